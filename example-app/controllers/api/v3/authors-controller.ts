@@ -1,0 +1,3 @@
+import { users } from '../../../data.js';
+
+export const index = (): object => ({ authors: users });

@@ -1,0 +1,35 @@
+import type { Context } from 'koa';
+import type { ApiError } from '../errors/api-error.js';
+import type { Choice } from '../negotiation/negotiator.js';
+import type { ApiSection } from './api-section.js';
+import type { Found, RouteFinder } from './route-finder.js';
+
+/** What was decided about a request to an API, whatever the answer. */
+export interface Negotiated {
+  readonly section: ApiSection;
+  /** Absent when the request gets no version. */
+  readonly choice: Choice | undefined;
+  /** The path as it was sent, without its version segment. */
+  readonly rest: string;
+}
+
+/** What to do with a request. Deciding changes nothing, so `recognize` and `explain` can do it too. */
+export type Outcome = { readonly negotiated: Negotiated | undefined } & (
+  | { readonly kind: 'route'; readonly finder: RouteFinder; readonly found: Found }
+  | { readonly kind: 'redirect'; readonly status: number; readonly path: string }
+  | { readonly kind: 'refusal'; readonly error: ApiError }
+  /** The path is known, but the request goes on. It is answered only if nothing else does. */
+  | { readonly kind: 'miss'; readonly allowed: readonly string[]; readonly error?: () => ApiError }
+);
+
+export type Miss = Extract<Outcome, { kind: 'miss' }>;
+
+/** An API, or a run of unversioned routes. */
+export interface Section {
+  /** Gives nothing for a request that is none of its business. */
+  resolve(ctx: Context, path: string): Outcome | undefined | Promise<Outcome | undefined>;
+  knows(ctx: Context, path: string): boolean;
+}
+
+export const isPreflight = (ctx: Context): boolean =>
+  ctx.method === 'OPTIONS' && ctx.req.headers['access-control-request-method'] !== undefined;

@@ -1,0 +1,132 @@
+import {
+  ANYTHING,
+  either,
+  FLAG,
+  FUNCTION,
+  isRecord,
+  oneOf,
+  oneOrMany,
+  RECORD,
+  TEXT,
+  type Rule,
+  type Rules,
+} from '../errors/check-options.js';
+import { show } from '../errors/wording.js';
+import { LIFECYCLE_RULES } from '../versions/lifecycle.js';
+import { RANGE_RULES } from '../versions/version-range.js';
+import type {
+  ApiOptions,
+  HandlingOptions,
+  MountOptions,
+  ResourceOptions,
+  RouteOptions,
+  ScopeOptions,
+  VersionFrom,
+  VersionOptions,
+} from './options.js';
+import { isRedirect } from './redirect.js';
+
+const PATTERN = either(TEXT, ['a RegExp', (value) => value instanceof RegExp]);
+const [, isPatterns] = oneOrMany(PATTERN);
+const NAMES = oneOrMany(TEXT);
+// `middleware: undefined` is let through like any absent option, but a hole in a list is a lost guard.
+const MIDDLEWARE = oneOrMany(['a Koa middleware', FUNCTION[1]]);
+const token = (expected: string, pattern: RegExp): Rule => [
+  expected,
+  (value) => typeof value === 'string' && pattern.test(value),
+];
+
+export const BODY = either(FLAG, ["an object of koa-body's options", isRecord]);
+
+const HANDLING: Rules<HandlingOptions> = {
+  middleware: MIDDLEWARE,
+  skipMiddleware: MIDDLEWARE,
+  defaults: RECORD,
+  body: BODY,
+};
+
+const ANY_ROUTE = {
+  as: ['a string or null', (value) => typeof value === 'string' || value === false] satisfies Rule,
+  via: NAMES,
+  constraints: [
+    'a function of ctx, or an object whose values are RegExps or strings',
+    (value) => typeof value === 'function' || (isRecord(value) && Object.values(value).every(isPatterns)),
+  ] satisfies Rule,
+  ...HANDLING,
+  ...RANGE_RULES,
+  ...LIFECYCLE_RULES,
+};
+
+const COMMON = {
+  to: either(
+    ["'controller#action'", TEXT[1]],
+    ['a Koa middleware', FUNCTION[1]],
+    ['a redirect()', isRedirect],
+  ),
+  path: TEXT,
+  controller: TEXT,
+  action: TEXT,
+  format: either(FLAG, PATTERN),
+  ...ANY_ROUTE,
+};
+
+export const ROUTE_RULES: Rules<RouteOptions> = { ...COMMON, on: oneOf('member', 'collection', 'new') };
+
+export const MOUNT_RULES: Rules<MountOptions> = { at: TEXT, ...ANY_ROUTE };
+
+export const SCOPE_RULES: Rules<ScopeOptions> = {
+  ...COMMON,
+  module: TEXT,
+  only: NAMES,
+  except: NAMES,
+  pathNames: RECORD,
+  shallow: FLAG,
+  shallowPath: TEXT,
+  shallowPrefix: TEXT,
+};
+
+export const RESOURCE_RULES: Rules<ResourceOptions> = {
+  ...SCOPE_RULES,
+  param: token("a parameter's name, such as 'slug'", /^[^:]+$/),
+  concerns: NAMES,
+};
+
+export const API_RULES: Rules<ApiOptions> = {
+  namespace: TEXT,
+  vendorString: token("the vendor's name alone, such as 'acme'", /^(?!vnd\.)[\w.-]+$/i),
+  defaultVersion: ANYTHING,
+  aliases: RECORD,
+  versionFrom: RECORD,
+  pinnedVersion: FUNCTION,
+  missingVersion: oneOf('default', 'redirect', 'reject'),
+  unknownVersion: oneOf('reject', 'default', 'nearest', 'redirect'),
+  redirectStatus: oneOf(301, 302),
+  cascade: FLAG,
+  ...SCOPE_RULES,
+};
+
+export const VERSION_FROM_RULES: Rules<VersionFrom> = {
+  accept: FLAG,
+  path: either(FLAG, token("a template such as 'version-:version'", /^[\w./~-]*:version(?:[.~-][\w.~-]*)?$/)),
+  header: token("a header's name, such as 'Api-Version'", /^[\w-]+$/),
+  query: token("a query parameter's name, such as 'version'", /./),
+  subdomain: FLAG,
+};
+
+export const VERSION_RULES: Rules<VersionOptions> = {
+  module: TEXT,
+  cascade: FLAG,
+  ...HANDLING,
+  ...LIFECYCLE_RULES,
+};
+
+/** Rails reads an option that it does not know as a constraint or a default. */
+export function adviseOnRouteOption(name: string, value: unknown): string {
+  if (Object.hasOwn(RESOURCE_RULES, name) || name === 'on') {
+    return `It belongs on ${name === 'on' ? 'a route inside resources()' : 'resources()'}.`;
+  }
+  const option = `{ ${name}: ${show(value)} }`;
+  return value instanceof RegExp
+    ? `To constrain a parameter, write constraints: ${option}.`
+    : `For a default value write defaults: ${option}, and for a constraint use constraints.`;
+}

@@ -1,0 +1,159 @@
+import type { Middleware } from 'koa';
+import { toList } from '../errors/check-options.js';
+import { suggest } from '../errors/wording.js';
+import type { Call } from './call.js';
+import type { Target } from './declarations.js';
+import type { Commands, Drawing } from './drawing.js';
+import type { Dsl } from './dsl.js';
+import { MOUNT_RULES, RESOURCE_RULES, ROUTE_RULES, SCOPE_RULES } from './option-rules.js';
+import type { RouteOptions, ScopeOptions, Verb } from './options.js';
+import {
+  atResource,
+  checkActions,
+  enterNested,
+  enterPosition,
+  enterResource,
+  standardRoutes,
+  type Position,
+} from './resources.js';
+import { singleRoute, standardRoute } from './route.js';
+import { nestNamespace, nestPath, nestScope, type Scope, type Step } from './scope.js';
+
+type Concern = Parameters<Dsl['concern']>[1];
+
+/** The part of the DSL that comes from Rails. */
+export function routingCommands(drawing: Drawing, apiOnly: boolean): Commands {
+  const concerns = new Map<string, Concern>();
+  const open: string[] = [];
+
+  const removal = (mount = false): Target | undefined =>
+    drawing.frame.removal && { kind: 'removal', block: drawing.frame.removal, mount };
+
+  function scopeOptions(call: Call): ScopeOptions {
+    const options = call.options(SCOPE_RULES);
+    checkActions(call.toString(), options);
+    return options;
+  }
+
+  function routeOptions(call: Call): RouteOptions {
+    if (call.block) call.fail('takes no block. To answer with a function, write { to: middleware }.');
+    return call.options(ROUTE_RULES);
+  }
+
+  function useConcerns(call: Call, names: readonly string[], options: Record<string, unknown>): void {
+    for (const name of names) {
+      const advice = (): string =>
+        concerns.size ? suggest(name, [...concerns.keys()]) : 'Declare it first with concern().';
+      const concern = concerns.get(name) ?? call.fail(`names an unknown concern, "${name}". ${advice()}`);
+      if (open.includes(name))
+        call.fail(`makes a cycle of concerns: ${[...open, name].join(' → ')}. Remove one step.`);
+      open.push(name);
+      drawing.run({}, (dsl) => concern(dsl, options), call.source);
+      open.pop();
+    }
+  }
+
+  const declareResource = (singleton: boolean) => (call: Call) => {
+    const options = call.options(RESOURCE_RULES);
+    checkActions(call.toString(), options, singleton);
+    for (const name of call.strings("'name', options, block", 1)) {
+      const step: Step = (outer) => enterResource(outer, name, options, singleton);
+      const scope = step(drawing.frame.scope);
+      const inside = { scope, trail: [...drawing.frame.trail, step] };
+      if (call.block) drawing.run(inside, call.block, call.source);
+      if (options.concerns)
+        drawing.run(inside, () => useConcerns(call, toList(options.concerns), {}), call.source);
+
+      const { routes, named } = standardRoutes(scope, options, apiOnly);
+      const scopes: Partial<Record<Position, Scope>> = {};
+      for (const [action, verb, on] of routes) {
+        drawing.add(
+          standardRoute((scopes[on] ??= enterPosition(scope, on)), action, verb, !named, removal()),
+          call.source,
+        );
+      }
+    }
+  };
+
+  const declareRoute = (via?: Verb) => (call: Call) => {
+    const options = routeOptions(call);
+    for (const path of call.strings("'path', options", 1)) {
+      if (path.includes('#')) call.fail(`has "#" in a path. To name an action, write { to: '${path}' }.`);
+      drawing.add(
+        singleRoute(drawing.frame.scope, path, { ...options, via: via ?? options.via }, removal()),
+        call.source,
+      );
+    }
+  };
+
+  const position = (on: Position) => (call: Call) =>
+    drawing.nest((outer) => enterPosition(outer, on), call.onlyBlock(), call.source);
+
+  return {
+    resources: declareResource(false),
+    resource: declareResource(true),
+    member: position('member'),
+    collection: position('collection'),
+    shallow: (call) => drawing.nest((outer) => ({ ...outer, shallow: true }), call.onlyBlock(), call.source),
+
+    namespace(call) {
+      const [name = ''] = call.strings("'name', options, block", 1, 1);
+      const options = scopeOptions(call);
+      const step: Step = (outer) =>
+        nestNamespace(atResource(outer) ? enterNested(outer) : outer, name, options);
+      drawing.nest(step, call.requiredBlock(), call.source);
+    },
+
+    scope(call) {
+      const paths = call.values[0] === null ? [''] : call.strings("'path', options, block", 0);
+      const options = { ...scopeOptions(call), ...(paths.length ? { path: paths.join('/') } : undefined) };
+      drawing.nest((outer) => nestScope(outer, options), call.requiredBlock(), call.source);
+    },
+
+    concern(call) {
+      const [name = ''] = call.strings("'name', block", 1, 1);
+      concerns.set(name, call.requiredBlock());
+    },
+    concerns: (call) => useConcerns(call, call.strings("'name', options", 1), call.options()),
+
+    root(call) {
+      const [to] = call.strings("'controller#action', options", 0, 1) as RouteOptions['to'][];
+      const options = routeOptions(call);
+      const { scope } = drawing.frame;
+      const place =
+        scope.level === 'resources' ? nestPath({ ...scope, level: 'root' }, scope.resource?.path) : scope;
+      const route = singleRoute(
+        place,
+        '/',
+        { as: 'root', via: 'get', ...options, to: to ?? options.to },
+        removal(),
+      );
+      // Several roots, told apart by constraints, share the default name without it being a mistake.
+      drawing.add({ ...route, named: typeof options.as === 'string' }, call.source);
+    },
+
+    match: declareRoute(),
+    get: declareRoute('get'),
+    post: declareRoute('post'),
+    put: declareRoute('put'),
+    patch: declareRoute('patch'),
+    delete: declareRoute('delete'),
+    del: declareRoute('delete'),
+    options: declareRoute('options'),
+    head: declareRoute('head'),
+
+    mount(call) {
+      const { at, ...options } = call.options(MOUNT_RULES);
+      const [app] = call.values as (Middleware | { middleware?: unknown } | undefined)[];
+      const middleware = typeof app === 'function' ? [app] : app?.middleware;
+      if (!Array.isArray(middleware) || at == null) {
+        call.source.fail(
+          "mount() needs a Koa app or a middleware, and a path. Write mount(app, { at: '/path' }).",
+        );
+      }
+      const target: Target = removal(true) ?? { kind: 'mount', middleware: middleware as Middleware[] };
+      const mounted: RouteOptions = { as: null, via: 'all', body: false, ...options, format: false };
+      drawing.add(singleRoute(drawing.frame.scope, at, mounted, target), call.source);
+    },
+  };
+}

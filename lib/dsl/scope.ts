@@ -1,0 +1,127 @@
+import { types } from 'node:util';
+import { lifecycleIn } from '../versions/lifecycle.js';
+import { rangeIn } from '../versions/version-range.js';
+import type { Surroundings } from './declarations.js';
+import type { CommonOptions, ScopeOptions } from './options.js';
+import { joinModules, joinPaths } from './paths.js';
+
+export interface Resource {
+  readonly singleton: boolean;
+  readonly path: string;
+  readonly param: string;
+  readonly memberName: string;
+  readonly collectionName: string;
+}
+
+/** Where a call stands in relation to the resource around it. This decides its path and its name. */
+export type Level = 'resources' | 'resource' | 'collection' | 'member' | 'new' | 'nested' | 'root';
+
+export interface Scope extends Pick<
+  ScopeOptions,
+  'controller' | 'action' | 'to' | 'via' | 'only' | 'except'
+> {
+  readonly path: string;
+  readonly shallowPath: string;
+  readonly as?: string;
+  readonly shallowPrefix?: string;
+  readonly module: string;
+  readonly pathNames: Readonly<Record<string, string>>;
+  readonly shallow: boolean;
+  /** Some resource around this scope is shallow. */
+  readonly underShallow: boolean;
+  readonly level?: Level;
+  readonly resource?: Resource;
+  readonly around: Surroundings;
+}
+
+/** One move from a scope to a scope inside it. `inherit` repeats the moves that led to a `cache`. */
+export type Step = (outer: Scope) => Scope;
+
+export const TOP_SCOPE: Scope = {
+  path: '',
+  shallowPath: '',
+  module: '',
+  pathNames: {},
+  shallow: false,
+  underShallow: false,
+  around: { constraints: {}, tests: [], handling: [], versionsAt: 0, ranges: [] },
+};
+
+export const nestPath = (outer: Scope, path: string | null | undefined): Scope => ({
+  ...outer,
+  path: joinPaths(outer.path, path),
+});
+
+/** The scope inside `scope(options)`. */
+export function nestScope(outer: Scope, options: ScopeOptions): Scope {
+  const { path, as, only, except } = options;
+  // What a resource adds on the way to its children is exactly what shallow routes leave out.
+  const nested = outer.level === 'nested';
+  const shallowPath = nested || path === undefined ? options.shallowPath : (options.shallowPath ?? path);
+  const shallowPrefix = nested || as === undefined ? options.shallowPrefix : (options.shallowPrefix ?? as);
+  return {
+    ...outer,
+    ...(only !== undefined || except !== undefined ? { only, except } : undefined),
+    path: path === undefined ? outer.path : joinPaths(outer.path, path),
+    shallowPath: shallowPath === undefined ? outer.shallowPath : joinPaths(outer.shallowPath, shallowPath),
+    as: joinNames(outer.as, as),
+    shallowPrefix: joinNames(outer.shallowPrefix, shallowPrefix),
+    module: joinModules(outer.module, options.module),
+    controller: given(options.controller, outer.controller),
+    action: given(options.action, outer.action),
+    to: given(options.to, outer.to),
+    via: given(options.via, outer.via),
+    shallow: Boolean(given(options.shallow, outer.shallow)),
+    pathNames: options.pathNames ? { ...outer.pathNames, ...options.pathNames } : outer.pathNames,
+    around: surround(outer.around, options),
+  };
+}
+
+/** The scope inside `namespace(name, options)`. */
+export function nestNamespace(outer: Scope, name: string, { path = name, ...options }: ScopeOptions): Scope {
+  const as = given(options.as, name);
+  return nestScope(nestPath(outer, path), {
+    ...options,
+    as,
+    module: given(options.module, name),
+    shallowPath: given(options.shallowPath, path),
+    shallowPrefix: given(options.shallowPrefix, as),
+  });
+}
+
+export function surround(outer: Surroundings, options: CommonOptions): Surroundings {
+  const { constraints, middleware, skipMiddleware, defaults, body } = options;
+  if (types.isAsyncFunction(constraints)) {
+    throw new TypeError('A constraint cannot be async. Do the waiting in a middleware.');
+  }
+  const range = rangeIn(options);
+  const handles = (middleware ?? skipMiddleware ?? defaults ?? body) != null;
+  return {
+    constraints:
+      constraints && typeof constraints === 'object'
+        ? { ...outer.constraints, ...constraints }
+        : outer.constraints,
+    tests: typeof constraints === 'function' ? [...outer.tests, constraints] : outer.tests,
+    handling: handles ? [...outer.handling, { middleware, skipMiddleware, defaults, body }] : outer.handling,
+    versionsAt: outer.versionsAt,
+    ranges: range ? [...outer.ranges, range] : outer.ranges,
+    lifecycle: lifecycleIn(options, outer.lifecycle),
+    format: given(options.format, outer.format),
+  };
+}
+
+/** Marks the place where the versions' middleware and defaults apply. */
+export const markVersions = (scope: Scope): Scope => ({
+  ...scope,
+  around: { ...scope.around, versionsAt: scope.around.handling.length },
+});
+
+/** Unlike `??`, this lets `null` override. */
+const given = <T>(value: T | undefined, fallback: T): T => (value === undefined ? fallback : value);
+
+// Rails keeps the underscore before an empty name, so `api__users` is a name that ported apps use.
+function joinNames(outer: string | undefined, inner: string | null | undefined): string | undefined {
+  if (inner === undefined) return outer;
+  if (outer === undefined) return typeof inner === 'string' ? inner : undefined;
+  return `${outer}_${inner || ''}`;
+}

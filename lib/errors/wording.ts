@@ -1,0 +1,45 @@
+import { inspect } from 'node:util';
+
+/** A value as it would be written in code, short enough for a message. */
+export const show = (value: unknown): string =>
+  inspect(value, { depth: 1, breakLength: Infinity, maxStringLength: 80, maxArrayLength: 8 });
+
+/** `a, b or c` */
+export function listOf(items: readonly { toString(): string }[], conjunction = 'or'): string {
+  if (items.length < 2) return items.join('');
+  return `${items.slice(0, -1).join(', ')} ${conjunction} ${String(items.at(-1))}`;
+}
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** The candidate that `word` is most likely a misspelling of. */
+export function nearest(word: string, candidates: Iterable<string>): string | undefined {
+  let best: string | undefined;
+  let least = Math.max(2, Math.floor(word.length / 3) + 1);
+  for (const candidate of candidates) {
+    const edits = distance(word.toLowerCase(), candidate.toLowerCase());
+    if (edits < least) [best, least] = [candidate, edits];
+  }
+  return best;
+}
+
+/** A sentence that offers the nearest candidate, or else all of them. */
+export function suggest(word: string, candidates: readonly string[]): string {
+  const guess = nearest(word, candidates);
+  return guess ? `Did you mean "${guess}"?` : `Use ${listOf(candidates)}.`;
+}
+
+/** Edits between two words, where swapping neighbours is one edit. */
+function distance(a: string, b: string): number {
+  const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
+  const at = (i: number, j: number): number => rows[i]?.[j] ?? Infinity;
+  for (let i = 1; i <= a.length; i++) {
+    const row = (rows[i] = [i]);
+    for (let j = 1; j <= b.length; j++) {
+      const replaced = at(i - 1, j - 1) + (a[i - 1] === b[j - 1] ? 0 : 1);
+      const swapped = a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] ? at(i - 2, j - 2) + 1 : Infinity;
+      row[j] = Math.min(at(i - 1, j) + 1, at(i, j - 1) + 1, replaced, swapped);
+    }
+  }
+  return at(a.length, b.length);
+}

@@ -1,0 +1,121 @@
+import mime from 'mime-types';
+import type { VersionSet } from '../versions/version-set.js';
+import type { ParsedVersion } from '../versions/version.js';
+import { toClaim, type Claim } from './claim.js';
+import { parseMediaRanges, type MediaRange } from './media-ranges.js';
+
+/** One thing that a client will take. */
+export interface Offer {
+  readonly claim?: Claim;
+  /** One of the app's formats, when the type implies one. */
+  readonly format?: string;
+  /** The `Content-Type` for a JSON body, when the type is our `+json` vendor type. */
+  readonly contentType?: string;
+}
+
+/** What an `Accept` or `Content-Type` header means to one API. */
+export interface Reading {
+  /** The entries that name a declared version, best first, or else the best that names any. */
+  readonly versioned: readonly Offer[];
+  /** The best entry that names no version. */
+  readonly plain: Offer;
+  /** The versions refused with `q=0`. */
+  readonly excluded: readonly ParsedVersion[];
+  readonly acceptable: boolean;
+}
+
+interface Entry extends Offer {
+  readonly q: number;
+  /** We cannot produce it: another vendor's versioned type, or ours in a format that the app lacks. */
+  readonly impossible: boolean;
+}
+
+const CACHED_HEADERS = 500;
+const CACHED_LENGTH = 512;
+
+/** Reads media type headers for one API, and remembers the few that its clients repeat. */
+export class AcceptReader {
+  readonly #cache = new Map<string, Reading>();
+  readonly #vendor: string | undefined;
+
+  constructor(
+    readonly by: 'accept' | 'content-type',
+    readonly versions: VersionSet,
+    readonly formats: readonly string[],
+    vendorString: string | undefined,
+  ) {
+    this.#vendor = vendorString?.toLowerCase();
+  }
+
+  read(header: string): Reading {
+    const known = this.#cache.get(header);
+    if (known) return known;
+    const reading = this.#read(header);
+    if (this.#cache.size >= CACHED_HEADERS) this.#cache.clear();
+    if (header.length <= CACHED_LENGTH) this.#cache.set(header, reading);
+    return reading;
+  }
+
+  #read(header: string): Reading {
+    const entries = parseMediaRanges(header).map((range) => this.#toEntry(range));
+    const wanted = entries.filter(({ q }) => q > 0).sort((a, b) => b.q - a.q);
+    const possible = wanted.filter(({ impossible }) => !impossible);
+    // A version asked for in a format that we lack still says which version the client was written for.
+    const naming = (possible.some(({ claim }) => claim) ? possible : wanted).filter(({ claim }) => claim);
+    const declared = naming.filter(({ claim }) => claim?.version);
+    const plain: Offer =
+      possible.find(({ claim, format, contentType }) => !claim && (format ?? contentType)) ?? {};
+    const complete = (offer: Offer): Offer => (offer.format ? offer : { ...plain, claim: offer.claim });
+    return {
+      versioned: (declared.length ? declared : naming.slice(0, 1)).map(complete),
+      plain,
+      excluded: entries.flatMap(({ q, claim }) => (q === 0 && claim?.version ? claim.version : [])),
+      acceptable: wanted.length === 0 || possible.length > 0,
+    };
+  }
+
+  #toEntry({ type, q, version }: MediaRange): Entry {
+    const claimOf = (text: string | undefined): Claim | undefined =>
+      text ? toClaim(this.by, text, this.versions) : undefined;
+    const [, name, suffix] = /^application\/vnd\.([^+]+)(?:\+(.*))?$/.exec(type) ?? [];
+    const listed = this.#formatOf(type);
+    if (name === undefined || listed) {
+      const counts = listed !== undefined || type === '' || type.endsWith('/*');
+      // A client that takes anything gets the app's first format, whatever it lists after that.
+      const format = type === '*/*' ? this.formats[0] : listed;
+      return { q, format, claim: counts ? claimOf(version) : undefined, impossible: false };
+    }
+
+    const { vendor, label } = this.#splitName(name);
+    if (this.#vendor !== undefined && vendor !== this.#vendor)
+      return { q, impossible: (version ?? label) !== undefined };
+    const format = this.formats.find((each) => each === suffix);
+    const contentType = format === 'json' ? `${type}; charset=utf-8` : undefined;
+    return {
+      q,
+      format,
+      contentType,
+      claim: claimOf(version ?? label),
+      impossible: suffix !== undefined && !format,
+    };
+  }
+
+  #formatOf(type: string): string | undefined {
+    const extensions =
+      type === 'text/json' ? ['json'] : Object.hasOwn(mime.extensions, type) ? mime.extensions[type] : [];
+    return this.formats.find((format) => extensions?.includes(format));
+  }
+
+  /** `acme.v2` is the vendor `acme` and the version `v2`. */
+  #splitName(name: string): { vendor: string; label?: string } {
+    const from = this.#vendor !== undefined && name.startsWith(this.#vendor) ? this.#vendor.length : 1;
+    for (let at = from, tries = 0; at < name.length && tries < 8; at++) {
+      if (name[at] !== '.' && name[at] !== '-') continue;
+      const label = name.slice(at + 1);
+      // A flavour that is not declared is still meant as a version, and must not be served the default.
+      if (/^v\d/.test(label) || this.versions.isLabel(label)) return { vendor: name.slice(0, at), label };
+      tries++;
+    }
+    return { vendor: name };
+  }
+}

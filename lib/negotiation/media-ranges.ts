@@ -1,0 +1,75 @@
+/** One entry of an `Accept` or `Content-Type` header. */
+export interface MediaRange {
+  /** In lower case, with no spaces. It is empty for a bare `version=2`. */
+  readonly type: string;
+  readonly q: number;
+  /** Its `version` or `v` parameter. */
+  readonly version: string | undefined;
+  readonly charset: string | undefined;
+}
+
+/** Entries past this many are not read. Browsers send fewer than ten. */
+const MAX_ENTRIES = 100;
+const MAX_TYPE_LENGTH = 255;
+const TYPE = /^[\w!#$&^.+*-]+\/[\w!#$&^.+*-]+$/;
+
+/** Reads a header as clients really write it, in one pass. An entry that cannot be read is skipped. */
+export function parseMediaRanges(header: string): MediaRange[] {
+  const ranges: MediaRange[] = [];
+  let pieces: string[] = [];
+  let start = 0;
+  let quotesClose = true;
+  for (let at = 0; at <= header.length && ranges.length < MAX_ENTRIES; at++) {
+    const character = header[at] ?? ',';
+    if (character === '"' && quotesClose) {
+      const end = closingQuote(header, at);
+      // With no closing quote in the rest of the header, this and any later quote are plain text.
+      if (end < 0) quotesClose = false;
+      else at = end;
+    } else if (character === ';' || character === ',') {
+      if (at > start) pieces.push(header.slice(start, at));
+      start = at + 1;
+      if (character === ';' || pieces.length === 0) continue;
+      const range = toRange(pieces);
+      if (range) ranges.push(range);
+      pieces = [];
+    }
+  }
+  return ranges;
+}
+
+function closingQuote(header: string, opening: number): number {
+  for (let at = opening + 1; at < header.length; at++) {
+    if (header[at] === '"') return at;
+    if (header[at] === '\\') at++;
+  }
+  return -1;
+}
+
+function toRange(pieces: readonly string[]): MediaRange | undefined {
+  const [first = ''] = pieces;
+  const bare = first.includes('=');
+  const written = bare ? '' : first.replace(/\s+/g, '').toLowerCase();
+  const type = written === '*' ? '*/*' : written;
+  if (!bare && (type.length > MAX_TYPE_LENGTH || !TYPE.test(type))) return undefined;
+
+  let q = 1;
+  let version: string | undefined;
+  let charset: string | undefined;
+  for (const piece of pieces) {
+    const equals = piece.indexOf('=');
+    if (equals < 0) continue;
+    const name = piece.slice(0, equals).trim().toLowerCase();
+    const value = unquote(piece.slice(equals + 1).trim());
+    if (value === '') continue;
+    if (name === 'q') q = Math.min(1, Number(value));
+    else if (name === 'version' || name === 'v') version ??= value;
+    else if (name === 'charset') charset ??= value.toLowerCase();
+  }
+  return q >= 0 && (type || version) ? { type, q, version, charset } : undefined;
+}
+
+export function unquote(value: string): string {
+  const quoted = value.length > 1 && (value[0] === '"' || value[0] === "'") && value.at(-1) === value[0];
+  return quoted ? value.slice(1, -1).trim() : value;
+}

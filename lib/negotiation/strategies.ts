@@ -1,0 +1,40 @@
+import { isIP } from 'node:net';
+import type { Context } from 'koa';
+import type { VersionFrom } from '../dsl/options.js';
+import { toList } from '../errors/check-options.js';
+import type { VersionSet } from '../versions/version-set.js';
+import { toClaim, type Claim, type Strategy } from './claim.js';
+import { unquote } from './media-ranges.js';
+
+/** Finds what a request says in one place. A value can be repeated, so there may be several claims. */
+export type ClaimReader = (ctx: Context) => Claim[];
+
+const MAX_REPEATS = 10;
+
+/** Readers for the header, query and subdomain strategies that an API uses. */
+export function claimReaders({ header, query, subdomain }: VersionFrom, versions: VersionSet): ClaimReader[] {
+  const claims = (by: Strategy, values: readonly string[]): Claim[] =>
+    values
+      .map((value) => unquote(value.trim()))
+      .filter(Boolean)
+      .slice(0, MAX_REPEATS)
+      .map((text) => toClaim(by, text, versions));
+
+  const readers: ClaimReader[] = [];
+  if (header) readers.push((ctx) => claims('header', ctx.get(header).split(',')));
+  if (query)
+    readers.push((ctx) =>
+      claims('query', ctx.querystring ? new URLSearchParams(ctx.querystring).getAll(query) : []),
+    );
+  if (subdomain) readers.push((ctx) => claims('subdomain', toList(versionInHost(ctx.hostname, versions))));
+  return readers;
+}
+
+/** The version that starts a host name, if one does. */
+export function versionInHost(hostname: string, versions: VersionSet): string | undefined {
+  if (hostname.length > 255 || isIP(hostname)) return undefined;
+  const [, label = '', domain = ''] = /^(v\d+(?:\.\d+)*(?:-[\w-]+)?|[^.]+)\.(.+)$/i.exec(hostname) ?? [];
+  // In `beta.com` the first label is the site's own name.
+  const isSubdomain = /\../.test(domain) || domain === 'localhost';
+  return isSubdomain && versions.isLabel(label) ? label : undefined;
+}

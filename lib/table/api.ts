@@ -1,0 +1,74 @@
+import type { ApiDeclaration, VersionDeclaration } from '../dsl/declarations.js';
+import type { ApiOptions, VersionFrom } from '../dsl/options.js';
+import { VersionSet } from '../versions/version-set.js';
+import type { ParsedVersion } from '../versions/version.js';
+import type { Route } from './route.js';
+import { VersionSegment } from './version-segment.js';
+
+/** One API: its versions, its routes, and where in a request the version stands. */
+export class Api {
+  /** Tells it from the other APIs: its namespace. */
+  readonly name: string;
+  readonly options: ApiOptions;
+  readonly versionFrom: VersionFrom;
+  readonly versions: VersionSet;
+  /** Present under the path strategy. */
+  readonly segment: VersionSegment | undefined;
+  readonly #declared: ReadonlyMap<ParsedVersion, VersionDeclaration>;
+  readonly #routes = new Map<ParsedVersion | undefined, Route[]>();
+
+  constructor(
+    readonly declaration: ApiDeclaration,
+    readonly routes: readonly Route[],
+  ) {
+    const { options, versions, prefix, module } = declaration;
+    this.name = options.namespace ?? module;
+    this.options = options;
+    this.versionFrom = options.versionFrom ?? { accept: true };
+    this.#declared = new Map(versions.map((each) => [each.version, each]));
+    this.versions = new VersionSet(
+      [...this.#declared.keys()],
+      options.defaultVersion,
+      options.aliases ?? undefined,
+    );
+    const { path } = this.versionFrom;
+    this.segment = path ? new VersionSegment(prefix, path, this.versions) : undefined;
+    for (const version of [undefined, ...this.versions.all]) this.#routes.set(version, []);
+    for (const route of routes) this.#routes.get(route.version)?.push(route);
+    this.#check();
+  }
+
+  declared(version: ParsedVersion): VersionDeclaration {
+    return this.#declared.get(version)!;
+  }
+
+  /** What a version declared or inherited, or with no version, what all of them share. */
+  routesOf(version?: ParsedVersion): readonly Route[] {
+    return this.#routes.get(version) ?? [];
+  }
+
+  /** The folder of a version's controllers, or with no version, the API's own. */
+  moduleOf(version?: ParsedVersion): string {
+    const own = version && (this.declared(version).options.module ?? version.module);
+    return [this.declaration.module, own].filter(Boolean).join('/');
+  }
+
+  /** A route's path as clients write it. It shows the version when nothing else can carry one. */
+  displayPath(path: string, version: ParsedVersion | undefined): string {
+    const { path: _, ...others } = this.versionFrom;
+    if (!this.segment || Object.values(others).some(Boolean)) return path;
+    return this.segment.insertInPattern(path, version);
+  }
+
+  #check(): void {
+    for (const policy of ['missingVersion', 'unknownVersion'] as const) {
+      if (this.options[policy] === 'redirect' && !this.segment) {
+        throw new TypeError(
+          `${policy}: 'redirect' has no URL to redirect to. Add versionFrom: { path: true }.`,
+        );
+      }
+    }
+    const { segment } = this;
+    if (segment) for (const route of this.routes) route.source.blame(() => segment.checkRoute(route));
+  }
+}

@@ -1,0 +1,162 @@
+import { METHODS } from 'node:http';
+import type { Group, RemovedBlock } from '../dsl/declarations.js';
+import { inRange } from '../versions/version-range.js';
+import { compareVersions, type ParsedVersion } from '../versions/version.js';
+import type { Api } from './api.js';
+import { noStricter, verbsOverlap, type Route } from './route.js';
+
+/** A route in one version's list. */
+export interface Entry {
+  readonly route: Route;
+  /** Those of its verbs that nothing has taken over. Empty means any. */
+  readonly verbs: readonly string[];
+  /** Its own name, then those of the routes that it redeclares. */
+  readonly names: readonly string[];
+  readonly removed?: RemovedBlock;
+}
+
+/** Whether a route has something to answer it in a version. */
+export type IsRouted = (route: Route, version: ParsedVersion | undefined) => boolean;
+
+export const toEntry = (route: Route): Entry => ({
+  route,
+  verbs: route.verbs,
+  names: route.name ? [route.name] : [],
+});
+
+/** Works out which routes each version of an API has: its own, then the older versions', then the shared ones. */
+export function cascade(api: Api, isRouted: IsRouted): Map<ParsedVersion, Entry[]> {
+  const lists = new Map<ParsedVersion, Entry[]>();
+  const removable = new Set(api.routes.filter(isRemoval).map(({ pattern }) => pattern.shape));
+  let previous = { older: [] as Entry[], shared: api.routesOf().map(toEntry) };
+
+  for (const version of api.versions.all) {
+    const own = api.routesOf(version);
+    const removals = new Removals(own, version);
+    const cascades = api.declared(version).options.cascade ?? api.options.cascade ?? true;
+    // An action that nobody wrote is kept only so that `removed` can still say that it is gone.
+    const kept = own.filter(
+      (route) => !isRemoval(route) && (isRouted(route, version) || removable.has(route.pattern.shape)),
+    );
+    const stack = removals.apply([...kept.map(toEntry), ...(cascades ? previous.older : [])]);
+    const shared = removals.apply(previous.shared);
+    removals.checkUsed(api.declared(version).removals);
+
+    const counts = ({ route, removed }: Entry): boolean => removed !== undefined || isRouted(route, version);
+    // A route with a range hides an older one only within that range, so the older one is carried on.
+    const older = withoutRedeclared(
+      stack,
+      (entry) => entry.route.around.ranges.length === 0 && counts(entry),
+    );
+    const live = [...older, ...shared].filter((entry) => appliesTo(entry.route, version) && counts(entry));
+    lists.set(
+      version,
+      withoutRedeclared(live, () => true),
+    );
+    if (version.plain) previous = { older, shared };
+  }
+  return lists;
+}
+
+const isRemoval = (route: Route): boolean => route.target.kind === 'removal';
+
+const appliesTo = (route: Route, version: ParsedVersion): boolean =>
+  route.around.ranges.every((range) => inRange(version, range));
+
+/** Whether `a` takes precedence when both declare the same route. */
+function beats(a: Route, b: Route): boolean {
+  if (a.version !== b.version)
+    return !b.version || (a.version !== undefined && compareVersions(a.version, b.version) > 0);
+  return compareGroups(a.group, b.group) > 0;
+}
+
+function compareGroups(a: Group, b: Group): number {
+  if (a.depth !== b.depth) return b.depth - a.depth;
+  return a.origin && b.origin
+    ? compareVersions(a.origin, b.origin)
+    : Number(Boolean(a.origin)) - Number(Boolean(b.origin));
+}
+
+function withoutRedeclared(entries: readonly Entry[], mayRedeclare: (entry: Entry) => boolean): Entry[] {
+  const byShape = new Map<string, number[]>();
+  const result: (Entry | undefined)[] = [...entries];
+  entries.forEach(({ route }, i) => {
+    const alike = byShape.get(route.pattern.shape);
+    if (!alike) return void byShape.set(route.pattern.shape, [i]);
+    for (const j of alike) {
+      const [a, b] = [result[j], result[i]];
+      if (!a || !b || a.route.group === b.route.group || !verbsOverlap(a.verbs, b.verbs)) continue;
+      if (!noStricter(a.route, b.route) || !noStricter(b.route, a.route)) continue;
+      const [winner, loser, won, lost] = beats(b.route, a.route) ? [b, a, i, j] : [a, b, j, i];
+      if (!mayRedeclare(winner)) continue;
+      result[lost] = withoutVerbs(loser, winner.verbs);
+      const names = loser.names.filter((name) => !winner.names.includes(name));
+      if (names.length) result[won] = { ...winner, names: [...winner.names, ...names] };
+    }
+    alike.push(i);
+  });
+  return result.filter((entry) => entry !== undefined);
+}
+
+function withoutVerbs(entry: Entry, taken: readonly string[]): Entry | undefined {
+  const verbs = (entry.verbs.length ? entry.verbs : METHODS).filter((verb) => !taken.includes(verb));
+  if (taken.length === 0 || verbs.length === 0) return undefined;
+  // A route for any verb stays one. What took over some of its verbs stands before it.
+  return entry.verbs.length ? { ...entry, verbs } : entry;
+}
+
+/** The `removed` blocks of one version. */
+class Removals {
+  readonly #byShape = new Map<string, Route[]>();
+  readonly #used = new Set<RemovedBlock>();
+
+  constructor(
+    readonly own: readonly Route[],
+    readonly version: ParsedVersion,
+  ) {
+    for (const route of own.filter(isRemoval)) {
+      this.#byShape.set(route.pattern.shape, [...(this.#byShape.get(route.pattern.shape) ?? []), route]);
+    }
+  }
+
+  /** Marks the entries that are removed. Each keeps its place. */
+  apply(entries: Entry[]): Entry[] {
+    if (this.#byShape.size === 0) return entries;
+    return entries.flatMap((entry) => {
+      const removals = this.#byShape.get(entry.route.pattern.shape) ?? [];
+      return removals.reduce(
+        (parts, removal) => parts.flatMap((part) => this.#remove(part, removal)),
+        [entry],
+      );
+    });
+  }
+
+  checkUsed(blocks: readonly RemovedBlock[]): void {
+    const idle = blocks.find((block) => block.group.depth === 0 && !this.#used.has(block));
+    idle?.source.fail(
+      `removed() removes nothing: version ${this.version.label} has no such route. Write it with the same verb, path and scopes as where it was declared.`,
+    );
+  }
+
+  #remove(entry: Entry, removal: Route): Entry[] {
+    const { route } = entry;
+    if (removal.target.kind !== 'removal' || !verbsOverlap(entry.verbs, removal.verbs)) return [entry];
+    if (!noStricter(removal, route) || !appliesTo(route, this.version) || this.#declaredAgain(route, removal))
+      return [entry];
+    const { block } = removal.target;
+    if (entry.removed?.status !== block.status) this.#used.add(block);
+    const verbs = entry.verbs.length
+      ? entry.verbs.filter((verb) => verbsOverlap([verb], removal.verbs))
+      : removal.verbs;
+    const rest = withoutVerbs(entry, removal.verbs);
+    return [{ ...entry, verbs, removed: block }, ...(rest ? [rest] : [])];
+  }
+
+  /** Within one version, what is written beats what is inherited, and otherwise the later line wins. */
+  #declaredAgain(route: Route, removal: Route): boolean {
+    if (route.version !== this.version) return false;
+    return (
+      (compareGroups(route.group, removal.group) || this.own.indexOf(route) - this.own.indexOf(removal)) > 0
+    );
+  }
+}

@@ -1,0 +1,48 @@
+import type { Context } from 'koa';
+import { toList } from '../errors/check-options.js';
+import type { Source } from '../errors/source.js';
+import type { Surroundings } from '../dsl/declarations.js';
+
+/** A constraint on the request rather than on its path. */
+export interface Condition {
+  /** Equal for conditions that are the same. */
+  readonly identity: unknown;
+  readonly holds: (ctx: Context) => boolean;
+}
+
+const READERS: Readonly<Record<string, (ctx: Context) => string[]>> = {
+  subdomain: (ctx) => [ctx.subdomains.toReversed().join('.').toLowerCase()],
+  host: (ctx) => [ctx.hostname.toLowerCase()],
+  protocol: (ctx) => [ctx.protocol, `${ctx.protocol}://`],
+};
+
+export const isRequestConstraint = (name: string): boolean => Object.hasOwn(READERS, name);
+
+export function conditionsOf(
+  { constraints, tests }: Surroundings,
+  params: readonly string[],
+  source: Source,
+): Condition[] {
+  const conditions: Condition[] = [];
+  for (const [name, given] of Object.entries(constraints)) {
+    const read = isRequestConstraint(name) ? READERS[name] : undefined;
+    if (!read || given == null || params.includes(name)) continue;
+    const choices = toList(given);
+    const fits = (value: string): boolean =>
+      choices.some((choice) =>
+        typeof choice === 'string' ? choice.toLowerCase() === value : value.search(choice) >= 0,
+      );
+    conditions.push({ identity: `${name} ${choices.join()}`, holds: (ctx) => read(ctx).some(fits) });
+  }
+  for (const test of tests) {
+    const holds = (ctx: Context): boolean => {
+      const result: unknown = test(ctx);
+      // A promise is truthy, so this constraint would let every request in.
+      if (result instanceof Promise)
+        source.fail('A constraint returned a promise. Do the waiting in a middleware.');
+      return Boolean(result);
+    };
+    conditions.push({ identity: test, holds });
+  }
+  return conditions;
+}

@@ -1,0 +1,44 @@
+import type { Middleware } from 'koa';
+import type { Surroundings } from '../dsl/declarations.js';
+import type { BodyOptions, HandlingOptions } from '../dsl/options.js';
+import { toList } from '../errors/check-options.js';
+
+/** What a route's scopes and versions add up to. */
+export interface Handling {
+  readonly middleware: readonly Middleware[];
+  readonly defaults: Readonly<Record<string, unknown>> | undefined;
+  readonly body: BodyOptions;
+  /** The formats that may end its path. */
+  readonly endings: readonly string[];
+}
+
+/** `versions` holds the options of the requested version and those that it builds on, oldest first. */
+export function handlingOf(
+  { handling, versionsAt, format }: Surroundings,
+  versions: readonly HandlingOptions[],
+  outermost: { formats: readonly string[]; body: BodyOptions },
+): Handling {
+  const middleware = new Set<Middleware>();
+  let defaults: Handling['defaults'] = typeof format === 'string' ? { format } : undefined;
+  let { body } = outermost;
+  for (const layer of handling.toSpliced(versionsAt, 0, ...versions)) {
+    for (const skipped of toList(layer.skipMiddleware)) middleware.delete(skipped);
+    for (const added of toList(layer.middleware)) middleware.add(added);
+    if (layer.defaults) defaults = { ...defaults, ...layer.defaults };
+    if (layer.body != null)
+      body = layer.body && { ...settingsOf(body || outermost.body), ...settingsOf(layer.body) };
+  }
+  const { formats } = outermost;
+  const preferred = defaults?.format;
+  const endings =
+    typeof preferred === 'string' && !formats.includes(preferred) ? [...formats, preferred] : formats;
+  return Object.freeze({
+    middleware: Object.freeze([...middleware]),
+    defaults: Object.freeze(defaults),
+    body,
+    endings,
+  });
+}
+
+const settingsOf = (body: BodyOptions): Exclude<BodyOptions, boolean> =>
+  typeof body === 'object' ? body : {};

@@ -1,0 +1,212 @@
+import type { ParamConstraint } from './param-constraint.js';
+import type { PathNode } from './path-syntax.js';
+
+/** Parameters as they stand in the path, not yet decoded. */
+export type RawParams = Record<string, string>;
+
+export type Matcher = (path: string, endings: readonly string[], accepts?: Accepts) => RawParams | undefined;
+
+/** Decides whether a constraint holds, in place of its RegExp. */
+export type Accepts = (constraint: ParamConstraint, value: string) => boolean;
+
+type Capture = {
+  kind: 'param' | 'glob' | 'format';
+  name: string;
+  constraint?: ParamConstraint;
+  lazy: boolean;
+};
+type Instruction = { kind: 'text'; text: string } | { kind: 'optional'; skipTo: number } | Capture;
+
+const SLASH = 47;
+const DOT = 46;
+const holds: Accepts = (constraint, value) => constraint.whole.test(value);
+
+/**
+ * Matches any pattern by backtracking. No instruction is tried twice at one position,
+ * so the time is linear in the path, where a RegExp with several globs would be polynomial.
+ */
+export function generalMatcher(
+  nodes: readonly PathNode[],
+  constraints: ReadonlyMap<string, ParamConstraint>,
+): Matcher {
+  const program: Instruction[] = [];
+  const compile = (node: PathNode): void => {
+    if (node.kind === 'text') return void program.push(node);
+    if (node.kind !== 'optional') {
+      const constraint = constraints.get(node.name);
+      return void program.push({
+        ...node,
+        constraint,
+        lazy: constraint ? constraint.lazy : node.kind === 'glob',
+      });
+    }
+    const group: Instruction = { kind: 'optional', skipTo: 0 };
+    program.push(group);
+    node.nodes.forEach(compile);
+    group.skipTo = program.length;
+  };
+  nodes.forEach(compile);
+  const required = nodes.flatMap((node) => (node.kind === 'text' ? node.text : []));
+
+  return (path, endings, accepts = holds) => {
+    if (!required.every((text) => path.includes(text))) return undefined;
+    // The first pass reads the path as Rails would. Only if that fails may parameters hold dots.
+    return (
+      new Attempt(program, path, endings, accepts, false).run() ??
+      (path.includes('.') ? new Attempt(program, path, endings, accepts, true).run() : undefined)
+    );
+  };
+}
+
+class Attempt {
+  readonly #tried: Uint8Array;
+  readonly #captures: [name: string, value: string][] = [];
+
+  constructor(
+    readonly program: readonly Instruction[],
+    readonly path: string,
+    readonly endings: readonly string[],
+    readonly accepts: Accepts,
+    readonly dots: boolean,
+  ) {
+    this.#tried = new Uint8Array(program.length * (path.length + 1));
+  }
+
+  run(): RawParams | undefined {
+    // Captures are recorded on the way back, so the last one in the path comes first.
+    return this.#from(0, 0) ? Object.fromEntries(this.#captures.reverse()) : undefined;
+  }
+
+  #from(step: number, at: number): boolean {
+    const { path } = this;
+    const instruction = this.program[step];
+    if (!instruction) return at === path.length || path === '/';
+    if (instruction.kind === 'text') {
+      return path.startsWith(instruction.text, at) && this.#from(step + 1, at + instruction.text.length);
+    }
+    if (instruction.kind === 'param' || instruction.kind === 'glob')
+      return this.#capture(instruction, step, at);
+    if (!this.#firstTry(step, at)) return false;
+    if (instruction.kind === 'optional')
+      return this.#from(step + 1, at) || this.#from(instruction.skipTo, at);
+    if (path.charCodeAt(at) !== DOT) return false;
+    if (instruction.constraint) return this.#constrained(instruction, instruction.constraint, step, at + 1);
+    return this.endings.some(
+      (ending) =>
+        path.startsWith(ending, at + 1) && this.#ends(instruction, step, at + 1, at + 1 + ending.length),
+    );
+  }
+
+  #capture(capture: Capture, step: number, start: number): boolean {
+    if (capture.constraint)
+      return this.#firstTry(step, start) && this.#constrained(capture, capture.constraint, step, start);
+
+    // An end that was tried from another start has failed already, and so have those beyond it.
+    const { path } = this;
+    let last = start;
+    while (
+      last < path.length &&
+      (capture.kind === 'glob' || this.#inParam(last)) &&
+      this.#firstTry(step, last)
+    )
+      last++;
+    if (capture.lazy) {
+      for (let end = start + 1; end <= last; end++) if (this.#ends(capture, step, start, end)) return true;
+      return false;
+    }
+    // With dots allowed, the whole segment comes last, or it would swallow the format.
+    for (let end = this.dots ? last - 1 : last; end > start; end--)
+      if (this.#ends(capture, step, start, end)) return true;
+    return this.dots && last > start && this.#ends(capture, step, start, last);
+  }
+
+  #constrained(capture: Capture, constraint: ParamConstraint, step: number, start: number): boolean {
+    const { path } = this;
+    const slash = constraint.spans ? -1 : path.indexOf('/', start);
+    const last = slash < 0 ? path.length : slash;
+    for (let i = 0; i <= last - start; i++) {
+      const end = capture.lazy ? start + i : last - i;
+      if (
+        this.#mayFollow(step + 1, end) &&
+        this.accepts(constraint, path.slice(start, end)) &&
+        this.#ends(capture, step, start, end)
+      )
+        return true;
+    }
+    return false;
+  }
+
+  /** A cheap look ahead that spares the user's RegExp most of its work. */
+  #mayFollow(step: number, at: number): boolean {
+    const next = this.program[step];
+    if (!next) return at === this.path.length;
+    if (next.kind === 'text') return this.path.startsWith(next.text, at);
+    if (next.kind === 'optional') return this.#mayFollow(step + 1, at) || this.#mayFollow(next.skipTo, at);
+    if (next.kind !== 'format') return true;
+    return (
+      this.path.charCodeAt(at) === DOT &&
+      (next.constraint !== undefined || this.endings.some((ending) => this.path.startsWith(ending, at + 1)))
+    );
+  }
+
+  #ends(capture: Capture, step: number, start: number, end: number): boolean {
+    if (!this.#from(step + 1, end)) return false;
+    this.#captures.push([capture.name, this.path.slice(start, end)]);
+    return true;
+  }
+
+  #inParam(at: number): boolean {
+    const code = this.path.charCodeAt(at);
+    return code !== SLASH && (this.dots || code !== DOT);
+  }
+
+  #firstTry(step: number, at: number): boolean {
+    const slot = step * (this.path.length + 1) + at;
+    if (this.#tried[slot]) return false;
+    this.#tried[slot] = 1;
+    return true;
+  }
+}
+
+/**
+ * Matches the usual pattern in one pass: text, unconstrained parameters that run to the end of
+ * their segment, and perhaps an optional format. Gives nothing for any other pattern.
+ */
+export function simpleMatcher(nodes: readonly PathNode[], formatted: boolean): Matcher | undefined {
+  const texts = [''];
+  const names: string[] = [];
+  for (const node of nodes) {
+    if (node.kind === 'text' && (names.length === 0 || node.text.startsWith('/')))
+      texts[names.length] = node.text;
+    else if (node.kind === 'param' && texts[names.length]) texts[names.push(node.name)] = '';
+    else return undefined;
+  }
+  const [first = '', ...following] = texts;
+
+  return (path, endings) => {
+    if (!path.startsWith(first)) return undefined;
+    const params: RawParams = {};
+    let at = first.length;
+    for (let i = 0; i < names.length; i++) {
+      const text = following[i]!;
+      let end = path.indexOf('/', at);
+      if (end < 0) end = formatted ? beforeEnding(path, at, endings) : path.length;
+      if (end === at || !path.startsWith(text, end)) return undefined;
+      params[names[i]!] = path.slice(at, end);
+      at = end + text.length;
+    }
+    if (at === path.length) return params;
+    const ending = path.slice(at + 1);
+    if (!formatted || path.charCodeAt(at) !== DOT || !endings.includes(ending)) return undefined;
+    params.format = ending;
+    return params;
+  };
+}
+
+function beforeEnding(path: string, start: number, endings: readonly string[]): number {
+  for (const ending of endings) {
+    const dot = path.length - ending.length - 1;
+    if (dot > start && path.charCodeAt(dot) === DOT && path.endsWith(ending)) return dot;
+  }
+  return path.length;
+}

@@ -1,0 +1,76 @@
+/** A piece of a path in Rails' syntax. */
+export type PathNode =
+  | { readonly kind: 'text'; readonly text: string }
+  | { readonly kind: 'param' | 'glob'; readonly name: string }
+  /** The ending: `.:format`, with its dot. */
+  | { readonly kind: 'format'; readonly name: 'format' }
+  | { readonly kind: 'optional'; readonly nodes: readonly PathNode[] };
+
+/** A path with no optional group left. */
+export type PathForm = readonly Exclude<PathNode, { kind: 'optional' }>[];
+
+const MAX_FORMS = 256;
+
+export function parsePath(path: string): PathNode[] {
+  const outer: PathNode[][] = [];
+  let nodes: PathNode[] = [];
+  for (const [token] of path.matchAll(/\.:format(?![\w/])|[:*]\w+|[()]|[^():*.]+|./gs)) {
+    const last = nodes.at(-1);
+    if (token === '(') {
+      outer.push(nodes);
+      nodes = [];
+    } else if (token === ')') {
+      const group: PathNode = { kind: 'optional', nodes };
+      nodes = outer.pop() ?? unbalanced(path);
+      nodes.push(group);
+    } else if (token === '.:format') nodes.push({ kind: 'format', name: 'format' });
+    else if (/^[:*]\w/.test(token))
+      nodes.push({ kind: token[0] === ':' ? 'param' : 'glob', name: token.slice(1) });
+    else if (last?.kind === 'text') nodes[nodes.length - 1] = { kind: 'text', text: last.text + token };
+    else nodes.push({ kind: 'text', text: token });
+  }
+  return outer.length ? unbalanced(path) : nodes;
+}
+
+function unbalanced(path: string): never {
+  throw new TypeError(
+    `The path ${path} has a parenthesis with no partner. Close each optional part, as in (/:page).`,
+  );
+}
+
+const isOptionalFormat = (node: PathNode | undefined): boolean =>
+  node?.kind === 'optional' && node.nodes.length === 1 && node.nodes[0]?.kind === 'format';
+
+/** The nodes without a final `(.:format)`. */
+export const withoutFormat = (nodes: readonly PathNode[]): readonly PathNode[] =>
+  isOptionalFormat(nodes.at(-1)) ? nodes.slice(0, -1) : nodes;
+
+/** Every way of taking or leaving the optional groups, fullest first. */
+export function formsOf(nodes: readonly PathNode[]): PathForm[] {
+  if (nodes.every((node) => node.kind !== 'optional')) return [nodes];
+  let forms: PathForm[] = [[]];
+  for (const node of nodes) {
+    const endings = node.kind === 'optional' ? [...formsOf(node.nodes), []] : [[node]];
+    forms = forms.flatMap((form) => endings.map((ending) => [...form, ...ending]));
+    if (forms.length > MAX_FORMS) {
+      throw new TypeError(
+        `This path's optional parts combine in more than ${MAX_FORMS} ways. Nest them, or split the route.`,
+      );
+    }
+  }
+  return forms;
+}
+
+/** The parameters' names, in order. */
+export const namesIn = (nodes: readonly PathNode[]): string[] =>
+  nodes.flatMap((node) =>
+    node.kind === 'optional' ? namesIn(node.nodes) : node.kind === 'text' ? [] : node.name,
+  );
+
+/** A request's path as patterns see it: escapes in capitals, and no trailing slash. */
+export function normalizeRequestPath(path: string): string {
+  const trimmed = path.length > 1 && path.endsWith('/') ? path.slice(0, -1) : path;
+  return trimmed.includes('%')
+    ? trimmed.replace(/%(?:[a-f][\da-f]|\d[a-f])/gi, (code) => code.toUpperCase())
+    : trimmed;
+}

@@ -1,0 +1,46 @@
+import type { ApiDeclaration, Declarations, RouteDeclaration } from '../dsl/declarations.js';
+import type { BodyOptions } from '../dsl/options.js';
+import { Api } from './api.js';
+import { cascade } from './cascade.js';
+import { toRoutes, type Route } from './route.js';
+
+/** Everything that a routes file declares, checked. It needs no controllers. */
+export interface Plan {
+  /** In written order, with `removed` blocks left out. */
+  readonly routes: readonly Route[];
+  readonly apis: readonly Api[];
+  /** The APIs and the runs of unversioned routes between them, in the order in which they are tried. */
+  readonly sections: readonly (Api | readonly Route[])[];
+  readonly formats: readonly string[];
+  readonly body: BodyOptions;
+}
+
+export function toPlan(declarations: Declarations, formats: readonly string[], body: BodyOptions): Plan {
+  const routes = toRoutes(declarations.routes);
+  const compiled = new Map<RouteDeclaration, Route | undefined>();
+  declarations.routes.forEach((declared, i) => declared.api ?? compiled.set(declared, routes[i]));
+
+  const sections: (Api | Route[])[] = [];
+  for (const item of declarations.order) {
+    const last = sections.at(-1);
+    if ('versions' in item) sections.push(toApi(item, routes));
+    else if (Array.isArray(last)) last.push(compiled.get(item)!);
+    else sections.push([compiled.get(item)!]);
+  }
+  const apis = sections.filter((section) => section instanceof Api);
+  return { routes: routes.filter(({ target }) => target.kind !== 'removal'), apis, sections, formats, body };
+}
+
+function toApi(declaration: ApiDeclaration, routes: readonly Route[]): Api {
+  const own = routes.filter((route) => route.api === declaration);
+  const api = declaration.source.blame(() => new Api(declaration, own));
+  for (const { around, source } of own) {
+    for (const { since, until, before } of around.ranges) {
+      for (const bound of [since, until, before])
+        if (bound != null) source.blame(() => api.versions.checkBound(bound));
+    }
+  }
+  // Only the cascade can tell that a `removed` block removes nothing, and that is a mistake to report now.
+  if (declaration.versions.some(({ removals }) => removals.length > 0)) cascade(api, () => true);
+  return api;
+}

@@ -1,0 +1,104 @@
+import type { Group, RouteDeclaration } from '../dsl/declarations.js';
+import { PLACEHOLDER } from '../dsl/redirect.js';
+import { conditionsOf, type Condition } from './conditions.js';
+import { MOUNTED, PathPattern } from './path-pattern.js';
+
+/** A declaration with its path compiled and its name settled. */
+export interface Route extends RouteDeclaration {
+  readonly pattern: PathPattern;
+  readonly conditions: readonly Condition[];
+  /** Everything besides verb and path shape that can tell it from another route. */
+  readonly restrictions: readonly unknown[];
+}
+
+const NO_RESTRICTIONS: readonly unknown[] = [];
+
+export function toRoutes(declarations: readonly RouteDeclaration[]): Route[] {
+  const patterns = new Map<string, PathPattern>();
+  const owners = new Map<Group, Map<string, RouteDeclaration>>();
+
+  return declarations.map((declaration) =>
+    declaration.source.blame(() => {
+      const { verbs, path, named, target, around, group, api, version, source } = declaration;
+      const pattern = patternOf(declaration, patterns);
+      const conditions = conditionsOf(around, pattern.names, source);
+      const names = owners.get(group) ?? new Map<string, RouteDeclaration>();
+      owners.set(group, names);
+      checkPlaceholders(declaration, pattern);
+      const name = claimName(declaration, names);
+      const restrictions = restrictionsOf(pattern, conditions);
+      return Object.freeze({
+        verbs,
+        path,
+        name,
+        named,
+        target,
+        around,
+        group,
+        api,
+        version,
+        source,
+        pattern,
+        conditions,
+        restrictions,
+      });
+    }),
+  );
+}
+
+function patternOf(
+  { path, target, around }: RouteDeclaration,
+  shared: Map<string, PathPattern>,
+): PathPattern {
+  const mounted = target.kind === 'mount' || (target.kind === 'removal' && target.mount);
+  const whole = mounted ? `${path.replace(/\/$/, '')}(/*${MOUNTED})` : path;
+  const constraints =
+    around.format instanceof RegExp ? { format: around.format, ...around.constraints } : around.constraints;
+  const key = [
+    whole,
+    ...Object.entries(constraints).map(([name, given]) => `${name} ${typeof given} ${String(given)}`),
+  ].join('\n');
+  const pattern = shared.get(key) ?? new PathPattern(whole, constraints);
+  shared.set(key, pattern);
+  return pattern;
+}
+
+function restrictionsOf(pattern: PathPattern, conditions: readonly Condition[]): readonly unknown[] {
+  if (pattern.constraints.size + conditions.length === 0) return NO_RESTRICTIONS;
+  const onParams = [...pattern.constraints].map(
+    ([name, { whole }]) => `${pattern.names.indexOf(name)} ${String(whole)}`,
+  );
+  return [...onParams, ...conditions.map(({ identity }) => identity)];
+}
+
+/** A name belongs to the first path that claims it, and to the other verbs of that path. */
+function claimName(route: RouteDeclaration, owners: Map<string, RouteDeclaration>): string | undefined {
+  if (route.name === undefined || route.target.kind === 'removal') return undefined;
+  const owner = owners.get(route.name);
+  if (!owner) owners.set(route.name, route);
+  else if (route.named) {
+    throw new TypeError(
+      `The route name "${route.name}" is already used at ${owner.source.toString()}. Change "as", or set it to null.`,
+    );
+  }
+  return !owner || owner.path === route.path ? route.name : undefined;
+}
+
+function checkPlaceholders({ target, around }: RouteDeclaration, pattern: PathPattern): void {
+  if (target.kind !== 'redirect' || typeof target.redirect.target !== 'string') return;
+  for (const [placeholder, name = ''] of target.redirect.target.matchAll(PLACEHOLDER)) {
+    if (pattern.names.includes(name) || around.handling.some(({ defaults }) => defaults && name in defaults))
+      continue;
+    throw new TypeError(
+      `The redirect uses ${placeholder}, but ${pattern.path} has no such parameter. Add it to the path or to defaults.`,
+    );
+  }
+}
+
+/** Whether everything that restricts `a` also restricts `b`. */
+export const noStricter = (a: Route, b: Route): boolean =>
+  a.restrictions.every((each) => b.restrictions.includes(each));
+
+/** An empty list stands for every verb. */
+export const verbsOverlap = (a: readonly string[], b: readonly string[]): boolean =>
+  a.length === 0 || b.length === 0 || a.some((verb) => b.includes(verb));

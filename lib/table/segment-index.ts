@@ -1,0 +1,110 @@
+import type { PathPattern } from './path-pattern.js';
+import type { PathForm } from './path-syntax.js';
+
+/** Items with their places in the order of declaration. */
+interface Bucket<T> {
+  readonly items: T[];
+  readonly places: number[];
+}
+
+class Branch<T> {
+  literals: Map<string, Branch<T>> | undefined;
+  /** Where any segment with a parameter leads. */
+  wild: Branch<T> | undefined;
+  /** Patterns that end here. */
+  ends: Bucket<T> | undefined;
+  /** Patterns that may take any number of segments from here. */
+  open: Bucket<T> | undefined;
+}
+
+const NONE: readonly never[] = [];
+const WILD = '\ue000';
+const OPEN = '\ue001';
+
+/**
+ * Narrows a table to the few routes that could match a path, in time that does not grow with the table.
+ * It follows literal and parameter branches alike, so a dead end in one never hides the other.
+ */
+export class SegmentIndex<T extends { readonly pattern: PathPattern }> {
+  readonly #root = new Branch<T>();
+
+  constructor(items: readonly T[]) {
+    items.forEach((item, place) => {
+      for (const form of item.pattern.forms) {
+        const bucket = this.#bucketFor(outline(form, item.pattern));
+        if (bucket.places.at(-1) === place) continue;
+        bucket.items.push(item);
+        bucket.places.push(place);
+      }
+    });
+  }
+
+  /** Every item whose pattern matches, and perhaps a few more, in the order given. */
+  candidates(path: string): readonly T[] {
+    return collect(this.#root, path, 1, undefined)?.items ?? NONE;
+  }
+
+  #bucketFor(segments: readonly string[]): Bucket<T> {
+    let branch = this.#root;
+    for (const segment of segments) {
+      if (segment.includes(OPEN)) return (branch.open ??= { items: [], places: [] });
+      if (segment.includes(WILD)) {
+        branch = branch.wild ??= new Branch();
+        continue;
+      }
+      const literals = (branch.literals ??= new Map<string, Branch<T>>());
+      branch = literals.get(segment) ?? new Branch();
+      literals.set(segment, branch);
+    }
+    return (branch.ends ??= { items: [], places: [] });
+  }
+}
+
+/** A form's segments, with a mark in place of each parameter. */
+function outline(form: PathForm, pattern: PathPattern): string[] {
+  let text = '';
+  for (const node of form) {
+    if (node.kind === 'text') text += node.text;
+    else text += node.kind === 'glob' || pattern.constraints.get(node.name)?.spans ? OPEN : WILD;
+  }
+  // An ending that the route constrains may be anything, dots included.
+  const format = pattern.constraints.get('format');
+  if (format && form.at(-1)?.kind !== 'format') text += format.spans ? OPEN : WILD;
+  return text.replace(/^\//, '').split('/');
+}
+
+function collect<T>(
+  branch: Branch<T>,
+  path: string,
+  start: number,
+  found: Bucket<T> | undefined,
+): Bucket<T> | undefined {
+  found = merge(found, branch.open);
+  const { literals, wild } = branch;
+  const slash = path.indexOf('/', start);
+  if (slash >= 0) {
+    const literal = literals?.get(path.slice(start, slash));
+    if (literal) found = collect(literal, path, slash + 1, found);
+    return wild ? collect(wild, path, slash + 1, found) : found;
+  }
+  if (literals) {
+    const segment = path.slice(start);
+    found = merge(found, literals.get(segment)?.ends);
+    if (segment.includes('.'))
+      found = merge(found, literals.get(segment.slice(0, segment.lastIndexOf('.')))?.ends);
+  }
+  return merge(found, wild?.ends);
+}
+
+function merge<T>(a: Bucket<T> | undefined, b: Bucket<T> | undefined): Bucket<T> | undefined {
+  if (!a || !b) return a ?? b;
+  const merged: Bucket<T> = { items: [], places: [] };
+  for (let i = 0, j = 0; i < a.places.length || j < b.places.length;) {
+    const [left, right] = [a.places[i] ?? Infinity, b.places[j] ?? Infinity];
+    merged.items.push(left <= right ? a.items[i]! : b.items[j]!);
+    merged.places.push(Math.min(left, right));
+    if (left <= right) i++;
+    if (right <= left) j++;
+  }
+  return merged;
+}

@@ -1,0 +1,66 @@
+import type { Surroundings } from '../dsl/declarations.js';
+import type { HandlingOptions } from '../dsl/options.js';
+import type { ParsedVersion } from '../versions/version.js';
+import { Api } from './api.js';
+import { cascade, toEntry, type Entry, type IsRouted } from './cascade.js';
+import { handlingOf, type Handling } from './handling.js';
+import { keepReachable } from './keep-reachable.js';
+import type { Plan } from './plan.js';
+
+/** A route as one version serves it. */
+export interface ServedRoute extends Entry {
+  readonly handling: Handling;
+}
+
+/** What one version serves, or one run of unversioned routes. */
+export interface Table {
+  readonly api?: Api;
+  readonly version?: ParsedVersion;
+  /** In matching order, with the removed routes in their places. */
+  readonly routes: readonly ServedRoute[];
+  /** The route that each name stands for. */
+  readonly named: ReadonlyMap<string, ServedRoute>;
+}
+
+/** A table that belongs to a version. */
+export type VersionTable = Required<Table>;
+
+export const isVersioned = (table: Table): table is VersionTable => table.api !== undefined;
+
+/** One frozen table for each version, oldest first, and one for each run of unversioned routes. */
+export function buildTables(plan: Plan, isRouted: IsRouted): Table[] {
+  return plan.sections.flatMap((section): Table[] => {
+    if (!(section instanceof Api)) {
+      const entries = section.filter((route) => isRouted(route, undefined)).map(toEntry);
+      return [toTable(plan, entries, [], {})];
+    }
+    return [...cascade(section, isRouted)].map(([version, entries]) => {
+      const options = section.versions.lineage(version).map((each) => section.declared(each).options);
+      return toTable(plan, entries, options.reverse(), { api: section, version });
+    });
+  });
+}
+
+function toTable(
+  plan: Plan,
+  entries: Entry[],
+  versions: HandlingOptions[],
+  owner: Pick<Table, 'api' | 'version'>,
+): Table {
+  // Most routes have the same few surroundings.
+  const known = new Map<Surroundings['handling'], Map<unknown, Handling>>();
+  const served = entries.map(({ route, verbs, names, removed }) => {
+    const { around } = route;
+    const alike = known.get(around.handling) ?? new Map<unknown, Handling>();
+    const key =
+      typeof around.format === 'string' ? `${around.versionsAt} ${around.format}` : around.versionsAt;
+    const handling = alike.get(key) ?? handlingOf(around, versions, plan);
+    known.set(around.handling, alike.set(key, handling));
+    return Object.freeze({ route, verbs, names, removed, handling });
+  });
+
+  const named = new Map<string, ServedRoute>();
+  for (const each of served)
+    for (const name of each.names) if (!each.removed && !named.has(name)) named.set(name, each);
+  return Object.freeze({ ...owner, routes: Object.freeze(keepReachable(served, plan.formats)), named });
+}

@@ -1,0 +1,70 @@
+import { ANYTHING, oneOf, TEXT, type Rules } from '../errors/check-options.js';
+import { show } from '../errors/wording.js';
+import { isCalendarDate } from './version.js';
+
+/** When a version or a route is going away. A date with no time means midnight UTC. */
+export interface LifecycleOptions {
+  /** Sent as the `Deprecation` header. */
+  deprecated?: string | Date;
+  /** Sent as the `Sunset` header. From then on the answer is 410. */
+  sunset?: string | Date;
+  /** A page that explains the change, sent in `Link`. */
+  link?: string;
+  /** `'serve'` keeps answering after the sunset. */
+  afterSunset?: 'retire' | 'serve';
+}
+
+export interface Lifecycle {
+  readonly deprecated?: Date;
+  readonly sunset?: Date;
+  readonly link?: string;
+  readonly afterSunset?: 'retire' | 'serve';
+}
+
+export const LIFECYCLE_RULES: Rules<LifecycleOptions> = {
+  deprecated: ANYTHING,
+  sunset: ANYTHING,
+  link: TEXT,
+  afterSunset: oneOf('retire', 'serve'),
+};
+
+const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d))?$/;
+
+/** The lifecycle that some options set, over that of the scope around them. */
+export function lifecycleIn(options: LifecycleOptions, outer?: Lifecycle): Lifecycle | undefined {
+  if ((options.deprecated ?? options.sunset ?? options.link ?? options.afterSunset) == null) return outer;
+  const deprecated = toDate('deprecated', options.deprecated) ?? outer?.deprecated;
+  const sunset = toDate('sunset', options.sunset) ?? outer?.sunset;
+  if (deprecated && sunset && sunset < deprecated) {
+    throw new TypeError(
+      `The sunset, ${dayOf(sunset)}, is before the deprecation, ${dayOf(deprecated)}. Move one of them.`,
+    );
+  }
+  return {
+    deprecated,
+    sunset,
+    link: options.link ?? outer?.link,
+    afterSunset: options.afterSunset ?? outer?.afterSunset,
+  };
+}
+
+export function isRetired(lifecycle: Lifecycle | undefined, now: () => Date): boolean {
+  return lifecycle?.sunset !== undefined && lifecycle.afterSunset !== 'serve' && now() >= lifecycle.sunset;
+}
+
+export const isEnding = (lifecycle: Lifecycle | undefined): boolean =>
+  (lifecycle?.deprecated ?? lifecycle?.sunset) !== undefined;
+
+/** `2027-01-01` */
+export const dayOf = (date: Date): string => date.toISOString().slice(0, 10);
+
+function toDate(option: string, value: unknown): Date | undefined {
+  if (value == null) return undefined;
+  const day = typeof value === 'string' ? ISO_DATE.exec(value)?.[1] : undefined;
+  const date =
+    value instanceof Date || (day && isCalendarDate(day)) ? new Date(value as Date | string) : undefined;
+  if (date && !Number.isNaN(date.getTime())) return date;
+  throw new TypeError(
+    `${option}: ${show(value)} is not a date. Use '2027-01-01', '2027-01-01T12:00:00Z' or a Date.`,
+  );
+}
