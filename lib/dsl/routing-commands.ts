@@ -77,8 +77,10 @@ export function routingCommands(drawing: Drawing, apiOnly: boolean): Commands {
 
   const declareRoute = (via?: Verb) => (call: Call) => {
     const options = routeOptions(call);
-    for (const path of call.strings("'path', options", 1)) {
-      if (path.includes('#')) call.fail(`has "#" in a path. To name an action, write { to: '${path}' }.`);
+    const paths = call.strings("'path', options", 1);
+    const misplaced = paths.find((path) => path.includes('#'));
+    if (misplaced) call.fail(`has "#" in a path. To name an action, write { to: '${misplaced}' }.`);
+    for (const path of paths) {
       drawing.add(
         singleRoute(drawing.frame.scope, path, { ...options, via: via ?? options.via }, removal()),
         call.source,

@@ -20,6 +20,11 @@ export function toPlan(declarations: Declarations, formats: readonly string[], b
   const compiled = new Map<RouteDeclaration, Route | undefined>();
   declarations.routes.forEach((declared, i) => declared.api ?? compiled.set(declared, routes[i]));
 
+  const unbounded = routes.find(({ api, around }) => !api && around.ranges.length > 0);
+  unbounded?.source.fail(
+    `${unbounded.path} is outside any API, so since, until and before mean nothing. Move it into api().`,
+  );
+
   const sections: (Api | Route[])[] = [];
   for (const item of declarations.order) {
     const last = sections.at(-1);
