@@ -2,10 +2,12 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { messageOf, suggest } from '../errors/wording.js';
 import { routesCommand } from './commands/routes.js';
+import { usageCommand } from './commands/usage.js';
 import { paint, type Session, type Terminal } from './terminal.js';
 
 const COMMANDS: Record<string, (command: Command, session: Session) => void> = {
   routes: routesCommand,
+  usage: usageCommand,
 };
 
 /** Runs a command line. Gives 0 when all is well, 1 for a finding, and 2 for a wrong call or a file that does not load. */
@@ -20,13 +22,12 @@ export async function run(args: readonly string[], terminal: Terminal): Promise<
     .addHelpText('after', '\nWith no command, it prints the routes. Each command has its own --help.');
   for (const [name, define] of Object.entries(COMMANDS)) {
     const command = program.command(name, { isDefault: name === 'routes' });
-    define(
+    define(command, session);
+    if (name !== 'usage')
       command.option(
         '-f, --file <path>',
         'the routes file, if not routes.ts here or in config/, src/ or app/',
-      ),
-      session,
-    );
+      );
   }
 
   try {

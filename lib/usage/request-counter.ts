@@ -1,0 +1,248 @@
+import type { Knex } from 'knex';
+import {
+  ANYTHING,
+  checkOptions,
+  COUNT,
+  FUNCTION,
+  isRecord,
+  TEXT,
+  toList,
+  type Rules,
+} from '../errors/check-options.js';
+import { messageOf, show } from '../errors/wording.js';
+import type { Send } from './batches.js';
+import { BumpQueue } from './bump-queue.js';
+import { CounterTable, type Keys, type KeyValue } from './counter-table.js';
+import { Outbox } from './outbox.js';
+import { query, send, within } from './send.js';
+import { createTables, dropTables, sums, upsert, type Filter } from './statements.js';
+import { UncountedError } from './uncounted-error.js';
+
+/** A value for each key column. */
+export type Key<Name extends string> = Readonly<Record<Name, KeyValue>>;
+
+/** Options of `RequestCounter`. */
+export interface CounterOptions<Name extends string> {
+  /** `'table'` or `'schema.table'`. Defaults to `'request_counters'`. */
+  table?: string;
+  /** The key columns. */
+  keys: Keys<Name>;
+  /** How many distinct keys `countRequests` may hold in memory. Defaults to 50,000. */
+  maxPending?: number;
+  /** How long to wait for the database, in milliseconds. Defaults to 5,000. */
+  timeout?: number;
+  /** Told of every count that is dropped. Defaults to a process warning. */
+  onError?: (error: UncountedError) => unknown;
+}
+
+/** One group of a report. Its keys are text, whatever their columns' types. */
+export type ReportRow<Name extends string> = Record<Name, string> & {
+  request_count: number;
+  updated_at: Date;
+};
+
+const RULES: Rules<CounterOptions<string>> = {
+  table: TEXT,
+  keys: [
+    'a list of column names, or an object of names and types',
+    (keys) => Array.isArray(keys) || isRecord(keys),
+  ],
+  maxPending: COUNT,
+  timeout: COUNT,
+  onError: FUNCTION,
+};
+
+/** How `countRequests` hands over a key, or a function that gives one. */
+export const RECORD = Symbol.for('koa-versioned-routes.record');
+
+/**
+ * Counts in PostgreSQL without losing any to concurrency, from any number of processes.
+ *
+ * @example
+ * const counter = new RequestCounter(knex, { keys: ['api_key_id', 'billing_period'] });
+ * await counter.createTable();
+ * await counter.bump({ api_key_id: 1, billing_period: '2026-12' });
+ */
+export class RequestCounter<const Name extends string = string> {
+  readonly #knex: Knex;
+  readonly #shape: CounterTable;
+  readonly #bumps: BumpQueue;
+  readonly #outbox: Outbox;
+  readonly #onError: (error: UncountedError) => unknown;
+  readonly #stop = new AbortController();
+  /** Keys that an async function is still working out. */
+  readonly #arriving = new Set<Promise<void>>();
+  #closing: Promise<void> | undefined;
+
+  constructor(knex: Knex, options: CounterOptions<Name>) {
+    checkDialect(knex);
+    const { table, keys, maxPending, timeout, onError } = checkOptions('RequestCounter', options, RULES);
+    const write: Send = (statement, patience = 1) =>
+      send(knex, statement, (timeout ?? 5000) * patience, this.#stop.signal);
+    this.#knex = knex;
+    this.#shape = new CounterTable(table ?? 'request_counters', keys ?? []);
+    this.#onError = onError ?? occasionalWarning();
+    this.#bumps = new BumpQueue(this.#shape, write);
+    this.#outbox = new Outbox(this.#shape, write, maxPending ?? 50_000, (error) => this.#report(error));
+  }
+
+  /** Creates the table and its side table, unless they exist. In a migration, pass the migration's `knex`. */
+  async createTable(knex: Knex = this.#knex): Promise<void> {
+    await knex.transaction(async (transaction) => {
+      for (const statement of createTables(this.#shape)) await query(transaction, statement);
+      await query(transaction, upsert(this.#shape, [])).catch((cause: unknown) => {
+        const needs = `the columns ${this.#shape.names.join(', ')} with a unique index on them, request_count, created_at and updated_at`;
+        throw new Error(`The table ${this.#shape.name} exists in another shape. It needs ${needs}.`, {
+          cause,
+        });
+      });
+    });
+  }
+
+  /** Drops both tables, if they exist. */
+  async dropTable(knex: Knex = this.#knex): Promise<void> {
+    await query(knex, dropTables(this.#shape));
+  }
+
+  /** Adds `by`, or 1, and resolves once that is committed, or written in `transaction`. It is never sent twice. */
+  async bump(
+    key: Key<Name>,
+    options?: { by?: number | bigint; transaction?: Knex.Transaction },
+  ): Promise<void> {
+    const { by, transaction } = options
+      ? checkOptions<typeof options>('bump()', options, { by: ANYTHING, transaction: FUNCTION })
+      : {};
+    const count = by ?? 1;
+    if (!(typeof count === 'bigint' || Number.isSafeInteger(count)) || count < 0) {
+      throw new TypeError(
+        `bump() has by: ${show(count)}. Use a whole number that is not negative, or a bigint.`,
+      );
+    }
+    if (this.#closing) throw new Error('This counter is closed. Make a new one.');
+    const id = this.#shape.idOf(key);
+    if (transaction) await query(transaction, upsert(this.#shape, [{ id, count: BigInt(count) }]));
+    else await this.#bumps.add(id, BigInt(count));
+  }
+
+  /** The sum of the committed counts that fit a filter. It throws rather than round one past 2^53. */
+  async total(where: Filter<Name> = {}): Promise<number> {
+    return toNumber(await this.exactTotal(where));
+  }
+
+  /** The same as `total`, at any size. */
+  async exactTotal(where: Filter<Name> = {}): Promise<bigint> {
+    const [cells] = await this.#sums([], where);
+    return BigInt(cells?.[0] ?? 0);
+  }
+
+  /** Sums grouped by some key columns, largest first. */
+  async report<By extends Name>(options: {
+    by: By | readonly By[];
+    where?: Filter<Name>;
+  }): Promise<ReportRow<By>[]> {
+    const { by, where } = checkOptions<typeof options>('report()', options, {
+      by: ANYTHING,
+      where: ['an object', isRecord],
+    });
+    const names = toList<By>(by);
+    if (names.length === 0)
+      throw new TypeError(`report() needs a column to group by, as in { by: '${this.#shape.names[0]}' }.`);
+    return (await this.#sums(names, where ?? {})).map(([count = '0', updated = '', ...keys]) => ({
+      ...(Object.fromEntries(names.map((name, i) => [name, keys[i]])) as Record<By, string>),
+      request_count: toNumber(BigInt(count)),
+      updated_at: new Date(updated),
+    }));
+  }
+
+  /**
+   * Writes what is pending and takes no more. After `timeout` milliseconds (15,000 by default) it gives up, and
+   * rejects with an `UncountedError`. The Knex instance stays open.
+   */
+  async close(options: { timeout?: number } = {}): Promise<void> {
+    const { timeout } = checkOptions<typeof options>('close()', options, {
+      timeout: ['a number of milliseconds', (ms) => typeof ms === 'number' && ms >= 0],
+    });
+    await (this.#closing ??= this.#close(timeout ?? 15_000));
+  }
+
+  /** @internal */
+  [RECORD](getKey: () => unknown): void {
+    const fail = (cause: unknown): void => this.#report(new UncountedError(messageOf(cause), 1, [], cause));
+    const add = (key: unknown): void => {
+      if (key != null && !this.#stop.signal.aborted) this.#outbox.add(this.#shape.idOf(key));
+    };
+    try {
+      const key = getKey();
+      if (key != null && this.#stop.signal.aborted)
+        throw new Error('the counter is closed. Close it after the server.');
+      if (!(key instanceof Promise)) return add(key);
+      const arrival: Promise<void> = key
+        .then(add)
+        .catch(fail)
+        .finally(() => this.#arriving.delete(arrival));
+      this.#arriving.add(arrival);
+    } catch (error) {
+      fail(error);
+    }
+  }
+
+  async #close(timeout: number): Promise<void> {
+    const drain = async (): Promise<void> => {
+      do await Promise.all([...this.#arriving, this.#bumps.idle(), this.#outbox.finish()]);
+      while (this.#arriving.size > 0 || this.#outbox.busy);
+    };
+    await within(drain(), timeout).catch(() => {});
+    const reason = `the database did not confirm them within ${timeout} ms of close().`;
+    const left = this.#outbox.abandon(reason);
+    const count = left.count + this.#arriving.size + this.#bumps.pending;
+    this.#stop.abort();
+    if (left.count > 0) this.#report(left);
+    if (count > 0) throw new UncountedError(reason, count, left.rows);
+  }
+
+  async #sums(by: readonly string[], where: Filter<string>): Promise<string[][]> {
+    const rows = await query(this.#knex, sums(this.#shape, by, where));
+    return rows.map((row) => JSON.parse(Object.values(row)[0] as string) as string[]);
+  }
+
+  #report(error: UncountedError): void {
+    // The handler runs on a response's way out, where its own failure would end the process.
+    new Promise((resolve) => resolve(this.#onError(error))).catch((thrown: unknown) => {
+      process.emitWarning(
+        `onError failed (${messageOf(thrown)}) on: ${error.message}`,
+        'RequestCounterWarning',
+      );
+    });
+  }
+}
+
+function checkDialect(knex: Knex): void {
+  const { dialect, driverName } = (knex?.client ?? {}) as { dialect?: string; driverName?: string };
+  if (dialect === undefined)
+    throw new TypeError(`RequestCounter needs a Knex instance first, not ${show(knex)}.`);
+  // CockroachDB and pg-native also call their dialect PostgreSQL.
+  if (dialect !== 'postgresql' || driverName !== 'pg') {
+    throw new TypeError(
+      `RequestCounter does not support ${dialect === 'postgresql' ? driverName : dialect}. Use PostgreSQL, with client: 'pg'.`,
+    );
+  }
+}
+
+function toNumber(count: bigint): number {
+  if (count > Number.MAX_SAFE_INTEGER)
+    throw new RangeError(
+      `The count ${count} is too large for a number. Use exactTotal(), which gives a bigint.`,
+    );
+  return Number(count);
+}
+
+/** Warns at most every ten seconds, since an outage can drop a count on every request. */
+function occasionalWarning(): (error: UncountedError) => void {
+  let [dropped, quietUntil] = [0, 0];
+  return (error) => {
+    dropped += error.count;
+    if (Date.now() < quietUntil) return;
+    quietUntil = Date.now() + 10_000;
+    process.emitWarning(`${error.message} (${dropped} so far)`, 'RequestCounterWarning');
+  };
+}

@@ -1,0 +1,108 @@
+import type { Knex } from 'knex';
+import type { Statement } from './statements.js';
+
+/** How a write ended. */
+export type Delivery =
+  | { readonly outcome: 'committed'; readonly rows: readonly Record<string, unknown>[] }
+  | {
+      /**
+       * `bad data`: some row is at fault. `conflict`: it lost to another transaction. `refused`: the database said no.
+       * `unsent`: there was no connection. None of those wrote anything, but after `unknown` it may have committed.
+       */
+      readonly outcome: 'bad data' | 'conflict' | 'refused' | 'unsent' | 'unknown';
+      readonly error: Error;
+    };
+
+interface Pool {
+  acquireConnection(): Promise<Connection>;
+  releaseConnection(connection: Connection): unknown;
+}
+
+interface Connection {
+  __knex__disposed?: unknown;
+  end?: () => Promise<void>;
+}
+
+export async function query(knex: Knex, { sql, bindings }: Statement): Promise<Record<string, unknown>[]> {
+  return (await knex.raw<{ rows: Record<string, unknown>[] }>(sql, bindings)).rows;
+}
+
+/**
+ * Runs one statement in a commit of its own, and never throws. It takes the connection itself,
+ * because only then is it known whether a failed statement was ever sent.
+ */
+export async function send(
+  knex: Knex,
+  { sql, bindings }: Statement,
+  timeout: number,
+  stop: AbortSignal,
+): Promise<Delivery> {
+  if (stop.aborted) return { outcome: 'unsent', error: new Error('The counter was closed.') };
+  const pool = knex.client as Pool;
+  const acquiring = pool.acquireConnection();
+  let connection: Connection;
+  try {
+    connection = await within(acquiring, timeout, stop);
+  } catch (error) {
+    acquiring.then((late) => pool.releaseConnection(late), ignore);
+    return { outcome: 'unsent', error: error as Error };
+  }
+
+  try {
+    const running = Promise.resolve(
+      knex.raw<{ rows: Record<string, unknown>[] }>(sql, bindings).connection(connection),
+    );
+    return { outcome: 'committed', rows: (await within(running, timeout, stop)).rows };
+  } catch (error) {
+    const outcome = classify(error as Error);
+    if (outcome === 'unknown') {
+      // It may be waiting for a reply that never comes, so the pool must not hand it out again.
+      connection.__knex__disposed = error;
+      connection.end?.().catch(ignore);
+    }
+    return { outcome, error: error as Error };
+  } finally {
+    pool.releaseConnection(connection);
+  }
+}
+
+function classify({
+  code = '',
+  severity,
+}: Error & { code?: string; severity?: string }): Exclude<Delivery['outcome'], 'committed'> {
+  // Only the server's errors have a severity. A lost connection or a shutdown can come after the commit.
+  if (severity === undefined || /^(?:08|57P|58|XX|40003)/.test(code)) return 'unknown';
+  if (/^(?:2[123]|44|54000|P0001)/.test(code)) return 'bad data';
+  return code.startsWith('40') ? 'conflict' : 'refused';
+}
+
+export class TimeoutError extends Error {
+  override name = 'TimeoutError';
+}
+
+/** Stops waiting for some work after a time, or on a signal. It leaves no timer behind. */
+export function within<T>(work: Promise<T>, timeout: number, stop?: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const settle = (): void => {
+      clearTimeout(timer);
+      stop?.removeEventListener('abort', abort);
+    };
+    const fail = (error: Error): void => {
+      settle();
+      reject(error);
+    };
+    const abort = (): void => fail(new Error('The counter was closed.'));
+    const timer = setTimeout(
+      () => fail(new TimeoutError(`The database did not answer in ${timeout} ms.`)),
+      Math.min(timeout, 2 ** 31 - 1),
+    );
+    stop?.addEventListener('abort', abort);
+
+    work.then((value) => {
+      settle();
+      resolve(value);
+    }, fail);
+  });
+}
+
+const ignore = (): void => {};

@@ -1,0 +1,105 @@
+import { isRecord, toList } from '../errors/check-options.js';
+import { textOf, type CounterTable, type KeyValue } from './counter-table.js';
+
+export interface Statement {
+  readonly sql: string;
+  readonly bindings: readonly string[];
+}
+
+/** How much to add to the key with this id. */
+export interface Row {
+  readonly id: string;
+  count: bigint;
+}
+
+/** Says who sends a batch, so that it counts once however often it is sent. */
+export interface Receipt {
+  readonly writer: string;
+  readonly batch: number;
+  /** The batches that this one was split from. If a stray copy of one has committed, this one must not. */
+  readonly parts: readonly number[];
+}
+
+/** Chooses rows by their keys: one value, any of a list, or an inclusive range. */
+export type Filter<Name extends string> = Partial<
+  Readonly<Record<Name, KeyValue | readonly KeyValue[] | { from?: KeyValue; to?: KeyValue }>>
+>;
+
+export const MAX_ROWS = 1000;
+export const WRITER_IDLE_DAYS = 30;
+
+export function upsert(shape: CounterTable, rows: readonly Row[], receipt?: Receipt): Statement {
+  const keys = shape.columns.join(', ');
+  const json = JSON.stringify(
+    rows.map(({ id, count }) => ({ ...shape.keyOf(id), request_count: String(count) })),
+  );
+  // The database reads the values as the columns' types. Only then can it tell that "7" and "07" are one key,
+  // and sort the keys so that all processes lock the rows in the same order.
+  const sql = `INSERT INTO ${shape.table} AS counter (${keys}, request_count, created_at, updated_at)
+    SELECT ${keys}, sum(request_count), now(), now() FROM json_populate_recordset(NULL::${shape.table}, ?::text::json)
+    ${receipt ? 'WHERE EXISTS (SELECT FROM "first delivery")' : ''} GROUP BY ${keys} ORDER BY ${keys}
+    ON CONFLICT (${keys}) DO UPDATE SET request_count = counter.request_count + excluded.request_count, updated_at = now()`;
+  if (!receipt) return { sql, bindings: [json] };
+  return {
+    sql: `WITH "first delivery" AS (
+      INSERT INTO ${shape.writers} AS seen (writer, batch, updated_at) VALUES (?, ?, now())
+      ON CONFLICT (writer) DO UPDATE SET batch = excluded.batch, updated_at = now()
+      WHERE seen.batch < excluded.batch AND seen.batch <> ALL (?::text::bigint[]) RETURNING 1
+    ) ${sql}`,
+    bindings: [receipt.writer, String(receipt.batch), `{${receipt.parts.join()}}`, json],
+  };
+}
+
+export const createTables = (shape: CounterTable): Statement[] => [
+  // "IF NOT EXISTS" alone fails when several processes start together.
+  { sql: 'SELECT pg_advisory_xact_lock(hashtext(?))', bindings: [shape.name] },
+  plain(`CREATE TABLE IF NOT EXISTS ${shape.table} (${shape.definitions.join(', ')},
+    request_count bigint NOT NULL DEFAULT 0, created_at timestamptz NOT NULL DEFAULT now(),
+    updated_at timestamptz NOT NULL DEFAULT now(), UNIQUE (${shape.columns.join(', ')}))`),
+  plain(
+    `CREATE TABLE IF NOT EXISTS ${shape.writers} (writer uuid PRIMARY KEY, batch bigint NOT NULL, updated_at timestamptz NOT NULL)`,
+  ),
+];
+
+export const dropTables = (shape: CounterTable): Statement =>
+  plain(`DROP TABLE IF EXISTS ${shape.table}, ${shape.writers}`);
+
+/** It fails if the counter's own table is missing. */
+export const hasWritersTable = (shape: CounterTable): Statement => ({
+  sql: `SELECT to_regclass(?) IS NOT NULL AS found, (SELECT 1 FROM ${shape.table} LIMIT 0)`,
+  bindings: [shape.writers.replaceAll('\\?', '?')],
+});
+
+export const pruneWriters = (shape: CounterTable): Statement =>
+  plain(`DELETE FROM ${shape.writers} WHERE updated_at < now() - interval '${WRITER_IDLE_DAYS} days'`);
+
+/** Everything comes back as text, so that no type parser of the app's can round or shift it. */
+export function sums(shape: CounterTable, by: readonly string[], filter: Filter<string>): Statement {
+  const groups = by.map((name) => shape.columnOf(name));
+  const bindings: string[] = [];
+  const tests = Object.entries(filter).flatMap(([name, wanted]) => {
+    const column = shape.columnOf(name);
+    const bind = (value: unknown): string => (bindings.push(textOf(name, value)), '?');
+    if (Array.isArray(wanted))
+      return wanted.length ? `${column} IN (${wanted.map(bind).join(', ')})` : 'false';
+    if (!isRecord(wanted)) return `${column} = ${bind(wanted)}`;
+    const { from, to, ...others } = wanted;
+    if (Object.keys(others).length)
+      throw new TypeError(`A range for "${name}" takes "from" and "to", not "${Object.keys(others)[0]}".`);
+    return [
+      ...toList(from).map((value) => `${column} >= ${bind(value)}`),
+      ...toList(to).map((value) => `${column} <= ${bind(value)}`),
+    ];
+  });
+  const asText = (value: string): string => `to_json(${value}) #>> '{}'`;
+  const cells = ['coalesce(sum(request_count), 0)::text', asText('max(updated_at)'), ...groups.map(asText)];
+  const grouping = groups.length
+    ? `GROUP BY ${groups.join(', ')} ORDER BY sum(request_count) DESC, ${groups.join(', ')}`
+    : '';
+  return {
+    sql: `SELECT json_build_array(${cells.join(', ')})::text AS "cells" FROM ${shape.table} WHERE ${tests.join(' AND ') || 'true'} ${grouping}`,
+    bindings,
+  };
+}
+
+const plain = (sql: string): Statement => ({ sql, bindings: [] });
