@@ -50,6 +50,9 @@ describe('the route set', () => {
     routers[1].param('id', (id, ctx, next) => (ctx.set('Seen', id), next()));
     expect((await send('GET /api/users/7', accept(2))).headers.seen).to.equal('7');
     expect((await send('GET /api/users/7', accept(1))).headers.seen).to.equal(undefined);
+    routers[0].use((ctx) => void (ctx.status = 401));
+    expect((await send('GET /api/users/7', accept(1))).status).to.equal(401);
+    expect(() => routers[0].use('/api', () => {})).to.throw('takes no path');
   });
 
   it('recognizes a request without HTTP', async () => {

@@ -1,7 +1,7 @@
 import type { Context } from 'koa';
 import { toList } from '../errors/check-options.js';
 import { suggest } from '../errors/wording.js';
-import { actionKey, methodsOf } from './members.js';
+import { actionKey, memberCaller, methodsOf } from './members.js';
 
 export type Hook = string | ((this: never, ...args: never[]) => unknown);
 
@@ -61,10 +61,9 @@ export function callbacksOf(controllerClass: object, names: readonly string[]): 
   const toMethod = (hook: Hook): Method => {
     if (typeof hook === 'function') return hook as Method;
     const methods = methodsOf(controllerClass, [hook]);
-    const method = methods.get(hook);
-    if (!method)
+    if (!methods.has(hook))
       throw new TypeError(`it has no method "${hook}" for a callback. ${suggest(hook, [...methods.keys()])}`);
-    return method;
+    return memberCaller(hook);
   };
 
   let chain: (Callback & { hook: Hook })[] = [];
@@ -107,6 +106,25 @@ export function hasAnswered(ctx: Context): boolean {
   );
 }
 
+/** Whether some work sets a body or a status, even the status that was there before. */
+async function answers(ctx: Context, work: () => unknown): Promise<boolean> {
+  const response = ctx.response as { _explicitStatus?: boolean };
+  const [explicit, status, body] = [response._explicitStatus, ctx.status, ctx.body];
+  response._explicitStatus = false;
+  try {
+    await work();
+    return (
+      response._explicitStatus ||
+      ctx.status !== status ||
+      ctx.body !== body ||
+      ctx.respond === false ||
+      ctx.headerSent
+    );
+  } finally {
+    response._explicitStatus ||= explicit;
+  }
+}
+
 /** Runs an action inside its callbacks. Each one wraps those declared after it, as in Rails. */
 export async function runCallbacks(
   { chain }: Callbacks,
@@ -128,12 +146,7 @@ export async function runCallbacks(
       await from(i + 1);
       return void (reached && (await callback.run.call(instance, ctx)));
     }
-    const [answered, status, body] = [hasAnswered(ctx), ctx.status, ctx.body];
-    await callback.run.call(instance, ctx);
-    const halts = answered
-      ? ctx.status !== status || ctx.body !== body || ctx.respond === false
-      : hasAnswered(ctx);
-    if (!halts) await from(i + 1);
+    if (!(await answers(ctx, () => callback.run.call(instance, ctx)))) await from(i + 1);
   };
   await from(0);
 }

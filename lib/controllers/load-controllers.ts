@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import path from 'node:path';
 import { RoutesError, shortPath } from '../errors/source.js';
-import { messageOf, show } from '../errors/wording.js';
+import { listOf, messageOf, show } from '../errors/wording.js';
 import { controllerKey, listControllerFiles } from './controller-files.js';
 import type { ImportFile } from './import-file.js';
 
@@ -89,8 +89,14 @@ function controllerIn(exported: unknown, place: string): object {
     // A CommonJS build of an ES module has its exports one `default` further down.
     if (members.default !== undefined && members.default !== exported)
       return controllerIn(members.default, place);
-    const classes = Object.keys(members).filter((name) => /^[A-Z]\w*Controller$/.test(name));
-    return classes.length === 1 ? controllerIn(members[classes[0]!], place) : exported;
+    const functions = Object.keys(members).filter((name) => typeof members[name] === 'function');
+    const suffixed = Object.keys(members).filter((name) => /^[A-Z]\w*Controller$/.test(name));
+    const classes = suffixed.length || functions.some((name) => /^[a-z]/.test(name)) ? suffixed : functions;
+    if (classes.length > 1)
+      throw new RoutesError(
+        `The controller ${place} exports ${listOf(classes, 'and')}. Make one the default export.`,
+      );
+    return classes.length ? controllerIn(members[classes[0]!], place) : exported;
   }
   throw new RoutesError(
     `The controller ${place} is ${show(exported)}. Export a class, or an object of functions.`,

@@ -1,81 +1,84 @@
 import type { Middleware } from 'koa';
 import { toList } from '../errors/check-options.js';
 import { listOf } from '../errors/wording.js';
-import { verbsOverlap, type Route } from '../table/route.js';
+import type { Api } from '../table/api.js';
+import { handlingOf } from '../table/handling.js';
+import { noStricter, verbsOverlap, type Route } from '../table/route.js';
 import { nameOfFunction } from '../table/rows.js';
 import { isVersioned, type ServedRoute, type Table, type VersionTable } from '../table/tables.js';
-import { handlingOf } from '../table/handling.js';
-import type { ParsedVersion } from '../versions/version.js';
+import { compareVersions } from '../versions/version.js';
 import type { Action, ActionLookup } from './action-lookup.js';
 
 /** Finds redeclared routes that say nothing of middleware, yet reach an older action that had some. */
 export function lostGuards(tables: readonly Table[], lookup: ActionLookup): string[] {
-  const problems: string[] = [];
+  const problems = new Map<Route, string | undefined>();
   for (const api of lookup.plan.apis) {
-    if (!api.routes.some((route) => ownMiddleware(route).length > 0)) continue;
-    // The nearest earlier declarations of each path, whether or not they still cascade.
-    const earlier = new Map<string, Route[]>();
-    const remember = (routes: readonly Route[], version: ParsedVersion | undefined): void => {
-      for (const route of routes) {
-        if (route.target.kind === 'removal' || (version && !lookup.isRouted(route, version))) continue;
-        const alike = earlier.get(route.pattern.shape) ?? [];
-        const replaced = (other: Route): boolean =>
-          other.version !== version &&
-          other.verbs.length > 0 &&
-          other.verbs.every((verb) => verbsOverlap([verb], route.verbs));
-        earlier.set(route.pattern.shape, [...alike.filter((other) => !replaced(other)), route]);
-      }
-    };
-    remember(api.routesOf(), undefined);
-    for (const table of tables.filter(isVersioned).filter((each) => each.api === api)) {
+    const guarded = new Set(api.routes.filter((route) => scopedMiddleware(route).length > 0).map(shapeOf));
+    const declared = new Map<string, Route[]>([...guarded].map((shape) => [shape, []]));
+    for (const route of newestFirst(api)) declared.get(shapeOf(route))?.push(route);
+
+    for (const table of tables.filter(isVersioned)) {
+      if (table.api !== api || guarded.size === 0) continue;
       for (const served of table.routes) {
-        const problem = lostGuard(served, table, earlier.get(served.route.pattern.shape) ?? [], lookup);
-        if (problem) problems.push(problem);
+        const alike =
+          served.removed || problems.has(served.route) ? undefined : declared.get(shapeOf(served.route));
+        if (alike) problems.set(served.route, lostGuard(served, table, alike, lookup));
       }
-      if (table.version.plain) remember(api.routesOf(table.version), table.version);
     }
   }
-  return problems;
+  return [...problems.values()].filter((problem) => problem !== undefined);
 }
 
+const newestFirst = (api: Api): Route[] =>
+  [undefined, ...api.versions.plain].reverse().flatMap((version) => api.routesOf(version));
+
+const shapeOf = ({ pattern }: Route): string => pattern.shape.replace(/\.:$/, '');
+
 function lostGuard(
-  { route, verbs, removed, handling }: ServedRoute,
+  { route, verbs, handling }: ServedRoute,
   { api, version }: VersionTable,
-  earlier: readonly Route[],
+  alike: readonly Route[],
   lookup: ActionLookup,
 ): string | undefined {
-  if (removed || route.version !== version || earlier.length === 0) return undefined;
-  const layers = route.around.handling.slice(route.around.versionsAt);
-  if (layers.some(({ middleware }) => middleware != null)) return undefined;
+  const { version: declaredIn, around } = route;
   const action = lookup.find(route, version);
-  const versions = api.versions.lineage(version).map((each) => api.declared(each).options);
-  const skipped = [...versions, ...route.around.handling].flatMap(({ skipMiddleware }) =>
+  if (
+    !declaredIn ||
+    !action ||
+    around.handling.slice(around.versionsAt).some(({ middleware }) => middleware != null)
+  )
+    return undefined;
+  const skipped = [...api.optionsUpTo(version), ...around.handling].flatMap(({ skipMiddleware }) =>
     toList(skipMiddleware),
   );
   const lostFrom = (older: Route): Middleware[] =>
-    ownMiddleware(older).filter((each) => !handling.middleware.includes(each) && !skipped.includes(each));
+    scopedMiddleware(older).filter((each) => !handling.middleware.includes(each) && !skipped.includes(each));
 
-  const reached = earlier.filter(
-    (older) => verbsOverlap(older.verbs, verbs) && isSameCode(action, lookup.find(older, version)),
-  );
-  const [older] = reached;
-  if (!older || !action || reached.some((each) => lostFrom(each).length === 0)) return undefined;
-  return (
-    `${route.source.toString()}: ${verbs.join('|') || 'ANY'} ${route.path} in version ${version.label} would reach ${action.controller}#${action.action} ` +
-    `without the middleware that it has at ${older.source.toString()}: ${listOf(lostFrom(older).map(nameOfFunction), 'and')}. ` +
-    'Add it here, or write middleware: [] if that is meant.'
-  );
+  // The search ends at the newest earlier route that let all the same requests reach this code.
+  let unsettled = verbs;
+  for (const older of alike) {
+    if (older.version && compareVersions(older.version, declaredIn) >= 0) continue;
+    if (!verbsOverlap(older.verbs, unsettled) || !isSameCode(action, lookup.find(older, version))) continue;
+    const lost = lostFrom(older);
+    if (lost.length > 0) {
+      return (
+        `${route.source.toString()}: ${verbs.join('|') || 'ANY'} ${route.path} in version ${version.label} would reach ${action.controller}#${action.action} ` +
+        `without the middleware that it has at ${older.source.toString()}: ${listOf(lost.map(nameOfFunction), 'and')}. ` +
+        'Add it here, or write middleware: [] if that is meant.'
+      );
+    }
+    if (!noStricter(older, route) || (unsettled.length === 0 && older.verbs.length > 0)) continue;
+    unsettled = unsettled.filter((verb) => !verbsOverlap([verb], older.verbs));
+    if (unsettled.length === 0) break;
+  }
+  return undefined;
 }
 
 /** The middleware that a route has from its scopes and itself, and not from its version. */
-function ownMiddleware({ around }: Route): readonly Middleware[] {
+function scopedMiddleware({ around }: Route): readonly Middleware[] {
   return around.handling.length ? handlingOf(around, [], { formats: [], body: false }).middleware : [];
 }
 
-function isSameCode(action: Action | undefined, older: Action | undefined): boolean {
-  if (!action || !older) return false;
-  if (action.controller === older.controller) return action.action === older.action;
-  const inherits =
-    typeof action.value === 'function' && Object.prototype.isPrototypeOf.call(older.value, action.value);
-  return inherits && action.method === older.method;
-}
+/** A subclass, or a module that exports an older one's functions again, runs the older code too. */
+const isSameCode = (action: Action, older: Action | undefined): boolean =>
+  action.method === older?.method || (action.value === older?.value && action.action === older.action);

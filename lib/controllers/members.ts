@@ -31,14 +31,15 @@ export function methodsOf(controller: object, expected: readonly string[] = []):
     }
   }
   if (isClass)
-    for (const name of expected) if (hasField(controller, name)) methods.set(name, fieldCaller(name));
+    for (const name of expected) if (hasField(controller, name)) methods.set(name, memberCaller(name));
   for (const name of methods.keys()) if (name in reserved) methods.delete(name);
   return methods;
 }
 
-const fieldCaller = (name: string): Method =>
+/** Calls whatever the instance has under a name, be it a method or a field. */
+export const memberCaller = (name: string): Method =>
   function (...args) {
-    return (this as Record<string, Method>)[name]?.(...args);
+    return (this as Record<string, Method>)[name]!(...args);
   };
 
 const sourceOf = (controllerClass: unknown): string =>
@@ -48,15 +49,15 @@ const sourceOf = (controllerClass: unknown): string =>
 
 /** A field exists only on an instance. One is made at boot, but only if the source assigns that name. */
 function hasField(controllerClass: object, name: string): boolean {
-  if (
-    !/^\w+$/.test(name) ||
-    !new RegExp(`\\b${name}\\s*=(?![=>])|this,\\s*["']${name}["']`).test(sourceOf(controllerClass))
-  )
-    return false;
+  if (!/^\w+$/.test(name)) return false;
+  const assignment = `(?:(?<!(?:const|let|var) )\\b${name}\\s*=(?![=>])|this,\\s*["']${name}["'],)\\s*`;
+  const source = sourceOf(controllerClass);
+  if (!new RegExp(assignment).test(source)) return false;
   try {
     const instance = Reflect.construct(controllerClass as new () => object, []);
     return typeof Object.getOwnPropertyDescriptor(instance, name)?.value === 'function';
   } catch {
-    return false;
+    // Another field needs a request, so the source has to tell: a function, or a call that may wrap one.
+    return new RegExp(`${assignment}(?:/\\*|async\\b|function\\b|[\\w$]*\\s*(?:\\(|=>))`).test(source);
   }
 }

@@ -5,7 +5,7 @@ import { ApiError, isApiError } from '../errors/api-error.js';
 import { listOf } from '../errors/wording.js';
 import { dayOf, isRetired } from '../versions/lifecycle.js';
 import { localPath, mountPrefix, rawQuery } from './locations.js';
-import type { Miss, Outcome } from './outcome.js';
+import type { Miss, Negotiated, Outcome } from './outcome.js';
 import { keepHeaders, renderProblem, type RenderError } from './problems.js';
 import { sendRedirect } from './redirect-responder.js';
 import type { Found } from './route-finder.js';
@@ -60,9 +60,9 @@ function serve(
   } catch (error) {
     return fail(ctx, error, settings);
   }
-  if (!isThenable(result)) return conclude(ctx, offer?.contentType);
+  if (!isThenable(result)) return conclude(ctx, negotiated);
   return result.then(
-    () => conclude(ctx, offer?.contentType),
+    () => conclude(ctx, negotiated),
     (error: unknown) => fail(ctx, error, settings),
   );
 }
@@ -83,8 +83,12 @@ export function routeRefusal({ endpoint, params }: Found, now: () => Date): ApiE
   );
 }
 
-function conclude(ctx: Context, vendorType: string | undefined): void {
+function conclude(ctx: Context, negotiated: Negotiated | undefined): void {
   restoreLinks(ctx);
+  if (!negotiated) return;
+  // An action that sets `Vary` outright would let a cache mix up the versions.
+  setVary(ctx, negotiated);
+  const vendorType = negotiated.choice?.offer.contentType;
   if (vendorType && ctx.type === 'application/json') ctx.set('Content-Type', vendorType);
 }
 

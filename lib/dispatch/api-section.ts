@@ -7,7 +7,7 @@ import type { Choice, Negotiator, Refusal } from '../negotiation/negotiator.js';
 import type { Api } from '../table/api.js';
 import { normalizeRequestPath } from '../table/path-syntax.js';
 import type { Split } from '../table/version-segment.js';
-import { isEnding } from '../versions/lifecycle.js';
+import { isEnding, isRetired } from '../versions/lifecycle.js';
 import { compareVersions, type ParsedVersion } from '../versions/version.js';
 import { isPreflight, type Outcome, type Section } from './outcome.js';
 import type { Found, RouteFinder } from './route-finder.js';
@@ -125,7 +125,9 @@ export class ApiSection implements Section {
         rest,
         choice: { version, claim: undefined, offer: {}, redirect: false },
       };
-      return found?.endpoint.layer && !choice ? { kind: 'route', negotiated, finder, found } : undefined;
+      return found?.endpoint.layer && !choice && !this.negotiator.isRetired(version)
+        ? { kind: 'route', negotiated, finder, found }
+        : undefined;
     }
     const negotiated = { section: this, choice, rest };
     if (this.#newestFirst.some((finder) => finder.find(ctx, ctx.method, path)))
@@ -148,10 +150,11 @@ export class ApiSection implements Section {
 
   #absent(ctx: Context, path: string, status: number, code: string, problem: string): ApiError {
     const supported = this.negotiator.supported();
-    const has = (version: ParsedVersion): unknown =>
-      ctx.method === 'OPTIONS'
-        ? this.finders.get(version)?.allowed(ctx, path).length
-        : this.#find(ctx, version, path)?.endpoint.layer;
+    const has = (version: ParsedVersion): unknown => {
+      if (ctx.method === 'OPTIONS') return this.finders.get(version)?.allowed(ctx, path).length;
+      const endpoint = this.#find(ctx, version, path)?.endpoint;
+      return endpoint?.layer && !isRetired(endpoint.served.route.around.lifecycle, this.negotiator.now);
+    };
     const availableVersions = supported.filter(has).map(String);
     const advice = availableVersions.length ? ` It is in version ${listOf(availableVersions, 'and')}.` : '';
     return new ApiError(status, problem + advice, {

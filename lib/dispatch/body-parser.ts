@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { brotliDecompressSync, unzipSync } from 'node:zlib';
 import type { Context, Middleware } from 'koa';
 import { koaBody, type KoaBodyMiddlewareOptions } from 'koa-body';
 import type { BodyOptions } from '../dsl/options.js';
@@ -15,10 +16,17 @@ export type BodyParser = (ctx: Context) => Promise<void> | undefined;
 
 // Left alone, koa-body skips vendor types and DELETE, and qs drops fields past its limits without a word.
 const DEFAULTS = {
+  includeUnparsed: true,
   jsonTypes: ['json', 'text/json', '+json', 'application/csp-report'],
   parsedMethods: ['POST', 'PUT', 'PATCH', 'DELETE'],
   queryString: { depth: 32, strictDepth: true, arrayLimit: 1000, throwOnLimitExceeded: true },
 } as Settings;
+
+const INFLATERS = new Map<string, (bytes: Buffer) => Buffer>([
+  ['gzip', unzipSync],
+  ['deflate', unzipSync],
+  ['br', brotliDecompressSync],
+]);
 
 const done = async (): Promise<void> => {};
 
@@ -44,26 +52,25 @@ export function bodyParser(options: Exclude<BodyOptions, false>): BodyParser {
         (parser = koaBody({ ...settings, encoding, queryString: { ...settings.queryString, charset } })),
       );
     }
+    const inflate = INFLATERS.get(ctx.get('content-encoding'));
     const chunks: Buffer[] = [];
     const keep = (chunk: Buffer): number => chunks.push(chunk);
     const parsing = parser(ctx, done) as Promise<void>;
     // The decoder replaces bytes that are not UTF-8, so they are checked as they go by, if it is reading at all.
-    const watched =
-      encoding === 'utf-8' &&
-      ctx.req.listenerCount('data') > 0 &&
-      !ctx.get('content-encoding') &&
-      !ctx.is('multipart');
+    const watched = encoding === 'utf-8' && ctx.req.listenerCount('data') > 0 && !ctx.is('multipart');
     if (watched) ctx.req.on('data', keep);
     try {
       await parsing;
     } catch (error) {
       const refusal = refusalFor(error, ctx);
-      if (refusal.status === 400) checkUtf8(chunks);
+      if (refusal.status === 400 && !inflate) checkUtf8(Buffer.concat(chunks));
       throw refusal;
     } finally {
       ctx.req.off('data', keep);
     }
-    checkUtf8(chunks);
+    if (!inflate) checkUtf8(Buffer.concat(chunks));
+    // The parser has shown that it inflates within the limit. Only a replaced character is worth a second look.
+    else if (watched && ctx.request.rawBody?.includes('\ufffd')) checkUtf8(inflate(Buffer.concat(chunks)));
   }
 
   return (ctx) => (methods.has(ctx.method) && isUnread(ctx) ? parse(ctx) : undefined);
@@ -94,8 +101,7 @@ function encodingOf(ctx: Context): string | undefined {
 const unsupported = (detail: string): ApiError =>
   new ApiError(415, detail, { code: 'unsupported_media_type' });
 
-function checkUtf8(chunks: readonly Buffer[]): void {
-  const bytes = chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks);
+function checkUtf8(bytes: Buffer): void {
   const start = bytes.length >= 2 ? bytes.readUInt16BE() : 0x2020;
   if (start === 0xfffe || start === 0xfeff || start < 0x100 !== (start % 0x100 === 0)) {
     throw unsupported('The body looks like UTF-16. Send UTF-8, or declare the charset in Content-Type.');

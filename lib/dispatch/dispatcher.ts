@@ -9,6 +9,7 @@ import { PlainSection } from './plain-section.js';
 import { RouteFinder } from './route-finder.js';
 import type { RouterBuilder } from './routers.js';
 import { setVary } from './version-headers.js';
+import { newRouter } from './version-router.js';
 
 /** Tries the APIs and the unversioned routes in the order of the routes file. */
 export class Dispatcher {
@@ -21,14 +22,14 @@ export class Dispatcher {
     builder: RouterBuilder,
     readonly settings: AnswerSettings,
   ) {
-    const unversioned = builder.newRouter();
+    const unversioned = newRouter();
     for (const table of tables) {
       const { api } = table;
       if (!api) this.#sections.push(new PlainSection(new RouteFinder(table, unversioned, builder)));
       else if (table.version === api.versions.all[0]) {
         const own = tables.filter(isVersioned).filter((each) => each.api === api);
         const finders = new Map(
-          own.map((each) => [each.version, new RouteFinder(each, builder.newRouter(), builder)]),
+          own.map((each) => [each.version, new RouteFinder(each, newRouter(), builder)]),
         );
         this.routers.push(...[...finders.values()].map(({ router }) => router));
         this.#sections.push(

@@ -1,6 +1,6 @@
 import type { Context, Middleware } from 'koa';
 import { ApiError, isApiError } from '../errors/api-error.js';
-import { checkOptions, FUNCTION } from '../errors/check-options.js';
+import { checkOptions, FUNCTION, toList } from '../errors/check-options.js';
 
 /** Writes an error in the app's own format. The status is already set. What it returns becomes the body. */
 export type RenderError = (error: ApiError, ctx: Context) => unknown;
@@ -18,6 +18,13 @@ const STALE = [
 ];
 const KEPT = ['Vary', 'Api-Version', 'Deprecation', 'Sunset', 'Link'];
 
+const isList = (name: string): boolean => /^(?:vary|link)$/i.test(name);
+
+function joinLists(current: unknown, added: unknown): string {
+  const [first = '', second = ''] = [current, added].map((value) => toList(value).join(', '));
+  return first && !`${second}, `.startsWith(`${first}, `) ? `${first}, ${second}` : second;
+}
+
 export async function renderProblem(
   ctx: Context,
   error: ApiError,
@@ -27,8 +34,7 @@ export async function renderProblem(
   if (ctx.body != null) ctx.body = undefined;
   for (const name of STALE) ctx.remove(name);
   for (const [name, value] of Object.entries(error.headers)) {
-    if (name.toLowerCase() === 'vary') ctx.vary(value);
-    else ctx.set(name, value);
+    ctx.set(name, isList(name) ? joinLists(ctx.res.getHeader(name), value) : value);
   }
   ctx.status = error.status;
   const before: unknown = ctx.body;
@@ -48,10 +54,12 @@ const ownHeaders = new WeakMap<object, object | undefined>();
 export function keepHeaders(ctx: Context, error: unknown): void {
   if (typeof error !== 'object' || error === null) return;
   if (!ownHeaders.has(error)) ownHeaders.set(error, (error as { headers?: object }).headers);
-  const kept = KEPT.flatMap((name) =>
-    ctx.res.hasHeader(name) ? [[name, ctx.res.getHeader(name)] as const] : [],
-  );
-  Reflect.set(error, 'headers', { ...Object.fromEntries(kept), ...ownHeaders.get(error) });
+  const headers: Record<string, unknown> = {};
+  for (const name of KEPT) if (ctx.res.hasHeader(name)) headers[name] = ctx.res.getHeader(name);
+  // Koa sets these in order, so of two spellings of one name the later counts.
+  for (const [name, value] of Object.entries(ownHeaders.get(error) ?? {}))
+    headers[name] = isList(name) ? joinLists(ctx.res.getHeader(name), value) : value;
+  Reflect.set(error, 'headers', headers);
 }
 
 /**

@@ -1,5 +1,5 @@
 import { METHODS } from 'node:http';
-import { Router, type Layer } from '@koa/router';
+import type { Layer, Router } from '@koa/router';
 import type { Middleware } from 'koa';
 import type { Action } from '../controllers/action-lookup.js';
 import type { Linker } from '../controllers/controller.js';
@@ -25,10 +25,6 @@ export class RouterBuilder {
     readonly findAction: FindAction,
     readonly linker: Linker,
   ) {}
-
-  newRouter(): Router {
-    return new Router({ sensitive: true });
-  }
 
   addLayer(router: Router, served: ServedRoute, { api, version }: Table): Layer {
     const { route, verbs, names, handling } = served;

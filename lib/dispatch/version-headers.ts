@@ -7,8 +7,9 @@ export function setVary(ctx: Context, { section }: Negotiated): void {
   const vary = section.negotiator.vary(ctx);
   if (vary === '') return;
   // Koa's `vary` parses and merges, which is needed only when something is there already.
-  if (ctx.res.hasHeader('vary')) ctx.vary(vary);
-  else ctx.res.setHeader('Vary', vary);
+  const current = ctx.res.getHeader('vary');
+  if (current === undefined && !ctx.res.headersSent) ctx.res.setHeader('Vary', vary);
+  else if (current !== vary) ctx.vary(vary);
 }
 
 /** Says which version answers, and when that version or the route goes away. */

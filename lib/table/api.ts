@@ -1,5 +1,5 @@
 import type { ApiDeclaration, VersionDeclaration } from '../dsl/declarations.js';
-import type { ApiOptions, VersionFrom } from '../dsl/options.js';
+import type { ApiOptions, VersionFrom, VersionOptions } from '../dsl/options.js';
 import { VersionSet } from '../versions/version-set.js';
 import type { ParsedVersion } from '../versions/version.js';
 import type { Route } from './route.js';
@@ -40,6 +40,14 @@ export class Api {
 
   declared(version: ParsedVersion): VersionDeclaration {
     return this.#declared.get(version)!;
+  }
+
+  /** The options of a version and of those that it builds on, oldest first. */
+  optionsUpTo(version: ParsedVersion): VersionOptions[] {
+    return this.versions
+      .lineage(version)
+      .map((each) => this.declared(each).options)
+      .reverse();
   }
 
   /** What a version declared or inherited, or with no version, what all of them share. */

@@ -10,7 +10,7 @@ export interface Entry {
   readonly route: Route;
   /** Those of its verbs that nothing has taken over. Empty means any. */
   readonly verbs: readonly string[];
-  /** Its own name, then those of the routes that it redeclares. */
+  /** Its own name and those of the routes that it redeclares. The first is the one that is shown. */
   readonly names: readonly string[];
   readonly removed?: RemovedBlock;
 }
@@ -43,11 +43,8 @@ export function cascade(api: Api, isRouted: IsRouted): Map<ParsedVersion, Entry[
     removals.checkUsed(api.declared(version).removals);
 
     const counts = ({ route, removed }: Entry): boolean => removed !== undefined || isRouted(route, version);
-    // A route with a range hides an older one only within that range, so the older one is carried on.
-    const older = withoutRedeclared(
-      stack,
-      (entry) => entry.route.around.ranges.length === 0 && counts(entry),
-    );
+    // A route with a later `since` has not replaced the older one yet.
+    const older = withoutRedeclared(stack, (entry) => hasStarted(entry.route, version) && counts(entry));
     const live = [...older, ...shared].filter((entry) => appliesTo(entry.route, version) && counts(entry));
     lists.set(
       version,
@@ -62,6 +59,9 @@ const isRemoval = (route: Route): boolean => route.target.kind === 'removal';
 
 const appliesTo = (route: Route, version: ParsedVersion): boolean =>
   route.around.ranges.every((range) => inRange(version, range));
+
+const hasStarted = (route: Route, version: ParsedVersion): boolean =>
+  route.around.ranges.every(({ since }) => inRange(version, { since }));
 
 /** Whether `a` takes precedence when both declare the same route. */
 function beats(a: Route, b: Route): boolean {
@@ -86,12 +86,22 @@ function withoutRedeclared(entries: readonly Entry[], mayRedeclare: (entry: Entr
     for (const j of alike) {
       const [a, b] = [result[j], result[i]];
       if (!a || !b || a.route.group === b.route.group || !verbsOverlap(a.verbs, b.verbs)) continue;
-      if (!noStricter(a.route, b.route) || !noStricter(b.route, a.route)) continue;
       const [winner, loser, won, lost] = beats(b.route, a.route) ? [b, a, i, j] : [a, b, j, i];
-      if (!mayRedeclare(winner)) continue;
-      result[lost] = withoutVerbs(loser, winner.verbs);
-      const names = loser.names.filter((name) => !winner.names.includes(name));
-      if (names.length) result[won] = { ...winner, names: [...winner.names, ...names] };
+      // A removed route gives way to a looser one too, which is how a constraint is dropped.
+      const same =
+        noStricter(winner.route, loser.route) &&
+        (loser.removed !== undefined || noStricter(loser.route, winner.route));
+      if (!same || !mayRedeclare(winner)) continue;
+      // A route for any verb can stay one only if it stands after the route that takes some of them.
+      result[lost] = withoutVerbs(
+        loser.verbs.length === 0 && lost < won ? { ...loser, verbs: METHODS } : loser,
+        winner.verbs,
+      );
+      if (loser.names.every((name) => winner.names.includes(name))) continue;
+      const names = winner.route.named
+        ? [...winner.names, ...loser.names]
+        : [...loser.names, ...winner.names];
+      result[won] = { ...winner, names: [...new Set(names)] };
     }
     alike.push(i);
   });
@@ -115,6 +125,10 @@ class Removals {
     readonly version: ParsedVersion,
   ) {
     for (const route of own.filter(isRemoval)) {
+      if (!hasStarted(route, version))
+        route.source.fail(
+          'A route in removed() cannot have a later "since". Move the block to that version.',
+        );
       this.#byShape.set(route.pattern.shape, [...(this.#byShape.get(route.pattern.shape) ?? []), route]);
     }
   }

@@ -1,8 +1,9 @@
 import type { ApiDeclaration, Declarations, RouteDeclaration } from '../dsl/declarations.js';
 import type { BodyOptions } from '../dsl/options.js';
+import type { ParsedVersion } from '../versions/version.js';
 import { Api } from './api.js';
-import { cascade } from './cascade.js';
-import { toRoutes, type Route } from './route.js';
+import { cascade, type Entry } from './cascade.js';
+import { refuseName, toRoutes, type Route } from './route.js';
 
 /** Everything that a routes file declares, checked. It needs no controllers. */
 export interface Plan {
@@ -45,7 +46,20 @@ function toApi(declaration: ApiDeclaration, routes: readonly Route[]): Api {
         if (bound != null) source.blame(() => api.versions.checkBound(bound));
     }
   }
-  // Only the cascade can tell that a `removed` block removes nothing, and that is a mistake to report now.
-  if (declaration.versions.some(({ removals }) => removals.length > 0)) cascade(api, () => true);
+  // Only the cascade can tell that a `removed` block removes nothing, or that two names meet in one version.
+  if (own.some(({ named }) => named) || declaration.versions.some(({ removals }) => removals.length > 0)) {
+    for (const [version, entries] of cascade(api, () => true)) checkNames(entries, version);
+  }
   return api;
+}
+
+/** An older version's name may move to a new path, but this version's own and shared ones may not clash. */
+function checkNames(entries: readonly Entry[], version: ParsedVersion): void {
+  const owners = new Map<string | undefined, Route>();
+  for (const { route, removed } of entries) {
+    if (removed || !route.named || !route.name || (route.version ?? version) !== version) continue;
+    const owner = owners.get(route.name);
+    if (owner && owner.pattern.shape !== route.pattern.shape) refuseName(route, owner);
+    owners.set(route.name, route);
+  }
 }

@@ -74,15 +74,18 @@ function restrictionsOf(pattern: PathPattern, conditions: readonly Condition[]):
 /** A name belongs to the first path that claims it, and to the other verbs of that path. */
 function claimName(route: RouteDeclaration, owners: Map<string, RouteDeclaration>): string | undefined {
   if (route.name === undefined || route.target.kind === 'removal') return undefined;
+  // Routes with ranges may never meet in one version, so theirs are checked version by version.
+  if (route.around.ranges.length > 0) return route.name;
   const owner = owners.get(route.name);
   if (!owner) owners.set(route.name, route);
-  else if (route.named) {
-    throw new TypeError(
-      `The route name "${route.name}" is already used at ${owner.source.toString()}. Change "as", or set it to null.`,
-    );
-  }
+  else if (route.named) refuseName(route, owner);
   return !owner || owner.path === route.path ? route.name : undefined;
 }
+
+export const refuseName = (route: RouteDeclaration, owner: RouteDeclaration): never =>
+  route.source.fail(
+    `The route name "${route.name}" is already used at ${owner.source.toString()}. Change "as", or set it to null.`,
+  );
 
 function checkPlaceholders({ target, around }: RouteDeclaration, pattern: PathPattern): void {
   if (target.kind !== 'redirect' || typeof target.redirect.target !== 'string') return;

@@ -48,18 +48,8 @@ export type Answerer = (
 export function declaredRows(plan: Plan): RouteRow[] {
   return plan.routes.map((route) => {
     const api = plan.apis.find(({ declaration }) => declaration === route.api);
-    const lineage =
-      api && route.version
-        ? api.versions.lineage(route.version).map((each) => api.declared(each).options)
-        : [];
-    return toRow(
-      route,
-      route.verbs,
-      route.name,
-      handlingOf(route.around, lineage.reverse(), plan),
-      api,
-      route.version,
-    );
+    const lineage = api && route.version ? api.optionsUpTo(route.version) : [];
+    return toRow(route, route.verbs, route.name, handlingOf(route.around, lineage, plan), api, route.version);
   });
 }
 

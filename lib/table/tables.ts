@@ -34,10 +34,9 @@ export function buildTables(plan: Plan, isRouted: IsRouted): Table[] {
       const entries = section.filter((route) => isRouted(route, undefined)).map(toEntry);
       return [toTable(plan, entries, [], {})];
     }
-    return [...cascade(section, isRouted)].map(([version, entries]) => {
-      const options = section.versions.lineage(version).map((each) => section.declared(each).options);
-      return toTable(plan, entries, options.reverse(), { api: section, version });
-    });
+    return [...cascade(section, isRouted)].map(([version, entries]) =>
+      toTable(plan, entries, section.optionsUpTo(version), { api: section, version }),
+    );
   });
 }
 

@@ -116,6 +116,21 @@ describe('Controller', () => {
     expect(log).to.deep.equal(['authorize']);
   });
 
+  it('halts even when the status was already the same, and finds fields beside one that needs ctx', async () => {
+    class Fields extends Base {
+      user = this.ctx.state.user;
+      authorize = (ctx) => void (ctx.query.deny && (ctx.status = 404));
+      index = () => ['field'];
+    }
+    const send = await start(Fields, {
+      before: (ctx, next) => ((ctx.status = ctx.query.deny ? 404 : 200), next()),
+    });
+    expect([(await send('GET /api/posts?deny=1')).text, (await send('GET /api/posts')).text]).to.deep.equal([
+      'Not Found',
+      '["field"]',
+    ]);
+  });
+
   it("lets a later version's subclass skip a callback, and leaves the parent as it was", async () => {
     class Next extends Base {
       static {

@@ -113,6 +113,7 @@ describe('controller lookup', () => {
     for (const [file, text] of Object.entries({
       'v2_1/blog_posts_controller.mts': 'export default class { index(): void {} }',
       'v2_1/blog-posts-controller.mjs': 'export const index = () => {};',
+      'v2_1/blogPosts.mjs': 'export class Posts { index() {} }',
       'v2.1/blog-posts.controller.cjs': 'module.exports = { index() {} };',
       'V2_1/BlogPostsController.ts': 'export class BlogPostsController { index = (): void => {} }',
       'blog_posts.js': 'exports.__esModule = true; exports.default = class { index() {} };',
@@ -137,6 +138,7 @@ describe('controller lookup', () => {
         /Both .*BlogPostsController.ts and .*blog_posts.js are the controller/,
       ],
       [{ 'blog_posts.mjs': 'throw new Error("no database")' }, /blog_posts.mjs does not load: no database/],
+      [{ 'blog_posts.mjs': 'export class A {}; export class B {}' }, /exports A and B. Make one the default/],
       [{ 'blog_posts.mjs': 'export default () => {}' }, /Export a class, or an object of functions/],
     ]) {
       it(`fails with ${message}`, async () => expect((await failure(load(files))).message).to.match(message));

@@ -145,6 +145,18 @@ for (const [name, Host] of [
       ]);
     });
 
+    it('keeps Vary when an action or an error brings its own', async () => {
+      for (const to of [
+        (ctx) => ctx.set('Vary', 'Origin'),
+        (ctx) => ctx.throw(401, { headers: { vary: 'Origin' } }),
+      ]) {
+        expect((await (await start({}, to))('GET /api/a/1')).headers.vary.split(', ')).to.have.members([
+          'Accept',
+          'Origin',
+        ]);
+      }
+    });
+
     it('renders an ApiError, without the headers of the answer that it replaces', async () => {
       const send = await start({}, async (ctx) => {
         ctx.body = 'half done';

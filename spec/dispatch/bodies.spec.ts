@@ -35,6 +35,13 @@ describe('bodies', () => {
     [JSON_TYPE, TEXT, 415, 'Content-Encoding', { 'content-encoding': 'zip' }],
     [JSON_TYPE, `[${'1,'.repeat(600_000)}1]`, 413, 'at most 1048576 bytes'],
     [JSON_TYPE, Buffer.from(TEXT, 'latin1'), 415, 'not valid UTF-8'],
+    [
+      JSON_TYPE,
+      gzipSync(Buffer.from(TEXT, 'latin1')),
+      415,
+      'declare its charset',
+      { 'content-encoding': 'gzip' },
+    ],
     [JSON_TYPE, Buffer.from(TEXT, 'utf16le'), 415, 'looks like UTF-16'],
     [`${JSON_TYPE}; charset=hex`, TEXT, 415, '"hex" is not supported'],
     [`${FORM}; charset=shift_jis`, 'a=1', 415, 'not supported'],

@@ -48,6 +48,15 @@ describe('the lifecycle', () => {
     });
   });
 
+  it("does not run a retired default version's route for a preflight", async () => {
+    const send = await serve(({ api, version, options }) =>
+      api({ missingVersion: 'reject' }, () =>
+        version(1, { sunset: '2020-01-01' }, () => options('a', { to: says('a') })),
+      ),
+    );
+    expect((await send('OPTIONS /api/a', { 'access-control-request-method': 'GET' })).status).to.equal(404);
+  });
+
   it("keeps serving with afterSunset 'serve'", async () => {
     time = '2030-01-01';
     expect((await (await start({ ...dates, afterSunset: 'serve' }))('GET /api/v1/a/7')).status).to.equal(200);

@@ -84,6 +84,11 @@ describe('a mistake in a routes file', () => {
       'unknown cache, "v0". Did you mean "v1"?',
     ],
     [(d) => d.version(1, () => d.cache({ as: 'a' }, () => d.inherit({ from: 'a' }))), 'makes a cycle: a → a'],
+    [
+      (d) => d.api(() => [d.get('a', { to, as: 'x' }), d.version(1, () => d.get('b', { to, as: 'x' }))]),
+      'The route name "api_x" is already used',
+    ],
+    [(d) => d.version(1, () => d.removed(() => d.get('a', { since: 2 }))), 'cannot have a later "since"'],
     [(d) => d.inherit({ from: 'a' }), 'is outside any version'],
     [(d) => d.version(1, () => d.removed(() => d.get('a'))), 'removed() removes nothing'],
   ];

@@ -113,7 +113,40 @@ describe('which routes a version has', () => {
     );
   });
 
+  it('does not bring a replaced route back after until, nor replace it before since', async () => {
+    const send = await serve(({ version, get }) => {
+      version(1, () => get('a', { to: says('old') }));
+      version(2, () => get('a', { to: says('new'), since: 3, until: 3 }));
+      [3, 4].forEach((number) => version(number));
+    });
+    expect(await across(send, 'GET /a', [1, 2, 3, 4])).to.equal('old old new route_not_in_version');
+  });
+
+  it('lets a name move between routes whose ranges do not meet, and keeps it through a redeclaration', () => {
+    const routes = draw(({ api, version, get }) =>
+      api({ path: '' }, () => {
+        version(1, () => get('u/:id', { to: 'a#b', as: 'user' }));
+        version(2, () => get('u/:id', { to: 'a#b' }));
+        get('old', { to: 'a#b', as: 'x', until: 1 });
+        get('new', { to: 'a#b', as: 'x', since: 2 });
+      }),
+    );
+    expect([1, 2].map((version) => routes.pathFor('api_x', {}, { version }))).to.deep.equal(['/old', '/new']);
+    expect(routes.table({ version: 2 })[0].name).to.equal('api_user');
+  });
+
   describe('inherit', () => {
+    it("loses one verb of a route for any to the version's own later line", async () => {
+      const send = await serve(({ version, cache, inherit, match, post }) => {
+        version(1, () => cache({ as: 'a' }, () => match('a', { via: 'all', to: says('old') })));
+        version(2, () => [inherit({ from: 'a' }), post('a', { to: says('own') })]);
+      });
+      expect([await across(send, 'POST /a', [2]), await across(send, 'PUT /a', [2])]).to.deep.equal([
+        'own',
+        'old',
+      ]);
+    });
+
     it("declares a block again with its scopes, and loses to the version's own line wherever it stands", async () => {
       const controllers = reporters(
         'v1/admin/users#index',
@@ -189,6 +222,14 @@ describe('which routes a version has', () => {
       expect(send.routes.table({ version: 2 })).to.have.length(2);
     });
 
+    it('gives way to a new route that drops its constraint', async () => {
+      const send = await serve(({ version, removed, get }) => {
+        version(1, () => get('a/:id', { to: says('old'), constraints: { id: /\d+/ } }));
+        version(2, () => [removed(() => get('a/:id')), get('a/:id', { to: says('new') })]);
+      });
+      expect(await across(send, 'GET /a/1', [1, 2])).to.equal('old new');
+    });
+
     it('goes by the later line when one version both declares and removes a route', async () => {
       const send = await serve(({ version, removed, get, mount }) => {
         version(1, () => [get(['a', 'b'], { to: says('one') }), mount(says('app'), { at: 'c' })]);
@@ -247,6 +288,35 @@ describe('which routes a version has', () => {
         (await failure(redeclared({}, {}, (dsl) => dsl.removed(() => dsl.resources('keys'))))).message,
       ).to.match(message);
     });
+
+    for (const [how, options, controllers, between] of [
+      ['exported again', {}, { 'v3/keys': { index: Keys.prototype.index } }],
+      ['with a required format', { format: true }],
+      [
+        'after a detour to another controller',
+        {},
+        reporters('v2/other#index'),
+        (dsl) => dsl.get('keys', { to: 'other#index', middleware: guard }),
+      ],
+      [
+        'after a route for one host',
+        {},
+        {},
+        (dsl) => dsl.resources('keys', { middleware: [], constraints: { host: 'a.test' } }),
+      ],
+      [
+        'from a later since',
+        { middleware: [] },
+        {},
+        (dsl) => [dsl.resources('keys', { since: 3, constraints: { host: 'a.test' } })],
+      ],
+    ]) {
+      it(`refuses one that reaches it ${how}`, async () => {
+        expect((await failure(redeclared(options, controllers, between))).message).to.contain(
+          'without the middleware',
+        );
+      });
+    }
 
     it('accepts one that says so, or that has an action of its own', async () => {
       const accepted = [
