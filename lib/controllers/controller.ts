@@ -5,6 +5,7 @@ import { show } from '../errors/wording.js';
 import type { PathParams } from '../table/build-path.js';
 import type { Version, VersionLike } from '../versions/version.js';
 import { register, registrationsOf, type ErrorClass, type Filter, type Hook } from './callbacks.js';
+import type { Contracts } from './contracts.js';
 import { BASE } from './members.js';
 
 type Class<T> = abstract new (...args: never[]) => T;
@@ -58,6 +59,9 @@ export const LINKER = Symbol.for('koa-versioned-routes.linker');
  * }
  */
 export class Controller {
+  /** What each action takes and gives. A subclass's contracts are merged over its parent's. */
+  declare static contracts: Contracts;
+
   /** The request's Koa context. */
   readonly ctx: Context;
 

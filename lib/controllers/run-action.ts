@@ -2,8 +2,10 @@ import type { Context } from 'koa';
 import mime from 'mime-types';
 import { RoutesError, shortPath } from '../errors/source.js';
 import { messageOf } from '../errors/wording.js';
+import type { Version } from '../versions/version.js';
 import type { Action } from './action-lookup.js';
-import { callbacksOf, hasAnswered, runCallbacks, type Callbacks } from './callbacks.js';
+import { callbacksOf, hasAnswered, runCallbacks, type Method } from './callbacks.js';
+import { contractOf, NEWEST, readInput, writeOutput, type Contract } from './contracts.js';
 import { LINKER, type Linker } from './controller.js';
 import { BASE } from './members.js';
 
@@ -14,9 +16,10 @@ export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
 
 export function actionResponder(action: Action, linker: Linker): Responder {
-  const { method } = action;
   const instantiate = instantiator(action.value, linker);
-  const callbacks = checkedCallbacks(action);
+  const callbacks = blame(action, () => callbacksOf(action.value, [action.name, action.action]));
+  const contract = blame(action, () => contractOf(action));
+  const method = contract ? underContract(action.method, contract) : action.method;
 
   if (callbacks.chain.length + callbacks.rescuers.length === 0) {
     return (ctx) => {
@@ -57,12 +60,29 @@ function instantiator(controller: object, linker: Linker): (ctx: Context) => obj
   };
 }
 
-function checkedCallbacks({ value, name, action, file, controller }: Action): Callbacks {
+function underContract(method: Method, contract: Contract): Method {
+  return async function (given) {
+    const ctx = given as Context;
+    return writeOutput(contract, ctx, await method.call(this, ctx, await readInput(contract, ctx)));
+  };
+}
+
+/** Compiles an action's presenter, and picks its requests, for a version, so that a mistake in them shows at boot. */
+export function prepareContract(action: Action, version: Version = NEWEST): void {
+  blame(action, () => {
+    const { request, query, response, view } = contractOf(action) ?? {};
+    response?.jsonSchema(version, { view: view ?? undefined });
+    for (const shape of [request, query]) shape?.externalPath('', version);
+  });
+}
+
+function blame<T>({ file, controller }: Action, work: () => T): T {
   try {
-    return callbacksOf(value, [name, action]);
-  } catch (error) {
+    return work();
+  } catch (cause) {
     throw new RoutesError(
-      `The controller ${file ? shortPath(file) : controller} is wrong: ${messageOf(error)}`,
+      `The controller ${file ? shortPath(file) : controller} is wrong: ${messageOf(cause)}`,
+      { cause },
     );
   }
 }

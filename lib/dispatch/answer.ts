@@ -3,7 +3,10 @@ import { hasAnswered } from '../controllers/callbacks.js';
 import { isThenable } from '../controllers/run-action.js';
 import { ApiError, isApiError } from '../errors/api-error.js';
 import { listOf } from '../errors/wording.js';
+import type { Change } from '../dsl/change.js';
+import { changesAfter } from '../table/changes.js';
 import { dayOf, isRetired } from '../versions/lifecycle.js';
+import { downgrade } from './apply-changes.js';
 import { localPath, mountPrefix, rawQuery } from './locations.js';
 import type { Miss, Negotiated, Outcome } from './outcome.js';
 import { keepHeaders, renderProblem, type RenderError } from './problems.js';
@@ -28,10 +31,14 @@ export function answer(
   const { negotiated } = outcome;
   if (negotiated) setVary(ctx, negotiated);
   if (negotiated?.choice) ctx.state.apiVersion = negotiated.choice.version;
-  if (outcome.kind === 'route') return serve(ctx, next, outcome, settings);
+  if (outcome.kind === 'route') {
+    const { changes } = outcome.found.endpoint.served;
+    const result = serve(ctx, next, outcome, settings);
+    return changes.length ? thenDowngrade(ctx, result, changes) : result;
+  }
 
   setVersionHeaders(ctx, negotiated);
-  if (outcome.kind === 'refusal') return fail(ctx, outcome.error, settings);
+  if (outcome.kind === 'refusal') return refuse(ctx, outcome.error, negotiated, settings);
   ctx.set('Cache-Control', 'no-cache');
   return sendRedirect(ctx, outcome.status, localPath(mountPrefix(ctx) + outcome.path) + rawQuery(ctx));
 }
@@ -64,6 +71,31 @@ function serve(
   return result.then(
     () => conclude(ctx, negotiated),
     (error: unknown) => fail(ctx, error, settings),
+  );
+}
+
+async function thenDowngrade(ctx: Context, answering: unknown, changes: readonly Change[]): Promise<void> {
+  await answering;
+  try {
+    await downgrade(ctx, changes);
+  } catch (error) {
+    keepHeaders(ctx, error);
+    throw error;
+  }
+}
+
+/** A refusal belongs to no route, so it takes only the changes that are for all of them. */
+function refuse(
+  ctx: Context,
+  error: ApiError,
+  negotiated: Negotiated | undefined,
+  settings: AnswerSettings,
+): Promise<void> {
+  const changes = negotiated?.choice ? changesAfter(negotiated.section.api, negotiated.choice.version) : [];
+  return thenDowngrade(
+    ctx,
+    fail(ctx, error, settings),
+    changes.filter(({ routes }) => routes == null),
   );
 }
 
@@ -124,7 +156,7 @@ export async function answerMisses(
   if (miss.negotiated?.choice) ctx.state.apiVersion = miss.negotiated.choice.version;
   setVersionHeaders(ctx, miss.negotiated);
   if (allowed.length) ctx.set('Allow', allowed.join(', '));
-  if (error) await fail(ctx, error, settings);
+  if (error) await refuse(ctx, error, miss.negotiated, settings);
   else ctx.status = 204;
 }
 

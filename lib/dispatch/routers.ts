@@ -3,12 +3,14 @@ import type { Layer, Router } from '@koa/router';
 import type { Middleware } from 'koa';
 import type { Action } from '../controllers/action-lookup.js';
 import type { Linker } from '../controllers/controller.js';
-import { actionResponder, type Responder } from '../controllers/run-action.js';
+import type { Change } from '../dsl/change.js';
+import { actionResponder, prepareContract, type Responder } from '../controllers/run-action.js';
 import type { BodyOptions } from '../dsl/options.js';
 import { parsePath, withoutFormat, type PathNode } from '../table/path-syntax.js';
 import type { Route } from '../table/route.js';
 import type { ServedRoute, Table } from '../table/tables.js';
 import type { ParsedVersion } from '../versions/version.js';
+import { upgrade } from './apply-changes.js';
 import { bodyParser, type BodyParser } from './body-parser.js';
 import { mountResponder } from './mount-responder.js';
 import { redirectResponder } from './redirect-responder.js';
@@ -27,9 +29,10 @@ export class RouterBuilder {
   ) {}
 
   addLayer(router: Router, served: ServedRoute, { api, version }: Table): Layer {
-    const { route, verbs, names, handling } = served;
+    const { route, verbs, names, handling, changes } = served;
     return route.source.blame(() => {
-      const stack = [...handling.middleware, this.#withBody(this.#handler(route, version), handling.body)];
+      const handler = withUpgrade(this.#handler(route, version), changes);
+      const stack = [...handling.middleware, this.#withBody(handler, handling.body)];
       const path = this.#routerPath(api?.displayPath(route.pattern.path, version) ?? route.pattern.path);
       const register = (at: string): Layer =>
         router.register(at, [...(verbs.length ? verbs : METHODS)], stack, { name: names[0] }) as Layer;
@@ -49,6 +52,7 @@ export class RouterBuilder {
     if (target.kind === 'redirect') return redirectResponder(target.redirect);
     const action = this.findAction(route, version);
     if (!action) return notLoaded;
+    prepareContract(action, version);
     const responder = this.#responders.get(action) ?? actionResponder(action, this.linker);
     this.#responders.set(action, responder);
     return responder;
@@ -69,6 +73,11 @@ export class RouterBuilder {
     this.#paths.set(railsPath, path);
     return path;
   }
+}
+
+function withUpgrade(handler: Middleware, changes: readonly Change[]): Middleware {
+  if (!changes.some((change) => 'request' in change || 'query' in change)) return handler;
+  return (ctx, next) => upgrade(ctx, changes).then((): unknown => handler(ctx, next));
 }
 
 function notLoaded(): never {

@@ -24,6 +24,7 @@ import type {
   VersionFrom,
   VersionOptions,
 } from './options.js';
+import { isChange } from './change.js';
 import { isRedirect } from './redirect.js';
 
 const PATTERN = either(TEXT, ['a RegExp', (value) => value instanceof RegExp]);
@@ -115,6 +116,7 @@ export const VERSION_FROM_RULES: Rules<VersionFrom> = {
 
 export const VERSION_RULES: Rules<VersionOptions> = {
   module: TEXT,
+  changes: oneOrMany(['what change() returns', isChange]),
   cascade: FLAG,
   ...HANDLING,
   ...LIFECYCLE_RULES,

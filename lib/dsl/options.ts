@@ -3,6 +3,7 @@ import type { Context, Middleware } from 'koa';
 import type { LifecycleOptions } from '../versions/lifecycle.js';
 import type { VersionRange } from '../versions/version-range.js';
 import type { VersionLike } from '../versions/version.js';
+import type { Change } from './change.js';
 import type { Redirect } from './redirect.js';
 
 export type OneOrMany<T> = T | readonly T[];
@@ -172,6 +173,8 @@ export interface ApiOptions extends ScopeOptions, NegotiationOptions {
 export interface VersionOptions extends HandlingOptions, LifecycleOptions {
   /** The folder of its controllers, in place of `v2`. */
   module?: string;
+  /** What this version changed across payloads. Older clients have these undone. */
+  changes?: OneOrMany<Change>;
   /** Overrides the API's `cascade` for this version. */
   cascade?: boolean;
 }

@@ -3,6 +3,7 @@ import type { BodyOptions } from '../dsl/options.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { Api } from './api.js';
 import { cascade, type Entry } from './cascade.js';
+import { checkChanges } from './changes.js';
 import { refuseName, toRoutes, type Route } from './route.js';
 
 /** Everything that a routes file declares, checked. It needs no controllers. */
@@ -46,6 +47,7 @@ function toApi(declaration: ApiDeclaration, routes: readonly Route[]): Api {
         if (bound != null) source.blame(() => api.versions.checkBound(bound));
     }
   }
+  checkChanges(api);
   // Only the cascade can tell that a `removed` block removes nothing, or that two names meet in one version.
   if (own.some(({ named }) => named) || declaration.versions.some(({ removals }) => removals.length > 0)) {
     for (const [version, entries] of cascade(api, () => true)) checkNames(entries, version);

@@ -1,8 +1,10 @@
+import type { Change } from '../dsl/change.js';
 import type { Surroundings } from '../dsl/declarations.js';
 import type { HandlingOptions } from '../dsl/options.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { Api } from './api.js';
 import { cascade, toEntry, type Entry, type IsRouted } from './cascade.js';
+import { changesAfter, touches } from './changes.js';
 import { handlingOf, type Handling } from './handling.js';
 import { keepReachable } from './keep-reachable.js';
 import type { Plan } from './plan.js';
@@ -10,6 +12,8 @@ import type { Plan } from './plan.js';
 /** A route as one version serves it. */
 export interface ServedRoute extends Entry {
   readonly handling: Handling;
+  /** Later versions' changes to it, oldest first. */
+  readonly changes: readonly Change[];
 }
 
 /** What one version serves, or one run of unversioned routes. */
@@ -46,6 +50,7 @@ function toTable(
   versions: HandlingOptions[],
   owner: Pick<Table, 'api' | 'version'>,
 ): Table {
+  const later = owner.api && owner.version ? changesAfter(owner.api, owner.version) : [];
   // Most routes have the same few surroundings.
   const known = new Map<Surroundings['handling'], Map<unknown, Handling>>();
   const served = entries.map(({ route, verbs, names, removed }) => {
@@ -55,7 +60,8 @@ function toTable(
       typeof around.format === 'string' ? `${around.versionsAt} ${around.format}` : around.versionsAt;
     const handling = alike.get(key) ?? handlingOf(around, versions, plan);
     known.set(around.handling, alike.set(key, handling));
-    return Object.freeze({ route, verbs, names, removed, handling });
+    const changes = later.length ? later.filter((change) => touches(change, route)) : later;
+    return Object.freeze({ route, verbs, names, removed, handling, changes });
   });
 
   const named = new Map<string, ServedRoute>();

@@ -1,0 +1,41 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { MAX_FAULTS, type Fault } from '../errors/invalid-request.js';
+import { wellFormed } from '../table/build-path.js';
+import { escapeKey, ITEM, type Place } from './map-path.js';
+
+const MAX_TEXT = 500;
+
+export const isSchema = (value: unknown): value is StandardSchemaV1 =>
+  typeof (value as Partial<StandardSchemaV1> | null | undefined)?.['~standard']?.validate === 'function';
+
+/** `#/phones/0/number` */
+export function toPointer(place: Place): string {
+  const encode = (key: string): string =>
+    encodeURI(wellFormed(escapeKey(key.slice(0, MAX_TEXT)))).replaceAll('#', '%23');
+  return ['#', ...place.map((step) => (step === ITEM ? '-' : encode(String(step))))].join('/');
+}
+
+/** Collects what is wrong with a payload. Past the cap it only counts. */
+export class Faults {
+  readonly listed: Fault[] = [];
+  count = 0;
+
+  add(place: Place, detail: string): void {
+    if (++this.count <= MAX_FAULTS)
+      this.listed.push({ pointer: toPointer(place), detail: detail.slice(0, MAX_TEXT) });
+  }
+
+  addIssues(at: Place, issues: readonly StandardSchemaV1.Issue[]): void {
+    for (const issue of issues) {
+      const place = [
+        ...at,
+        ...(issue.path ?? []).map((step) => String(typeof step === 'object' ? step.key : step)),
+      ];
+      // Zod reports all of an object's unknown keys as one issue on the object.
+      const { code, keys } = issue as { code?: unknown; keys?: unknown };
+      if (code === 'unrecognized_keys' && Array.isArray(keys))
+        for (const key of keys) this.add([...place, String(key)], 'Unrecognized key');
+      else this.add(place, issue.message);
+    }
+  }
+}

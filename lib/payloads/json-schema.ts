@@ -1,0 +1,90 @@
+import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
+import { isRecord } from '../errors/check-options.js';
+import { escapeKey, setMember } from './map-path.js';
+
+/** A JSON Schema, draft 2020-12. */
+export type JsonSchema = { [keyword: string]: unknown };
+
+/** What a schema's library says of its input. A library that cannot say describes anything. */
+export function inputSchemaOf(schema: StandardSchemaV1): JsonSchema {
+  const { jsonSchema } = schema['~standard'] as Partial<StandardJSONSchemaV1.Props>;
+  // Without this option, Zod throws on a date or a transform.
+  const { $schema, ...described } =
+    jsonSchema?.input({ target: 'draft-2020-12', libraryOptions: { unrepresentable: 'any' } }) ?? {};
+  return described;
+}
+
+export function orNull(schema: JsonSchema): JsonSchema {
+  if (typeof schema.type === 'string' && !('enum' in schema || 'const' in schema))
+    return { ...schema, type: [schema.type, 'null'] };
+  return Object.keys(schema).length ? { anyOf: [schema, { type: 'null' }] } : schema;
+}
+
+const DATA = new Set(['const', 'enum', 'default', 'examples']);
+const NAMED = new Set(['properties', 'patternProperties', '$defs']);
+
+/** A copy of a schema with each reference rewritten. */
+export function mapRefs(schema: unknown, rewrite: (ref: string) => string): unknown {
+  if (Array.isArray(schema)) return schema.map((each) => mapRefs(each, rewrite));
+  if (!isRecord(schema)) return schema;
+  const inside = (keyword: string, value: unknown): unknown => {
+    if (keyword === '$ref' && typeof value === 'string') return rewrite(value);
+    if (!NAMED.has(keyword) || !isRecord(value)) return DATA.has(keyword) ? value : mapRefs(value, rewrite);
+    return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, mapRefs(each, rewrite)]));
+  };
+  return Object.fromEntries(
+    Object.entries(schema).map(([keyword, value]) => [keyword, inside(keyword, value)]),
+  );
+}
+
+/** Named schemas under one prefix, such as `#/$defs/`. */
+export class Definitions {
+  readonly schemas: Record<string, JsonSchema> = {};
+  readonly #fingerprints = new Map<string, string>();
+
+  constructor(readonly prefix: string) {}
+
+  /** Adds a self-contained schema, lifts its own definitions up beside it, and gives a reference to it. */
+  add(name: string, { $defs, ...root }: JsonSchema): JsonSchema {
+    const parts = new Map<string, [name: string, schema: unknown]>([['#', [name, root]]]);
+    for (const [key, schema] of Object.entries(isRecord($defs) ? $defs : {}))
+      parts.set(`#/$defs/${escapeKey(key)}`, [key, schema]);
+    const partOf = (ref: string): string => /^#\/\$defs\/[^/]+/.exec(ref)?.[0] ?? '#';
+
+    // Two schemas may share a name only if they, and all that they refer to, are the same.
+    const fingerprint = (start: string): string => {
+      const reached = [start];
+      const number = (ref: string): string => (
+        reached.includes(partOf(ref)) || reached.push(partOf(ref)),
+        `${reached.indexOf(partOf(ref))}${ref.slice(partOf(ref).length)}`
+      );
+      const texts: string[] = [];
+      for (const ref of reached) texts.push(JSON.stringify(mapRefs(parts.get(ref)?.[1], number)));
+      return texts.join();
+    };
+    const names = new Map([...parts].map(([ref, [wanted]]) => [ref, this.#claim(wanted, fingerprint(ref))]));
+    const relocate = (ref: string): string =>
+      ref.startsWith('#') ? `${this.prefix}${names.get(partOf(ref))}${ref.slice(partOf(ref).length)}` : ref;
+    for (const [ref, [, schema]] of parts)
+      setMember(this.schemas, names.get(ref)!, mapRefs(schema, relocate));
+    return { $ref: relocate('#') };
+  }
+
+  /** Keeps a name for a schema that is added some other way. */
+  reserve(name: string): void {
+    this.#fingerprints.set(name, '');
+  }
+
+  #claim(wanted: string, fingerprint: string): string {
+    const base = wanted.replace(/[^\w.-]/g, '_');
+    for (let i = 1; ; i++) {
+      const name = i === 1 ? base : `${base}_${i}`;
+      if ((this.#fingerprints.get(name) ?? fingerprint) !== fingerprint) continue;
+      this.#fingerprints.set(name, fingerprint);
+      return name;
+    }
+  }
+}
+
+export const withDefinitions = (schema: JsonSchema, $defs: object): JsonSchema =>
+  Object.keys($defs).length ? { ...schema, $defs } : schema;

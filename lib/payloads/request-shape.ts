@@ -1,0 +1,138 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { isRecord, toList } from '../errors/check-options.js';
+import type { ParsedVersion } from '../versions/version.js';
+import { isSchema, type Faults } from './faults.js';
+import { Definitions, inputSchemaOf, orNull, withDefinitions, type JsonSchema } from './json-schema.js';
+import {
+  formatPlace,
+  ITEM,
+  memberOf,
+  replaceAt,
+  setMember,
+  startsWith,
+  valueAt,
+  type MapPath,
+  type Place,
+} from './map-path.js';
+import type { PayloadMap } from './payload-map.js';
+
+export type ShapeAt = (version: ParsedVersion) => RequestShape;
+
+/** Another request that stands at a key, or at each item of the list there. */
+export interface Embed {
+  /** The path of the key. */
+  readonly at: MapPath;
+  readonly list: boolean;
+  readonly optional: boolean;
+  readonly nullable: boolean;
+  readonly name: string;
+  readonly shapeAt: ShapeAt;
+}
+
+/** A request as one version knows it. */
+export class RequestShape {
+  constructor(
+    readonly schema: StandardSchemaV1,
+    readonly map: PayloadMap,
+    readonly embeds: readonly Embed[],
+  ) {}
+
+  /** Validates, then maps. The result means nothing once `faults` has any. */
+  async process(input: unknown, version: ParsedVersion, at: Place, faults: Faults): Promise<unknown> {
+    const before = faults.count;
+    // The embedded parts are taken out, so that this schema need not know of them.
+    let own = input;
+    for (const embed of this.embeds) own = await replaceAt(own, embed.at, () => undefined);
+    const result = await this.schema['~standard'].validate(own);
+    if (result.issues) faults.addIssues(at, result.issues);
+
+    let value = result.issues ? own : result.value;
+    for (const embed of this.embeds) {
+      value = await replaceAt(value, embed.at, (_, place) =>
+        processEmbed(embed, valueAt(input, place), version, [...at, ...place], faults),
+      );
+    }
+    return faults.count > before ? undefined : this.map.apply(value, at, faults);
+  }
+
+  /** Where a place in the result was in the client's payload. */
+  sourceOf(target: Place, version: ParsedVersion, input: unknown): Place {
+    const place = this.map.sourceOf(target, input);
+    for (const { at, list, shapeAt } of this.embeds) {
+      const path: MapPath = list ? [...at, ITEM] : at;
+      if (!startsWith(place, path)) continue;
+      const outer = place.slice(0, path.length);
+      return [
+        ...outer,
+        ...shapeAt(version).sourceOf(place.slice(path.length), version, valueAt(input, outer)),
+      ];
+    }
+    return place;
+  }
+
+  jsonSchema(version: ParsedVersion): JsonSchema {
+    const { $defs, ...root } = structuredClone(inputSchemaOf(this.schema));
+    const own = isRecord($defs) ? $defs : {};
+    const definitions = new Definitions('#/$defs/');
+    Object.keys(own).forEach((name) => definitions.reserve(name));
+
+    for (const { at, list, optional, nullable, name, shapeAt } of this.embeds) {
+      const one = definitions.add(name, shapeAt(version).jsonSchema(version));
+      const schema = list ? { type: 'array', items: one } : one;
+      const key = at.at(-1) as string;
+      for (const holder of schemasAt(root, at.slice(0, -1), own)) {
+        setMember((holder.properties ??= {}), key, nullable ? orNull(schema) : schema);
+        if (!optional) holder.required = [...new Set([...toList(holder.required), key])];
+      }
+    }
+    return withDefinitions(root, { ...own, ...definitions.schemas });
+  }
+
+  /** The shape of one top-level key. */
+  property(key: string, version: ParsedVersion, name: string): RequestShape {
+    const embedded = this.embeds.find(({ at, list }) => !list && formatPlace(at) === formatPlace([key]));
+    if (embedded) return embedded.shapeAt(version);
+    // Standard Schema has no way to reach a property, so this asks as Zod, Valibot and Yup would be asked.
+    const schema = ['shape', 'entries', 'fields']
+      .map((members) => memberOf(Reflect.get(this.schema, members), key))
+      .find(isSchema);
+    if (!schema) {
+      throw new TypeError(
+        `${name} has no schema for "${key}" in version ${version.label}. Check the name, or give that part a request of its own.`,
+      );
+    }
+    const embeds = this.embeds
+      .filter(({ at }) => at.length > 1 && at[0] === key)
+      .map((embed) => ({ ...embed, at: embed.at.slice(1) }));
+    return new RequestShape(schema, this.map.within(key), embeds);
+  }
+}
+
+async function processEmbed(
+  embed: Embed,
+  sent: unknown,
+  version: ParsedVersion,
+  at: Place,
+  faults: Faults,
+): Promise<unknown> {
+  if ((sent === undefined && embed.optional) || (sent === null && embed.nullable)) return sent;
+  const shape = embed.shapeAt(version);
+  if (!embed.list) return shape.process(sent, version, at, faults);
+  if (!Array.isArray(sent)) return faults.add(at, 'Expected a list');
+  const items: unknown[] = [];
+  for (const [i, item] of sent.entries()) items.push(await shape.process(item, version, [...at, i], faults));
+  return items;
+}
+
+/** The object schemas that describe a path, through unions and definitions. */
+function schemasAt(schema: unknown, path: MapPath, $defs: Record<string, unknown>): JsonSchema[] {
+  if (!isRecord(schema) || schema.type === 'null') return [];
+  if (typeof schema.$ref === 'string')
+    return schemasAt(memberOf($defs, schema.$ref.replace('#/$defs/', '')), path, {});
+  const options = schema.anyOf ?? schema.oneOf;
+  if (Array.isArray(options)) return options.flatMap((option) => schemasAt(option, path, $defs));
+  const [step, ...rest] = path;
+  return step === undefined
+    ? [schema]
+    : schemasAt(step === ITEM ? schema.items : memberOf(schema.properties, step), rest, $defs);
+}

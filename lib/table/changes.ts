@@ -1,0 +1,43 @@
+import type { Change } from '../dsl/change.js';
+import { toList } from '../errors/check-options.js';
+import { compareVersions, type ParsedVersion } from '../versions/version.js';
+import type { Api } from './api.js';
+import { verbsOverlap, type Route } from './route.js';
+
+/** The changes that stand between a version and the newest shape, oldest first. */
+export function changesAfter(api: Api, version: ParsedVersion): Change[] {
+  // The app is written for a named version's changes too, so every other version needs them undone.
+  const later = api.versions.all.filter((other) =>
+    other.kind === 'named' ? other !== version : compareVersions(other, version) > 0,
+  );
+  return later.flatMap((other) => toList(api.declared(other).options.changes));
+}
+
+export const touches = ({ routes }: Change, route: Route): boolean =>
+  routes == null || toList(routes).some((selector) => selects(selector, route));
+
+function selects(selector: string, { name, verbs, pattern, target }: Route): boolean {
+  const [, verb, path] = /^(?:([A-Z]+) +)?(\/.*)$/.exec(selector) ?? [];
+  if (path) return verbsOverlap(toList(verb), verbs) && path.replace(/([:*])\w+/g, '$1') === pattern.shape;
+  return (
+    selector === name ||
+    (target.kind === 'action' &&
+      [target.controller, `${target.controller}#${target.action}`].includes(selector))
+  );
+}
+
+export function checkChanges(api: Api): void {
+  for (const { version, options, source } of api.declaration.versions) {
+    for (const { routes, description } of toList(options.changes)) {
+      if (!version.plain && version.kind !== 'named')
+        source.fail(
+          `A flavour is a branch, so no client is older than ${version.label}. Move its changes to a plain version.`,
+        );
+      const idle = toList(routes).find((selector) => !api.routes.some((route) => selects(selector, route)));
+      if (idle === undefined) continue;
+      source.fail(
+        `The change "${description}" is for "${idle}", which is no route. Use 'posts', 'posts#index', a route's name or 'GET /api/posts/:id'.`,
+      );
+    }
+  }
+}
