@@ -8,8 +8,18 @@ import type { Block } from './dsl/dsl.js';
 import { BODY } from './dsl/option-rules.js';
 import type { BodyOptions } from './dsl/options.js';
 import { Engine, ENGINE } from './engine.js';
-import { checkOptions, FLAG, FUNCTION, type Rules } from './errors/check-options.js';
+import {
+  checkOptions,
+  either,
+  FLAG,
+  FUNCTION,
+  RECORD,
+  TEXT,
+  type Rule,
+  type Rules,
+} from './errors/check-options.js';
 import { Source } from './errors/source.js';
+import type { OpenApiOptions } from './openapi/options.js';
 import type { Recognition, RouteSet } from './route-set.js';
 import { MOUNTED } from './table/path-pattern.js';
 import { toPlan } from './table/plan.js';
@@ -27,6 +37,8 @@ export interface DrawOptions {
   body?: BodyOptions;
   /** Replaces `application/problem+json` as the format of an `ApiError`. */
   renderError?: RenderError;
+  /** What OpenAPI needs that the routes cannot tell, such as security schemes. */
+  openapi?: OpenApiOptions;
   /** The clock that sunsets are compared with. */
   now?: () => Date;
 }
@@ -46,7 +58,17 @@ const DRAW_RULES: Rules<DrawOptions> = {
   ],
   body: BODY,
   renderError: FUNCTION,
+  openapi: RECORD,
   now: FUNCTION,
+};
+
+const LIST: Rule = ['a list', Array.isArray];
+const OPENAPI_RULES: Rules<OpenApiOptions> = {
+  title: TEXT,
+  description: TEXT,
+  servers: LIST,
+  securitySchemes: RECORD,
+  security: either(LIST, FUNCTION),
 };
 
 /**
@@ -65,11 +87,12 @@ export function draw(...args: [block: Block] | [options: DrawOptions, block: Blo
   if (typeof block !== 'function')
     source.fail('draw() needs a block. Write draw(options, ({ resources }) => { … }).');
   const options = source.blame(() => checkOptions('draw()', given ?? {}, DRAW_RULES));
+  const openapi = source.blame(() => checkOptions('openapi', options.openapi ?? {}, OPENAPI_RULES));
   const formats = options.formats ?? ['json'];
   const plan = toPlan(declare(block, options.apiOnly ?? false, source), formats, options.body ?? true);
   const now = options.now ?? ((): Date => new Date());
   return toRouteSet(
-    new Engine(plan, options.controllers, { formats, now, renderError: options.renderError }),
+    new Engine(plan, options.controllers, { formats, now, renderError: options.renderError }, openapi),
   );
 }
 

@@ -9,11 +9,12 @@ import { pathFor, urlFor } from './dispatch/links.js';
 import { RouterBuilder, type FindAction } from './dispatch/routers.js';
 import { RoutesError } from './errors/source.js';
 import { listOf } from './errors/wording.js';
+import type { OpenApiOptions } from './openapi/options.js';
 import type { TableOptions } from './route-set.js';
 import type { Plan } from './table/plan.js';
 import { declaredRows, servedRows, type RouteRow } from './table/rows.js';
 import { buildTables, isVersioned, type Table, type VersionTable } from './table/tables.js';
-import { toVersion } from './versions/version.js';
+import { toVersion, type VersionLike } from './versions/version.js';
 
 /** Where a route set keeps its engine. It is a registered symbol because the command may be another copy of the package. */
 export const ENGINE = Symbol.for('koa-versioned-routes.engine');
@@ -34,6 +35,7 @@ export class Engine {
     readonly plan: Plan,
     readonly controllers: Controllers | undefined,
     readonly settings: AnswerSettings,
+    readonly openapi: OpenApiOptions,
   ) {}
 
   /** Until the controllers are loaded, these include the actions that nobody wrote. */
@@ -91,6 +93,15 @@ export class Engine {
     return declaredRows(this.plan).filter(({ api }) => api === name);
   }
 
+  /** The table of a version, which only one API may have. */
+  tableOf(options: TableOptions & { version: VersionLike }): VersionTable {
+    const tables = this.tablesOf({ ...options, version: toVersion(options.version) });
+    if (tables.length === 1) return tables[0]!;
+    throw new TypeError(
+      `Several APIs have version ${String(options.version)}. Choose ${listOf(tables.map(({ api }) => `"${api.name}"`))} with the api option.`,
+    );
+  }
+
   /** The tables of a version: one for each API that has it. */
   tablesOf({ version, api }: TableOptions): VersionTable[] {
     const all = this.tables.filter(isVersioned);
@@ -112,4 +123,16 @@ export class Engine {
 
 export function engineOf(routes: unknown): Engine | undefined {
   return (routes as { [ENGINE]?: Engine } | null | undefined)?.[ENGINE];
+}
+
+export function requireEngine(routes: unknown): Engine {
+  const engine = engineOf(routes);
+  if (!engine) throw new TypeError('The first argument must be what draw() returned.');
+  return engine;
+}
+
+export async function readyEngine(routes: unknown): Promise<Engine> {
+  const engine = requireEngine(routes);
+  await engine.ready();
+  return engine;
 }

@@ -49,6 +49,35 @@ describe('the installed package', function () {
     });
   }
 
+  it('generates an app that compiles, serves both versions and passes its specs', () => {
+    const app = install('commonjs', {});
+    const command = (line) => sh(app, 'npx', 'koa-versioned-routes', ...line.split(' '));
+    [
+      'init',
+      'generate controller posts index show create update destroy search',
+      'generate presenter Post id:integer at:date-time',
+      'generate request PostCreate title',
+      'bump --copy',
+    ].forEach(command);
+    expect(command('check')).to.contain('No problems in 2 versions');
+    expect(JSON.parse(command('openapi 2')).paths).to.have.property('/api/posts/{id}');
+    sh(app, process.execPath, tool('typescript/bin/tsc'));
+    const specs = fs
+      .readdirSync(path.join(app, 'dist/spec'), { recursive: true })
+      .filter((name) => name.endsWith('.js'));
+    const report = sh(
+      app,
+      process.execPath,
+      '--test',
+      '--test-reporter=tap',
+      ...specs.map((name) => `dist/spec/${name}`),
+    );
+    expect(report)
+      .to.contain('posts, in version 1')
+      .and.contain('posts, in version 2')
+      .and.contain('# pass 17');
+  });
+
   it('installs from a git URL', function () {
     // The README promises that the specs need nothing but Node.
     if (spawnSync('git', ['--version']).error) this.skip();

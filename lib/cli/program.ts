@@ -1,13 +1,29 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { messageOf, suggest } from '../errors/wording.js';
+import { bumpCommand } from './commands/bump.js';
+import { checkCommand } from './commands/check.js';
+import { diffCommand } from './commands/diff.js';
+import { explainCommand } from './commands/explain.js';
+import { generateCommand } from './commands/generate.js';
+import { initCommand } from './commands/init.js';
+import { openapiCommand } from './commands/openapi.js';
 import { routesCommand } from './commands/routes.js';
+import { snapshotCommand } from './commands/snapshot.js';
 import { usageCommand } from './commands/usage.js';
 import { paint, type Session, type Terminal } from './terminal.js';
 
 const COMMANDS: Record<string, (command: Command, session: Session) => void> = {
   routes: routesCommand,
+  explain: explainCommand,
+  check: checkCommand,
+  openapi: openapiCommand,
+  diff: diffCommand,
+  snapshot: snapshotCommand,
   usage: usageCommand,
+  init: initCommand,
+  bump: bumpCommand,
+  generate: generateCommand,
 };
 
 /** Runs a command line. Gives 0 when all is well, 1 for a finding, and 2 for a wrong call or a file that does not load. */

@@ -60,17 +60,22 @@ export async function importUserFile(
   }
 }
 
+export function engineIn(exports: Record<string, unknown>, file: string): Engine {
+  const nested = (exports.default as { default?: unknown } | undefined)?.default;
+  const engine = [exports.default, nested, exports, ...Object.values(exports ?? {})]
+    .map(engineOf)
+    .find(Boolean);
+  if (!engine) throw new Error(`${shortPath(file)} exports no routes. End it with: export default draw(…).`);
+  return engine;
+}
+
 export async function loadRoutes(
   terminal: Terminal,
   options: FileOptions,
 ): Promise<{ engine: Engine; file: string }> {
   const file = findRoutesFile(terminal, options);
   const { exports, importFile } = await importUserFile(file);
-  const nested = (exports.default as { default?: unknown } | undefined)?.default;
-  const engine = [exports.default, nested, exports, ...Object.values(exports ?? {})]
-    .map(engineOf)
-    .find(Boolean);
-  if (!engine) throw new Error(`${shortPath(file)} exports no routes. End it with: export default draw(…).`);
+  const engine = engineIn(exports, file);
   engine.importFile = importFile;
   return { engine, file };
 }

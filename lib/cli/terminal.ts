@@ -55,5 +55,20 @@ export function formatTable(
   return `${lines.map(format).join('\n')}\n`;
 }
 
+/** One line for each value that there is, after its name. */
+export function formatFields(
+  terminal: Terminal,
+  fields: Readonly<Record<string, string | null | undefined>>,
+): string {
+  const shown = Object.entries(fields).filter((field): field is [string, string] => field[1] != null);
+  const width = Math.max(...Object.keys(fields).map((name) => name.length));
+  return shown
+    .map(
+      ([name, value]) =>
+        `${`${paint(terminal, 'bold', name.padEnd(width))}  ${printable(value)}`.trimEnd()}\n`,
+    )
+    .join('');
+}
+
 export const formatJson = (value: unknown): string =>
   `${JSON.stringify(value, (_, item: unknown) => (typeof item === 'bigint' ? String(item) : item), 2)}\n`;

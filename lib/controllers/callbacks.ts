@@ -22,6 +22,7 @@ export type Method = (this: object, ...args: unknown[]) => unknown;
 
 export interface Callback {
   readonly kind: 'before' | 'after' | 'around';
+  readonly hook: Hook;
   readonly run: Method;
   /** It runs when each test gives its `expected`. */
   readonly tests: readonly { readonly test: Method; readonly expected: boolean }[];
@@ -66,7 +67,7 @@ export function callbacksOf(controllerClass: object, names: readonly string[]): 
     return memberCaller(hook);
   };
 
-  let chain: (Callback & { hook: Hook })[] = [];
+  let chain: Callback[] = [];
   const rescuers: Callbacks['rescuers'][number][] = [];
   for (const registration of registrationsOf(controllerClass)) {
     const { kind, hook } = registration;

@@ -115,11 +115,18 @@ export function isData(body: unknown): body is object {
   if (Array.isArray(body) || isRecord(body)) return true;
   return !(
     ArrayBuffer.isView(body) ||
-    'pipe' in body ||
+    typeof Reflect.get(body, 'pipe') === 'function' ||
     body instanceof ReadableStream ||
     body instanceof Blob ||
     body instanceof Response
   );
+}
+
+/** Koa 2 would set the type back to `application/json`. */
+export function replaceBody(ctx: Context, body: unknown): void {
+  const type = ctx.res.getHeader('content-type');
+  ctx.body = body;
+  if (isData(body) && typeof type === 'string' && type.includes('json')) ctx.set('Content-Type', type);
 }
 
 /** Validates a request's body and query, and lists the faults of both. */
@@ -148,9 +155,16 @@ export async function readInput(
   return input;
 }
 
-/** Presents what an action returned and sets the status, unless the action answered with a failure of its own. */
-export function writeOutput({ response, view, status }: Contract, ctx: Context, result: unknown): unknown {
+/** Presents what an action returned, or the body that it set, and sets the status, unless the action answered with a failure of its own. */
+export function writeOutput(
+  { response, view, status }: Contract,
+  ctx: Context,
+  returned: unknown,
+  bodyBefore: unknown,
+): unknown {
   const answered = hasAnswered(ctx);
+  const sets = ctx.body !== bodyBefore;
+  const result: unknown = sets ? ctx.body : returned;
   const options = isData(result)
     ? (result as { [PRESENT_OPTIONS]?: PresentOptions })[PRESENT_OPTIONS]
     : undefined;
@@ -165,5 +179,10 @@ export function writeOutput({ response, view, status }: Contract, ctx: Context, 
   }
   if (!response || !isData(result)) return result;
   const rows = (options ? (result as { rows: unknown }).rows : result) as never;
-  return response.present(rows, ctx.state.apiVersion ?? NEWEST, { view: view ?? undefined, ctx, ...options });
+  const shown = response.present(rows, ctx.state.apiVersion ?? NEWEST, {
+    view: view ?? undefined,
+    ctx,
+    ...options,
+  });
+  return sets ? replaceBody(ctx, shown) : shown;
 }

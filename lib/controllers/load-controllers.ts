@@ -17,6 +17,8 @@ export interface LoadedController {
 export interface ControllerLibrary {
   /** Where they come from, for messages. */
   readonly origin: string;
+  /** Every file or key that there is, loaded or not. */
+  readonly names: readonly string[];
   get(name: string): LoadedController | undefined;
 }
 
@@ -26,7 +28,7 @@ export async function loadControllers(
   wanted: Iterable<string>,
   importFile: ImportFile,
 ): Promise<ControllerLibrary> {
-  const folder = typeof source === 'string' || source instanceof URL ? toFolder(source) : undefined;
+  const folder = toFolder(source);
   const map = folder === undefined ? ((source ?? {}) as Record<string, object>) : {};
   const available = new Map<string, string[]>();
   const names =
@@ -62,11 +64,14 @@ export async function loadControllers(
       : source
         ? 'in the controllers map'
         : 'but draw() was given no "controllers" option';
-  return { origin, get: (name) => loaded.get(name) };
+  return { origin, names: names.map(([name]) => name), get: (name) => loaded.get(name) };
 }
 
-const toFolder = (source: string | URL): string =>
-  source instanceof URL || source.startsWith('file:') ? fileURLToPath(source) : path.resolve(source);
+/** Gives nothing for a map. */
+export function toFolder(source: Controllers | undefined): string | undefined {
+  if (typeof source !== 'string' && !(source instanceof URL)) return undefined;
+  return path.resolve(source instanceof URL || source.startsWith('file:') ? fileURLToPath(source) : source);
+}
 
 async function listFolder(folder: string): Promise<[string, string][]> {
   try {

@@ -1,5 +1,6 @@
 import type { Context } from 'koa';
 import mime from 'mime-types';
+import { isThenable } from '../errors/check-options.js';
 import { RoutesError, shortPath } from '../errors/source.js';
 import { messageOf } from '../errors/wording.js';
 import type { Version } from '../versions/version.js';
@@ -11,9 +12,6 @@ import { BASE } from './members.js';
 
 /** Answers a request. It gives a promise only when it has to wait. */
 export type Responder = (ctx: Context) => Promise<void> | void;
-
-export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
-  typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
 
 export function actionResponder(action: Action, linker: Linker): Responder {
   const instantiate = instantiator(action.value, linker);
@@ -63,11 +61,12 @@ function instantiator(controller: object, linker: Linker): (ctx: Context) => obj
 function underContract(method: Method, contract: Contract): Method {
   return async function (given) {
     const ctx = given as Context;
-    return writeOutput(contract, ctx, await method.call(this, ctx, await readInput(contract, ctx)));
+    const before: unknown = ctx.body;
+    return writeOutput(contract, ctx, await method.call(this, ctx, await readInput(contract, ctx)), before);
   };
 }
 
-/** Compiles an action's presenter, and picks its requests, for a version, so that a mistake in them shows at boot. */
+/** Compiles an action's presenter and embeds for a version, so that a mistake in them shows at boot. */
 export function prepareContract(action: Action, version: Version = NEWEST): void {
   blame(action, () => {
     const { request, query, response, view } = contractOf(action) ?? {};

@@ -1,7 +1,8 @@
 import type { Context, Next } from 'koa';
 import { hasAnswered } from '../controllers/callbacks.js';
-import { isThenable } from '../controllers/run-action.js';
+
 import { ApiError, isApiError } from '../errors/api-error.js';
+import { isThenable } from '../errors/check-options.js';
 import { listOf } from '../errors/wording.js';
 import type { Change } from '../dsl/change.js';
 import { changesAfter } from '../table/changes.js';

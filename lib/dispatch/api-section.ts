@@ -1,6 +1,7 @@
 import type { Context } from 'koa';
-import { isThenable } from '../controllers/run-action.js';
+
 import { ApiError } from '../errors/api-error.js';
+import { isThenable } from '../errors/check-options.js';
 import { listOf } from '../errors/wording.js';
 import type { Claim } from '../negotiation/claim.js';
 import type { Choice, Negotiator, Refusal } from '../negotiation/negotiator.js';

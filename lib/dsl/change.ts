@@ -27,6 +27,8 @@ export interface Change {
   requestSchema?(schema: JsonSchema): JsonSchema;
   /** Turns the JSON Schema of a successful response into the older one, for OpenAPI. */
   responseSchema?(schema: JsonSchema): JsonSchema;
+  /** Turns the JSON Schema of an error into the older one, for OpenAPI. */
+  errorSchema?(schema: JsonSchema): JsonSchema;
 }
 
 const isStatus = (status: unknown): boolean => /^[2-5]\d\d$/.test(String(status));
@@ -43,6 +45,7 @@ const RULES: Rules<Change> = {
   ],
   requestSchema: FUNCTION,
   responseSchema: FUNCTION,
+  errorSchema: FUNCTION,
 };
 
 /**

@@ -10,6 +10,9 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
+
 export const toList = <T>(value: T | readonly T[] | null | undefined): readonly T[] =>
   value == null ? [] : Array.isArray(value) ? (value as T[]) : [value as T];
 

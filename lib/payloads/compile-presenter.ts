@@ -32,7 +32,7 @@ export function compileMembers(members: readonly Member[], version: Version, vie
       );
     }
     if (member.nullable) steps.push(`${value} ??= null;`);
-    return `let ${value}; ${member.if ? `if (${call(member.if)}) { ${steps.join(' ')} }` : steps.join(' ')}`;
+    return `let ${value}; ${member.if ? `if (${call(condition(member))}) { ${steps.join(' ')} }` : steps.join(' ')}`;
   });
 
   // The members that are nearly always there make one literal, which is the fastest way to build an object.
@@ -72,6 +72,16 @@ function readKey(key: string): string {
   return key in Object.prototype
     ? `Object.hasOwn(row, ${literal}) ? row[${literal}] : undefined`
     : `row[${literal}]`;
+}
+
+/** A promise is truthy, so it would show the field to everyone. */
+function condition({ if: test, name, place }: Member): NonNullable<Member['if']> {
+  return (row, options, version) => {
+    const result = test!(row, options, version);
+    return result instanceof Promise
+      ? place.fail(`The "if" of "${name}" returned a promise. Do the waiting in the action.`)
+      : result;
+  };
 }
 
 function converter({ type, name, place }: Member): (value: unknown) => unknown {

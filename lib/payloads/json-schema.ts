@@ -70,6 +70,18 @@ export class Definitions {
     return { $ref: relocate('#') };
   }
 
+  /** The same, but it gives the schema itself, unless that refers to itself and so needs its name. */
+  inline(name: string, schema: JsonSchema): JsonSchema {
+    let recursive = false;
+    mapRefs(schema, (ref) => ((recursive ||= !ref.startsWith('#/$defs/')), ref));
+    if (recursive) return this.add(name, schema);
+    const key = (this.add('.', schema).$ref as string).slice(this.prefix.length);
+    const root = this.schemas[key]!;
+    delete this.schemas[key];
+    this.#fingerprints.delete(key);
+    return root;
+  }
+
   /** Keeps a name for a schema that is added some other way. */
   reserve(name: string): void {
     this.#fingerprints.set(name, '');

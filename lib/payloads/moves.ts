@@ -43,6 +43,12 @@ type Steps = readonly (string | number)[];
 
 const itemsIn = (path: Place): number => path.filter((step) => step === ITEM).length;
 
+/** Whether two paths part ways where the first has an item and the second a key. */
+function isListIn(a: MapPath, b: MapPath): boolean {
+  const at = a.findIndex((step, i) => step !== b[i]);
+  return a[at] === ITEM && typeof b[at] === 'string';
+}
+
 /** The renames of one map, compiled. Every value follows the longest source that it stands under. */
 export class Moves {
   readonly sources = new PathTree();
@@ -57,6 +63,11 @@ export class Moves {
       if (target.move)
         throw new TypeError(
           `Both '${formatPlace(target.move.from)}' and ${from} move to ${to}. Give each its own target.`,
+        );
+      const rival = all.find((other) => isListIn(other.to, move.to));
+      if (rival)
+        throw new TypeError(
+          `'${formatPlace(rival.to)}' needs a list where ${to} needs an object. Change one target.`,
         );
       target.move = this.sources.add(move.from, move).move = move;
     }
@@ -152,11 +163,11 @@ class Mover {
           ))
       )
         this.#keep(value, to, owner);
-    } else this.#keep(value, to, owner, node !== undefined);
+    } else this.#keep(value, to, owner);
   }
 
   /** Writes a value, except any part that would land on the target of another move. Nothing validated that part. */
-  #keep(value: unknown, to: Steps, owner: Move | undefined, listed = true): void {
+  #keep(value: unknown, to: Steps, owner: Move | undefined): void {
     let node: PathTree | undefined = this.moves.targets;
     let claimant = node.move;
     for (const step of to) claimant = (node = node?.child(step))?.move ?? claimant;
@@ -169,8 +180,10 @@ class Mover {
         ? Object.entries(value)
         : [];
     const suits = Array.isArray(value) === node.children.has(ITEM);
-    if (suits) for (const [key, member] of members) this.#keep(member, [...to, key], owner, false);
-    if (listed && (!suits || members.length === 0) && this.#read(to) === undefined) {
+    if (suits) for (const [key, member] of members) this.#keep(member, [...to, key], owner);
+    // A parent that stands for another, as a renamed list does, is as good as a target.
+    const isTarget = (): boolean => !owner && formatPlace(this.moves.sourceOf(to)) !== formatPlace(to);
+    if ((!suits || members.length === 0) && this.#read(to) === undefined && !isTarget()) {
       this.#write(
         to,
         Array.isArray(value) ? [...(value as unknown[])] : isRecord(value) ? { ...value } : value,

@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { Closest } from '../versions/version-order.js';
 
 // What a map does to a value, done to its type. Paths are split at slashes, with `[]` as a step of its own.
 type Steps<Path> = Path extends `${infer A}[]${infer B}`
@@ -45,20 +46,18 @@ type Rebuild<T, Drop, P extends Put> = [Drop | P] extends [never]
     ? Child<NonNullable<T>, '[]', Drop, P> extends infer Item
       ? [Item] extends [never]
         ? never
-        : Exclude<Item, undefined>[] | Nullish<T>
+        : Exclude<Item, undefined>[] | Absent<T, P>
       : never
     : Tidy<{
-          [K in (Or<keyof Or<NonNullable<T>, unknown>, never> | Head<P[0]>) & string]: Child<
-            NonNullable<T>,
-            K,
-            Drop,
-            P
-          >;
+          [K in (keyof Or<NonNullable<T>, unknown> | Head<P[0]>) & string]: Child<NonNullable<T>, K, Drop, P>;
         }> extends infer Result
       ? [keyof Result] extends [never]
         ? never
-        : Result | Nullish<T>
+        : Result | Absent<T, P> | (object extends Result ? undefined : never)
       : never;
+
+/** A parent that only the map makes is absent or null when what moves into it is. */
+type Absent<T, P extends Put> = Nullish<Or<T, P[1]>>;
 
 type Sources<Map> = Steps<keyof Map>;
 type Moved<T, Map, From extends string, Value = At<T, From>> = [NonNullable<Value>] extends [never]
@@ -71,15 +70,18 @@ type Puts<T, Map> = {
     ? never
     : Map[From] extends string
       ? [Steps<Map[From]>, Moved<T, Map, Steps<From>>]
-      : [Steps<From>, Record<string, unknown> | Nullish<At<T, Steps<From>>>];
+      : [
+          Steps<Map[From] extends { to: infer To extends string } ? To : From>,
+          Record<string, unknown> | Nullish<At<T, Steps<From>>>,
+        ];
 }[keyof Map];
 
-type Mapped<T, Map> = [keyof Map] extends [never]
+type Mapped<T, Map> = [Map] extends [never]
   ? T
-  : '' extends keyof Map
+  : '' extends keyof Map | Map[keyof Map]
     ? Record<string, unknown>
     : T extends unknown
-      ? Or<Rebuild<T, Sources<Map>, Extract<Puts<T, Map>, Put>>, object>
+      ? Or<NonNullable<Rebuild<T, Sources<Map>, Extract<Puts<T, Map>, Put>>>, object>
       : never;
 
 /** The type that a request gives: `Output<typeof PostCreate>`. */
@@ -98,23 +100,25 @@ type EmbedPuts<Embeds> = {
     : [Steps<Path>, Embedded<Embeds[Path]>];
 }[keyof Embeds];
 
-type Merged<Union> = (Union extends unknown ? (each: Union) => void : never) extends (all: infer All) => void
-  ? All
-  : never;
-type Every<Versions, Key extends string> = {
-  [V in keyof Versions]: Versions[V] extends Record<Key, infer Value> ? Value : never;
+type Having<Versions, Key extends string> = {
+  [V in keyof Versions]: Versions[V] extends Record<Key, unknown> ? V : never;
 }[keyof Versions];
 
-// Types cannot sort versions, so one that carries something forward is taken to carry that of any version.
-type Carried<Versions, V extends keyof Versions, Key extends string> =
-  Versions[V] extends Record<Key, infer Own> ? Own : Every<Versions, Key>;
+/** What a version has under a key, or else what the closest earlier version has. */
+type Carried<Versions, V, Key extends string> = Member<
+  Versions[Closest<Having<Versions, Key>, V> & keyof Versions],
+  Key
+>;
 type Validated<Schema> = Schema extends StandardSchemaV1 ? StandardSchemaV1.InferOutput<Schema> : never;
-type WithEmbeds<T, Embeds> = T extends unknown ? Rebuild<T, never, Extract<EmbedPuts<Embeds>, Put>> : never;
-type MappedByAny<T, Maps> = [Maps] extends [never] ? T : Maps extends unknown ? Mapped<T, Maps> : never;
+type WithEmbeds<T, Embeds> = [Embeds] extends [never]
+  ? T
+  : T extends unknown
+    ? NonNullable<Rebuild<T, never, Extract<EmbedPuts<Embeds>, Put>>>
+    : never;
 
 type EachOutput<Versions> = {
-  [V in keyof Versions]: MappedByAny<
-    WithEmbeds<Validated<Carried<Versions, V, 'schema'>>, Merged<Or<Carried<Versions, V, 'embed'>, object>>>,
+  [V in keyof Versions]: Mapped<
+    WithEmbeds<Validated<Carried<Versions, V, 'schema'>>, Carried<Versions, V, 'embed'>>,
     Carried<Versions, V, 'map'>
   >;
 }[keyof Versions];

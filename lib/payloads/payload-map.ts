@@ -45,14 +45,17 @@ export class PayloadMap {
     );
   }
 
-  async apply(input: unknown, at: Place, faults: Faults): Promise<unknown> {
+  /** `sent` is what `input` was before its schema transformed it. */
+  async apply(input: unknown, sent: unknown, at: Place, faults: Faults): Promise<unknown> {
     let value = input;
     for (const { at: path, variants, maps } of this.unions.toReversed()) {
       value = await replaceAt(value, path, async (found, place) => {
         if (found == null) return found;
-        // The case is chosen by what was sent, not by what an inner union has made of it.
-        const selection = await variants.select(valueAt(input, place));
-        if (typeof selection === 'number') return maps[selection]!.apply(found, [...at, ...place], faults);
+        // The case is chosen before an inner union has mapped any of it. A `when` describes input, like any schema.
+        const [original, validated] = [valueAt(sent, place), valueAt(input, place)];
+        const selection = await variants.select(variants.bySchema ? (original ?? validated) : validated);
+        if (typeof selection === 'number')
+          return maps[selection]!.apply(found, original, [...at, ...place], faults);
         faults.add([...at, ...place, ...selection.at], selection.detail);
         return found;
       });

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { pluralize } from 'inflected';
 import {
   ANYTHING,
@@ -9,6 +10,7 @@ import {
   oneOf,
   TEXT,
   toList,
+  type Rule,
   type Rules,
 } from '../errors/check-options.js';
 import { Source } from '../errors/source.js';
@@ -53,11 +55,15 @@ export interface Declaration {
 }
 
 const LIMITS: Rules<VersionLimits> = { ...RANGE_RULES, versions: ANYTHING };
-const SOURCE = either(["a key's name", TEXT[1]], FUNCTION);
+const READER: Rule = [
+  'a function that is not async',
+  (value) => typeof value === 'function' && !types.isAsyncFunction(value),
+];
+const SOURCE = either(["a key's name", TEXT[1]], READER);
 const COMMON = {
   ...LIMITS,
   source: SOURCE,
-  if: FUNCTION,
+  if: READER,
   nullable: FLAG,
   optional: FLAG,
   description: TEXT,
@@ -144,7 +150,8 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
     field: member('field'),
     object: member('object'),
     objects: member('objects'),
-    view: command(({ members }, _, names, inner) => {
+    view: command(({ members, views: outer }, _, names, inner) => {
+      if (outer) throw new TypeError('A view cannot be inside another. Give one view() a list of names.');
       const views = toList(names).map(String);
       for (const view of views) declaration.views.add(view);
       run(inner, members, views);

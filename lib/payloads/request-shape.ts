@@ -48,24 +48,23 @@ export class RequestShape {
 
     let value = result.issues ? own : result.value;
     for (const embed of this.embeds) {
-      value = await replaceAt(value, embed.at, (_, place) =>
+      value = await replaceAt(withParents(value, input, embed.at), embed.at, (_, place) =>
         processEmbed(embed, valueAt(input, place), version, [...at, ...place], faults),
       );
     }
-    return faults.count > before ? undefined : this.map.apply(value, at, faults);
+    return faults.count > before ? undefined : this.map.apply(value, input, at, faults);
   }
 
   /** Where a place in the result was in the client's payload. */
   sourceOf(target: Place, version: ParsedVersion, input: unknown): Place {
     const place = this.map.sourceOf(target, input);
     for (const { at, list, shapeAt } of this.embeds) {
+      // Every embed is resolved, so that a call at boot finds a property that this version lacks.
+      const shape = shapeAt(version);
       const path: MapPath = list ? [...at, ITEM] : at;
       if (!startsWith(place, path)) continue;
       const outer = place.slice(0, path.length);
-      return [
-        ...outer,
-        ...shapeAt(version).sourceOf(place.slice(path.length), version, valueAt(input, outer)),
-      ];
+      return [...outer, ...shape.sourceOf(place.slice(path.length), version, valueAt(input, outer))];
     }
     return place;
   }
@@ -106,6 +105,18 @@ export class RequestShape {
       .map((embed) => ({ ...embed, at: embed.at.slice(1) }));
     return new RequestShape(schema, this.map.within(key), embeds);
   }
+}
+
+/** Puts back the parents of an embed that the client sent and that the schema, not knowing them, left out. */
+function withParents(value: unknown, sent: unknown, [step, ...rest]: MapPath): unknown {
+  if (step === undefined) return value;
+  if (step === ITEM) {
+    const items = value ?? (Array.isArray(sent) ? sent.map(() => undefined) : value);
+    return Array.isArray(items) ? items.map((item, i) => withParents(item, memberOf(sent, i), rest)) : value;
+  }
+  if (!isRecord(sent) || (value !== undefined && !isRecord(value))) return value;
+  const member = withParents(memberOf(value, step), memberOf(sent, step), rest);
+  return member === undefined ? (value ?? {}) : { ...value, [step]: member };
 }
 
 async function processEmbed(

@@ -27,9 +27,11 @@ export type Selection = number | { readonly at: MapPath; readonly detail: string
 const BRAND = Symbol.for('koa-versioned-routes.Variants');
 
 /** What `variants` returns. */
-export interface Variants {
+export interface Variants<To extends string | undefined = string | undefined> {
   readonly maps: readonly MapDefinition[];
-  readonly to: string | undefined;
+  readonly to: To;
+  /** @internal */
+  readonly bySchema: boolean;
   /** @internal */
   select(value: unknown): Selection | Promise<Selection>;
 }
@@ -40,16 +42,16 @@ export interface Variants {
  * @example
  * map: { 'pets[]': variants({ by: 'type', cases: { dog: { bark: 'sound' }, cat: { meow: 'sound' } } }) }
  */
-export function variants(
+export function variants<const To extends string | undefined = undefined>(
   cases: ByDiscriminator | readonly BySchema[],
-  options: { to?: string } = {},
-): Variants {
+  options: { to?: To } = {},
+): Variants<NoInfer<To>> {
   const { to } = checkOptions<typeof options>('variants()', options, { to: TEXT });
   const union = isRecord(cases)
     ? byDiscriminator(cases as unknown as ByDiscriminator)
     : bySchema(cases as BySchema[]);
   if (union.maps.length === 0) throw new TypeError('variants() has no cases. Give it at least one.');
-  return Object.freeze({ ...union, to, [BRAND]: true });
+  return Object.freeze({ ...union, to: to as To, [BRAND]: true });
 }
 
 export const isVariants = (value: unknown): value is Variants =>
@@ -61,6 +63,7 @@ function byDiscriminator(options: ByDiscriminator): Omit<Variants, 'to'> {
   const names = Object.keys(cases ?? {});
   const detail = `Expected ${listOf(names.map((name) => JSON.stringify(name)))}`;
   return {
+    bySchema: false,
     maps: Object.values(cases ?? {}),
     select(value) {
       const tag = valueAt(value, at);
@@ -89,6 +92,7 @@ function bySchema(cases: readonly BySchema[]): Omit<Variants, 'to'> {
     };
   };
   return {
+    bySchema: true,
     maps: checked.map(({ map }) => map ?? {}),
     select(value) {
       const results = checked.map(({ when }) => when['~standard'].validate(value));

@@ -5,10 +5,12 @@ import {
   COUNT,
   FUNCTION,
   isRecord,
+  isThenable,
   TEXT,
   toList,
   type Rules,
 } from '../errors/check-options.js';
+
 import { messageOf, show } from '../errors/wording.js';
 import type { Send } from './batches.js';
 import { BumpQueue } from './bump-queue.js';
@@ -175,8 +177,8 @@ export class RequestCounter<const Name extends string = string> {
       const key = getKey();
       if (key != null && this.#stop.signal.aborted)
         throw new Error('the counter is closed. Close it after the server.');
-      if (!(key instanceof Promise)) return add(key);
-      const arrival: Promise<void> = key
+      if (!isThenable(key)) return add(key);
+      const arrival: Promise<void> = Promise.resolve(key)
         .then(add)
         .catch(fail)
         .finally(() => this.#arriving.delete(arrival));
@@ -197,6 +199,10 @@ export class RequestCounter<const Name extends string = string> {
     const count = left.count + this.#arriving.size + this.#bumps.pending;
     this.#stop.abort();
     if (left.count > 0) this.#report(left);
+    if (this.#arriving.size > 0)
+      this.#report(
+        new UncountedError('their keys were not known by the end of close().', this.#arriving.size),
+      );
     if (count > 0) throw new UncountedError(reason, count, left.rows);
   }
 

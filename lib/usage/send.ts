@@ -1,4 +1,5 @@
 import type { Knex } from 'knex';
+import { toList } from '../errors/check-options.js';
 import type { Statement } from './statements.js';
 
 /** How a write ended. */
@@ -24,8 +25,12 @@ interface Connection {
 }
 
 export async function query(knex: Knex, { sql, bindings }: Statement): Promise<Record<string, unknown>[]> {
-  return (await knex.raw<{ rows: Record<string, unknown>[] }>(sql, bindings)).rows;
+  return rowsOf(await knex.raw(sql, bindings));
 }
+
+/** An app's `postProcessResponse` may have unwrapped the rows already. */
+const rowsOf = (result: unknown): Record<string, unknown>[] =>
+  toList((result as { rows?: unknown } | undefined)?.rows ?? result) as Record<string, unknown>[];
 
 /**
  * Runs one statement in a commit of its own, and never throws. It takes the connection itself,
@@ -49,10 +54,8 @@ export async function send(
   }
 
   try {
-    const running = Promise.resolve(
-      knex.raw<{ rows: Record<string, unknown>[] }>(sql, bindings).connection(connection),
-    );
-    return { outcome: 'committed', rows: (await within(running, timeout, stop)).rows };
+    const running = Promise.resolve(knex.raw<unknown>(sql, bindings).connection(connection));
+    return { outcome: 'committed', rows: rowsOf(await within(running, timeout, stop)) };
   } catch (error) {
     const outcome = classify(error as Error);
     if (outcome === 'unknown') {

@@ -38,7 +38,7 @@ export function upsert(shape: CounterTable, rows: readonly Row[], receipt?: Rece
   const sql = `INSERT INTO ${shape.table} AS counter (${keys}, request_count, created_at, updated_at)
     SELECT ${keys}, sum(request_count), now(), now() FROM json_populate_recordset(NULL::${shape.table}, ?::text::json)
     ${receipt ? 'WHERE EXISTS (SELECT FROM "first delivery")' : ''} GROUP BY ${keys} ORDER BY ${keys}
-    ON CONFLICT (${keys}) DO UPDATE SET request_count = counter.request_count + excluded.request_count, updated_at = now()`;
+    ON CONFLICT (${keys}) DO UPDATE SET request_count = coalesce(counter.request_count, 0) + excluded.request_count, updated_at = now()`;
   if (!receipt) return { sql, bindings: [json] };
   return {
     sql: `WITH "first delivery" AS (
@@ -83,12 +83,15 @@ export function sums(shape: CounterTable, by: readonly string[], filter: Filter<
     if (Array.isArray(wanted))
       return wanted.length ? `${column} IN (${wanted.map(bind).join(', ')})` : 'false';
     if (!isRecord(wanted)) return `${column} = ${bind(wanted)}`;
+    // As text, 10 would come before 9.
+    const compared = (bound: unknown): string =>
+      typeof bound === 'number' || typeof bound === 'bigint' ? `${column}::numeric` : column;
     const { from, to, ...others } = wanted;
     if (Object.keys(others).length)
       throw new TypeError(`A range for "${name}" takes "from" and "to", not "${Object.keys(others)[0]}".`);
     return [
-      ...toList(from).map((value) => `${column} >= ${bind(value)}`),
-      ...toList(to).map((value) => `${column} <= ${bind(value)}`),
+      ...toList(from).map((value) => `${compared(value)} >= ${bind(value)}`),
+      ...toList(to).map((value) => `${compared(value)} <= ${bind(value)}`),
     ];
   });
   const asText = (value: string): string => `to_json(${value}) #>> '{}'`;

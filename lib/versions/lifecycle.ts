@@ -55,6 +55,17 @@ export function isRetired(lifecycle: Lifecycle | undefined, now: () => Date): bo
 export const isEnding = (lifecycle: Lifecycle | undefined): boolean =>
   (lifecycle?.deprecated ?? lifecycle?.sunset) !== undefined;
 
+/** A notice for people, or nothing when the subject is not going away. */
+export function describeEnding(subject: string, lifecycle: Lifecycle | undefined): string | undefined {
+  if (!lifecycle || !isEnding(lifecycle)) return undefined;
+  const { deprecated, sunset, link } = lifecycle;
+  const facts = [
+    deprecated && `is deprecated as of ${dayOf(deprecated)}`,
+    sunset && `has its sunset on ${dayOf(sunset)}`,
+  ];
+  return `${subject} ${facts.filter(Boolean).join(' and ')}.${link ? ` See ${link}` : ''}`;
+}
+
 /** `2027-01-01` */
 export const dayOf = (date: Date): string => date.toISOString().slice(0, 10);
 

@@ -113,6 +113,16 @@ describe('contracts', () => {
     ]);
   });
 
+  it('present a body that the action sets, and a model that has a member called pipe', async () => {
+    const row = Object.assign(new (class {})(), { name: 'a', password: 'secret', pipe: 'copper' });
+    const contracts = { show: { response: User }, update: { response: User } };
+    const send = await start({ users: { contracts, show: (ctx) => (ctx.body = row), update: () => row } });
+    expect([(await send('GET /users/1')).json, (await send('PUT /users/1')).json]).to.deep.equal([
+      { login: 'a' },
+      { login: 'a' },
+    ]);
+  });
+
   it('merge down a class chain, and work on an object', async () => {
     const send = await start({
       'v2/users': class extends Users {

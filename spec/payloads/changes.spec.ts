@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import { expect } from 'chai';
+import Koa2 from 'koa2';
 import { ApiError, draw } from '../../lib/index.js';
 import { change } from '../../lib/payloads/index.js';
 import { accept, serve } from '../support/serve.js';
@@ -34,14 +35,14 @@ describe('change', () => {
     response: async (body, ctx) => (ctx.status < 400 ? body.data : { error: body.code }),
   });
 
-  const start = () =>
+  const start = (host = {}) =>
     serve(
       ({ version, resources }) => {
         version(1, () => resources('posts'));
         version(2, { changes: [renamed, paged] });
         version('beta', { changes: wrapped });
       },
-      { controllers: { posts } },
+      { controllers: { posts }, ...host },
     );
 
   it('upgrades the request and downgrades the response through each later version', async () => {
@@ -81,6 +82,15 @@ describe('change', () => {
       { error: 'not_found' },
       { error: 'method_not_allowed' },
     ]);
+  });
+
+  it('keeps the type of an error on Koa 2, and a raw request body as it is', async () => {
+    const send = await start({
+      Host: Koa2,
+      before: (ctx, next) => ((ctx.request.body = Buffer.from('hi')), next()),
+    });
+    expect((await send('GET /posts/9')).headers['content-type']).to.contain('problem+json');
+    expect((await send('POST /posts')).json).to.deep.equal(Buffer.from('hi').toJSON());
   });
 
   it('answers 422 to a body that a change cannot read', async () => {

@@ -183,6 +183,9 @@ describe('definePresenter', () => {
   for (const [run, message] of [
     [() => shown(({ field }) => field('a', { sorce: 'b' })), 'Did you mean "source"?'],
     [() => shown(({ field }) => field('a', { versions: '3.x' })), 'is not a version'],
+    [() => shown(({ field }) => field('a', { source: async () => 1 })), 'a function that is not async'],
+    [() => shown(({ field }) => field('a', { if: () => Promise.resolve(false) }), {}), 'returned a promise'],
+    [() => shown(({ view }) => view('a', () => view('b', () => {}))), 'cannot be inside another'],
     [() => shown(({ field }) => field(7)), 'needs a name'],
     [() => shown(({ object }) => object('a')), 'either a block or a presenter'],
     [() => shown(({ root }) => root('meta')), 'other than "meta"'],

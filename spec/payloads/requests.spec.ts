@@ -125,8 +125,8 @@ describe('defineRequest', () => {
       [
         'drops a key that is only a target',
         { name: 'admin', n: 'x/y', m: 'z/y' },
-        { admin: true, x: { y: 1, k: 2 }, z: 'text' },
-        { x: { k: 2 } },
+        { admin: true, x: { y: 1, k: 2 }, z: null },
+        { x: { k: 2 }, z: null },
       ],
       ['gives nothing for an absent parent', { 'a/b': 'x/y' }, {}, {}],
       [
@@ -217,6 +217,14 @@ describe('defineRequest', () => {
       expect([{}.x, output.x, output.b.y]).to.deep.equal([undefined, undefined, undefined]);
     });
 
+    it('chooses a case by what was sent, not by what the schema made of it', async () => {
+      const Card = z.object({ ends: z.iso.date().transform((day) => new Date(day)) });
+      const request = defineRequest('Pay', {
+        1: { schema: Card, map: { '': variants([{ when: Card, map: { ends: 'expiry' } }]) } },
+      });
+      expect(await request.process({ ends: '1970-01-01' }, 1)).to.deep.equal({ expiry: new Date(0) });
+    });
+
     it('refuses a union with no match, or several', async () => {
       const input = { pets: [dog, { kind: { type: 'constructor' } }, 7], a: {}, b: { card: 'x', iban: 'y' } };
       const request = mapping({
@@ -292,6 +300,13 @@ describe('defineRequest', () => {
             )
           : [[path, value]];
       return holds(1500, [maps, tree], async (map, shape) => {
+        const targets = Object.values(map);
+        fc.pre(
+          !targets.some(
+            (list) =>
+              list.includes('[]') && targets.some((other) => other.startsWith(`${list.split('[]')[0]}/`)),
+          ),
+        );
         let count = 0;
         const input = frozen(JSON.parse(JSON.stringify(shape, (_, each) => (each === 0 ? ++count : each))));
         const sent = new Map(leaves(input).map(([path, value]) => [value, ['#', ...path].join('/')]));
@@ -362,6 +377,14 @@ describe('defineRequest', () => {
       ).to.deep.equal(['to/zip', 'stops/3/zip']);
     });
 
+    it('is validated and kept under parents that the schema does not know', async () => {
+      const request = defineRequest('Trip', { 1: { schema: z.object({}), embed: { 'legs[]/to': Address } } });
+      expect(await request.process({ legs: [{ to: { zip: 'a' }, other: 1 }] }, 1)).to.deep.equal({
+        legs: [{ to: { postcode: 'a' } }],
+      });
+      expect(await pointers(request, { legs: [{ to: { zip: 5 } }] })).to.deep.equal(['#/legs/0/to/zip']);
+    });
+
     it('names a property that a version lacks', () =>
       expect(() => Address.property('zip').jsonSchema(2)).to.throw(
         'Address has no schema for "zip" in version 2',
@@ -371,6 +394,7 @@ describe('defineRequest', () => {
   for (const [define, message] of [
     [() => mapping({ a: 'x', b: 'x' }), "Any, version 1: Both 'a' and 'b' move to 'x'"],
     [() => mapping({ 'a[]/b': 'c' }), 'the same number of []'],
+    [() => mapping({ 'a[]': 'c[]', b: 'c/d' }), 'needs a list where'],
     [() => mapping({ 'a//b': 'c' }), "'a//b' is not a path"],
     [() => mapping({ a: { b: 'c' } }), 'is not a path'],
     [() => mapping({ a: variants({ by: 'a', cases: { b: 'c' } }) }), 'is not a map'],

@@ -1,3 +1,4 @@
+import { PassThrough } from 'node:stream';
 import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
@@ -27,7 +28,15 @@ async function start(
     if (ctx.query.late) ctx.throw(500);
   });
   app.use(countRequests(counter, keyOf));
-  app.use((ctx) => void (ctx.status = Number(ctx.query.status ?? 200)));
+  app.use((ctx) => {
+    ctx.status = Number(ctx.query.status ?? 200);
+    if (!ctx.query.stream) return;
+    // It has sent all that it declared, and either stays open or fails.
+    const body = (ctx.body = new PassThrough());
+    ctx.length = ctx.query.stream === 'fails' ? 9 : 2;
+    body.write('ok');
+    if (ctx.query.stream === 'fails') setTimeout(() => body.destroy(new Error('broken')), 20);
+  });
   return { send: await listen(app), counter, dropped, total: (where) => reader.total(where) };
 }
 
@@ -77,6 +86,17 @@ describe('countRequests', () => {
       await send(`GET /?${query}`);
     await counter.close();
     expect([await total(), dropped]).to.deep.equal([2, []]);
+  });
+
+  it('counts a stream that the client has whole before it ends, and not one that fails', async () => {
+    const { send, counter, total } = await start(await freshUrl(), {
+      keyOf: (ctx) => ({ then: (give) => give({ id: ctx.query.id }) }),
+    });
+    await failure(send('GET /?id=1&stream=fails'));
+    await send('GET /?id=2&stream=open', { connection: 'close' });
+    await eventually(() => total({ id: 2 }));
+    await counter.close();
+    expect(await total()).to.equal(1);
   });
 
   it('drops a bad key alone, and never fails a response', async () => {

@@ -136,6 +136,15 @@ describe('RequestCounter', () => {
     expect(await counter.total({ id: [] })).to.equal(0);
   });
 
+  it("compares a text key as a number in a numeric range, whatever the app's Knex does to results", async () => {
+    const counter = await created(
+      {},
+      connect(url, { postProcessResponse: (result) => result?.rows ?? result }),
+    );
+    await Promise.all([2, 9, 10, 13].map((id) => counter.bump({ id })));
+    expect(await counter.total({ id: { from: 7, to: 12 } })).to.equal(2);
+  });
+
   it('keeps names and values as text', async () => {
     const [table, column, value] = [
       'a"; drop table b; -- ?',

@@ -1,14 +1,18 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { controllerKey } from '../../controllers/controller-files.js';
+import type { Engine } from '../../engine.js';
 import { nameOnce, type RouteRow } from '../../table/rows.js';
+import { formatMatrix, matrixOf } from '../matrix.js';
 import { loadRoutes, tryControllers, type FileOptions } from '../routes-file.js';
-import { formatJson, formatTable, type Column, type Session } from '../terminal.js';
+import { formatFields, formatJson, formatTable, type Column, type Session } from '../terminal.js';
 
 interface Options extends FileOptions {
   apiVersion?: string;
   api?: string;
   grep?: string;
   controller?: string;
+  expanded?: boolean;
+  matrix?: boolean;
   json?: boolean;
 }
 
@@ -19,14 +23,25 @@ export function routesCommand(command: Command, session: Session): void {
     .option('--api <namespace>', 'show one API')
     .option('-g, --grep <pattern>', 'show routes whose name, verb, path or action matches')
     .option('-c, --controller <name>', "show one controller's routes")
+    .option('-E, --expanded', 'show each route in full, with the line that declared it')
+    .addOption(
+      new Option('--matrix', 'show routes down and versions across, with whose code answers').conflicts([
+        'apiVersion',
+        'expanded',
+      ]),
+    )
     .option('--json', 'print JSON')
     .addHelpText('after', '\nExample:\n  koa-versioned-routes routes -a 2 -g users')
     .action(async (options: Options) => {
       const { engine } = await loadRoutes(session, options);
-      if (options.apiVersion !== undefined) await tryControllers(engine, session);
+      if (options.apiVersion !== undefined || options.matrix) await tryControllers(engine, session);
+      if (options.matrix) return printMatrix(engine, options, session);
       const all = engine.rows({ version: options.apiVersion, api: options.api });
-      const rows = nameOnce(all.filter(rowFilter(options)));
+      const matching = all.filter(rowFilter(options));
+      const rows = nameOnce(matching);
       if (options.json) session.out(formatJson(rows));
+      else if (rows.length && options.expanded)
+        session.out(matching.map((row) => formatFields(session, fieldsOf(row))).join('\n'));
       else if (rows.length) session.out(formatTable(session, COLUMNS, rows.map(cellsOf)));
       else
         session.out(
@@ -37,6 +52,37 @@ export function routesCommand(command: Command, session: Session): void {
     });
 }
 
+function printMatrix(engine: Engine, options: Options, session: Session): void {
+  const apis = [...new Set(engine.tablesOf({ api: options.api }).map(({ api }) => api))];
+  const matrices = apis
+    .map((api) => ({ api, rows: matrixOf(engine, api, rowFilter(options)) }))
+    .filter(({ rows }) => rows.length > 0);
+  if (options.json) session.out(formatJson(matrices.flatMap(({ rows }) => rows)));
+  else
+    session.out(
+      matrices.map(({ api, rows }) => formatMatrix(session, api, rows)).join('\n') || 'No routes match.\n',
+    );
+}
+
+const listed = (values: object): string =>
+  Object.entries(values)
+    .map(([name, value]) => `${name}: ${String(value)}`)
+    .join(', ');
+
+const fieldsOf = (row: RouteRow): Record<string, string | null> => ({
+  Prefix: row.name || null,
+  Verb: row.verb || 'ANY',
+  'URI Pattern': row.path,
+  Version: versionCell(row) || null,
+  'Controller#Action': row.to,
+  Constraints: listed(row.constraints) || null,
+  Defaults: listed(row.defaults) || null,
+  Middleware: row.middleware.join(', ') || null,
+  Deprecated: row.deprecated,
+  Sunset: row.sunset,
+  Source: row.source,
+});
+
 const COLUMNS: Column[] = [
   { title: 'Prefix', right: true, style: () => 'dim' },
   { title: 'Verb', style: (verb) => (verb === 'GET' ? 'green' : verb === 'DELETE' ? 'red' : 'yellow') },
@@ -46,15 +92,13 @@ const COLUMNS: Column[] = [
 ];
 
 function cellsOf(row: RouteRow): string[] {
-  const requirements = Object.entries({ ...row.defaults, ...row.constraints }).map(
-    ([name, value]) => `${name}: ${String(value)}`,
-  );
+  const requirements = listed({ ...row.defaults, ...row.constraints });
   return [
     row.name,
     row.verb,
     row.path,
     versionCell(row),
-    requirements.length ? `${row.to} {${requirements.join(', ')}}` : row.to,
+    requirements ? `${row.to} {${requirements}}` : row.to,
   ];
 }
 

@@ -1,0 +1,82 @@
+import path from 'node:path';
+import { Option, type Command } from 'commander';
+import { recommendationOf, sectionsOf, sentenceOf, toMarkdown } from '../../openapi/changelog.js';
+import { describedChanges, diffSnapshots, type Diff } from '../../openapi/diff.js';
+import { snapshotOf, type Snapshot } from '../../openapi/snapshot.js';
+import type { VersionTable } from '../../table/tables.js';
+import { toVersion } from '../../versions/version.js';
+import { loadRoutes } from '../routes-file.js';
+import {
+  readSnapshot,
+  readSnapshots,
+  snapshotFolder,
+  withSnapshotsOption,
+  type SnapshotOptions,
+} from '../snapshot-files.js';
+import { formatJson, paint, printable, type Session } from '../terminal.js';
+
+interface Options extends SnapshotOptions {
+  api?: string;
+  format: 'text' | 'markdown' | 'json';
+  failOn?: 'breaking';
+}
+
+export function diffCommand(command: Command, session: Session): void {
+  withSnapshotsOption(command)
+    .description('list what changes for a client between two versions')
+    .argument('<from>', "a version, or a snapshot's file")
+    .argument('<to>', "a version, or a snapshot's file")
+    .option('--api <namespace>', 'the API, when several have these versions')
+    .addOption(
+      new Option('--format <format>', 'how to print it')
+        .choices(['text', 'markdown', 'json'])
+        .default('text'),
+    )
+    .addOption(new Option('--fail-on <kind>', 'exit with 1 on such a change').choices(['breaking']))
+    .addHelpText('after', '\nExample:\n  koa-versioned-routes diff 1 2 --format markdown')
+    .action(async (from: string, to: string, options: Options) => {
+      const [older, newer] = [await sideOf(from, session, options), await sideOf(to, session, options)];
+      const described = older.table && newer.table ? describedChanges(older.table, newer.table) : [];
+      const diff = diffSnapshots(older.snapshot, newer.snapshot, described);
+      session.found = options.failOn === 'breaking' && diff.bump === 'major';
+      session.out(
+        options.format === 'json'
+          ? formatJson(diff)
+          : options.format === 'markdown'
+            ? toMarkdown(diff)
+            : toText(session, diff),
+      );
+    });
+}
+
+async function sideOf(
+  name: string,
+  session: Session,
+  options: Options,
+): Promise<{ snapshot: Snapshot; table?: VersionTable }> {
+  if (name.endsWith('.json')) return { snapshot: readSnapshot(path.resolve(session.cwd, name)) };
+  const { engine, file } = await loadRoutes(session, options);
+  await engine.ready();
+  const version = toVersion(name);
+  // A version that has been deleted from the routes lives on in its snapshot.
+  if (!engine.plan.apis.some(({ versions }) => versions.find(version))) {
+    const snapshots = readSnapshots(snapshotFolder(session, file, options));
+    const recorded = snapshots.find(
+      ({ snapshot }) => version.is(snapshot.version) && (options.api ?? snapshot.api) === snapshot.api,
+    );
+    if (recorded) return recorded;
+  }
+  const table = engine.tableOf({ version, api: options.api });
+  return { table, snapshot: snapshotOf(engine, table) };
+}
+
+function toText(session: Session, diff: Diff): string {
+  const sections = sectionsOf(diff).map(({ title, entries }) => {
+    const lines = entries.flatMap((entry, i) => [
+      ...(entry.route && entry.route !== entries[i - 1]?.route ? [`  ${printable(entry.route)}`] : []),
+      `${entry.route ? '    ' : '  '}${printable(sentenceOf(entry))}`,
+    ]);
+    return [paint(session, entries[0]?.breaking ? 'red' : 'green', title), ...lines].join('\n');
+  });
+  return `${[paint(session, 'bold', `Moving from version ${diff.from} to ${diff.to}`), ...sections, recommendationOf(diff)].join('\n\n')}\n`;
+}

@@ -1,0 +1,142 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import type { Context } from 'koa';
+import { callbacksOf } from '../../controllers/callbacks.js';
+import { routeRefusal, settleMisses } from '../../dispatch/answer.js';
+import type { Search } from '../../dispatch/dispatcher.js';
+import { rawQuery } from '../../dispatch/locations.js';
+import type { Negotiated, Outcome } from '../../dispatch/outcome.js';
+import { standInContext } from '../../dispatch/stand-in-context.js';
+import type { Engine } from '../../engine.js';
+import { isApiError, type ApiError } from '../../errors/api-error.js';
+import { shortPath } from '../../errors/source.js';
+import { quote, type Strategy } from '../../negotiation/claim.js';
+import { nameOfFunction, servedRow } from '../../table/rows.js';
+import { describeEnding } from '../../versions/lifecycle.js';
+import { loadRoutes, tryControllers, type FileOptions } from '../routes-file.js';
+import { formatFields, formatJson, type Session } from '../terminal.js';
+
+type Fields = Record<string, string | undefined>;
+
+interface Options extends FileOptions {
+  header?: Record<string, string>;
+  json?: boolean;
+}
+
+export function explainCommand(command: Command, session: Session): void {
+  command
+    .description('show which version, route and file would answer a request')
+    .argument('<request...>', "a method and a path or URL, such as 'GET /api/users/1'")
+    .option(
+      '-H, --header <header>',
+      "a request header, such as 'Accept: version=2'; may be repeated",
+      addHeader,
+    )
+    .option('--json', 'print JSON')
+    .addHelpText(
+      'after',
+      "\nExample:\n  koa-versioned-routes explain 'GET /api/users/1' -H 'Accept: application/json; version=2'",
+    )
+    .action(async (words: string[], options: Options) => {
+      const [, method, url = ''] = /^(?:([A-Za-z-]+) +)?(.*)$/s.exec(words.join(' ').trim()) ?? [];
+      const ctx = standInContext({ method, url, headers: options.header });
+      const { engine } = await loadRoutes(session, options);
+      await tryControllers(engine, session);
+      const fields = { Request: `${ctx.method} ${ctx.url}`, ...(await explain(engine, ctx)) };
+      const lowered = Object.entries(fields).map(([name, value]) => [name.toLowerCase(), value]);
+      session.out(options.json ? formatJson(Object.fromEntries(lowered)) : formatFields(session, fields));
+    });
+}
+
+function addHeader(text: string, headers: Record<string, string> = {}): Record<string, string> {
+  const [, written, value = ''] = /^([\w-]+):(.*)$/s.exec(text) ?? [];
+  if (!written) throw new InvalidArgumentError("Write it as 'Name: value'.");
+  const name = written.toLowerCase();
+  return {
+    ...headers,
+    [name]: Object.hasOwn(headers, name) ? `${headers[name]}, ${value.trim()}` : value.trim(),
+  };
+}
+
+async function explain(engine: Engine, ctx: Context): Promise<Fields> {
+  let search: Search;
+  try {
+    search = await engine.dispatcher.search(ctx);
+  } catch (error) {
+    if (!isApiError(error)) throw error;
+    return { Answer: describeError(error) };
+  }
+  const { outcome, misses } = search;
+  if (outcome?.kind === 'route')
+    return { ...versionFields(outcome.negotiated), ...routeFields(engine, outcome) };
+  if (outcome?.kind === 'refusal')
+    return { ...versionFields(outcome.negotiated), Answer: describeError(outcome.error) };
+  if (outcome)
+    return {
+      Answer: `${outcome.status} redirect to the default version, at ${outcome.path}${rawQuery(ctx)}`,
+    };
+  if (!misses) return { Answer: "No route has this path, so it goes to the app's next middleware." };
+  const { miss, allowed, error } = settleMisses(ctx.method, misses);
+  const answer = error ? describeError(error) : `204 with Allow: ${allowed.join(', ')}`;
+  return {
+    ...versionFields(miss.negotiated),
+    Answer: answer,
+    Unless: "the app's later middleware answers it",
+  };
+}
+
+const describeError = ({ status, code, detail }: ApiError): string => `${status} ${code}: ${detail}`;
+
+const NAMED_BY: Record<Strategy, string> = {
+  accept: 'the Accept header',
+  'content-type': 'the Content-Type header',
+  path: 'the path',
+  header: 'the version header',
+  query: 'the query string',
+  subdomain: 'the subdomain',
+  pin: 'pinnedVersion',
+};
+
+function versionFields(negotiated: Negotiated | undefined): Fields {
+  if (!negotiated?.choice)
+    return { Version: negotiated ? undefined : 'none, because the route is unversioned' };
+  const { version, claim } = negotiated.choice;
+  const { api } = negotiated.section;
+  const fallback =
+    claim && !claim.version
+      ? `, which is not declared, and unknownVersion is '${api.options.unknownVersion}'`
+      : '';
+  const why = claim
+    ? `${NAMED_BY[claim.by]} names ${quote(claim.text)}${fallback}`
+    : 'the request names none, and this is the default';
+  return {
+    Version: `${version.label}, because ${why}`,
+    Lifecycle: describeEnding('This version', api.declared(version).lifecycle),
+  };
+}
+
+function routeFields(engine: Engine, { finder, found }: Extract<Outcome, { kind: 'route' }>): Fields {
+  const { served } = found.endpoint;
+  const { route } = served;
+  const { table } = finder;
+  const row = servedRow(served, table, engine.findAction);
+  const action = engine.findAction(route, table.version);
+  const callbacks = action ? callbacksOf(action.value, [action.name, action.action]).chain : [];
+  const refusal = routeRefusal(found, engine.settings.now);
+  let origin = '';
+  if (!route.version) origin = table.api ? ', shared by the versions' : '';
+  else if (route.version !== table.version) origin = `, cascaded from version ${route.version.label}`;
+  else if (route.group.depth > 0) origin = ', inherited';
+  return {
+    Route: `${row.verb || 'ANY'} ${row.path}${row.name && ` (${row.name})`}`,
+    Declared: row.source + origin,
+    Params: found.params && JSON.stringify(found.params),
+    Middleware: row.middleware.join(', ') || 'none',
+    Callbacks:
+      callbacks
+        .map(({ kind, hook }) => `${kind} ${typeof hook === 'string' ? hook : nameOfFunction(hook)}`)
+        .join(', ') || undefined,
+    Changes: served.changes.map(({ description }) => description).join(' ') || undefined,
+    Answer: refusal ? describeError(refusal) : row.to,
+    File: action?.file && shortPath(action.file),
+  };
+}

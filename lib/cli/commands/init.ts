@@ -1,0 +1,131 @@
+import path from 'node:path';
+import type { Command } from 'commander';
+import { shortPath } from '../../errors/source.js';
+import { importPath, Project } from '../generators/project.js';
+import { carryOut, exists, literal } from '../generators/scaffold.js';
+import { controllerSpecTemplate } from '../generators/templates.js';
+import { searchRoutesFile, type FileOptions } from '../routes-file.js';
+import { formatJson, type Session } from '../terminal.js';
+
+interface Options extends FileOptions {
+  dryRun?: boolean;
+}
+
+const STATUS_CONTROLLER = `import { Controller } from 'koa-versioned-routes';
+
+export default class StatusController extends Controller {
+  show() {
+    return { status: 'ok', version: this.version };
+  }
+}
+`;
+
+const routesTemplate = ({ esm }: Project): string => `import { draw } from 'koa-versioned-routes';
+
+const controllers = ${esm ? "new URL('./controllers', import.meta.url)" : '`${__dirname}/controllers`'};
+
+export default draw({ controllers, apiOnly: true }, ({ api, version, get }) => {
+  api(() => {
+    version(1, () => {
+      get('status', { to: 'status#show' });
+    });
+  });
+});
+`;
+
+const serverTemplate = (routes: string): string => `import Koa from 'koa';
+import routes from ${literal(routes)};
+
+const app = new Koa();
+app.use(routes.middleware());
+app.listen(Number(process.env.PORT ?? 3000));
+`;
+
+export function initCommand(command: Command, session: Session): void {
+  command
+    .description('start an API: a routes file, a controller and a spec')
+    .option('--dry-run', 'show what would be written')
+    .addHelpText('after', '\nExample:\n  koa-versioned-routes init')
+    .action((options: Options) => {
+      const { cwd } = session;
+      const existing = options.file === undefined ? searchRoutesFile(cwd) : undefined;
+      if (existing)
+        throw new Error(
+          `${shortPath(existing)} already exists, so nothing was written. Add to it with generate and bump.`,
+        );
+      const routesFile = path.resolve(
+        cwd,
+        options.file ?? (exists(path.join(cwd, 'src')) ? 'src/routes.ts' : 'routes.ts'),
+      );
+      if (!/\.m?[jt]s$/.test(routesFile))
+        throw new Error(
+          `${shortPath(routesFile)} cannot be a routes file. End its name in .ts, .mts, .js or .mjs.`,
+        );
+      const folder = path.dirname(routesFile);
+      const project = new Project(routesFile, path.join(folder, 'controllers'));
+      const controller = path.join(
+        project.controllersFolder,
+        'api/v1',
+        project.fileName('status', 'controller'),
+      );
+      const spec = project.specFor(controller);
+      const version = {
+        label: '1',
+        headers: ", headers: { accept: 'application/json; version=' + version }",
+        query: '',
+        proxy: false,
+      };
+      const files = new Map([
+        [routesFile, routesTemplate(project)],
+        [controller, STATUS_CONTROLLER],
+        [
+          spec,
+          controllerSpecTemplate(project, spec, 'status', version, [
+            { action: 'show', method: 'GET', path: '/api/status' },
+          ]),
+        ],
+      ]);
+
+      const server = path.join(folder, `server${project.extension}`);
+      const hasApp = ['app', 'server', 'index', 'main'].some((name) =>
+        ['.ts', '.js', '.mts', '.mjs'].some((extension) => exists(path.join(folder, name + extension))),
+      );
+      if (!hasApp) files.set(server, serverTemplate(importPath(server, routesFile)));
+      const tsconfig = path.join(project.root, 'tsconfig.json');
+      if (project.typed && !exists(tsconfig)) files.set(tsconfig, formatJson(tsconfigFor(project)));
+
+      const specs = shortPath(project.specFolder);
+      const run =
+        { mocha: `npx mocha --import=tsx '${specs}/**/*${project.extension}'`, vitest: 'npx vitest run' }[
+          project.runner
+        ] ?? `npx tsx --test ${shortPath(spec)}`;
+      carryOut(
+        {
+          files,
+          notes: [
+            `Mount the routes in a Koa app${hasApp ? '' : `, as ${shortPath(server)} does`}:\n\n  import routes from ${literal(importPath(server, routesFile))};\n  app.use(routes.middleware());`,
+            `Then:\n\n  npm install --save-dev tsx typescript\n  ${run}${hasApp ? '' : `\n  npx tsx ${shortPath(server)}\n  curl localhost:3000/api/status`}`,
+          ],
+        },
+        session,
+        options.dryRun,
+      );
+    });
+}
+
+function tsconfigFor({ runner, root, specFolder }: Project): object {
+  const compilerOptions = {
+    target: 'es2023',
+    module: 'nodenext',
+    types: ['node'],
+    strict: true,
+    skipLibCheck: true,
+    rootDir: '.',
+    outDir: 'dist',
+  };
+  // Mocha has no types of its own.
+  return {
+    compilerOptions,
+    exclude: runner === 'mocha' ? ['dist', path.relative(root, specFolder)] : ['dist'],
+  };
+}

@@ -1,0 +1,158 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import MagicString from 'magic-string';
+import type { Action } from '../../controllers/action-lookup.js';
+import type { VersionTable } from '../../table/tables.js';
+import { compareVersions, type ParsedVersion } from '../../versions/version.js';
+import { readText } from '../routes-file.js';
+import { filesUnder, importPath } from './project.js';
+import { parseNodes } from './routes-editor.js';
+import { literal } from './scaffold.js';
+import { pascalName } from './templates.js';
+import type { Workspace } from './workspace.js';
+
+/** For each controller that a version's own folders answer with, a new one that adds nothing yet. */
+export async function subclasses(
+  { engine, project, api }: Workspace,
+  previous: VersionTable,
+  next: ParsedVersion,
+): Promise<Map<string, string>> {
+  const newest = new Map<string, Action>();
+  for (const { route, removed } of previous.routes) {
+    const action = removed ? undefined : engine.findAction(route, previous.version);
+    if (!action?.version || route.target.kind !== 'action') continue;
+    // A subclass in a version's folder would answer `show` in place of `showV2`.
+    if (
+      action.controller !== `${api.moduleOf(action.version)}/${route.target.controller}` ||
+      api.moduleOf(action.version) === api.moduleOf()
+    )
+      continue;
+    const known = newest.get(route.target.controller)?.version;
+    if (!known || compareVersions(action.version, known) > 0) newest.set(route.target.controller, action);
+  }
+
+  const files = new Map<string, string>();
+  for (const [name, { file: older, value }] of newest) {
+    const file = path.join(
+      project.controllersFolder,
+      api.moduleOf(),
+      next.module,
+      path.dirname(name),
+      path.basename(older!),
+    );
+    const from = literal(importPath(file, older!));
+    const exported = Object.entries((await engine.importFile(older!)) as object).find(
+      ([, each]) => each === value,
+    )?.[0];
+    const binding = exported === 'default' ? 'Previous' : `{ ${exported} as Previous }`;
+    const definition =
+      typeof value === 'function'
+        ? `class ${pascalName(name)}Controller extends Previous {}`
+        : '{ ...Previous };';
+    files.set(
+      file,
+      exported === undefined
+        ? `export * from ${from};\n`
+        : `import ${binding} from ${from};\n\nexport default ${definition}\n`,
+    );
+  }
+  return files;
+}
+
+/** Copies of everything in the folders that are named after the newest version that has any. */
+export function copies(
+  { project, api }: Workspace,
+  previous: VersionTable,
+  next: ParsedVersion,
+): Map<string, string | Buffer> {
+  const roots = [path.dirname(project.controllersFolder), project.specFolder];
+  const all = [...new Set(roots.flatMap(filesUnder))];
+  for (const version of api.versions.lineage(previous.version)) {
+    const own = api.moduleOf(version).split('/');
+    // With several APIs, a folder called v1 is this one's only under this one's name.
+    const module = path.join(
+      path.sep,
+      ...(api.moduleOf() && all.some((file) => isOtherApi(file, own)) ? own : own.slice(-1)),
+      path.sep,
+    );
+    const renamed = (file: string): string | undefined => {
+      const at = file.indexOf(module, project.root.length);
+      return at < 0
+        ? undefined
+        : path.join(file.slice(0, at), path.dirname(module), next.module, file.slice(at + module.length));
+    };
+    const found = api.moduleOf(version) === api.moduleOf() ? [] : all.filter(renamed);
+    if (found.length === 0) continue;
+    return new Map(
+      found.map((file) => [
+        renamed(file)!,
+        /\.[cm]?[jt]s$/.test(file) ? rewrite(file, renamed, version, next) : readFileSync(file),
+      ]),
+    );
+  }
+  return new Map();
+
+  function isOtherApi(file: string, own: readonly string[]): boolean {
+    const [inside] = /^.*(?=[\\/])/.exec(path.relative(project.controllersFolder, file)) ?? [''];
+    const folders = inside.split(path.sep);
+    return (
+      folders[0] !== '..' &&
+      folders.includes(own.at(-1)!) &&
+      !`${folders.join('/')}/`.startsWith(`${own.join('/')}/`)
+    );
+  }
+}
+
+/** Points a copy's imports at the other copies, and a spec's requests at the new version. */
+function rewrite(
+  file: string,
+  renamed: (file: string) => string | undefined,
+  version: ParsedVersion,
+  next: ParsedVersion,
+): string {
+  const text = readText(file);
+  const edited = new MagicString(text);
+  const isSpec = /\.(?:spec|test)\.\w+$/.test(file);
+  const [label, segment] = [version.label, version.segment].map((each) => each.replaceAll('.', '\\.'));
+  for (const {
+    node,
+    around: [parent],
+  } of parseNodes(text)) {
+    if (
+      !['StringLiteral', 'NumericLiteral', 'TemplateElement'].includes(node.type) ||
+      node.start === node.end
+    )
+      continue;
+    const source = text.slice(node.start!, node.end!);
+    let result = source;
+    if (
+      node.type === 'StringLiteral' &&
+      /^(?:Import|Export(?:All|Named))Declaration$/.test(parent?.type ?? '')
+    ) {
+      const target = node.value.startsWith('.')
+        ? renamed(path.join(path.dirname(file), node.value))
+        : undefined;
+      const relative =
+        target &&
+        path
+          .relative(path.dirname(renamed(file)!), target)
+          .split(path.sep)
+          .join('/');
+      if (relative)
+        result = source[0] + (relative.startsWith('../') ? relative : `./${relative}`) + source[0];
+    } else if (
+      isSpec &&
+      parent?.type === 'VariableDeclarator' &&
+      parent.id.type === 'Identifier' &&
+      parent.id.name === 'version'
+    ) {
+      result = source.replace(version.label, next.label);
+    } else if (isSpec) {
+      result = source
+        .replace(new RegExp(`(?<=\\b(?:version|v)=)${label}(?![\\w.-])`, 'g'), next.label)
+        .replace(new RegExp(`(?<=[/.])${segment}(?=[/+])`, 'g'), next.segment);
+    }
+    if (result !== source) edited.update(node.start!, node.end!, result);
+  }
+  return edited.toString();
+}

@@ -1,0 +1,112 @@
+import { existsSync, readdirSync } from 'node:fs';
+import path from 'node:path';
+import { camelize, underscore } from 'inflected';
+import { readText } from '../routes-file.js';
+
+type Naming = 'kebab' | 'snake' | 'dot' | 'pascal' | 'camel' | 'plain';
+
+const NAMINGS: [Naming, RegExp][] = [
+  ['kebab', /-controller\./],
+  ['snake', /_controller\./],
+  ['dot', /\.controller\./],
+  ['pascal', /^[A-Z].*Controller\./],
+  ['camel', /Controller\./],
+];
+const SKIPPED = /^(?:\..*|node_modules|dist|build|coverage)$/;
+
+/** The files under a folder, apart from dependencies and build output. */
+export function filesUnder(folder: string): string[] {
+  const entries = existsSync(folder) ? readdirSync(folder, { withFileTypes: true }) : [];
+  return entries
+    .filter(({ name }) => !SKIPPED.test(name))
+    .flatMap((entry) => {
+      const file = path.join(folder, entry.name);
+      return entry.isDirectory() ? filesUnder(file) : entry.isFile() ? file : [];
+    });
+}
+
+interface Manifest {
+  type?: string;
+  dependencies?: object;
+  devDependencies?: object;
+}
+
+/** A user's project, and the habits that generated files should follow. */
+export class Project {
+  readonly root: string;
+  /** Such as `.ts`. */
+  readonly extension: string;
+  readonly typed: boolean;
+  readonly esm: boolean;
+  readonly runner: string;
+  readonly specFolder: string;
+  readonly #manifest: Manifest;
+  readonly #naming: Naming;
+  readonly #specSuffix: string;
+
+  constructor(
+    readonly routesFile: string,
+    readonly controllersFolder: string,
+  ) {
+    const folder = path.dirname(routesFile);
+    const nested =
+      /^(?:config|src|app)$/.test(path.basename(folder)) && !existsSync(path.join(folder, 'package.json'));
+    this.root = nested ? path.dirname(folder) : folder;
+    this.extension = path.extname(routesFile);
+    this.typed = this.extension.endsWith('ts');
+    this.#manifest = manifestAbove(this.root);
+    this.esm = this.#manifest.type === 'module' || this.extension.startsWith('.m');
+    this.runner = ['mocha', 'vitest'].find((name) => this.dependsOn(name)) ?? 'node:test';
+    const specs = ['spec', 'test', 'tests'].find((name) => existsSync(path.join(this.root, name))) ?? 'spec';
+    this.specFolder = path.join(this.root, specs);
+    this.#specSuffix =
+      /\.(?:spec|test)(?=\.\w+$)/m.exec(filesUnder(this.specFolder).join('\n'))?.[0] ??
+      (specs === 'spec' ? '.spec' : '.test');
+    const names = filesUnder(controllersFolder)
+      .map((file) => path.basename(file))
+      .filter((name) => /\.[cm]?[jt]s$/.test(name));
+    this.#naming =
+      NAMINGS.find(([, pattern]) => names.some((name) => pattern.test(name)))?.[0] ??
+      (names.length ? 'plain' : 'kebab');
+  }
+
+  dependsOn(name: string): boolean {
+    return name in { ...this.#manifest.dependencies, ...this.#manifest.devDependencies };
+  }
+
+  /** `admin/blog_posts` and `controller` give `admin/blog-posts-controller.ts`, or whatever this project would call it. */
+  fileName(name: string, kind: string): string {
+    const words = underscore(path.posix.basename(name));
+    const kebab = words.replaceAll('_', '-');
+    const base = {
+      kebab: `${kebab}-${kind}`,
+      snake: `${words}_${kind}`,
+      dot: `${kebab}.${kind}`,
+      pascal: camelize(`${words}_${kind}`),
+      camel: camelize(`${words}_${kind}`, false),
+      plain: kebab,
+    }[this.#naming];
+    return path.join(path.posix.dirname(name), base + this.extension);
+  }
+
+  /** A spec's path mirrors that of its subject. */
+  specFor(file: string): string {
+    const relative = path.relative(path.dirname(this.controllersFolder), file);
+    return path.join(
+      this.specFolder,
+      relative.slice(0, -this.extension.length) + this.#specSuffix + this.extension,
+    );
+  }
+}
+
+/** How one file imports another. */
+export function importPath(from: string, to: string): string {
+  const relative = path.relative(path.dirname(from), to).split(path.sep).join('/');
+  return (relative.startsWith('../') ? relative : `./${relative}`).replace(/\.([cm]?)ts$/, '.$1js');
+}
+
+function manifestAbove(folder: string): Manifest {
+  const file = path.join(folder, 'package.json');
+  if (existsSync(file)) return JSON.parse(readText(file).replace(/^\ufeff/, '')) as Manifest;
+  return path.dirname(folder) === folder ? {} : manifestAbove(path.dirname(folder));
+}

@@ -1,0 +1,38 @@
+import path from 'node:path';
+import { toFolder } from '../../controllers/load-controllers.js';
+import type { Engine } from '../../engine.js';
+import { listOf } from '../../errors/wording.js';
+import type { Api } from '../../table/api.js';
+import { loadRoutes, type FileOptions } from '../routes-file.js';
+import type { Terminal } from '../terminal.js';
+import { Project } from './project.js';
+
+export interface GeneratorOptions extends FileOptions {
+  api?: string;
+  dryRun?: boolean;
+}
+
+/** What a generator works on. */
+export interface Workspace {
+  readonly engine: Engine;
+  readonly project: Project;
+  readonly api: Api;
+  /** The controllers are files in a folder, and not a map that the user would have to add to. */
+  readonly inFolder: boolean;
+}
+
+export async function openWorkspace(terminal: Terminal, options: GeneratorOptions): Promise<Workspace> {
+  const { engine, file } = await loadRoutes(terminal, options);
+  const [api, another] = new Set(engine.tablesOf({ api: options.api }).map((table) => table.api));
+  if (another)
+    throw new Error(
+      `There are several APIs. Choose ${listOf(engine.plan.apis.map(({ name }) => `"${name}"`))} with --api.`,
+    );
+  const folder = toFolder(engine.controllers);
+  return {
+    engine,
+    api: api!,
+    project: new Project(file, folder ?? path.join(path.dirname(file), 'controllers')),
+    inFolder: folder !== undefined,
+  };
+}

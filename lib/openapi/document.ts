@@ -1,0 +1,228 @@
+import { camelize } from 'inflected';
+import { readyEngine, type Engine } from '../engine.js';
+import { listOf } from '../errors/wording.js';
+import { acceptFor, waysToName } from '../negotiation/negotiator.js';
+import { Definitions, type JsonSchema } from '../payloads/json-schema.js';
+import type { RouteSet } from '../route-set.js';
+import type { VersionTable } from '../table/tables.js';
+import { describeEnding, isEnding } from '../versions/lifecycle.js';
+import type { VersionLike } from '../versions/version.js';
+import { operationsOf, shapeOfTemplate, type Operation } from './operations.js';
+import type { OpenApiOptions } from './options.js';
+import { PROBLEM } from './problem-schema.js';
+import { shapesOf } from './schema-shapes.js';
+
+type Json = Record<string, unknown>;
+
+/** An OpenAPI 3.1 document. */
+export interface OpenApiDocument {
+  openapi: string;
+  info: { title: string; version: string; description: string };
+  servers?: OpenApiOptions['servers'];
+  paths: Record<string, Record<string, Json>>;
+  components: { schemas: Record<string, JsonSchema>; securitySchemes?: OpenApiOptions['securitySchemes'] };
+}
+
+const METHODS = ['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH', 'TRACE'];
+
+/**
+ * One version's OpenAPI 3.1 document. The options go over those given to `draw` as `openapi`.
+ *
+ * @example
+ * const document = await openapi(routes, 2, { servers: [{ url: 'https://api.example.com' }] });
+ */
+export async function openapi(
+  routes: RouteSet,
+  version: VersionLike,
+  options: OpenApiOptions & { api?: string } = {},
+): Promise<OpenApiDocument> {
+  const engine = await readyEngine(routes);
+  return documentOf(engine, engine.tableOf({ version, api: options.api }), options);
+}
+
+/** The one strategy that a document uses. A URL is best, since every client can keep to it. */
+export const strategyOf = ({ api }: VersionTable): string | undefined =>
+  (['path', 'header', 'query', 'accept', 'subdomain'] as const).find((strategy) => api.versionFrom[strategy]);
+
+export const titleOf = ({ openapi: options }: Engine, { api }: VersionTable): string =>
+  options.title ?? (api.options.vendorString ? `${api.options.vendorString} API` : 'API');
+
+export function documentOf(
+  engine: Engine,
+  table: VersionTable,
+  overrides: OpenApiOptions = {},
+): OpenApiDocument {
+  const { api, version } = table;
+  const options = { ...engine.openapi, ...overrides };
+  const definitions = new Definitions('#/components/schemas/');
+  const components = {
+    schemas: definitions.schemas,
+    ...(options.securitySchemes && { securitySchemes: options.securitySchemes }),
+  };
+  const writer = new OperationWriter(engine, table, definitions);
+
+  const paths: OpenApiDocument['paths'] = {};
+  // OpenAPI allows one spelling of each path, and one operation for each method of it. The first to match is shown.
+  const spellings = new Map<string, Operation>();
+  for (const operation of operationsOf(engine, table, options, definitions)) {
+    if (!METHODS.includes(operation.method) || operation.served.route.target.kind === 'mount') continue;
+    const first = spellings.get(shapeOfTemplate(operation.path)) ?? operation;
+    spellings.set(shapeOfTemplate(operation.path), first);
+    const item = (paths[api.segment?.insert(first.path, version) ?? first.path] ??= {});
+    item[operation.method.toLowerCase()] ??= writer.write(operation, Object.keys(first.params));
+  }
+
+  const ways = waysToName(api, version);
+  const notes = [
+    options.description,
+    describeEnding('This version', api.declared(version).lifecycle),
+    ways.length && `Ask for this version with ${listOf(ways)}`,
+  ];
+  const host = [
+    { url: `https://${version.segment}.{host}`, variables: { host: { default: 'example.com' } } },
+  ];
+  const servers = options.servers ?? (strategyOf(table) === 'subdomain' ? host : undefined);
+  return {
+    openapi: '3.1.0',
+    info: {
+      title: options.title ?? titleOf(engine, table),
+      version: version.label,
+      description: notes.filter(Boolean).join('\n\n'),
+    },
+    ...(servers && { servers }),
+    paths,
+    components,
+  };
+}
+
+class OperationWriter {
+  readonly #ids = new Set<string>();
+
+  constructor(
+    readonly engine: Engine,
+    readonly table: VersionTable,
+    readonly definitions: Definitions,
+  ) {}
+
+  write(operation: Operation, names: readonly string[]): Json {
+    const { route, changes, handling } = operation.served;
+    const { api, version } = this.table;
+    const undescribed = changes.filter(
+      (each) =>
+        'query' in each ||
+        ('request' in each && !('requestSchema' in each)) ||
+        ('response' in each && !('responseSchema' in each || 'errorSchema' in each)),
+    );
+    const notes = [
+      describeEnding('This route', route.around.lifecycle),
+      ...undescribed.map(
+        ({ description }) =>
+          `In this version the payloads differ from these schemas, because of a later change: ${description}`,
+      ),
+    ];
+    const takesBody =
+      operation.body ??
+      (handling.body && ['POST', 'PUT', 'PATCH'].includes(operation.method) ? {} : undefined);
+    const parameters = [
+      ...Object.values(operation.params).map((schema, i) => ({
+        name: names[i],
+        in: 'path',
+        required: true,
+        schema,
+      })),
+      ...this.#queryParameters(operation.query),
+      ...this.#versionParameter(),
+    ];
+    return withoutAbsent({
+      operationId: this.#idOf(operation),
+      tags: route.target.kind === 'action' ? [route.target.controller] : undefined,
+      summary: operation.summary,
+      description: notes.filter(Boolean).join('\n\n') || undefined,
+      deprecated: isEnding(route.around.lifecycle) || isEnding(api.declared(version).lifecycle) || undefined,
+      security: operation.security,
+      parameters: parameters.length ? parameters : undefined,
+      requestBody: takesBody && {
+        required: operation.body !== undefined,
+        content: { 'application/json': { schema: takesBody } },
+      },
+      responses: this.#responses(operation),
+    });
+  }
+
+  #idOf({ served: { route, names }, method, path }: Operation): string {
+    const words =
+      route.target.kind === 'action'
+        ? `${route.target.controller} ${route.target.action}`
+        : (names[0] ?? `${method.toLowerCase()} ${path}`);
+    const base = camelize(words.replace(/\W+/g, ' ').trim().replaceAll(' ', '_'), false);
+    let id = base;
+    for (let i = 1; this.#ids.has(id); i++) id = base + camelize(method.toLowerCase()) + (i > 1 ? i : '');
+    this.#ids.add(id);
+    return id;
+  }
+
+  #queryParameters(query: JsonSchema | undefined): Json[] {
+    const shapes = shapesOf(query, { components: { schemas: this.definitions.schemas } });
+    const properties = new Map(shapes.flatMap((shape) => Object.entries(shape.properties ?? {})));
+    return [...properties].map(([name, schema]) => ({
+      name,
+      in: 'query',
+      required: shapes.every(({ required }) => required?.includes(name)),
+      schema,
+    }));
+  }
+
+  #versionParameter(): Json[] {
+    const { api, version } = this.table;
+    const strategy = strategyOf(this.table);
+    if (strategy !== 'header' && strategy !== 'query' && strategy !== 'accept') return [];
+    // Some tools pass over a parameter called Accept, and take it from the media type of the response instead.
+    const [name, value] =
+      strategy === 'accept'
+        ? ['Accept', acceptFor(api, version)]
+        : [api.versionFrom[strategy], version.label];
+    const schema = { type: 'string', enum: [value], default: value };
+    return [
+      {
+        name,
+        in: strategy === 'query' ? 'query' : 'header',
+        required: true,
+        description: 'Selects this version.',
+        schema,
+      },
+    ];
+  }
+
+  #responses({ status, response, body, query, security, served }: Operation): Json {
+    const { api, version } = this.table;
+    const type = strategyOf(this.table) === 'accept' ? acceptFor(api, version) : 'application/json';
+    const headers = {
+      'Api-Version': { description: 'The version that answered.', schema: { type: 'string' } },
+    };
+    const empty = status === 204 || status === 205 || (status !== undefined && status >= 300 && !response);
+
+    const standard = this.engine.settings.renderError ? {} : PROBLEM;
+    const schema = served.changes.reduceRight(
+      (newer, change) => change.errorSchema?.(structuredClone(newer)) ?? newer,
+      standard,
+    );
+    const content = {
+      [schema === PROBLEM ? 'application/problem+json' : 'application/json']: {
+        schema: this.definitions.add('Problem', schema),
+      },
+    };
+    return withoutAbsent({
+      [status ?? '2XX']: withoutAbsent({
+        description: 'Success',
+        headers,
+        content: empty ? undefined : { [type]: { schema: response ?? {} } },
+      }),
+      401: security?.length ? { description: 'The credentials are missing or wrong.', content } : undefined,
+      422: (body ?? query) && { description: 'The request is invalid.', content },
+      default: { description: 'An error.', content },
+    });
+  }
+}
+
+const withoutAbsent = (members: Json): Json =>
+  Object.fromEntries(Object.entries(members).filter(([, value]) => value !== undefined));

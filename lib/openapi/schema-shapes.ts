@@ -1,0 +1,77 @@
+import { isRecord, toList } from '../errors/check-options.js';
+import type { JsonSchema } from '../payloads/json-schema.js';
+import { memberOf } from '../payloads/map-path.js';
+
+/** One alternative of a schema: a single type, with no reference or union left at its top. */
+export interface Shape extends JsonSchema {
+  /** Absent when it may be anything. */
+  readonly type?: string;
+  readonly enum?: readonly unknown[];
+  readonly properties?: Readonly<Record<string, unknown>>;
+  readonly required?: readonly string[];
+}
+
+const typeOf = (value: unknown): string =>
+  value === null
+    ? 'null'
+    : Array.isArray(value)
+      ? 'array'
+      : Number.isInteger(value)
+        ? 'integer'
+        : typeof value;
+
+/** The alternatives that a schema allows. `root` is the document that its references point into. */
+export function shapesOf(schema: unknown, root: unknown, seen: readonly string[] = []): Shape[] {
+  if (!isRecord(schema)) return schema === false ? [] : [{}];
+  const { $ref, allOf, anyOf, oneOf, ...own } = schema;
+  const parts = toList(allOf).map((part) => shapesOf(part, root, seen));
+  for (const options of [anyOf, oneOf])
+    if (Array.isArray(options)) parts.push(options.flatMap((option) => shapesOf(option, root, seen)));
+  if (typeof $ref === 'string' && !seen.includes($ref)) {
+    const target = $ref
+      .split('/')
+      .slice(1)
+      .reduce((value, step) => memberOf(value, step.replaceAll('~1', '/').replaceAll('~0', '~')), root);
+    parts.push(shapesOf(target, root, [...seen, $ref]));
+  }
+  const combined = parts.reduce(
+    (shapes, part) => shapes.flatMap((a) => part.map((b) => both(a, b))),
+    [own as Shape],
+  );
+  return joinEnums(combined.flatMap(byType));
+}
+
+function both(a: Shape, b: Shape): Shape {
+  if (!a.properties || !b.properties) return { ...b, ...a };
+  const shared = Object.keys(a.properties).filter((name) => Object.hasOwn(b.properties!, name));
+  const merged = shared.map((name) => [name, { allOf: [a.properties![name], b.properties![name]] }] as const);
+  return {
+    ...b,
+    ...a,
+    properties: { ...a.properties, ...b.properties, ...Object.fromEntries(merged) },
+    required: [...toList(a.required), ...toList(b.required)],
+  };
+}
+
+function byType({ const: only, ...shape }: Shape): Shape[] {
+  const values = only === undefined ? shape.enum : [only];
+  if (values) {
+    const types = [...new Set(values.map(typeOf))];
+    return types.map((type) =>
+      type === 'null' ? { type } : { ...shape, type, enum: values.filter((value) => typeOf(value) === type) },
+    );
+  }
+  const types = toList<string>(shape.type ?? (shape.properties ? 'object' : undefined));
+  return types.length ? types.map((type) => ({ ...shape, type })) : [shape];
+}
+
+/** A union of literals is the same as an enum. */
+function joinEnums(shapes: readonly Shape[]): Shape[] {
+  const joined: Shape[] = [];
+  for (const shape of shapes) {
+    const at = shape.enum ? joined.findIndex((other) => other.enum && other.type === shape.type) : -1;
+    if (at < 0) joined.push(shape);
+    else joined[at] = { ...joined[at], enum: [...joined[at]!.enum!, ...shape.enum!] };
+  }
+  return joined;
+}

@@ -1,0 +1,66 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect } from 'chai';
+import { chromium } from 'playwright-core';
+import { MARKUP, serveDocumented } from '../support/documented.js';
+
+const candidates = process.env.PATH.split(path.delimiter).flatMap((folder) =>
+  ['chromium', 'google-chrome'].map((name) => path.join(folder, name)),
+);
+
+describe('the docs page in Chromium', function () {
+  this.timeout(90_000);
+  let browser;
+  before(
+    async () =>
+      (browser = await chromium.launch({
+        executablePath: process.env.CHROMIUM ?? candidates.find((file) => fs.existsSync(file)),
+      })),
+  );
+  after(() => browser?.close());
+
+  async function tryOut(page, method) {
+    const operation = page.locator('.opblock', {
+      has: page.getByText(method.toUpperCase(), { exact: true }),
+    });
+    await operation.locator('.opblock-summary-method').click();
+    await operation.getByRole('button', { name: 'Try it out' }).click();
+    if (method === 'delete') await operation.getByPlaceholder('id').fill('7');
+    const [response] = await Promise.all([
+      page.waitForResponse(/\/shop\/api\//),
+      operation.getByRole('button', { name: 'Execute' }).click(),
+    ]);
+    return [response.status(), response.headers()['api-version']];
+  }
+
+  for (const versionFrom of [{ accept: true }, { header: 'Api-Version' }, { path: true }]) {
+    it(`picks a version and tries it out by ${Object.keys(versionFrom)}, offline and with text kept as text`, async () => {
+      const origin = `http://127.0.0.1:${(await serveDocumented({}, { versionFrom })).port}`;
+      const page = await browser.newPage({ viewport: { width: 1100, height: 900 } });
+      page.setDefaultTimeout(15_000);
+      const troubles = [];
+      page.on('pageerror', (error) => troubles.push(error.message));
+      page.on('console', (message) => message.type() === 'error' && troubles.push(message.text()));
+      await page.route(
+        (url) => url.origin !== origin,
+        (route) => (troubles.push(route.request().url()), route.abort()),
+      );
+
+      await page.goto(`${origin}/shop/docs`);
+      expect(await page.locator('header option').allTextContents()).to.deep.equal(['2', '1 (deprecated)']);
+      expect([await tryOut(page, 'get'), await tryOut(page, 'delete')]).to.deep.equal([
+        [200, '2'],
+        [204, '2'],
+      ]);
+      await page.getByRole('button', { name: 'Expand all' }).first().click();
+      expect(await page.locator('.info').textContent()).to.contain(MARKUP);
+      expect(await page.locator('#injected, strong:text-is("stars")').count()).to.equal(0);
+      if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT, fullPage: true });
+
+      await page.locator('header select').selectOption('1');
+      await page.getByRole('note').getByText('Version 1 is deprecated').waitFor();
+      expect(await tryOut(page, 'get')).to.deep.equal([200, '1']);
+      expect(troubles).to.deep.equal([]);
+    });
+  }
+});
