@@ -1,19 +1,66 @@
 import { draw } from 'koa-versioned-routes';
+import { requireAuthor, requireKey, requireLogin, security, securitySchemes } from './access/guards.js';
+import { limitLogins } from './middleware/rate-limits.js';
 
-export default draw(
-  { controllers: new URL('./controllers', import.meta.url), apiOnly: true },
-  ({ api, version, cache, inherit, removed, resources, get }) => {
-    api({ vendorString: 'blog', versionFrom: { accept: true, path: true } }, () => {
-      version(1, () => {
-        cache({ as: 'posts' }, () => resources('posts', { only: ['index', 'show'] }));
-        resources('users', { only: ['index', 'show'] });
-      });
+const controllers = new URL('./controllers', import.meta.url);
+const openapi = { title: 'Blog API', securitySchemes, security };
+const id = /\d{1,9}/;
+
+export default draw({ controllers, openapi, apiOnly: true }, (dsl) => {
+  const { api, version, cache, inherit, removed, resources, resource, scope, get } = dsl;
+
+  api(
+    {
+      vendorString: 'blog',
+      versionFrom: { accept: true, path: true },
+      defaultVersion: 2,
+      missingVersion: 'redirect',
+      constraints: { id },
+      pinnedVersion(ctx) {
+        ctx.vary('X-Api-Key');
+        return ctx.state.apiKey?.pinned_version;
+      },
+    },
+    () => {
+      // `afterSunset: 'serve'` keeps the demo working. Without it, version 1 would answer 410 from its sunset on.
+      version(
+        1,
+        { deprecated: '2026-01-01', sunset: '2028-01-01', afterSunset: 'serve', link: '/docs?version=2' },
+        () => {
+          cache({ as: 'posts' }, () => resources('posts', { only: ['index', 'show'] }));
+          resources('users', { controller: 'authors', only: ['index', 'show'] });
+          resources('users', { controller: 'authors', only: 'create', middleware: limitLogins });
+          get('comments', { to: 'comments#recent' });
+        },
+      );
+
+      // A post's `text` becomes `body`, and lists gain `meta`: see payloads/. This version's controller filters the list.
       version(2, () => inherit({ from: 'posts' }));
+
+      // Users become authors, the feed of all comments goes, and a new post needs a `summary`.
       version(3, () => {
-        removed(() => resources('users', { only: ['index', 'show'] }));
-        resources('authors', { only: 'index' });
+        removed({ status: 410 }, () => {
+          resources('users', { only: ['index', 'show', 'create'] });
+          get('comments');
+        });
+        resources('authors', { only: ['index', 'show'] });
+        resources('authors', { only: 'create', middleware: limitLogins });
       });
-    });
-    get('health', { to: 'health#show' });
-  },
-);
+
+      version('beta', () => get('search', { to: 'search#index' }));
+
+      // Every version shares these.
+      scope({ middleware: requireAuthor }, () => {
+        resources('posts', { only: ['create', 'update', 'destroy'] }, () =>
+          resources('comments', { only: 'create' }),
+        );
+      });
+      resources('posts', { only: [] }, () => resources('comments', { only: 'index' }));
+      resource('session', { only: 'create', middleware: limitLogins });
+      resources('api_keys', { path: 'keys', only: ['create', 'destroy'], middleware: requireLogin });
+      get('usage', { to: 'api_keys#usage', middleware: requireKey });
+    },
+  );
+
+  get('health', { to: 'health#show' });
+});

@@ -120,6 +120,8 @@ function toRouteSet(engine: Engine): RouteSet {
     },
     ready: () => engine.ready(),
     table: (options) => nameOnce(engine.rows(options ?? {})),
+    versions: (options) =>
+      engine.plan.apis.length ? engine.tablesOf({ api: options?.api }).map(({ version }) => version) : [],
     routers: () => [...engine.dispatcher.routers],
     pathFor: (name, params, options) => pathFor(engine.tables, name, params ?? {}, options ?? {}),
     urlFor: (name, params, options) => urlFor(engine.tables, name, params ?? {}, options ?? {}),

@@ -44,6 +44,8 @@ export interface RouteSet {
   ready(): Promise<void>;
   /** The declared routes in order, or with a version, what that version serves in matching order. */
   table(options?: TableOptions): RouteRow[];
+  /** The declared versions, oldest first, of one API or of them all. */
+  versions(options?: Pick<TableOptions, 'api'>): Version[];
   /** The `@koa/router` routers whose layers run: one for each version of each API, then one for the rest. */
   routers(): Router[];
   /** The path of a named route. Parameters that it has no place for become the query. */

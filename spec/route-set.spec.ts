@@ -42,6 +42,10 @@ describe('the route set', () => {
     expect(() => draw(() => {}).table({ version: 1 })).to.throw('These routes have no versions');
   });
 
+  it('lists its versions', () => {
+    expect([drawn().versions().map(String), draw(() => {}).versions()]).to.deep.equal([['1', '2'], []]);
+  });
+
   it('gives the routers whose layers run', async () => {
     const send = await serve(block(), { controllers });
     const routers = send.routes.routers();

@@ -1,1 +1,6 @@
-export const show = (): object => ({ status: 'ok' });
+import type { Context } from 'koa';
+
+export async function show(ctx: Context): Promise<object> {
+  await ctx.services.db.raw('SELECT 1');
+  return { status: 'ok' };
+}

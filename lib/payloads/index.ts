@@ -9,4 +9,4 @@ export type { Change } from '../dsl/change.js';
 export type { VersionedRequest } from './define-request.js';
 export type { JsonSchema } from './json-schema.js';
 export type { Output } from './output-type.js';
-export type { Presenter, PresentOptions } from './presenter-types.js';
+export type { Presenter, PresenterBlock, PresentOptions } from './presenter-types.js';

@@ -69,7 +69,7 @@ interface ListOptions<Model, Inner> extends NestedOptions<Model, Inner> {
 }
 
 /** Declares fields. In a nested block, use the functions that it is given to get that object's types. */
-export type PresenterBlock<Model> = (fields: PresenterDsl<Model>) => void;
+export type PresenterBlock<Model = Record<string, unknown>> = (fields: PresenterDsl<Model>) => void;
 
 type Known<T> = unknown extends T ? Record<string, unknown> : NonNullable<T>;
 type ItemOf<T> = unknown extends T

@@ -1,0 +1,42 @@
+import type { Context } from 'koa';
+import type { Contracts, Input } from 'koa-versioned-routes/payloads';
+import { comments } from '../../db/queries.js';
+import { Comment } from '../../payloads/presenters.js';
+import { CommentCreate, Page } from '../../payloads/requests.js';
+import { ApplicationController } from '../application-controller.js';
+
+export default class CommentsController extends ApplicationController {
+  static {
+    this.beforeAction('requirePost', { except: 'recent' });
+  }
+
+  static override contracts: Contracts = {
+    recent: { summary: 'List the comments on all posts', query: Page, response: Comment, list: true },
+    index: { summary: "List a post's comments", query: Page, response: Comment },
+    create: { summary: 'Comment on a post', request: CommentCreate, response: Comment, status: 201 },
+  };
+
+  recent(_: Context, { query }: Input<never, typeof Page>): Promise<object> {
+    return this.paginate(comments(this.db), query);
+  }
+
+  index(_: Context, { query }: Input<never, typeof Page>): Promise<object> {
+    return this.paginate(comments(this.db).where({ post_id: this.postId }), query);
+  }
+
+  async create(ctx: Context, { body }: Input<typeof CommentCreate>): Promise<object> {
+    const [{ id }] = await this.db('comments').insert(
+      { ...body, post_id: this.postId, author_id: ctx.state.authorId },
+      ['id'],
+    );
+    return this.found(await comments(this.db).where({ id }).first(), 'comment');
+  }
+
+  private get postId(): number {
+    return Number(this.params.post_id);
+  }
+
+  private async requirePost(): Promise<void> {
+    this.found(await this.db('posts').where({ id: this.postId }).first('id'), 'post');
+  }
+}

@@ -1,3 +1,0 @@
-import { users } from '../../../data.js';
-
-export const index = (): object => ({ authors: users });
