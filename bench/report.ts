@@ -7,3 +7,5 @@ export function printMachine(): void {
     `${os.cpus()[0].model.trim()}, ${os.availableParallelism()} cores, Node ${process.versions.node}`,
   );
 }
+
+export const rounded = (value: number, places = 2): number => Number(value.toFixed(places));

@@ -1,11 +1,12 @@
 import type { ActionTarget } from '../dsl/declarations.js';
+import { remember } from '../remember.js';
 import type { Api } from '../table/api.js';
 import type { Plan } from '../table/plan.js';
 import type { Route } from '../table/route.js';
 import type { ParsedVersion } from '../versions/version.js';
 import type { Method } from './callbacks.js';
 import type { ControllerLibrary, LoadedController } from './load-controllers.js';
-import { actionKey, methodsOf } from './members.js';
+import { actionKey, fieldOf, methodsOf } from './members.js';
 
 /** The code that answers a route. */
 export interface Action extends LoadedController {
@@ -20,37 +21,36 @@ export interface Action extends LoadedController {
   readonly version: ParsedVersion | undefined;
 }
 
-/** A controller that could answer, with the suffixes that its actions may have. */
+/** A controller that could answer. It has a version when it is in a version's folder. */
 interface Place {
   readonly controller: string;
   readonly version?: ParsedVersion;
-  readonly suffixes: readonly (ParsedVersion | undefined)[];
 }
 
-interface Search {
-  /** The controllers that were looked for, in order. */
-  readonly places: readonly Place[];
+/** What all the versions of an API have under one controller's name. */
+interface Family {
   readonly existing: readonly Place[];
-  readonly actions: Map<string, Action | undefined>;
+  /** For each action, every version's code, in the order of lookup. */
+  readonly actions: Map<string, readonly Action[]>;
 }
 
 /** Every controller that some route could reach. */
 export function wantedControllers(plan: Plan): Set<string> {
   const wanted = new Set<string>();
   for (const api of [undefined, ...plan.apis]) {
-    const targets = (api?.routes ?? plan.routes.filter((route) => !route.api)).flatMap(({ target }) =>
-      target.kind === 'action' ? target : [],
-    );
-    for (const target of new Map(targets.map((each) => [searchKey(each), each])).values()) {
-      for (const { controller } of placesOf(target, api, api?.versions.all ?? [])) wanted.add(controller);
+    const targets = new Map<string, ActionTarget>();
+    for (const { target } of api?.routes ?? plan.routes.filter((route) => !route.api)) {
+      if (target.kind === 'action') targets.set(familyKey(target), target);
     }
+    for (const target of targets.values())
+      for (const { controller } of placesOf(target, api)) wanted.add(controller);
   }
   return wanted;
 }
 
 /** Finds each route's action: in its version's folder, then in the older ones', then in the API's own. */
 export class ActionLookup {
-  readonly #searches = new Map<ParsedVersion | undefined, Map<string, Search>>();
+  readonly #families = new Map<Route['api'], Map<string, Family>>();
   readonly #methods = new Map<object, Map<string, Method>>();
 
   constructor(
@@ -62,92 +62,104 @@ export class ActionLookup {
   find(route: Route, version: ParsedVersion | undefined): Action | undefined {
     if (route.target.kind !== 'action') return undefined;
     const { action } = route.target;
-    const { actions, existing } = this.#search(route, route.target, version);
-    if (!actions.has(action)) actions.set(action, this.#firstAction(existing, action));
-    return actions.get(action);
+    const { actions, existing } = this.#familyOf(route, route.target);
+    let candidates = actions.get(action);
+    if (!candidates) actions.set(action, (candidates = this.#actionsIn(existing, action, route)));
+    for (const each of candidates) if (reaches(route.version ?? version, each)) return each;
+    return undefined;
   }
 
   /** False for an action that `resources` merely implied and that its controllers do not have. */
   isRouted(route: Route, version: ParsedVersion | undefined): boolean {
     const { target } = route;
     if (target.kind !== 'action' || !target.implied || this.find(route, version)) return true;
-    return this.#search(route, target, version).existing.length === 0;
+    return !this.#familyOf(route, target).existing.some((place) => reaches(route.version ?? version, place));
   }
 
   /** Says why a route has no action, or nothing if it has one or needs none. */
   problem(route: Route, version: ParsedVersion | undefined): string | undefined {
     const { target } = route;
     if (target.kind !== 'action' || this.find(route, version)) return undefined;
-    const { places, existing } = this.#search(route, target, version);
+    const places = placesOf(target, this.#apiOf(route)).filter((place) =>
+      reaches(route.version ?? version, place),
+    );
+    const nearest = places.find(({ controller }) => this.library.get(controller));
     const tried = `Tried ${places.map(({ controller }) => controller).join(', ')} ${this.library.origin}.`;
     const inVersion = version && !route.version ? ` in version ${version.label}` : '';
-    if (existing.length === 0)
+    if (!nearest)
       return `${route.source.toString()}: No controller "${target.controller}"${inVersion}. ${tried} Create one of them.`;
-    return `${route.source.toString()}: No action "${target.action}"${inVersion}. ${tried} Add it to ${existing[0]?.controller}, or take the route out.`;
+    return `${route.source.toString()}: No action "${target.action}"${inVersion}. ${tried} Add it to ${nearest.controller}, or take the route out.`;
   }
 
-  #search(route: Route, target: ActionTarget, requested: ParsedVersion | undefined): Search {
-    const start = route.version ?? requested;
-    const searches = this.#searches.get(start) ?? new Map<string, Search>();
-    let search = searches.get(searchKey(target));
-    if (!search) {
-      const api = this.plan.apis.find(({ declaration }) => declaration === route.api);
-      const places = placesOf(target, api, api && start ? api.versions.lineage(start) : []);
-      search = {
-        places,
-        existing: places.filter(({ controller }) => this.library.get(controller)),
+  #apiOf(route: Route): Api | undefined {
+    return this.plan.apis.find(({ declaration }) => declaration === route.api);
+  }
+
+  #familyOf(route: Route, target: ActionTarget): Family {
+    return this.#families.get(route.api)?.get(familyKey(target)) ?? this.#addFamily(route, target);
+  }
+
+  #addFamily(route: Route, target: ActionTarget): Family {
+    return remember(
+      remember(this.#families, route.api, () => new Map<string, Family>()),
+      familyKey(target),
+      () => ({
+        existing: placesOf(target, this.#apiOf(route)).filter(({ controller }) =>
+          this.library.get(controller),
+        ),
         actions: new Map(),
-      };
-      this.#searches.set(start, searches.set(searchKey(target), search));
-    }
-    return search;
+      }),
+    );
   }
 
-  #firstAction(places: readonly Place[], name: string): Action | undefined {
-    for (const { controller, version, suffixes } of places) {
-      const loaded = this.library.get(controller)!;
-      for (const suffix of suffixes) {
-        for (const action of new Set([name, actionKey(name)].map((each) => each + suffixOf(suffix)))) {
-          const method = this.#methodOf(loaded.value, action);
-          if (method)
-            return {
-              value: loaded.value,
-              file: loaded.file,
-              controller,
-              name,
-              action,
-              method,
-              version: version ?? suffix,
-            };
-        }
+  #actionsIn(places: readonly Place[], name: string, route: Route): Action[] {
+    const actions: Action[] = [];
+    const suffixed = (route.target as ActionTarget).absolute ? undefined : this.#apiOf(route)?.versions.all;
+    for (const { controller, version } of places) {
+      const { value, file } = this.library.get(controller)!;
+      for (const suffix of version || !suffixed ? [undefined] : [...suffixed.toReversed(), undefined]) {
+        const action = [name, actionKey(name)]
+          .map((each) => each + suffixOf(suffix))
+          .find((each) => this.#methodOf(value, each));
+        if (action)
+          actions.push({
+            value,
+            file,
+            controller,
+            name,
+            action,
+            method: this.#methodOf(value, action)!,
+            version: version ?? suffix,
+          });
       }
     }
-    return undefined;
+    return actions;
   }
 
   #methodOf(controller: object, action: string): Method | undefined {
-    if (typeof controller === 'function') return methodsOf(controller, [action]).get(action);
-    const methods = this.#methods.get(controller) ?? methodsOf(controller);
-    this.#methods.set(controller, methods);
-    return methods.get(action);
+    return (
+      fieldOf(controller, action) ??
+      remember(this.#methods, controller, () => methodsOf(controller)).get(action)
+    );
   }
 }
 
-const searchKey = ({ absolute, controller }: ActionTarget): string =>
+const familyKey = ({ absolute, controller }: ActionTarget): string =>
   absolute ? `/${controller}` : controller;
 
-function placesOf(target: ActionTarget, api: Api | undefined, lineage: readonly ParsedVersion[]): Place[] {
-  if (!api || target.absolute) return [{ controller: target.controller, suffixes: [undefined] }];
+/** Whether lookup from `start` comes to this code. What belongs to no version is there for all of them. */
+const reaches = (start: ParsedVersion | undefined, { version }: { version?: ParsedVersion }): boolean =>
+  version === undefined || version === start || (start?.atLeast(version) ?? false);
+
+/** Newest first, then the API's own folder. */
+function placesOf(target: ActionTarget, api: Api | undefined): Place[] {
+  if (!api || target.absolute) return [{ controller: target.controller }];
   const within = (module: string): string => (module ? `${module}/${target.controller}` : target.controller);
   const own = api.moduleOf();
-  const folders = lineage.filter((version) => api.moduleOf(version) !== own);
+  const folders = api.versions.all.toReversed().filter((version) => api.moduleOf(version) !== own);
   return [
-    ...folders.map((version) => ({
-      controller: within(api.moduleOf(version)),
-      version,
-      suffixes: [undefined],
-    })),
-    { controller: within(own), suffixes: [...lineage, undefined] },
+    ...folders.map((version) => ({ controller: within(api.moduleOf(version)), version })),
+    { controller: within(own) },
   ];
 }
 

@@ -1,7 +1,7 @@
 import type { Context } from 'koa';
 import { toList } from '../errors/check-options.js';
 import { suggest } from '../errors/wording.js';
-import { actionKey, memberCaller, methodsOf } from './members.js';
+import { actionKey, hasMethod, memberCaller, methodsOf } from './members.js';
 
 export type Hook = string | ((this: never, ...args: never[]) => unknown);
 
@@ -61,9 +61,10 @@ export function callbacksOf(controllerClass: object, names: readonly string[]): 
   const applies = ({ only, except }: Filter): boolean => (only == null || lists(only)) && !lists(except);
   const toMethod = (hook: Hook): Method => {
     if (typeof hook === 'function') return hook as Method;
-    const methods = methodsOf(controllerClass, [hook]);
-    if (!methods.has(hook))
-      throw new TypeError(`it has no method "${hook}" for a callback. ${suggest(hook, [...methods.keys()])}`);
+    if (!hasMethod(controllerClass, hook))
+      throw new TypeError(
+        `it has no method "${hook}" for a callback. ${suggest(hook, [...methodsOf(controllerClass).keys()])}`,
+      );
     return memberCaller(hook);
   };
 

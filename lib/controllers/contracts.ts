@@ -8,7 +8,7 @@ import type { Presenter, PresentOptions } from '../payloads/presenter-types.js';
 import { toVersion, type Version } from '../versions/version.js';
 import type { Action } from './action-lookup.js';
 import { hasAnswered } from './callbacks.js';
-import { actionKey, methodsOf } from './members.js';
+import { actionKey, hasMethod } from './members.js';
 
 /** What an action takes and gives. It is both enforced and documented. */
 export interface Contract {
@@ -100,10 +100,13 @@ function contractsOf(controller: object | null): Contracts[] {
 function checkSpelling(controller: object, action: string, contract: Contract | undefined): void {
   if (contract) return;
   const keys = contractsOf(controller).flatMap(Object.keys);
-  const methods = [...methodsOf(controller, keys).keys()].map(actionKey);
+
   const stray = keys.find(
     (key) =>
-      Math.abs(key.length - action.length) < 2 && !methods.includes(actionKey(key)) && nearest(key, [action]),
+      Math.abs(key.length - action.length) < 2 &&
+      nearest(key, [action]) &&
+      !hasMethod(controller, key) &&
+      !hasMethod(controller, actionKey(key)),
   );
   if (stray)
     throw new TypeError(`it has a contract for "${stray}", but no such action. Did you mean "${action}"?`);
@@ -185,4 +188,13 @@ export function writeOutput(
     ...options,
   });
   return sets ? replaceBody(ctx, shown) : shown;
+}
+
+/** Compiles a contract's presenter and embeds for a version, so that a mistake in them shows at boot. */
+export function prepareContract(
+  { request, query, response, view }: Contract,
+  version: Version = NEWEST,
+): void {
+  response?.jsonSchema(version, { view: view ?? undefined });
+  for (const shape of [request, query]) shape?.externalPath('', version);
 }

@@ -14,11 +14,12 @@ export function lostGuards(tables: readonly Table[], lookup: ActionLookup): stri
   const problems = new Map<Route, string | undefined>();
   for (const api of lookup.plan.apis) {
     const guarded = new Set(api.routes.filter((route) => scopedMiddleware(route).length > 0).map(shapeOf));
+    if (guarded.size === 0) continue;
     const declared = new Map<string, Route[]>([...guarded].map((shape) => [shape, []]));
     for (const route of newestFirst(api)) declared.get(shapeOf(route))?.push(route);
 
     for (const table of tables.filter(isVersioned)) {
-      if (table.api !== api || guarded.size === 0) continue;
+      if (table.api !== api) continue;
       for (const served of table.routes) {
         const alike =
           served.removed || problems.has(served.route) ? undefined : declared.get(shapeOf(served.route));

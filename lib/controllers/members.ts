@@ -5,36 +5,38 @@ export const BASE = Symbol.for('koa-versioned-routes.Controller');
 
 /** Equal for `verify_credentials` and `verifyCredentials`. */
 export const actionKey = (name: string): string =>
-  name.replace(/(?<=.)_([a-z\d])/g, (_, next: string) => next.toUpperCase());
+  name.includes('_') ? name.replace(/(?<=.)_([a-z\d])/g, (_, next: string) => next.toUpperCase()) : name;
 
-/**
- * The functions that a controller has, by name, apart from those of `Object` and of `Controller`.
- * A class field such as `show = (ctx) => …` is found only if it is among `expected`.
- */
-export function methodsOf(controller: object, expected: readonly string[] = []): Map<string, Method> {
+/** The functions that a controller has, by name, apart from its class's fields and the members of `Object` and of `Controller`. */
+export function methodsOf(controller: object): Map<string, Method> {
   const methods = new Map<string, Method>();
-  const isClass = typeof controller === 'function';
-  let reserved: object = Object.prototype;
+  let holder = typeof controller === 'function' ? (controller.prototype as object | null) : controller;
   for (
-    let holder = isClass ? (controller.prototype as object | null) : controller;
-    holder && holder !== Object.prototype;
+    ;
+    holder && holder !== Object.prototype && !Object.hasOwn(holder, BASE);
     holder = Object.getPrototypeOf(holder) as object | null
   ) {
-    if (Object.hasOwn(holder, BASE)) {
-      reserved = holder;
-      break;
-    }
-    for (const [name, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(holder))) {
+    for (const name of Object.getOwnPropertyNames(holder)) {
       // A compiled module exports through getters, but a class's getter needs an instance.
-      const value: unknown = holder === controller ? Reflect.get(holder, name) : descriptor.value;
+      const value: unknown =
+        holder === controller
+          ? Reflect.get(holder, name)
+          : Object.getOwnPropertyDescriptor(holder, name)?.value;
       if (typeof value === 'function' && !methods.has(name)) methods.set(name, value as Method);
     }
   }
-  if (isClass)
-    for (const name of expected) if (hasField(controller, name)) methods.set(name, memberCaller(name));
-  for (const name of methods.keys()) if (name in reserved) methods.delete(name);
+  for (const name of methods.keys()) if (name in (holder ?? Object.prototype)) methods.delete(name);
   return methods;
 }
+
+/** A class field that holds a function, such as `show = (ctx) => …`. */
+export const fieldOf = (controller: object, name: string): Method | undefined =>
+  typeof controller === 'function' && !(name in Object.prototype) && hasField(controller, name)
+    ? memberCaller(name)
+    : undefined;
+
+export const hasMethod = (controller: object, name: string): boolean =>
+  methodsOf(controller).has(name) || fieldOf(controller, name) !== undefined;
 
 /** Calls whatever the instance has under a name, be it a method or a field. */
 export const memberCaller = (name: string): Method =>
@@ -43,7 +45,8 @@ export const memberCaller = (name: string): Method =>
   };
 
 const sourceOf = (controllerClass: unknown): string =>
-  typeof controllerClass === 'function'
+  typeof controllerClass === 'function' &&
+  !Object.hasOwn((controllerClass.prototype as object | undefined) ?? {}, BASE)
     ? String(controllerClass) + sourceOf(Object.getPrototypeOf(controllerClass))
     : '';
 
@@ -52,7 +55,7 @@ function hasField(controllerClass: object, name: string): boolean {
   if (!/^\w+$/.test(name)) return false;
   const assignment = `(?:(?<!(?:const|let|var) )\\b${name}\\s*=(?![=>])|this,\\s*["']${name}["'],)\\s*`;
   const source = sourceOf(controllerClass);
-  if (!new RegExp(assignment).test(source)) return false;
+  if (!source.includes(name) || !new RegExp(assignment).test(source)) return false;
   try {
     const instance = Reflect.construct(controllerClass as new () => object, []);
     return typeof Object.getOwnPropertyDescriptor(instance, name)?.value === 'function';

@@ -3,25 +3,26 @@ import mime from 'mime-types';
 import { isThenable } from '../errors/check-options.js';
 import { RoutesError, shortPath } from '../errors/source.js';
 import { messageOf } from '../errors/wording.js';
-import type { Version } from '../versions/version.js';
 import type { Action } from './action-lookup.js';
 import { callbacksOf, hasAnswered, runCallbacks, type Method } from './callbacks.js';
-import { contractOf, NEWEST, readInput, writeOutput, type Contract } from './contracts.js';
+import { isData, readInput, writeOutput, type Contract } from './contracts.js';
 import { LINKER, type Linker } from './controller.js';
 import { BASE } from './members.js';
 
 /** Answers a request. It gives a promise only when it has to wait. */
 export type Responder = (ctx: Context) => Promise<void> | void;
 
-export function actionResponder(action: Action, linker: Linker): Responder {
+/** Where dispatch leaves the `Content-Type` that a JSON body should get. */
+export const JSON_TYPE = Symbol('JSON type');
+
+export function actionResponder(action: Action, contract: Contract | undefined, linker: Linker): Responder {
   const instantiate = instantiator(action.value, linker);
-  const callbacks = blame(action, () => callbacksOf(action.value, [action.name, action.action]));
-  const contract = blame(action, () => contractOf(action));
+  const callbacks = blameController(action, () => callbacksOf(action.value, [action.name, action.action]));
   const method = contract ? underContract(action.method, contract) : action.method;
 
   if (callbacks.chain.length + callbacks.rescuers.length === 0) {
     return (ctx) => {
-      const before: unknown = ctx.body;
+      const before: unknown = ctx.response.body;
       const result = method.call(instantiate(ctx), ctx);
       if (!isThenable(result)) return finish(ctx, result, before);
       return Promise.resolve(result).then((value) => finish(ctx, value, before));
@@ -31,7 +32,7 @@ export function actionResponder(action: Action, linker: Linker): Responder {
   return async (ctx) => {
     const instance = instantiate(ctx);
     const answerWith = async (work: () => unknown): Promise<void> => {
-      const before: unknown = ctx.body;
+      const before: unknown = ctx.response.body;
       finish(ctx, await work(), before);
     };
     try {
@@ -61,21 +62,12 @@ function instantiator(controller: object, linker: Linker): (ctx: Context) => obj
 function underContract(method: Method, contract: Contract): Method {
   return async function (given) {
     const ctx = given as Context;
-    const before: unknown = ctx.body;
+    const before: unknown = ctx.response.body;
     return writeOutput(contract, ctx, await method.call(this, ctx, await readInput(contract, ctx)), before);
   };
 }
 
-/** Compiles an action's presenter and embeds for a version, so that a mistake in them shows at boot. */
-export function prepareContract(action: Action, version: Version = NEWEST): void {
-  blame(action, () => {
-    const { request, query, response, view } = contractOf(action) ?? {};
-    response?.jsonSchema(version, { view: view ?? undefined });
-    for (const shape of [request, query]) shape?.externalPath('', version);
-  });
-}
-
-function blame<T>({ file, controller }: Action, work: () => T): T {
+export function blameController<T>({ file, controller }: Action, work: () => T): T {
   try {
     return work();
   } catch (cause) {
@@ -93,8 +85,15 @@ function finish(ctx: Context, result: unknown, before: unknown): void {
     if (!hasAnswered(ctx)) ctx.status = 204;
     return;
   }
-  if (ctx.body !== before) return;
+  if (ctx.response.body !== before) return;
   if (typeof result === 'string' && ctx.state.format !== 'json' && !ctx.type)
     ctx.type = mime.lookup(ctx.state.format) || '';
-  ctx.body = result;
+  // Otherwise Koa would look the type up, only for a vendor type to replace it.
+  else if (isData(result) && !ctx.res.hasHeader('content-type') && !ctx.res.headersSent) {
+    ctx.res.setHeader(
+      'Content-Type',
+      (ctx as { [JSON_TYPE]?: string })[JSON_TYPE] ?? 'application/json; charset=utf-8',
+    );
+  }
+  ctx.response.body = result;
 }

@@ -1,6 +1,7 @@
 import type { Context, Next } from 'koa';
 import { hasAnswered } from '../controllers/callbacks.js';
 
+import { JSON_TYPE } from '../controllers/run-action.js';
 import { ApiError, isApiError } from '../errors/api-error.js';
 import { isThenable } from '../errors/check-options.js';
 import { listOf } from '../errors/wording.js';
@@ -47,18 +48,20 @@ export function answer(
 function serve(
   ctx: Context,
   next: Next,
-  { negotiated, finder, found }: Extract<Outcome, { kind: 'route' }>,
+  { negotiated, found }: Extract<Outcome, { kind: 'route' }>,
   settings: AnswerSettings,
 ): unknown {
   const { endpoint, params } = found;
   const layer = endpoint.layer!;
   const offer = negotiated?.choice?.offer;
   setVersionHeaders(ctx, negotiated, endpoint.served.route.around.lifecycle);
-  ctx.router = finder.router;
+
   ctx.routerPath = ctx._matchedRoute = layer.path;
   ctx.routerName = ctx._matchedRouteName = layer.name;
   ctx.params = (ctx.request as { params?: unknown }).params = params ?? {};
   ctx.state.format = (params?.format as string | undefined) ?? offer?.format ?? settings.formats[0]!;
+
+  (ctx as { [JSON_TYPE]?: string })[JSON_TYPE] = offer?.contentType;
 
   const refusal = routeRefusal(found, settings.now);
   if (refusal) return fail(ctx, refusal, settings);
@@ -122,7 +125,8 @@ function conclude(ctx: Context, negotiated: Negotiated | undefined): void {
   // An action that sets `Vary` outright would let a cache mix up the versions.
   setVary(ctx, negotiated);
   const vendorType = negotiated.choice?.offer.contentType;
-  if (vendorType && ctx.type === 'application/json') ctx.set('Content-Type', vendorType);
+  if (vendorType && ctx.res.getHeader('content-type') !== vendorType && ctx.type === 'application/json')
+    ctx.set('Content-Type', vendorType);
 }
 
 /** Renders an `ApiError`. Any other error travels up, with the version's headers on it. */

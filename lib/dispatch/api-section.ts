@@ -6,7 +6,7 @@ import { listOf } from '../errors/wording.js';
 import type { Claim } from '../negotiation/claim.js';
 import type { Choice, Negotiator, Refusal } from '../negotiation/negotiator.js';
 import type { Api } from '../table/api.js';
-import { normalizeRequestPath } from '../table/path-syntax.js';
+import { hasAt, normalizeRequestPath } from '../table/path-syntax.js';
 import type { Split } from '../table/version-segment.js';
 import { isEnding, isRetired } from '../versions/lifecycle.js';
 import { compareVersions, type ParsedVersion } from '../versions/version.js';
@@ -31,7 +31,7 @@ export class ApiSection implements Section {
   }
 
   resolve(ctx: Context, path: string): Outcome | undefined | Promise<Outcome | undefined> {
-    if (!path.startsWith(this.#start)) return undefined;
+    if (!hasAt(path, this.#start, 0)) return undefined;
     const split = this.api.segment?.split(path);
     const rest = split ? split.rest : path;
     const choice = this.negotiator.choose(ctx, split && claimOf(split));
@@ -67,7 +67,7 @@ export class ApiSection implements Section {
     if (typeof choice === 'function') return this.#refuse(ctx, rest, undefined, choice);
     const { version, claim } = choice;
     const finder = this.finders.get(version)!;
-    const found = finder.find(ctx, ctx.method, path);
+    const found = finder.find(ctx, ctx.request.method, path);
     const negotiated = { section: this, choice, rest };
 
     if (choice.redirect && !isPreflight(ctx)) {

@@ -11,8 +11,11 @@ import { parseMediaRanges } from '../negotiation/media-ranges.js';
 
 type Settings = Partial<KoaBodyMiddlewareOptions>;
 
-/** Gives nothing when there is nothing to read. */
-export type BodyParser = (ctx: Context) => Promise<void> | undefined;
+export interface BodyParser {
+  readonly methods: readonly string[];
+  /** Gives nothing when there is nothing to read. */
+  readonly parse: (ctx: Context) => Promise<void> | undefined;
+}
 
 // Left alone, koa-body skips vendor types and DELETE, and qs drops fields past its limits without a word.
 const DEFAULTS = {
@@ -38,7 +41,7 @@ export function bodyParser(options: Exclude<BodyOptions, false>): BodyParser {
     ...given,
     queryString: { ...DEFAULTS.queryString, ...given.queryString },
   };
-  const methods = new Set<string>(settings.parsedMethods);
+  const methods: readonly string[] = settings.parsedMethods ?? [];
   const usual = settings.encoding ?? 'utf-8';
   const parsers = new Map<string, Middleware>([[usual, koaBody(settings)]]);
 
@@ -73,7 +76,10 @@ export function bodyParser(options: Exclude<BodyOptions, false>): BodyParser {
     else if (watched && ctx.request.rawBody?.includes('\ufffd')) checkUtf8(inflate(Buffer.concat(chunks)));
   }
 
-  return (ctx) => (methods.has(ctx.method) && isUnread(ctx) ? parse(ctx) : undefined);
+  return {
+    methods,
+    parse: (ctx) => (methods.includes(ctx.method) && isUnread(ctx) ? parse(ctx) : undefined),
+  };
 }
 
 function isUnread({ req, request }: Context): boolean {

@@ -4,6 +4,7 @@ import { Negotiator } from '../negotiation/negotiator.js';
 import { isVersioned, type Table } from '../table/tables.js';
 import { answer, answerMisses, fail, type AnswerSettings } from './answer.js';
 import { ApiSection } from './api-section.js';
+import { pathOf } from './locations.js';
 import type { Miss, Outcome, Section } from './outcome.js';
 import { PlainSection } from './plain-section.js';
 import { RouteFinder } from './route-finder.js';
@@ -53,8 +54,8 @@ export class Dispatcher {
   search(ctx: Context, from = 0, misses?: Miss[]): Search | Promise<Search> {
     const sections = this.#sections;
     try {
-      const { path } = ctx;
-      for (let i = from; i < sections.length; i++) {
+      const path = pathOf(ctx);
+      for (let i = from; path !== undefined && i < sections.length; i++) {
         const outcome = sections[i]!.resolve(ctx, path);
         if (outcome === undefined) continue;
         if (outcome instanceof Promise) return outcome.then((late) => this.#goOn(ctx, i, misses, late));

@@ -10,7 +10,7 @@ export class PlainSection implements Section {
   resolve(ctx: Context, sent: string): Outcome | undefined {
     const { finder } = this;
     const path = normalizeRequestPath(sent);
-    const found = finder.find(ctx, ctx.method, path);
+    const found = finder.find(ctx, ctx.request.method, path);
     if (found) return { kind: 'route', negotiated: undefined, finder, found };
     const allowed = isPreflight(ctx) ? [] : finder.allowed(ctx, path);
     return allowed.length ? { kind: 'miss', negotiated: undefined, allowed } : undefined;

@@ -1,13 +1,15 @@
 import { METHODS } from 'node:http';
-import type { Layer, Router } from '@koa/router';
+import { Router, type Layer } from '@koa/router';
 import type { Middleware } from 'koa';
 import type { Action } from '../controllers/action-lookup.js';
+import { contractOf, prepareContract, type Contract } from '../controllers/contracts.js';
 import type { Linker } from '../controllers/controller.js';
 import type { Change } from '../dsl/change.js';
-import { actionResponder, prepareContract, type Responder } from '../controllers/run-action.js';
+import { actionResponder, blameController, type Responder } from '../controllers/run-action.js';
 import type { BodyOptions } from '../dsl/options.js';
+import { remember } from '../remember.js';
 import { parsePath, withoutFormat, type PathNode } from '../table/path-syntax.js';
-import type { Route } from '../table/route.js';
+import { verbsOverlap, type Route } from '../table/route.js';
 import type { ServedRoute, Table } from '../table/tables.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { upgrade } from './apply-changes.js';
@@ -19,9 +21,10 @@ export type FindAction = (route: Route, version: ParsedVersion | undefined) => A
 
 /** Expands tables into `@koa/router` routers. A layer holds a route's middleware, then its handler. */
 export class RouterBuilder {
-  readonly #responders = new Map<Action, Responder>();
+  readonly #actions = new Map<Action, { contract: Contract | undefined; respond: Responder }>();
   readonly #parsers = new Map<BodyOptions, BodyParser>();
-  readonly #paths = new Map<string, string>();
+  readonly #models = new Map<string, Layer>();
+  readonly #modelRouter = new Router({ sensitive: true });
 
   constructor(
     readonly findAction: FindAction,
@@ -32,10 +35,23 @@ export class RouterBuilder {
     const { route, verbs, names, handling, changes } = served;
     return route.source.blame(() => {
       const handler = withUpgrade(this.#handler(route, version), changes);
-      const stack = [...handling.middleware, this.#withBody(handler, handling.body)];
-      const path = this.#routerPath(api?.displayPath(route.pattern.path, version) ?? route.pattern.path);
-      const register = (at: string): Layer =>
-        router.register(at, [...(verbs.length ? verbs : METHODS)], stack, { name: names[0] }) as Layer;
+      const model = this.#model(api?.displayPath(route.pattern.path, version) ?? route.pattern.path);
+      const stack = handling.middleware.concat(this.#withBody(handler, verbs, handling.body));
+      const layer = Object.assign(Object.create(Object.getPrototypeOf(model) as object) as Layer, model);
+      layer.name = names[0];
+      layer.methods =
+        verbs.length === 0 ? [...METHODS] : verbs.includes('GET') ? ['HEAD'].concat(verbs) : verbs.slice();
+      layer.stack = stack;
+      router.stack.push(layer);
+      return layer;
+    });
+  }
+
+  /** Compiling a path is most of the cost of a layer, and versions share paths, so each layer is a copy of one of these. */
+  #model(railsPath: string): Layer {
+    return remember(this.#models, railsPath, () => {
+      const path = toRouterSyntax(withoutFormat(parsePath(railsPath)));
+      const register = (at: string): Layer => this.#modelRouter.register(at, [], []) as Layer;
       try {
         return register(path);
       } catch {
@@ -52,26 +68,22 @@ export class RouterBuilder {
     if (target.kind === 'redirect') return redirectResponder(target.redirect);
     const action = this.findAction(route, version);
     if (!action) return notLoaded;
-    prepareContract(action, version);
-    const responder = this.#responders.get(action) ?? actionResponder(action, this.linker);
-    this.#responders.set(action, responder);
-    return responder;
+    const { contract, respond } = remember(this.#actions, action, () => {
+      const found = blameController(action, () => contractOf(action));
+      return { contract: found, respond: actionResponder(action, found, this.linker) };
+    });
+    if (contract) blameController(action, () => prepareContract(contract, version));
+    return respond;
   }
 
-  #withBody(handler: Middleware, options: BodyOptions): Middleware {
+  #withBody(handler: Middleware, verbs: readonly string[], options: BodyOptions): Middleware {
     if (options === false) return handler;
-    const parse = this.#parsers.get(options) ?? bodyParser(options);
-    this.#parsers.set(options, parse);
+    const { methods, parse } = remember(this.#parsers, options, () => bodyParser(options));
+    if (!verbsOverlap(verbs, methods)) return handler;
     return (ctx, next): unknown => {
       const parsing = parse(ctx);
       return parsing ? parsing.then((): unknown => handler(ctx, next)) : handler(ctx, next);
     };
-  }
-
-  #routerPath(railsPath: string): string {
-    const path = this.#paths.get(railsPath) ?? toRouterSyntax(withoutFormat(parsePath(railsPath)));
-    this.#paths.set(railsPath, path);
-    return path;
   }
 }
 

@@ -21,5 +21,10 @@ export function declare(block: Block, apiOnly: boolean, source: Source): Declara
   return { routes: flatten(drawing.routes), order: drawing.order };
 }
 
-const flatten = (declared: Declared): RouteDeclaration[] =>
-  declared.flatMap((item) => (Array.isArray(item) ? flatten(item) : item));
+function flatten(declared: Declared, routes: RouteDeclaration[] = []): RouteDeclaration[] {
+  for (const item of declared) {
+    if (Array.isArray(item)) flatten(item, routes);
+    else routes.push(item);
+  }
+  return routes;
+}

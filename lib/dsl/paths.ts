@@ -1,6 +1,6 @@
 /** One leading slash, none trailing or doubled, and each slash inside the optional group that it starts. */
 export function normalizePath(path: string): string {
-  const tidy = `/${path}`.replace(/\/{2,}/g, '/').replace(/(?<=.)\/$/, '');
+  const tidy = `/${path.split('/').filter(Boolean).join('/')}`;
   if (!tidy.includes('(')) return tidy;
   const grouped = tidy.replace(/\/(\(+)\/?/g, '$1/');
   // A path that is optional from end to end still has to match "/".

@@ -30,24 +30,28 @@ export function singleRoute(outer: Scope, text: string, options: RouteOptions, f
   };
 }
 
-/** One of the routes that `resources` or `resource` declares by itself. */
-export function standardRoute(
+/** Gives the routes that `resources` or `resource` declares by itself at one position. All but `edit` share a path and a name. */
+export function standardRoutesAt(
   scope: Scope,
-  action: string,
-  verb: string,
   implied: boolean,
   fixed?: Target,
-): RouteShape {
-  const path = action === 'edit' ? `${scope.path}/${scope.pathNames.edit ?? action}` : scope.path;
-  const target = fixed ?? targetOf(scope, action, {});
-  return {
+): (action: string, verb: string) => RouteShape {
+  const { around } = scope;
+  const path = routePath(scope.path, around.format);
+  const name = nameOf(scope, undefined, 'show');
+  const common = fixed ?? targetOf(scope, 'show', {});
+  return (action, verb) => ({
     verbs: [verb],
-    path: routePath(path, scope.around.format),
-    name: nameOf(scope, undefined, action),
+    path:
+      action === 'edit' ? routePath(`${scope.path}/${scope.pathNames.edit ?? action}`, around.format) : path,
+    name: action === 'edit' ? nameOf(scope, undefined, action) : name,
     named: false,
-    target: target.kind === 'action' && !scope.to && !scope.action ? { ...target, implied } : target,
-    around: scope.around,
-  };
+    target:
+      common.kind !== 'action' || scope.to || scope.action
+        ? common
+        : { kind: 'action', controller: common.controller, absolute: common.absolute, action, implied },
+    around,
+  });
 }
 
 function placeRoute(scope: Scope, on: Position | undefined): Scope {
@@ -69,30 +73,27 @@ function toVerbs(via: RouteOptions['via'], text: string): string[] {
   return verbs.includes('ALL') ? [] : verbs;
 }
 
-function nameOf(
-  { level, resource, as: outer }: Scope,
-  as: string | undefined,
-  word: string | undefined,
-): string | undefined {
+function nameOf(scope: Scope, as: string | undefined, word: string | undefined): string | undefined {
+  const { level, resource } = scope;
   if (resource && as === undefined && word === undefined) return undefined;
   const positioned = level === 'collection' || level === 'member' || level === 'new';
   const standard = positioned && word !== 'edit' && RESOURCE_ACTIONS.includes(word ?? '');
   const own = (as ?? (standard ? '' : word))?.split('/').filter(Boolean).join('_');
-  const { memberName, collectionName } = resource ?? {};
-  const parts = {
-    nested: [outer, own],
-    collection: [own, outer, collectionName],
-    new: [own, 'new', outer, memberName],
-    member: [own, outer, memberName],
-    root: [outer, collectionName, own],
-  }[level as string] ?? [outer, memberName, own];
-  const name = parts.filter(Boolean).join('_').replace(/[/-]/g, '_');
+  const name = partsOfName(scope, own).filter(Boolean).join('_').replace(/[/-]/g, '_');
   if (/^[a-z_]\w*$/i.test(name)) return name;
   if (as)
     throw new TypeError(
       `"${name}" cannot be a route's name. Use letters, digits and underscores, and start with a letter.`,
     );
   return undefined;
+}
+
+function partsOfName({ level, resource, as: outer }: Scope, own: string | undefined): (string | undefined)[] {
+  if (level === 'nested') return [outer, own];
+  if (level === 'collection') return [own, outer, resource?.collectionName];
+  if (level === 'new') return [own, 'new', outer, resource?.memberName];
+  if (level === 'member') return [own, outer, resource?.memberName];
+  return [outer, level === 'root' ? resource?.collectionName : resource?.memberName, own];
 }
 
 function targetOf(scope: Scope, text: string, options: RouteOptions): Target {

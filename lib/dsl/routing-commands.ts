@@ -16,8 +16,8 @@ import {
   standardRoutes,
   type Position,
 } from './resources.js';
-import { singleRoute, standardRoute } from './route.js';
-import { nestNamespace, nestPath, nestScope, type Scope, type Step } from './scope.js';
+import { singleRoute, standardRoutesAt } from './route.js';
+import { nestNamespace, nestPath, nestScope, type Step } from './scope.js';
 
 type Concern = Parameters<Dsl['concern']>[1];
 
@@ -65,12 +65,10 @@ export function routingCommands(drawing: Drawing, apiOnly: boolean): Commands {
         drawing.run(inside, () => useConcerns(call, toList(options.concerns), {}), call.source);
 
       const { routes, named } = standardRoutes(scope, options, apiOnly);
-      const scopes: Partial<Record<Position, Scope>> = {};
+      const at: Partial<Record<Position, ReturnType<typeof standardRoutesAt>>> = {};
       for (const [action, verb, on] of routes) {
-        drawing.add(
-          standardRoute((scopes[on] ??= enterPosition(scope, on)), action, verb, !named, removal()),
-          call.source,
-        );
+        at[on] ??= standardRoutesAt(enterPosition(scope, on), !named, removal());
+        drawing.add(at[on](action, verb), call.source);
       }
     }
   };

@@ -37,7 +37,18 @@ export interface Scope extends Pick<
 /** One move from a scope to a scope inside it. `inherit` repeats the moves that led to a `cache`. */
 export type Step = (outer: Scope) => Scope;
 
+// Every key is there from the start, so that all scopes have one shape and are quick to copy.
 export const TOP_SCOPE: Scope = {
+  as: undefined,
+  shallowPrefix: undefined,
+  controller: undefined,
+  action: undefined,
+  to: undefined,
+  via: undefined,
+  only: undefined,
+  except: undefined,
+  level: undefined,
+  resource: undefined,
   path: '',
   shallowPath: '',
   module: '',

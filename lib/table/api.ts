@@ -63,8 +63,8 @@ export class Api {
 
   /** A route's path as clients write it. It shows the version when nothing else can carry one. */
   displayPath(path: string, version: ParsedVersion | undefined): string {
-    const { path: _, ...others } = this.versionFrom;
-    if (!this.segment || Object.values(others).some(Boolean)) return path;
+    const { accept, header, query, subdomain } = this.versionFrom;
+    if (!this.segment || accept || header || query || subdomain) return path;
     return this.segment.insertInPattern(path, version);
   }
 

@@ -42,14 +42,15 @@ export function cascade(api: Api, isRouted: IsRouted): Map<ParsedVersion, Entry[
     const shared = removals.apply(previous.shared);
     removals.checkUsed(api.declared(version).removals);
 
-    const counts = ({ route, removed }: Entry): boolean => removed !== undefined || isRouted(route, version);
+    const counts = ({ route, removed }: Entry): boolean =>
+      removed !== undefined ||
+      (route.version !== undefined && !removable.has(route.pattern.shape)) ||
+      isRouted(route, version);
     // A route with a later `since` has not replaced the older one yet.
     const older = withoutRedeclared(stack, (entry) => hasStarted(entry.route, version) && counts(entry));
     const live = [...older, ...shared].filter((entry) => appliesTo(entry.route, version) && counts(entry));
-    lists.set(
-      version,
-      withoutRedeclared(live, () => true),
-    );
+    const settled = shared.length === 0 && older.every(({ route }) => route.around.ranges.length === 0);
+    lists.set(version, settled ? live : withoutRedeclared(live, () => true));
     if (version.plain) previous = { older, shared };
   }
   return lists;
@@ -84,9 +85,12 @@ function withoutRedeclared(entries: readonly Entry[], mayRedeclare: (entry: Entr
     const alike = byShape.get(route.pattern.shape);
     if (!alike) return void byShape.set(route.pattern.shape, [i]);
     for (const j of alike) {
-      const [a, b] = [result[j], result[i]];
+      const a = result[j];
+      const b = result[i];
       if (!a || !b || a.route.group === b.route.group || !verbsOverlap(a.verbs, b.verbs)) continue;
-      const [winner, loser, won, lost] = beats(b.route, a.route) ? [b, a, i, j] : [a, b, j, i];
+      const { winner, loser, won, lost } = beats(b.route, a.route)
+        ? { winner: b, loser: a, won: i, lost: j }
+        : { winner: a, loser: b, won: j, lost: i };
       // A removed route gives way to a looser one too, which is how a constraint is dropped.
       const same =
         noStricter(winner.route, loser.route) &&

@@ -33,7 +33,7 @@ export function handlingOf(
   const endings =
     typeof preferred === 'string' && !formats.includes(preferred) ? [...formats, preferred] : formats;
   return Object.freeze({
-    middleware: Object.freeze([...middleware]),
+    middleware: [...middleware],
     defaults: Object.freeze(defaults),
     body,
     endings,

@@ -1,7 +1,9 @@
 import type { Surroundings } from '../dsl/declarations.js';
 import { paramConstraint, type ParamConstraint } from './param-constraint.js';
-import { generalMatcher, simpleMatcher, type Matcher } from './path-matcher.js';
+import { generalMatcher, type Matcher } from './path-matcher.js';
 import { formsOf, namesIn, parsePath, withoutFormat, type PathForm, type PathNode } from './path-syntax.js';
+
+import { simpleMatcher } from './simple-matcher.js';
 
 /** The glob that takes the rest of the path under a `mount`. */
 export const MOUNTED = '__mounted';
@@ -10,11 +12,18 @@ export const MOUNTED = '__mounted';
 const FIRST_STAND_IN = 0xe000;
 const STAND_IN = /[\ue000-\uf8ff]/;
 
+/** In an outline, a segment that holds a parameter. */
+export const WILD = '\ue000';
+/** In an outline, a parameter that may take any number of segments. */
+export const OPEN = '\ue001';
+
 /** A route's path with the constraints on its parameters. */
 export class PathPattern {
   readonly nodes: readonly PathNode[];
   /** Each way of taking the optional groups, a final `(.:format)` aside. */
   readonly forms: readonly PathForm[];
+  /** The segments of each form, for an index. */
+  readonly outlines: readonly (readonly string[])[];
   readonly names: readonly string[];
   readonly constraints = new Map<string, ParamConstraint>();
   /** Equal for paths that differ only in their parameters' names. */
@@ -35,6 +44,7 @@ export class PathPattern {
     }
     const bare = withoutFormat(this.nodes);
     this.forms = formsOf(bare);
+    this.outlines = this.forms.map((form) => outline(form, this));
     this.shape = path.replace(/\(\.:format\)$/, '').replace(/([:*])\w+/g, '$1');
     const simple = this.constraints.size === 0 ? simpleMatcher(bare, bare !== this.nodes) : undefined;
     this.match = simple ?? generalMatcher(this.nodes, this.constraints);
@@ -66,4 +76,19 @@ export class PathPattern {
   covers(other: PathPattern, endings: readonly string[]): boolean {
     return other.samples.every((sample) => this.takes(other, sample, endings));
   }
+}
+
+function outline(form: PathForm, pattern: PathPattern): string[] {
+  let text = '';
+  for (const node of form) {
+    if (node.kind === 'text') text += node.text;
+    else text += node.kind === 'glob' || pattern.constraints.get(node.name)?.spans ? OPEN : WILD;
+  }
+  // An ending that the route constrains may be anything, dots included.
+  const format = pattern.constraints.get('format');
+  if (format && form.at(-1)?.kind !== 'format') text += format.spans ? OPEN : WILD;
+  return text
+    .replace(/^\//, '')
+    .split('/')
+    .map((segment) => [OPEN, WILD].find((mark) => segment.includes(mark)) ?? segment);
 }

@@ -74,3 +74,7 @@ export function normalizeRequestPath(path: string): string {
     ? trimmed.replace(/%(?:[a-f][\da-f]|\d[a-f])/gi, (code) => code.toUpperCase())
     : trimmed;
 }
+
+/** `path.startsWith(text, at)`, which V8 runs several times slower when `text` is not a constant. */
+export const hasAt = (path: string, text: string, at: number): boolean =>
+  path.slice(at, at + text.length) === text;

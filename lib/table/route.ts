@@ -1,5 +1,6 @@
 import type { Group, RouteDeclaration } from '../dsl/declarations.js';
 import { PLACEHOLDER } from '../dsl/redirect.js';
+import { remember } from '../remember.js';
 import { conditionsOf, type Condition } from './conditions.js';
 import { MOUNTED, PathPattern } from './path-pattern.js';
 
@@ -11,7 +12,7 @@ export interface Route extends RouteDeclaration {
   readonly restrictions: readonly unknown[];
 }
 
-const NO_RESTRICTIONS: readonly unknown[] = [];
+const NONE: readonly never[] = [];
 
 export function toRoutes(declarations: readonly RouteDeclaration[]): Route[] {
   const patterns = new Map<string, PathPattern>();
@@ -21,9 +22,9 @@ export function toRoutes(declarations: readonly RouteDeclaration[]): Route[] {
     declaration.source.blame(() => {
       const { verbs, path, named, target, around, group, api, version, source } = declaration;
       const pattern = patternOf(declaration, patterns);
-      const conditions = conditionsOf(around, pattern.names, source);
-      const names = owners.get(group) ?? new Map<string, RouteDeclaration>();
-      owners.set(group, names);
+      const found = conditionsOf(around, pattern.names, source);
+      const conditions = found.length ? found : NONE;
+      const names = remember(owners, group, () => new Map<string, RouteDeclaration>());
       checkPlaceholders(declaration, pattern);
       const name = claimName(declaration, names);
       const restrictions = restrictionsOf(pattern, conditions);
@@ -54,17 +55,14 @@ function patternOf(
   const whole = mounted ? `${path.replace(/\/$/, '')}(/*${MOUNTED})` : path;
   const constraints =
     around.format instanceof RegExp ? { format: around.format, ...around.constraints } : around.constraints;
-  const key = [
-    whole,
-    ...Object.entries(constraints).map(([name, given]) => `${name} ${typeof given} ${String(given)}`),
-  ].join('\n');
-  const pattern = shared.get(key) ?? new PathPattern(whole, constraints);
-  shared.set(key, pattern);
-  return pattern;
+  let key = whole;
+  for (const [name, given] of Object.entries(constraints))
+    key += `\n${name} ${typeof given} ${String(given)}`;
+  return remember(shared, key, () => new PathPattern(whole, constraints));
 }
 
 function restrictionsOf(pattern: PathPattern, conditions: readonly Condition[]): readonly unknown[] {
-  if (pattern.constraints.size + conditions.length === 0) return NO_RESTRICTIONS;
+  if (pattern.constraints.size + conditions.length === 0) return NONE;
   const onParams = [...pattern.constraints].map(
     ([name, { whole }]) => `${pattern.names.indexOf(name)} ${String(whole)}`,
   );

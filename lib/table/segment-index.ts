@@ -1,5 +1,5 @@
-import type { PathPattern } from './path-pattern.js';
-import type { PathForm } from './path-syntax.js';
+import { remember } from '../remember.js';
+import { OPEN, WILD, type PathPattern } from './path-pattern.js';
 
 /** Items with their places in the order of declaration. */
 interface Bucket<T> {
@@ -18,8 +18,6 @@ class Branch<T> {
 }
 
 const NONE: readonly never[] = [];
-const WILD = '\ue000';
-const OPEN = '\ue001';
 
 /**
  * Narrows a table to the few routes that could match a path, in time that does not grow with the table.
@@ -30,11 +28,15 @@ export class SegmentIndex<T extends { readonly pattern: PathPattern }> {
 
   constructor(items: readonly T[]) {
     items.forEach((item, place) => {
-      for (const form of item.pattern.forms) {
-        const bucket = this.#bucketFor(outline(form, item.pattern));
-        if (bucket.places.at(-1) === place) continue;
-        bucket.items.push(item);
-        bucket.places.push(place);
+      for (const outline of item.pattern.outlines) {
+        const { branch, kind } = this.#endOf(outline);
+        const bucket = branch[kind];
+        // A list that grows by `push` starts with room for 16 more, and there are thousands of these.
+        if (bucket?.places.at(-1) !== place)
+          branch[kind] = {
+            items: bucket?.items.concat([item]) ?? [item],
+            places: bucket?.places.concat(place) ?? [place],
+          };
       }
     });
   }
@@ -44,33 +46,18 @@ export class SegmentIndex<T extends { readonly pattern: PathPattern }> {
     return collect(this.#root, path, 1, undefined)?.items ?? NONE;
   }
 
-  #bucketFor(segments: readonly string[]): Bucket<T> {
+  #endOf(segments: readonly string[]): { branch: Branch<T>; kind: 'open' | 'ends' } {
     let branch = this.#root;
     for (const segment of segments) {
-      if (segment.includes(OPEN)) return (branch.open ??= { items: [], places: [] });
-      if (segment.includes(WILD)) {
+      if (segment === OPEN) return { branch, kind: 'open' };
+      if (segment === WILD) {
         branch = branch.wild ??= new Branch();
         continue;
       }
-      const literals = (branch.literals ??= new Map<string, Branch<T>>());
-      branch = literals.get(segment) ?? new Branch();
-      literals.set(segment, branch);
+      branch = remember((branch.literals ??= new Map<string, Branch<T>>()), segment, () => new Branch<T>());
     }
-    return (branch.ends ??= { items: [], places: [] });
+    return { branch, kind: 'ends' };
   }
-}
-
-/** A form's segments, with a mark in place of each parameter. */
-function outline(form: PathForm, pattern: PathPattern): string[] {
-  let text = '';
-  for (const node of form) {
-    if (node.kind === 'text') text += node.text;
-    else text += node.kind === 'glob' || pattern.constraints.get(node.name)?.spans ? OPEN : WILD;
-  }
-  // An ending that the route constrains may be anything, dots included.
-  const format = pattern.constraints.get('format');
-  if (format && form.at(-1)?.kind !== 'format') text += format.spans ? OPEN : WILD;
-  return text.replace(/^\//, '').split('/');
 }
 
 function collect<T>(

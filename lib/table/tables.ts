@@ -1,6 +1,7 @@
 import type { Change } from '../dsl/change.js';
 import type { Surroundings } from '../dsl/declarations.js';
 import type { HandlingOptions } from '../dsl/options.js';
+import { remember } from '../remember.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { Api } from './api.js';
 import { cascade, toEntry, type Entry, type IsRouted } from './cascade.js';
@@ -55,11 +56,10 @@ function toTable(
   const known = new Map<Surroundings['handling'], Map<unknown, Handling>>();
   const served = entries.map(({ route, verbs, names, removed }) => {
     const { around } = route;
-    const alike = known.get(around.handling) ?? new Map<unknown, Handling>();
+    const alike = remember(known, around.handling, () => new Map<unknown, Handling>());
     const key =
       typeof around.format === 'string' ? `${around.versionsAt} ${around.format}` : around.versionsAt;
-    const handling = alike.get(key) ?? handlingOf(around, versions, plan);
-    known.set(around.handling, alike.set(key, handling));
+    const handling = remember(alike, key, () => handlingOf(around, versions, plan));
     const changes = later.length ? later.filter((change) => touches(change, route)) : later;
     return Object.freeze({ route, verbs, names, removed, handling, changes });
   });
