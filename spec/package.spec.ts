@@ -49,6 +49,20 @@ describe('the installed package', function () {
     });
   }
 
+  it('holds only what users need', () => {
+    const folder = path.join(install('module', {}), 'node_modules/koa-versioned-routes');
+    const files = fs
+      .readdirSync(folder, { recursive: true })
+      .filter((name) => fs.statSync(path.join(folder, name)).isFile());
+    expect(files).to.include.members(['README.md', 'docs/guide.md', 'dist/cli/bin.js']);
+    expect(
+      files.filter(
+        (name) =>
+          !/^(?:node_modules.*|README.md|package.json|docs.[\w-]+\.md|dist.*(?:\.js|\.d\.ts))$/.test(name),
+      ),
+    ).to.deep.equal([]);
+  });
+
   it('generates an app that compiles, serves both versions and passes its specs', () => {
     const app = install('commonjs', {});
     const command = (line) => sh(app, 'npx', 'koa-versioned-routes', ...line.split(' '));

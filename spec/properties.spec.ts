@@ -61,7 +61,10 @@ describe('properties', () => {
   it('the matcher agrees with a backtracking RegExp on paths without dots', () =>
     holds(
       500,
-      [joined(['/a', '/:x', '-:y', '/*z', '(/:o)', '(-a)', '-*w'], 5), joined(['/a', '/b', '-a', '-'], 7)],
+      [
+        joined(['/a', '/:x', '-:y', '/*z', '(/:o)', '(-a)', '-*w', '(/*u)'], 5),
+        joined(['/a', '/b', '-a', '-'], 7),
+      ],
       (path, url) => {
         const pattern = new PathPattern(`/r${path}`);
         const source = `/r${path}`

@@ -6,7 +6,7 @@ import { isEnding, isRetired } from '../versions/lifecycle.js';
 import { formatTable, type Style, type Terminal } from './terminal.js';
 
 /** One route across the versions of its API. */
-export interface MatrixRow {
+interface MatrixRow {
   readonly api: string;
   readonly verb: string;
   readonly path: string;

@@ -20,7 +20,7 @@ export function searchRoutesFile(cwd: string): string | undefined {
   );
 }
 
-export function findRoutesFile({ cwd }: Terminal, { file }: FileOptions): string {
+function findRoutesFile({ cwd }: Terminal, { file }: FileOptions): string {
   const found = file === undefined ? searchRoutesFile(cwd) : path.resolve(cwd, file);
   if (found === undefined) {
     throw new Error(

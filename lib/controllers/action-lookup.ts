@@ -4,9 +4,9 @@ import type { Api } from '../table/api.js';
 import type { Plan } from '../table/plan.js';
 import type { Route } from '../table/route.js';
 import type { ParsedVersion } from '../versions/version.js';
-import type { Method } from './callbacks.js';
+
 import type { ControllerLibrary, LoadedController } from './load-controllers.js';
-import { actionKey, fieldOf, methodsOf } from './members.js';
+import { actionKey, fieldOf, methodsOf, type Method } from './members.js';
 
 /** The code that answers a route. */
 export interface Action extends LoadedController {

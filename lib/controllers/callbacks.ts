@@ -1,7 +1,7 @@
 import type { Context } from 'koa';
 import { toList } from '../errors/check-options.js';
 import { suggest } from '../errors/wording.js';
-import { actionKey, hasMethod, memberCaller, methodsOf } from './members.js';
+import { actionKey, hasMethod, memberCaller, methodsOf, type Method } from './members.js';
 
 export type Hook = string | ((this: never, ...args: never[]) => unknown);
 
@@ -14,13 +14,11 @@ export interface Filter {
 export type ErrorClass<E = unknown> = abstract new (...args: never[]) => E;
 
 /** One call in a controller's static block. */
-export type Registration =
+type Registration =
   | { readonly kind: 'before' | 'after' | 'around' | 'skip'; readonly hook: Hook; readonly filter: Filter }
   | { readonly kind: 'rescue'; readonly hook: Hook; readonly errorClass: ErrorClass };
 
-export type Method = (this: object, ...args: unknown[]) => unknown;
-
-export interface Callback {
+interface Callback {
   readonly kind: 'before' | 'after' | 'around';
   readonly hook: Hook;
   readonly run: Method;
@@ -28,7 +26,7 @@ export interface Callback {
   readonly tests: readonly { readonly test: Method; readonly expected: boolean }[];
 }
 
-export interface Callbacks {
+interface Callbacks {
   readonly chain: readonly Callback[];
   /** The last one declared comes first. */
   readonly rescuers: readonly { readonly errorClass: ErrorClass; readonly run: Method }[];

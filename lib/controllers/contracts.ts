@@ -50,7 +50,7 @@ export function presentWith(rows: object | null, options: PresentOptions): objec
 }
 
 /** An unversioned route gets the newest shape, which is the one that any named version has. */
-export const NEWEST: Version = toVersion('latest');
+const NEWEST: Version = toVersion('latest');
 
 const has =
   (method: string): Rule[1] =>

@@ -1,4 +1,4 @@
-import type { Method } from './callbacks.js';
+export type Method = (this: object, ...args: unknown[]) => unknown;
 
 /** Marks the prototype of `Controller`, whose members are never actions. */
 export const BASE = Symbol.for('koa-versioned-routes.Controller');

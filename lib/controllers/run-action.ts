@@ -4,10 +4,10 @@ import { isThenable } from '../errors/check-options.js';
 import { RoutesError, shortPath } from '../errors/source.js';
 import { messageOf } from '../errors/wording.js';
 import type { Action } from './action-lookup.js';
-import { callbacksOf, hasAnswered, runCallbacks, type Method } from './callbacks.js';
+import { callbacksOf, hasAnswered, runCallbacks } from './callbacks.js';
 import { isData, readInput, writeOutput, type Contract } from './contracts.js';
 import { LINKER, type Linker } from './controller.js';
-import { BASE } from './members.js';
+import { BASE, type Method } from './members.js';
 
 /** Answers a request. It gives a promise only when it has to wait. */
 export type Responder = (ctx: Context) => Promise<void> | void;

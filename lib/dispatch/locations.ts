@@ -5,7 +5,7 @@ import { wellFormed } from '../table/build-path.js';
 export function pathOf(ctx: Context): string | undefined {
   const { url = '' } = ctx.req;
   // These are the targets for which Koa's own parser does no more than this.
-  if (url.startsWith('/') && !/[\s#]/.test(url)) {
+  if (url[0] === '/' && !/[\s#]/.test(url)) {
     const mark = url.indexOf('?');
     return mark < 0 ? url : url.slice(0, mark);
   }

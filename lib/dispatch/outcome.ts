@@ -1,12 +1,18 @@
 import type { Context } from 'koa';
 import type { ApiError } from '../errors/api-error.js';
-import type { Choice } from '../negotiation/negotiator.js';
-import type { ApiSection } from './api-section.js';
+import type { Choice, Negotiator } from '../negotiation/negotiator.js';
+import type { Api } from '../table/api.js';
+import type { ParsedVersion } from '../versions/version.js';
+
 import type { Found, RouteFinder } from './route-finder.js';
 
 /** What was decided about a request to an API, whatever the answer. */
 export interface Negotiated {
-  readonly section: ApiSection;
+  readonly section: {
+    readonly api: Api;
+    readonly negotiator: Negotiator;
+    successor(ctx: Context, rest: string, version: ParsedVersion): string | undefined;
+  };
   /** Absent when the request gets no version. */
   readonly choice: Choice | undefined;
   /** The path as it was sent, without its version segment. */

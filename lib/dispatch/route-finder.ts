@@ -23,6 +23,8 @@ export interface Found {
 export class RouteFinder {
   readonly #index: SegmentIndex<Endpoint>;
   readonly #hasHeadRoutes: boolean;
+  /** The GET routes that their path alone decides, and that have no parameters. */
+  readonly #literalGets = new Map<string, Endpoint>();
 
   constructor(
     readonly table: Table,
@@ -36,10 +38,29 @@ export class RouteFinder {
     }));
     this.#index = new SegmentIndex(endpoints);
     this.#hasHeadRoutes = table.routes.some(({ verbs }) => verbs.includes('HEAD'));
+    for (const endpoint of endpoints) {
+      const [[only, more] = [], other] = endpoint.pattern.forms;
+      const { verbs, route, handling } = endpoint.served;
+      if (
+        only?.kind !== 'text' ||
+        more ||
+        other ||
+        !verbs.includes('GET') ||
+        route.conditions.length > 0 ||
+        handling.defaults
+      )
+        continue;
+      const winner = this.#index
+        .candidates(only.text)
+        .find((each) => answers(each, 'GET') && each.pattern.match(only.text, each.served.handling.endings));
+      if (winner === endpoint) this.#literalGets.set(only.text, endpoint);
+    }
   }
 
   /** The first route for a method and a path. As in Rails, a HEAD route goes before any GET route. */
   find(ctx: Context, method: string, path: string): Found | undefined {
+    const literal = method === 'GET' ? this.#literalGets.get(path) : undefined;
+    if (literal) return { endpoint: literal, params: {} };
     const candidates = this.#index.candidates(path);
     if (method === 'HEAD') {
       const heads = this.#hasHeadRoutes
@@ -68,6 +89,9 @@ export class RouteFinder {
   }
 }
 
+const answers = ({ served: { verbs } }: Endpoint, method: string): boolean =>
+  verbs.length === 0 || verbs.includes(method);
+
 function first(
   candidates: readonly Endpoint[],
   ctx: Context,
@@ -75,8 +99,7 @@ function first(
   path: string,
 ): Found | undefined {
   for (const endpoint of candidates) {
-    const { verbs } = endpoint.served;
-    const found = verbs.length === 0 || verbs.includes(method) ? match(endpoint, ctx, path) : undefined;
+    const found = answers(endpoint, method) ? match(endpoint, ctx, path) : undefined;
     if (found) return found;
   }
   return undefined;

@@ -2,7 +2,6 @@ import type { Context } from 'koa';
 import { checkOptions, FUNCTION, isRecord, oneOrMany, TEXT, type Rules } from '../errors/check-options.js';
 import { Source } from '../errors/source.js';
 import type { JsonSchema } from '../payloads/json-schema.js';
-import type { OneOrMany } from './options.js';
 
 const BRAND = Symbol.for('koa-versioned-routes.Change');
 
@@ -14,7 +13,7 @@ export interface Change {
   /** One line for the changelog. */
   description: string;
   /** `'posts'`, `'posts#index'`, a route's name or `'GET /api/posts/:id'`. Defaults to every route. */
-  routes?: OneOrMany<string>;
+  routes?: string | readonly string[];
   /** Turns the body that an older client sent into this version's. */
   request?(body: object, ctx: Context): unknown;
   /** Turns the query that an older client sent into this version's. */

@@ -1,5 +1,5 @@
 /** One leading slash, none trailing or doubled, and each slash inside the optional group that it starts. */
-export function normalizePath(path: string): string {
+function normalizePath(path: string): string {
   const tidy = `/${path.split('/').filter(Boolean).join('/')}`;
   if (!tidy.includes('(')) return tidy;
   const grouped = tidy.replace(/\/(\(+)\/?/g, '$1/');

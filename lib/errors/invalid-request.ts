@@ -10,7 +10,7 @@ export interface Fault {
 }
 
 export const MAX_FAULTS = 100;
-export const MAX_DEPTH = 64;
+const MAX_DEPTH = 64;
 
 export const TOO_DEEP: Fault = { pointer: '#', detail: `Nested more than ${MAX_DEPTH} levels deep` };
 

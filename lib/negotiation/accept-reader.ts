@@ -2,7 +2,7 @@ import mime from 'mime-types';
 import type { VersionSet } from '../versions/version-set.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { toClaim, type Claim } from './claim.js';
-import { parseMediaRanges, type MediaRange } from './media-ranges.js';
+import { MAX_ENTRIES, parseMediaRanges, type MediaRange } from './media-ranges.js';
 
 /** One thing that a client will take. */
 export interface Offer {
@@ -22,6 +22,8 @@ export interface Reading {
   /** The versions refused with `q=0`. */
   readonly excluded: readonly ParsedVersion[];
   readonly acceptable: boolean;
+  /** It has more entries than were read, and one of the rest may name a version. */
+  readonly tooLong: boolean;
 }
 
 interface Entry extends Offer {
@@ -71,6 +73,7 @@ export class AcceptReader {
       plain,
       excluded: entries.flatMap(({ q, claim }) => (q === 0 && claim?.version ? claim.version : [])),
       acceptable: wanted.length === 0 || possible.length > 0,
+      tooLong: entries.length > MAX_ENTRIES,
     };
   }
 

@@ -8,8 +8,8 @@ export interface MediaRange {
   readonly charset: string | undefined;
 }
 
-/** Entries past this many are not read. Browsers send fewer than ten. */
-const MAX_ENTRIES = 100;
+/** Reading stops at one entry more than this. Browsers send fewer than ten. */
+export const MAX_ENTRIES = 100;
 const MAX_TYPE_LENGTH = 255;
 const TYPE = /^[\w!#$&^.+*-]+\/[\w!#$&^.+*-]+$/;
 
@@ -19,7 +19,7 @@ export function parseMediaRanges(header: string): MediaRange[] {
   let pieces: string[] = [];
   let start = 0;
   let quotesClose = true;
-  for (let at = 0; at <= header.length && ranges.length < MAX_ENTRIES; at++) {
+  for (let at = 0; at <= header.length && ranges.length <= MAX_ENTRIES; at++) {
     const character = header[at] ?? ',';
     if (character === '"' && quotesClose) {
       const end = closingQuote(header, at);

@@ -6,6 +6,7 @@ import { dayOf, isRetired } from '../versions/lifecycle.js';
 import type { ParsedVersion, VersionLike } from '../versions/version.js';
 import { AcceptReader, type Offer, type Reading } from './accept-reader.js';
 import { agree, quote, toClaim, type Claim, type Strategy } from './claim.js';
+import { MAX_ENTRIES } from './media-ranges.js';
 import { claimReaders, type ClaimReader } from './strategies.js';
 
 /** The version that a request gets. */
@@ -31,6 +32,11 @@ const UNKNOWN_STATUS: Record<Strategy, number> = {
   pin: 400,
 };
 const NO_OFFER: Offer = {};
+
+const tooManyEntries: Refusal = () =>
+  new ApiError(431, `Accept has more than ${MAX_ENTRIES} entries. List fewer types.`, {
+    code: 'too_many_entries',
+  });
 
 /** Turns a request into one of an API's versions. */
 export class Negotiator {
@@ -73,6 +79,7 @@ export class Negotiator {
     let claim = inPath;
 
     if (this.#byAccept) {
+      if (reading?.tooLong) return tooManyEntries;
       if (reading && !reading.acceptable) return () => this.#notAcceptable();
       const sent = headers['content-type']
         ? this.#contentType.read(headers['content-type']).versioned[0]?.claim

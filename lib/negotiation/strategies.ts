@@ -9,15 +9,12 @@ import { unquote } from './media-ranges.js';
 /** Finds what a request says in one place. A value can be repeated, so there may be several claims. */
 export type ClaimReader = (ctx: Context) => Claim[];
 
-const MAX_REPEATS = 10;
-
 /** Readers for the header, query and subdomain strategies that an API uses. */
 export function claimReaders({ header, query, subdomain }: VersionFrom, versions: VersionSet): ClaimReader[] {
   const claims = (by: Strategy, values: readonly string[]): Claim[] =>
-    values
+    [...new Set(values)]
       .map((value) => unquote(value.trim()))
       .filter(Boolean)
-      .slice(0, MAX_REPEATS)
       .map((text) => toClaim(by, text, versions));
 
   const readers: ClaimReader[] = [];

@@ -1,7 +1,7 @@
 import { sectionsOf, sentenceOf } from './changelog.js';
 import type { Diff } from './diff.js';
 
-export interface DocsPage {
+interface DocsPage {
   readonly title: string;
   /** The path of the page itself, with any mount prefix. */
   readonly base: string;

@@ -9,7 +9,7 @@ import { operationsOf, shapeOfTemplate } from './operations.js';
 import type { Security } from './options.js';
 
 /** Raise this when the shape changes, and keep reading the older ones. */
-export const SNAPSHOT_FORMAT = 1;
+const SNAPSHOT_FORMAT = 1;
 
 interface Dates {
   deprecated?: string;

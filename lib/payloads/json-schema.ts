@@ -24,7 +24,7 @@ const DATA = new Set(['const', 'enum', 'default', 'examples']);
 const NAMED = new Set(['properties', 'patternProperties', '$defs']);
 
 /** A copy of a schema with each reference rewritten. */
-export function mapRefs(schema: unknown, rewrite: (ref: string) => string): unknown {
+function mapRefs(schema: unknown, rewrite: (ref: string) => string): unknown {
   if (Array.isArray(schema)) return schema.map((each) => mapRefs(each, rewrite));
   if (!isRecord(schema)) return schema;
   const inside = (keyword: string, value: unknown): unknown => {

@@ -149,7 +149,7 @@ class Mover {
           ofObjects: typeof move.to[list.length + 1] === 'string',
         });
       }
-      if (!node.move && this.#read(to) === undefined) return;
+      if (this.#targetsAt(to).claimant !== owner || (!node.move && this.#read(to) === undefined)) return;
       this.#lists.push({ to, length: value.length, ofObjects: true });
     } else if (node?.children.size && isRecord(value)) {
       const keys = Object.keys(value);
@@ -168,9 +168,7 @@ class Mover {
 
   /** Writes a value, except any part that would land on the target of another move. Nothing validated that part. */
   #keep(value: unknown, to: Steps, owner: Move | undefined): void {
-    let node: PathTree | undefined = this.moves.targets;
-    let claimant = node.move;
-    for (const step of to) claimant = (node = node?.child(step))?.move ?? claimant;
+    const { node, claimant } = this.#targetsAt(to);
     if (claimant !== owner) return;
     if (!node?.children.size) return this.#write(to, value);
 
@@ -189,6 +187,14 @@ class Mover {
         Array.isArray(value) ? [...(value as unknown[])] : isRecord(value) ? { ...value } : value,
       );
     }
+  }
+
+  /** The targets below a place, and the move whose target it is under. */
+  #targetsAt(to: Steps): { node: PathTree | undefined; claimant: Move | undefined } {
+    let node: PathTree | undefined = this.moves.targets;
+    let claimant = node.move;
+    for (const step of to) claimant = (node = node?.child(step))?.move ?? claimant;
+    return { node, claimant };
   }
 
   #nullify({ to }: Move, levels: number, indices: readonly number[]): void {

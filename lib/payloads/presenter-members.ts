@@ -88,7 +88,7 @@ const RULES = {
 
 export const DECLARATION = Symbol.for('koa-versioned-routes.presenter');
 
-export const declarationOf = (presenter: unknown): Declaration | undefined =>
+const declarationOf = (presenter: unknown): Declaration | undefined =>
   (presenter as { [DECLARATION]?: Declaration } | null | undefined)?.[DECLARATION];
 
 /** Runs a presenter's block. */

@@ -13,7 +13,7 @@ type Capture = {
   kind: 'param' | 'glob' | 'format';
   name: string;
   constraint?: ParamConstraint;
-  lazy: boolean;
+  optional: boolean;
 };
 type Instruction = { kind: 'text'; text: string } | { kind: 'optional'; skipTo: number } | Capture;
 
@@ -30,36 +30,57 @@ export function generalMatcher(
   constraints: ReadonlyMap<string, ParamConstraint>,
 ): Matcher {
   const program: Instruction[] = [];
-  const compile = (node: PathNode): void => {
+  const compile = (node: PathNode, optional: boolean): void => {
     if (node.kind === 'text') return void program.push(node);
     if (node.kind !== 'optional') {
       const constraint = constraints.get(node.name);
-      return void program.push({
-        ...node,
-        constraint,
-        lazy: constraint ? constraint.lazy : node.kind === 'glob',
-      });
+      return void program.push({ ...node, constraint, optional });
     }
     const group: Instruction = { kind: 'optional', skipTo: 0 };
     program.push(group);
-    node.nodes.forEach(compile);
+    for (const inner of node.nodes) compile(inner, true);
     group.skipTo = program.length;
   };
-  nodes.forEach(compile);
+  for (const node of nodes) compile(node, false);
   const required = nodes.flatMap((node) => (node.kind === 'text' ? node.text : []));
 
-  return (path, endings, accepts = holds) => {
+  const hasFreeParam = program.some((each) => each.kind === 'param' && !each.constraint);
+
+  const match: Matcher = (path, endings, accepts = holds) => {
     if (!required.every((text) => path.includes(text))) return undefined;
     // The first pass reads the path as Rails would. Only if that fails may parameters hold dots.
     return (
       new Attempt(program, path, endings, accepts, false).run() ??
-      (path.includes('.') ? new Attempt(program, path, endings, accepts, true).run() : undefined)
+      (hasFreeParam && path.includes('.')
+        ? new Attempt(program, path, endings, accepts, true).run()
+        : undefined)
     );
   };
+  return (path, endings, accepts) =>
+    path.length < LONG_PATH || accepts ? match(path, endings, accepts) : matchOnce(match, path, endings);
+}
+
+const LONG_PATH = 256;
+let last = {
+  path: '',
+  results: new Map<Matcher, { endings: readonly string[]; params: RawParams | undefined }>(),
+};
+
+/** A request that misses is tried in every version, and versions share patterns. A long path pays for each only once. */
+function matchOnce(match: Matcher, path: string, endings: readonly string[]): RawParams | undefined {
+  if (last.path !== path) last = { path, results: new Map() };
+  let result = last.results.get(match);
+  if (result?.endings !== endings)
+    last.results.set(match, (result = { endings, params: match(path, endings) }));
+  return result.params && { ...result.params };
 }
 
 class Attempt {
   readonly #tried: Uint8Array;
+  /** For each step, the position from which it is known to fail. */
+  readonly #failsFrom: number[];
+  /** For each glob, the earliest start from which it has tried every end. */
+  readonly #triedFrom: number[] = [];
   readonly #captures: [name: string, value: string][] = [];
 
   constructor(
@@ -70,6 +91,7 @@ class Attempt {
     readonly dots: boolean,
   ) {
     this.#tried = new Uint8Array(program.length * (path.length + 1));
+    this.#failsFrom = Array<number>(program.length + 1).fill(path.length + 1);
   }
 
   run(): RawParams | undefined {
@@ -82,7 +104,12 @@ class Attempt {
     const instruction = this.program[step];
     if (!instruction) return at === path.length || path === '/';
     if (instruction.kind === 'text') {
-      return path.startsWith(instruction.text, at) && this.#from(step + 1, at + instruction.text.length);
+      const { text } = instruction;
+      return (
+        path.charCodeAt(at) === text.charCodeAt(0) &&
+        path.startsWith(text, at) &&
+        this.#from(step + 1, at + text.length)
+      );
     }
     if (instruction.kind === 'param' || instruction.kind === 'glob')
       return this.#capture(instruction, step, at);
@@ -101,23 +128,28 @@ class Attempt {
     if (capture.constraint)
       return this.#firstTry(step, start) && this.#constrained(capture, capture.constraint, step, start);
 
+    if (capture.kind === 'glob') return this.#glob(capture, step, start);
+
     // An end that was tried from another start has failed already, and so have those beyond it.
-    const { path } = this;
     let last = start;
-    while (
-      last < path.length &&
-      (capture.kind === 'glob' || this.#inParam(last)) &&
-      this.#firstTry(step, last)
-    )
-      last++;
-    if (capture.lazy) {
-      for (let end = start + 1; end <= last; end++) if (this.#ends(capture, step, start, end)) return true;
-      return false;
-    }
+    while (last < this.path.length && this.#inParam(last) && this.#firstTry(step, last)) last++;
     // With dots allowed, the whole segment comes last, or it would swallow the format.
     for (let end = this.dots ? last - 1 : last; end > start; end--)
       if (this.#ends(capture, step, start, end)) return true;
     return this.dots && last > start && this.#ends(capture, step, start, last);
+  }
+
+  #glob(capture: Capture, step: number, start: number): boolean {
+    const failsFrom = this.#failsFrom;
+    const tried = this.#triedFrom[step] ?? this.path.length;
+    for (let end = start + 1; end <= tried && end < failsFrom[step + 1]!; end++)
+      if (this.#ends(capture, step, start, end)) return true;
+    this.#triedFrom[step] = Math.min(tried, start);
+    // Every match has to pass through this glob, so nothing before it can succeed from here on either.
+    if (!capture.optional)
+      for (let earlier = 0; earlier <= step; earlier++)
+        failsFrom[earlier] = Math.min(failsFrom[earlier]!, start);
+    return false;
   }
 
   #constrained(capture: Capture, constraint: ParamConstraint, step: number, start: number): boolean {
@@ -125,7 +157,7 @@ class Attempt {
     const slash = constraint.spans ? -1 : path.indexOf('/', start);
     const last = slash < 0 ? path.length : slash;
     for (let i = 0; i <= last - start; i++) {
-      const end = capture.lazy ? start + i : last - i;
+      const end = constraint.lazy ? start + i : last - i;
       if (
         this.#mayFollow(step + 1, end) &&
         this.accepts(constraint, path.slice(start, end)) &&

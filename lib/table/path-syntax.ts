@@ -69,7 +69,7 @@ export const namesIn = (nodes: readonly PathNode[]): string[] =>
 
 /** A request's path as patterns see it: escapes in capitals, and no trailing slash. */
 export function normalizeRequestPath(path: string): string {
-  const trimmed = path.length > 1 && path.endsWith('/') ? path.slice(0, -1) : path;
+  const trimmed = path.length > 1 && path[path.length - 1] === '/' ? path.slice(0, -1) : path;
   return trimmed.includes('%')
     ? trimmed.replace(/%(?:[a-f][\da-f]|\d[a-f])/gi, (code) => code.toUpperCase())
     : trimmed;

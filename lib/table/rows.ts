@@ -39,7 +39,7 @@ export interface RouteRow {
 }
 
 /** The controller and action that were found for a route. */
-export type Answerer = (
+type Answerer = (
   route: Route,
   version: ParsedVersion | undefined,
 ) => { controller: string; action: string } | undefined;

@@ -16,9 +16,9 @@ import type { Send } from './batches.js';
 import { BumpQueue } from './bump-queue.js';
 import { CounterTable, type Keys, type KeyValue } from './counter-table.js';
 import { Outbox } from './outbox.js';
-import { query, send, within } from './send.js';
+import { checkDialect, query, send, within } from './send.js';
 import { createTables, dropTables, sums, upsert, type Filter } from './statements.js';
-import { UncountedError } from './uncounted-error.js';
+import { occasionalWarning, UncountedError } from './uncounted-error.js';
 
 /** A value for each key column. */
 export type Key<Name extends string> = Readonly<Record<Name, KeyValue>>;
@@ -222,33 +222,10 @@ export class RequestCounter<const Name extends string = string> {
   }
 }
 
-function checkDialect(knex: Knex): void {
-  const { dialect, driverName } = (knex?.client ?? {}) as { dialect?: string; driverName?: string };
-  if (dialect === undefined)
-    throw new TypeError(`RequestCounter needs a Knex instance first, not ${show(knex)}.`);
-  // CockroachDB and pg-native also call their dialect PostgreSQL.
-  if (dialect !== 'postgresql' || driverName !== 'pg') {
-    throw new TypeError(
-      `RequestCounter does not support ${dialect === 'postgresql' ? driverName : dialect}. Use PostgreSQL, with client: 'pg'.`,
-    );
-  }
-}
-
 function toNumber(count: bigint): number {
   if (count > Number.MAX_SAFE_INTEGER)
     throw new RangeError(
       `The count ${count} is too large for a number. Use exactTotal(), which gives a bigint.`,
     );
   return Number(count);
-}
-
-/** Warns at most every ten seconds, since an outage can drop a count on every request. */
-function occasionalWarning(): (error: UncountedError) => void {
-  let [dropped, quietUntil] = [0, 0];
-  return (error) => {
-    dropped += error.count;
-    if (Date.now() < quietUntil) return;
-    quietUntil = Date.now() + 10_000;
-    process.emitWarning(`${error.message} (${dropped} so far)`, 'RequestCounterWarning');
-  };
 }

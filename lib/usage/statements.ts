@@ -13,7 +13,7 @@ export interface Row {
 }
 
 /** Says who sends a batch, so that it counts once however often it is sent. */
-export interface Receipt {
+interface Receipt {
   readonly writer: string;
   readonly batch: number;
   /** The batches that this one was split from. If a stray copy of one has committed, this one must not. */

@@ -13,3 +13,14 @@ export class UncountedError extends Error {
     super(`${count} ${count === 1 ? 'request was' : 'requests were'} not counted: ${reason}`, { cause });
   }
 }
+
+/** Warns at most every ten seconds, since an outage can drop a count on every request. */
+export function occasionalWarning(): (error: UncountedError) => void {
+  let [dropped, quietUntil] = [0, 0];
+  return (error) => {
+    dropped += error.count;
+    if (Date.now() < quietUntil) return;
+    quietUntil = Date.now() + 10_000;
+    process.emitWarning(`${error.message} (${dropped} so far)`, 'RequestCounterWarning');
+  };
+}

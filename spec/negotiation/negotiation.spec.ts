@@ -90,6 +90,14 @@ describe('negotiation', () => {
         accepting('2', 'application/vnd.any.thing.v2+json', 'application/vnd.x+json;v=2'),
       ));
 
+    it('reads 100 entries, and refuses more', async () => {
+      const send = await start();
+      const responses = await Promise.all(
+        [99, 100].map((count) => send('GET /api/users', { accept: `${'a/b,'.repeat(count)}v=2` })),
+      );
+      expect(responses.map(outcome)).to.deep.equal(['2', '431 too_many_entries']);
+    });
+
     it('answers in the vendor type that was asked for, and says what it read', async () => {
       const send = await start({}, { before: (ctx, next) => (ctx.vary('Origin'), next()) });
       expect((await send('GET /api/users', { accept: 'application/vnd.acme.v2+json' })).headers).to.include({

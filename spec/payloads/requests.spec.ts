@@ -171,6 +171,12 @@ describe('defineRequest', () => {
         { a: [{ b: [[1], []] }] },
         { x: [{ y: [[{ v: 1 }], []] }] },
       ],
+      [
+        'swaps a list with a value, and alters neither',
+        { 'l[]/a': 'a[]/a', a: 'l' },
+        { a: [], l: [{}] },
+        { a: [{}], l: [] },
+      ],
       ['wraps and unwraps the root', { '[]/a': 'list[]' }, [{ a: 1 }], { list: [1] }],
       ['unwraps an envelope', { user: '' }, { user: { a: 1 }, b: 2 }, { a: 1 }],
       ['reads escaped keys', { 'a~1b': 'c' }, { 'a/b': 1 }, { c: 1 }],

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { folderWith, ROOT } from './folder.js';
 
 // What `npm test` sets would point a nested npm, or a nested tsx, back at this checkout.
-const env = Object.fromEntries(
+export const env = Object.fromEntries(
   Object.entries(process.env).filter(
     ([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|TSX_|NODE_OPTIONS|NODE_V8)/i.test(name),
   ),

@@ -2,6 +2,15 @@ import { expect } from 'chai';
 import { draw } from '../../lib/index.js';
 
 describe('matching a path', () => {
+  it('gives each request for one long path its own parameters', () => {
+    const routes = draw(({ get }) => get('*a/x/*b', { to: 'a#b' }));
+    const long = 'a/'.repeat(8000);
+    expect([1, 2].map(() => routes.recognize({ url: `/${long}x/b` }).params)).to.deep.equal(
+      Array(2).fill({ a: long.slice(0, -1), b: 'b' }),
+    );
+    expect(routes.recognize({ url: `/${long}x` })).to.equal(undefined);
+  });
+
   for (const [pattern, options, url, params] of [
     ['users/:id/posts', {}, '/users/a@b.com/posts', { id: 'a@b.com' }],
     ['users/:id', {}, '/users/a@b.com.json', { id: 'a@b.com', format: 'json' }],

@@ -9,7 +9,7 @@ import { engineIn, readText } from '../routes-file.js';
 import { RoutesEditor, UnsafeEdit } from './routes-editor.js';
 import type { Scaffold } from './scaffold.js';
 
-export type FindVersion = (version: ParsedVersion) => ReturnType<RoutesEditor['findVersion']>;
+type FindVersion = (version: ParsedVersion) => ReturnType<RoutesEditor['findVersion']>;
 
 interface Edit {
   readonly file: string;

@@ -7,7 +7,7 @@ import { parseVersion, type ParsedVersion } from '../../versions/version.js';
 export class UnsafeEdit extends Error {}
 
 /** A node with those around it, innermost first. */
-export interface Found<T extends t.Node = t.Node> {
+interface Found<T extends t.Node = t.Node> {
   readonly node: T;
   readonly around: readonly t.Node[];
 }

@@ -1,0 +1,97 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect } from 'chai';
+import { ROOT, writeFiles } from '../support/folder.js';
+import { env, install, sh } from '../support/install.js';
+import { freePort } from '../support/postgres.js';
+
+const pages = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+const read = (page) => fs.readFileSync(path.join(ROOT, page), 'utf8');
+const blocksOf = (page) =>
+  [...read(page).matchAll(/^```(\w+)\n(.*?)^```/gms)].map(([, language, code]) => ({
+    language,
+    code,
+    file: /^\/\/ (\S+\.ts)\n/.exec(code)?.[1],
+  }));
+const tsc = (folder, ...args) =>
+  sh(folder, process.execPath, path.join(ROOT, 'node_modules/typescript/bin/tsc'), '--noEmit', ...args);
+
+describe('the manual', function () {
+  this.timeout(600_000);
+
+  it('links only to pages and headings that exist', () => {
+    for (const page of [...pages, 'example-app/README.md']) {
+      for (const [, target, heading] of read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)) {
+        const file = target ? path.join(path.dirname(page), target) : page;
+        const headings = [...read(file).matchAll(/^#+ (.+)/gm)].map(([, text]) =>
+          text
+            .toLowerCase()
+            .replace(/[^\w -]/g, '')
+            .replaceAll(' ', '-'),
+        );
+        if (heading) expect(headings, `${page} links to ${file}`).to.include(heading);
+      }
+    }
+  });
+
+  it("has examples that compile, and a README whose table is the command's", () => {
+    const examples = pages
+      .filter((page) => page !== 'docs/guide.md')
+      .flatMap((page) =>
+        blocksOf(page)
+          .filter(({ language }) => language === 'ts')
+          .map(({ code, file }, i) => [`${path.parse(page).name}/${file ?? `example-${i}.ts`}`, code]),
+      );
+    const app = install('module', Object.fromEntries(examples), { also: ['zod', 'knex'] });
+    expect(examples.length).to.be.above(20);
+    tsc(
+      app,
+      '--strict',
+      '--noImplicitOverride',
+      '--skipLibCheck',
+      '--module',
+      'nodenext',
+      '--types',
+      'node',
+      ...examples.map(([file]) => file),
+    );
+    expect(read('README.md')).to.contain(
+      sh(app, 'npx', 'koa-versioned-routes', '--file', 'README/routes.ts'),
+    );
+  });
+
+  it('has a guide that works as it is written', async () => {
+    const app = install('commonjs', {}, { also: ['zod', 'tsx'] });
+    const port = await freePort();
+    const run = (command) =>
+      spawnSync('sh', ['-c', command.replace('localhost:3000', `127.0.0.1:${port}`)], {
+        cwd: app,
+        env,
+        encoding: 'utf8',
+      });
+
+    async function curl(command) {
+      const server = spawn(process.execPath, ['--import=tsx', 'server.ts'], {
+        cwd: app,
+        env: { ...env, PORT: String(port) },
+        stdio: 'inherit',
+      });
+      const result = run(`${command} --retry 20 --retry-delay 1 --retry-connrefused`);
+      server.kill();
+      await once(server, 'exit');
+      return result;
+    }
+
+    for (const { language, code, file } of blocksOf('docs/guide.md')) {
+      if (file) writeFiles(app, { [file]: code });
+      for (const step of language === 'console' ? code.split(/^\$ /m).slice(1) : []) {
+        const [command, ...expected] = step.trimEnd().split('\n');
+        const { stdout, stderr } = command.startsWith('curl') ? await curl(command) : run(command);
+        for (const line of expected) expect(stdout, `${command}\n${stderr}`).to.contain(line);
+      }
+    }
+    tsc(app);
+  });
+});
