@@ -8,6 +8,8 @@ import { CONTENDERS, samplesOf, type Setup } from './contenders.js';
 const setup: Setup = JSON.parse(process.argv[2]);
 const middleware = await CONTENDERS[setup.contender](setup);
 const app = new Koa().use(middleware);
+// The load generator hangs up in the middle of its last requests.
+app.silent = true;
 const server = app.listen(0, '127.0.0.1');
 await once(server, 'listening');
 

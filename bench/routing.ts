@@ -6,9 +6,9 @@ import autocannon from 'autocannon';
 import { CONTENDERS, samplesOf, type Setup } from './contenders.js';
 import { median, printMachine, rounded } from './report.js';
 
-const ROUNDS = 15;
-const ROUND_MS = 150;
-const LOOPBACK_ROUNDS = 5;
+const ROUNDS = 41;
+const ROUND_MS = 50;
+const LOOPBACK_ROUNDS = 7;
 
 async function start(setup: Setup) {
   const child = fork(new URL('./contender-process.ts', import.meta.url), [JSON.stringify(setup)]);
@@ -43,60 +43,80 @@ async function start(setup: Setup) {
   };
 }
 
-const contenders = Object.keys(CONTENDERS) as Setup['contender'][];
-const setups: Setup[] = [
-  ...[600, 6000].flatMap((routes) => contenders.map((contender) => ({ contender, routes, versions: 5 }))),
-  { contender: 'ours', routes: 600, versions: 50 },
-];
-const runners = [];
-for (const setup of setups) runners.push(await start(setup));
+type Runner = Awaited<ReturnType<typeof start>>;
 
-/** The contenders take turns, so that a slow moment on the machine falls on them all. The first round only warms up. */
-async function measure(method: string, rounds: number, among = runners): Promise<Map<Setup, number>> {
-  const results = new Map(among.map(({ setup }) => [setup, []]));
-  for (let round = 0; round <= rounds; round++)
-    for (const runner of among) results.get(runner.setup).push(await runner[method]());
-  return new Map([...results].map(([setup, values]) => [setup, median(values.slice(1))]));
+/** The contenders take turns, in a rotating order. The first two rounds only warm up. */
+async function measure(
+  runners: Runner[],
+  method: 'microseconds' | 'perSecond',
+  rounds: number,
+): Promise<number[][]> {
+  const results = runners.map(() => []);
+  for (let round = 0; round < rounds + 2; round++) {
+    for (let turn = 0; turn < runners.length; turn++) {
+      const i = (round + turn) % runners.length;
+      results[i].push(await runners[i][method]());
+    }
+  }
+  return results.map((values) => values.slice(2));
 }
 
-const times = await measure('microseconds', ROUNDS);
-const overLoopback = process.argv.includes('--quick')
-  ? []
-  : runners.filter(({ setup }) => setup.versions === 5);
-const rates = await measure('perSecond', LOOPBACK_ROUNDS, overLoopback);
-for (const runner of runners) runner.stop();
+/** Within each round, so that a slow minute on the machine falls on both sides. */
+const ratio = (a: number[], b: number[], places = 2): number =>
+  rounded(median(a.map((value, round) => value / b[round])), places);
 
-const of = (results: Map<Setup, number>, contender: string, routes: number, versions = 5): number =>
-  results.get(
-    setups.find(
-      (each) => each.contender === contender && each.routes === routes && each.versions === versions,
-    ),
-  );
+async function withRunners(setups: Setup[], work: (runners: Runner[]) => Promise<void>): Promise<void> {
+  const runners = [];
+  for (const setup of setups) runners.push(await start(setup));
+  await work(runners);
+  for (const runner of runners) runner.stop();
+}
 
 printMachine();
+const contenders = Object.keys(CONTENDERS) as Setup['contender'][];
 for (const routes of [600, 6000]) {
-  console.log(`\n${routes} routes in each of 5 versions`);
-  const fastest = Math.min(of(times, 'koa-tree-router', routes), of(times, 'find-my-way', routes));
-  console.table(
-    Object.fromEntries(
-      contenders.map((contender) => [
-        contender,
-        {
-          µs: rounded(of(times, contender, routes)),
-          'of the fastest peer': rounded(of(times, contender, routes) / fastest),
-          'of @koa/router': rounded(of(times, contender, routes) / of(times, '@koa/router', routes), 3),
-          ...(rates.size && {
-            'loopback requests/s': Math.round(of(rates, contender, routes)),
-            'of bare Koa': rounded(of(rates, contender, routes) / of(rates, 'bare Koa', routes)),
-          }),
-        },
-      ]),
-    ),
+  await withRunners(
+    contenders.map((contender) => ({ contender, routes, versions: 5 })),
+    async (runners) => {
+      const rates = process.argv.includes('--quick')
+        ? undefined
+        : await measure(runners, 'perSecond', LOOPBACK_ROUNDS);
+      const times = await measure(runners, 'microseconds', ROUNDS);
+      const timesOf = (contender: Setup['contender']): number[] => times[contenders.indexOf(contender)];
+      const [fastest] = [timesOf('koa-tree-router'), timesOf('find-my-way')].sort(
+        (a, b) => median(a) - median(b),
+      );
+      console.log(`\n${routes} routes in each of 5 versions`);
+      console.table(
+        Object.fromEntries(
+          contenders.map((contender, i) => [
+            contender,
+            {
+              µs: rounded(median(times[i]), 1),
+              'of the fastest peer': ratio(times[i], fastest),
+              'of @koa/router': ratio(times[i], timesOf('@koa/router'), 3),
+              ...(rates && {
+                'loopback requests/s': Math.round(median(rates[i])),
+                'of bare Koa': ratio(rates[i], rates[0]),
+              }),
+            },
+          ]),
+        ),
+      );
+    },
   );
 }
-console.log(
-  `Ten times the routes take ${rounded(of(times, 'ours', 6000) / of(times, 'ours', 600))} times as long.`,
-);
-console.log(
-  `Ten times the versions take ${rounded(of(times, 'ours', 600, 50) / of(times, 'ours', 600))} times as long.`,
+
+const sizes = [
+  [600, 5],
+  [6000, 5],
+  [600, 50],
+];
+await withRunners(
+  sizes.map(([routes, versions]) => ({ contender: 'ours', routes, versions })),
+  async (runners) => {
+    const [base, moreRoutes, moreVersions] = await measure(runners, 'microseconds', ROUNDS);
+    console.log(`Ten times the routes take ${ratio(moreRoutes, base)} times as long.`);
+    console.log(`Ten times the versions take ${ratio(moreVersions, base)} times as long.`);
+  },
 );

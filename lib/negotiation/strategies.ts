@@ -3,7 +3,7 @@ import type { Context } from 'koa';
 import type { VersionFrom } from '../dsl/options.js';
 import { toList } from '../errors/check-options.js';
 import type { VersionSet } from '../versions/version-set.js';
-import { toClaim, type Claim, type Strategy } from './claim.js';
+import { agree, toClaim, type Claim, type Strategy } from './claim.js';
 import { unquote } from './media-ranges.js';
 
 /** Finds what a request says in one place. A value can be repeated, so there may be several claims. */
@@ -11,11 +11,15 @@ export type ClaimReader = (ctx: Context) => Claim[];
 
 /** Readers for the header, query and subdomain strategies that an API uses. */
 export function claimReaders({ header, query, subdomain }: VersionFrom, versions: VersionSet): ClaimReader[] {
-  const claims = (by: Strategy, values: readonly string[]): Claim[] =>
-    [...new Set(values)]
-      .map((value) => unquote(value.trim()))
-      .filter(Boolean)
-      .map((text) => toClaim(by, text, versions));
+  function claims(by: Strategy, values: readonly string[]): Claim[] {
+    const found: Claim[] = [];
+    for (const value of new Set(values)) {
+      const text = unquote(value.trim());
+      // Two that disagree are enough to refuse the request.
+      if (text && found.push(toClaim(by, text, versions)) && !agree(found[0]!, found.at(-1)!)) break;
+    }
+    return found;
+  }
 
   const readers: ClaimReader[] = [];
   if (header) readers.push((ctx) => claims('header', ctx.get(header).split(',')));

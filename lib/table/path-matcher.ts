@@ -14,6 +14,8 @@ type Capture = {
   name: string;
   constraint?: ParamConstraint;
   optional: boolean;
+  /** The characters that can follow it, unless any can. */
+  stopsAt?: string;
 };
 type Instruction = { kind: 'text'; text: string } | { kind: 'optional'; skipTo: number } | Capture;
 
@@ -44,6 +46,7 @@ export function generalMatcher(
   for (const node of nodes) compile(node, false);
   const required = nodes.flatMap((node) => (node.kind === 'text' ? node.text : []));
 
+  program.forEach((each, step) => each.kind === 'param' && (each.stopsAt = startsOf(program, step + 1)));
   const hasFreeParam = program.some((each) => each.kind === 'param' && !each.constraint);
 
   const match: Matcher = (path, endings, accepts = holds) => {
@@ -58,6 +61,16 @@ export function generalMatcher(
   };
   return (path, endings, accepts) =>
     path.length < LONG_PATH || accepts ? match(path, endings, accepts) : matchOnce(match, path, endings);
+}
+
+/** The characters that the program can go on with at a step, or nothing if it can with any. */
+function startsOf(program: readonly Instruction[], step: number): string | undefined {
+  const next = program[step];
+  if (!next) return '';
+  if (next.kind !== 'optional')
+    return next.kind === 'text' ? next.text[0] : next.kind === 'format' ? '.' : undefined;
+  const [inside, after] = [startsOf(program, step + 1), startsOf(program, next.skipTo)];
+  return inside === undefined || after === undefined ? undefined : inside + after;
 }
 
 const LONG_PATH = 256;
@@ -133,9 +146,12 @@ class Attempt {
     // An end that was tried from another start has failed already, and so have those beyond it.
     let last = start;
     while (last < this.path.length && this.#inParam(last) && this.#firstTry(step, last)) last++;
+    const { stopsAt } = capture;
     // With dots allowed, the whole segment comes last, or it would swallow the format.
-    for (let end = this.dots ? last - 1 : last; end > start; end--)
-      if (this.#ends(capture, step, start, end)) return true;
+    for (let end = this.dots ? last - 1 : last; end > start; end--) {
+      const stops = end === last || !stopsAt || stopsAt.includes(this.path[end]!);
+      if (stops && this.#ends(capture, step, start, end)) return true;
+    }
     return this.dots && last > start && this.#ends(capture, step, start, last);
   }
 

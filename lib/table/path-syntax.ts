@@ -67,12 +67,16 @@ export const namesIn = (nodes: readonly PathNode[]): string[] =>
     node.kind === 'optional' ? namesIn(node.nodes) : node.kind === 'text' ? [] : node.name,
   );
 
+let last = { sent: '', normal: '' };
+
 /** A request's path as patterns see it: escapes in capitals, and no trailing slash. */
 export function normalizeRequestPath(path: string): string {
   const trimmed = path.length > 1 && path[path.length - 1] === '/' ? path.slice(0, -1) : path;
-  return trimmed.includes('%')
-    ? trimmed.replace(/%(?:[a-f][\da-f]|\d[a-f])/gi, (code) => code.toUpperCase())
-    : trimmed;
+  if (!trimmed.includes('%')) return trimmed;
+  // A request that misses asks for the same path several times.
+  if (last.sent !== trimmed)
+    last = { sent: trimmed, normal: trimmed.replace(/(?:%[\da-f]{2})+/gi, (run) => run.toUpperCase()) };
+  return last.normal;
 }
 
 /** `path.startsWith(text, at)`, which V8 runs several times slower when `text` is not a constant. */
