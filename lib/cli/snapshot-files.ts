@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Command } from 'commander';
 import { shortPath } from '../errors/source.js';
 import { messageOf } from '../errors/wording.js';
-import { diffSnapshots, type Difference } from '../openapi/diff.js';
+import { diffSnapshots, diffSunsets, type Difference } from '../openapi/diff.js';
 import { parseSnapshot, type Snapshot } from '../openapi/snapshot.js';
 import type { VersionTable } from '../table/tables.js';
 import { readText, type FileOptions } from './routes-file.js';
@@ -72,6 +72,9 @@ export function breaksOf(recorded: Snapshot, current: Snapshot, now: Date): Diff
       breaking: true,
       message: `It can no longer be asked for with ${way}.`,
     })),
+    ...diffSunsets('It', recorded.sunset, current.sunset)
+      .filter(({ breaking }) => breaking)
+      .map((each) => ({ ...each, route: null })),
     ...diffSnapshots(recorded, current).differences.filter(
       ({ breaking, route }) => breaking && !isPast(recorded.routes[route ?? '']?.sunset, now),
     ),

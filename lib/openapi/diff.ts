@@ -133,6 +133,7 @@ function diffRoute(
     );
   else if (older.response)
     findings.push(breaking('The response no longer has a contract.', 'Check what it gives now.'));
+  else if (newer.response) findings.push(additive('The response now has a contract.'));
 
   const [before, after] = [older, newer].map(({ security }) =>
     (security?.length ? security : [{}]).map((way) => Object.entries(way).flat(2)),
@@ -140,10 +141,24 @@ function diffRoute(
   if (!before!.every((had) => after!.some((needs) => needs.every((each) => had.includes(each))))) {
     findings.push(breaking('The route needs other credentials.', 'See its security requirements.'));
   }
-  if (newer.restricted && !older.restricted)
+  if (newer.restricted?.some((limit) => !older.restricted?.includes(limit)))
     findings.push(
       breaking('The route is now limited to some hosts or requests.', 'Check that yours still match.'),
     );
   if (newer.deprecated && !older.deprecated) findings.push(additive('The route is deprecated.'));
-  return findings;
+  return [...findings, ...diffSunsets('The route', older.sunset, newer.sunset)];
+}
+
+export function diffSunsets(
+  subject: string,
+  older: string | undefined,
+  newer: string | undefined,
+): Finding[] {
+  if (newer === undefined || (older !== undefined && newer >= older)) return [];
+  const when = `${subject} has its sunset on ${newer.slice(0, 10)}`;
+  return [
+    older === undefined
+      ? additive(`${when}.`)
+      : breaking(`${when}, and not on ${older.slice(0, 10)}.`, 'Move off it sooner.'),
+  ];
 }

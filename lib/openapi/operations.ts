@@ -134,7 +134,8 @@ function templateOf(form: PathForm, { route, handling }: ServedRoute): Pick<Oper
     params.set(name, {
       type: 'string',
       // A JSON Schema pattern has no flags.
-      ...(constraint && !constraint.ignoreCase && { pattern: constraint.source }),
+      ...(constraint &&
+        (constraint.ignoreCase ? { 'x-pattern': String(constraint) } : { pattern: constraint.source })),
       ...(node.kind === 'format' && !constraint && { enum: [...handling.endings] }),
       ...(node.kind === 'glob' && { description: 'May hold slashes.' }),
     });

@@ -13,7 +13,7 @@ export interface SchemaDifference {
 
 const LOWER = ['minimum', 'exclusiveMinimum', 'minLength', 'minItems', 'minProperties'];
 const UPPER = ['maximum', 'exclusiveMaximum', 'maxLength', 'maxItems', 'maxProperties'];
-const RULES = ['format', 'pattern', 'multipleOf', 'uniqueItems', 'propertyNames', 'not'];
+const RULES = ['format', 'pattern', 'x-pattern', 'multipleOf', 'uniqueItems', 'propertyNames', 'not'];
 
 const breaks = (what: string, advice: string): SchemaDifference => ({
   path: '',
@@ -116,10 +116,13 @@ export class SchemaDiff {
 
   #properties(older: Shape, newer: Shape): SchemaDifference[] {
     const input = this.direction === 'input';
-    const [was, is] = [older, newer].map(({ properties }) => new Map(Object.entries(properties ?? {}))) as [
-      Map<string, unknown>,
-      Map<string, unknown>,
-    ];
+    const [was, is] = [older, newer].map(
+      ({ properties, required }) =>
+        new Map([
+          ...toList(required).map((name) => [name, {}] as const),
+          ...Object.entries(properties ?? {}),
+        ]),
+    ) as [Map<string, unknown>, Map<string, unknown>];
     const differences = [...new Set([...was.keys(), ...is.keys()])].flatMap((name) => {
       const [wasRequired, isRequired] = [older, newer].map(
         ({ required }) => required?.includes(name) ?? false,
@@ -219,6 +222,7 @@ function outputLimits(older: Shape, newer: Shape): SchemaDifference[] {
       ),
     ];
   }
+  if (older.enum && !newer.enum) return [adds('may now be any value')];
   const gained = older.enum ? missingFrom(newer.enum ?? [], older.enum) : [];
   return gained.length ? [adds(`may also be ${listOf(gained)}`)] : [];
 }

@@ -42,7 +42,7 @@ export function shapesOf(schema: unknown, root: unknown, seen: readonly string[]
 }
 
 function both(a: Shape, b: Shape): Shape {
-  if (!a.properties || !b.properties) return { ...b, ...a };
+  if (!a.properties || !b.properties) return { ...b, ...a, ...tightest(a, b) };
   const shared = Object.keys(a.properties).filter((name) => Object.hasOwn(b.properties!, name));
   const merged = shared.map((name) => [name, { allOf: [a.properties![name], b.properties![name]] }] as const);
   return {
@@ -51,6 +51,22 @@ function both(a: Shape, b: Shape): Shape {
     properties: { ...a.properties, ...b.properties, ...Object.fromEntries(merged) },
     required: [...toList(a.required), ...toList(b.required)],
   };
+}
+
+/** For each limit that both set, what satisfies the two. */
+function tightest(a: Shape, b: Shape): JsonSchema {
+  const limits = Object.keys(a)
+    .filter((keyword) => keyword in b)
+    .flatMap((keyword): [string, unknown][] => {
+      if (keyword === 'pattern') return [[keyword, [a.pattern, b.pattern].flat()]];
+      const bound = /^(?:min|exclusiveMin)/.test(keyword)
+        ? Math.max
+        : /^(?:max|exclusiveMax)/.test(keyword)
+          ? Math.min
+          : undefined;
+      return bound ? [[keyword, bound(Number(a[keyword]), Number(b[keyword]))]] : [];
+    });
+  return Object.fromEntries(limits);
 }
 
 function byType({ const: only, ...shape }: Shape): Shape[] {

@@ -23,8 +23,8 @@ export interface RouteSnapshot extends Dates {
   status?: number;
   response?: JsonSchema;
   security?: Security;
-  /** It is limited by host, subdomain, protocol or a function. */
-  restricted?: true;
+  /** What it is limited to, such as `subdomain admin` or `function`. */
+  restricted?: string[];
 }
 
 /** Everything about a version that a client can depend on. */
@@ -49,7 +49,10 @@ export function snapshotOf(engine: Engine, table: VersionTable): Snapshot {
     definitions,
   )) {
     const key = `${shapeOfTemplate(path)} ${method}`;
-    const restricted = served.route.conditions.length > 0 || undefined;
+    const limits = served.route.conditions.map(({ identity }) =>
+      typeof identity === 'string' ? identity : 'function',
+    );
+    const restricted = limits.length ? limits : undefined;
     const first = routes.get(key)?.[1];
     if (!first) {
       const route = {
@@ -65,7 +68,7 @@ export function snapshotOf(engine: Engine, table: VersionTable): Snapshot {
       continue;
     }
     // A later route of the same shape takes what the first one's constraints turn away.
-    first.restricted &&= restricted;
+    first.restricted = first.restricted?.filter((limit) => limits.includes(limit));
     Object.entries(first.params ?? {}).forEach(
       ([name, schema], i) => (first.params![name] = { anyOf: [schema, Object.values(params)[i]] }),
     );

@@ -79,7 +79,7 @@ const RULES = {
     ...COMMON,
     type: either(oneOf(...Object.keys(FIELD_TYPES)), [
       'a JSON Schema',
-      (type) => isRecord(type) && !('~standard' in type),
+      (type) => isRecord(type) && !Object.keys(type).includes('~standard'),
     ]),
   },
   object: { ...NESTED, inline: FLAG },

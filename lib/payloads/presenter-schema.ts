@@ -1,7 +1,7 @@
 import { camelize } from 'inflected';
 import type { Version } from '../versions/version.js';
 import { FIELD_TYPES } from './field-types.js';
-import { orNull, withDefinitions, type JsonSchema } from './json-schema.js';
+import { Definitions, orNull, withDefinitions, type JsonSchema } from './json-schema.js';
 import { setMember } from './map-path.js';
 import { associated, visibleMembers, type Declaration, type Member } from './presenter-members.js';
 
@@ -62,10 +62,15 @@ export function presenterSchema(
   }
 
   function valueOf(member: Member, its: string | undefined): JsonSchema {
-    if (member.kind === 'field')
-      return structuredClone(
-        typeof member.type === 'string' ? FIELD_TYPES[member.type].schema : (member.type ?? {}),
-      );
+    if (member.kind === 'field') {
+      if (typeof member.type === 'string') return { ...FIELD_TYPES[member.type].schema };
+      const { $schema, ...given } = member.type ?? {};
+      const definitions = new Definitions('#/$defs/');
+      Object.keys($defs).forEach((name) => definitions.reserve(name));
+      const schema = definitions.inline(camelize(member.name), given);
+      Object.assign($defs, definitions.schemas);
+      return schema;
+    }
     const one = member.members ? objectOf(member.members, its) : refTo(associated(member), member.view);
     if (member.kind === 'object') return one;
     return member.hashKey === undefined

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
@@ -164,6 +165,32 @@ describe('generate', () => {
       expect(written['spec/controllers/api/v1/tags-controller.spec.ts']).to.contain(expected);
     });
   }
+
+  it('extends an older controller that has callbacks, and adds only the new actions', async () => {
+    const { written } = await generate(BLOG, 'generate controller posts index search');
+    expect(written['controllers/api/v3/posts.ts'])
+      .to.contain("import Previous from '../v2/posts.js';")
+      .and.contain('extends Previous {\n  search()')
+      .and.not.contain('index');
+  });
+
+  it('writes files that a CommonJS JavaScript project can load', async () => {
+    const files = {
+      'package.json': '{}',
+      'routes.js':
+        "module.exports = require('koa-versioned-routes').draw({ controllers: __dirname + '/controllers' }, ({ version, get }) => {\n  version(1, () => get('a/x'));\n});",
+      'controllers/v1/a.js': 'module.exports = { x() {} };',
+    };
+    const { all } = await generate(
+      (await generate(files, 'bump --controllers')).all,
+      'generate controller tags',
+    );
+    const script =
+      "const routes = require('./routes.js'); routes.ready().then(() => console.log(routes.table({ version: 2 }).map((row) => row.to).join()))";
+    expect(
+      spawnSync(process.execPath, ['-e', script], { cwd: projectWith(all), encoding: 'utf8' }).stdout,
+    ).to.equal('v2/a#x,v2/tags#index,v2/tags#show\n');
+  });
 
   it('does not redeclare a guarded route without its guard', async () => {
     const { written, out } = await generate(BLOG, 'generate controller posts index');

@@ -94,6 +94,20 @@ describe('snapshot', () => {
     ).to.contain('can no longer be asked for with Accept');
   });
 
+  it("lets check catch a version's sunset that has moved earlier", async () => {
+    const snapshot = JSON.stringify({
+      ...JSON.parse(Object.values(recorded())[0]),
+      sunset: '2099-01-01T00:00:00.000Z',
+    });
+    const project = projectWith({
+      ...edited('routes.ts', 'deprecated:', "sunset: '2098-01-01', deprecated:"),
+      'api-snapshots/a.json': snapshot,
+    });
+    expect((await cli(project, 'check')).out).to.contain(
+      'It has its sunset on 2098-01-01, and not on 2099-01-01.',
+    );
+  });
+
   it('records a break only with --force', async () => {
     const project = projectWith({ ...retyped, ...recorded() });
     expect((await cli(project, 'diff api-snapshots/api-v1.json 1')).out).to.contain(

@@ -63,6 +63,10 @@ export function initCommand(command: Command, session: Session): void {
         );
       const folder = path.dirname(routesFile);
       const project = new Project(routesFile, path.join(folder, 'controllers'));
+      if (!project.typed && !project.esm)
+        throw new Error(
+          'The routes file is an ES module, and this project is CommonJS. End its name in .mjs.',
+        );
       const controller = path.join(
         project.controllersFolder,
         'api/v1',

@@ -1,7 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import MagicString from 'magic-string';
 import type { Action } from '../../controllers/action-lookup.js';
+import { registrationsOf } from '../../controllers/callbacks.js';
+import { loadControllers, toFolder } from '../../controllers/load-controllers.js';
+import { actionKey, hasMethod } from '../../controllers/members.js';
+import type { Engine } from '../../engine.js';
 import type { VersionTable } from '../../table/tables.js';
 import { compareVersions, type ParsedVersion } from '../../versions/version.js';
 import { readText } from '../routes-file.js';
@@ -41,22 +45,64 @@ export async function subclasses(
       path.basename(older!),
     );
     const from = literal(importPath(file, older!));
-    const exported = Object.entries((await engine.importFile(older!)) as object).find(
-      ([, each]) => each === value,
-    )?.[0];
-    const binding = exported === 'default' ? 'Previous' : `{ ${exported} as Previous }`;
+    const exported = await exportName(engine, older!, value);
     const definition =
       typeof value === 'function'
         ? `class ${pascalName(name)}Controller extends Previous {}`
         : '{ ...Previous };';
-    files.set(
-      file,
-      exported === undefined
-        ? `export * from ${from};\n`
-        : `import ${binding} from ${from};\n\nexport default ${definition}\n`,
-    );
+    if (/^\s*(?:module\.)?exports\b/m.test(readText(older!))) {
+      const member = exported === undefined || exported === 'default' ? '' : `[${literal(exported)}]`;
+      files.set(file, `const Previous = require(${from})${member};\n\nmodule.exports = ${definition}\n`);
+    } else
+      files.set(
+        file,
+        exported === undefined
+          ? `export * from ${from};\n`
+          : `${importAsPrevious(exported, from)}\n\nexport default ${definition}\n`,
+      );
   }
   return files;
+}
+
+const exportName = async (engine: Engine, file: string, value: object): Promise<string | undefined> =>
+  Object.entries((await engine.importFile(file)) as object).find(([, each]) => each === value)?.[0];
+
+const importAsPrevious = (exported: string, from: string): string =>
+  `import ${exported === 'default' ? 'Previous' : `{ ${exported} as Previous }`} from ${from};`;
+
+/** The older class that a new controller has to extend, or else take over its routes without its guards and validation. */
+export async function guardedParent(
+  { engine, api }: Workspace,
+  version: ParsedVersion,
+  name: string,
+  file: string,
+): Promise<{ controller: string; importLine: string; has: (action: string) => boolean } | undefined> {
+  const paths = [...api.versions.lineage(version).slice(1), undefined].map((each) =>
+    [api.moduleOf(each), name].filter(Boolean).join('/'),
+  );
+  const folder = toFolder(engine.controllers);
+  const library =
+    folder !== undefined && existsSync(folder)
+      ? await loadControllers(folder, paths, engine.importFile)
+      : undefined;
+  const controller = paths.find((each) => library?.get(each));
+  const { value, file: older } = library?.get(controller ?? '') ?? {};
+  if (
+    !controller ||
+    !older ||
+    typeof value !== 'function' ||
+    !(registrationsOf(value).length > 0 || 'contracts' in value)
+  )
+    return undefined;
+  const importLine = importAsPrevious(
+    (await exportName(engine, older, value)) ?? 'default',
+    literal(importPath(file, older)),
+  );
+  return {
+    controller,
+    importLine,
+    has: (action) => hasMethod(value, action) || hasMethod(value, actionKey(action)),
+  };
 }
 
 /** Copies of everything in the folders that are named after the newest version that has any. */
@@ -65,7 +111,10 @@ export function copies(
   previous: VersionTable,
   next: ParsedVersion,
 ): Map<string, string | Buffer> {
-  const roots = [path.dirname(project.controllersFolder), project.specFolder];
+  const beside = ['presenters', 'requests', 'payloads'].map((name) =>
+    path.join(project.controllersFolder, '..', name),
+  );
+  const roots = [project.controllersFolder, ...beside, project.specFolder];
   const all = [...new Set(roots.flatMap(filesUnder))];
   for (const version of api.versions.lineage(previous.version)) {
     const own = api.moduleOf(version).split('/');

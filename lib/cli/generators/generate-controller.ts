@@ -7,6 +7,7 @@ import { acceptFor } from '../../negotiation/negotiator.js';
 import type { Api } from '../../table/api.js';
 import type { ServedRoute, VersionTable } from '../../table/tables.js';
 import type { ParsedVersion } from '../../versions/version.js';
+import { guardedParent } from './carry-forward.js';
 import { editRoutes } from './edit-routes.js';
 import { filesUnder } from './project.js';
 
@@ -30,11 +31,12 @@ const STANDARD = new Map<string, [method: string, ending: string]>([
 
 /** A controller in a version's folder, its spec, and the routes that it needs. */
 export async function generateController(
-  { project, api, inFolder }: Workspace,
+  workspace: Workspace,
   table: VersionTable,
   name: string,
   given: readonly string[],
 ): Promise<Scaffold> {
+  const { project, api, inFolder } = workspace;
   const { version } = table;
   const actions = given.length ? [...new Set(given)] : ['index', 'show'];
   const folder = path.join(project.controllersFolder, api.moduleOf(version));
@@ -60,14 +62,28 @@ export async function generateController(
     const bare = sample ?? `${api.declaration.prefix.replace(/:\w+/g, '1')}/${name}${ending}`;
     return { action, method: served?.verbs[0] ?? method, path: api.segment?.insert(bare, version) ?? bare };
   });
+  const parent = await guardedParent(workspace, version, name, file);
   const spec = project.specFor(file);
   const files = new Map([
-    [file, controllerTemplate(project, name, actions)],
+    [
+      file,
+      controllerTemplate(
+        project,
+        name,
+        actions.filter((action) => !parent?.has(action)),
+        parent?.importLine,
+      ),
+    ],
     [spec, controllerSpecTemplate(project, spec, name, specVersion(api, version), requests)],
   ]);
   const notes = inFolder
     ? []
     : [`Add it to the controllers map as ${literal(`${api.moduleOf(version)}/${name}`)}.`];
+
+  if (parent)
+    notes.push(
+      `It extends ${parent.controller}, to keep that one's callbacks and contracts. Override the actions that change, and give the spec what they require.`,
+    );
 
   // A route that only cascades keeps its old controller, so it has to be declared again.
   const unrouted = actions.filter((action) => {

@@ -34,7 +34,7 @@ interface Manifest {
 /** A user's project, and the habits that generated files should follow. */
 export class Project {
   readonly root: string;
-  /** Such as `.ts`. */
+  /** Of new files, such as `.ts`. They are ES modules, so among CommonJS JavaScript it is `.mjs`. */
   readonly extension: string;
   readonly typed: boolean;
   readonly esm: boolean;
@@ -52,10 +52,11 @@ export class Project {
     const nested =
       /^(?:config|src|app)$/.test(path.basename(folder)) && !existsSync(path.join(folder, 'package.json'));
     this.root = nested ? path.dirname(folder) : folder;
-    this.extension = path.extname(routesFile);
-    this.typed = this.extension.endsWith('ts');
+    const extension = path.extname(routesFile);
+    this.typed = extension.endsWith('ts');
     this.#manifest = manifestAbove(this.root);
-    this.esm = this.#manifest.type === 'module' || this.extension.startsWith('.m');
+    this.esm = this.#manifest.type === 'module' || extension.startsWith('.m');
+    this.extension = this.typed || this.esm ? extension : '.mjs';
     this.runner = ['mocha', 'vitest'].find((name) => this.dependsOn(name)) ?? 'node:test';
     const specs = ['spec', 'test', 'tests'].find((name) => existsSync(path.join(this.root, name))) ?? 'spec';
     this.specFolder = path.join(this.root, specs);

@@ -52,14 +52,19 @@ const BODIES = new Map([
   ['destroy', 'this.ctx.status = 204;'],
 ]);
 
-export function controllerTemplate({ typed }: Project, name: string, actions: readonly string[]): string {
+export function controllerTemplate(
+  { typed }: Project,
+  name: string,
+  actions: readonly string[],
+  importParent?: string,
+): string {
   const methods = actions.map((action) => {
     const returns = typed ? `: ${action === 'destroy' ? 'void' : 'object'}` : '';
     return `  ${camelize(action, false)}()${returns} {\n    ${BODIES.get(action) ?? 'return {};'}\n  }\n`;
   });
-  return `import { Controller } from 'koa-versioned-routes';
+  return `${importParent ?? "import { Controller } from 'koa-versioned-routes';"}
 
-export default class ${pascalName(name)}Controller extends Controller {
+export default class ${pascalName(name)}Controller extends ${importParent ? 'Previous' : 'Controller'} {
 ${methods.join('\n')}}
 `;
 }
