@@ -1,3 +1,4 @@
+import { isThenable } from '../errors/check-options.js';
 import type { Version } from '../versions/version.js';
 import { FIELD_TYPES } from './field-types.js';
 import { setMember } from './map-path.js';
@@ -78,7 +79,7 @@ function readKey(key: string): string {
 function condition({ if: test, name, place }: Member): NonNullable<Member['if']> {
   return (row, options, version) => {
     const result = test!(row, options, version);
-    return result instanceof Promise
+    return isThenable(result)
       ? place.fail(`The "if" of "${name}" returned a promise. Do the waiting in the action.`)
       : result;
   };

@@ -1,5 +1,5 @@
 import type { Context } from 'koa';
-import { toList } from '../errors/check-options.js';
+import { isThenable, toList } from '../errors/check-options.js';
 import type { Source } from '../errors/source.js';
 import type { Surroundings } from '../dsl/declarations.js';
 
@@ -38,8 +38,7 @@ export function conditionsOf(
     const holds = (ctx: Context): boolean => {
       const result: unknown = test(ctx);
       // A promise is truthy, so this constraint would let every request in.
-      if (result instanceof Promise)
-        source.fail('A constraint returned a promise. Do the waiting in a middleware.');
+      if (isThenable(result)) source.fail('A constraint returned a promise. Do the waiting in a middleware.');
       return Boolean(result);
     };
     conditions.push({ identity: test, holds });

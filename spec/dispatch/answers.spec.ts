@@ -220,6 +220,13 @@ for (const [name, Host] of [
       expect(send.errors[0].message).to.contain('A constraint returned a promise');
     });
 
+    it('does the same for a thenable, such as a Knex query', async () => {
+      const query = { then: (resolve) => resolve(false) };
+      const send = await serve(({ get }) => get('a', { to: says('a'), constraints: () => query }), { Host });
+      expect((await send('GET /a')).status).to.equal(500);
+      expect(send.errors[0].message).to.contain('A constraint returned a promise');
+    });
+
     it("works under koa-mount, beside the app's own router and body parser", async () => {
       const router = new Router().put('/shop/api/b', says('own router'));
       const send = await start({

@@ -185,6 +185,7 @@ describe('definePresenter', () => {
     [() => shown(({ field }) => field('a', { versions: '3.x' })), 'is not a version'],
     [() => shown(({ field }) => field('a', { source: async () => 1 })), 'a function that is not async'],
     [() => shown(({ field }) => field('a', { if: () => Promise.resolve(false) }), {}), 'returned a promise'],
+    [() => shown(({ field }) => field('b', { if: () => ({ then() {} }) }), {}), '"b" returned a promise'],
     [() => shown(({ view }) => view('a', () => view('b', () => {}))), 'cannot be inside another'],
     [() => shown(({ field }) => field(7)), 'needs a name'],
     [() => shown(({ object }) => object('a')), 'either a block or a presenter'],
