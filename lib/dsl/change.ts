@@ -1,5 +1,13 @@
 import type { Context } from 'koa';
-import { checkOptions, FUNCTION, isRecord, oneOrMany, TEXT, type Rules } from '../errors/check-options.js';
+import {
+  checkOptions,
+  FUNCTION,
+  hasBrand,
+  isRecord,
+  oneOrMany,
+  TEXT,
+  type Rules,
+} from '../errors/check-options.js';
 import { Source } from '../errors/source.js';
 import type { JsonSchema } from '../payloads/json-schema.js';
 
@@ -62,5 +70,4 @@ export function change(definition: Change): Change {
   });
 }
 
-export const isChange = (value: unknown): boolean =>
-  typeof value === 'object' && value !== null && BRAND in value;
+export const isChange = (value: unknown): boolean => hasBrand(value, BRAND);

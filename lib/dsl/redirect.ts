@@ -1,5 +1,5 @@
 import type { Context } from 'koa';
-import { checkOptions, oneOf } from '../errors/check-options.js';
+import { checkOptions, hasBrand, oneOf } from '../errors/check-options.js';
 import { Source } from '../errors/source.js';
 import { show } from '../errors/wording.js';
 
@@ -39,7 +39,6 @@ export function redirect(target: RedirectTarget, options: RedirectOptions = {}):
   });
 }
 
-export const isRedirect = (value: unknown): value is Redirect =>
-  typeof value === 'object' && value !== null && BRAND in value;
+export const isRedirect = (value: unknown): value is Redirect => hasBrand(value, BRAND);
 
 export const PLACEHOLDER = /%\{(\w+)\}/g;

@@ -13,6 +13,9 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
 
+export const hasBrand = (value: unknown, brand: symbol): boolean =>
+  typeof value === 'object' && value !== null && brand in value;
+
 export const toList = <T>(value: T | readonly T[] | null | undefined): readonly T[] =>
   value == null ? [] : Array.isArray(value) ? (value as T[]) : [value as T];
 

@@ -7,6 +7,7 @@ import { requireEngine, type Engine } from '../engine.js';
 import { checkOptions, FLAG, TEXT } from '../errors/check-options.js';
 import { acceptFor } from '../negotiation/negotiator.js';
 import { versionInHost } from '../negotiation/strategies.js';
+import { remember } from '../remember.js';
 import type { RouteSet } from '../route-set.js';
 import type { VersionTable } from '../table/tables.js';
 import { describeEnding, isEnding, isRetired } from '../versions/lifecycle.js';
@@ -98,8 +99,7 @@ class Docs {
   }
 
   #document(table: VersionTable, ctx: Context): OpenApiDocument {
-    const document = this.#documents.get(table) ?? documentOf(this.engine, table);
-    this.#documents.set(table, document);
+    const document = remember(this.#documents, table, () => documentOf(this.engine, table));
     if (this.engine.openapi.servers) return document;
     const named = versionInHost(ctx.hostname, table.api.versions);
     const host = ctx.host.slice(named ? named.length + 1 : 0);

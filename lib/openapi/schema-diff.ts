@@ -1,5 +1,6 @@
 import { toList } from '../errors/check-options.js';
 import { listOf } from '../errors/wording.js';
+import { remember } from '../remember.js';
 import { shapesOf, type Shape } from './schema-shapes.js';
 
 /** One way in which two schemas differ. */
@@ -49,8 +50,7 @@ export class SchemaDiff {
     const [a, b] = [older, newer].map((schema) =>
       Object.keys(schema ?? {}).join() === '$ref' ? json(schema) : schema,
     );
-    const known = this.#known.get(a) ?? new Map<unknown, SchemaDifference[]>();
-    this.#known.set(a, known);
+    const known = remember(this.#known, a, () => new Map<unknown, SchemaDifference[]>());
     const cached = known.get(b);
     if (cached) return cached;
     // A recursive schema meets itself here, and its differences are reported where it was first met.

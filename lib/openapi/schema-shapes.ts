@@ -1,6 +1,6 @@
 import { isRecord, toList } from '../errors/check-options.js';
 import type { JsonSchema } from '../payloads/json-schema.js';
-import { memberOf } from '../payloads/map-path.js';
+import { memberOf, unescapeKey } from '../payloads/map-path.js';
 
 /** One alternative of a schema: a single type, with no reference or union left at its top. */
 export interface Shape extends JsonSchema {
@@ -31,7 +31,7 @@ export function shapesOf(schema: unknown, root: unknown, seen: readonly string[]
     const target = $ref
       .split('/')
       .slice(1)
-      .reduce((value, step) => memberOf(value, step.replaceAll('~1', '/').replaceAll('~0', '~')), root);
+      .reduce((value, step) => memberOf(value, unescapeKey(step)), root);
     parts.push(shapesOf(target, root, [...seen, $ref]));
   }
   const combined = parts.reduce(

@@ -38,7 +38,7 @@ export function parsePlace(text: string): Place {
       indices.push(index ? Number(index) : ITEM);
       end = open;
     }
-    const key = segment.slice(0, end).replaceAll('~1', '/').replaceAll('~0', '~');
+    const key = unescapeKey(segment.slice(0, end));
     return i === 0 && key === '' && indices.length > 0 ? indices.reverse() : [key, ...indices.reverse()];
   });
 }
@@ -53,6 +53,8 @@ export function formatPlace(place: Place): string {
 }
 
 export const escapeKey = (key: string): string => key.replaceAll('~', '~0').replaceAll('/', '~1');
+
+export const unescapeKey = (text: string): string => text.replaceAll('~1', '/').replaceAll('~0', '~');
 
 /** Whether a step of a place can be a step of a map's path. An index may have been written as a key. */
 export const fits = (step: Place[number] | undefined, pattern: MapPath[number]): boolean =>

@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { checkOptions, isRecord, RECORD, TEXT } from '../errors/check-options.js';
+import { checkOptions, hasBrand, isRecord, RECORD, TEXT } from '../errors/check-options.js';
 import { listOf } from '../errors/wording.js';
 import { isSchema } from './faults.js';
 import { parseMapPath, valueAt, type MapPath } from './map-path.js';
@@ -54,8 +54,7 @@ export function variants<const To extends string | undefined = undefined>(
   return Object.freeze({ ...union, to: to as To, [BRAND]: true });
 }
 
-export const isVariants = (value: unknown): value is Variants =>
-  typeof value === 'object' && value !== null && BRAND in value;
+export const isVariants = (value: unknown): value is Variants => hasBrand(value, BRAND);
 
 function byDiscriminator(options: ByDiscriminator): Omit<Variants, 'to'> {
   const { by, cases } = checkOptions<ByDiscriminator>('variants()', options, { by: TEXT, cases: RECORD });
