@@ -2,7 +2,7 @@
 import Knex from 'knex';
 import { RequestCounter } from 'koa-versioned-routes/usage';
 import { startPostgres } from '../spec/support/postgres.js';
-import { median, printMachine } from './report.js';
+import { median, printMachine, rounded } from './report.js';
 
 const CALLERS = 100;
 const ROUND_MS = 1500;
@@ -48,7 +48,7 @@ for (const keys of [1, 1000]) {
     keys,
     'upserts a second': upserts,
     'bumps a second': bumps,
-    ratio: Number((bumps / upserts).toFixed(1)),
+    ratio: rounded(bumps / upserts, 1),
   });
 }
 console.table(results);

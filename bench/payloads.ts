@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { definePresenter, defineRequest, variants } from 'koa-versioned-routes/payloads';
 import { z } from 'zod';
-import { median, printMachine } from './report.js';
+import { median, printMachine, rounded } from './report.js';
 
 const rows = Array.from({ length: 100 }, (_, id) => ({
   id,
@@ -57,7 +57,7 @@ function compare(what: string, times: number, ...contenders: ((i: number) => unk
     what,
     'plain ns': Math.round(plain),
     'presenter ns': Math.round(presenter),
-    ratio: Number((presenter / plain).toFixed(2)),
+    ratio: rounded(presenter / plain),
   };
 }
 
@@ -101,12 +101,12 @@ for (const [what, qty] of [
       times[i].push(performance.now() - start);
     }
   }
-  const [small, large] = times.map((each) => Number(median(each).toFixed(1)));
+  const [small, large] = times.map((each) => rounded(median(each), 1));
   growth.push({
     request: what,
     '1,000 items ms': small,
     '10,000 items ms': large,
-    ratio: Number((large / small).toFixed(1)),
+    ratio: rounded(large / small, 1),
   });
 }
 console.table(growth);

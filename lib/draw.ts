@@ -1,7 +1,6 @@
 import type { Controllers } from './controllers/load-controllers.js';
 import type { Search } from './dispatch/dispatcher.js';
 import type { RenderError } from './dispatch/problems.js';
-import { pathFor, urlFor } from './dispatch/links.js';
 import { standInContext } from './dispatch/stand-in-context.js';
 import { declare } from './dsl/declare.js';
 import type { Block } from './dsl/dsl.js';
@@ -123,8 +122,7 @@ function toRouteSet(engine: Engine): RouteSet {
     versions: (options) =>
       engine.plan.apis.length ? engine.tablesOf({ api: options?.api }).map(({ version }) => version) : [],
     routers: () => [...engine.dispatcher.routers],
-    pathFor: (name, params, options) => pathFor(engine.tables, name, params ?? {}, options ?? {}),
-    urlFor: (name, params, options) => urlFor(engine.tables, name, params ?? {}, options ?? {}),
+    ...engine.linker,
     recognize(request) {
       const search = engine.dispatcher.search(standInContext(request));
       return search instanceof Promise ? search.then(recognitionOf) : recognitionOf(search);

@@ -1,5 +1,4 @@
 import { ActionLookup, wantedControllers } from './controllers/action-lookup.js';
-import type { Linker } from './controllers/controller.js';
 import { importFile, type ImportFile } from './controllers/import-file.js';
 import { loadControllers, type Controllers } from './controllers/load-controllers.js';
 import { lostGuards } from './controllers/lost-guards.js';
@@ -10,7 +9,7 @@ import { RouterBuilder, type FindAction } from './dispatch/routers.js';
 import { RoutesError } from './errors/source.js';
 import { listOf } from './errors/wording.js';
 import type { OpenApiOptions } from './openapi/options.js';
-import type { TableOptions } from './route-set.js';
+import type { RouteSet, TableOptions } from './route-set.js';
 import type { Plan } from './table/plan.js';
 import { declaredRows, servedRows, type RouteRow } from './table/rows.js';
 import { buildTables, isVersioned, type Table, type VersionTable } from './table/tables.js';
@@ -56,9 +55,9 @@ export class Engine {
 
   readonly findAction: FindAction = (route, version) => this.lookup?.find(route, version);
 
-  readonly linker: Linker = {
-    pathFor: (name, params, options) => pathFor(this.tables, name, params ?? {}, options),
-    urlFor: (name, params, options) => urlFor(this.tables, name, params ?? {}, options),
+  readonly linker: Pick<RouteSet, 'pathFor' | 'urlFor'> = {
+    pathFor: (name, params, options) => pathFor(this.tables, name, params ?? {}, options ?? {}),
+    urlFor: (name, params, options) => urlFor(this.tables, name, params ?? {}, options ?? {}),
   };
 
   /** Loads the controllers, and lists what is missing or unsafe. */

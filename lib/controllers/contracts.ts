@@ -8,7 +8,7 @@ import type { Presenter, PresentOptions } from '../payloads/presenter-types.js';
 import { toVersion, type Version } from '../versions/version.js';
 import type { Action } from './action-lookup.js';
 import { hasAnswered } from './callbacks.js';
-import { actionKey, hasMethod } from './members.js';
+import { actionKey, hasAction } from './members.js';
 
 /** What an action takes and gives. It is both enforced and documented. */
 export interface Contract {
@@ -103,10 +103,7 @@ function checkSpelling(controller: object, action: string, contract: Contract | 
 
   const stray = keys.find(
     (key) =>
-      Math.abs(key.length - action.length) < 2 &&
-      nearest(key, [action]) &&
-      !hasMethod(controller, key) &&
-      !hasMethod(controller, actionKey(key)),
+      Math.abs(key.length - action.length) < 2 && nearest(key, [action]) && !hasAction(controller, key),
   );
   if (stray)
     throw new TypeError(`it has a contract for "${stray}", but no such action. Did you mean "${action}"?`);

@@ -1,5 +1,4 @@
 import type { Middleware } from 'koa';
-import { toList } from '../errors/check-options.js';
 import { listOf } from '../errors/wording.js';
 import type { Api } from '../table/api.js';
 import { handlingOf } from '../table/handling.js';
@@ -49,9 +48,7 @@ function lostGuard(
     around.handling.slice(around.versionsAt).some(({ middleware }) => middleware != null)
   )
     return undefined;
-  const skipped = [...api.optionsUpTo(version), ...around.handling].flatMap(({ skipMiddleware }) =>
-    toList(skipMiddleware),
-  );
+  const skipped = api.skippedBy(route, version);
   const lostFrom = (older: Route): Middleware[] =>
     scopedMiddleware(older).filter((each) => !handling.middleware.includes(each) && !skipped.includes(each));
 

@@ -38,6 +38,10 @@ export const fieldOf = (controller: object, name: string): Method | undefined =>
 export const hasMethod = (controller: object, name: string): boolean =>
   methodsOf(controller).has(name) || fieldOf(controller, name) !== undefined;
 
+/** Whether a controller has an action, as it is written or in camel case. */
+export const hasAction = (controller: object, name: string): boolean =>
+  hasMethod(controller, name) || hasMethod(controller, actionKey(name));
+
 /** Calls whatever the instance has under a name, be it a method or a field. */
 export const memberCaller = (name: string): Method =>
   function (...args) {

@@ -1,5 +1,7 @@
+import type { Middleware } from 'koa';
 import type { ApiDeclaration, VersionDeclaration } from '../dsl/declarations.js';
 import type { ApiOptions, VersionFrom, VersionOptions } from '../dsl/options.js';
+import { toList } from '../errors/check-options.js';
 import { VersionSet } from '../versions/version-set.js';
 import type { ParsedVersion } from '../versions/version.js';
 import type { Route } from './route.js';
@@ -48,6 +50,13 @@ export class Api {
       .lineage(version)
       .map((each) => this.declared(each).options)
       .reverse();
+  }
+
+  /** The middleware that a route, its scopes or the versions up to this one say to skip. */
+  skippedBy({ around }: Route, version: ParsedVersion): Middleware[] {
+    return [...this.optionsUpTo(version), ...around.handling].flatMap(({ skipMiddleware }) =>
+      toList(skipMiddleware),
+    );
   }
 
   /** What a version declared or inherited, or with no version, what all of them share. */

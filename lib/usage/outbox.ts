@@ -14,6 +14,7 @@ interface Batch {
   uncertainSince?: number;
 }
 
+const UNANSWERED = 'a write got no answer, and sending it again could count it twice.';
 const GATHER_MS = 25;
 const LONGEST_PAUSE_MS = 2000;
 const HURRIED_PAUSE_MS = 100;
@@ -102,7 +103,7 @@ export class Outbox {
         );
     }
     if (batch.uncertainSince && (!this.#hasReceipts || Date.now() - batch.uncertainSince > RESEND_MS)) {
-      return void this.#drop(batch, 'a write got no answer, and sending it again could count it twice.');
+      return void this.#drop(batch, UNANSWERED);
     }
 
     batch.number ??= ++this.#lastNumber;
@@ -124,12 +125,7 @@ export class Outbox {
     }
     if (delivery.outcome === 'unknown') {
       batch.uncertainSince ??= Date.now();
-      if (!receipt)
-        this.#drop(
-          batch,
-          'a write got no answer, and sending it again could count it twice.',
-          delivery.error,
-        );
+      if (!receipt) this.#drop(batch, UNANSWERED, delivery.error);
     }
     return this.#noteFailure(delivery);
   }

@@ -1,6 +1,5 @@
 import type { Middleware } from 'koa';
 import type { Engine } from '../../engine.js';
-import { toList } from '../../errors/check-options.js';
 import { listOf } from '../../errors/wording.js';
 import { verbsOverlap, type Route } from '../../table/route.js';
 import { nameOfFunction } from '../../table/rows.js';
@@ -74,12 +73,7 @@ export function lostMiddleware({ tables }: Engine): Finding[] {
         ({ middleware }) => Array.isArray(middleware) && middleware.length === 0,
       );
       if (removed || meant || alike.some((older) => older.route === route)) return [];
-      const kept = [
-        ...handling.middleware,
-        ...[...api.optionsUpTo(version), ...route.around.handling].flatMap(({ skipMiddleware }) =>
-          toList(skipMiddleware),
-        ),
-      ];
+      const kept = [...handling.middleware, ...api.skippedBy(route, version)];
       // An inherited block makes its middleware anew, so the same code counts as the same middleware.
       const isLost = (each: Middleware): boolean =>
         !kept.some((other) => other === each || (route.group.depth > 0 && String(other) === String(each)));

@@ -4,12 +4,12 @@ import MagicString from 'magic-string';
 import type { Action } from '../../controllers/action-lookup.js';
 import { registrationsOf } from '../../controllers/callbacks.js';
 import { loadControllers, toFolder } from '../../controllers/load-controllers.js';
-import { actionKey, hasMethod } from '../../controllers/members.js';
+import { hasAction } from '../../controllers/members.js';
 import type { Engine } from '../../engine.js';
 import type { VersionTable } from '../../table/tables.js';
 import { compareVersions, type ParsedVersion } from '../../versions/version.js';
 import { readText } from '../routes-file.js';
-import { filesUnder, importPath } from './project.js';
+import { filesUnder, importPath, relativePath } from './project.js';
 import { parseNodes } from './routes-editor.js';
 import { literal } from './scaffold.js';
 import { pascalName } from './templates.js';
@@ -101,7 +101,7 @@ export async function guardedParent(
   return {
     controller,
     importLine,
-    has: (action) => hasMethod(value, action) || hasMethod(value, actionKey(action)),
+    has: (action) => hasAction(value, action),
   };
 }
 
@@ -181,14 +181,8 @@ function rewrite(
       const target = node.value.startsWith('.')
         ? renamed(path.join(path.dirname(file), node.value))
         : undefined;
-      const relative =
-        target &&
-        path
-          .relative(path.dirname(renamed(file)!), target)
-          .split(path.sep)
-          .join('/');
-      if (relative)
-        result = source[0] + (relative.startsWith('../') ? relative : `./${relative}`) + source[0];
+      const relative = target && relativePath(renamed(file)!, target);
+      if (relative && relative !== './') result = source[0] + relative + source[0];
     } else if (
       isSpec &&
       parent?.type === 'VariableDeclarator' &&

@@ -100,11 +100,15 @@ export class Project {
   }
 }
 
-/** How one file imports another. */
-export function importPath(from: string, to: string): string {
+/** The way from one file to another, starting with `./` or `../`. */
+export function relativePath(from: string, to: string): string {
   const relative = path.relative(path.dirname(from), to).split(path.sep).join('/');
-  return (relative.startsWith('../') ? relative : `./${relative}`).replace(/\.([cm]?)ts$/, '.$1js');
+  return relative.startsWith('../') ? relative : `./${relative}`;
 }
+
+/** How one file imports another. */
+export const importPath = (from: string, to: string): string =>
+  relativePath(from, to).replace(/\.([cm]?)ts$/, '.$1js');
 
 function manifestAbove(folder: string): Manifest {
   const file = path.join(folder, 'package.json');
