@@ -6,9 +6,14 @@ import type { Config } from '../config.js';
 import { lockFolder } from './lock.js';
 import * as blog from './migrations/001-blog.js';
 import * as counters from './migrations/002-counters.js';
+import * as replicaIdentity from './migrations/003-replica-identity.js';
 import { seed } from './seed.js';
 
-const migrations: Record<string, Knex.Migration> = { '001-blog': blog, '002-counters': counters };
+const migrations: Record<string, Knex.Migration> = {
+  '001-blog': blog,
+  '002-counters': counters,
+  '003-replica-identity': replicaIdentity,
+};
 
 const migrationSource: Knex.MigrationSource<string> = {
   getMigrations: () => Promise.resolve(Object.keys(migrations)),

@@ -1,7 +1,4 @@
-import { MAX_ROWS, type Row, type Statement } from './statements.js';
-import type { Delivery } from './send.js';
-
-export type Send = (statement: Statement, patience?: number) => Promise<Delivery>;
+import { MAX_ROWS, type Row } from './statements.js';
 
 /** Takes the oldest rows out of a queue, as many as one statement may hold. */
 export function takeBatch<T extends Row>(queue: Map<string, T>): T[] {

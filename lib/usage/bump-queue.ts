@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { countIn, halves, takeBatch, type Send } from './batches.js';
+import { countIn, halves, takeBatch } from './batches.js';
 import type { CounterTable } from './counter-table.js';
+import type { Send } from './send.js';
 import { upsert, type Row } from './statements.js';
 
 interface Bump extends Row {

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { countIn, halves, takeBatch, type Send } from './batches.js';
+import { countIn, halves, takeBatch } from './batches.js';
+import { codeOf, reasonOf } from './connections.js';
 import type { CounterTable } from './counter-table.js';
-import { TimeoutError, type Delivery } from './send.js';
+import { TimeoutError, type Delivery, type Send } from './send.js';
 import { hasWritersTable, pruneWriters, upsert, WRITER_IDLE_DAYS, type Row } from './statements.js';
-import { UncountedError } from './uncounted-error.js';
+import { UncountedError, warn } from './uncounted-error.js';
 
 interface Batch {
   readonly rows: readonly Row[];
@@ -96,10 +97,10 @@ export class Outbox {
     if (!this.#hasReceipts) {
       const check = await this.send(hasWritersTable(this.shape));
       if (check.outcome !== 'committed') return this.#noteFailure(check);
-      this.#hasReceipts = check.rows[0]?.found === true;
+      this.#hasReceipts = check.rows.length > 0;
       if (!this.#hasReceipts)
         this.#warn(
-          `The table ${this.shape.writers} is missing, so counts are dropped when a write's outcome is unknown. Call createTable().`,
+          `The table ${this.shape.writers} is missing or closed to this role, so counts are dropped when a write's outcome is unknown. Call createTable(), and grant SELECT, INSERT, UPDATE and DELETE on it.`,
         );
     }
     if (batch.uncertainSince && (!this.#hasReceipts || Date.now() - batch.uncertainSince > RESEND_MS)) {
@@ -134,8 +135,9 @@ export class Outbox {
     if (outcome === 'refused') {
       // Perhaps it is the side table that has gone.
       this.#hasReceipts = false;
+      const fix = codeOf(error) === '55000' ? ' Call createTable() as its owner.' : '';
       this.#warn(
-        `Counts are waiting, because ${this.shape.table} cannot be written: ${error.message.split(' - ').at(-1)}.`,
+        `Counts are waiting, because ${this.shape.table} cannot be written: ${reasonOf(error)}.${fix}`,
       );
     }
     return error;
@@ -176,6 +178,6 @@ export class Outbox {
   #warn(message: string): void {
     if (this.#warned.has(message) || this.#warned.size > 20) return;
     this.#warned.add(message);
-    process.emitWarning(message, 'RequestCounterWarning');
+    warn(message);
   }
 }

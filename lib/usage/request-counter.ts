@@ -12,13 +12,14 @@ import {
 } from '../errors/check-options.js';
 
 import { messageOf, show } from '../errors/wording.js';
-import type { Send } from './batches.js';
 import { BumpQueue } from './bump-queue.js';
+import { transact, writeIn } from './connections.js';
 import { CounterTable, type Keys, type KeyValue } from './counter-table.js';
+import { createTables } from './create-tables.js';
 import { Outbox } from './outbox.js';
-import { checkDialect, query, send, within } from './send.js';
-import { createTables, dropTables, sums, upsert, type Filter } from './statements.js';
-import { occasionalWarning, UncountedError } from './uncounted-error.js';
+import { checkDialect, isSerializationFailure, query, sender, within } from './send.js';
+import { dropTables, sums, upsert, type Filter } from './statements.js';
+import { occasionalWarning, UncountedError, warn } from './uncounted-error.js';
 
 /** A value for each key column. */
 export type Key<Name extends string> = Readonly<Record<Name, KeyValue>>;
@@ -79,8 +80,7 @@ export class RequestCounter<const Name extends string = string> {
   constructor(knex: Knex, options: CounterOptions<Name>) {
     checkDialect(knex);
     const { table, keys, maxPending, timeout, onError } = checkOptions('RequestCounter', options, RULES);
-    const write: Send = (statement, patience = 1) =>
-      send(knex, statement, (timeout ?? 5000) * patience, this.#stop.signal);
+    const write = sender(knex, timeout ?? 5000, this.#stop.signal);
     this.#knex = knex;
     this.#shape = new CounterTable(table ?? 'request_counters', keys ?? []);
     this.#onError = onError ?? occasionalWarning();
@@ -88,22 +88,14 @@ export class RequestCounter<const Name extends string = string> {
     this.#outbox = new Outbox(this.#shape, write, maxPending ?? 50_000, (error) => this.#report(error));
   }
 
-  /** Creates the table and its side table, unless they exist. In a migration, pass the migration's `knex`. */
+  /** Creates the table and its side table, or upgrades those that exist. In a migration, pass the migration's `knex`. */
   async createTable(knex: Knex = this.#knex): Promise<void> {
-    await knex.transaction(async (transaction) => {
-      for (const statement of createTables(this.#shape)) await query(transaction, statement);
-      await query(transaction, upsert(this.#shape, [])).catch((cause: unknown) => {
-        const needs = `the columns ${this.#shape.names.join(', ')} with a unique index on them, request_count, created_at and updated_at`;
-        throw new Error(`The table ${this.#shape.name} exists in another shape. It needs ${needs}.`, {
-          cause,
-        });
-      });
-    });
+    await createTables(knex, this.#shape);
   }
 
   /** Drops both tables, if they exist. */
   async dropTable(knex: Knex = this.#knex): Promise<void> {
-    await query(knex, dropTables(this.#shape));
+    await transact(knex, (transaction) => query(transaction, dropTables(this.#shape)));
   }
 
   /** Adds `by`, or 1, and resolves once that is committed, or written in `transaction`. It is never sent twice. */
@@ -122,8 +114,8 @@ export class RequestCounter<const Name extends string = string> {
     }
     if (this.#closing) throw new Error('This counter is closed. Make a new one.');
     const id = this.#shape.idOf(key);
-    if (transaction) await query(transaction, upsert(this.#shape, [{ id, count: BigInt(count) }]));
-    else await this.#bumps.add(id, BigInt(count));
+    if (!transaction) return this.#bumps.add(id, BigInt(count));
+    await writeIn(transaction, () => query(transaction, upsert(this.#shape, [{ id, count: BigInt(count) }])));
   }
 
   /** The sum of the committed counts that fit a filter. It throws rather than round one past 2^53. */
@@ -207,17 +199,19 @@ export class RequestCounter<const Name extends string = string> {
   }
 
   async #sums(by: readonly string[], where: Filter<string>): Promise<string[][]> {
-    const rows = await query(this.#knex, sums(this.#shape, by, where));
+    const statement = sums(this.#shape, by, where);
+    const rows = await query(this.#knex, statement).catch((error: unknown) => {
+      // Under serializable, or on a standby, even a read can lose to a write.
+      if (!isSerializationFailure(error) || this.#knex.isTransaction) throw error;
+      return query(this.#knex, statement);
+    });
     return rows.map((row) => JSON.parse(Object.values(row)[0] as string) as string[]);
   }
 
   #report(error: UncountedError): void {
     // The handler runs on a response's way out, where its own failure would end the process.
     new Promise((resolve) => resolve(this.#onError(error))).catch((thrown: unknown) => {
-      process.emitWarning(
-        `onError failed (${messageOf(thrown)}) on: ${error.message}`,
-        'RequestCounterWarning',
-      );
+      warn(`onError failed (${messageOf(thrown)}) on: ${error.message}`);
     });
   }
 }

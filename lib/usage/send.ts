@@ -1,7 +1,15 @@
 import type { Knex } from 'knex';
 import { toList } from '../errors/check-options.js';
 import { show } from '../errors/wording.js';
-import type { Statement } from './statements.js';
+import {
+  clientOf,
+  codeOf,
+  isReadOnly,
+  retireIfReadOnly,
+  spareConnections,
+  type Connection,
+} from './connections.js';
+import { readCommitted, type Statement } from './statements.js';
 
 /** How a write ended. */
 export type Delivery =
@@ -15,16 +23,6 @@ export type Delivery =
       readonly error: Error;
     };
 
-interface Pool {
-  acquireConnection(): Promise<Connection>;
-  releaseConnection(connection: Connection): unknown;
-}
-
-interface Connection {
-  __knex__disposed?: unknown;
-  end?: () => Promise<void>;
-}
-
 export async function query(knex: Knex, { sql, bindings }: Statement): Promise<Record<string, unknown>[]> {
   return rowsOf(await knex.raw(sql, bindings));
 }
@@ -33,18 +31,42 @@ export async function query(knex: Knex, { sql, bindings }: Statement): Promise<R
 const rowsOf = (result: unknown): Record<string, unknown>[] =>
   toList((result as { rows?: unknown } | undefined)?.rows ?? result) as Record<string, unknown>[];
 
+export type Send = (statement: Statement, patience?: number) => Promise<Delivery>;
+
+/** Under repeatable read or serializable, two additions to one row conflict. Under read committed, one waits. */
+export const isSerializationFailure = (error: unknown): boolean => codeOf(error) === '40001';
+
+/** Sends statements, and gets round the two refusals that are no fault of theirs. Neither has written anything. */
+export function sender(knex: Knex, timeout: number, stop: AbortSignal): Send {
+  let strictByDefault = false;
+  return async (statement, patience = 1) => {
+    for (let spare = spareConnections(knex); ;) {
+      const relaxed = strictByDefault && !statement.readsOnly;
+      const delivery = await send(
+        knex,
+        relaxed ? readCommitted(statement) : statement,
+        timeout * patience,
+        stop,
+      );
+      if (delivery.outcome === 'committed' || statement.readsOnly || knex.isTransaction) return delivery;
+      if (isSerializationFailure(delivery.error) && !relaxed) strictByDefault = true;
+      else if (!isReadOnly(delivery.error) || spare-- === 0) return delivery;
+    }
+  };
+}
+
 /**
  * Runs one statement in a commit of its own, and never throws. It takes the connection itself,
  * because only then is it known whether a failed statement was ever sent.
  */
-export async function send(
+async function send(
   knex: Knex,
   { sql, bindings }: Statement,
   timeout: number,
   stop: AbortSignal,
 ): Promise<Delivery> {
   if (stop.aborted) return { outcome: 'unsent', error: new Error('The counter was closed.') };
-  const pool = knex.client as Pool;
+  const pool = clientOf(knex);
   const acquiring = pool.acquireConnection();
   let connection: Connection;
   try {
@@ -59,6 +81,7 @@ export async function send(
     return { outcome: 'committed', rows: rowsOf(await within(running, timeout, stop)) };
   } catch (error) {
     const outcome = classify(error as Error);
+    retireIfReadOnly(connection, error);
     if (outcome === 'unknown') {
       // It may be waiting for a reply that never comes, so the pool must not hand it out again.
       connection.__knex__disposed = error;

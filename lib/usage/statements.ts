@@ -4,6 +4,7 @@ import { textOf, type CounterTable, type KeyValue } from './counter-table.js';
 export interface Statement {
   readonly sql: string;
   readonly bindings: readonly string[];
+  readonly readsOnly?: boolean;
 }
 
 /** How much to add to the key with this id. */
@@ -50,24 +51,29 @@ export function upsert(shape: CounterTable, rows: readonly Row[], receipt?: Rece
   };
 }
 
-export const createTables = (shape: CounterTable): Statement[] => [
-  // "IF NOT EXISTS" alone fails when several processes start together.
-  { sql: 'SELECT pg_advisory_xact_lock(hashtext(?))', bindings: [shape.name] },
-  plain(`CREATE TABLE IF NOT EXISTS ${shape.table} (${shape.definitions.join(', ')},
-    request_count bigint NOT NULL DEFAULT 0, created_at timestamptz NOT NULL DEFAULT now(),
-    updated_at timestamptz NOT NULL DEFAULT now(), UNIQUE (${shape.columns.join(', ')}))`),
-  plain(
-    `CREATE TABLE IF NOT EXISTS ${shape.writers} (writer uuid PRIMARY KEY, batch bigint NOT NULL, updated_at timestamptz NOT NULL)`,
-  ),
-];
+/**
+ * The same write, whatever the database's default isolation. Its values go into the text, because only then can two
+ * commands share one message, and so no row stays locked while a COMMIT crosses the network.
+ */
+export function readCommitted({ sql, bindings }: Statement): Statement {
+  let next = 0;
+  const filled = sql.replace(/(?<!\\)\?/g, () => literal(bindings[next++]!));
+  return plain(`SET TRANSACTION ISOLATION LEVEL READ COMMITTED; ${filled}`);
+}
+
+/** An E string reads the same under every setting. Knex would take a question mark for a binding. */
+const literal = (text: string): string =>
+  `E'${text.replace(/['\\?]/g, (mark) => `\\x${mark.charCodeAt(0).toString(16)}`)}'`;
 
 export const dropTables = (shape: CounterTable): Statement =>
   plain(`DROP TABLE IF EXISTS ${shape.table}, ${shape.writers}`);
 
-/** It fails if the counter's own table is missing. */
+/** Gives a row if the side table is there for this role to write. It fails if the counter's own table is missing. */
 export const hasWritersTable = (shape: CounterTable): Statement => ({
-  sql: `SELECT to_regclass(?) IS NOT NULL AS found, (SELECT 1 FROM ${shape.table} LIMIT 0)`,
-  bindings: [shape.writers.replaceAll('\\?', '?')],
+  sql: `SELECT (SELECT 1 FROM ${shape.table} LIMIT 0) FROM unnest('{SELECT,INSERT,UPDATE}'::text[]) AS needed
+    HAVING bool_and(has_any_column_privilege(to_regclass(?), needed))`,
+  bindings: [unescaped(shape.writers)],
+  readsOnly: true,
 });
 
 export const pruneWriters = (shape: CounterTable): Statement =>
@@ -80,8 +86,9 @@ export function sums(shape: CounterTable, by: readonly string[], filter: Filter<
   const tests = Object.entries(filter).flatMap(([name, wanted]) => {
     const column = shape.columnOf(name);
     const bind = (value: unknown): string => (bindings.push(textOf(name, value)), '?');
+    // A list is one binding, since a statement may only have 65,535.
     if (Array.isArray(wanted))
-      return wanted.length ? `${column} IN (${wanted.map(bind).join(', ')})` : 'false';
+      return `${column} = ANY (${bind(arrayOf(wanted.map((value) => textOf(name, value))))})`;
     if (!isRecord(wanted)) return `${column} = ${bind(wanted)}`;
     // As text, 10 would come before 9.
     const compared = (bound: unknown): string =>
@@ -105,4 +112,10 @@ export function sums(shape: CounterTable, by: readonly string[], filter: Filter<
   };
 }
 
-const plain = (sql: string): Statement => ({ sql, bindings: [] });
+const arrayOf = (items: readonly string[]): string =>
+  `{${items.map((item) => `"${item.replace(/["\\]/g, '\\$&')}"`).join()}}`;
+
+export const plain = (sql: string): Statement => ({ sql, bindings: [] });
+
+/** SQL as PostgreSQL gets it, without the escapes that are for Knex. */
+export const unescaped = (sql: string): string => sql.replaceAll('\\?', '?');

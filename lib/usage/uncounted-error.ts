@@ -14,6 +14,8 @@ export class UncountedError extends Error {
   }
 }
 
+export const warn = (message: string): void => process.emitWarning(message, 'RequestCounterWarning');
+
 /** Warns at most every ten seconds, since an outage can drop a count on every request. */
 export function occasionalWarning(): (error: UncountedError) => void {
   let [dropped, quietUntil] = [0, 0];
@@ -21,6 +23,6 @@ export function occasionalWarning(): (error: UncountedError) => void {
     dropped += error.count;
     if (Date.now() < quietUntil) return;
     quietUntil = Date.now() + 10_000;
-    process.emitWarning(`${error.message} (${dropped} so far)`, 'RequestCounterWarning');
+    warn(`${error.message} (${dropped} so far)`);
   };
 }

@@ -74,3 +74,16 @@ export async function eventually(test) {
     await sleep(20);
   }
 }
+
+export async function warningsDuring(work) {
+  const [warnings, listeners] = [[], process.listeners('warning')];
+  process.removeAllListeners('warning').on('warning', ({ message }) => warnings.push(message));
+  try {
+    await work(warnings);
+    await sleep(5);
+  } finally {
+    process.removeAllListeners('warning');
+    for (const listener of listeners) process.on('warning', listener);
+  }
+  return warnings;
+}

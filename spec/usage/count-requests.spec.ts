@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { expect } from 'chai';
 import Koa from 'koa';
 import { countRequests, RequestCounter, UncountedError } from '../../lib/usage/index.js';
-import { connect, eventually, freshUrl, proxyTo } from '../support/database.js';
+import { connect, eventually, freshUrl, proxyTo, warningsDuring } from '../support/database.js';
 import { ownPostgres } from '../support/postgres.js';
 import { failure, listen } from '../support/serve.js';
 
@@ -54,19 +54,6 @@ async function underTraffic(send, disturb) {
   await disturb(() => answered).finally(() => (done = true));
   await callers;
   return answered;
-}
-
-async function warningsDuring(work) {
-  const [warnings, listeners] = [[], process.listeners('warning')];
-  process.removeAllListeners('warning').on('warning', ({ message }) => warnings.push(message));
-  try {
-    await work(warnings);
-    await sleep(5);
-  } finally {
-    process.removeAllListeners('warning');
-    for (const listener of listeners) process.on('warning', listener);
-  }
-  return warnings;
 }
 
 const isBatch = (sql) => sql.includes('json_populate_recordset');
