@@ -13,11 +13,12 @@ import {
 
 import { messageOf, show } from '../errors/wording.js';
 import { BumpQueue } from './bump-queue.js';
+import { checkKnex } from './check-knex.js';
 import { transact, writeIn } from './connections.js';
 import { CounterTable, type Keys, type KeyValue } from './counter-table.js';
 import { createTables } from './create-tables.js';
 import { Outbox } from './outbox.js';
-import { checkDialect, isSerializationFailure, query, sender, within } from './send.js';
+import { isSerializationFailure, query, sender, within } from './send.js';
 import { dropTables, sums, upsert, type Filter } from './statements.js';
 import { occasionalWarning, UncountedError, warn } from './uncounted-error.js';
 
@@ -78,7 +79,7 @@ export class RequestCounter<const Name extends string = string> {
   #closing: Promise<void> | undefined;
 
   constructor(knex: Knex, options: CounterOptions<Name>) {
-    checkDialect(knex);
+    checkKnex(knex);
     const { table, keys, maxPending, timeout, onError } = checkOptions('RequestCounter', options, RULES);
     const write = sender(knex, timeout ?? 5000, this.#stop.signal);
     this.#knex = knex;

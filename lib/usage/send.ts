@@ -1,6 +1,5 @@
 import type { Knex } from 'knex';
 import { toList } from '../errors/check-options.js';
-import { show } from '../errors/wording.js';
 import {
   clientOf,
   codeOf,
@@ -133,15 +132,3 @@ export function within<T>(work: Promise<T>, timeout: number, stop?: AbortSignal)
 }
 
 const ignore = (): void => {};
-
-export function checkDialect(knex: Knex): void {
-  const { dialect, driverName } = (knex?.client ?? {}) as { dialect?: string; driverName?: string };
-  if (dialect === undefined)
-    throw new TypeError(`RequestCounter needs a Knex instance first, not ${show(knex)}.`);
-  // CockroachDB and pg-native also call their dialect PostgreSQL.
-  if (dialect !== 'postgresql' || driverName !== 'pg') {
-    throw new TypeError(
-      `RequestCounter does not support ${dialect === 'postgresql' ? driverName : dialect}. Use PostgreSQL, with client: 'pg'.`,
-    );
-  }
-}

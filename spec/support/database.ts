@@ -11,8 +11,8 @@ afterEach(async () => {
   for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
 });
 
-export function connect(url, options = {}) {
-  const knex = Knex({
+export function connect(url, options = {}, open = Knex) {
+  const knex = open({
     client: 'pg',
     connection: url,
     pool: { min: 0, max: 5 },

@@ -1,0 +1,55 @@
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import type { Knex } from 'knex';
+import { show } from '../errors/wording.js';
+
+/** The specs run on exactly these. Before 8.0.3, pg never finishes connecting on today's Node. */
+const OLDEST = { knex: '2.0.0', pg: '8.0.3' };
+
+const accepted = new WeakSet<object>();
+
+/** Refuses a Knex that the counter cannot use. A peer range would also stop the install of an app that never counts. */
+export function checkKnex(knex: Knex): void {
+  const client = (knex?.client ?? {}) as { dialect?: string; driverName?: string; driver?: unknown };
+  const { dialect, driverName, driver } = client;
+  if (dialect === undefined)
+    throw new TypeError(`RequestCounter needs a Knex instance first, not ${show(knex)}.`);
+  // CockroachDB and pg-native also call their dialect PostgreSQL.
+  if (dialect !== 'postgresql' || driverName !== 'pg') {
+    throw new TypeError(
+      `RequestCounter does not support ${dialect === 'postgresql' ? driverName : dialect}. Use PostgreSQL, with client: 'pg'.`,
+    );
+  }
+  if (accepted.has(client)) return;
+  checkVersion('knex', (exported) => typeof exported === 'function' && isClientClass(exported, client));
+  checkVersion('pg', (exported) => driver !== undefined && exported === driver);
+  accepted.add(client);
+}
+
+const isClientClass = ({ prototype }: { prototype?: unknown }, client: object): boolean =>
+  prototype !== Object.prototype && Object.prototype.isPrototypeOf.call(prototype ?? {}, client);
+
+function checkVersion(name: keyof typeof OLDEST, isInUse: (exported: unknown) => boolean): void {
+  const version = loadedVersion(name, isInUse);
+  if (version !== undefined && version.localeCompare(OLDEST[name], 'en', { numeric: true }) < 0) {
+    throw new TypeError(
+      `RequestCounter needs ${name} ${OLDEST[name]} or later, and this is ${name} ${version}. Run: npm install ${name}@latest`,
+    );
+  }
+}
+
+/**
+ * Neither package tells its version, and an app may hold several copies, so this finds the file that the one in use
+ * was loaded from. In a bundle there is no such file, and no answer.
+ */
+function loadedVersion(name: string, isInUse: (exported: unknown) => boolean): string | undefined {
+  // Any path will do, and a bundle may have no import.meta.url.
+  const load = createRequire(process.execPath);
+  for (const [file, loaded] of Object.entries(load.cache)) {
+    const root = /^(.*[\\/]node_modules[\\/][^\\/]+)[\\/]lib[\\/](?:client|index)\.js$/.exec(file)?.[1];
+    if (root === undefined || !isInUse(loaded?.exports)) continue;
+    const manifest = load(path.join(root, 'package.json')) as { name?: string; version?: string };
+    if (manifest.name === name) return manifest.version;
+  }
+  return undefined;
+}
