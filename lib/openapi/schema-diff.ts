@@ -1,5 +1,6 @@
 import { toList } from '../errors/check-options.js';
 import { listOf } from '../errors/wording.js';
+import { isStandIn } from '../payloads/input-schema.js';
 import { remember } from '../remember.js';
 import { shapesOf, type Shape } from './schema-shapes.js';
 
@@ -67,7 +68,9 @@ export class SchemaDiff {
     const [refused, used] = [[] as Shape[], new Set<Shape>()];
     for (const shape of sent) {
       const fitting = taken.filter(
-        (other) => takesType(other, shape) && sameCase(other, shape, sent.length + taken.length > 2),
+        (other) =>
+          (takesType(other, shape) || this.#isOnlyDescribed(shape, other)) &&
+          sameCase(other, shape, sent.length + taken.length > 2),
       );
       const tries = fitting.map((other) => ({
         other,
@@ -100,6 +103,12 @@ export class SchemaDiff {
       differences.push(adds(`changes from ${before} to ${after}`));
     else if (input && used.size < taken.length) differences.push(adds('takes a new case'));
     return [...new Map(differences.map((each) => [json(each), each])).values()];
+  }
+
+  /** Format 1 recorded a coerced date and the like as anything, so to describe one now takes nothing from a client. */
+  #isOnlyDescribed(older: Shape, newer: Shape): boolean {
+    const { format } = this.olderRoot as { format?: unknown };
+    return this.direction === 'input' && format === 1 && older.type === undefined && isStandIn(newer);
   }
 
   #shapes(older: Shape, newer: Shape): SchemaDifference[] {

@@ -11,6 +11,7 @@ import { formatPlace, ITEM, parseMapPath, parsePlace } from './map-path.js';
 import type { OutputOf } from './output-type.js';
 import { PayloadMap } from './payload-map.js';
 import { RequestShape, type Embed, type ShapeAt } from './request-shape.js';
+import { withinSent } from './sent-place.js';
 import type { MapDefinition } from './variants.js';
 
 /** What one version changed. Whatever it leaves out carries forward from the version before. */
@@ -46,7 +47,7 @@ export interface VersionedRequest<Value = unknown> {
   process(input: unknown, version: VersionLike): Promise<Value>;
   /** The same, but it returns the faults. */
   safeProcess(input: unknown, version: VersionLike): Promise<ProcessResult<Value>>;
-  /** A path of the app's, in the client's names. With the client's `input` it is exact inside unions too. */
+  /** A path of the app's, in the client's names. With the client's `input` it is exact inside unions and transforms too. */
   externalPath(path: string, version: VersionLike, input?: unknown): string;
   /** The app's own errors, in the client's names. */
   externalErrors(errors: ModelErrors, version: VersionLike, input?: unknown): Fault[];
@@ -145,7 +146,8 @@ function toRequest<Value>(name: string, shapeAt: ShapeAt): VersionedRequest<Valu
     input: unknown,
   ): ReturnType<typeof parsePlace> => {
     const version = toVersion(like);
-    return shapeAt(version).sourceOf(typeof path === 'string' ? parsePlace(path) : path, version, input);
+    const target = typeof path === 'string' ? parsePlace(path) : path;
+    return withinSent(shapeAt(version).sourceOf(target, version, input), input);
   };
 
   const request: VersionedRequest<Value> = {
@@ -153,7 +155,7 @@ function toRequest<Value>(name: string, shapeAt: ShapeAt): VersionedRequest<Valu
     async safeProcess(input, like) {
       const version = toVersion(like);
       if (isTooDeep(input)) return { success: false, errors: [{ ...TOO_DEEP }], count: 1 };
-      const faults = new Faults();
+      const faults = new Faults(input);
       const data = (await shapeAt(version).process(input, version, [], faults)) as Value;
       return faults.count
         ? { success: false, errors: faults.listed, count: faults.count }
@@ -174,7 +176,7 @@ function toRequest<Value>(name: string, shapeAt: ShapeAt): VersionedRequest<Valu
       return list.map(({ path, detail }) => ({ pointer: toPointer(sourceOf(path, version, input)), detail }));
     },
     invalid: (errors, version, input) => invalidRequest(request.externalErrors(errors, version, input)),
-    jsonSchema: (version) => shapeAt(toVersion(version)).jsonSchema(toVersion(version)),
+    jsonSchema: (version) => shapeAt(toVersion(version)).jsonSchema(toVersion(version), name),
     property(key) {
       const known = new WeakMap<object, RequestShape>();
       return toRequest(`${name}.${key}`, (version) => {

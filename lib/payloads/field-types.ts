@@ -1,5 +1,5 @@
 import { isRecord } from '../errors/check-options.js';
-import { dayOf } from '../versions/lifecycle.js';
+import { toDate, toDay } from './date-values.js';
 import type { JsonSchema } from './json-schema.js';
 import type { FieldType } from './presenter-types.js';
 
@@ -11,26 +11,31 @@ interface Conversion {
   readonly convert: (value: unknown) => unknown;
 }
 
+const DECIMAL = /^[+-]?(\d*)(?:\.(\d*))?(?:e[+-]?\d+)?$/i;
+
+/** The digits of a number's text, without the zeros at either end. */
+function digitsOf(text: string): string | undefined {
+  const [matched, whole = '', fraction = ''] = DECIMAL.exec(text) ?? [];
+  return matched && (/[1-9](?:\d*[1-9])?/.exec(whole + fraction)?.[0] ?? '');
+}
+
+/** Gives nothing if JSON would show other digits than the value has. */
 function toNumber(value: unknown): number | undefined {
-  const text = toText(value);
-  const number = text?.trim() ? Number(text) : NaN;
-  return Number.isFinite(number) ? number : undefined;
+  const text = toText(value)?.trim();
+  const number = text ? Number(text) : NaN;
+  if (!text || !Number.isFinite(number)) return undefined;
+  if (String(number) === text) return number;
+  const digits = digitsOf(text);
+  const isExact = digits === undefined ? Number.isSafeInteger(number) : digits === digitsOf(String(number));
+  return isExact ? number : undefined;
 }
 
 function toText(value: unknown): string | undefined {
   if (value instanceof Date) return toDate(value)?.toISOString();
   // A Decimal or a URL has a text of its own, and a plain object has none.
-  return isRecord(value) || Array.isArray(value) || typeof value === 'function' ? undefined : String(value);
-}
-
-function toDate(value: unknown): Date | undefined {
-  const date =
-    value instanceof Date
-      ? value
-      : typeof value === 'string' || typeof value === 'number'
-        ? new Date(value)
-        : undefined;
-  return date && !Number.isNaN(date.getTime()) ? date : undefined;
+  if (isRecord(value) || Array.isArray(value) || typeof value === 'function') return undefined;
+  const text = String(value);
+  return typeof value === 'object' && text.startsWith('[object ') ? undefined : text;
 }
 
 const BOOLEANS = new Map<unknown, boolean>([
@@ -56,7 +61,7 @@ export const FIELD_TYPES: Readonly<Record<FieldType, Conversion>> = {
   date: {
     schema: { type: 'string', format: 'date' },
     ready: 'false',
-    convert: (value) => [toDate(value)].map((date) => date && dayOf(date))[0],
+    convert: toDay,
   },
   'date-time': {
     schema: { type: 'string', format: 'date-time' },

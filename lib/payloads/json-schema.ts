@@ -1,17 +1,20 @@
-import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import { isRecord } from '../errors/check-options.js';
-import { escapeKey, setMember } from './map-path.js';
+import { escapeKey, ITEM, memberOf, setMember, type MapPath } from './map-path.js';
 
 /** A JSON Schema, draft 2020-12. */
 export type JsonSchema = { [keyword: string]: unknown };
 
-/** What a schema's library says of its input. A library that cannot say describes anything. */
-export function inputSchemaOf(schema: StandardSchemaV1): JsonSchema {
-  const { jsonSchema } = schema['~standard'] as Partial<StandardJSONSchemaV1.Props>;
-  // Without this option, Zod throws on a date or a transform.
-  const { $schema, ...described } =
-    jsonSchema?.input({ target: 'draft-2020-12', libraryOptions: { unrepresentable: 'any' } }) ?? {};
-  return described;
+/** The schemas that describe a path, through unions and definitions. */
+export function schemasAt(schema: unknown, path: MapPath, $defs: Record<string, unknown>): JsonSchema[] {
+  if (!isRecord(schema) || schema.type === 'null') return [];
+  if (typeof schema.$ref === 'string')
+    return schemasAt(memberOf($defs, schema.$ref.replace('#/$defs/', '')), path, {});
+  const options = schema.anyOf ?? schema.oneOf;
+  if (Array.isArray(options)) return options.flatMap((option) => schemasAt(option, path, $defs));
+  const [step, ...rest] = path;
+  return step === undefined
+    ? [schema]
+    : schemasAt(step === ITEM ? schema.items : memberOf(schema.properties, step), rest, $defs);
 }
 
 export function orNull(schema: JsonSchema): JsonSchema {

@@ -56,7 +56,7 @@ export class PayloadMap {
         const selection = await variants.select(variants.bySchema ? (original ?? validated) : validated);
         if (typeof selection === 'number')
           return maps[selection]!.apply(found, original, [...at, ...place], faults);
-        faults.add([...at, ...place, ...selection.at], selection.detail);
+        faults.add([...at, ...place], selection.detail, selection.at);
         return found;
       });
     }
@@ -71,11 +71,15 @@ export class PayloadMap {
       const [outer, inner] = [place.slice(0, at.length), place.slice(at.length)];
       const sent = valueAt(input, outer);
       const selection = sent == null ? undefined : variants.select(sent);
-      if (selection instanceof Promise) selection.catch(() => {});
       const sources = (typeof selection === 'number' ? [maps[selection]!] : maps).map((map) =>
         map.sourceOf(inner, sent),
       );
-      place = [...outer, ...(sources.find((source) => formatPlace(source) !== formatPlace(inner)) ?? inner)];
+      // A case that has to wait cannot be chosen here, but what was sent still tells the cases apart.
+      const found = sources.filter((source) => valueAt(sent, source) !== undefined);
+      const renamed = (found.length > 0 ? found : sources).find(
+        (source) => formatPlace(source) !== formatPlace(inner),
+      );
+      place = [...outer, ...(renamed ?? inner)];
     }
     return place;
   }

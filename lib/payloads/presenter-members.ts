@@ -25,6 +25,7 @@ import type {
   PresenterDsl,
   VersionLimits,
 } from './presenter-types.js';
+import { defuse } from './promises.js';
 
 type Row = Record<string, unknown>;
 
@@ -38,6 +39,8 @@ export interface Member extends FieldOptions<Row>, NestedOptions<Row, Row> {
   /** It is shown only in these views. */
   readonly views?: readonly string[];
   readonly place: Source;
+  /** The name of its presenter. */
+  readonly owner: string;
 }
 
 export interface Root extends VersionLimits {
@@ -136,12 +139,18 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
           `${call} needs either a block or a presenter, to say which of its fields are shown.`,
         );
       }
+      if (typeof options.presenter === 'function' && options.presenter.length > 0) {
+        throw new TypeError(
+          `The presenter function of ${call} is given no row. Write () => Presenter, or declare one ${kind}() for each kind of row, each with an "if" or a "source".`,
+        );
+      }
       members.push({
         ...options,
         kind,
         name: key,
         views,
         place,
+        owner: name,
         members: inner === undefined ? undefined : run(inner, []),
       });
     });
@@ -205,7 +214,7 @@ export function visibleMembers(
 
 /** The other presenter of an association. */
 export function associated({ presenter, place, name, view }: Member): Declaration {
-  const found = declarationOf(typeof presenter === 'function' ? presenter() : presenter);
+  const found = declarationOf(typeof presenter === 'function' ? defuse(presenter()) : presenter);
   if (!found) return place.fail(`The presenter of "${name}" is not one. Return what definePresenter() gave.`);
   if (view !== undefined && !found.views.has(view))
     place.fail(`${found.name} has no view "${view}". Declare it there.`);

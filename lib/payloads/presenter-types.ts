@@ -134,9 +134,9 @@ export interface PresenterDsl<Model> {
 /** What `definePresenter` returns. */
 export interface Presenter<Model = never> {
   readonly name: string;
-  /** Shows the declared fields of a row, or of each row in a list. */
+  /** Shows the declared fields of a row, or of each row in a list or another iterable. */
   present: (
-    rows: Model | readonly Model[] | null | undefined,
+    rows: Model | Iterable<Model> | null | undefined,
     version: VersionLike,
     options?: PresentOptions,
   ) => unknown;

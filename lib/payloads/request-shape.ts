@@ -1,8 +1,10 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { isRecord, toList } from '../errors/check-options.js';
+import { messageOf } from '../errors/wording.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { isSchema, type Faults } from './faults.js';
-import { Definitions, inputSchemaOf, orNull, withDefinitions, type JsonSchema } from './json-schema.js';
+import { inputSchemaOf } from './input-schema.js';
+import { Definitions, orNull, schemasAt, withDefinitions, type JsonSchema } from './json-schema.js';
 import {
   formatPlace,
   ITEM,
@@ -15,6 +17,8 @@ import {
   type Place,
 } from './map-path.js';
 import type { PayloadMap } from './payload-map.js';
+import { withinSchema } from './sent-place.js';
+import { validate } from './validate.js';
 
 export type ShapeAt = (version: ParsedVersion) => RequestShape;
 
@@ -43,8 +47,8 @@ export class RequestShape {
     // The embedded parts are taken out, so that this schema need not know of them.
     let own = input;
     for (const embed of this.embeds) own = await replaceAt(own, embed.at, () => undefined);
-    const result = await this.schema['~standard'].validate(own);
-    if (result.issues) faults.addIssues(at, result.issues);
+    const result = await validate(this.schema, own);
+    if (result.issues) faults.addIssues(result.issues, (place) => [...at, ...this.#sendable(place, input)]);
 
     let value = result.issues ? own : result.value;
     for (const embed of this.embeds) {
@@ -66,17 +70,41 @@ export class RequestShape {
       const outer = place.slice(0, path.length);
       return [...outer, ...shape.sourceOf(place.slice(path.length), version, valueAt(input, outer))];
     }
-    return place;
+    return this.#sendable(place, input);
   }
 
-  jsonSchema(version: ParsedVersion): JsonSchema {
-    const { $defs, ...root } = structuredClone(inputSchemaOf(this.schema));
+  /** A place, as far as this version's clients can send it. */
+  #sendable(place: Place, input: unknown): Place {
+    const isSent = place.length === 0 || valueAt(input, place) !== undefined;
+    const leadsToEmbed = this.embeds.some(({ at }) => startsWith(place, at.slice(0, place.length)));
+    if (isSent || leadsToEmbed) return place;
+    try {
+      return withinSchema(place, input, inputSchemaOf(this.schema));
+    } catch {
+      // A schema that cannot be described still validates.
+      return place;
+    }
+  }
+
+  /** `name` is the request's, for an error. */
+  jsonSchema(version: ParsedVersion, name: string): JsonSchema {
+    try {
+      return this.#describe(version);
+    } catch (cause) {
+      throw new TypeError(`${name} has no JSON Schema in version ${version.label}: ${messageOf(cause)}`, {
+        cause,
+      });
+    }
+  }
+
+  #describe(version: ParsedVersion): JsonSchema {
+    const { $defs, ...root } = structuredClone(inputSchemaOf(this.schema)) as JsonSchema;
     const own = isRecord($defs) ? $defs : {};
     const definitions = new Definitions('#/$defs/');
     Object.keys(own).forEach((name) => definitions.reserve(name));
 
     for (const { at, list, optional, nullable, name, shapeAt } of this.embeds) {
-      const one = definitions.add(name, shapeAt(version).jsonSchema(version));
+      const one = definitions.add(name, shapeAt(version).jsonSchema(version, name));
       const schema = list ? { type: 'array', items: one } : one;
       const key = at.at(-1) as string;
       for (const holder of schemasAt(root, at.slice(0, -1), own)) {
@@ -133,17 +161,4 @@ async function processEmbed(
   const items: unknown[] = [];
   for (const [i, item] of sent.entries()) items.push(await shape.process(item, version, [...at, i], faults));
   return items;
-}
-
-/** The object schemas that describe a path, through unions and definitions. */
-function schemasAt(schema: unknown, path: MapPath, $defs: Record<string, unknown>): JsonSchema[] {
-  if (!isRecord(schema) || schema.type === 'null') return [];
-  if (typeof schema.$ref === 'string')
-    return schemasAt(memberOf($defs, schema.$ref.replace('#/$defs/', '')), path, {});
-  const options = schema.anyOf ?? schema.oneOf;
-  if (Array.isArray(options)) return options.flatMap((option) => schemasAt(option, path, $defs));
-  const [step, ...rest] = path;
-  return step === undefined
-    ? [schema]
-    : schemasAt(step === ITEM ? schema.items : memberOf(schema.properties, step), rest, $defs);
 }

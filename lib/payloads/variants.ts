@@ -3,6 +3,8 @@ import { checkOptions, hasBrand, isRecord, RECORD, TEXT } from '../errors/check-
 import { listOf } from '../errors/wording.js';
 import { isSchema } from './faults.js';
 import { parseMapPath, valueAt, type MapPath } from './map-path.js';
+import { defuse } from './promises.js';
+import { accepts } from './validate.js';
 
 /** For each path that a client sends: the path that the app wants it at, or the `variants` of a union there. */
 export type MapDefinition = Readonly<Record<string, string | Variants>>;
@@ -82,8 +84,8 @@ function bySchema(cases: readonly BySchema[]): Omit<Variants, 'to'> {
   const checked = (cases as BySchema[]).map((each) =>
     checkOptions<BySchema>('A variant', each, { when: ['a schema', isSchema], map: RECORD }),
   );
-  const choose = (results: readonly StandardSchemaV1.Result<unknown>[]): Selection => {
-    const [index, another] = results.flatMap(({ issues }, i) => (issues ? [] : i));
+  const choose = (results: readonly boolean[]): Selection => {
+    const [index, another] = results.flatMap((accepted, i) => (accepted ? i : []));
     if (index !== undefined && another === undefined) return index;
     return {
       at: [],
@@ -94,11 +96,11 @@ function bySchema(cases: readonly BySchema[]): Omit<Variants, 'to'> {
     bySchema: true,
     maps: checked.map(({ map }) => map ?? {}),
     select(value) {
-      const results = checked.map(({ when }) => when['~standard'].validate(value));
+      const results = checked.map(({ when }) => accepts(when, value));
       const waits = results.some((result) => result instanceof Promise);
       return waits
-        ? Promise.all(results.map(async (result) => result)).then(choose)
-        : choose(results as StandardSchemaV1.Result<unknown>[]);
+        ? defuse(Promise.all(results.map(async (result) => result)).then(choose))
+        : choose(results as boolean[]);
     },
   };
 }
