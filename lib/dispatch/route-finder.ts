@@ -1,5 +1,6 @@
 import type { Layer, Router } from '@koa/router';
 import type { Context } from 'koa';
+import { copyDefaults } from '../table/copy-defaults.js';
 import type { RawParams } from '../table/path-matcher.js';
 import { MOUNTED, type PathPattern } from '../table/path-pattern.js';
 import { SegmentIndex } from '../table/segment-index.js';
@@ -110,7 +111,7 @@ function match(endpoint: Endpoint, ctx: Context, path: string): Found | undefine
   const raw = endpoint.pattern.match(path, handling.endings);
   if (!raw) return undefined;
   const decoded = path.includes('%') ? decode(raw) : raw;
-  const params = decoded && handling.defaults ? { ...handling.defaults, ...decoded } : decoded;
+  const params = decoded && handling.defaults ? { ...copyDefaults(handling.defaults), ...decoded } : decoded;
   if (route.conditions.length === 0) return { endpoint, params };
 
   // A constraint may read `ctx.params`, but a request that goes elsewhere must not keep them.

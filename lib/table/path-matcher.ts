@@ -1,3 +1,4 @@
+import { EndFinder } from './end-finder.js';
 import type { ParamConstraint } from './param-constraint.js';
 import type { PathNode } from './path-syntax.js';
 
@@ -7,7 +8,7 @@ export type RawParams = Record<string, string>;
 export type Matcher = (path: string, endings: readonly string[], accepts?: Accepts) => RawParams | undefined;
 
 /** Decides whether a constraint holds, in place of its RegExp. */
-export type Accepts = (constraint: ParamConstraint, value: string) => boolean;
+export type Accepts = (constraint: ParamConstraint, value: string, start: number) => boolean;
 
 type Capture = {
   kind: 'param' | 'glob' | 'format';
@@ -16,11 +17,14 @@ type Capture = {
   optional: boolean;
   /** The characters that can follow it, unless any can. */
   stopsAt?: string;
+  ends?: EndFinder;
 };
-type Instruction = { kind: 'text'; text: string } | { kind: 'optional'; skipTo: number } | Capture;
+export type Instruction = { kind: 'text'; text: string } | { kind: 'optional'; skipTo: number } | Capture;
 
 const SLASH = 47;
 const DOT = 46;
+/** Each retry compiles a RegExp, so a path gets only so many. */
+const RETRIES = 32;
 const holds: Accepts = (constraint, value) => constraint.whole.test(value);
 
 /**
@@ -47,6 +51,10 @@ export function generalMatcher(
   const required = nodes.flatMap((node) => (node.kind === 'text' ? node.text : []));
 
   program.forEach((each, step) => each.kind === 'param' && (each.stopsAt = startsOf(program, step + 1)));
+  program.forEach((each, step) => {
+    if ('constraint' in each && each.constraint?.inPlace !== undefined)
+      each.ends = new EndFinder(each.constraint, program, step + 1);
+  });
   const hasFreeParam = program.some((each) => each.kind === 'param' && !each.constraint);
 
   const match: Matcher = (path, endings, accepts = holds) => {
@@ -95,6 +103,9 @@ class Attempt {
   /** For each glob, the earliest start from which it has tried every end. */
   readonly #triedFrom: number[] = [];
   readonly #captures: [name: string, value: string][] = [];
+  /** For each constrained step, the ends that have not failed yet, in order. */
+  readonly #openEnds: number[][] = [];
+  #retries = RETRIES;
 
   constructor(
     readonly program: readonly Instruction[],
@@ -170,18 +181,43 @@ class Attempt {
 
   #constrained(capture: Capture, constraint: ParamConstraint, step: number, start: number): boolean {
     const { path } = this;
+    const spent = this.#retries < 0 && !constraint.looksAround;
+    if (!capture.ends || spent || this.accepts !== holds)
+      return this.#byLength(capture, constraint, step, start);
+    const failed: number[] = [];
+    do {
+      const end = capture.ends.preferred(path, this.endings, start, failed);
+      if (end === undefined) return false;
+      const allowed = constraint.alone?.test(path.slice(start, end)) ?? true;
+      if (allowed && this.#ends(capture, step, start, end)) return true;
+      failed.push(end);
+    } while (this.#retries-- > 0);
+    // Cut out of the path, a value could pass a lookaround that is there to refuse it.
+    return !constraint.looksAround && this.#byLength(capture, constraint, step, start);
+  }
+
+  #byLength(capture: Capture, constraint: ParamConstraint, step: number, start: number): boolean {
+    const { path } = this;
     const slash = constraint.spans ? -1 : path.indexOf('/', start);
-    const last = slash < 0 ? path.length : slash;
-    for (let i = 0; i <= last - start; i++) {
-      const end = constraint.lazy ? start + i : last - i;
-      if (
-        this.#mayFollow(step + 1, end) &&
-        this.accepts(constraint, path.slice(start, end)) &&
-        this.#ends(capture, step, start, end)
-      )
-        return true;
+    const open = (this.#openEnds[step] ??= this.#endsBefore(step + 1));
+    let low = firstFrom(open, start);
+    let high = slash < 0 ? open.length : firstFrom(open, slash + 1);
+    while (low < high) {
+      const i = constraint.lazy ? low++ : --high;
+      const end = open[i]!;
+      if (!this.accepts(constraint, path.slice(start, end), start)) continue;
+      if (this.#ends(capture, step, start, end)) return true;
+      // The rest fails from this end whatever the start, so no other start need try it.
+      open.splice(i, 1);
+      if (constraint.lazy) [low, high] = [low - 1, high - 1];
     }
     return false;
+  }
+
+  #endsBefore(step: number): number[] {
+    const ends: number[] = [];
+    for (let at = 0; at <= this.path.length; at++) if (this.#mayFollow(step, at)) ends.push(at);
+    return ends;
   }
 
   /** A cheap look ahead that spares the user's RegExp most of its work. */
@@ -214,4 +250,15 @@ class Attempt {
     this.#tried[slot] = 1;
     return true;
   }
+}
+
+/** The index of the first number in a sorted list that is at least `least`. */
+function firstFrom(sorted: readonly number[], least: number): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle]! < least) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

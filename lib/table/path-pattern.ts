@@ -1,5 +1,5 @@
 import type { Surroundings } from '../dsl/declarations.js';
-import { paramConstraint, type ParamConstraint } from './param-constraint.js';
+import { holdsAt, paramConstraint, type ParamConstraint } from './param-constraint.js';
 import { generalMatcher, type Matcher } from './path-matcher.js';
 import { formsOf, namesIn, parsePath, withoutFormat, type PathForm, type PathNode } from './path-syntax.js';
 
@@ -63,8 +63,10 @@ export class PathPattern {
 
   /** Whether this matches every path that one of `other`'s samples stands for. */
   takes(other: PathPattern, sample: string, endings: readonly string[]): boolean {
-    const found = this.match(sample, endings, ({ whole }, value) => {
-      if (!STAND_IN.test(value)) return whole.test(value);
+    if (!STAND_IN.test(sample)) return this.match(sample, endings) !== undefined;
+    const found = this.match(sample, endings, (constraint, value, start) => {
+      const { whole } = constraint;
+      if (!STAND_IN.test(value)) return holdsAt(constraint, sample, start, start + value.length);
       if (/^\^\(\?:(?:\.|\[\^\\?\/\])[+*]\??\)\$$/.test(whole.source)) return whole.test(value);
       const name = other.names[value.charCodeAt(0) - FIRST_STAND_IN] ?? '';
       return value.length === 1 && String(other.constraints.get(name)?.whole) === String(whole);
