@@ -4,6 +4,7 @@ import { defuse } from './promises.js';
 import { mayWait, partsOf, type ZodInternals } from './zod-parts.js';
 
 type Result = StandardSchemaV1.Result<unknown>;
+type Run = NonNullable<ZodInternals['run']>;
 
 interface Zod extends StandardSchemaV1 {
   readonly _zod?: ZodInternals;
@@ -15,8 +16,6 @@ interface Zod extends StandardSchemaV1 {
 
 /** In the context of a run of ours: what the app's functions threw. */
 const THROWN = Symbol.for('koa-versioned-routes.thrown');
-/** Past this many parts, a schema is taken to make new ones for ever. */
-const MAX_PARTS = 20_000;
 
 const waiting = new WeakMap<StandardSchemaV1, boolean>();
 const guarded = new WeakSet<ZodInternals>();
@@ -55,8 +54,8 @@ function isWaitingZod(schema: StandardSchemaV1): schema is Zod {
   let waits = waiting.get(schema);
   if (waits === undefined) {
     const isZod = schema['~standard'].vendor === 'zod' && 'safeParseAsync' in schema;
-    const parts = isZod ? partsOf(schema, MAX_PARTS) : [];
-    waits = parts.length >= MAX_PARTS || parts.some(mayWait);
+    const { parts, whole } = isZod ? partsOf(schema) : { parts: [], whole: true };
+    waits = !whole || parts.some(mayWait);
     if (waits) for (const { _zod } of parts) if (_zod && !guarded.has(_zod)) guard(_zod);
     waiting.set(schema, waits);
   }
@@ -71,24 +70,41 @@ function isWaitingZod(schema: StandardSchemaV1): schema is Zod {
 function guard(internals: ZodInternals): void {
   guarded.add(internals);
   const { run, check } = internals;
-  if (run) internals.run = Object.assign(guardRun(run), run);
+  if (run)
+    internals.run = Object.assign(
+      guardRun(run, isMiniTransform(internals) ? transformOf(internals) : run),
+      run,
+    );
   if (check) internals.check = guardCheck(check);
 }
 
 const guardRun =
-  (run: NonNullable<ZodInternals['run']>): typeof run =>
+  (run: Run, ours: Run): Run =>
   (payload, context) => {
     const thrown = (context as { [THROWN]?: unknown[] } | undefined)?.[THROWN];
     if (!thrown) return run(payload, context);
     let result: unknown;
     try {
-      result = run(payload, context);
+      result = ours(payload, context);
     } catch (error) {
       thrown.push(error);
       result = rejected(error);
     }
     if (result instanceof Promise) result.catch((error: unknown) => thrown.push(error));
     return result;
+  };
+
+const isMiniTransform = ({ def, traits }: ZodInternals): boolean =>
+  traits?.has('ZodMiniTransform') === true && !def.checks;
+
+/** When it may wait, Zod Mini makes a promise of every transform, so a union passes over it and a record refuses it. */
+const transformOf =
+  ({ def }: ZodInternals): Run =>
+  (payload) => {
+    const keep = (value: unknown): object => Object.assign(payload, { value });
+    const transform = def.transform as (value: unknown, payload: object) => unknown;
+    const result = transform(Reflect.get(payload, 'value'), payload);
+    return result instanceof Promise ? result.then(keep) : keep(result);
   };
 
 /** The values that have a check under way. */

@@ -5,6 +5,7 @@ type Definition = Readonly<Record<string, unknown>>;
 /** What Zod 4 keeps for the authors of libraries, on each schema and check. */
 export interface ZodInternals {
   readonly def: Definition;
+  readonly traits?: ReadonlySet<string>;
   readonly bag?: { readonly Class?: unknown };
   /** What a lazy schema stands for. */
   readonly innerType?: unknown;
@@ -21,14 +22,19 @@ export interface ZodPart {
 const isPart = (value: unknown): value is ZodPart =>
   typeof value === 'object' && value !== null && ('_zod' in value || '_def' in value);
 
-/** A schema and all that is inside it, up to about `limit` parts. */
-export function partsOf(schema: object, limit: number): ZodPart[] {
-  const parts = new Set<ZodPart>([schema]);
-  for (const part of parts) {
-    if (parts.size >= limit) break;
-    for (const inner of membersOf(part).flat()) if (isPart(inner)) parts.add(inner);
+// A lazy schema may make new ones for ever, and Zod recurses through all that have been made.
+const MAX_PARTS = 20_000;
+const MAX_LEVELS = 256;
+
+/** A schema and what is inside it, and whether that is all. */
+export function partsOf(schema: object): { parts: ZodPart[]; whole: boolean } {
+  const levels = new Map<ZodPart, number>([[schema, 0]]);
+  for (const [part, level] of levels) {
+    if (levels.size > MAX_PARTS || level > MAX_LEVELS) return { parts: [...levels.keys()], whole: false };
+    for (const inner of membersOf(part).flat())
+      if (isPart(inner) && !levels.has(inner)) levels.set(inner, level + 1);
   }
-  return [...parts];
+  return { parts: [...levels.keys()], whole: true };
 }
 
 function membersOf({ _zod, _def }: ZodPart): unknown[] {

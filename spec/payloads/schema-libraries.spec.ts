@@ -31,6 +31,7 @@ describe('a schema that waits', () => {
     ['a custom type', z.custom(down).refine(down)],
     ['a codec', z.codec(text, text, { decode: down, encode: String })],
     ["a union's first option", z.union([text.refine(throws), text])],
+    ["Zod Mini's transform", mini.transform(down), mini.transform(slowly(down))],
     ['Zod Mini', mini.string().check(mini.refine(down), mini.refine(down))],
   ]) {
     it(`throws the failure of ${name}, and leaves none unhandled`, async () => {
@@ -66,6 +67,12 @@ describe('a schema that waits', () => {
     }
   });
 
+  it('may be one that makes itself anew at each level', async () => {
+    const chain = () => z.object({ next: z.lazy(chain).optional() });
+    const input = { next: { next: {} } };
+    expect(await requestOf(chain()).process(input, 1)).to.deep.equal(input);
+  });
+
   it('changes nothing for a schema that does not wait', async () => {
     const schema = z.record(
       text.transform((key) => key.toUpperCase()),
@@ -73,6 +80,8 @@ describe('a schema that waits', () => {
     );
     expect(await requestOf(schema).process({ a: '1' }, 1)).to.deep.equal({ A: 1 });
     expect(schema.parse({ a: '1' })).to.deep.equal({ A: 1 });
+    const number = mini.pipe(mini.string(), mini.transform(Number));
+    expect(await requestOf(mini.union([number, mini.string()])).process('1', 1)).to.equal(1);
   });
 });
 
