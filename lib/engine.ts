@@ -5,7 +5,9 @@ import { lostGuards } from './controllers/lost-guards.js';
 import type { AnswerSettings } from './dispatch/answer.js';
 import { Dispatcher } from './dispatch/dispatcher.js';
 import { pathFor, urlFor } from './dispatch/links.js';
-import { RouterBuilder, type FindAction } from './dispatch/routers.js';
+import { RouterBuilder } from './dispatch/routers.js';
+import type { FindAction } from './dispatch/answerers.js';
+import { idleGuards } from './controllers/idle-guards.js';
 import { RoutesError } from './errors/source.js';
 import { listOf } from './errors/wording.js';
 import type { OpenApiOptions } from './openapi/options.js';
@@ -25,6 +27,9 @@ export class Engine {
   /** Set once the controllers are loaded and checked. */
   live: Dispatcher | undefined;
   lookup: ActionLookup | undefined;
+  warnings: string[] = [];
+  warn = (message: string): void => process.emitWarning(message, 'RoutesWarning');
+  #routers: Dispatcher['routers'] | undefined;
   #tables: readonly Table[] | undefined;
   #dispatcher: Dispatcher | undefined;
   #loading: Promise<string[]> | undefined;
@@ -50,6 +55,7 @@ export class Engine {
       this.tables,
       new RouterBuilder(this.findAction, this.linker),
       this.settings,
+      this.#routers,
     ));
   }
 
@@ -68,8 +74,16 @@ export class Engine {
       this.importFile,
     ).then((library) => {
       const lookup = (this.lookup = new ActionLookup(this.plan, library));
+      this.#routers = this.#dispatcher?.routers;
       this.#tables = this.#dispatcher = undefined;
-      const problems = new Set<string | undefined>();
+      const idle = idleGuards(library.loaded);
+      this.warnings = [
+        ...this.plan.warnings,
+        ...idle.flatMap(({ fatal, message }) => (fatal ? [] : message)),
+      ];
+      const problems = new Set<string | undefined>(
+        idle.flatMap(({ fatal, message }) => (fatal ? message : [])),
+      );
       for (const { routes, version } of this.tables) {
         for (const { route, removed } of routes) if (!removed) problems.add(lookup.problem(route, version));
       }
@@ -81,6 +95,7 @@ export class Engine {
     return (this.#ready ??= this.load().then((problems) => {
       if (problems.length) throw new RoutesError(problems.join('\n'));
       this.live = this.dispatcher;
+      this.warnings.forEach((message) => this.warn(message));
     }));
   }
 

@@ -5,7 +5,7 @@ export { redirect } from './dsl/redirect.js';
 export { ApiError } from './errors/api-error.js';
 export { defineFeatures } from './versions/features.js';
 
-export type { Contracts } from './controllers/contracts.js';
+export type { Contracts } from './payloads/contract.js';
 export type { RenderError } from './dispatch/problems.js';
 export type { DrawOptions } from './draw.js';
 export type { Block, Dsl } from './dsl/dsl.js';

@@ -10,6 +10,8 @@ declare module 'koa' {
   interface BaseRequest {
     /** The parsed body. */
     body?: unknown;
+    /** The text of a JSON, form or text body, before it was parsed. */
+    rawBody?: string;
   }
 
   interface DefaultState {

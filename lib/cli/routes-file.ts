@@ -5,7 +5,7 @@ import { typeScriptLoader } from '../controllers/import-file.js';
 import { engineOf, type Engine } from '../engine.js';
 import { shortPath } from '../errors/source.js';
 import { messageOf } from '../errors/wording.js';
-import type { Terminal } from './terminal.js';
+import { printable, type Terminal } from './terminal.js';
 
 const FOLDERS = ['.', 'config', 'src', 'app'];
 const NAMES = ['routes.ts', 'routes.js', 'routes.mts', 'routes.mjs'];
@@ -77,6 +77,7 @@ export async function loadRoutes(
   const { exports, importFile } = await importUserFile(file);
   const engine = engineIn(exports, file);
   engine.importFile = importFile;
+  engine.warn = (message) => terminal.err(`Warning: ${printable(message)}\n`);
   return { engine, file };
 }
 

@@ -116,7 +116,7 @@ export class ActionLookup {
     const actions: Action[] = [];
     const suffixed = (route.target as ActionTarget).absolute ? undefined : this.#apiOf(route)?.versions.all;
     for (const { controller, version } of places) {
-      const { value, file } = this.library.get(controller)!;
+      const { value, file, module } = this.library.get(controller)!;
       for (const suffix of version || !suffixed ? [undefined] : [...suffixed.toReversed(), undefined]) {
         const action = [name, actionKey(name)]
           .map((each) => each + suffixOf(suffix))
@@ -125,6 +125,7 @@ export class ActionLookup {
           actions.push({
             value,
             file,
+            module,
             controller,
             name,
             action,

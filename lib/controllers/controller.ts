@@ -5,7 +5,7 @@ import { show } from '../errors/wording.js';
 import type { PathParams } from '../table/build-path.js';
 import type { Version, VersionLike } from '../versions/version.js';
 import { register, registrationsOf, type ErrorClass, type Filter, type Hook } from './callbacks.js';
-import type { Contracts } from './contracts.js';
+import type { Contracts } from '../payloads/contract.js';
 import { BASE } from './members.js';
 
 type Class<T> = abstract new (...args: never[]) => T;

@@ -12,6 +12,8 @@ export interface LoadedController {
   /** A class, or an object of functions. */
   readonly value: object;
   readonly file: string | undefined;
+  /** The exports that it was found among. */
+  readonly module?: object;
 }
 
 export interface ControllerLibrary {
@@ -19,6 +21,7 @@ export interface ControllerLibrary {
   readonly origin: string;
   /** Every file or key that there is, loaded or not. */
   readonly names: readonly string[];
+  readonly loaded: ReadonlyMap<string, LoadedController>;
   get(name: string): LoadedController | undefined;
 }
 
@@ -56,7 +59,7 @@ export async function loadControllers(
               cause,
             });
           });
-    loaded.set(name, { value: controllerIn(exported, shortPath(place)), file });
+    loaded.set(name, { value: controllerIn(exported, shortPath(place)), file, module: exported as object });
   }
   const origin =
     folder !== undefined
@@ -64,7 +67,7 @@ export async function loadControllers(
       : source
         ? 'in the controllers map'
         : 'but draw() was given no "controllers" option';
-  return { origin, names: names.map(([name]) => name), get: (name) => loaded.get(name) };
+  return { origin, names: names.map(([name]) => name), loaded, get: (name) => loaded.get(name) };
 }
 
 /** Gives nothing for a map. */

@@ -68,3 +68,9 @@ function hasField(controllerClass: object, name: string): boolean {
     return new RegExp(`${assignment}(?:/\\*|async\\b|function\\b|[\\w$]*\\s*(?:\\(|=>))`).test(source);
   }
 }
+
+/** The class that an instance was made by. A plain object or a module has none. */
+export function classOf(controller: object): object | undefined {
+  const maker: unknown = (Object.getPrototypeOf(controller) as object | null)?.constructor;
+  return typeof maker === 'function' && maker.name !== 'Object' ? maker : undefined;
+}

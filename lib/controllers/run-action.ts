@@ -1,42 +1,42 @@
-import type { Context } from 'koa';
+import type { Context, Next } from 'koa';
 import mime from 'mime-types';
 import { isThenable } from '../errors/check-options.js';
 import { RoutesError, shortPath } from '../errors/source.js';
 import { messageOf } from '../errors/wording.js';
+import { isData } from '../values.js';
 import type { Action } from './action-lookup.js';
 import { callbacksOf, hasAnswered, runCallbacks } from './callbacks.js';
-import { isData, readInput, writeOutput, type Contract } from './contracts.js';
 import { LINKER, type Linker } from './controller.js';
-import { BASE, type Method } from './members.js';
+import { BASE } from './members.js';
 
-/** Answers a request. It gives a promise only when it has to wait. */
-export type Responder = (ctx: Context) => Promise<void> | void;
+/** The rest of a request's way. It gives a promise only when it has to wait. */
+export type Run = (ctx: Context, next: Next, controller?: object, input?: unknown) => unknown;
 
 /** Where dispatch leaves the `Content-Type` that a JSON body should get. */
 export const JSON_TYPE = Symbol('JSON type');
 
-export function actionResponder(action: Action, contract: Contract | undefined, linker: Linker): Responder {
+/** Gives each request its controller, runs `act` inside the action's callbacks, and answers with what it returns. */
+export function controllerRunner(action: Action, linker: Linker): (act: Run) => Run {
   const instantiate = instantiator(action.value, linker);
   const callbacks = blameController(action, () => callbacksOf(action.value, [action.name, action.action]));
-  const method = contract ? underContract(action.method, contract) : action.method;
 
   if (callbacks.chain.length + callbacks.rescuers.length === 0) {
-    return (ctx) => {
+    return (act) => (ctx, next) => {
       const before: unknown = ctx.response.body;
-      const result = method.call(instantiate(ctx), ctx);
+      const result = act(ctx, next, instantiate(ctx));
       if (!isThenable(result)) return finish(ctx, result, before);
       return Promise.resolve(result).then((value) => finish(ctx, value, before));
     };
   }
 
-  return async (ctx) => {
+  return (act) => async (ctx, next) => {
     const instance = instantiate(ctx);
     const answerWith = async (work: () => unknown): Promise<void> => {
       const before: unknown = ctx.response.body;
       finish(ctx, await work(), before);
     };
     try {
-      await runCallbacks(callbacks, instance, ctx, () => answerWith(() => method.call(instance, ctx)));
+      await runCallbacks(callbacks, instance, ctx, () => answerWith(() => act(ctx, next, instance)));
     } catch (error) {
       const rescuer = callbacks.rescuers.find(({ errorClass }) => error instanceof errorClass);
       if (!rescuer) throw error;
@@ -56,14 +56,6 @@ function instantiator(controller: object, linker: Linker): (ctx: Context) => obj
     instance.ctx = ctx;
     instance[LINKER] = linker;
     return instance;
-  };
-}
-
-function underContract(method: Method, contract: Contract): Method {
-  return async function (given) {
-    const ctx = given as Context;
-    const before: unknown = ctx.response.body;
-    return writeOutput(contract, ctx, await method.call(this, ctx, await readInput(contract, ctx)), before);
   };
 }
 

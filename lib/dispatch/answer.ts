@@ -9,6 +9,7 @@ import type { Change } from '../dsl/change.js';
 import { changesAfter } from '../table/changes.js';
 import { dayOf, isRetired } from '../versions/lifecycle.js';
 import { downgrade } from './apply-changes.js';
+import { requireRevalidation } from './caching.js';
 import { localPath, mountPrefix, rawQuery } from './locations.js';
 import type { Miss, Negotiated, Outcome } from './outcome.js';
 import { keepHeaders, renderProblem, type RenderError } from './problems.js';
@@ -41,7 +42,7 @@ export function answer(
 
   setVersionHeaders(ctx, negotiated);
   if (outcome.kind === 'refusal') return refuse(ctx, outcome.error, negotiated, settings);
-  ctx.set('Cache-Control', 'no-cache');
+  requireRevalidation(ctx);
   return sendRedirect(ctx, outcome.status, localPath(mountPrefix(ctx) + outcome.path) + rawQuery(ctx));
 }
 
@@ -83,7 +84,7 @@ async function thenDowngrade(ctx: Context, answering: unknown, changes: readonly
   try {
     await downgrade(ctx, changes);
   } catch (error) {
-    keepHeaders(ctx, error);
+    keepHeaders(ctx);
     throw error;
   }
 }
@@ -134,10 +135,11 @@ export async function fail(ctx: Context, error: unknown, { renderError }: Answer
   restoreLinks(ctx);
   try {
     if (!isApiError(error) || ctx.headerSent) throw error;
-    if (error.status >= 500) ctx.app.emit('error', error, ctx);
+    if (error.status >= 500)
+      ctx.app.emit('error', !error.expose && error.cause instanceof Error ? error.cause : error, ctx);
     await renderProblem(ctx, error, renderError);
   } catch (unhandled) {
-    keepHeaders(ctx, unhandled);
+    keepHeaders(ctx);
     throw unhandled;
   }
 }
@@ -152,7 +154,7 @@ export async function answerMisses(
   try {
     await rest();
   } catch (error) {
-    keepHeaders(ctx, error);
+    keepHeaders(ctx);
     throw error;
   }
   if (hasAnswered(ctx)) return;

@@ -1,10 +1,22 @@
 import type { Context } from 'koa';
-import { isData, replaceBody } from '../controllers/contracts.js';
 import type { Change } from '../dsl/change.js';
+import { serverFault } from '../errors/api-error.js';
 import { invalidRequest, isTooDeep, TOO_DEEP } from '../errors/invalid-request.js';
+import { isData } from '../values.js';
+import { replaceBody, setEmpty } from './present.js';
+import type { Step } from './step.js';
 
 /** Brings an older client's body and query up to the newest shape. */
-export async function upgrade(ctx: Context, changes: readonly Change[]): Promise<void> {
+export const upgrade: Step = (rest, { served }) => {
+  const changes = served.changes.filter((change) => 'request' in change || 'query' in change);
+  return changes.length ? (ctx, next) => upgradeInput(ctx, changes).then(() => rest(ctx, next)) : rest;
+};
+
+/** How V8 words a value of the wrong shape. A failed `fetch` is a TypeError too, and is the server's own. */
+const MISREAD =
+  /^Cannot (?:read|set|destructure|convert|create property|use 'in')|is not (?:a function|iterable)/;
+
+async function upgradeInput(ctx: Context, changes: readonly Change[]): Promise<void> {
   const request = ctx.request as { body?: unknown };
   let { body } = request;
   let query: unknown;
@@ -23,6 +35,7 @@ export async function upgrade(ctx: Context, changes: readonly Change[]): Promise
   } catch (cause) {
     // A change runs before validation, so reading a part that the client left out is the client's fault.
     if (!(cause instanceof TypeError)) throw cause;
+    if (!MISREAD.test(cause.message)) throw serverFault(cause);
     throw invalidRequest(
       [{ pointer: '#', detail: `Does not have the shape of version ${String(ctx.state.apiVersion)}` }],
       1,
@@ -48,8 +61,7 @@ export async function downgrade(ctx: Context, changes: readonly Change[]): Promi
     }
     const status = change.status?.[ctx.status];
     if (status === undefined) continue;
-    // With no body at all, Koa would send the status's name as one.
-    if (ctx.body === undefined) ctx.body = null;
-    ctx.status = Number(status);
+    if (ctx.body === undefined) setEmpty(ctx, Number(status));
+    else ctx.status = Number(status);
   }
 }

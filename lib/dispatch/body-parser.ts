@@ -1,135 +1,146 @@
-import { isUtf8 } from 'node:buffer';
-import { brotliDecompressSync, unzipSync } from 'node:zlib';
 import type { Context, Middleware } from 'koa';
 import { koaBody, type KoaBodyMiddlewareOptions } from 'koa-body';
-import type { BodyOptions } from '../dsl/options.js';
-import { ApiError, isApiError } from '../errors/api-error.js';
-import { isRecord } from '../errors/check-options.js';
+import type { KoaBodyOptions } from '../dsl/options.js';
+import { ApiError, isApiError, serverFault } from '../errors/api-error.js';
 import { messageOf } from '../errors/wording.js';
-import { quote } from '../negotiation/claim.js';
-import { parseMediaRanges } from '../negotiation/media-ranges.js';
+import { remember } from '../remember.js';
+import { verbsOverlap } from '../table/route.js';
+import { charsetOf, codingOf, Utf8Watch } from './body-encoding.js';
+import {
+  announcesBody,
+  isOn,
+  isUnread,
+  kindOfBody,
+  PARSED_METHODS,
+  settingsOf,
+  unsupported,
+  type BodyKind,
+} from './body-types.js';
+import { finishForm, formOptions } from './forms.js';
+import type { Step } from './step.js';
+import { checkUploads, discardUploads, uploadOptions } from './uploads.js';
 
-type Settings = Partial<KoaBodyMiddlewareOptions>;
+const parsers = new WeakMap<KoaBodyOptions, BodyParser>();
 
-export interface BodyParser {
-  readonly methods: readonly string[];
-  /** Gives nothing when there is nothing to read. */
-  readonly parse: (ctx: Context) => Promise<void> | undefined;
-}
+/** Parses the body into `ctx.request.body`, unless the app has already. */
+export const readBody: Step = (rest, { served: { verbs, handling } }) => {
+  const settings = settingsOf(handling.body);
+  const methods = settings.parsedMethods ?? PARSED_METHODS;
+  if (handling.body === false) return rest;
+  const parser = parsers.get(settings) ?? new BodyParser(settings);
+  parsers.set(settings, parser);
+  if (!verbsOverlap(verbs, methods)) return rest;
 
-// Left alone, koa-body skips vendor types and DELETE, and qs drops fields past its limits without a word.
-const DEFAULTS = {
-  includeUnparsed: true,
-  jsonTypes: ['json', 'text/json', '+json', 'application/csp-report'],
-  parsedMethods: ['POST', 'PUT', 'PATCH', 'DELETE'],
-  queryString: { depth: 32, strictDepth: true, arrayLimit: 1000, throwOnLimitExceeded: true },
-} as Settings;
-
-const INFLATERS = new Map<string, (bytes: Buffer) => Buffer>([
-  ['gzip', unzipSync],
-  ['deflate', unzipSync],
-  ['br', brotliDecompressSync],
-]);
+  return (ctx, next) => {
+    const waits = methods.includes(ctx.method) && announcesBody(ctx) && isUnread(ctx);
+    const kind = waits ? kindOfBody(ctx, settings) : undefined;
+    if (!kind || !isOn(kind, settings)) return rest(ctx, next);
+    if (kind !== 'multipart') return parser.parseText(ctx, kind).then(() => rest(ctx, next));
+    return parser
+      .parseParts(ctx)
+      .then(() => rest(ctx, next))
+      .finally(() => discardUploads(ctx));
+  };
+};
 
 const done = async (): Promise<void> => {};
+const isOfKind = (): boolean => true;
 
 /** Parses bodies with `koa-body`, in the charset that the client declares, and words its failures. */
-export function bodyParser(options: Exclude<BodyOptions, false>): BodyParser {
-  const given = (options === true ? {} : options) as Settings;
-  const settings: Settings = {
-    ...DEFAULTS,
-    ...given,
-    queryString: { ...DEFAULTS.queryString, ...given.queryString },
-  };
-  const methods: readonly string[] = settings.parsedMethods ?? [];
-  const usual = settings.encoding ?? 'utf-8';
-  const parsers = new Map<string, Middleware>([[usual, koaBody(settings)]]);
+class BodyParser {
+  readonly #parsers = new Map<string, Middleware>();
 
-  async function parse(ctx: Context): Promise<void> {
-    const encoding = encodingOf(ctx) ?? usual;
-    let parser = parsers.get(encoding);
-    if (!parser) {
-      const charset = encoding === 'windows-1252' ? 'iso-8859-1' : 'utf-8';
-      parsers.set(
-        encoding,
-        (parser = koaBody({ ...settings, encoding, queryString: { ...settings.queryString, charset } })),
-      );
-    }
-    const inflate = INFLATERS.get(ctx.get('content-encoding'));
-    const chunks: Buffer[] = [];
-    const keep = (chunk: Buffer): number => chunks.push(chunk);
-    const parsing = parser(ctx, done) as Promise<void>;
-    // The decoder replaces bytes that are not UTF-8, so they are checked as they go by, if it is reading at all.
-    const watched = encoding === 'utf-8' && ctx.req.listenerCount('data') > 0 && !ctx.is('multipart');
-    if (watched) ctx.req.on('data', keep);
+  constructor(readonly settings: KoaBodyOptions) {
+    // It throws on a wrong option, which is better done at boot.
+    koaBody(settings as KoaBodyMiddlewareOptions);
+  }
+
+  async parseText(ctx: Context, kind: BodyKind): Promise<void> {
+    const { settings } = this;
+    const encoding = charsetOf(ctx, kind) ?? settings.encoding ?? 'utf-8';
+    const parser = remember(this.#parsers, `${kind} ${encoding}`, () =>
+      this.#make(kind, { encoding, queryString: formOptions(settings, encoding) }),
+    );
+    const coding = codingOf(ctx);
+    const watch = new Utf8Watch(coding);
+    const parsing = this.#run(parser, ctx, coding);
+    if (encoding === 'utf-8' && ctx.req.listenerCount('data') > 0) ctx.req.on('data', watch.see);
     try {
       await parsing;
     } catch (error) {
-      const refusal = refusalFor(error, ctx);
-      if (refusal.status === 400 && !inflate) checkUtf8(Buffer.concat(chunks));
-      throw refusal;
+      if (isApiError(error) && error.status === 400) watch.check();
+      throw error;
     } finally {
-      ctx.req.off('data', keep);
+      ctx.req.off('data', watch.see);
     }
-    if (!inflate) checkUtf8(Buffer.concat(chunks));
-    // The parser has shown that it inflates within the limit. Only a replaced character is worth a second look.
-    else if (watched && ctx.request.rawBody?.includes('\ufffd')) checkUtf8(inflate(Buffer.concat(chunks)));
+    const { body, rawBody } = (settings.patchKoa === false ? ctx.req : ctx.request) as Context['request'];
+    if (encoding === 'utf-8') watch.check(rawBody);
+    if (kind === 'urlencoded') finishForm(body, rawBody ?? '', settings);
   }
 
-  return {
-    methods,
-    parse: (ctx) => (methods.includes(ctx.method) && isUnread(ctx) ? parse(ctx) : undefined),
-  };
-}
-
-function isUnread({ req, request }: Context): boolean {
-  if (!req.readable || req.readableDidRead) return false;
-  // Some parsers leave an empty object for a type that they did not read.
-  return request.body === undefined || (isRecord(request.body) && Object.keys(request.body).length === 0);
-}
-
-/** The declared charset, under a name from a short, fixed list. */
-function encodingOf(ctx: Context): string | undefined {
-  const type = ctx.get('content-type');
-  const charset = /charset/i.test(type) ? parseMediaRanges(type)[0]?.charset : undefined;
-  if (charset === undefined || charset === 'utf-8' || charset === 'utf-16') return charset;
-  if (!ctx.is('json', '+json', 'text/*', 'urlencoded')) return undefined;
-  try {
-    const { encoding } = new TextDecoder(charset);
-    // A form's escapes can only be decoded as UTF-8 or Latin-1.
-    if (encoding === 'utf-8' || encoding === 'windows-1252' || !ctx.is('urlencoded')) return encoding;
-  } catch {
-    // An unknown label is refused below.
+  async parseParts(ctx: Context): Promise<void> {
+    if (codingOf(ctx))
+      throw unsupported('A multipart body cannot be compressed. Send it with no Content-Encoding.');
+    const { headers } = ctx.req;
+    // Formidable takes a body with neither header for an empty one, though HTTP/2 needs neither.
+    const lacksLength = (headers['content-length'] ?? headers['transfer-encoding']) === undefined;
+    if (lacksLength) headers['transfer-encoding'] = 'chunked';
+    try {
+      await this.#run(this.#make('multipart', { formidable: uploadOptions(this.settings, ctx) }), ctx, '');
+    } finally {
+      if (lacksLength) delete headers['transfer-encoding'];
+    }
+    checkUploads(ctx);
   }
-  throw unsupported(`The charset ${quote(charset)} is not supported. Send UTF-8.`);
-}
 
-const unsupported = (detail: string): ApiError =>
-  new ApiError(415, detail, { code: 'unsupported_media_type' });
-
-function checkUtf8(bytes: Buffer): void {
-  const start = bytes.length >= 2 ? bytes.readUInt16BE() : 0x2020;
-  if (start === 0xfffe || start === 0xfeff || start < 0x100 !== (start % 0x100 === 0)) {
-    throw unsupported('The body looks like UTF-16. Send UTF-8, or declare the charset in Content-Type.');
+  /** A parser for one kind alone, since the kind is already known. */
+  #make(kind: BodyKind, more: KoaBodyOptions): Middleware {
+    const off = { json: false, urlencoded: false, text: false, multipart: false };
+    const fixed = { ...off, [kind]: true, includeUnparsed: true, onError: undefined };
+    return koaBody({
+      parsedMethods: PARSED_METHODS,
+      ...this.settings,
+      ...more,
+      ...fixed,
+    } as KoaBodyMiddlewareOptions);
   }
-  if (!isUtf8(bytes))
-    throw unsupported('The body is not valid UTF-8. Send UTF-8, or declare its charset in Content-Type.');
-}
 
-function refusalFor(cause: unknown, ctx: Context): ApiError {
-  if (isApiError(cause)) return cause;
-  const { status, httpCode, limit } = cause as { status?: number; httpCode?: number; limit?: number };
-  if ((status ?? httpCode) === 413) {
-    return new ApiError(413, `The body is too large.${limit ? ` Send at most ${limit} bytes.` : ''}`, {
-      code: 'body_too_large',
-      cause,
+  #run(parser: Middleware, ctx: Context, coding: string): Promise<void> {
+    const { req, request, method } = ctx;
+    const sent = req.headers['content-encoding'];
+    // The parser reads this header before it first waits, so the app never sees the other spelling.
+    if (sent !== undefined) req.headers['content-encoding'] = coding;
+    const parsing = parser(
+      { req, request, method, is: isOfKind } as unknown as Context,
+      done,
+    ) as Promise<void>;
+    if (sent !== undefined) req.headers['content-encoding'] = sent;
+    return parsing.catch((error: Error) => {
+      try {
+        if (!this.settings.onError) throw error;
+        this.settings.onError(error, ctx);
+      } catch (unhandled) {
+        throw refusalFor(unhandled, coding);
+      }
     });
   }
-  if ((status ?? httpCode) === 415)
-    return unsupported(`The body cannot be decoded: ${messageOf(cause).slice(0, 200)}.`);
-  const what = status === undefined && ctx.get('content-encoding') ? 'decompressed' : 'parsed';
-  return new ApiError(400, `The body cannot be ${what}: ${messageOf(cause).slice(0, 200)}`, {
-    code: 'invalid_body',
-    cause,
-  });
+}
+
+/** Formidable's codes for what no client can cause: wrong options, a failed plugin, a folder that cannot be made. */
+const OWN_FAULTS: readonly unknown[] = [1000, 1001, 1004, 1017, 1018];
+
+function refusalFor(cause: unknown, coding: string): ApiError {
+  if (isApiError(cause)) return cause;
+  const { status, httpCode, limit, code } = cause as Record<string, string | number | undefined>;
+  // The parsers give each of their own errors a status. One from zlib or from a hang-up has none.
+  const isClients = (status ?? httpCode) !== undefined || coding !== '' || code === 'ECONNRESET';
+  if (!isClients || OWN_FAULTS.includes(code) || Number(status) >= 500) return serverFault(cause);
+  if ((status ?? httpCode) === 413) {
+    const advice = limit ? ` Send at most ${limit} bytes.` : '';
+    return new ApiError(413, `The body is too large.${advice}`, { code: 'body_too_large', cause });
+  }
+  const reason = messageOf(cause).slice(0, 200);
+  if ((status ?? httpCode) === 415) return unsupported(`The body cannot be decoded: ${reason}.`);
+  const what = status === undefined && coding ? 'decompressed' : 'parsed';
+  return new ApiError(400, `The body cannot be ${what}: ${reason}`, { code: 'invalid_body', cause });
 }

@@ -22,15 +22,17 @@ export class Dispatcher {
     tables: readonly Table[],
     builder: RouterBuilder,
     readonly settings: AnswerSettings,
+    earlier: readonly Router[] = [],
   ) {
-    const unversioned = newRouter();
+    const reused = earlier.map((router) => Object.assign(router, { stack: [] }));
+    const unversioned = reused.pop() ?? newRouter();
     for (const table of tables) {
       const { api } = table;
       if (!api) this.#sections.push(new PlainSection(new RouteFinder(table, unversioned, builder)));
       else if (table.version === api.versions.all[0]) {
         const own = tables.filter(isVersioned).filter((each) => each.api === api);
         const finders = new Map(
-          own.map((each) => [each.version, new RouteFinder(each, newRouter(), builder)]),
+          own.map((each) => [each.version, new RouteFinder(each, reused.shift() ?? newRouter(), builder)]),
         );
         this.routers.push(...[...finders.values()].map(({ router }) => router));
         this.#sections.push(

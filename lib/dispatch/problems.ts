@@ -1,6 +1,7 @@
 import type { Context, Middleware } from 'koa';
 import { ApiError, isApiError } from '../errors/api-error.js';
-import { checkOptions, FUNCTION, toList } from '../errors/check-options.js';
+import { checkOptions, FUNCTION, isRecord, toList } from '../errors/check-options.js';
+import { withdrawFreshness } from './caching.js';
 
 /** Writes an error in the app's own format. The status is already set. What it returns becomes the body. */
 export type RenderError = (error: ApiError, ctx: Context) => unknown;
@@ -14,7 +15,6 @@ const STALE = [
   'ETag',
   'Last-Modified',
   'Location',
-  'Cache-Control',
 ];
 const KEPT = ['Vary', 'Api-Version', 'Deprecation', 'Sunset', 'Link'];
 
@@ -33,6 +33,7 @@ export async function renderProblem(
   if (ctx.headerSent) throw error;
   if (ctx.body != null) ctx.body = undefined;
   for (const name of STALE) ctx.remove(name);
+  withdrawFreshness(ctx);
   for (const [name, value] of Object.entries(error.headers)) {
     ctx.set(name, isList(name) ? joinLists(ctx.res.getHeader(name), value) : value);
   }
@@ -47,19 +48,30 @@ export async function renderProblem(
   }
 }
 
-// An app may throw one error object many times, and must not carry one request's headers into the next.
-const ownHeaders = new WeakMap<object, object | undefined>();
-
-/** Copies the version's headers onto an error, since Koa drops all others when it handles one. */
-export function keepHeaders(ctx: Context, error: unknown): void {
-  if (typeof error !== 'object' || error === null) return;
-  if (!ownHeaders.has(error)) ownHeaders.set(error, (error as { headers?: object }).headers);
-  const headers: Record<string, unknown> = {};
-  for (const name of KEPT) if (ctx.res.hasHeader(name)) headers[name] = ctx.res.getHeader(name);
-  // Koa sets these in order, so of two spellings of one name the later counts.
-  for (const [name, value] of Object.entries(ownHeaders.get(error) ?? {}))
-    headers[name] = isList(name) ? joinLists(ctx.res.getHeader(name), value) : value;
-  Reflect.set(error, 'headers', headers);
+/**
+ * Koa drops every header when it handles an error, so the version's are put back as it ends the response.
+ * They cannot travel as `error.headers`, which may be another library's.
+ */
+export function keepHeaders(ctx: Context): void {
+  const { res } = ctx;
+  const onerror = ctx.onerror.bind(ctx);
+  ctx.onerror = (error) => {
+    if (error == null || res.headersSent) return onerror(error);
+    withdrawFreshness(ctx);
+    const kept = [...KEPT, 'Cache-Control'].map((name) => [name, res.getHeader(name)] as const);
+    const end = res.end.bind(res) as (...args: unknown[]) => typeof res;
+    res.end = (...args: unknown[]) => {
+      for (const [name, value] of res.headersSent ? [] : kept) {
+        const set = res.getHeader(name);
+        if (value !== undefined)
+          res.setHeader(name, set !== undefined && isList(name) ? joinLists(value, set) : (set ?? value));
+      }
+      return end(...args);
+    };
+    // Koa 2 would send the methods of a `Headers` object as headers, and throw.
+    if (!isRecord((error as { headers?: unknown }).headers ?? {})) ctx.set = () => {};
+    onerror(error);
+  };
 }
 
 /**

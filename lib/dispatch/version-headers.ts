@@ -19,8 +19,10 @@ export function setVersionHeaders(ctx: Context, negotiated: Negotiated | undefin
   const own = version && negotiated.section.api.declared(version).lifecycle;
   if (!isEnding(own) && !isEnding(route)) return;
 
-  const deprecated = earliest(own?.deprecated, route?.deprecated);
   const sunset = earliest(own?.sunset, route?.sunset);
+  const announced = earliest(own?.deprecated, route?.deprecated);
+  // A route may end before its version is deprecated, and RFC 9745 forbids a sunset before the deprecation.
+  const deprecated = announced && earliest(announced, sunset);
   if (deprecated) ctx.set('Deprecation', `@${Math.floor(deprecated.getTime() / 1000)}`);
   if (sunset) ctx.set('Sunset', sunset.toUTCString());
 

@@ -65,9 +65,10 @@ export function routingCommands(drawing: Drawing, apiOnly: boolean): Commands {
         drawing.run(inside, () => useConcerns(call, toList(options.concerns), {}), call.source);
 
       const { routes, named } = standardRoutes(scope, options, apiOnly);
+      const fixed = removal();
       const at: Partial<Record<Position, ReturnType<typeof standardRoutesAt>>> = {};
       for (const [action, verb, on] of routes) {
-        at[on] ??= standardRoutesAt(enterPosition(scope, on), !named, removal());
+        at[on] ??= standardRoutesAt(enterPosition(scope, on), !named, fixed);
         drawing.add(at[on](action, verb), call.source);
       }
     }

@@ -30,7 +30,7 @@ export function suggest(word: string, candidates: readonly string[]): string {
 }
 
 /** Edits between two words, where swapping neighbours is one edit. */
-function distance(a: string, b: string): number {
+export function distance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
   const at = (i: number, j: number): number => rows[i]?.[j] ?? Infinity;
   for (let i = 1; i <= a.length; i++) {

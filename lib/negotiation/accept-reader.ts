@@ -83,7 +83,8 @@ export class AcceptReader {
     const [, name, suffix] = /^application\/vnd\.([^+]+)(?:\+(.*))?$/.exec(type) ?? [];
     const listed = this.#formatOf(type);
     if (name === undefined || listed) {
-      const counts = listed !== undefined || type === '' || type.endsWith('/*');
+      const counts =
+        listed !== undefined || ['', 'application/problem+json'].includes(type) || type.endsWith('/*');
       // A client that takes anything gets the app's first format, whatever it lists after that.
       const format = type === '*/*' ? this.formats[0] : listed;
       return { q, format, claim: counts ? claimOf(version) : undefined, impossible: false };

@@ -7,10 +7,11 @@ import type { RouteSet } from '../route-set.js';
 import type { VersionTable } from '../table/tables.js';
 import { describeEnding, isEnding } from '../versions/lifecycle.js';
 import type { VersionLike } from '../versions/version.js';
+import { bodyTypesOf, serialisationOf } from './encodings.js';
 import { operationsOf, shapeOfTemplate, type Operation } from './operations.js';
 import type { OpenApiOptions } from './options.js';
 import { PROBLEM } from './problem-schema.js';
-import { shapesOf } from './schema-shapes.js';
+import { shapesOf } from '../payloads/schema-shapes.js';
 
 type Json = Record<string, unknown>;
 
@@ -104,6 +105,11 @@ class OperationWriter {
     readonly definitions: Definitions,
   ) {}
 
+  /** What the schemas' references point into. */
+  get #root(): object {
+    return { components: { schemas: this.definitions.schemas } };
+  }
+
   write(operation: Operation, names: readonly string[]): Json {
     const { route, changes, handling } = operation.served;
     const { api, version } = this.table;
@@ -123,6 +129,7 @@ class OperationWriter {
     const takesBody =
       operation.body ??
       (handling.body && ['POST', 'PUT', 'PATCH'].includes(operation.method) ? {} : undefined);
+    const selecting = this.#versionParameter();
     const parameters = [
       ...Object.values(operation.params).map((schema, i) => ({
         name: names[i],
@@ -130,8 +137,10 @@ class OperationWriter {
         required: true,
         schema,
       })),
-      ...this.#queryParameters(operation.query),
-      ...this.#versionParameter(),
+      ...this.#queryParameters(operation.query).filter(
+        ({ name }) => !selecting.some((ours) => ours.in === 'query' && ours.name === name),
+      ),
+      ...selecting,
     ];
     return withoutAbsent({
       operationId: this.#idOf(operation),
@@ -142,8 +151,10 @@ class OperationWriter {
       security: operation.security,
       parameters: parameters.length ? parameters : undefined,
       requestBody: takesBody && {
-        required: operation.body !== undefined,
-        content: { 'application/json': { schema: takesBody } },
+        required: operation.needsBody,
+        content: Object.fromEntries(
+          bodyTypesOf(takesBody, handling.body, this.#root).map((type) => [type, { schema: takesBody }]),
+        ),
       },
       responses: this.#responses(operation),
     });
@@ -162,13 +173,13 @@ class OperationWriter {
   }
 
   #queryParameters(query: JsonSchema | undefined): Json[] {
-    const shapes = shapesOf(query, { components: { schemas: this.definitions.schemas } });
+    const shapes = shapesOf(query, this.#root);
     const properties = new Map(shapes.flatMap((shape) => Object.entries(shape.properties ?? {})));
     return [...properties].map(([name, schema]) => ({
       name,
       in: 'query',
       required: shapes.every(({ required }) => required?.includes(name)),
-      schema,
+      ...serialisationOf(schema, this.#root),
     }));
   }
 
@@ -195,7 +206,10 @@ class OperationWriter {
 
   #responses({ status, response, body, query, security, served }: Operation): Json {
     const { api, version } = this.table;
-    const type = strategyOf(this.table) === 'accept' ? acceptFor(api, version) : 'application/json';
+    // A generated client takes Accept from these types. Where a success has no body, the errors' are all that it has.
+    const byAccept = strategyOf(this.table) === 'accept';
+    const type = byAccept ? acceptFor(api, version) : 'application/json';
+    const problemType = `application/problem+json${byAccept ? `; version=${version.label}` : ''}`;
     const headers = {
       'Api-Version': { description: 'The version that answered.', schema: { type: 'string' } },
     };
@@ -207,7 +221,7 @@ class OperationWriter {
       standard,
     );
     const content = {
-      [schema === PROBLEM ? 'application/problem+json' : 'application/json']: {
+      [schema === PROBLEM ? problemType : type]: {
         schema: this.definitions.add('Problem', schema),
       },
     };

@@ -1,4 +1,6 @@
-import { contractOf, type Contract } from '../controllers/contracts.js';
+import { contractOf } from '../controllers/contract-of.js';
+import type { Contract } from '../payloads/contract.js';
+import { shapeOf } from '../payloads/define-request.js';
 import type { Engine } from '../engine.js';
 import { toList } from '../errors/check-options.js';
 import { suggest } from '../errors/wording.js';
@@ -20,6 +22,7 @@ export interface Operation {
   readonly summary: string | undefined;
   readonly query: JsonSchema | undefined;
   readonly body: JsonSchema | undefined;
+  readonly needsBody: boolean;
   readonly status: number | undefined;
   readonly response: JsonSchema | undefined;
   readonly security: Security | undefined;
@@ -57,6 +60,7 @@ export function operationsOf(
         ...templateOf(form, served),
         served,
         summary: contract.summary,
+        needsBody: contract.request ? !shapeOf(contract.request, table.version).isOptional : false,
         security,
         ...payloads,
       }));

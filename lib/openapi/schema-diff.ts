@@ -2,7 +2,7 @@ import { toList } from '../errors/check-options.js';
 import { listOf } from '../errors/wording.js';
 import { isStandIn } from '../payloads/input-schema.js';
 import { remember } from '../remember.js';
-import { shapesOf, type Shape } from './schema-shapes.js';
+import { shapesOf, type Shape } from '../payloads/schema-shapes.js';
 
 /** One way in which two schemas differ. */
 export interface SchemaDifference {

@@ -64,6 +64,10 @@ const SHAPE_AT = Symbol.for('koa-versioned-routes.shapeAt');
 const shapeAtOf = (request: unknown): ShapeAt | undefined =>
   (request as { [SHAPE_AT]?: ShapeAt } | undefined)?.[SHAPE_AT];
 
+/** A request as one version knows it. */
+export const shapeOf = (request: VersionedRequest, version: VersionLike): RequestShape =>
+  shapeAtOf(request)!(toVersion(version));
+
 const VERSION_RULES: Rules<RequestVersion> = {
   schema: ['a Standard Schema, such as one from Zod', isSchema],
   map: RECORD,

@@ -1,10 +1,10 @@
-export { presentWith } from '../controllers/contracts.js';
+export { presentWith } from './contract.js';
 export { change } from '../dsl/change.js';
 export { definePresenter } from './define-presenter.js';
 export { defineRequest } from './define-request.js';
 export { variants } from './variants.js';
 
-export type { Contract, Contracts, Input } from '../controllers/contracts.js';
+export type { Contract, Contracts, Input } from './contract.js';
 export type { Change } from '../dsl/change.js';
 export type { VersionedRequest } from './define-request.js';
 export type { JsonSchema } from './json-schema.js';

@@ -33,6 +33,9 @@ export interface Embed {
   readonly shapeAt: ShapeAt;
 }
 
+/** Standard Schema has no way to reach a property, so it is asked for as Zod, Valibot and Yup would be asked. */
+const MEMBERS = ['shape', 'entries', 'fields'];
+
 /** A request as one version knows it. */
 export class RequestShape {
   constructor(
@@ -115,14 +118,27 @@ export class RequestShape {
     return withDefinitions(root, { ...own, ...definitions.schemas });
   }
 
+  /** Whether a client may send nothing at all. */
+  get isOptional(): boolean {
+    // Zod says so itself, which spares running the app's refinements on a default.
+    const { _zod: zod } = this.schema as { _zod?: { optin?: string } };
+    if (zod) return zod.optin !== undefined && this.embeds.every(({ optional }) => optional);
+    const result = this.schema['~standard'].validate(undefined);
+    if (result instanceof Promise) result.catch(() => {});
+    return !(result instanceof Promise) && !result.issues;
+  }
+
+  /** False only for a key that the schema is known to lack. */
+  mayHave(key: string): boolean {
+    const members = MEMBERS.map((name): unknown => Reflect.get(this.schema, name)).find(isRecord);
+    return !members || Object.hasOwn(members, key);
+  }
+
   /** The shape of one top-level key. */
   property(key: string, version: ParsedVersion, name: string): RequestShape {
     const embedded = this.embeds.find(({ at, list }) => !list && formatPlace(at) === formatPlace([key]));
     if (embedded) return embedded.shapeAt(version);
-    // Standard Schema has no way to reach a property, so this asks as Zod, Valibot and Yup would be asked.
-    const schema = ['shape', 'entries', 'fields']
-      .map((members) => memberOf(Reflect.get(this.schema, members), key))
-      .find(isSchema);
+    const schema = MEMBERS.map((members) => memberOf(Reflect.get(this.schema, members), key)).find(isSchema);
     if (!schema) {
       throw new TypeError(
         `${name} has no schema for "${key}" in version ${version.label}. Check the name, or give that part a request of its own.`,

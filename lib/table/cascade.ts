@@ -1,5 +1,5 @@
 import { METHODS } from 'node:http';
-import type { Group, RemovedBlock } from '../dsl/declarations.js';
+import type { Group, RemovedBlock, Target } from '../dsl/declarations.js';
 import { inRange } from '../versions/version-range.js';
 import { compareVersions, type ParsedVersion } from '../versions/version.js';
 import type { Api } from './api.js';
@@ -25,7 +25,11 @@ export const toEntry = (route: Route): Entry => ({
 });
 
 /** Works out which routes each version of an API has: its own, then the older versions', then the shared ones. */
-export function cascade(api: Api, isRouted: IsRouted): Map<ParsedVersion, Entry[]> {
+export function cascade(
+  api: Api,
+  isRouted: IsRouted,
+  warn?: (message: string) => void,
+): Map<ParsedVersion, Entry[]> {
   const lists = new Map<ParsedVersion, Entry[]>();
   const removable = new Set(api.routes.filter(isRemoval).map(({ pattern }) => pattern.shape));
   let previous = { older: [] as Entry[], shared: api.routesOf().map(toEntry) };
@@ -41,6 +45,7 @@ export function cascade(api: Api, isRouted: IsRouted): Map<ParsedVersion, Entry[
     const stack = removals.apply([...kept.map(toEntry), ...(cascades ? previous.older : [])]);
     const shared = removals.apply(previous.shared);
     removals.checkUsed(api.declared(version).removals);
+    if (warn) removals.idleLines().forEach(warn);
 
     const counts = ({ route, removed }: Entry): boolean =>
       removed !== undefined ||
@@ -119,10 +124,14 @@ function withoutVerbs(entry: Entry, taken: readonly string[]): Entry | undefined
   return entry.verbs.length ? { ...entry, verbs } : entry;
 }
 
+const AS_DECLARED = 'Write it with the same verb, path and scopes as where it was declared.';
+
 /** The `removed` blocks of one version. */
 class Removals {
   readonly #byShape = new Map<string, Route[]>();
   readonly #used = new Set<RemovedBlock>();
+  /** The routes that one path or one resource declares share a target. */
+  readonly #matched = new Set<Target>();
 
   constructor(
     readonly own: readonly Route[],
@@ -152,8 +161,21 @@ class Removals {
   checkUsed(blocks: readonly RemovedBlock[]): void {
     const idle = blocks.find((block) => block.group.depth === 0 && !this.#used.has(block));
     idle?.source.fail(
-      `removed() removes nothing: version ${this.version.label} has no such route. Write it with the same verb, path and scopes as where it was declared.`,
+      `removed() removes nothing: version ${this.version.label} has no such route. ${AS_DECLARED}`,
     );
+  }
+
+  /** A misspelt line leaves its route open, though the rest of its block does remove something. */
+  idleLines(): string[] {
+    const idle = this.own.filter(
+      (route) => isRemoval(route) && route.group.depth === 0 && !this.#matched.has(route.target),
+    );
+    return idle
+      .filter(({ target }, i) => idle[i - 1]?.target !== target)
+      .map(
+        ({ source, verbs, path }) =>
+          `${source.toString()}: This line of removed() removes nothing: version ${this.version.label} has no ${verbs.join('|') || 'ANY'} ${path}. ${AS_DECLARED}`,
+      );
   }
 
   #remove(entry: Entry, removal: Route): Entry[] {
@@ -162,6 +184,7 @@ class Removals {
     if (!noStricter(removal, route) || !appliesTo(route, this.version) || this.#declaredAgain(route, removal))
       return [entry];
     const { block } = removal.target;
+    this.#matched.add(removal.target);
     if (entry.removed?.status !== block.status) this.#used.add(block);
     const verbs = entry.verbs.length
       ? entry.verbs.filter((verb) => verbsOverlap([verb], removal.verbs))

@@ -15,6 +15,8 @@ export interface Plan {
   readonly sections: readonly (Api | readonly Route[])[];
   readonly formats: readonly string[];
   readonly body: BodyOptions;
+  /** Likely mistakes that do not stop the app. */
+  readonly warnings: readonly string[];
 }
 
 export function toPlan(declarations: Declarations, formats: readonly string[], body: BodyOptions): Plan {
@@ -27,18 +29,26 @@ export function toPlan(declarations: Declarations, formats: readonly string[], b
     `${unbounded.path} is outside any API, so since, until and before mean nothing. Move it into api().`,
   );
 
+  const warnings: string[] = [];
   const sections: (Api | Route[])[] = [];
   for (const item of declarations.order) {
     const last = sections.at(-1);
-    if ('versions' in item) sections.push(toApi(item, routes));
+    if ('versions' in item) sections.push(toApi(item, routes, warnings));
     else if (Array.isArray(last)) last.push(compiled.get(item)!);
     else sections.push([compiled.get(item)!]);
   }
   const apis = sections.filter((section) => section instanceof Api);
-  return { routes: routes.filter(({ target }) => target.kind !== 'removal'), apis, sections, formats, body };
+  return {
+    routes: routes.filter(({ target }) => target.kind !== 'removal'),
+    apis,
+    sections,
+    formats,
+    body,
+    warnings,
+  };
 }
 
-function toApi(declaration: ApiDeclaration, routes: readonly Route[]): Api {
+function toApi(declaration: ApiDeclaration, routes: readonly Route[], warnings: string[]): Api {
   const own = routes.filter((route) => route.api === declaration);
   const api = declaration.source.blame(() => new Api(declaration, own));
   for (const { around, source } of own) {
@@ -50,7 +60,12 @@ function toApi(declaration: ApiDeclaration, routes: readonly Route[]): Api {
   checkChanges(api);
   // Only the cascade can tell that a `removed` block removes nothing, or that two names meet in one version.
   if (own.some(({ named }) => named) || declaration.versions.some(({ removals }) => removals.length > 0)) {
-    for (const [version, entries] of cascade(api, () => true)) checkNames(entries, version);
+    for (const [version, entries] of cascade(
+      api,
+      () => true,
+      (message) => warnings.push(message),
+    ))
+      checkNames(entries, version);
   }
   return api;
 }

@@ -83,3 +83,16 @@ export const failure = (promise) =>
     () => Promise.reject(new Error('Expected a rejection.')),
     (error) => error,
   );
+
+/** The messages of the process warnings that some work causes. */
+export async function warningsOf(work) {
+  const { emitWarning } = process;
+  const messages = [];
+  process.emitWarning = (warning) => messages.push(warning.message ?? warning);
+  try {
+    await work();
+  } finally {
+    process.emitWarning = emitWarning;
+  }
+  return messages;
+}

@@ -1,6 +1,6 @@
 import { isRecord, toList } from '../errors/check-options.js';
-import type { JsonSchema } from '../payloads/json-schema.js';
-import { memberOf, unescapeKey } from '../payloads/map-path.js';
+import type { JsonSchema } from './json-schema.js';
+import { memberOf, unescapeKey } from './map-path.js';
 
 /** One alternative of a schema: a single type, with no reference or union left at its top. */
 export interface Shape extends JsonSchema {

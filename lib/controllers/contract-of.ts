@@ -1,0 +1,78 @@
+import { checkOptions, isRecord } from '../errors/check-options.js';
+import { nearest } from '../errors/wording.js';
+import { CONTRACT_RULES, type Contract, type Contracts } from '../payloads/contract.js';
+import type { Action } from './action-lookup.js';
+import type { LoadedController } from './load-controllers.js';
+import { actionKey, classOf, hasAction } from './members.js';
+
+/** An action's contract, merged down its class chain. That of `showV2` goes over that of `show`. */
+export function contractOf(found: Action): Contract | undefined {
+  const all = contractsOf(found);
+  let merged: Contract | undefined;
+  for (const contracts of all) {
+    for (const wanted of new Set([found.name, found.action].map(actionKey))) {
+      const key = Object.keys(contracts).find((each) => actionKey(each) === wanted);
+      if (key === undefined) continue;
+      const given = Object.entries(checkOptions(`its contract for "${key}"`, contracts[key], CONTRACT_RULES));
+      merged = { ...merged, ...Object.fromEntries(given.filter(([, each]) => each !== undefined)) };
+    }
+  }
+  if (!merged) checkSpelling(found, all);
+  return merged;
+}
+
+/** A controller's contracts, wherever they were written. A later one goes over an earlier one. */
+export function contractsOf({ value, module }: LoadedController): Contracts[] {
+  const ofClass = typeof value === 'function' ? [] : declaredOn(classOf(value) ?? null);
+  const beside = module && module !== value ? [Reflect.get(module, 'contracts') as unknown] : [];
+  return [...ofClass, ...declaredOn(value, value), ...beside.filter(looksLikeContracts)];
+}
+
+function declaredOn(holder: object | null, controller?: object): Contracts[] {
+  if (holder === null) return [];
+  const own: unknown = Object.hasOwn(holder, 'contracts') ? Reflect.get(holder, 'contracts') : undefined;
+  const field = typeof controller === 'function' ? contractsField(holder) : undefined;
+  return [
+    ...declaredOn(Object.getPrototypeOf(holder) as object | null, controller),
+    ...[own, field].filter(isRecord),
+  ] as Contracts[];
+}
+
+/** An app may well have a member called `contracts` that means something else. */
+export function looksLikeContracts(value: unknown): value is Contracts {
+  const isContract = (each: unknown): boolean =>
+    isRecord(each) && ['request', 'query', 'response'].some((member) => isPayload(each[member]));
+  const isPayload = (each: unknown): boolean => isRecord(each) && typeof each.jsonSchema === 'function';
+  return isRecord(value) && Object.values(value).some(isContract);
+}
+
+const FIELD =
+  /(?:(?<!static )\bcontracts\s*=(?![=>])|this,\s*["']contracts["'],|(?<!static )get contracts\b)/;
+const CONTRACTS_LITERAL = new RegExp(
+  String.raw`${FIELD.source}\s*\{\s*\w+\s*:\s*\{[^}]*\b(?:request|query|response)\b`,
+);
+const fields = new WeakMap<object, Contracts | undefined>();
+
+/** `contracts` written without `static` exists only on an instance, so one is made if the source names it. */
+function contractsField(Class: object): Contracts | undefined {
+  if (fields.has(Class) || typeof Class !== 'function') return fields.get(Class);
+  let value: unknown;
+  try {
+    if (FIELD.test(String(Class))) value = Reflect.get(Reflect.construct(Class, []) as object, 'contracts');
+  } catch (cause) {
+    if (CONTRACTS_LITERAL.test(String(Class)))
+      throw new TypeError('its contracts are a field of each instance. Write "static contracts".', { cause });
+  }
+  return fields.set(Class, looksLikeContracts(value) ? value : undefined).get(Class);
+}
+
+/** A contract under a misspelt name would leave its action unvalidated, with nothing to show for it. */
+function checkSpelling({ value, action }: Action, all: readonly Contracts[]): void {
+  const stray = all
+    .flatMap(Object.keys)
+    .find(
+      (key) => Math.abs(key.length - action.length) < 2 && nearest(key, [action]) && !hasAction(value, key),
+    );
+  if (stray)
+    throw new TypeError(`it has a contract for "${stray}", but no such action. Did you mean "${action}"?`);
+}
