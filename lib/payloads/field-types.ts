@@ -19,12 +19,13 @@ function digitsOf(text: string): string | undefined {
   return matched && (/[1-9](?:\d*[1-9])?/.exec(whole + fraction)?.[0] ?? '');
 }
 
-/** Gives nothing if JSON would show other digits than the value has. */
-function toNumber(value: unknown): number | undefined {
+/** Gives nothing if JSON would show other digits than the value has. A long fraction, such as an average, may be allowed. */
+function toNumber(value: unknown, roundsFractions = false): number | undefined {
   const text = toText(value)?.trim();
   const number = text ? Number(text) : NaN;
   if (!text || !Number.isFinite(number)) return undefined;
-  if (String(number) === text) return number;
+  if (String(number) === text || (roundsFractions && Math.abs(number) <= Number.MAX_SAFE_INTEGER))
+    return number;
   const digits = digitsOf(text);
   const isExact = digits === undefined ? Number.isSafeInteger(number) : digits === digitsOf(String(number));
   return isExact ? number : undefined;
@@ -47,7 +48,11 @@ const BOOLEANS = new Map<unknown, boolean>([
 
 export const FIELD_TYPES: Readonly<Record<FieldType, Conversion>> = {
   string: { schema: { type: 'string' }, ready: 'typeof $ === "string"', convert: toText },
-  number: { schema: { type: 'number' }, ready: 'Number.isFinite($)', convert: toNumber },
+  number: {
+    schema: { type: 'number' },
+    ready: 'Number.isFinite($)',
+    convert: (value) => toNumber(value, true),
+  },
   integer: {
     schema: { type: 'integer' },
     ready: 'Number.isSafeInteger($)',

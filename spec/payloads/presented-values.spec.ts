@@ -112,14 +112,16 @@ describe('what a presenter is given', () => {
     expect(() => typed('date-time')(Temporal.PlainDateTime.from(plain))).to.throw('not a valid date-time');
   });
 
-  it('never rounds', () => {
+  it('never rounds a whole number', () => {
     const big = 2n ** 53n + 1n;
     expect(['1.10', '0.00', '-1e3', 5n, new Decimal('0.1')].map(typed('number'))).to.deep.equal([
       1.1, 0, -1000, 5, 0.1,
     ]);
     for (const type of ['number', 'integer'])
-      for (const value of [big, String(big), new Decimal('1.00000000000000000001'), '1e-400'])
-        expect(() => typed(type)(value)).to.throw("use type: 'string'");
+      for (const value of [big, String(big)]) expect(() => typed(type)(value)).to.throw("use type: 'string'");
+    for (const value of [new Decimal('1.00000000000000000001'), '1e-400'])
+      expect(() => typed('integer')(value)).to.throw("use type: 'string'");
+    expect(typed('number')('3.33333333333333333333')).to.equal(10 / 3);
     expect(typed()({ a: [big], b: new Set([1]), c: new Map([['d', big]]) })).to.deep.equal({
       a: [String(big)],
       b: [1],
