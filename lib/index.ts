@@ -1,13 +1,13 @@
 export { Controller } from './controllers/controller.js';
-export { problemDetails } from './dispatch/problems.js';
-export { draw } from './draw.js';
+export { problemDetails } from './serving/problems.js';
+export { draw } from './route-set/draw.js';
 export { redirect } from './dsl/redirect.js';
 export { ApiError } from './errors/api-error.js';
 export { defineFeatures } from './versions/features.js';
 
 export type { Contracts } from './payloads/contract.js';
-export type { RenderError } from './dispatch/problems.js';
-export type { DrawOptions } from './draw.js';
+export type { RenderError } from './serving/problems.js';
+export type { DrawOptions } from './route-set/draw.js';
 export type { Block, Dsl } from './dsl/dsl.js';
 export type {
   ApiOptions,
@@ -16,7 +16,7 @@ export type {
   ScopeOptions,
   VersionOptions,
 } from './dsl/options.js';
-export type { Recognition, RouteSet } from './route-set.js';
+export type { Recognition, RouteSet } from './route-set/route-set.js';
 export type { RouteRow } from './table/rows.js';
 export type { Features } from './versions/features.js';
 export type { Version, VersionLike } from './versions/version.js';

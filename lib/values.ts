@@ -1,4 +1,19 @@
-import { isRecord } from './errors/check-options.js';
+export type OneOrMany<T> = T | readonly T[];
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
+
+export const hasBrand = (value: unknown, brand: symbol): boolean =>
+  typeof value === 'object' && value !== null && brand in value;
+
+export const toList = <T>(value: T | readonly T[] | null | undefined): readonly T[] =>
+  value == null ? [] : Array.isArray(value) ? (value as T[]) : [value as T];
 
 /** Whether a body is JSON data, rather than text, bytes or a stream. */
 export function isData(body: unknown): body is object {
@@ -11,4 +26,11 @@ export function isData(body: unknown): body is object {
     body instanceof Blob ||
     body instanceof Response
   );
+}
+
+/** A map's value for a key, which is made the first time that it is asked for. */
+export function remember<Key, Value>(known: Map<Key, Value>, key: Key, make: (key: Key) => Value): Value {
+  let value = known.get(key);
+  if (value === undefined) known.set(key, (value = make(key)));
+  return value;
 }

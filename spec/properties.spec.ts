@@ -2,9 +2,9 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import Koa from 'koa';
 import { draw } from '../lib/index.js';
-import { generalMatcher } from '../lib/table/path-matcher.js';
-import { PathPattern } from '../lib/table/path-pattern.js';
-import { normalizeRequestPath } from '../lib/table/path-syntax.js';
+import { generalMatcher } from '../lib/paths/path-matcher.js';
+import { PathPattern } from '../lib/paths/path-pattern.js';
+import { normalizeRequestPath } from '../lib/paths/path-syntax.js';
 import { holds } from './support/property.js';
 import { accept, listen } from './support/serve.js';
 

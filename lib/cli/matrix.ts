@@ -1,4 +1,4 @@
-import type { Engine } from '../engine.js';
+import type { Engine } from '../route-set/engine.js';
 import type { Api } from '../table/api.js';
 import { servedRow, type RouteRow } from '../table/rows.js';
 import type { ServedRoute, VersionTable } from '../table/tables.js';

@@ -2,9 +2,9 @@ import { isUtf8 } from 'node:buffer';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { typeScriptLoader } from '../controllers/import-file.js';
-import { engineOf, type Engine } from '../engine.js';
 import { shortPath } from '../errors/source.js';
 import { messageOf } from '../errors/wording.js';
+import { engineOf, type Engine } from '../route-set/engine.js';
 import { printable, type Terminal } from './terminal.js';
 
 const FOLDERS = ['.', 'config', 'src', 'app'];

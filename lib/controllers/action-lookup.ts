@@ -1,10 +1,9 @@
 import type { ActionTarget } from '../dsl/declarations.js';
-import { remember } from '../remember.js';
 import type { Api } from '../table/api.js';
 import type { Plan } from '../table/plan.js';
 import type { Route } from '../table/route.js';
+import { remember } from '../values.js';
 import type { ParsedVersion } from '../versions/version.js';
-
 import type { ControllerLibrary, LoadedController } from './load-controllers.js';
 import { actionKey, fieldOf, methodsOf, type Method } from './members.js';
 

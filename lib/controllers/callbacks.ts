@@ -1,6 +1,6 @@
 import type { Context } from 'koa';
-import { toList } from '../errors/check-options.js';
 import { suggest } from '../errors/wording.js';
+import { toList } from '../values.js';
 import { actionKey, hasMethod, memberCaller, methodsOf, type Method } from './members.js';
 
 export type Hook = string | ((this: never, ...args: never[]) => unknown);

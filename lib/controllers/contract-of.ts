@@ -1,6 +1,7 @@
-import { checkOptions, isRecord } from '../errors/check-options.js';
+import { checkOptions } from '../errors/check-options.js';
 import { nearest } from '../errors/wording.js';
 import { CONTRACT_RULES, type Contract, type Contracts } from '../payloads/contract.js';
+import { isRecord } from '../values.js';
 import type { Action } from './action-lookup.js';
 import type { LoadedController } from './load-controllers.js';
 import { actionKey, classOf, hasAction } from './members.js';

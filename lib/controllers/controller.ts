@@ -1,11 +1,12 @@
 import type { Context } from 'koa';
-import type { OneOrMany, ResourceAction } from '../dsl/options.js';
-import { checkOptions, either, FUNCTION, oneOrMany, TEXT, toList } from '../errors/check-options.js';
+import type { ResourceAction } from '../dsl/options.js';
+import { checkOptions, either, FUNCTION, oneOrMany, TEXT } from '../errors/check-options.js';
 import { show } from '../errors/wording.js';
-import type { PathParams } from '../table/build-path.js';
+import type { PathParams } from '../paths/build-path.js';
+import type { Contracts } from '../payloads/contract.js';
+import { toList, type OneOrMany } from '../values.js';
 import type { Version, VersionLike } from '../versions/version.js';
 import { register, registrationsOf, type ErrorClass, type Filter, type Hook } from './callbacks.js';
-import type { Contracts } from '../payloads/contract.js';
 import { BASE } from './members.js';
 
 type Class<T> = abstract new (...args: never[]) => T;

@@ -1,7 +1,7 @@
 import { RESOURCE_ACTIONS } from '../dsl/resources.js';
-import { toList } from '../errors/check-options.js';
 import { shortPath } from '../errors/source.js';
 import { distance, nearest } from '../errors/wording.js';
+import { toList } from '../values.js';
 import { registrationsOf } from './callbacks.js';
 import { contractsOf, looksLikeContracts } from './contract-of.js';
 import type { LoadedController } from './load-controllers.js';

@@ -1,5 +1,5 @@
-import { fileURLToPath } from 'node:url';
 import path from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { RoutesError, shortPath } from '../errors/source.js';
 import { listOf, messageOf, show } from '../errors/wording.js';
 import { controllerKey, listControllerFiles } from './controller-files.js';

@@ -1,9 +1,8 @@
 import type { Context, Next } from 'koa';
 import mime from 'mime-types';
-import { isThenable } from '../errors/check-options.js';
 import { RoutesError, shortPath } from '../errors/source.js';
 import { messageOf } from '../errors/wording.js';
-import { isData } from '../values.js';
+import { isData, isThenable } from '../values.js';
 import type { Action } from './action-lookup.js';
 import { callbacksOf, hasAnswered, runCallbacks } from './callbacks.js';
 import { LINKER, type Linker } from './controller.js';

@@ -1,6 +1,7 @@
-import { checkOptions, isRecord, type Rules } from '../errors/check-options.js';
+import { checkOptions, type Rules } from '../errors/check-options.js';
 import type { Source } from '../errors/source.js';
 import { show } from '../errors/wording.js';
+import { isRecord } from '../values.js';
 import type { Block } from './dsl.js';
 import { adviseOnRouteOption } from './option-rules.js';
 

@@ -1,9 +1,10 @@
 import type { Context, Middleware } from 'koa';
 import type { Source } from '../errors/source.js';
+import type { OneOrMany } from '../values.js';
 import type { Lifecycle } from '../versions/lifecycle.js';
-import type { VersionRange } from '../versions/version-range.js';
 import type { ParsedVersion } from '../versions/version.js';
-import type { ApiOptions, HandlingOptions, OneOrMany, VersionOptions } from './options.js';
+import type { VersionRange } from '../versions/version-range.js';
+import type { ApiOptions, HandlingOptions, VersionOptions } from './options.js';
 import type { Redirect } from './redirect.js';
 
 /** Routes that were written together: a version's own, one inherited block, an API's shared ones, or the rest. */

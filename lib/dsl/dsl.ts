@@ -1,9 +1,9 @@
 import type { Middleware } from 'koa';
+import type { OneOrMany } from '../values.js';
 import type { VersionLike } from '../versions/version.js';
 import type {
   ApiOptions,
   MountOptions,
-  OneOrMany,
   ResourceAction,
   ResourceOptions,
   RouteOptions,

@@ -3,7 +3,6 @@ import {
   either,
   FLAG,
   FUNCTION,
-  isRecord,
   oneOf,
   oneOrMany,
   RECORD,
@@ -12,6 +11,8 @@ import {
   type Rules,
 } from '../errors/check-options.js';
 import { show } from '../errors/wording.js';
+import { isChange } from '../payloads/changes/change.js';
+import { isRecord } from '../values.js';
 import { LIFECYCLE_RULES } from '../versions/lifecycle.js';
 import { RANGE_RULES } from '../versions/version-range.js';
 import type {
@@ -24,7 +25,6 @@ import type {
   VersionFrom,
   VersionOptions,
 } from './options.js';
-import { isChange } from './change.js';
 import { isRedirect } from './redirect.js';
 
 const PATTERN = either(TEXT, ['a RegExp', (value) => value instanceof RegExp]);

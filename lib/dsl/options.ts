@@ -1,12 +1,10 @@
 import type { Context, Middleware } from 'koa';
-
+import type { Change } from '../payloads/changes/change.js';
+import type { OneOrMany } from '../values.js';
 import type { LifecycleOptions } from '../versions/lifecycle.js';
-import type { VersionRange } from '../versions/version-range.js';
 import type { VersionLike } from '../versions/version.js';
-import type { Change } from './change.js';
+import type { VersionRange } from '../versions/version-range.js';
 import type { Redirect } from './redirect.js';
-
-export type OneOrMany<T> = T | readonly T[];
 
 /** The actions that `resources` declares. */
 export type ResourceAction = 'index' | 'create' | 'new' | 'edit' | 'show' | 'update' | 'destroy';

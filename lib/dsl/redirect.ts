@@ -1,7 +1,8 @@
 import type { Context } from 'koa';
-import { checkOptions, hasBrand, oneOf } from '../errors/check-options.js';
+import { checkOptions, oneOf } from '../errors/check-options.js';
 import { Source } from '../errors/source.js';
 import { show } from '../errors/wording.js';
+import { hasBrand } from '../values.js';
 
 const BRAND = Symbol.for('koa-versioned-routes.Redirect');
 

@@ -1,6 +1,6 @@
 import { pluralize, singularize } from 'inflected';
-import { toList } from '../errors/check-options.js';
 import { listOf } from '../errors/wording.js';
+import { toList } from '../values.js';
 import type { ResourceAction, ResourceOptions, ScopeOptions } from './options.js';
 import { nestPath, nestScope, type Resource, type Scope } from './scope.js';
 

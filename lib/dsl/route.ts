@@ -1,9 +1,9 @@
 import { METHODS } from 'node:http';
-import { toList } from '../errors/check-options.js';
 import { show, suggest } from '../errors/wording.js';
+import { joinModules, routePath } from '../paths/join-paths.js';
+import { toList } from '../values.js';
 import type { RouteDeclaration, Target } from './declarations.js';
 import type { RouteOptions } from './options.js';
-import { joinModules, routePath } from './paths.js';
 import { isRedirect } from './redirect.js';
 import { enterNested, enterPosition, RESOURCE_ACTIONS, type Position } from './resources.js';
 import { surround, type Scope } from './scope.js';

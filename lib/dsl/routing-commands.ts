@@ -1,6 +1,6 @@
 import type { Middleware } from 'koa';
-import { toList } from '../errors/check-options.js';
 import { suggest } from '../errors/wording.js';
+import { toList } from '../values.js';
 import type { Call } from './call.js';
 import type { Target } from './declarations.js';
 import type { Commands, Drawing } from './drawing.js';

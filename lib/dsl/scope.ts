@@ -1,9 +1,9 @@
 import { types } from 'node:util';
+import { joinModules, joinPaths } from '../paths/join-paths.js';
 import { lifecycleIn } from '../versions/lifecycle.js';
 import { rangeIn } from '../versions/version-range.js';
 import type { Surroundings } from './declarations.js';
 import type { CommonOptions, ScopeOptions } from './options.js';
-import { joinModules, joinPaths } from './paths.js';
 
 export interface Resource {
   readonly singleton: boolean;

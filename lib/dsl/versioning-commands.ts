@@ -1,5 +1,7 @@
-import { checkOptions, oneOf, oneOrMany, TEXT, toList } from '../errors/check-options.js';
+import { checkOptions, oneOf, oneOrMany, TEXT } from '../errors/check-options.js';
 import { suggest } from '../errors/wording.js';
+import { escapePath } from '../paths/join-paths.js';
+import { toList, type OneOrMany } from '../values.js';
 import { lifecycleIn } from '../versions/lifecycle.js';
 import { compareVersions, toVersion, type ParsedVersion, type VersionLike } from '../versions/version.js';
 import type { Call } from './call.js';
@@ -7,8 +9,7 @@ import type { ApiDeclaration, Declared, VersionDeclaration } from './declaration
 import type { Commands, Drawing, Frame } from './drawing.js';
 import type { Block } from './dsl.js';
 import { API_RULES, VERSION_FROM_RULES, VERSION_RULES } from './option-rules.js';
-import type { ApiOptions, OneOrMany } from './options.js';
-import { escapePath } from './paths.js';
+import type { ApiOptions } from './options.js';
 import { checkActions } from './resources.js';
 import { markVersions, nestNamespace, nestScope, type Scope, type Step } from './scope.js';
 

@@ -1,23 +1,9 @@
+import { isRecord, toList } from '../values.js';
 import { listOf, nearest, show } from './wording.js';
 
 /** What an option must be: words for the message, and the test. */
 export type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
 export type Rules<Options> = { readonly [Name in keyof Options]-?: Rule };
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
-
-export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
-  typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
-
-export const hasBrand = (value: unknown, brand: symbol): boolean =>
-  typeof value === 'object' && value !== null && brand in value;
-
-export const toList = <T>(value: T | readonly T[] | null | undefined): readonly T[] =>
-  value == null ? [] : Array.isArray(value) ? (value as T[]) : [value as T];
 
 export const TEXT: Rule = ['a string', (value) => typeof value === 'string'];
 export const FLAG: Rule = ['true or false', (value) => typeof value === 'boolean'];

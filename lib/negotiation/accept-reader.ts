@@ -1,6 +1,6 @@
 import mime from 'mime-types';
-import type { VersionSet } from '../versions/version-set.js';
 import type { ParsedVersion } from '../versions/version.js';
+import type { VersionSet } from '../versions/version-set.js';
 import { toClaim, type Claim } from './claim.js';
 import { MAX_ENTRIES, parseMediaRanges, type MediaRange } from './media-ranges.js';
 

@@ -1,5 +1,5 @@
-import type { VersionSet } from '../versions/version-set.js';
 import { parseVersion, type ParsedVersion } from '../versions/version.js';
+import type { VersionSet } from '../versions/version-set.js';
 
 export type Strategy = 'accept' | 'content-type' | 'path' | 'header' | 'query' | 'subdomain' | 'pin';
 

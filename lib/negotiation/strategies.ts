@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import type { Context } from 'koa';
 import type { VersionFrom } from '../dsl/options.js';
-import { toList } from '../errors/check-options.js';
+import { toList } from '../values.js';
 import type { VersionSet } from '../versions/version-set.js';
 import { agree, toClaim, type Claim, type Strategy } from './claim.js';
 import { unquote } from './media-ranges.js';

@@ -1,5 +1,5 @@
-import { sectionsOf, sentenceOf } from './changelog.js';
-import type { Diff } from './diff.js';
+import { sectionsOf, sentenceOf } from '../releases/changelog.js';
+import type { Diff } from '../releases/diff.js';
 
 interface DocsPage {
   readonly title: string;

@@ -1,17 +1,17 @@
 import { camelize } from 'inflected';
-import { readyEngine, type Engine } from '../engine.js';
 import { listOf } from '../errors/wording.js';
 import { acceptFor, waysToName } from '../negotiation/negotiator.js';
 import { Definitions, type JsonSchema } from '../payloads/json-schema.js';
-import type { RouteSet } from '../route-set.js';
+import { shapesOf } from '../payloads/schema-shapes.js';
+import { operationsOf, shapeOfTemplate, type Operation } from '../releases/operations.js';
+import { readyEngine, type Engine } from '../route-set/engine.js';
+import type { OpenApiOptions } from '../route-set/openapi-options.js';
+import type { RouteSet } from '../route-set/route-set.js';
 import type { VersionTable } from '../table/tables.js';
 import { describeEnding, isEnding } from '../versions/lifecycle.js';
 import type { VersionLike } from '../versions/version.js';
 import { bodyTypesOf, serialisationOf } from './encodings.js';
-import { operationsOf, shapeOfTemplate, type Operation } from './operations.js';
-import type { OpenApiOptions } from './options.js';
 import { PROBLEM } from './problem-schema.js';
-import { shapesOf } from '../payloads/schema-shapes.js';
 
 type Json = Record<string, unknown>;
 

@@ -1,6 +1,6 @@
-import { dataTypesOf, isOn } from '../dispatch/body-types.js';
 import type { BodyOptions } from '../dsl/options.js';
 import { shapesOf, type Shape } from '../payloads/schema-shapes.js';
+import { dataTypesOf, isOn } from '../serving/bodies/body-types.js';
 
 /** The media types in which a client can send a body that fits its schema. */
 export function bodyTypesOf(schema: unknown, options: BodyOptions, root: object): string[] {

@@ -1,8 +1,8 @@
 import { FLAG, TEXT, type Rule, type Rules } from '../errors/check-options.js';
 import { toVersion, type Version } from '../versions/version.js';
-import type { VersionedRequest } from './define-request.js';
-import type { Output } from './output-type.js';
-import type { Presenter, PresentOptions } from './presenter-types.js';
+import type { Presenter, PresentOptions } from './presenters/presenter-types.js';
+import type { VersionedRequest } from './requests/define-request.js';
+import type { Output } from './requests/output-type.js';
 
 /** What an action takes and gives. It is both enforced and documented. */
 export interface Contract {

@@ -1,4 +1,4 @@
-import { isRecord } from '../errors/check-options.js';
+import { isRecord } from '../values.js';
 import { escapeKey, ITEM, memberOf, setMember, type MapPath } from './map-path.js';
 
 /** A JSON Schema, draft 2020-12. */

@@ -1,5 +1,5 @@
-import { isRecord } from '../errors/check-options.js';
 import { show } from '../errors/wording.js';
+import { isRecord } from '../values.js';
 
 /** Stands for each item of a list. */
 export const ITEM = Symbol('[]');

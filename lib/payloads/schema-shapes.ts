@@ -1,4 +1,4 @@
-import { isRecord, toList } from '../errors/check-options.js';
+import { isRecord, toList } from '../values.js';
 import type { JsonSchema } from './json-schema.js';
 import { memberOf, unescapeKey } from './map-path.js';
 

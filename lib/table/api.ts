@@ -1,9 +1,9 @@
 import type { Middleware } from 'koa';
 import type { ApiDeclaration, VersionDeclaration } from '../dsl/declarations.js';
 import type { ApiOptions, VersionFrom, VersionOptions } from '../dsl/options.js';
-import { toList } from '../errors/check-options.js';
-import { VersionSet } from '../versions/version-set.js';
+import { toList } from '../values.js';
 import type { ParsedVersion } from '../versions/version.js';
+import { VersionSet } from '../versions/version-set.js';
 import type { Route } from './route.js';
 import { VersionSegment } from './version-segment.js';
 

@@ -1,7 +1,7 @@
 import { METHODS } from 'node:http';
 import type { Group, RemovedBlock, Target } from '../dsl/declarations.js';
-import { inRange } from '../versions/version-range.js';
 import { compareVersions, type ParsedVersion } from '../versions/version.js';
+import { inRange } from '../versions/version-range.js';
 import type { Api } from './api.js';
 import { noStricter, verbsOverlap, type Route } from './route.js';
 

@@ -1,5 +1,5 @@
-import type { Change } from '../dsl/change.js';
-import { toList } from '../errors/check-options.js';
+import type { Change } from '../payloads/changes/change.js';
+import { toList } from '../values.js';
 import { compareVersions, type ParsedVersion } from '../versions/version.js';
 import type { Api } from './api.js';
 import { verbsOverlap, type Route } from './route.js';

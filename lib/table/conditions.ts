@@ -1,7 +1,7 @@
 import type { Context } from 'koa';
-import { isThenable, toList } from '../errors/check-options.js';
-import type { Source } from '../errors/source.js';
 import type { Surroundings } from '../dsl/declarations.js';
+import type { Source } from '../errors/source.js';
+import { isThenable, toList } from '../values.js';
 
 /** A constraint on the request rather than on its path. */
 export interface Condition {

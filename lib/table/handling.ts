@@ -1,7 +1,7 @@
 import type { Middleware } from 'koa';
 import type { Surroundings } from '../dsl/declarations.js';
 import type { BodyOptions, HandlingOptions } from '../dsl/options.js';
-import { toList } from '../errors/check-options.js';
+import { toList } from '../values.js';
 
 /** What a route's scopes and versions add up to. */
 export interface Handling {

@@ -1,6 +1,6 @@
+import { SegmentIndex } from '../paths/segment-index.js';
 import type { Entry } from './cascade.js';
 import { noStricter, verbsOverlap, type Route } from './route.js';
-import { SegmentIndex } from './segment-index.js';
 
 /** Moves each route ahead of any more general one, from another group, that would hide it. */
 export function keepReachable<T extends Entry>(

@@ -1,8 +1,8 @@
 import type { Group, RouteDeclaration } from '../dsl/declarations.js';
 import { PLACEHOLDER } from '../dsl/redirect.js';
-import { remember } from '../remember.js';
+import { MOUNTED, PathPattern } from '../paths/path-pattern.js';
+import { remember } from '../values.js';
 import { conditionsOf, type Condition } from './conditions.js';
-import { MOUNTED, PathPattern } from './path-pattern.js';
 
 /** A declaration with its path compiled and its name settled. */
 export interface Route extends RouteDeclaration {

@@ -1,6 +1,6 @@
 import { dayOf } from '../versions/lifecycle.js';
-import { describeRange } from '../versions/version-range.js';
 import type { ParsedVersion } from '../versions/version.js';
+import { describeRange } from '../versions/version-range.js';
 import type { Api } from './api.js';
 import { isRequestConstraint } from './conditions.js';
 import { handlingOf, type Handling } from './handling.js';

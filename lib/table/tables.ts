@@ -1,7 +1,7 @@
-import type { Change } from '../dsl/change.js';
 import type { Surroundings } from '../dsl/declarations.js';
 import type { HandlingOptions } from '../dsl/options.js';
-import { remember } from '../remember.js';
+import type { Change } from '../payloads/changes/change.js';
+import { remember } from '../values.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { Api } from './api.js';
 import { cascade, toEntry, type Entry, type IsRouted } from './cascade.js';

@@ -1,5 +1,6 @@
-import { checkOptions, isRecord, oneOf, TEXT, type Rule } from '../errors/check-options.js';
+import { checkOptions, oneOf, TEXT, type Rule } from '../errors/check-options.js';
 import { listOf, show, suggest } from '../errors/wording.js';
+import { isRecord } from '../values.js';
 
 /** A value in a key column. */
 export type KeyValue = string | number | bigint | boolean | Date;

@@ -1,17 +1,7 @@
 import type { Knex } from 'knex';
-import {
-  ANYTHING,
-  checkOptions,
-  COUNT,
-  FUNCTION,
-  isRecord,
-  isThenable,
-  TEXT,
-  toList,
-  type Rules,
-} from '../errors/check-options.js';
-
+import { ANYTHING, checkOptions, COUNT, FUNCTION, TEXT, type Rules } from '../errors/check-options.js';
 import { messageOf, show } from '../errors/wording.js';
+import { isRecord, isThenable, toList } from '../values.js';
 import { BumpQueue } from './bump-queue.js';
 import { checkKnex } from './check-knex.js';
 import { transact, writeIn } from './connections.js';

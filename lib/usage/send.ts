@@ -1,5 +1,5 @@
 import type { Knex } from 'knex';
-import { toList } from '../errors/check-options.js';
+import { toList } from '../values.js';
 import {
   clientOf,
   codeOf,

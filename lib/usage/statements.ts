@@ -1,4 +1,4 @@
-import { isRecord, toList } from '../errors/check-options.js';
+import { isRecord, toList } from '../values.js';
 import { textOf, type CounterTable, type KeyValue } from './counter-table.js';
 
 export interface Statement {

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { checkOptions, TEXT, type Rules } from '../errors/check-options.js';
 import { suggest } from '../errors/wording.js';
-import { inRange, RANGE_RULES, rangeIn, type VersionRange } from './version-range.js';
 import { toVersion, type VersionLike } from './version.js';
+import { inRange, RANGE_RULES, rangeIn, type VersionRange } from './version-range.js';
 
 /** The versions that have a feature, and how many subjects get it. */
 export interface Feature extends VersionRange {

@@ -1,5 +1,5 @@
-import { toList } from '../errors/check-options.js';
 import { show } from '../errors/wording.js';
+import { toList } from '../values.js';
 
 /** A version, or the way that one is written: `2`, `'2.1'`, `'2024-08'`, `'beta'` or `'3.0-internal'`. */
 export type VersionLike = Version | string | number;

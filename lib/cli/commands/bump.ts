@@ -1,9 +1,9 @@
 import { Option, type Command } from 'commander';
-import type { Engine } from '../../engine.js';
 import { shortPath } from '../../errors/source.js';
+import type { Engine } from '../../route-set/engine.js';
 import type { VersionTable } from '../../table/tables.js';
-import { inRange } from '../../versions/version-range.js';
 import { compareVersions, toVersion, type ParsedVersion } from '../../versions/version.js';
+import { inRange } from '../../versions/version-range.js';
 import { copies, subclasses } from '../generators/carry-forward.js';
 import { editRoutes } from '../generators/edit-routes.js';
 import { nextVersion, versionLiteral } from '../generators/next-version.js';

@@ -1,14 +1,11 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import type { Engine } from '../../engine.js';
 import { shortPath } from '../../errors/source.js';
 import { messageOf } from '../../errors/wording.js';
-import { snapshotOf } from '../../openapi/snapshot.js';
-import { isVersioned } from '../../table/tables.js';
-import type { Finding } from '../checks/finding.js';
-import { lostMiddleware, retiredDefaults, shadowedRoutes } from '../checks/route-checks.js';
-import { unreachableActions } from '../checks/unreachable-actions.js';
-import { loadRoutes } from '../routes-file.js';
+import type { Finding } from '../../releases/checks/finding.js';
+import { lostMiddleware, retiredDefaults, shadowedRoutes } from '../../releases/checks/route-checks.js';
+import { unreachableActions } from '../../releases/checks/unreachable-actions.js';
+import { snapshotOf } from '../../releases/snapshot.js';
 import {
   breaksOf,
   describeBreak,
@@ -19,7 +16,10 @@ import {
   withSnapshotsOption,
   type SnapshotFile,
   type SnapshotOptions,
-} from '../snapshot-files.js';
+} from '../../releases/snapshot-files.js';
+import type { Engine } from '../../route-set/engine.js';
+import { isVersioned } from '../../table/tables.js';
+import { loadRoutes } from '../routes-file.js';
 import { formatJson, paint, printable, type Session } from '../terminal.js';
 
 export function checkCommand(command: Command, session: Session): void {

@@ -1,18 +1,18 @@
 import path from 'node:path';
 import { Option, type Command } from 'commander';
-import { recommendationOf, sectionsOf, sentenceOf, toMarkdown } from '../../openapi/changelog.js';
-import { describedChanges, diffSnapshots, type Diff } from '../../openapi/diff.js';
-import { snapshotOf, type Snapshot } from '../../openapi/snapshot.js';
-import type { VersionTable } from '../../table/tables.js';
-import { toVersion } from '../../versions/version.js';
-import { loadRoutes } from '../routes-file.js';
+import { recommendationOf, sectionsOf, sentenceOf, toMarkdown } from '../../releases/changelog.js';
+import { describedChanges, diffSnapshots, type Diff } from '../../releases/diff.js';
+import { snapshotOf, type Snapshot } from '../../releases/snapshot.js';
 import {
   readSnapshot,
   readSnapshots,
   snapshotFolder,
   withSnapshotsOption,
   type SnapshotOptions,
-} from '../snapshot-files.js';
+} from '../../releases/snapshot-files.js';
+import type { VersionTable } from '../../table/tables.js';
+import { toVersion } from '../../versions/version.js';
+import { loadRoutes } from '../routes-file.js';
 import { formatJson, paint, printable, type Session } from '../terminal.js';
 
 interface Options extends SnapshotOptions {

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { controllerKey } from '../../controllers/controller-files.js';
-import type { Engine } from '../../engine.js';
+import type { Engine } from '../../route-set/engine.js';
 import { nameOnce, type RouteRow } from '../../table/rows.js';
 import { formatMatrix, matrixOf } from '../matrix.js';
 import { loadRoutes, tryControllers, type FileOptions } from '../routes-file.js';

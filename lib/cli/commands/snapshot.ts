@@ -2,8 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Command } from 'commander';
 import { shortPath } from '../../errors/source.js';
-import { snapshotOf } from '../../openapi/snapshot.js';
-import { loadRoutes } from '../routes-file.js';
+import { snapshotOf } from '../../releases/snapshot.js';
 import {
   breaksOf,
   describeBreak,
@@ -13,7 +12,8 @@ import {
   snapshotName,
   withSnapshotsOption,
   type SnapshotOptions,
-} from '../snapshot-files.js';
+} from '../../releases/snapshot-files.js';
+import { loadRoutes } from '../routes-file.js';
 import { formatJson, printable, type Session } from '../terminal.js';
 
 interface Options extends SnapshotOptions {

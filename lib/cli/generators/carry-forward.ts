@@ -5,7 +5,7 @@ import type { Action } from '../../controllers/action-lookup.js';
 import { registrationsOf } from '../../controllers/callbacks.js';
 import { loadControllers, toFolder } from '../../controllers/load-controllers.js';
 import { hasAction } from '../../controllers/members.js';
-import type { Engine } from '../../engine.js';
+import type { Engine } from '../../route-set/engine.js';
 import type { VersionTable } from '../../table/tables.js';
 import { compareVersions, type ParsedVersion } from '../../versions/version.js';
 import { readText } from '../routes-file.js';

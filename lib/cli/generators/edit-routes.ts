@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { typeScriptLoader } from '../../controllers/import-file.js';
-import type { Engine } from '../../engine.js';
 import { shortPath } from '../../errors/source.js';
 import { messageOf } from '../../errors/wording.js';
+import type { Engine } from '../../route-set/engine.js';
 import type { Api } from '../../table/api.js';
 import type { ParsedVersion } from '../../versions/version.js';
 import { engineIn, readText } from '../routes-file.js';

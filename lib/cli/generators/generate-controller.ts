@@ -1,16 +1,15 @@
 import path from 'node:path';
 import { controllerKey } from '../../controllers/controller-files.js';
 import { RESOURCE_ACTIONS } from '../../dsl/resources.js';
-import type { Engine } from '../../engine.js';
 import { shortPath } from '../../errors/source.js';
 import { acceptFor } from '../../negotiation/negotiator.js';
+import type { Engine } from '../../route-set/engine.js';
 import type { Api } from '../../table/api.js';
 import type { ServedRoute, VersionTable } from '../../table/tables.js';
 import type { ParsedVersion } from '../../versions/version.js';
 import { guardedParent } from './carry-forward.js';
 import { editRoutes } from './edit-routes.js';
 import { filesUnder } from './project.js';
-
 import { literal, type Scaffold } from './scaffold.js';
 import {
   controllerSpecTemplate,

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { toFolder } from '../../controllers/load-controllers.js';
-import type { Engine } from '../../engine.js';
 import { listOf } from '../../errors/wording.js';
+import type { Engine } from '../../route-set/engine.js';
 import type { Api } from '../../table/api.js';
 import { loadRoutes, type FileOptions } from '../routes-file.js';
 import type { Terminal } from '../terminal.js';

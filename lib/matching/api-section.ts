@@ -1,0 +1,178 @@
+import type { Context } from 'koa';
+import { ApiError } from '../errors/api-error.js';
+import { listOf } from '../errors/wording.js';
+import type { Claim } from '../negotiation/claim.js';
+import type { Choice, Negotiator, Refusal } from '../negotiation/negotiator.js';
+import { hasAt, normalizeRequestPath } from '../paths/path-syntax.js';
+import type { Api } from '../table/api.js';
+import type { Split } from '../table/version-segment.js';
+import { isThenable } from '../values.js';
+import { isEnding, isRetired } from '../versions/lifecycle.js';
+import { compareVersions, type ParsedVersion } from '../versions/version.js';
+import { isPreflight, type Outcome, type Section } from './outcome.js';
+import type { Found, RouteFinder } from './route-finder.js';
+
+/** Decides what one API does with a request. */
+export class ApiSection implements Section {
+  /** What all of its paths start with. */
+  readonly #start: string;
+  readonly #newestFirst: readonly RouteFinder[];
+
+  constructor(
+    readonly api: Api,
+    readonly negotiator: Negotiator,
+    readonly finders: ReadonlyMap<ParsedVersion, RouteFinder>,
+    readonly siblings: readonly Section[],
+  ) {
+    const start = api.declaration.prefix.replace(/\/?[(:*%].*/, '');
+    this.#start = api.routes.every(({ path }) => path.startsWith(start)) ? start : '';
+    this.#newestFirst = [...finders.values()].reverse();
+  }
+
+  resolve(ctx: Context, path: string): Outcome | undefined | Promise<Outcome | undefined> {
+    if (!hasAt(path, this.#start, 0)) return undefined;
+    const split = this.api.segment?.split(path);
+    const rest = split ? split.rest : path;
+    const choice = this.negotiator.choose(ctx, split && claimOf(split));
+    if (choice) return this.#decide(ctx, rest, choice) ?? (split ? undefined : this.#guess(ctx, path));
+
+    // The pin may cost a query, so it is not asked about a path that is not ours.
+    if (!this.#knows(ctx, normalizeRequestPath(rest))) return this.#guess(ctx, path);
+    const pin = isPreflight(ctx) ? null : this.api.options.pinnedVersion?.(ctx);
+    const decide = (pinned: Awaited<typeof pin>): Outcome | undefined =>
+      this.#decide(ctx, rest, this.negotiator.choose(ctx, undefined, pinned ?? null)!);
+    return isThenable(pin) ? Promise.resolve(pin).then(decide) : decide(pin);
+  }
+
+  knows(ctx: Context, path: string): boolean {
+    return this.#knows(ctx, normalizeRequestPath(this.api.segment?.split(path)?.rest ?? path));
+  }
+
+  /** The same path in the next version that has the route and is not itself going away, or else the newest. */
+  successor(ctx: Context, rest: string, version: ParsedVersion): string | undefined {
+    const { api } = this;
+    if (!api.segment) return undefined;
+    const path = normalizeRequestPath(rest);
+    const later = this.negotiator.supported().filter((other) => {
+      const found = compareVersions(other, version) > 0 ? this.#find(ctx, other, path) : undefined;
+      return found?.endpoint.layer && !isEnding(found.endpoint.served.route.around.lifecycle);
+    });
+    const next = later.find((other) => !isEnding(api.declared(other).lifecycle)) ?? later.at(-1);
+    return next && api.segment.insert(rest, next);
+  }
+
+  #decide(ctx: Context, rest: string, choice: Choice | Refusal): Outcome | undefined {
+    const path = normalizeRequestPath(rest);
+    if (typeof choice === 'function') return this.#refuse(ctx, rest, undefined, choice);
+    const { version, claim } = choice;
+    const finder = this.finders.get(version)!;
+    const found = finder.find(ctx, ctx.request.method, path);
+    const negotiated = { section: this, choice, rest };
+
+    if (choice.redirect && !isPreflight(ctx)) {
+      if (found?.endpoint.layer) {
+        const [safe, unsafe] = this.api.options.redirectStatus === 302 ? [302, 307] : [301, 308];
+        const status = isSafe(ctx) ? safe : unsafe;
+        return {
+          kind: 'redirect',
+          negotiated: { ...negotiated, choice: undefined },
+          status,
+          path: this.api.segment!.insert(rest, version),
+        };
+      }
+      if (claim) return this.#refuse(ctx, rest, undefined, () => this.negotiator.unsupported(claim));
+    }
+    if (this.negotiator.isRetired(version))
+      return this.#refuse(ctx, rest, choice, () => this.negotiator.retired(version));
+    if (found?.endpoint.layer) return { kind: 'route', negotiated, finder, found };
+    if (isPreflight(ctx)) return undefined;
+    const removed = found?.endpoint.served.removed;
+    if (removed)
+      return {
+        kind: 'refusal',
+        negotiated,
+        error: this.#absent(
+          ctx,
+          path,
+          removed.status,
+          'route_removed',
+          `This route is removed from version ${version.label}.`,
+        ),
+      };
+    if (!this.#knows(ctx, path)) return undefined;
+
+    const allowed = finder.allowed(ctx, path);
+    const error = (): ApiError =>
+      this.#absent(
+        ctx,
+        path,
+        404,
+        'route_not_in_version',
+        `Version ${version.label} does not have this route.`,
+      );
+    return { kind: 'miss', negotiated, allowed, error };
+  }
+
+  /** Refuses at once what is surely meant for this API. With a method that no version has, the app may know better. */
+  #refuse(ctx: Context, rest: string, choice: Choice | undefined, error: Refusal): Outcome | undefined {
+    const path = normalizeRequestPath(rest);
+    if (isPreflight(ctx)) {
+      // A preflight cannot carry the headers that name a version.
+      const version = this.api.versions.default;
+      const [finder, found] = [this.finders.get(version)!, this.#find(ctx, version, path)];
+      const negotiated = {
+        section: this,
+        rest,
+        choice: { version, claim: undefined, offer: {}, redirect: false },
+      };
+      return found?.endpoint.layer && !choice && !this.negotiator.isRetired(version)
+        ? { kind: 'route', negotiated, finder, found }
+        : undefined;
+    }
+    const negotiated = { section: this, choice, rest };
+    if (this.#newestFirst.some((finder) => finder.find(ctx, ctx.method, path)))
+      return { kind: 'refusal', negotiated, error: error() };
+    return this.#knows(ctx, path) ? { kind: 'miss', negotiated, allowed: [], error } : undefined;
+  }
+
+  /** Reads `/api/asdf/users` as an unknown version, where the policy would serve one. */
+  #guess(ctx: Context, path: string): Outcome | undefined {
+    const policy = this.api.options.unknownVersion;
+    const split =
+      (policy === 'redirect' || policy === 'default') && isSafe(ctx)
+        ? this.api.segment?.guess(path)
+        : undefined;
+    if (!split || this.siblings.some((section) => section.knows(ctx, path))) return undefined;
+    const choice = this.negotiator.choose(ctx, claimOf(split));
+    const outcome = typeof choice === 'object' ? this.#decide(ctx, split.rest, choice) : undefined;
+    return outcome?.kind === 'route' || outcome?.kind === 'redirect' ? outcome : undefined;
+  }
+
+  #absent(ctx: Context, path: string, status: number, code: string, problem: string): ApiError {
+    const supported = this.negotiator.supported();
+    const has = (version: ParsedVersion): unknown => {
+      if (ctx.method === 'OPTIONS') return this.finders.get(version)?.allowed(ctx, path).length;
+      const endpoint = this.#find(ctx, version, path)?.endpoint;
+      return endpoint?.layer && !isRetired(endpoint.served.route.around.lifecycle, this.negotiator.now);
+    };
+    const availableVersions = supported.filter(has).map(String);
+    const advice = availableVersions.length ? ` It is in version ${listOf(availableVersions, 'and')}.` : '';
+    return new ApiError(status, problem + advice, {
+      code,
+      availableVersions,
+      supportedVersions: supported.map(String),
+    });
+  }
+
+  #find(ctx: Context, version: ParsedVersion, path: string): Found | undefined {
+    return this.finders.get(version)?.find(ctx, ctx.method, path);
+  }
+
+  #knows(ctx: Context, path: string): boolean {
+    return this.#newestFirst.some((finder) => finder.knows(ctx, path));
+  }
+}
+
+const claimOf = ({ text, version }: Split): Claim => ({ by: 'path', text, version });
+
+const isSafe = ({ method }: Context): boolean => method === 'GET' || method === 'HEAD';

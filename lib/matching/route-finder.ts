@@ -1,0 +1,138 @@
+import type { Layer, Router } from '@koa/router';
+import type { Context } from 'koa';
+import type { RawParams } from '../paths/path-matcher.js';
+import { MOUNTED, type PathPattern } from '../paths/path-pattern.js';
+import { SegmentIndex } from '../paths/segment-index.js';
+import type { RouterBuilder } from '../serving/routers.js';
+import type { ServedRoute, Table } from '../table/tables.js';
+import { copyDefaults } from './copy-defaults.js';
+
+/** A route with the router layer that runs it. A removed route has none. */
+export interface Endpoint {
+  readonly served: ServedRoute;
+  readonly pattern: PathPattern;
+  readonly layer: Layer | undefined;
+}
+
+export interface Found {
+  readonly endpoint: Endpoint;
+  /** Absent when the path has a bad escape. */
+  readonly params: Record<string, unknown> | undefined;
+}
+
+/** Finds requests in one table. Paths come from `normalizeRequestPath`. */
+export class RouteFinder {
+  readonly #index: SegmentIndex<Endpoint>;
+  readonly #hasHeadRoutes: boolean;
+  /** The GET routes that their path alone decides, and that have no parameters. */
+  readonly #literalGets = new Map<string, Endpoint>();
+
+  constructor(
+    readonly table: Table,
+    readonly router: Router,
+    builder: RouterBuilder,
+  ) {
+    const endpoints = table.routes.map((served) => ({
+      served,
+      pattern: served.route.pattern,
+      layer: served.removed ? undefined : builder.addLayer(router, served, table),
+    }));
+    this.#index = new SegmentIndex(endpoints);
+    this.#hasHeadRoutes = table.routes.some(({ verbs }) => verbs.includes('HEAD'));
+    for (const endpoint of endpoints) {
+      const [[only, more] = [], other] = endpoint.pattern.forms;
+      const { verbs, route, handling } = endpoint.served;
+      if (
+        only?.kind !== 'text' ||
+        more ||
+        other ||
+        !verbs.includes('GET') ||
+        route.conditions.length > 0 ||
+        handling.defaults
+      )
+        continue;
+      const winner = this.#index
+        .candidates(only.text)
+        .find((each) => answers(each, 'GET') && each.pattern.match(only.text, each.served.handling.endings));
+      if (winner === endpoint) this.#literalGets.set(only.text, endpoint);
+    }
+  }
+
+  /** The first route for a method and a path. As in Rails, a HEAD route goes before any GET route. */
+  find(ctx: Context, method: string, path: string): Found | undefined {
+    const literal = method === 'GET' ? this.#literalGets.get(path) : undefined;
+    if (literal) return { endpoint: literal, params: {} };
+    const candidates = this.#index.candidates(path);
+    if (method === 'HEAD') {
+      const heads = this.#hasHeadRoutes
+        ? candidates.filter(({ served }) => served.verbs.includes('HEAD'))
+        : [];
+      return first(heads, ctx, method, path) ?? first(candidates, ctx, 'GET', path);
+    }
+    return first(candidates, ctx, method, path);
+  }
+
+  /** Whether any route has this path, even a removed one. */
+  knows(ctx: Context, path: string): boolean {
+    return this.#index.candidates(path).some((endpoint) => match(endpoint, ctx, path));
+  }
+
+  /** The methods that this path answers. */
+  allowed(ctx: Context, path: string): string[] {
+    const removed = new Set<string>();
+    const allowed = new Set<string>();
+    for (const endpoint of this.#index.candidates(path)) {
+      if (!match(endpoint, ctx, path)) continue;
+      for (const verb of endpoint.served.verbs)
+        if (!removed.has(verb)) (endpoint.layer ? allowed : removed).add(verb);
+    }
+    return [...allowed].flatMap((verb) => (verb === 'GET' ? ['GET', 'HEAD'] : verb));
+  }
+}
+
+const answers = ({ served: { verbs } }: Endpoint, method: string): boolean =>
+  verbs.length === 0 || verbs.includes(method);
+
+function first(
+  candidates: readonly Endpoint[],
+  ctx: Context,
+  method: string,
+  path: string,
+): Found | undefined {
+  for (const endpoint of candidates) {
+    const found = answers(endpoint, method) ? match(endpoint, ctx, path) : undefined;
+    if (found) return found;
+  }
+  return undefined;
+}
+
+function match(endpoint: Endpoint, ctx: Context, path: string): Found | undefined {
+  const { route, handling } = endpoint.served;
+  const raw = endpoint.pattern.match(path, handling.endings);
+  if (!raw) return undefined;
+  const decoded = path.includes('%') ? decode(raw) : raw;
+  const params = decoded && handling.defaults ? { ...copyDefaults(handling.defaults), ...decoded } : decoded;
+  if (route.conditions.length === 0) return { endpoint, params };
+
+  // A constraint may read `ctx.params`, but a request that goes elsewhere must not keep them.
+  const outer: unknown = ctx.params;
+  ctx.params = params ?? raw;
+  try {
+    return route.conditions.every(({ holds }) => holds(ctx)) ? { endpoint, params } : undefined;
+  } finally {
+    ctx.params = outer;
+  }
+}
+
+function decode(raw: RawParams): RawParams | undefined {
+  try {
+    return Object.fromEntries(
+      Object.entries(raw).map(([name, value]) => [
+        name,
+        name === MOUNTED ? value : decodeURIComponent(value),
+      ]),
+    );
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,97 @@
+import { remember } from '../values.js';
+import { OPEN, WILD, type PathPattern } from './path-pattern.js';
+
+/** Items with their places in the order of declaration. */
+interface Bucket<T> {
+  readonly items: T[];
+  readonly places: number[];
+}
+
+class Branch<T> {
+  literals: Map<string, Branch<T>> | undefined;
+  /** Where any segment with a parameter leads. */
+  wild: Branch<T> | undefined;
+  /** Patterns that end here. */
+  ends: Bucket<T> | undefined;
+  /** Patterns that may take any number of segments from here. */
+  open: Bucket<T> | undefined;
+}
+
+const NONE: readonly never[] = [];
+
+/**
+ * Narrows a table to the few routes that could match a path, in time that does not grow with the table.
+ * It follows literal and parameter branches alike, so a dead end in one never hides the other.
+ */
+export class SegmentIndex<T extends { readonly pattern: PathPattern }> {
+  readonly #root = new Branch<T>();
+
+  constructor(items: readonly T[]) {
+    items.forEach((item, place) => {
+      for (const outline of item.pattern.outlines) {
+        const { branch, kind } = this.#endOf(outline);
+        const bucket = branch[kind];
+        // A list that grows by `push` starts with room for 16 more, and there are thousands of these.
+        if (bucket?.places.at(-1) !== place)
+          branch[kind] = {
+            items: bucket?.items.concat([item]) ?? [item],
+            places: bucket?.places.concat(place) ?? [place],
+          };
+      }
+    });
+  }
+
+  /** Every item whose pattern matches, and perhaps a few more, in the order given. */
+  candidates(path: string): readonly T[] {
+    return collect(this.#root, path, 1, undefined)?.items ?? NONE;
+  }
+
+  #endOf(segments: readonly string[]): { branch: Branch<T>; kind: 'open' | 'ends' } {
+    let branch = this.#root;
+    for (const segment of segments) {
+      if (segment === OPEN) return { branch, kind: 'open' };
+      if (segment === WILD) {
+        branch = branch.wild ??= new Branch();
+        continue;
+      }
+      branch = remember((branch.literals ??= new Map<string, Branch<T>>()), segment, () => new Branch<T>());
+    }
+    return { branch, kind: 'ends' };
+  }
+}
+
+function collect<T>(
+  branch: Branch<T>,
+  path: string,
+  start: number,
+  found: Bucket<T> | undefined,
+): Bucket<T> | undefined {
+  found = merge(found, branch.open);
+  const { literals, wild } = branch;
+  const slash = path.indexOf('/', start);
+  if (slash >= 0) {
+    const literal = literals?.get(path.slice(start, slash));
+    if (literal) found = collect(literal, path, slash + 1, found);
+    return wild ? collect(wild, path, slash + 1, found) : found;
+  }
+  if (literals) {
+    const segment = path.slice(start);
+    found = merge(found, literals.get(segment)?.ends);
+    if (segment.includes('.'))
+      found = merge(found, literals.get(segment.slice(0, segment.lastIndexOf('.')))?.ends);
+  }
+  return merge(found, wild?.ends);
+}
+
+function merge<T>(a: Bucket<T> | undefined, b: Bucket<T> | undefined): Bucket<T> | undefined {
+  if (!a || !b) return a ?? b;
+  const merged: Bucket<T> = { items: [], places: [] };
+  for (let i = 0, j = 0; i < a.places.length || j < b.places.length;) {
+    const [left, right] = [a.places[i] ?? Infinity, b.places[j] ?? Infinity];
+    merged.items.push(left <= right ? a.items[i]! : b.items[j]!);
+    merged.places.push(Math.min(left, right));
+    if (left <= right) i++;
+    if (right <= left) j++;
+  }
+  return merged;
+}

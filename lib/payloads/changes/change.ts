@@ -1,0 +1,66 @@
+import type { Context } from 'koa';
+import { checkOptions, FUNCTION, oneOrMany, TEXT, type Rules } from '../../errors/check-options.js';
+import { Source } from '../../errors/source.js';
+import { hasBrand, isRecord } from '../../values.js';
+import type { JsonSchema } from '../json-schema.js';
+
+const BRAND = Symbol.for('koa-versioned-routes.Change');
+
+/**
+ * Something that a version changed across payloads. Each function gets a copy, and either changes it or returns
+ * another value. They are methods so that their parameters can be given narrower types.
+ */
+export interface Change {
+  /** One line for the changelog. */
+  description: string;
+  /** `'posts'`, `'posts#index'`, a route's name or `'GET /api/posts/:id'`. Defaults to every route. */
+  routes?: string | readonly string[];
+  /** Turns the body that an older client sent into this version's. */
+  request?(body: object, ctx: Context): unknown;
+  /** Turns the query that an older client sent into this version's. */
+  query?(query: Context['query'], ctx: Context): unknown;
+  /** Turns this version's JSON response, errors included, into the one that older clients expect. */
+  response?(body: object, ctx: Context): unknown;
+  /** For each status of this version, the one that older clients expect. */
+  status?: Readonly<Record<number, number>>;
+  /** Turns the JSON Schema of the request into the older one, for OpenAPI. */
+  requestSchema?(schema: JsonSchema): JsonSchema;
+  /** Turns the JSON Schema of a successful response into the older one, for OpenAPI. */
+  responseSchema?(schema: JsonSchema): JsonSchema;
+  /** Turns the JSON Schema of an error into the older one, for OpenAPI. */
+  errorSchema?(schema: JsonSchema): JsonSchema;
+}
+
+const isStatus = (status: unknown): boolean => /^[2-5]\d\d$/.test(String(status));
+
+const RULES: Rules<Change> = {
+  description: TEXT,
+  routes: oneOrMany(TEXT),
+  request: FUNCTION,
+  query: FUNCTION,
+  response: FUNCTION,
+  status: [
+    'an object such as { 201: 200 }',
+    (map) => isRecord(map) && Object.entries(map).flat().every(isStatus),
+  ],
+  requestSchema: FUNCTION,
+  responseSchema: FUNCTION,
+  errorSchema: FUNCTION,
+};
+
+/**
+ * Describes a change for a version's `changes`. The app is written for the newest shape.
+ *
+ * @example
+ * change({ description: 'Lists are wrapped in data.', routes: 'posts#index', response: (body: { data?: unknown }) => body.data });
+ */
+export function change(definition: Change): Change {
+  return new Source(change).blame(() => {
+    const checked = checkOptions('change()', definition, RULES);
+    if (!checked.description)
+      throw new TypeError('change() needs a description, which goes into the changelog.');
+    return Object.freeze({ ...checked, [BRAND]: true });
+  });
+}
+
+export const isChange = (value: unknown): boolean => hasBrand(value, BRAND);

@@ -1,0 +1,127 @@
+import { Source } from '../../errors/source.js';
+import { suggest } from '../../errors/wording.js';
+import { isThenable } from '../../values.js';
+import { toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
+import { defuseAll } from '../promises.js';
+import { compileMembers, showEach, type Refuse, type Show } from './compile-presenter.js';
+import {
+  DECLARATION,
+  declarePresenter,
+  isIn,
+  visibleMembers,
+  type Member,
+  type Root,
+} from './presenter-members.js';
+import { presenterSchema } from './presenter-schema.js';
+import type { Presenter, PresenterBlock, PresentOptions } from './presenter-types.js';
+import { misfit, rowsOf } from './rows.js';
+import { wholeValue } from './whole-value.js';
+
+interface Compiled {
+  readonly show: Show;
+  readonly members: readonly Member[];
+  readonly meta: (meta: unknown, options: PresentOptions) => unknown;
+  readonly root: Root | undefined;
+}
+
+const NO_OPTIONS: PresentOptions = Object.freeze({});
+
+/**
+ * Says which fields of a model each version shows. Nothing that is not declared is shown.
+ *
+ * @example
+ * const Post = definePresenter<PostRow>('Post', ({ field }) => {
+ *   field('id', { type: 'integer' });
+ *   field('text', { source: 'body', before: 2 });
+ *   field('body', { since: 2 });
+ * });
+ */
+export function definePresenter<Model extends object = Record<string, unknown>>(
+  name: string,
+  block: PresenterBlock<Model>,
+): Presenter<string extends keyof Model ? object : Model> {
+  const place = new Source(definePresenter);
+  const declaration = place.blame(() => {
+    if (typeof name !== 'string')
+      throw new TypeError("definePresenter() needs a name first, as in definePresenter('Post', block).");
+    return declarePresenter(name, block as unknown as PresenterBlock<Record<string, unknown>>);
+  });
+  const refuse: Refuse = (what) => place.fail(`${name} got ${what}`);
+  const refuseMeta: Refuse = (what) => place.fail(`The meta of ${name} got ${what}`);
+  const wholeMeta = wholeValue((problem) => place.fail(`The meta of ${name} ${problem}`));
+  const cache = new WeakMap<ParsedVersion, Map<string | undefined, Compiled>>();
+  let last: { like: VersionLike; view: string | undefined; compiled: Compiled } | undefined;
+
+  function compile(like: VersionLike, view: string | undefined): Compiled {
+    const version = toVersion(like);
+    const views = cache.get(version) ?? new Map<string | undefined, Compiled>();
+    let compiled = views.get(view);
+    if (!compiled) {
+      if (view !== undefined && !declaration.views.has(view)) {
+        throw new TypeError(
+          `${name} has no view "${view}". ${declaration.views.size ? suggest(view, [...declaration.views]) : 'Declare it with view().'}`,
+        );
+      }
+      compiled = {
+        show: compileMembers(declaration.members, version, view, refuse),
+        members: visibleMembers(declaration.members, version, view),
+        meta: declaration.meta ? compileMembers(declaration.meta, version, view, refuseMeta) : wholeMeta,
+        root: declaration.roots.findLast((root) => isIn(version, root)),
+      };
+      cache.set(version, views.set(view, compiled));
+    }
+    last = { like, view, compiled };
+    return compiled;
+  }
+
+  const rootKey = (
+    { root }: Compiled,
+    list: boolean,
+    given: string | false | undefined,
+  ): string | undefined => (given === false ? undefined : (given ?? (list ? root?.plural : root?.name)));
+
+  function present(given: unknown, version: VersionLike, options: PresentOptions): unknown {
+    const { view, meta } = options;
+    const compiled =
+      last !== undefined && last.like === version && last.view === view
+        ? last.compiled
+        : compile(version, view);
+    const rows = Array.isArray(given) ? given : rowsOf(given, compiled.members);
+    const shown = rows
+      ? showEach(rows, compiled.show, options)
+      : given == null
+        ? null
+        : compiled.show(given, options);
+    const root = rootKey(compiled, rows !== undefined, options.root);
+    if (meta === undefined) return root === undefined ? shown : { [root]: shown };
+    if (isThenable(meta)) refuseMeta(misfit(meta, 'row'));
+    if (root !== undefined)
+      return { [root]: shown, meta: meta === null ? null : compiled.meta(meta, options) };
+    // A version from before the root key has no place for `meta`, which is meant. A presenter with none at all is a mistake.
+    if (declaration.roots.length > 0) return shown;
+    throw new TypeError(`${name} has no root key for meta to stand beside. Declare one with root().`);
+  }
+
+  const presenter: Presenter<object> = {
+    name,
+    present(rows, version, options = NO_OPTIONS) {
+      try {
+        return present(rows, version, options);
+      } catch (error) {
+        // The first promise stops the work, and nobody will await the others.
+        defuseAll([rows, options.meta]);
+        throw error;
+      }
+    },
+    jsonSchema(version, { view, list = false, root } = {}) {
+      return presenterSchema(
+        declaration,
+        toVersion(version),
+        view,
+        list,
+        rootKey(compile(version, view), list, root),
+      );
+    },
+  };
+  return Object.freeze(Object.defineProperty(presenter, DECLARATION, { value: declaration }));
+}

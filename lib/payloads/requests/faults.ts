@@ -1,0 +1,47 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { MAX_FAULTS, type Fault } from '../../errors/invalid-request.js';
+import { wellFormed } from '../../paths/build-path.js';
+import { escapeKey, ITEM, type Place } from '../map-path.js';
+import { withinSent } from './sent-place.js';
+
+const MAX_TEXT = 500;
+
+export const isSchema = (value: unknown): value is StandardSchemaV1 =>
+  typeof (value as Partial<StandardSchemaV1> | null | undefined)?.['~standard']?.validate === 'function';
+
+/** `#/phones/0/number` */
+export function toPointer(place: Place): string {
+  const encode = (key: string): string =>
+    encodeURI(wellFormed(escapeKey(key.slice(0, MAX_TEXT)))).replaceAll('#', '%23');
+  return ['#', ...place.map((step) => (step === ITEM ? '-' : encode(String(step))))].join('/');
+}
+
+/** Collects what is wrong with a payload. Past the cap it only counts. */
+export class Faults {
+  readonly listed: Fault[] = [];
+  count = 0;
+
+  constructor(readonly sent: unknown) {}
+
+  /** `wanted` is the path, below the place, of a key that the client has to send. */
+  add(place: Place, detail: string, wanted: Place = []): void {
+    if (++this.count > MAX_FAULTS) return;
+    const sent = withinSent(place, this.sent);
+    const pointer = toPointer(sent.length < place.length ? sent : [...place, ...wanted]);
+    this.listed.push({ pointer, detail: detail.slice(0, MAX_TEXT) });
+  }
+
+  /** `locate` turns a place in the schema's value into one in the whole payload. */
+  addIssues(issues: readonly StandardSchemaV1.Issue[], locate: (place: Place) => Place): void {
+    const add = (place: Place, detail: string): void =>
+      this.add(this.count < MAX_FAULTS ? locate(place) : place, detail);
+    for (const issue of issues) {
+      const place = (issue.path ?? []).map((step) => String(typeof step === 'object' ? step.key : step));
+      // Zod reports all of an object's unknown keys as one issue on the object.
+      const { code, keys } = issue as { code?: unknown; keys?: unknown };
+      if (code === 'unrecognized_keys' && Array.isArray(keys))
+        for (const key of keys) add([...place, String(key)], 'Unrecognized key');
+      else add(place, issue.message);
+    }
+  }
+}

@@ -1,0 +1,134 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { Closest } from '../../versions/version-order.js';
+
+// What a map does to a value, done to its type. Paths are split at slashes, with `[]` as a step of its own.
+type Steps<Path> = Path extends `${infer A}[]${infer B}`
+  ? A extends ''
+    ? `[]${Steps<B> extends `[]${infer C}` ? `/[]${C}` : Steps<B>}`
+    : `${A}/${Steps<`[]${B}`>}`
+  : Path & string;
+type Head<Path> = Path extends `${infer First}/${string}` ? First : Path;
+type Under<Path, Key extends string> = Path extends `${Key}/${infer Rest}` ? Rest : never;
+type Put = [path: string, value: unknown];
+type PutsUnder<P, Key extends string> = P extends [`${Key}/${infer Rest}`, infer Value]
+  ? [Rest, Value]
+  : never;
+
+type Member<T, Key> = T extends null | undefined
+  ? T
+  : Key extends '[]'
+    ? T extends readonly (infer Item)[]
+      ? Item
+      : never
+    : Key extends keyof T
+      ? T[Key]
+      : never;
+type At<T, Path> = Path extends `${infer First}/${infer Rest}` ? At<Member<T, First>, Rest> : Member<T, Path>;
+type Nullish<T> = Extract<T, null | undefined>;
+type Or<T, Fallback> = [T] extends [never] ? Fallback : T;
+type Flat<T> = { [K in keyof T]: T[K] } & {};
+type Tidy<T> = Flat<
+  { [K in keyof T as [T[K]] extends [never] ? never : undefined extends T[K] ? never : K]: T[K] } & {
+    [K in keyof T as undefined extends T[K] ? K : never]?: T[K];
+  }
+>;
+
+type Child<T, Key extends string, Drop, P extends Put> = Rebuild<
+  Or<Extract<P, [Key, unknown]>[1], Key extends Drop ? never : Member<T, Key>>,
+  Key extends Drop ? never : Under<Drop, Key>,
+  PutsUnder<P, Key>
+>;
+
+/** `T` without the paths in `Drop` and with those in `P`. It is `never` when nothing is left. */
+type Rebuild<T, Drop, P extends Put> = [Drop | P] extends [never]
+  ? T
+  : '[]' extends Head<Drop | P[0]>
+    ? Child<NonNullable<T>, '[]', Drop, P> extends infer Item
+      ? [Item] extends [never]
+        ? never
+        : Exclude<Item, undefined>[] | Absent<T, P>
+      : never
+    : Tidy<{
+          [K in (keyof Or<NonNullable<T>, unknown> | Head<P[0]>) & string]: Child<NonNullable<T>, K, Drop, P>;
+        }> extends infer Result
+      ? [keyof Result] extends [never]
+        ? never
+        : Result | Absent<T, P> | (object extends Result ? undefined : never)
+      : never;
+
+/** A parent that only the map makes is absent or null when what moves into it is. */
+type Absent<T, P extends Put> = Nullish<Or<T, P[1]>>;
+
+type Sources<Map> = Steps<keyof Map>;
+type Moved<T, Map, From extends string, Value = At<T, From>> = [NonNullable<Value>] extends [never]
+  ? never
+  : Rebuild<Value, Under<Sources<Map>, From>, never>;
+
+/** The cases of a union are not followed, so it is an object of unknown members. */
+type Puts<T, Map> = {
+  [From in keyof Map]: [Moved<T, Map, Steps<From>>] extends [never]
+    ? never
+    : Map[From] extends string
+      ? [Steps<Map[From]>, Moved<T, Map, Steps<From>>]
+      : [
+          Steps<Map[From] extends { to: infer To extends string } ? To : From>,
+          Record<string, unknown> | Nullish<At<T, Steps<From>>>,
+        ];
+}[keyof Map];
+
+type Mapped<T, Map> = [Map] extends [never]
+  ? T
+  : '' extends keyof Map | Map[keyof Map]
+    ? Record<string, unknown>
+    : T extends unknown
+      ? Or<NonNullable<Rebuild<T, Sources<Map>, Extract<Puts<T, Map>, Put>>>, object>
+      : never;
+
+/** The type that a request gives: `Output<typeof PostCreate>`. */
+export type Output<Request> = Request extends { process(...args: never[]): Promise<infer Value> }
+  ? Value
+  : never;
+
+type Embedded<E> = E extends { request: infer R }
+  ? | Output<R>
+    | (E extends { optional: true } ? undefined : never)
+    | (E extends { nullable: true } ? null : never)
+  : Output<E>;
+type EmbedPuts<Embeds> = {
+  [Path in keyof Embeds]: Path extends `${infer List}[]`
+    ? [Steps<List>, NonNullable<Embedded<Embeds[Path]>>[] | Nullish<Embedded<Embeds[Path]>>]
+    : [Steps<Path>, Embedded<Embeds[Path]>];
+}[keyof Embeds];
+
+type Having<Versions, Key extends string> = {
+  [V in keyof Versions]: Versions[V] extends Record<Key, unknown> ? V : never;
+}[keyof Versions];
+
+/** What a version has under a key, or else what the closest earlier version has. */
+type Carried<Versions, V, Key extends string> = Member<
+  Versions[Closest<Having<Versions, Key>, V> & keyof Versions],
+  Key
+>;
+type Validated<Schema> = Schema extends StandardSchemaV1 ? StandardSchemaV1.InferOutput<Schema> : never;
+type WithEmbeds<T, Embeds> = [Embeds] extends [never]
+  ? T
+  : T extends unknown
+    ? NonNullable<Rebuild<T, never, Extract<EmbedPuts<Embeds>, Put>>>
+    : never;
+
+type EachOutput<Versions> = {
+  [V in keyof Versions]: Mapped<
+    WithEmbeds<Validated<Carried<Versions, V, 'schema'>>, Carried<Versions, V, 'embed'>>,
+    Carried<Versions, V, 'map'>
+  >;
+}[keyof Versions];
+
+type AllKeys<T> = T extends unknown ? keyof T : never;
+type Aligned<T, Keys extends PropertyKey> = T extends readonly unknown[]
+  ? T
+  : T extends object
+    ? Flat<T & { [K in Exclude<Keys, keyof T>]?: undefined }>
+    : T;
+
+/** What any version gives. A key that only some versions have is optional. */
+export type OutputOf<Versions> = Aligned<EachOutput<Versions>, AllKeys<EachOutput<Versions>>>;

@@ -1,0 +1,98 @@
+import { show } from '../../errors/wording.js';
+import { isRecord } from '../../values.js';
+import {
+  formatPlace,
+  parseMapPath,
+  replaceAt,
+  startsWith,
+  valueAt,
+  type MapPath,
+  type Place,
+} from '../map-path.js';
+import type { Faults } from './faults.js';
+import { Moves, type Move } from './moves.js';
+import { isVariants, type MapDefinition, type Variants } from './variants.js';
+
+interface Union {
+  readonly at: MapPath;
+  readonly variants: Variants;
+  readonly maps: readonly PayloadMap[];
+}
+
+/** A compiled map. Unions are mapped where they stand, innermost first, and then everything moves at once. */
+export class PayloadMap {
+  private constructor(
+    readonly moves: Moves,
+    /** Outermost first. */
+    readonly unions: readonly Union[],
+  ) {}
+
+  static compile(definition: MapDefinition): PayloadMap {
+    if (!isRecord(definition))
+      throw new TypeError(`${show(definition)} is not a map. Write { 'sent/path': 'wanted/path' }.`);
+    const moves: Move[] = [];
+    const unions: Union[] = [];
+    for (const [text, value] of Object.entries(definition)) {
+      const at = parseMapPath(text);
+      if (isVariants(value))
+        unions.push({ at, variants: value, maps: value.maps.map((map) => PayloadMap.compile(map)) });
+      const to = isVariants(value) ? value.to : value;
+      if (to !== undefined || !isVariants(value)) moves.push({ from: at, to: parseMapPath(to) });
+    }
+    return new PayloadMap(
+      new Moves(moves),
+      unions.sort((a, b) => a.at.length - b.at.length),
+    );
+  }
+
+  /** `sent` is what `input` was before its schema transformed it. */
+  async apply(input: unknown, sent: unknown, at: Place, faults: Faults): Promise<unknown> {
+    let value = input;
+    for (const { at: path, variants, maps } of this.unions.toReversed()) {
+      value = await replaceAt(value, path, async (found, place) => {
+        if (found == null) return found;
+        // The case is chosen before an inner union has mapped any of it. A `when` describes input, like any schema.
+        const [original, validated] = [valueAt(sent, place), valueAt(input, place)];
+        const selection = await variants.select(variants.bySchema ? (original ?? validated) : validated);
+        if (typeof selection === 'number')
+          return maps[selection]!.apply(found, original, [...at, ...place], faults);
+        faults.add([...at, ...place], selection.detail, selection.at);
+        return found;
+      });
+    }
+    return this.moves.apply(value);
+  }
+
+  /** Where a place in the result was in the input. Without the input, a union takes the first case that renames it. */
+  sourceOf(target: Place, input: unknown): Place {
+    let place = this.moves.sourceOf(target);
+    for (const { at, variants, maps } of this.unions) {
+      if (!startsWith(place, at)) continue;
+      const [outer, inner] = [place.slice(0, at.length), place.slice(at.length)];
+      const sent = valueAt(input, outer);
+      const selection = sent == null ? undefined : variants.select(sent);
+      const sources = (typeof selection === 'number' ? [maps[selection]!] : maps).map((map) =>
+        map.sourceOf(inner, sent),
+      );
+      // A case that has to wait cannot be chosen here, but what was sent still tells the cases apart.
+      const found = sources.filter((source) => valueAt(sent, source) !== undefined);
+      const renamed = (found.length > 0 ? found : sources).find(
+        (source) => formatPlace(source) !== formatPlace(inner),
+      );
+      place = [...outer, ...(renamed ?? inner)];
+    }
+    return place;
+  }
+
+  /** The part of this map that stays inside one top-level key. */
+  within(key: string): PayloadMap {
+    const home = this.moves.all.find(({ from }) => from.length === 1 && from[0] === key)?.to ?? [key];
+    const moves = this.moves.all.filter(
+      ({ from, to }) => from.length > 1 && from[0] === key && startsWith(to, home),
+    );
+    return new PayloadMap(
+      new Moves(moves.map(({ from, to }) => ({ from: from.slice(1), to: to.slice(home.length) }))),
+      this.unions.filter(({ at }) => at[0] === key).map((union) => ({ ...union, at: union.at.slice(1) })),
+    );
+  }
+}

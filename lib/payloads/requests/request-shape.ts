@@ -1,0 +1,180 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { messageOf } from '../../errors/wording.js';
+import { isRecord, toList } from '../../values.js';
+import type { ParsedVersion } from '../../versions/version.js';
+import { Definitions, orNull, schemasAt, withDefinitions, type JsonSchema } from '../json-schema.js';
+import {
+  formatPlace,
+  ITEM,
+  memberOf,
+  replaceAt,
+  setMember,
+  startsWith,
+  valueAt,
+  type MapPath,
+  type Place,
+} from '../map-path.js';
+import { isSchema, type Faults } from './faults.js';
+import { inputSchemaOf } from './input-schema.js';
+import type { PayloadMap } from './payload-map.js';
+import { withinSchema } from './sent-place.js';
+import { validate } from './validate.js';
+
+export type ShapeAt = (version: ParsedVersion) => RequestShape;
+
+/** Another request that stands at a key, or at each item of the list there. */
+export interface Embed {
+  /** The path of the key. */
+  readonly at: MapPath;
+  readonly list: boolean;
+  readonly optional: boolean;
+  readonly nullable: boolean;
+  readonly name: string;
+  readonly shapeAt: ShapeAt;
+}
+
+/** Standard Schema has no way to reach a property, so it is asked for as Zod, Valibot and Yup would be asked. */
+const MEMBERS = ['shape', 'entries', 'fields'];
+
+/** A request as one version knows it. */
+export class RequestShape {
+  constructor(
+    readonly schema: StandardSchemaV1,
+    readonly map: PayloadMap,
+    readonly embeds: readonly Embed[],
+  ) {}
+
+  /** Validates, then maps. The result means nothing once `faults` has any. */
+  async process(input: unknown, version: ParsedVersion, at: Place, faults: Faults): Promise<unknown> {
+    const before = faults.count;
+    // The embedded parts are taken out, so that this schema need not know of them.
+    let own = input;
+    for (const embed of this.embeds) own = await replaceAt(own, embed.at, () => undefined);
+    const result = await validate(this.schema, own);
+    if (result.issues) faults.addIssues(result.issues, (place) => [...at, ...this.#sendable(place, input)]);
+
+    let value = result.issues ? own : result.value;
+    for (const embed of this.embeds) {
+      value = await replaceAt(withParents(value, input, embed.at), embed.at, (_, place) =>
+        processEmbed(embed, valueAt(input, place), version, [...at, ...place], faults),
+      );
+    }
+    return faults.count > before ? undefined : this.map.apply(value, input, at, faults);
+  }
+
+  /** Where a place in the result was in the client's payload. */
+  sourceOf(target: Place, version: ParsedVersion, input: unknown): Place {
+    const place = this.map.sourceOf(target, input);
+    for (const { at, list, shapeAt } of this.embeds) {
+      // Every embed is resolved, so that a call at boot finds a property that this version lacks.
+      const shape = shapeAt(version);
+      const path: MapPath = list ? [...at, ITEM] : at;
+      if (!startsWith(place, path)) continue;
+      const outer = place.slice(0, path.length);
+      return [...outer, ...shape.sourceOf(place.slice(path.length), version, valueAt(input, outer))];
+    }
+    return this.#sendable(place, input);
+  }
+
+  /** A place, as far as this version's clients can send it. */
+  #sendable(place: Place, input: unknown): Place {
+    const isSent = place.length === 0 || valueAt(input, place) !== undefined;
+    const leadsToEmbed = this.embeds.some(({ at }) => startsWith(place, at.slice(0, place.length)));
+    if (isSent || leadsToEmbed) return place;
+    try {
+      return withinSchema(place, input, inputSchemaOf(this.schema));
+    } catch {
+      // A schema that cannot be described still validates.
+      return place;
+    }
+  }
+
+  /** `name` is the request's, for an error. */
+  jsonSchema(version: ParsedVersion, name: string): JsonSchema {
+    try {
+      return this.#describe(version);
+    } catch (cause) {
+      throw new TypeError(`${name} has no JSON Schema in version ${version.label}: ${messageOf(cause)}`, {
+        cause,
+      });
+    }
+  }
+
+  #describe(version: ParsedVersion): JsonSchema {
+    const { $defs, ...root } = structuredClone(inputSchemaOf(this.schema)) as JsonSchema;
+    const own = isRecord($defs) ? $defs : {};
+    const definitions = new Definitions('#/$defs/');
+    Object.keys(own).forEach((name) => definitions.reserve(name));
+
+    for (const { at, list, optional, nullable, name, shapeAt } of this.embeds) {
+      const one = definitions.add(name, shapeAt(version).jsonSchema(version, name));
+      const schema = list ? { type: 'array', items: one } : one;
+      const key = at.at(-1) as string;
+      for (const holder of schemasAt(root, at.slice(0, -1), own)) {
+        setMember((holder.properties ??= {}), key, nullable ? orNull(schema) : schema);
+        if (!optional) holder.required = [...new Set([...toList(holder.required), key])];
+      }
+    }
+    return withDefinitions(root, { ...own, ...definitions.schemas });
+  }
+
+  /** Whether a client may send nothing at all. */
+  get isOptional(): boolean {
+    // Zod says so itself, which spares running the app's refinements on a default.
+    const { _zod: zod } = this.schema as { _zod?: { optin?: string } };
+    if (zod) return zod.optin !== undefined && this.embeds.every(({ optional }) => optional);
+    const result = this.schema['~standard'].validate(undefined);
+    if (result instanceof Promise) result.catch(() => {});
+    return !(result instanceof Promise) && !result.issues;
+  }
+
+  /** False only for a key that the schema is known to lack. */
+  mayHave(key: string): boolean {
+    const members = MEMBERS.map((name): unknown => Reflect.get(this.schema, name)).find(isRecord);
+    return !members || Object.hasOwn(members, key);
+  }
+
+  /** The shape of one top-level key. */
+  property(key: string, version: ParsedVersion, name: string): RequestShape {
+    const embedded = this.embeds.find(({ at, list }) => !list && formatPlace(at) === formatPlace([key]));
+    if (embedded) return embedded.shapeAt(version);
+    const schema = MEMBERS.map((members) => memberOf(Reflect.get(this.schema, members), key)).find(isSchema);
+    if (!schema) {
+      throw new TypeError(
+        `${name} has no schema for "${key}" in version ${version.label}. Check the name, or give that part a request of its own.`,
+      );
+    }
+    const embeds = this.embeds
+      .filter(({ at }) => at.length > 1 && at[0] === key)
+      .map((embed) => ({ ...embed, at: embed.at.slice(1) }));
+    return new RequestShape(schema, this.map.within(key), embeds);
+  }
+}
+
+/** Puts back the parents of an embed that the client sent and that the schema, not knowing them, left out. */
+function withParents(value: unknown, sent: unknown, [step, ...rest]: MapPath): unknown {
+  if (step === undefined) return value;
+  if (step === ITEM) {
+    const items = value ?? (Array.isArray(sent) ? sent.map(() => undefined) : value);
+    return Array.isArray(items) ? items.map((item, i) => withParents(item, memberOf(sent, i), rest)) : value;
+  }
+  if (!isRecord(sent) || (value !== undefined && !isRecord(value))) return value;
+  const member = withParents(memberOf(value, step), memberOf(sent, step), rest);
+  return member === undefined ? (value ?? {}) : { ...value, [step]: member };
+}
+
+async function processEmbed(
+  embed: Embed,
+  sent: unknown,
+  version: ParsedVersion,
+  at: Place,
+  faults: Faults,
+): Promise<unknown> {
+  if ((sent === undefined && embed.optional) || (sent === null && embed.nullable)) return sent;
+  const shape = embed.shapeAt(version);
+  if (!embed.list) return shape.process(sent, version, at, faults);
+  if (!Array.isArray(sent)) return faults.add(at, 'Expected a list');
+  const items: unknown[] = [];
+  for (const [i, item] of sent.entries()) items.push(await shape.process(item, version, [...at, i], faults));
+  return items;
+}

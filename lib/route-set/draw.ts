@@ -1,0 +1,132 @@
+import type { Controllers } from '../controllers/load-controllers.js';
+import { declare } from '../dsl/declare.js';
+import type { Block } from '../dsl/dsl.js';
+import { BODY } from '../dsl/option-rules.js';
+import type { BodyOptions } from '../dsl/options.js';
+import {
+  checkOptions,
+  either,
+  FLAG,
+  FUNCTION,
+  RECORD,
+  TEXT,
+  type Rule,
+  type Rules,
+} from '../errors/check-options.js';
+import { Source } from '../errors/source.js';
+import { standInContext } from '../matching/stand-in-context.js';
+import { MOUNTED } from '../paths/path-pattern.js';
+import type { Search } from '../serving/dispatcher.js';
+import type { RenderError } from '../serving/problems.js';
+import { toPlan } from '../table/plan.js';
+import { nameOnce, servedRow } from '../table/rows.js';
+import { Engine, ENGINE } from './engine.js';
+import type { OpenApiOptions } from './openapi-options.js';
+import type { Recognition, RouteSet } from './route-set.js';
+
+/** Options of `draw`. */
+export interface DrawOptions {
+  /** A folder, or a map such as `{ 'api/v1/users': UsersController }`. */
+  controllers?: Controllers;
+  /** Leaves `new` and `edit` out of resources. */
+  apiOnly?: boolean;
+  /** The formats that the app answers in. The first is the default. Defaults to `['json']`. */
+  formats?: readonly string[];
+  /** How request bodies are parsed. */
+  body?: BodyOptions;
+  /** Replaces `application/problem+json` as the format of an `ApiError`. */
+  renderError?: RenderError;
+  /** What OpenAPI needs that the routes cannot tell, such as security schemes. */
+  openapi?: OpenApiOptions;
+  /** The clock that sunsets are compared with. */
+  now?: () => Date;
+}
+
+const DRAW_RULES: Rules<DrawOptions> = {
+  controllers: [
+    "a folder's path or URL, or a map",
+    (value) => typeof value === 'string' || (typeof value === 'object' && !Array.isArray(value)),
+  ],
+  apiOnly: FLAG,
+  formats: [
+    "a list of endings, such as ['json', 'xml']",
+    (value) =>
+      Array.isArray(value) &&
+      value.length > 0 &&
+      value.every((format) => typeof format === 'string' && /^[\w-]+$/.test(format)),
+  ],
+  body: BODY,
+  renderError: FUNCTION,
+  openapi: RECORD,
+  now: FUNCTION,
+};
+
+const LIST: Rule = ['a list', Array.isArray];
+const OPENAPI_RULES: Rules<OpenApiOptions> = {
+  title: TEXT,
+  description: TEXT,
+  servers: LIST,
+  securitySchemes: RECORD,
+  security: either(LIST, FUNCTION),
+};
+
+/**
+ * Declares an app's routes. A mistake in them throws here, with its file and line.
+ *
+ * @example
+ * export default draw({ controllers: new URL('./controllers', import.meta.url) }, ({ api, version, resources }) => {
+ *   api({ vendorString: 'acme' }, () => {
+ *     version(1, () => resources('users'));
+ *   });
+ * });
+ */
+export function draw(...args: [block: Block] | [options: DrawOptions, block: Block]): RouteSet {
+  const source = new Source(draw);
+  const [given, block] = args.length === 1 ? [{}, args[0]] : args;
+  if (typeof block !== 'function')
+    source.fail('draw() needs a block. Write draw(options, ({ resources }) => { … }).');
+  const options = source.blame(() => checkOptions('draw()', given ?? {}, DRAW_RULES));
+  const openapi = source.blame(() => checkOptions('openapi', options.openapi ?? {}, OPENAPI_RULES));
+  const formats = options.formats ?? ['json'];
+  const plan = toPlan(declare(block, options.apiOnly ?? false, source), formats, options.body ?? true);
+  const now = options.now ?? ((): Date => new Date());
+  return toRouteSet(
+    new Engine(plan, options.controllers, { formats, now, renderError: options.renderError }, openapi),
+  );
+}
+
+function toRouteSet(engine: Engine): RouteSet {
+  const recognitionOf = ({ outcome }: Search): Recognition | undefined => {
+    if (outcome?.kind !== 'route' || !outcome.found.params) return undefined;
+    const { [MOUNTED]: _, ...params } = outcome.found.params;
+    const { table } = outcome.finder;
+    return {
+      route: servedRow(outcome.found.endpoint.served, table, engine.findAction),
+      version: table.version,
+      params,
+    };
+  };
+
+  const routes: RouteSet = {
+    middleware() {
+      // Nothing handles this promise, so that a failure stops the app at boot unless it awaits `ready()`.
+      const ready = engine.ready();
+      return function versionedRoutes(ctx, next) {
+        return engine.live
+          ? engine.live.dispatch(ctx, next)
+          : ready.then(() => engine.dispatcher.dispatch(ctx, next));
+      };
+    },
+    ready: () => engine.ready(),
+    table: (options) => nameOnce(engine.rows(options ?? {})),
+    versions: (options) =>
+      engine.plan.apis.length ? engine.tablesOf({ api: options?.api }).map(({ version }) => version) : [],
+    routers: () => [...engine.dispatcher.routers],
+    ...engine.linker,
+    recognize(request) {
+      const search = engine.dispatcher.search(standInContext(request));
+      return search instanceof Promise ? search.then(recognitionOf) : recognitionOf(search);
+    },
+  };
+  return Object.defineProperty(routes, ENGINE, { value: engine });
+}

@@ -1,0 +1,103 @@
+import type { Context } from 'koa';
+import type { LinkOptions } from '../controllers/controller.js';
+import { listOf, nearest } from '../errors/wording.js';
+import { versionInHost } from '../negotiation/strategies.js';
+import { buildPath, type PathParams } from '../paths/build-path.js';
+import { localPath, mountPrefix } from '../serving/locations.js';
+import { isVersioned, type Table } from '../table/tables.js';
+import { toVersion } from '../versions/version.js';
+
+/** Options of a route set's `pathFor` and `urlFor`. */
+export interface PathOptions extends LinkOptions {
+  /** A request whose version, mount prefix, protocol and host the link keeps. */
+  ctx?: Context;
+  /** The protocol and host for `urlFor`, such as `https://api.example.com`. */
+  origin?: string;
+}
+
+export function pathFor(
+  tables: readonly Table[],
+  name: string,
+  params: PathParams,
+  options: PathOptions,
+): string {
+  return pathIn(tableFor(tables, name, options), name, params, options);
+}
+
+export function urlFor(
+  tables: readonly Table[],
+  name: string,
+  params: PathParams,
+  options: PathOptions,
+): string {
+  const { ctx } = options;
+  const origin = options.origin ?? (ctx && `${ctx.protocol}://${ctx.host}`);
+  if (origin === undefined)
+    throw new TypeError(`urlFor('${name}') needs a host. Pass { ctx } or { origin: 'https://example.com' }.`);
+  const table = tableFor(tables, name, options);
+  const path = pathIn(table, name, params, options);
+  const [, protocol = '', host = ''] = /^(\w+:\/\/)?(.*?)\/?$/.exec(origin) ?? [];
+  if (!isVersioned(table) || !table.api.versionFrom.subdomain) return protocol + host + path;
+
+  const { api, version } = table;
+  const current = versionInHost(host.replace(/:\d+$/, ''), api.versions);
+  // The host names the version if it did before, or if nothing else in the URL can.
+  const named =
+    options.version !== null && (current !== undefined || !(api.segment ?? api.versionFrom.query));
+  return (
+    protocol + (named ? `${version.segment}.` : '') + host.slice(current ? current.length + 1 : 0) + path
+  );
+}
+
+function pathIn(table: Table, name: string, params: PathParams, { version, ctx }: PathOptions): string {
+  const { path: bare, query } = buildPath(name, table.named.get(name)!, params);
+  let path = bare;
+  if (isVersioned(table) && version !== null) {
+    const { segment, versionFrom } = table.api;
+    if (segment) path = segment.insert(bare, table.version);
+    else if (versionFrom.query) query.set(versionFrom.query, table.version.label);
+  }
+  return localPath((ctx ? mountPrefix(ctx) : '') + path) + (query.size ? `?${query.toString()}` : '');
+}
+
+/** The table to take a name from: the version asked for, else the request's, else the default, else the newest. */
+function tableFor(tables: readonly Table[], name: string, { version, ctx }: PathOptions): Table {
+  const having = tables.filter(({ named }) => named.has(name));
+  if (having.length === 0) {
+    const guess = nearest(
+      name,
+      tables.flatMap(({ named }) => [...named.keys()]),
+    );
+    throw new TypeError(
+      `No route is named "${name}". ${guess ? `Did you mean "${guess}"?` : 'Run "koa-versioned-routes routes" to list the names.'}`,
+    );
+  }
+  const versioned = having.filter(isVersioned);
+  const unversioned = having.find((table) => !table.api);
+  const missing = (label: string): never => {
+    throw new TypeError(
+      `Version ${label} has no route named "${name}". Pass a version that has it: ${listOf(versioned.map((each) => each.version))}.`,
+    );
+  };
+  if (version != null) {
+    const wanted = toVersion(version);
+    return (
+      versioned.find((each) => each.api.versions.find(wanted) === each.version) ??
+      unversioned ??
+      missing(wanted.label)
+    );
+  }
+  const requested = ctx?.state.apiVersion;
+  const own = versioned.find((each) => each.version === requested) ?? unversioned;
+  if (own) return own;
+  if (
+    version === undefined &&
+    versioned.some(({ api }) => api.versions.all.some((each) => each === requested))
+  )
+    missing(String(requested));
+  return (
+    versioned.find((each) => each.version === each.api.versions.default) ??
+    versioned.findLast((each) => each.version.plain) ??
+    having[0]!
+  );
+}

@@ -1,0 +1,53 @@
+import type { Action } from '../controllers/action-lookup.js';
+import { contractOf } from '../controllers/contract-of.js';
+import type { Linker } from '../controllers/controller.js';
+import { blameController, controllerRunner, type Run } from '../controllers/run-action.js';
+import { prepareContract, type Contract } from '../payloads/contract.js';
+import type { Route } from '../table/route.js';
+import { remember } from '../values.js';
+import type { ParsedVersion } from '../versions/version.js';
+import { mountResponder } from './mount-responder.js';
+import { redirectResponder } from './redirect-responder.js';
+
+export type FindAction = (route: Route, version: ParsedVersion | undefined) => Action | undefined;
+
+/** What stands at the end of a route's way. */
+export interface Answerer {
+  readonly act: Run;
+  readonly contract?: Contract;
+  /** Present when a controller answers. */
+  readonly around?: (act: Run) => Run;
+}
+
+/** Gives a function that finds each route's answerer. Versions share actions, so each is worked out once. */
+export function answerers(
+  findAction: FindAction,
+  linker: Linker,
+): (route: Route, version: ParsedVersion | undefined) => Answerer {
+  const known = new Map<Action, Answerer>();
+  const ofAction = (action: Action): Answerer => ({
+    contract: blameController(action, () => contractOf(action)),
+    around: controllerRunner(action, linker),
+    act: (ctx, _, controller, input) =>
+      input === undefined
+        ? action.method.call(controller!, ctx)
+        : action.method.call(controller!, ctx, input),
+  });
+
+  return (route, version) => {
+    const { target } = route;
+    if (target.kind === 'middleware') return { act: (ctx, next): unknown => target.middleware(ctx, next) };
+    if (target.kind === 'mount') return { act: mountResponder(target.middleware) };
+    if (target.kind === 'redirect') return { act: redirectResponder(target.redirect) };
+    const action = findAction(route, version);
+    if (!action) return { act: notLoaded };
+    const answerer = remember(known, action, ofAction);
+    const { contract } = answerer;
+    if (contract) blameController(action, () => prepareContract(contract, version));
+    return answerer;
+  };
+}
+
+function notLoaded(): never {
+  throw new Error('The controllers are not loaded yet. Await routes.ready() before serving these routers.');
+}

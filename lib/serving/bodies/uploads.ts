@@ -1,0 +1,77 @@
+import { openAsBlob } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import type { Context } from 'koa';
+import type { KoaBodyOptions } from '../../dsl/options.js';
+import { serverFault } from '../../errors/api-error.js';
+import { toList } from '../../values.js';
+import type { Step } from '../step.js';
+import { isOn } from './body-types.js';
+
+/** A file as formidable keeps it. One that goes to the app's own stream has no place on disk. */
+interface Upload {
+  readonly filepath: string;
+  readonly originalFilename: string | null;
+  readonly mimetype: string | null;
+  readonly createFileWriteStream?: unknown;
+  readonly _writeStream?: { errored?: Error | null } | null;
+}
+
+/** The files of each request that no action has been given yet. */
+const unclaimed = new WeakMap<Context, Upload[]>();
+
+/** The options for formidable, with which one request's files are noted as they arrive. */
+export function uploadOptions({ formidable }: KoaBodyOptions, ctx: Context): object {
+  const { onFileBegin } = (formidable ?? {}) as { onFileBegin?: (name: string, file: Upload) => void };
+  const files: Upload[] = [];
+  unclaimed.set(ctx, files);
+  return {
+    ...formidable,
+    onFileBegin(name: string, file: Upload): void {
+      files.push(file);
+      onFileBegin?.(name, file);
+    },
+  };
+}
+
+/** Formidable passes over a write that fails after the last byte has arrived, as a small file's does. */
+export function checkUploads(ctx: Context): void {
+  for (const { _writeStream } of unclaimed.get(ctx) ?? [])
+    if (_writeStream?.errored) throw serverFault(_writeStream.errored);
+}
+
+/** From here on the files are the action's, to keep or to delete. */
+export const keepUploads: Step = (rest, { served: { handling, route } }) => {
+  if (!isOn('multipart', handling.body) || route.target.kind === 'redirect') return rest;
+  return (ctx, next, controller, input) => {
+    unclaimed.delete(ctx);
+    return rest(ctx, next, controller, input);
+  };
+};
+
+/** Deletes the files of a request that never reached its action. */
+export async function discardUploads(ctx: Context): Promise<void> {
+  const stored = (unclaimed.get(ctx) ?? []).filter((file) => !file.createFileWriteStream);
+  const discard = ({ filepath }: Upload): Promise<void> =>
+    rm(filepath, { force: true }).catch((error: unknown) => void ctx.app.emit('error', error, ctx));
+  await Promise.all(stored.map(discard));
+}
+
+/** The uploads that a schema asks for, as `File`s that are read from disk only on demand. */
+export async function filesOf(
+  ctx: Context,
+  wanted: (name: string) => boolean,
+): Promise<Record<string, File | File[]>> {
+  const { files = {} } = ctx.request as { files?: Record<string, Upload | Upload[]> };
+  const toFile = async ({ filepath, originalFilename, mimetype }: Upload): Promise<File> =>
+    new File([await openAsBlob(filepath)], originalFilename ?? '', { type: mimetype ?? '' });
+  const entries = Object.entries(files)
+    .filter(
+      ([name, given]) =>
+        wanted(name) && toList(given).every((file) => file.filepath && !file.createFileWriteStream),
+    )
+    .map(
+      async ([name, given]) =>
+        [name, await (Array.isArray(given) ? Promise.all(given.map(toFile)) : toFile(given))] as const,
+    );
+  return Object.fromEntries(await Promise.all(entries));
+}
