@@ -3,8 +3,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
-import { folderWith, ROOT } from './support/folder.js';
-import { install, sh } from './support/install.js';
+import { folderWith, ROOT } from '../support/folder.js';
+import { install, sh } from '../support/install.js';
 
 const files = (controllers) => ({
   'routes.ts': `import { draw } from 'koa-versioned-routes';
