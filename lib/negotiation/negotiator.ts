@@ -73,38 +73,25 @@ export class Negotiator {
    * `inPath` is what the path strategy found.
    */
   choose(ctx: Context, inPath: Claim | undefined, pin?: VersionLike | null): Choice | Refusal | undefined {
-    const { headers } = ctx.req;
-    const reading = this.#readsAccept && headers.accept ? this.#accept.read(headers.accept) : undefined;
+    const { accept } = ctx.req.headers;
+    const reading = this.#readsAccept && accept ? this.#accept.read(accept) : undefined;
     const offer = reading ? this.#bestOffer(reading) : NO_OFFER;
-    let claim = inPath;
+    // Where Accept names no versions it only picks a format, and so it refuses nothing.
+    const demands = this.#byAccept ? reading : undefined;
+    if (demands?.tooLong) return tooManyEntries;
+    if (demands && !demands.acceptable) return this.#notAcceptable;
 
-    if (this.#byAccept) {
-      if (reading?.tooLong) return tooManyEntries;
-      if (reading && !reading.acceptable) return () => this.#notAcceptable();
-      const sent = headers['content-type']
-        ? this.#contentType.read(headers['content-type']).versioned[0]?.claim
-        : undefined;
-      if (offer.claim && sent && !agree(offer.claim, sent)) return this.#conflict(offer.claim, sent);
-      const typed = offer.claim ?? sent;
-      if (claim && typed && !agree(claim, typed)) return this.#conflict(claim, typed);
-      claim = typed ?? claim;
-    }
-    for (const read of this.#readers) {
-      for (const other of read(ctx)) {
-        if (claim && !agree(claim, other)) return this.#conflict(claim, other);
-        claim = other;
-      }
-    }
+    let claim = this.#agreedClaim(ctx, inPath, demands && offer.claim);
+    if (typeof claim === 'function') return claim;
     if (!claim && this.api.options.pinnedVersion) {
       if (pin === undefined) return undefined;
       if (pin !== null && pin !== '') claim = toClaim('pin', String(pin), this.api.versions);
     }
     if (claim?.version) return { version: claim.version, claim, offer, redirect: false };
 
-    const choice = claim ? this.#forUnknown(claim, offer) : this.#forMissing(offer);
-    const excluded =
-      this.#byAccept && typeof choice === 'object' && reading?.excluded.includes(choice.version);
-    return excluded ? () => this.#notAcceptable() : choice;
+    const fallback = claim ? this.#forUnknown(claim, offer) : this.#forMissing(offer);
+    if (typeof fallback === 'function') return fallback;
+    return demands?.excluded.includes(fallback.version) ? this.#notAcceptable : fallback;
   }
 
   isRetired(version: ParsedVersion): boolean {
@@ -122,18 +109,32 @@ export class Negotiator {
 
   retired(version: ParsedVersion): ApiError {
     const sunset = this.api.declared(version).lifecycle?.sunset;
-    return this.#refuse(
-      410,
-      'version_retired',
-      `Version ${version.label} was retired${sunset ? ` on ${dayOf(sunset)}` : ''}.`,
-    );
+    const when = sunset ? ` on ${dayOf(sunset)}` : '';
+    return this.#refuse(410, 'version_retired', `Version ${version.label} was retired${when}.`);
   }
 
   #bestOffer({ versioned, plain }: Reading): Offer {
-    if (versioned.length < 2) return versioned[0] ?? plain;
-    return (
-      versioned.find(({ claim }) => claim?.version && !this.isRetired(claim.version)) ?? versioned[0] ?? plain
-    );
+    const first = versioned[0] ?? plain;
+    if (versioned.length < 2) return first;
+    return versioned.find(({ claim }) => claim?.version && !this.isRetired(claim.version)) ?? first;
+  }
+
+  /** What the parts of a request say the version is, or a refusal if two of them differ. */
+  #agreedClaim(ctx: Context, inPath?: Claim, inAccept?: Claim): Claim | Refusal | undefined {
+    const contentType = this.#byAccept && ctx.req.headers['content-type'];
+    const inBody = contentType ? this.#contentType.read(contentType).versioned[0]?.claim : undefined;
+    if (inAccept && inBody && !agree(inAccept, inBody)) return this.#conflict(inAccept, inBody);
+    const inType = inAccept ?? inBody;
+    if (inPath && inType && !agree(inPath, inType)) return this.#conflict(inPath, inType);
+
+    let claim = inType ?? inPath;
+    for (const read of this.#readers) {
+      for (const other of read(ctx)) {
+        if (claim && !agree(claim, other)) return this.#conflict(claim, other);
+        claim = other;
+      }
+    }
+    return claim;
   }
 
   #forMissing(offer: Offer): Choice | Refusal {
@@ -157,19 +158,14 @@ export class Negotiator {
       this.#refuse(400, 'conflicting_versions', `The request names two versions, ${both}. Name only one.`);
   }
 
-  #notAcceptable(): ApiError {
-    return this.#refuse(
-      406,
-      'not_acceptable',
-      `Nothing in Accept can be served. Ask for ${listOf(this.formats)}, as in ${this.#examples()}.`,
-    );
-  }
+  readonly #notAcceptable: Refusal = () => {
+    const advice = `Ask for ${listOf(this.formats)}, as in ${this.#examples()}.`;
+    return this.#refuse(406, 'not_acceptable', `Nothing in Accept can be served. ${advice}`);
+  };
 
   #examples(): string {
-    return (
-      listOf(waysToName(this.api, this.supported().at(-1) ?? this.api.versions.default)) ||
-      'your account settings'
-    );
+    const newest = this.supported().at(-1) ?? this.api.versions.default;
+    return listOf(waysToName(this.api, newest)) || 'your account settings';
   }
 
   #refuse(status: number, code: string, problem: string): ApiError {
