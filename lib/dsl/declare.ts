@@ -1,5 +1,5 @@
 import type { Source } from '../errors/source.js';
-import type { Declarations, Declared, RouteDeclaration } from './declarations.js';
+import type { Declarations, RouteDeclaration } from './declarations.js';
 import { Drawing } from './drawing.js';
 import type { Block } from './dsl.js';
 import { redirect } from './redirect.js';
@@ -18,13 +18,6 @@ export function declare(block: Block, apiOnly: boolean, source: Source): Declara
   } finally {
     drawing.finished = true;
   }
-  return { routes: flatten(drawing.routes), order: drawing.order };
-}
-
-function flatten(declared: Declared, routes: RouteDeclaration[] = []): RouteDeclaration[] {
-  for (const item of declared) {
-    if (Array.isArray(item)) flatten(item, routes);
-    else routes.push(item);
-  }
-  return routes;
+  const routes = (drawing.routes as unknown[]).flat(Infinity) as RouteDeclaration[];
+  return { routes, order: drawing.order };
 }

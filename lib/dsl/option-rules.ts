@@ -30,8 +30,9 @@ import { isRedirect } from './redirect.js';
 const PATTERN = either(TEXT, ['a RegExp', (value) => value instanceof RegExp]);
 const [, isPatterns] = oneOrMany(PATTERN);
 const NAMES = oneOrMany(TEXT);
+const ONE_MIDDLEWARE: Rule = ['a Koa middleware', FUNCTION[1]];
 // `middleware: undefined` is let through like any absent option, but a hole in a list is a lost guard.
-const MIDDLEWARE = oneOrMany(['a Koa middleware', FUNCTION[1]]);
+const MIDDLEWARE = oneOrMany(ONE_MIDDLEWARE);
 const token = (expected: string, pattern: RegExp): Rule => [
   expected,
   (value) => typeof value === 'string' && pattern.test(value),
@@ -59,11 +60,7 @@ const ANY_ROUTE = {
 };
 
 const COMMON = {
-  to: either(
-    ["'controller#action'", TEXT[1]],
-    ['a Koa middleware', FUNCTION[1]],
-    ['a redirect()', isRedirect],
-  ),
+  to: either(["'controller#action'", TEXT[1]], ONE_MIDDLEWARE, ['a redirect()', isRedirect]),
   path: TEXT,
   controller: TEXT,
   action: TEXT,

@@ -79,12 +79,9 @@ export function routingCommands(drawing: Drawing, apiOnly: boolean): Commands {
     const paths = call.strings("'path', options", 1);
     const misplaced = paths.find((path) => path.includes('#'));
     if (misplaced) call.fail(`has "#" in a path. To name an action, write { to: '${misplaced}' }.`);
-    for (const path of paths) {
-      drawing.add(
-        singleRoute(drawing.frame.scope, path, { ...options, via: via ?? options.via }, removal()),
-        call.source,
-      );
-    }
+    const withVerb = { ...options, via: via ?? options.via };
+    for (const path of paths)
+      drawing.add(singleRoute(drawing.frame.scope, path, withVerb, removal()), call.source);
   };
 
   const position = (on: Position) => (call: Call) =>
@@ -123,12 +120,8 @@ export function routingCommands(drawing: Drawing, apiOnly: boolean): Commands {
       const { scope } = drawing.frame;
       const place =
         scope.level === 'resources' ? nestPath({ ...scope, level: 'root' }, scope.resource?.path) : scope;
-      const route = singleRoute(
-        place,
-        '/',
-        { as: 'root', via: 'get', ...options, to: to ?? options.to },
-        removal(),
-      );
+      const rooted: RouteOptions = { as: 'root', via: 'get', ...options, to: to ?? options.to };
+      const route = singleRoute(place, '/', rooted, removal());
       // Several roots, told apart by constraints, share the default name without it being a mistake.
       drawing.add({ ...route, named: typeof options.as === 'string' }, call.source);
     },

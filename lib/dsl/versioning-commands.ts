@@ -1,7 +1,7 @@
 import { checkOptions, oneOf, oneOrMany, TEXT } from '../errors/check-options.js';
 import { suggest } from '../errors/wording.js';
 import { escapePath } from '../paths/join-paths.js';
-import { toList, type OneOrMany } from '../values.js';
+import { remember, toList, type OneOrMany } from '../values.js';
 import { lifecycleIn } from '../versions/lifecycle.js';
 import { compareVersions, toVersion, type ParsedVersion, type VersionLike } from '../versions/version.js';
 import type { Call } from './call.js';
@@ -40,9 +40,7 @@ export function versioningCommands(drawing: Drawing): { commands: Commands; fini
   /** Versions outside any `api` share one when they stand in the same path and module. */
   function bareApi(scope: Scope, call: Call): ApiDeclaration {
     const key = `${scope.path.replace(/^\/$/, '')} ${scope.module}`;
-    const api = bareApis.get(key) ?? addApi(scope, {}, call);
-    bareApis.set(key, api);
-    return api;
+    return remember(bareApis, key, () => addApi(scope, {}, call));
   }
 
   function insideVersion(call: Call): Frame & { api: ApiDeclaration; version: VersionDeclaration } {
@@ -93,27 +91,15 @@ export function versioningCommands(drawing: Drawing): { commands: Commands; fini
       const twin = api.versions.find((other) => compareVersions(other.version, version) === 0);
       if (twin) call.fail(`is already declared at ${twin.source.toString()}. Merge the two blocks.`);
 
-      const declaration = {
-        version,
-        options,
-        lifecycle: lifecycleIn(options),
-        routes: [],
-        removals: [],
-        source: call.source,
-      };
+      const lifecycle = lifecycleIn(options);
+      const declaration = { version, options, lifecycle, routes: [], removals: [], source: call.source };
       const slot: Declared = [];
       api.versions.push(declaration);
       api.slots.push(slot);
       frame.out.push(slot);
       const scope = markVersions(frame.api ? frame.scope : { ...frame.scope, module: '' });
-      const inside = {
-        scope,
-        trail: [],
-        out: declaration.routes,
-        group: { depth: 0, origin: version },
-        api,
-        version: declaration,
-      };
+      const group = { depth: 0, origin: version };
+      const inside = { scope, trail: [], out: declaration.routes, group, api, version: declaration };
       if (call.block) drawing.run(inside, call.block, call.source);
     },
 

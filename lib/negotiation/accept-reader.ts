@@ -95,13 +95,8 @@ export class AcceptReader {
       return { q, impossible: (version ?? label) !== undefined };
     const format = this.formats.find((each) => each === suffix);
     const contentType = format === 'json' ? `${type}; charset=utf-8` : undefined;
-    return {
-      q,
-      format,
-      contentType,
-      claim: claimOf(version ?? label),
-      impossible: suffix !== undefined && !format,
-    };
+    const impossible = suffix !== undefined && !format;
+    return { q, format, contentType, claim: claimOf(version ?? label), impossible };
   }
 
   #formatOf(type: string): string | undefined {

@@ -21,12 +21,9 @@ const ATOM = /\[(?:\\.|[^\]\\])*\]|\\(?:[pPu]\{[^}]*\}|u\w{4}|x\w\w|.)|./gsu;
 export function paramConstraint(choices: RegExp | string | readonly (RegExp | string)[]): ParamConstraint {
   const list = toList(choices);
   const source = list.map((each) => (typeof each === 'string' ? literalSource(each) : each.source)).join('|');
+  const allFlags = list.flatMap((each) => (typeof each === 'string' ? [] : [...each.flags]));
   // `g` and `y` would make the RegExp remember its last match, and `m` would loosen the anchors.
-  const flags = [
-    ...new Set(
-      list.flatMap((each) => (typeof each === 'string' ? [] : [...each.flags.replace(/[gym]/g, '')])),
-    ),
-  ].join('');
+  const flags = [...new Set(allFlags)].join('').replace(/[gym]/g, '');
   const atoms = source.match(ATOM) ?? [];
   const whole = new RegExp(`^(?:${source})$`, flags);
   return {

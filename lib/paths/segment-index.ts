@@ -50,11 +50,8 @@ export class SegmentIndex<T extends { readonly pattern: PathPattern }> {
     let branch = this.#root;
     for (const segment of segments) {
       if (segment === OPEN) return { branch, kind: 'open' };
-      if (segment === WILD) {
-        branch = branch.wild ??= new Branch();
-        continue;
-      }
-      branch = remember((branch.literals ??= new Map<string, Branch<T>>()), segment, () => new Branch<T>());
+      if (segment === WILD) branch = branch.wild ??= new Branch();
+      else branch = remember((branch.literals ??= new Map<string, Branch<T>>()), segment, () => new Branch());
     }
     return { branch, kind: 'ends' };
   }

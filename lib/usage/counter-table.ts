@@ -108,12 +108,8 @@ const quotePath = (path: string): string => path.split('.').map(quote).join('.')
 
 // Knex's own quoting would read "a as b" and "a[1]" as SQL, and takes any question mark for a binding.
 function quote(name: string): string {
-  if (
-    typeof name !== 'string' ||
-    name === '' ||
-    /[\\\0]/.test(name) ||
-    Buffer.byteLength(name) > MAX_NAME_BYTES
-  ) {
+  const isPlainText = typeof name === 'string' && /^[^\\\0]+$/.test(name);
+  if (!isPlainText || Buffer.byteLength(name) > MAX_NAME_BYTES) {
     throw new TypeError(
       `${show(name)} cannot be a name in PostgreSQL. Use 1 to ${MAX_NAME_BYTES} bytes with no backslash.`,
     );

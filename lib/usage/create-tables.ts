@@ -1,7 +1,7 @@
 import type { Knex } from 'knex';
 import { codeOf, isReadOnly, reasonOf, transact } from './connections.js';
 import type { CounterTable } from './counter-table.js';
-import { query } from './send.js';
+import { query, texts } from './send.js';
 import { plain, unescaped, upsert, type Statement } from './statements.js';
 import { warn } from './uncounted-error.js';
 
@@ -99,10 +99,6 @@ const missingIdentities = (shape: CounterTable): Statement => ({
   bindings: [unescaped(shape.table), unescaped(shape.writers)],
 });
 
-/** The one column of a result, whatever the app's Knex does to its name. */
-const texts = async (knex: Knex, statement: Statement): Promise<string[]> =>
-  (await query(knex, statement)).map((row) => Object.values(row)[0] as string);
-
 /** Runs statements in a savepoint, and gives their error, after which the transaction can go on. */
 async function attempt(transaction: Knex, ...statements: Statement[]): Promise<Error | undefined> {
   await query(transaction, plain('SAVEPOINT request_counter'));
@@ -124,12 +120,8 @@ async function attempt(transaction: Knex, ...statements: Statement[]): Promise<E
 function unwritable(shape: CounterTable, cause: Error): Error {
   if (!WRONG_SHAPE.test(codeOf(cause))) return explained(`The table ${shape.name} cannot be written`, cause);
   const needs = `the columns ${shape.names.join(', ')} with a unique index on them, request_count, created_at and updated_at`;
-  return new Error(
-    `The table ${shape.name} exists in another shape (${reasonOf(cause)}). It needs ${needs}.`,
-    {
-      cause,
-    },
-  );
+  const problem = `The table ${shape.name} exists in another shape (${reasonOf(cause)})`;
+  return new Error(`${problem}. It needs ${needs}.`, { cause });
 }
 
 /** It keeps PostgreSQL's `code`, for callers that tell failures apart by it. */

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { countIn, halves, takeBatch } from './batches.js';
 import { codeOf, reasonOf } from './connections.js';
 import type { CounterTable } from './counter-table.js';
-import { TimeoutError, type Delivery, type Send } from './send.js';
+import { TimeoutError, type Failure, type Send } from './send.js';
 import { hasWritersTable, pruneWriters, upsert, WRITER_IDLE_DAYS, type Row } from './statements.js';
 import { UncountedError, warn } from './uncounted-error.js';
 
@@ -51,12 +51,10 @@ export class Outbox {
     const row = this.#waiting.get(id);
     if (row) row.count++;
     else if (this.#waiting.size < this.maxPending) this.#waiting.set(id, { id, count: 1n });
-    else
-      return this.report(
-        this.#uncounted(`${this.maxPending} keys are waiting for the database. Raise maxPending.`, [
-          { id, count: 1n },
-        ]),
-      );
+    else {
+      const reason = `${this.maxPending} keys are waiting for the database. Raise maxPending.`;
+      return this.report(this.#uncounted(reason, [{ id, count: 1n }]));
+    }
     this.#draining ??= this.#drain();
   }
 
@@ -131,7 +129,7 @@ export class Outbox {
     return this.#noteFailure(delivery);
   }
 
-  #noteFailure({ outcome, error }: Exclude<Delivery, { outcome: 'committed' }>): Error {
+  #noteFailure({ outcome, error }: Failure): Error {
     if (outcome === 'refused') {
       // Perhaps it is the side table that has gone.
       this.#hasReceipts = false;
@@ -151,10 +149,8 @@ export class Outbox {
 
   #pause(failures: number): Promise<void> {
     return new Promise((resolve) => {
-      const timer = setTimeout(
-        resolve,
-        Math.min(GATHER_MS * 2 ** failures, this.#hurried ? HURRIED_PAUSE_MS : LONGEST_PAUSE_MS),
-      );
+      const longest = this.#hurried ? HURRIED_PAUSE_MS : LONGEST_PAUSE_MS;
+      const timer = setTimeout(resolve, Math.min(GATHER_MS * 2 ** failures, longest));
       // Counts are worth keeping the process alive for, but not for as long as an outage lasts.
       if (failures > 0) timer.unref();
       this.#wake = () => {

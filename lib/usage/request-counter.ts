@@ -8,7 +8,7 @@ import { transact, writeIn } from './connections.js';
 import { CounterTable, type Keys, type KeyValue } from './counter-table.js';
 import { createTables } from './create-tables.js';
 import { Outbox } from './outbox.js';
-import { isSerializationFailure, query, sender, within } from './send.js';
+import { isSerializationFailure, query, sender, texts, within } from './send.js';
 import { dropTables, sums, upsert, type Filter } from './statements.js';
 import { occasionalWarning, UncountedError, warn } from './uncounted-error.js';
 
@@ -191,12 +191,12 @@ export class RequestCounter<const Name extends string = string> {
 
   async #sums(by: readonly string[], where: Filter<string>): Promise<string[][]> {
     const statement = sums(this.#shape, by, where);
-    const rows = await query(this.#knex, statement).catch((error: unknown) => {
+    const rows = await texts(this.#knex, statement).catch((error: unknown) => {
       // Under serializable, or on a standby, even a read can lose to a write.
       if (!isSerializationFailure(error) || this.#knex.isTransaction) throw error;
-      return query(this.#knex, statement);
+      return texts(this.#knex, statement);
     });
-    return rows.map((row) => JSON.parse(Object.values(row)[0] as string) as string[]);
+    return rows.map((row) => JSON.parse(row) as string[]);
   }
 
   #report(error: UncountedError): void {

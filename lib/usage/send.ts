@@ -10,21 +10,28 @@ import {
 } from './connections.js';
 import { readCommitted, type Statement } from './statements.js';
 
+/** How a write failed. */
+export interface Failure {
+  /**
+   * `bad data`: some row is at fault. `conflict`: it lost to another transaction. `refused`: the database said no.
+   * `unsent`: there was no connection. None of those wrote anything, but after `unknown` it may have committed.
+   */
+  readonly outcome: 'bad data' | 'conflict' | 'refused' | 'unsent' | 'unknown';
+  readonly error: Error;
+}
+
 /** How a write ended. */
-export type Delivery =
-  | { readonly outcome: 'committed'; readonly rows: readonly Record<string, unknown>[] }
-  | {
-      /**
-       * `bad data`: some row is at fault. `conflict`: it lost to another transaction. `refused`: the database said no.
-       * `unsent`: there was no connection. None of those wrote anything, but after `unknown` it may have committed.
-       */
-      readonly outcome: 'bad data' | 'conflict' | 'refused' | 'unsent' | 'unknown';
-      readonly error: Error;
-    };
+type Delivery = Failure | { readonly outcome: 'committed'; readonly rows: readonly unknown[] };
+
+const CLOSED = 'The counter was closed.';
 
 export async function query(knex: Knex, { sql, bindings }: Statement): Promise<Record<string, unknown>[]> {
   return rowsOf(await knex.raw(sql, bindings));
 }
+
+/** The one column of a result, whatever the app's Knex does to its name. */
+export const texts = async (knex: Knex, statement: Statement): Promise<string[]> =>
+  (await query(knex, statement)).map((row) => Object.values(row)[0] as string);
 
 /** An app's `postProcessResponse` may have unwrapped the rows already. */
 const rowsOf = (result: unknown): Record<string, unknown>[] =>
@@ -41,12 +48,8 @@ export function sender(knex: Knex, timeout: number, stop: AbortSignal): Send {
   return async (statement, patience = 1) => {
     for (let spare = spareConnections(knex); ;) {
       const relaxed = strictByDefault && !statement.readsOnly;
-      const delivery = await send(
-        knex,
-        relaxed ? readCommitted(statement) : statement,
-        timeout * patience,
-        stop,
-      );
+      const sent = relaxed ? readCommitted(statement) : statement;
+      const delivery = await send(knex, sent, timeout * patience, stop);
       if (delivery.outcome === 'committed' || statement.readsOnly || knex.isTransaction) return delivery;
       if (isSerializationFailure(delivery.error) && !relaxed) strictByDefault = true;
       else if (!isReadOnly(delivery.error) || spare-- === 0) return delivery;
@@ -58,13 +61,8 @@ export function sender(knex: Knex, timeout: number, stop: AbortSignal): Send {
  * Runs one statement in a commit of its own, and never throws. It takes the connection itself,
  * because only then is it known whether a failed statement was ever sent.
  */
-async function send(
-  knex: Knex,
-  { sql, bindings }: Statement,
-  timeout: number,
-  stop: AbortSignal,
-): Promise<Delivery> {
-  if (stop.aborted) return { outcome: 'unsent', error: new Error('The counter was closed.') };
+async function send(knex: Knex, statement: Statement, timeout: number, stop: AbortSignal): Promise<Delivery> {
+  if (stop.aborted) return { outcome: 'unsent', error: new Error(CLOSED) };
   const pool = clientOf(knex);
   const acquiring = pool.acquireConnection();
   let connection: Connection;
@@ -76,7 +74,9 @@ async function send(
   }
 
   try {
-    const running = Promise.resolve(knex.raw<unknown>(sql, bindings).connection(connection));
+    const running = Promise.resolve(
+      knex.raw<unknown>(statement.sql, statement.bindings).connection(connection),
+    );
     return { outcome: 'committed', rows: rowsOf(await within(running, timeout, stop)) };
   } catch (error) {
     const outcome = classify(error as Error);
@@ -92,10 +92,7 @@ async function send(
   }
 }
 
-function classify({
-  code = '',
-  severity,
-}: Error & { code?: string; severity?: string }): Exclude<Delivery['outcome'], 'committed'> {
+function classify({ code = '', severity }: Error & { code?: string; severity?: string }): Failure['outcome'] {
   // Only the server's errors have a severity. A lost connection or a shutdown can come after the commit.
   if (severity === undefined || /^(?:08|57P|58|XX|40003)/.test(code)) return 'unknown';
   if (/^(?:2[123]|44|54000|P0001)/.test(code)) return 'bad data';
@@ -108,27 +105,18 @@ export class TimeoutError extends Error {
 
 /** Stops waiting for some work after a time, or on a signal. It leaves no timer behind. */
 export function within<T>(work: Promise<T>, timeout: number, stop?: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const settle = (): void => {
+  let cleanUp = ignore;
+  const givenUp = new Promise<never>((_, reject) => {
+    const abort = (): void => reject(new Error(CLOSED));
+    const expire = (): void => reject(new TimeoutError(`The database did not answer in ${timeout} ms.`));
+    const timer = setTimeout(expire, Math.min(timeout, 2 ** 31 - 1));
+    stop?.addEventListener('abort', abort);
+    cleanUp = () => {
       clearTimeout(timer);
       stop?.removeEventListener('abort', abort);
     };
-    const fail = (error: Error): void => {
-      settle();
-      reject(error);
-    };
-    const abort = (): void => fail(new Error('The counter was closed.'));
-    const timer = setTimeout(
-      () => fail(new TimeoutError(`The database did not answer in ${timeout} ms.`)),
-      Math.min(timeout, 2 ** 31 - 1),
-    );
-    stop?.addEventListener('abort', abort);
-
-    work.then((value) => {
-      settle();
-      resolve(value);
-    }, fail);
   });
+  return Promise.race([work, givenUp]).finally(cleanUp);
 }
 
 const ignore = (): void => {};

@@ -163,32 +163,19 @@ function rewrite(
   const edited = new MagicString(text);
   const isSpec = /\.(?:spec|test)\.\w+$/.test(file);
   const [label, segment] = [version.label, version.segment].map((each) => each.replaceAll('.', '\\.'));
-  for (const {
-    node,
-    around: [parent],
-  } of parseNodes(text)) {
-    if (
-      !['StringLiteral', 'NumericLiteral', 'TemplateElement'].includes(node.type) ||
-      node.start === node.end
-    )
-      continue;
+  for (const { node, around } of parseNodes(text)) {
+    const isLiteral = ['StringLiteral', 'NumericLiteral', 'TemplateElement'].includes(node.type);
+    if (!isLiteral || node.start === node.end) continue;
+    const [parent] = around;
+    const inImport = /^(?:Import|Export(?:All|Named))Declaration$/.test(parent?.type ?? '');
+    const variable = parent?.type === 'VariableDeclarator' ? parent.id : undefined;
     const source = text.slice(node.start!, node.end!);
     let result = source;
-    if (
-      node.type === 'StringLiteral' &&
-      /^(?:Import|Export(?:All|Named))Declaration$/.test(parent?.type ?? '')
-    ) {
-      const target = node.value.startsWith('.')
-        ? renamed(path.join(path.dirname(file), node.value))
-        : undefined;
+    if (node.type === 'StringLiteral' && inImport) {
+      const target = node.value.startsWith('.') && renamed(path.join(path.dirname(file), node.value));
       const relative = target && relativePath(renamed(file)!, target);
       if (relative && relative !== './') result = source[0] + relative + source[0];
-    } else if (
-      isSpec &&
-      parent?.type === 'VariableDeclarator' &&
-      parent.id.type === 'Identifier' &&
-      parent.id.name === 'version'
-    ) {
+    } else if (isSpec && variable?.type === 'Identifier' && variable.name === 'version') {
       result = source.replace(version.label, next.label);
     } else if (isSpec) {
       result = source

@@ -63,16 +63,9 @@ export async function generateController(
   });
   const parent = await guardedParent(workspace, version, name, file);
   const spec = project.specFor(file);
+  const ownActions = actions.filter((action) => !parent?.has(action));
   const files = new Map([
-    [
-      file,
-      controllerTemplate(
-        project,
-        name,
-        actions.filter((action) => !parent?.has(action)),
-        parent?.importLine,
-      ),
-    ],
+    [file, controllerTemplate(project, name, ownActions, parent?.importLine)],
     [spec, controllerSpecTemplate(project, spec, name, specVersion(api, version), requests)],
   ]);
   const notes = inFolder
@@ -96,10 +89,8 @@ export async function generateController(
     api,
     make(editor, find) {
       const call = find(version);
-      editor.addInside(
-        call,
-        routesCode(name, unrouted, (each) => editor.reference(call, each)),
-      );
+      const code = routesCode(name, unrouted, (each) => editor.reference(call, each));
+      editor.addInside(call, code);
     },
     verify(after) {
       const alike = (route: (typeof older)[number]): boolean =>

@@ -93,10 +93,8 @@ export class Project {
   /** A spec's path mirrors that of its subject. */
   specFor(file: string): string {
     const relative = path.relative(path.dirname(this.controllersFolder), file);
-    return path.join(
-      this.specFolder,
-      relative.slice(0, -this.extension.length) + this.#specSuffix + this.extension,
-    );
+    const stem = relative.slice(0, -this.extension.length);
+    return path.join(this.specFolder, stem + this.#specSuffix + this.extension);
   }
 }
 

@@ -121,11 +121,7 @@ export class RoutesEditor {
     if (isBlock(last)) return this.#append(last, code);
     if (node.arguments.length > 1 && last.type !== 'ObjectExpression')
       throw new UnsafeEdit("that version's block is defined elsewhere");
-    const indent = this.#indentAt(node);
-    this.#edited.appendLeft(
-      last.end!,
-      `, () => {${this.#lines(code, indent + this.#step)}${this.#eol}${indent}}`,
-    );
+    this.#edited.appendLeft(last.end!, `, () => {${this.#lastLinesOf(node, code)}`);
   }
 
   /** Puts a version's whole block in a cache, unless it is in one, and gives the cache's name. */
@@ -140,17 +136,11 @@ export class RoutesEditor {
         : null;
     if (cached) return cached[1]!;
     let unused = name;
-    while (
-      this.#nodes.some(
-        ({ node, around: [parent] }) =>
-          node.type === 'StringLiteral' && node.value === unused && this.#source(parent).startsWith('as:'),
-      )
-    )
-      unused += '_all';
-    this.#edited.appendLeft(
-      block.start!,
-      this.#restyle(`() => ${this.reference(call, 'cache')}({ as: '${unused}' }, `),
-    );
+    const takesIt = ({ node, around: [parent] }: Found): boolean =>
+      node.type === 'StringLiteral' && node.value === unused && this.#source(parent).startsWith('as:');
+    while (this.#nodes.some(takesIt)) unused += '_all';
+    const opening = `() => ${this.reference(call, 'cache')}({ as: '${unused}' }, `;
+    this.#edited.appendLeft(block.start!, this.#restyle(opening));
     this.#edited.prependLeft(block.end!, ')');
     return unused;
   }
@@ -166,10 +156,7 @@ export class RoutesEditor {
       if (sameLine && !this.#source(body).includes('\n'))
         this.#edited.update(arrow - 2, body.start!, `=> {${this.#eol}${inner}`);
       else this.#edited.appendLeft(arrow, ' {');
-      this.#edited.appendLeft(
-        body.end!,
-        `${this.#restyle(';')}${this.#lines(code, inner)}${this.#eol}${indent}}`,
-      );
+      this.#edited.appendLeft(body.end!, this.#restyle(';') + this.#lastLinesOf(block, code));
     } else if (body.body.length > 0) this.#addAfterStatement(body.body.at(-1)!, code);
     else
       this.#edited.appendLeft(
@@ -183,14 +170,16 @@ export class RoutesEditor {
     this.#edited.appendLeft(statement.end! + comment.length, this.#lines(code, this.#indentAt(statement)));
   }
 
+  /** `code` as the end of a block that opens on a node's line, with the closing brace. */
+  #lastLinesOf(node: t.Node, code: string): string {
+    const indent = this.#indentAt(node);
+    return `${this.#lines(code, indent + this.#step)}${this.#eol}${indent}}`;
+  }
+
   #lines(code: string, indent: string): string {
-    return this.#restyle(code)
-      .split('\n')
-      .map(
-        (line) =>
-          this.#eol + indent + line.replace(/^(?: {2})+/, (spaces) => this.#step.repeat(spaces.length / 2)),
-      )
-      .join('');
+    const toSteps = (spaces: string): string => this.#step.repeat(spaces.length / 2);
+    const lines = this.#restyle(code).split('\n');
+    return lines.map((line) => this.#eol + indent + line.replace(/^(?: {2})+/, toSteps)).join('');
   }
 
   /** Follows the file's quotes and semicolons. */
