@@ -1,13 +1,13 @@
 export { Controller } from './controllers/controller.js';
-export { problemDetails } from './serving/problems.js';
-export { draw } from './route-set/draw.js';
+export { problemDetails } from './serving/problem-details.js';
+export { draw } from './draw.js';
 export { redirect } from './dsl/redirect.js';
 export { ApiError } from './errors/api-error.js';
 export { defineFeatures } from './versions/features.js';
 
 export type { Contracts } from './payloads/contract.js';
 export type { RenderError } from './serving/problems.js';
-export type { DrawOptions } from './route-set/draw.js';
+export type { DrawOptions } from './draw.js';
 export type { Block, Dsl } from './dsl/dsl.js';
 export type {
   ApiOptions,

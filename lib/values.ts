@@ -29,8 +29,27 @@ export function isData(body: unknown): body is object {
 }
 
 /** A map's value for a key, which is made the first time that it is asked for. */
-export function remember<Key, Value>(known: Map<Key, Value>, key: Key, make: (key: Key) => Value): Value {
+export function remember<Key, Value>(
+  known: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
+  key: Key,
+  make: (key: Key) => Value,
+): Value {
   let value = known.get(key);
   if (value === undefined) known.set(key, (value = make(key)));
   return value;
 }
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+// The main entry loads nothing of payloads/, so what that makes carries its own code, under these keys.
+export const CHANGE = Symbol.for('koa-versioned-routes.Change');
+export const READER = Symbol.for('koa-versioned-routes.reader');
+export const PRESENT_OPTIONS = Symbol.for('koa-versioned-routes.presentWith');
+/** On a form's list whose gaps were closed: the items under the numbers that the client gave them. */
+export const NUMBERED = Symbol.for('koa-versioned-routes.numbered');

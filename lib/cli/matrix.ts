@@ -43,7 +43,7 @@ export function matrixOf(engine: Engine, api: Api, wanted: (row: RouteRow) => bo
 function cellOf(engine: Engine, { api, version }: VersionTable, { route, removed }: ServedRoute): string {
   if (removed) return 'removed';
   const lifecycles = [api.declared(version).lifecycle, route.around.lifecycle];
-  if (lifecycles.some((lifecycle) => isRetired(lifecycle, engine.settings.now))) return 'retired';
+  if (lifecycles.some((lifecycle) => isRetired(lifecycle, engine.drawn.settings.now))) return 'retired';
   const action = engine.findAction(route, version);
   const code =
     route.target.kind === 'action' && !action ? 'missing' : ((action ?? route).version?.segment ?? 'shared');

@@ -1,11 +1,12 @@
-import { isUtf8 } from 'node:buffer';
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { typeScriptLoader } from '../controllers/import-file.js';
+import { typeScriptLoader, type ImportFile } from '../controllers/import-file.js';
+import { readText } from '../errors/read-text.js';
 import { shortPath } from '../errors/source.js';
 import { messageOf } from '../errors/wording.js';
-import { engineOf, type Engine } from '../route-set/engine.js';
-import { printable, type Terminal } from './terminal.js';
+import { bootOf, start, type Boot, type Loaded } from '../route-set/boot.js';
+import type { Engine } from '../route-set/engine.js';
+import type { Terminal } from './terminal.js';
 
 const FOLDERS = ['.', 'config', 'src', 'app'];
 const NAMES = ['routes.ts', 'routes.js', 'routes.mts', 'routes.mjs'];
@@ -32,19 +33,10 @@ function findRoutesFile({ cwd }: Terminal, { file }: FileOptions): string {
   return found;
 }
 
-/** Reads a user's text file, and refuses one that would be misread. */
-export function readText(file: string): string {
-  const bytes = readFileSync(file);
-  if (isUtf8(bytes) && !bytes.includes(0)) return bytes.toString();
-  throw new Error(
-    `${shortPath(file)} is ${bytes.includes(0) ? 'saved as UTF-16' : 'not valid UTF-8'}. Save it as UTF-8.`,
-  );
-}
-
 /** Imports a user's module with no build step, and gives its exports with the loader that was used. */
 export async function importUserFile(
   file: string,
-): Promise<{ exports: Record<string, unknown>; importFile: Engine['importFile'] }> {
+): Promise<{ exports: Record<string, unknown>; importFile: ImportFile }> {
   readText(file);
   const loader = await typeScriptLoader(file);
   try {
@@ -60,30 +52,34 @@ export async function importUserFile(
   }
 }
 
-export function engineIn(exports: Record<string, unknown>, file: string): Engine {
+export function bootIn(exports: Record<string, unknown>, file: string): Boot {
   const nested = (exports.default as { default?: unknown } | undefined)?.default;
-  const engine = [exports.default, nested, exports, ...Object.values(exports ?? {})]
-    .map(engineOf)
-    .find(Boolean);
-  if (!engine) throw new Error(`${shortPath(file)} exports no routes. End it with: export default draw(…).`);
-  return engine;
+  const boot = [exports.default, nested, exports, ...Object.values(exports ?? {})].map(bootOf).find(Boolean);
+  if (!boot) throw new Error(`${shortPath(file)} exports no routes. End it with: export default draw(…).`);
+  return boot;
 }
 
-export async function loadRoutes(
-  terminal: Terminal,
-  options: FileOptions,
-): Promise<{ engine: Engine; file: string }> {
+/** A user's routes file. Its controllers load as it did, so that they share its modules. */
+export interface RoutesFile extends Boot {
+  readonly file: string;
+  readonly importFile: ImportFile;
+}
+
+export async function loadRoutes(terminal: Terminal, options: FileOptions): Promise<RoutesFile> {
   const file = findRoutesFile(terminal, options);
   const { exports, importFile } = await importUserFile(file);
-  const engine = engineIn(exports, file);
-  engine.importFile = importFile;
-  engine.warn = (message) => terminal.err(`Warning: ${printable(message)}\n`);
-  return { engine, file };
+  const boot = bootIn(exports, file);
+  const load = (): Promise<Loaded> => boot.load(importFile);
+  return { file, importFile, draft: boot.draft, load, ready: () => load().then(start) };
 }
 
 /** Loads the controllers for a command that can also do without them. */
-export async function tryControllers(engine: Engine, terminal: Terminal): Promise<void> {
-  const problems = await engine.load().catch((error: unknown) => [messageOf(error)]);
+export async function tryControllers({ draft, load }: RoutesFile, terminal: Terminal): Promise<Engine> {
+  const { engine, problems } = await load().catch((error: unknown) => ({
+    engine: draft,
+    problems: [messageOf(error)],
+  }));
   const more = problems.length > 1 ? ` (and ${problems.length - 1} more)` : '';
   if (problems.length) terminal.err(`Warning: ${problems[0]}${more}\n`);
+  return engine;
 }

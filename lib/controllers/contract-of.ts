@@ -1,8 +1,8 @@
-import { checkOptions } from '../errors/check-options.js';
 import { nearest } from '../errors/wording.js';
-import { CONTRACT_RULES, type Contract, type Contracts } from '../payloads/contract.js';
+import type { Contract, Contracts } from '../payloads/contract.js';
 import { isRecord } from '../values.js';
 import type { Action } from './action-lookup.js';
+import { checkContract } from './check-contract.js';
 import type { LoadedController } from './load-controllers.js';
 import { actionKey, classOf, hasAction } from './members.js';
 
@@ -14,7 +14,7 @@ export function contractOf(found: Action): Contract | undefined {
     for (const wanted of new Set([found.name, found.action].map(actionKey))) {
       const key = Object.keys(contracts).find((each) => actionKey(each) === wanted);
       if (key === undefined) continue;
-      const given = Object.entries(checkOptions(`its contract for "${key}"`, contracts[key], CONTRACT_RULES));
+      const given = Object.entries(checkContract(`its contract for "${key}"`, contracts[key]));
       merged = { ...merged, ...Object.fromEntries(given.filter(([, each]) => each !== undefined)) };
     }
   }

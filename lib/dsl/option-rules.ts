@@ -11,8 +11,7 @@ import {
   type Rules,
 } from '../errors/check-options.js';
 import { show } from '../errors/wording.js';
-import { isChange } from '../payloads/changes/change.js';
-import { isRecord } from '../values.js';
+import { CHANGE, hasBrand, isRecord } from '../values.js';
 import { LIFECYCLE_RULES } from '../versions/lifecycle.js';
 import { RANGE_RULES } from '../versions/version-range.js';
 import type {
@@ -113,7 +112,7 @@ export const VERSION_FROM_RULES: Rules<VersionFrom> = {
 
 export const VERSION_RULES: Rules<VersionOptions> = {
   module: TEXT,
-  changes: oneOrMany(['what change() returns', isChange]),
+  changes: oneOrMany(['what change() returns', (value) => hasBrand(value, CHANGE)]),
   cascade: FLAG,
   ...HANDLING,
   ...LIFECYCLE_RULES,

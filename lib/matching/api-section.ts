@@ -35,13 +35,8 @@ export class ApiSection implements Section {
     const rest = split ? split.rest : path;
     const choice = this.negotiator.choose(ctx, split && claimOf(split));
     if (choice) return this.#decide(ctx, rest, choice) ?? (split ? undefined : this.#guess(ctx, path));
-
     // The pin may cost a query, so it is not asked about a path that is not ours.
-    if (!this.#knows(ctx, normalizeRequestPath(rest))) return this.#guess(ctx, path);
-    const pin = isPreflight(ctx) ? null : this.api.options.pinnedVersion?.(ctx);
-    const decide = (pinned: Awaited<typeof pin>): Outcome | undefined =>
-      this.#decide(ctx, rest, this.negotiator.choose(ctx, undefined, pinned ?? null)!);
-    return isThenable(pin) ? Promise.resolve(pin).then(decide) : decide(pin);
+    return this.#knows(ctx, normalizeRequestPath(rest)) ? this.#askPin(ctx, rest) : this.#guess(ctx, path);
   }
 
   knows(ctx: Context, path: string): boolean {
@@ -61,74 +56,70 @@ export class ApiSection implements Section {
     return next && api.segment.insert(rest, next);
   }
 
+  #askPin(ctx: Context, rest: string): Outcome | undefined | Promise<Outcome | undefined> {
+    const pin = isPreflight(ctx) ? null : this.api.options.pinnedVersion?.(ctx);
+    const decide = (pinned: Awaited<typeof pin>): Outcome | undefined =>
+      this.#decide(ctx, rest, this.negotiator.choose(ctx, undefined, pinned ?? null)!);
+    return isThenable(pin) ? Promise.resolve(pin).then(decide) : decide(pin);
+  }
+
   #decide(ctx: Context, rest: string, choice: Choice | Refusal): Outcome | undefined {
-    const path = normalizeRequestPath(rest);
-    if (typeof choice === 'function') return this.#refuse(ctx, rest, undefined, choice);
+    if (typeof choice === 'function')
+      return isPreflight(ctx) ? this.#preflight(ctx, rest) : this.#refuse(ctx, rest, undefined, choice);
     const { version, claim } = choice;
-    const finder = this.finders.get(version)!;
-    const found = finder.find(ctx, ctx.request.method, path);
-    const negotiated = { section: this, choice, rest };
+    const path = normalizeRequestPath(rest);
+    const found = this.#find(ctx, version, path);
+    const isServed = found?.endpoint.layer !== undefined;
 
     if (choice.redirect && !isPreflight(ctx)) {
-      if (found?.endpoint.layer) {
-        const [safe, unsafe] = this.api.options.redirectStatus === 302 ? [302, 307] : [301, 308];
-        const status = isSafe(ctx) ? safe : unsafe;
-        return {
-          kind: 'redirect',
-          negotiated: { ...negotiated, choice: undefined },
-          status,
-          path: this.api.segment!.insert(rest, version),
-        };
-      }
+      if (isServed) return this.#redirect(ctx, rest, version);
       if (claim) return this.#refuse(ctx, rest, undefined, () => this.negotiator.unsupported(claim));
     }
-    if (this.negotiator.isRetired(version))
-      return this.#refuse(ctx, rest, choice, () => this.negotiator.retired(version));
-    if (found?.endpoint.layer) return { kind: 'route', negotiated, finder, found };
+    const isGone = this.negotiator.isRetired(version);
+    const negotiated = { section: this, choice, rest };
+    if (isServed && !isGone) return { kind: 'route', negotiated, found };
     if (isPreflight(ctx)) return undefined;
+    if (isGone) return this.#refuse(ctx, rest, choice, () => this.negotiator.retired(version));
+
     const removed = found?.endpoint.served.removed;
-    if (removed)
+    if (removed) {
+      const problem = `This route is removed from version ${version.label}.`;
       return {
         kind: 'refusal',
         negotiated,
-        error: this.#absent(
-          ctx,
-          path,
-          removed.status,
-          'route_removed',
-          `This route is removed from version ${version.label}.`,
-        ),
+        error: this.#absent(ctx, path, removed.status, 'route_removed', problem),
       };
+    }
     if (!this.#knows(ctx, path)) return undefined;
+    const problem = `Version ${version.label} does not have this route.`;
+    const error = (): ApiError => this.#absent(ctx, path, 404, 'route_not_in_version', problem);
+    return { kind: 'miss', negotiated, allowed: this.finders.get(version)!.allowed(ctx, path), error };
+  }
 
-    const allowed = finder.allowed(ctx, path);
-    const error = (): ApiError =>
-      this.#absent(
-        ctx,
-        path,
-        404,
-        'route_not_in_version',
-        `Version ${version.label} does not have this route.`,
-      );
-    return { kind: 'miss', negotiated, allowed, error };
+  /** A preflight cannot carry the headers that name a version, so it gets the default one. */
+  #preflight(ctx: Context, rest: string): Outcome | undefined {
+    return this.#decide(ctx, rest, {
+      version: this.api.versions.default,
+      claim: undefined,
+      offer: {},
+      redirect: false,
+    });
+  }
+
+  #redirect(ctx: Context, rest: string, version: ParsedVersion): Outcome {
+    const [safe, unsafe] = this.api.options.redirectStatus === 302 ? [302, 307] : [301, 308];
+    const negotiated = { section: this, choice: undefined, rest };
+    return {
+      kind: 'redirect',
+      negotiated,
+      status: isSafe(ctx) ? safe : unsafe,
+      path: this.api.segment!.insert(rest, version),
+    };
   }
 
   /** Refuses at once what is surely meant for this API. With a method that no version has, the app may know better. */
   #refuse(ctx: Context, rest: string, choice: Choice | undefined, error: Refusal): Outcome | undefined {
     const path = normalizeRequestPath(rest);
-    if (isPreflight(ctx)) {
-      // A preflight cannot carry the headers that name a version.
-      const version = this.api.versions.default;
-      const [finder, found] = [this.finders.get(version)!, this.#find(ctx, version, path)];
-      const negotiated = {
-        section: this,
-        rest,
-        choice: { version, claim: undefined, offer: {}, redirect: false },
-      };
-      return found?.endpoint.layer && !choice && !this.negotiator.isRetired(version)
-        ? { kind: 'route', negotiated, finder, found }
-        : undefined;
-    }
     const negotiated = { section: this, choice, rest };
     if (this.#newestFirst.some((finder) => finder.find(ctx, ctx.method, path)))
       return { kind: 'refusal', negotiated, error: error() };
@@ -138,10 +129,8 @@ export class ApiSection implements Section {
   /** Reads `/api/asdf/users` as an unknown version, where the policy would serve one. */
   #guess(ctx: Context, path: string): Outcome | undefined {
     const policy = this.api.options.unknownVersion;
-    const split =
-      (policy === 'redirect' || policy === 'default') && isSafe(ctx)
-        ? this.api.segment?.guess(path)
-        : undefined;
+    const servesUnknown = policy === 'redirect' || policy === 'default';
+    const split = servesUnknown && isSafe(ctx) ? this.api.segment?.guess(path) : undefined;
     if (!split || this.siblings.some((section) => section.knows(ctx, path))) return undefined;
     const choice = this.negotiator.choose(ctx, claimOf(split));
     const outcome = typeof choice === 'object' ? this.#decide(ctx, split.rest, choice) : undefined;
@@ -165,7 +154,7 @@ export class ApiSection implements Section {
   }
 
   #find(ctx: Context, version: ParsedVersion, path: string): Found | undefined {
-    return this.finders.get(version)?.find(ctx, ctx.method, path);
+    return this.finders.get(version)?.find(ctx, ctx.request.method, path);
   }
 
   #knows(ctx: Context, path: string): boolean {

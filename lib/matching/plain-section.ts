@@ -11,7 +11,7 @@ export class PlainSection implements Section {
     const { finder } = this;
     const path = normalizeRequestPath(sent);
     const found = finder.find(ctx, ctx.request.method, path);
-    if (found) return { kind: 'route', negotiated: undefined, finder, found };
+    if (found) return { kind: 'route', negotiated: undefined, found };
     const allowed = isPreflight(ctx) ? [] : finder.allowed(ctx, path);
     return allowed.length ? { kind: 'miss', negotiated: undefined, allowed } : undefined;
   }

@@ -1,18 +1,20 @@
-import type { Layer, Router } from '@koa/router';
+import type { Layer } from '@koa/router';
 import type { Context } from 'koa';
 import type { RawParams } from '../paths/path-matcher.js';
 import { MOUNTED, type PathPattern } from '../paths/path-pattern.js';
 import { SegmentIndex } from '../paths/segment-index.js';
-import type { RouterBuilder } from '../serving/routers.js';
 import type { ServedRoute, Table } from '../table/tables.js';
 import { copyDefaults } from './copy-defaults.js';
 
 /** A route with the router layer that runs it. A removed route has none. */
 export interface Endpoint {
   readonly served: ServedRoute;
+  readonly table: Table;
   readonly pattern: PathPattern;
   readonly layer: Layer | undefined;
 }
+
+export type LayerOf = (served: ServedRoute, table: Table) => Layer;
 
 export interface Found {
   readonly endpoint: Endpoint;
@@ -24,38 +26,28 @@ export interface Found {
 export class RouteFinder {
   readonly #index: SegmentIndex<Endpoint>;
   readonly #hasHeadRoutes: boolean;
-  /** The GET routes that their path alone decides, and that have no parameters. */
+  /** The GET routes that their path alone decides. */
   readonly #literalGets = new Map<string, Endpoint>();
 
-  constructor(
-    readonly table: Table,
-    readonly router: Router,
-    builder: RouterBuilder,
-  ) {
+  constructor(table: Table, layerOf: LayerOf) {
     const endpoints = table.routes.map((served) => ({
       served,
+      table,
       pattern: served.route.pattern,
-      layer: served.removed ? undefined : builder.addLayer(router, served, table),
+      layer: served.removed ? undefined : layerOf(served, table),
     }));
     this.#index = new SegmentIndex(endpoints);
     this.#hasHeadRoutes = table.routes.some(({ verbs }) => verbs.includes('HEAD'));
     for (const endpoint of endpoints) {
-      const [[only, more] = [], other] = endpoint.pattern.forms;
-      const { verbs, route, handling } = endpoint.served;
-      if (
-        only?.kind !== 'text' ||
-        more ||
-        other ||
-        !verbs.includes('GET') ||
-        route.conditions.length > 0 ||
-        handling.defaults
-      )
-        continue;
-      const winner = this.#index
-        .candidates(only.text)
-        .find((each) => answers(each, 'GET') && each.pattern.match(only.text, each.served.handling.endings));
-      if (winner === endpoint) this.#literalGets.set(only.text, endpoint);
+      const path = literalGetOf(endpoint);
+      if (path !== undefined && this.#firstGet(path) === endpoint) this.#literalGets.set(path, endpoint);
     }
+  }
+
+  #firstGet(path: string): Endpoint | undefined {
+    return this.#index
+      .candidates(path)
+      .find((each) => answers(each, 'GET') && each.pattern.match(path, each.served.handling.endings));
   }
 
   /** The first route for a method and a path. As in Rails, a HEAD route goes before any GET route. */
@@ -88,6 +80,14 @@ export class RouteFinder {
     }
     return [...allowed].flatMap((verb) => (verb === 'GET' ? ['GET', 'HEAD'] : verb));
   }
+}
+
+/** The path of a GET route that has no parameters, conditions or defaults. */
+function literalGetOf({ pattern, served: { verbs, route, handling } }: Endpoint): string | undefined {
+  const nodes = pattern.forms.flat();
+  const isLiteral = pattern.forms.length === 1 && nodes.length === 1;
+  const isPlainGet = verbs.includes('GET') && route.conditions.length === 0 && !handling.defaults;
+  return isLiteral && isPlainGet && nodes[0]?.kind === 'text' ? nodes[0].text : undefined;
 }
 
 const answers = ({ served: { verbs } }: Endpoint, method: string): boolean =>

@@ -6,7 +6,8 @@ import { checkOptions, FLAG, TEXT } from '../errors/check-options.js';
 import { acceptFor } from '../negotiation/negotiator.js';
 import { versionInHost } from '../negotiation/strategies.js';
 import { diffTables, type Diff } from '../releases/diff.js';
-import { requireEngine, type Engine } from '../route-set/engine.js';
+import { requireBoot } from '../route-set/boot.js';
+import type { Engine } from '../route-set/engine.js';
 import type { RouteSet } from '../route-set/route-set.js';
 import { localPath, mountPrefix } from '../serving/locations.js';
 import type { VersionTable } from '../table/tables.js';
@@ -36,20 +37,20 @@ const SWAGGER_FILES = ['swagger-ui.css', 'swagger-ui-bundle.js'];
  * app.use(apiDocs(routes));
  */
 export function apiDocs(routes: RouteSet, options: ApiDocsOptions = {}): Middleware {
-  const engine = requireEngine(routes);
+  const boot = requireBoot(routes);
   const {
     path: given,
     api,
     allVersions,
   } = checkOptions<ApiDocsOptions>('apiDocs()', options, { path: TEXT, api: TEXT, allVersions: FLAG });
   const base = localPath(given ?? '/docs').replace(/\/$/, '');
-  const chosen = engine.tablesOf({ api })[0]?.api;
+  const chosen = boot.draft.tablesOf({ api })[0]?.api;
   let docs: Docs | undefined;
 
   return async function apiDocs(ctx, next) {
     const reads = ctx.method === 'GET' || ctx.method === 'HEAD';
     if (!reads || (ctx.path !== base && !ctx.path.startsWith(`${base}/`))) return next() as Promise<void>;
-    await engine.ready();
+    const engine = await boot.ready();
     docs ??= new Docs(
       engine,
       engine
@@ -100,7 +101,7 @@ class Docs {
 
   #document(table: VersionTable, ctx: Context): OpenApiDocument {
     const document = remember(this.#documents, table, () => documentOf(this.engine, table));
-    if (this.engine.openapi.servers) return document;
+    if (this.engine.drawn.openapi.servers) return document;
     const named = versionInHost(ctx.hostname, table.api.versions);
     const host = ctx.host.slice(named ? named.length + 1 : 0);
     const origin =
@@ -117,7 +118,7 @@ class Docs {
     const noteOn = (other: VersionTable): string => {
       const { lifecycle } = api.declared(other.version);
       if (isEnding(lifecycle))
-        return isRetired(lifecycle, this.engine.settings.now) ? ' (retired)' : ' (deprecated)';
+        return isRetired(lifecycle, this.engine.drawn.settings.now) ? ' (retired)' : ' (deprecated)';
       return other.version === api.versions.default ? ' (default)' : '';
     };
     return renderPage({

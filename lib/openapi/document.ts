@@ -1,10 +1,12 @@
 import { camelize } from 'inflected';
 import { listOf } from '../errors/wording.js';
 import { acceptFor, waysToName } from '../negotiation/negotiator.js';
+import { isUndescribed, olderSchema } from '../payloads/changes/older-schemas.js';
 import { Definitions, type JsonSchema } from '../payloads/json-schema.js';
 import { shapesOf } from '../payloads/schema-shapes.js';
 import { operationsOf, shapeOfTemplate, type Operation } from '../releases/operations.js';
-import { readyEngine, type Engine } from '../route-set/engine.js';
+import { requireBoot } from '../route-set/boot.js';
+import type { Engine } from '../route-set/engine.js';
 import type { OpenApiOptions } from '../route-set/openapi-options.js';
 import type { RouteSet } from '../route-set/route-set.js';
 import type { VersionTable } from '../table/tables.js';
@@ -37,7 +39,7 @@ export async function openapi(
   version: VersionLike,
   options: OpenApiOptions & { api?: string } = {},
 ): Promise<OpenApiDocument> {
-  const engine = await readyEngine(routes);
+  const engine = await requireBoot(routes).ready();
   return documentOf(engine, engine.tableOf({ version, api: options.api }), options);
 }
 
@@ -45,7 +47,7 @@ export async function openapi(
 export const strategyOf = ({ api }: VersionTable): string | undefined =>
   (['path', 'header', 'query', 'accept', 'subdomain'] as const).find((strategy) => api.versionFrom[strategy]);
 
-export const titleOf = ({ openapi: options }: Engine, { api }: VersionTable): string =>
+export const titleOf = ({ drawn: { openapi: options } }: Engine, { api }: VersionTable): string =>
   options.title ?? (api.options.vendorString ? `${api.options.vendorString} API` : 'API');
 
 export function documentOf(
@@ -54,7 +56,7 @@ export function documentOf(
   overrides: OpenApiOptions = {},
 ): OpenApiDocument {
   const { api, version } = table;
-  const options = { ...engine.openapi, ...overrides };
+  const options = { ...engine.drawn.openapi, ...overrides };
   const definitions = new Definitions('#/components/schemas/');
   const components = {
     schemas: definitions.schemas,
@@ -113,18 +115,14 @@ class OperationWriter {
   write(operation: Operation, names: readonly string[]): Json {
     const { route, changes, handling } = operation.served;
     const { api, version } = this.table;
-    const undescribed = changes.filter(
-      (each) =>
-        'query' in each ||
-        ('request' in each && !('requestSchema' in each)) ||
-        ('response' in each && !('responseSchema' in each || 'errorSchema' in each)),
-    );
     const notes = [
       describeEnding('This route', route.around.lifecycle),
-      ...undescribed.map(
-        ({ description }) =>
-          `In this version the payloads differ from these schemas, because of a later change: ${description}`,
-      ),
+      ...changes
+        .filter(isUndescribed)
+        .map(
+          ({ description }) =>
+            `In this version the payloads differ from these schemas, because of a later change: ${description}`,
+        ),
     ];
     const takesBody =
       operation.body ??
@@ -215,11 +213,8 @@ class OperationWriter {
     };
     const empty = status === 204 || status === 205 || (status !== undefined && status >= 300 && !response);
 
-    const standard = this.engine.settings.renderError ? {} : PROBLEM;
-    const schema = served.changes.reduceRight(
-      (newer, change) => change.errorSchema?.(structuredClone(newer)) ?? newer,
-      standard,
-    );
+    const standard = this.engine.drawn.settings.renderError ? {} : PROBLEM;
+    const schema = olderSchema(standard, served.changes, 'errorSchema');
     const content = {
       [schema === PROBLEM ? problemType : type]: {
         schema: this.definitions.add('Problem', schema),

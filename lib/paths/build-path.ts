@@ -1,7 +1,6 @@
 import { show } from '../errors/wording.js';
-import type { ServedRoute } from '../table/tables.js';
 import { toList } from '../values.js';
-import { MOUNTED } from './path-pattern.js';
+import { MOUNTED, type PathPattern } from './path-pattern.js';
 import { namesIn, normalizeRequestPath, type PathNode } from './path-syntax.js';
 
 type Scalar = string | number | bigint | boolean;
@@ -24,12 +23,14 @@ const encodeEverything = (value: string): string =>
 /** The path that a route would read back as these parameters, and the query of those left over. */
 export function buildPath(
   name: string,
-  { route, handling }: ServedRoute,
+  pattern: PathPattern,
+  handling: { defaults: Readonly<Record<string, unknown>> | undefined; endings: readonly string[] },
   params: PathParams,
 ): { path: string; query: URLSearchParams } {
-  const { pattern } = route;
   const fail = (problem: string): never => {
-    throw new TypeError(`The route "${name}" (${route.path}) ${problem}`);
+    throw new TypeError(
+      `The route "${name}" (${pattern.path.replace(`(/*${MOUNTED})`, '') || '/'}) ${problem}`,
+    );
   };
   const given = new Map<string, string[]>();
   for (const [key, value] of Object.entries(params)) {

@@ -1,4 +1,4 @@
-import type { Surroundings } from '../dsl/declarations.js';
+import type { OneOrMany } from '../values.js';
 import { holdsAt, paramConstraint, type ParamConstraint } from './param-constraint.js';
 import { generalMatcher, type Matcher } from './path-matcher.js';
 import { formsOf, namesIn, parsePath, withoutFormat, type PathForm, type PathNode } from './path-syntax.js';
@@ -34,7 +34,7 @@ export class PathPattern {
 
   constructor(
     readonly path: string,
-    constraints: Surroundings['constraints'] = {},
+    constraints: Readonly<Record<string, OneOrMany<RegExp | string> | null>> = {},
   ) {
     this.nodes = parsePath(path);
     this.names = namesIn(this.nodes);

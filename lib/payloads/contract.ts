@@ -1,5 +1,4 @@
-import { FLAG, TEXT, type Rule, type Rules } from '../errors/check-options.js';
-import { toVersion, type Version } from '../versions/version.js';
+import { PRESENT_OPTIONS } from '../values.js';
 import type { Presenter, PresentOptions } from './presenters/presenter-types.js';
 import type { VersionedRequest } from './requests/define-request.js';
 import type { Output } from './requests/output-type.js';
@@ -31,8 +30,6 @@ export interface Input<Body = never, Query = never> {
   query: Output<Query>;
 }
 
-const PRESENT_OPTIONS = Symbol.for('koa-versioned-routes.presentWith');
-
 /**
  * What an action returns to give its contract's presenter some options, such as `meta`.
  *
@@ -41,40 +38,4 @@ const PRESENT_OPTIONS = Symbol.for('koa-versioned-routes.presentWith');
  */
 export function presentWith(rows: object | null, options: PresentOptions): object {
   return { rows, [PRESENT_OPTIONS]: options };
-}
-
-/** What was given to `presentWith`, if a value came from it. */
-export function presentedWith(value: object): { rows: unknown; options: PresentOptions } | undefined {
-  const options = (value as { [PRESENT_OPTIONS]?: PresentOptions })[PRESENT_OPTIONS];
-  return options && { rows: (value as { rows: unknown }).rows, options };
-}
-
-/** An unversioned route gets the newest shape, which is the one that any named version has. */
-export const NEWEST: Version = toVersion('latest');
-
-const has =
-  (method: string): Rule[1] =>
-  (value) =>
-    typeof (value as Record<string, unknown>)[method] === 'function';
-const REQUEST: Rule = ['a request from defineRequest()', has('safeProcess')];
-export const CONTRACT_RULES: Rules<Contract> = {
-  summary: TEXT,
-  request: REQUEST,
-  query: REQUEST,
-  response: ['a presenter from definePresenter()', has('present')],
-  view: TEXT,
-  list: FLAG,
-  status: [
-    'a status from 200 to 399',
-    (status) => Number.isInteger(status) && Number(status) >= 200 && Number(status) < 400,
-  ],
-};
-
-/** Compiles a contract's presenter and embeds for a version, so that a mistake in them shows at boot. */
-export function prepareContract(
-  { request, query, response, view }: Contract,
-  version: Version = NEWEST,
-): void {
-  response?.jsonSchema(version, { view: view ?? undefined });
-  for (const shape of [request, query]) shape?.externalPath('', version);
 }

@@ -1,4 +1,6 @@
-import { readyEngine, type Engine } from '../route-set/engine.js';
+import { converts } from '../payloads/changes/older-schemas.js';
+import { requireBoot } from '../route-set/boot.js';
+import type { Engine } from '../route-set/engine.js';
 import type { RouteSet } from '../route-set/route-set.js';
 import { changesAfter } from '../table/changes.js';
 import type { VersionTable } from '../table/tables.js';
@@ -35,7 +37,7 @@ export async function diff(
   to: VersionLike,
   { api }: { api?: string } = {},
 ): Promise<Diff> {
-  const engine = await readyEngine(routes);
+  const engine = await requireBoot(routes).ready();
   return diffTables(engine, engine.tableOf({ version: from, api }), engine.tableOf({ version: to, api }));
 }
 
@@ -50,7 +52,7 @@ export function describedChanges(from: VersionTable, to: VersionTable): Differen
     .filter((change) => !ahead.includes(change))
     .map((change) => ({
       route: null,
-      breaking: ['request', 'query', 'response', 'status'].some((part) => part in change),
+      breaking: converts(change),
       message: change.description,
     }));
 }

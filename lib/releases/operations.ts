@@ -2,6 +2,7 @@ import { contractOf } from '../controllers/contract-of.js';
 import { suggest } from '../errors/wording.js';
 import { MOUNTED } from '../paths/path-pattern.js';
 import type { PathForm } from '../paths/path-syntax.js';
+import { olderSchema, olderStatus } from '../payloads/changes/older-schemas.js';
 import type { Contract } from '../payloads/contract.js';
 import type { Definitions, JsonSchema } from '../payloads/json-schema.js';
 import { schemaName } from '../payloads/presenters/presenter-schema.js';
@@ -76,21 +77,16 @@ function payloadsOf(
   definitions: Definitions,
 ): Pick<Operation, 'query' | 'body' | 'status' | 'response'> {
   const view = contract.view ?? undefined;
-  let body = contract.request?.jsonSchema(version);
-  let response = contract.response?.jsonSchema(version, { view, list });
-  let status =
-    contract.status ??
-    (response ? 200 : route.target.kind === 'redirect' ? route.target.redirect.status : undefined);
-  let rowName = contract.response && schemaName(contract.response.name, view);
-  // A list or a root key is not the presenter's own shape, and needs no name.
-  if (rowName && Object.hasOwn(response?.$defs ?? {}, rowName)) rowName = undefined;
+  const sent = contract.request?.jsonSchema(version);
+  const shown = contract.response?.jsonSchema(version, { view, list });
+  const body = sent && olderSchema(sent, changes, 'requestSchema');
+  const response = shown && olderSchema(shown, changes, 'responseSchema');
+  const redirects = route.target.kind === 'redirect' ? route.target.redirect.status : undefined;
+  const status = contract.status ?? (response ? 200 : redirects);
+  const name = contract.response && schemaName(contract.response.name, view);
+  // A list, a root key or a change's result is not the presenter's own shape, and needs no name.
+  const rowName = response === shown && !Object.hasOwn(shown?.$defs ?? {}, name ?? '') && name;
 
-  for (const change of changes.toReversed()) {
-    if (body && change.requestSchema) body = reshape(body, (schema) => change.requestSchema!(schema));
-    if (response && change.responseSchema)
-      [response, rowName] = [reshape(response, (schema) => change.responseSchema!(schema)), undefined];
-    status &&= Number(change.status?.[status] ?? status);
-  }
   return {
     query: contract.query
       ? definitions.inline(contract.query.name, contract.query.jsonSchema(version))
@@ -99,17 +95,8 @@ function payloadsOf(
     response:
       response &&
       (rowName ? definitions.add(rowName, response) : definitions.inline(contract.response!.name, response)),
-    status,
+    status: status && olderStatus(status, changes),
   };
-}
-
-/** The definitions are kept aside, so that a change can take any part of a schema, or wrap it. */
-function reshape(
-  { $defs, ...root }: JsonSchema,
-  change: (schema: JsonSchema) => JsonSchema | undefined,
-): JsonSchema {
-  const copy = structuredClone(root);
-  return { $defs, ...(change(copy) ?? copy) };
 }
 
 function securityOf(

@@ -1,37 +1,16 @@
 import { existsSync, readdirSync } from 'node:fs';
 import path from 'node:path';
-import type { Command } from 'commander';
-import { readText, type FileOptions } from '../cli/routes-file.js';
-import type { Terminal } from '../cli/terminal.js';
+import { readText } from '../errors/read-text.js';
 import { shortPath } from '../errors/source.js';
 import { messageOf } from '../errors/wording.js';
 import type { VersionTable } from '../table/tables.js';
 import { diffSnapshots, diffSunsets, type Difference } from './diff.js';
 import { parseSnapshot, type Snapshot } from './snapshot.js';
 
-export interface SnapshotOptions extends FileOptions {
-  snapshots?: string;
-}
-
 export interface SnapshotFile {
   readonly file: string;
   readonly snapshot: Snapshot;
 }
-
-export const withSnapshotsOption = (command: Command): Command =>
-  command.option(
-    '--snapshots <folder>',
-    'the folder of snapshots, if not api-snapshots beside the routes file',
-  );
-
-export const snapshotFolder = (
-  { cwd }: Terminal,
-  routesFile: string,
-  { snapshots }: SnapshotOptions,
-): string =>
-  snapshots === undefined
-    ? path.join(path.dirname(routesFile), 'api-snapshots')
-    : path.resolve(cwd, snapshots);
 
 export const snapshotName = ({ api, version }: VersionTable): string =>
   `${[api.name.replace(/[^\w-]/g, '_'), version.segment].filter(Boolean).join('-')}.json`;

@@ -45,7 +45,7 @@ export function snapshotOf(engine: Engine, table: VersionTable): Snapshot {
   for (const { method, path, params, query, body, status, response, security, served } of operationsOf(
     engine,
     table,
-    engine.openapi,
+    engine.drawn.openapi,
     definitions,
   )) {
     const key = `${shapeOfTemplate(path)} ${method}`;

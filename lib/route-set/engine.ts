@@ -1,14 +1,12 @@
-import { ActionLookup, wantedControllers } from '../controllers/action-lookup.js';
-import { idleGuards } from '../controllers/idle-guards.js';
-import { importFile, type ImportFile } from '../controllers/import-file.js';
-import { loadControllers, type Controllers } from '../controllers/load-controllers.js';
-import { lostGuards } from '../controllers/lost-guards.js';
-import { RoutesError } from '../errors/source.js';
+import type { Router } from '@koa/router';
+import type { ActionLookup } from '../controllers/action-lookup.js';
+import type { Controllers } from '../controllers/load-controllers.js';
+import type { VersionDeclaration } from '../dsl/declarations.js';
 import { listOf } from '../errors/wording.js';
+import { Sections } from '../matching/sections.js';
 import type { AnswerSettings } from '../serving/answer.js';
 import type { FindAction } from '../serving/answerers.js';
-import { Dispatcher } from '../serving/dispatcher.js';
-import { RouterBuilder } from '../serving/routers.js';
+import { layersOn } from '../serving/routers.js';
 import type { Plan } from '../table/plan.js';
 import { declaredRows, servedRows, type RouteRow } from '../table/rows.js';
 import { buildTables, isVersioned, type Table, type VersionTable } from '../table/tables.js';
@@ -17,32 +15,30 @@ import { pathFor, urlFor } from './links.js';
 import type { OpenApiOptions } from './openapi-options.js';
 import type { RouteSet, TableOptions } from './route-set.js';
 
-/** Where a route set keeps its engine. It is a registered symbol because the command may be another copy of the package. */
-export const ENGINE = Symbol.for('koa-versioned-routes.engine');
+/** What `draw` was given, checked. */
+export interface Drawn {
+  readonly plan: Plan;
+  readonly controllers: Controllers | undefined;
+  readonly settings: AnswerSettings;
+  readonly openapi: OpenApiOptions;
+  /** One for each version, then one under `undefined` for the unversioned routes. */
+  readonly routers: ReadonlyMap<VersionDeclaration | undefined, Router>;
+}
 
-/** The state behind a route set, which the dispatcher, the command and OpenAPI all read. */
+/** A route set's tables, and all that is read from them. Without a `lookup` they include the actions that nobody wrote. */
 export class Engine {
-  /** The command replaces this with the loader that it used for the routes file. */
-  importFile: ImportFile = importFile;
-  /** Set once the controllers are loaded and checked. */
-  live: Dispatcher | undefined;
-  lookup: ActionLookup | undefined;
-  warnings: string[] = [];
-  warn = (message: string): void => process.emitWarning(message, 'RoutesWarning');
-  #routers: Dispatcher['routers'] | undefined;
   #tables: readonly Table[] | undefined;
-  #dispatcher: Dispatcher | undefined;
-  #loading: Promise<string[]> | undefined;
-  #ready: Promise<void> | undefined;
+  #sections: Sections | undefined;
 
   constructor(
-    readonly plan: Plan,
-    readonly controllers: Controllers | undefined,
-    readonly settings: AnswerSettings,
-    readonly openapi: OpenApiOptions,
+    readonly drawn: Drawn,
+    readonly lookup?: ActionLookup,
   ) {}
 
-  /** Until the controllers are loaded, these include the actions that nobody wrote. */
+  get plan(): Plan {
+    return this.drawn.plan;
+  }
+
   get tables(): readonly Table[] {
     return (this.#tables ??= buildTables(
       this.plan,
@@ -50,12 +46,14 @@ export class Engine {
     ));
   }
 
-  get dispatcher(): Dispatcher {
-    return (this.#dispatcher ??= new Dispatcher(
+  /** Building these fills the routers, and throws on a wrong contract or callback. */
+  get sections(): Sections {
+    const { routers, settings } = this.drawn;
+    return (this.#sections ??= new Sections(
       this.tables,
-      new RouterBuilder(this.findAction, this.linker),
-      this.settings,
-      this.#routers,
+      layersOn(routers, this.findAction, this.linker),
+      settings.formats,
+      settings.now,
     ));
   }
 
@@ -65,39 +63,6 @@ export class Engine {
     pathFor: (name, params, options) => pathFor(this.tables, name, params ?? {}, options ?? {}),
     urlFor: (name, params, options) => urlFor(this.tables, name, params ?? {}, options ?? {}),
   };
-
-  /** Loads the controllers, and lists what is missing or unsafe. */
-  load(): Promise<string[]> {
-    return (this.#loading ??= loadControllers(
-      this.controllers,
-      wantedControllers(this.plan),
-      this.importFile,
-    ).then((library) => {
-      const lookup = (this.lookup = new ActionLookup(this.plan, library));
-      this.#routers = this.#dispatcher?.routers;
-      this.#tables = this.#dispatcher = undefined;
-      const idle = idleGuards(library.loaded);
-      this.warnings = [
-        ...this.plan.warnings,
-        ...idle.flatMap(({ fatal, message }) => (fatal ? [] : message)),
-      ];
-      const problems = new Set<string | undefined>(
-        idle.flatMap(({ fatal, message }) => (fatal ? message : [])),
-      );
-      for (const { routes, version } of this.tables) {
-        for (const { route, removed } of routes) if (!removed) problems.add(lookup.problem(route, version));
-      }
-      return [...problems, ...lostGuards(this.tables, lookup)].filter((problem) => problem !== undefined);
-    }));
-  }
-
-  ready(): Promise<void> {
-    return (this.#ready ??= this.load().then((problems) => {
-      if (problems.length) throw new RoutesError(problems.join('\n'));
-      this.live = this.dispatcher;
-      this.warnings.forEach((message) => this.warn(message));
-    }));
-  }
 
   /** The declared routes, or with a version what it serves. Every row has its name. */
   rows(options: TableOptions): RouteRow[] {
@@ -133,20 +98,4 @@ export class Engine {
       `There is no version ${wanted.label}. Use ${listOf([...new Set(inApi.map((table) => table.version.label))])}.`,
     );
   }
-}
-
-export function engineOf(routes: unknown): Engine | undefined {
-  return (routes as { [ENGINE]?: Engine } | null | undefined)?.[ENGINE];
-}
-
-export function requireEngine(routes: unknown): Engine {
-  const engine = engineOf(routes);
-  if (!engine) throw new TypeError('The first argument must be what draw() returned.');
-  return engine;
-}
-
-export async function readyEngine(routes: unknown): Promise<Engine> {
-  const engine = requireEngine(routes);
-  await engine.ready();
-  return engine;
 }

@@ -50,7 +50,8 @@ export function urlFor(
 }
 
 function pathIn(table: Table, name: string, params: PathParams, { version, ctx }: PathOptions): string {
-  const { path: bare, query } = buildPath(name, table.named.get(name)!, params);
+  const { route, handling } = table.named.get(name)!;
+  const { path: bare, query } = buildPath(name, route.pattern, handling, params);
   let path = bare;
   if (isVersioned(table) && version !== null) {
     const { segment, versionFrom } = table.api;

@@ -1,8 +1,9 @@
 import type { Action } from '../controllers/action-lookup.js';
+import { prepareContract } from '../controllers/check-contract.js';
 import { contractOf } from '../controllers/contract-of.js';
 import type { Linker } from '../controllers/controller.js';
 import { blameController, controllerRunner, type Run } from '../controllers/run-action.js';
-import { prepareContract, type Contract } from '../payloads/contract.js';
+import type { Contract } from '../payloads/contract.js';
 import type { Route } from '../table/route.js';
 import { remember } from '../values.js';
 import type { ParsedVersion } from '../versions/version.js';

@@ -1,21 +1,6 @@
 import type { Context } from 'koa';
 import { wellFormed } from '../paths/build-path.js';
 
-/** `ctx.path`, without building a URL object in the usual case. It gives nothing for a target that has no path. */
-export function pathOf(ctx: Context): string | undefined {
-  const { url = '' } = ctx.req;
-  // These are the targets for which Koa's own parser does no more than this.
-  if (url[0] === '/' && !/[\s#]/.test(url)) {
-    const mark = url.indexOf('?');
-    return mark < 0 ? url : url.slice(0, mark);
-  }
-  try {
-    return ctx.path?.startsWith('/') ? ctx.path : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 /** What `koa-mount` has taken off the front of the path, however deeply mounts are nested. */
 export function mountPrefix(ctx: Context): string {
   const { mountPath } = ctx as { mountPath?: string };

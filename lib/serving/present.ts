@@ -1,7 +1,9 @@
 import type { Context } from 'koa';
 import { hasAnswered } from '../controllers/callbacks.js';
-import { NEWEST, presentedWith, type Contract } from '../payloads/contract.js';
-import { isData, isThenable } from '../values.js';
+import type { Contract } from '../payloads/contract.js';
+import type { PresentOptions } from '../payloads/presenters/presenter-types.js';
+import { isData, isThenable, PRESENT_OPTIONS } from '../values.js';
+import { NEWEST } from '../versions/version.js';
 import type { Step } from './step.js';
 
 /** Gives the response its contract's status, and presents what the action returns or sets as the body. */
@@ -44,32 +46,27 @@ function show(ctx: Context, contract: Contract, returned: unknown, bodyBefore: u
   const { response, view, status } = contract;
   const wasSet = ctx.response.body !== bodyBefore;
   const result: unknown = wasSet ? ctx.response.body : returned;
-  if (result == null && ctx.body === undefined && ctx.status === status) setEmpty(ctx, status);
+  if (result == null && ctx.body === undefined && ctx.status === status) replaceBody(ctx, null, status);
   if (!isData(result)) return result;
 
-  const given = presentedWith(result);
+  const given = (result as { [PRESENT_OPTIONS]?: PresentOptions })[PRESENT_OPTIONS];
   if (given && !response) throw new TypeError('presentWith() needs a "response" in the action\'s contract.');
   const isOwnFailure = ctx.status >= 300 && ctx.status !== status && hasAnswered(ctx);
   if (!response || (isOwnFailure && !given)) return result;
 
-  const options = { view: view ?? undefined, ctx, ...given?.options };
+  const options = { view: view ?? undefined, ctx, ...given };
   const shown = response.present(
-    (given ? given.rows : result) as never,
+    (given ? (result as { rows: unknown }).rows : result) as never,
     ctx.state.apiVersion ?? NEWEST,
     options,
   );
   return wasSet ? replaceBody(ctx, shown) : shown;
 }
 
-/** With no body at all, Koa would send the status's name as one. */
-export function setEmpty(ctx: Context, status: number): void {
-  ctx.body = null;
-  ctx.status = status;
-}
-
-/** Koa 2 would set the type back to `application/json`. */
-export function replaceBody(ctx: Context, body: unknown): void {
+/** Koa would send a status's name where there is no body at all, and Koa 2 would set the type back to `application/json`. */
+export function replaceBody(ctx: Context, body: unknown, status?: number): void {
   const type = ctx.res.getHeader('content-type');
-  ctx.body = body;
+  ctx.body = body ?? null;
+  if (status !== undefined) ctx.status = status;
   if (isData(body) && typeof type === 'string' && type.includes('json')) ctx.set('Content-Type', type);
 }

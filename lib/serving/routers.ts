@@ -1,51 +1,56 @@
 import { METHODS } from 'node:http';
 import { Router, type Layer } from '@koa/router';
 import type { Linker } from '../controllers/controller.js';
+import type { VersionDeclaration } from '../dsl/declarations.js';
+import type { LayerOf } from '../matching/route-finder.js';
 import { namesIn, parsePath, withoutFormat, type PathNode } from '../paths/path-syntax.js';
-import type { ServedRoute, Table } from '../table/tables.js';
 import { remember } from '../values.js';
 import { answerers, type FindAction } from './answerers.js';
 import { addLayer } from './version-router.js';
 import { wayOf } from './way.js';
 
-/** Expands tables into `@koa/router` routers. A layer holds a route's middleware, then its handler. */
-export class RouterBuilder {
-  readonly #answererOf: ReturnType<typeof answerers>;
-  readonly #models = new Map<string, Layer>();
-  readonly #modelRouter = new Router({ sensitive: true });
+/** Empties the routers, and gives a function that adds a route's layer to its version's. A layer holds the route's way. */
+export function layersOn(
+  routers: ReadonlyMap<VersionDeclaration | undefined, Router>,
+  findAction: FindAction,
+  linker: Linker,
+): LayerOf {
+  const answererOf = answerers(findAction, linker);
+  const models = new Map<string, Layer>();
+  const modelRouter = new Router({ sensitive: true });
+  const toModel = (path: string): Layer => modelOf(modelRouter, path);
+  for (const router of routers.values()) router.stack = [];
 
-  constructor(findAction: FindAction, linker: Linker) {
-    this.#answererOf = answerers(findAction, linker);
-  }
-
-  addLayer(router: Router, served: ServedRoute, table: Table): Layer {
-    const { route, verbs, names } = served;
-    const { api, version } = table;
-    return route.source.blame(() => {
-      const model = this.#model(api?.displayPath(route.pattern.path, version) ?? route.pattern.path);
+  return (served, table) =>
+    served.route.source.blame(() => {
+      const { route, verbs, names } = served;
+      const { api, version } = table;
+      const model = remember(
+        models,
+        api?.displayPath(route.pattern.path, version) ?? route.pattern.path,
+        toModel,
+      );
       const layer = Object.assign(Object.create(Object.getPrototypeOf(model) as object) as Layer, model);
       layer.name = names[0];
       layer.methods =
         verbs.length === 0 ? [...METHODS] : verbs.includes('GET') ? ['HEAD'].concat(verbs) : verbs.slice();
-      layer.stack = wayOf(served, table, this.#answererOf(route, version));
-      addLayer(router, layer);
+      layer.stack = wayOf(served, table, answererOf(route, version));
+      addLayer(routers.get(version && api?.declared(version))!, layer);
       return layer;
     });
-  }
+}
 
-  /** Compiling a path is most of the cost of a layer, and versions share paths, so each layer is a copy of one of these. */
-  #model(railsPath: string): Layer {
-    return remember(this.#models, railsPath, () => {
-      const nodes = withoutFormat(parsePath(railsPath));
-      const path = toRouterSyntax(nodes);
-      const register = (at: string): Layer => this.#modelRouter.register(at, [], []) as Layer;
-      try {
-        return register(path);
-      } catch {
-        // path-to-regexp refuses some paths that Rails takes, such as `:id(:suffix)`. The index matches those alone.
-        const paramNames = namesIn(nodes).map((name) => ({ type: 'param', name }));
-        return Object.assign(register(path.replace(/(?<!\\)[{:*].*/, '{*rest}')), { paramNames });
-      }
+/** Compiling a path is most of the cost of a layer, and versions share paths, so each layer is a copy of one of these. */
+function modelOf(router: Router, railsPath: string): Layer {
+  const nodes = withoutFormat(parsePath(railsPath));
+  const path = toRouterSyntax(nodes);
+  try {
+    return router.register(path, [], []) as Layer;
+  } catch {
+    // path-to-regexp refuses some paths that Rails takes, such as `:id(:suffix)`. The index matches those alone.
+    const paramNames = namesIn(nodes).map((name) => ({ type: 'param', name }));
+    return Object.assign(router.register(path.replace(/(?<!\\)[{:*].*/, '{*rest}'), [], []) as Layer, {
+      paramNames,
     });
   }
 }

@@ -1,10 +1,9 @@
 import type { Context } from 'koa';
-import { invalidRequest, isTooDeep, type Fault } from '../errors/invalid-request.js';
-import { NEWEST } from '../payloads/contract.js';
-import { shapeOf, type ProcessResult, type VersionedRequest } from '../payloads/requests/define-request.js';
-import { TextInput } from '../payloads/requests/text-input.js';
-import { isRecord } from '../values.js';
-import type { Version } from '../versions/version.js';
+import { invalidRequest, type Fault } from '../errors/invalid-request.js';
+import type { ProcessResult, VersionedRequest } from '../payloads/requests/define-request.js';
+import type { RequestReader } from '../payloads/requests/request-reader.js';
+import { isRecord, READER } from '../values.js';
+import { NEWEST, type Version } from '../versions/version.js';
 import { holdsJson, isUnread, kindOfBody, refuseMislabelled, refuseUnread } from './bodies/body-types.js';
 import { filesOf } from './bodies/uploads.js';
 import type { Step, Way } from './step.js';
@@ -38,52 +37,11 @@ const asItIs = (data: unknown): Result => ({ success: true, data });
 const faultsOf = (result: Result): { errors: Fault[]; count: number } =>
   result.success ? { errors: [], count: 0 } : result;
 
-/** A request in one version. Its JSON Schema is built only once some text has to be read by it. */
-class Part {
-  #text: TextInput | undefined;
-
-  constructor(
-    readonly request: VersionedRequest,
-    readonly version: Version,
-  ) {}
-
-  get text(): TextInput {
-    try {
-      return (this.#text ??= new TextInput(this.request.jsonSchema(this.version)));
-    } catch {
-      // A schema that cannot be described still validates. The document reports why.
-      return (this.#text = new TextInput({}));
-    }
-  }
-
-  declares(key: string): boolean {
-    return this.text.declares(key) ?? shapeOf(this.request, this.version).mayHave(key);
-  }
-
-  process(input: unknown): Promise<Result> {
-    return this.request.safeProcess(input, this.version);
-  }
-
-  /** A schema may read text in its own way, as by splitting at commas, so what was sent gets the first try. */
-  async processText(sent: unknown, tidy = (value: unknown): unknown => value): Promise<Result> {
-    const result = await this.process(sent);
-    if (result.success || isTooDeep(sent)) return result;
-    const fitted = this.text.fit(tidy(sent));
-    return fitted === sent ? result : this.process(fitted);
-  }
-
-  /** Parsers give `{}` or `''` for a body of no bytes, which a schema for an optional body must not be held to. */
-  async processEmpty(parsed: unknown): Promise<Result> {
-    if (!shapeOf(this.request, this.version).isOptional) return this.process(parsed);
-    const absent = await this.process(undefined);
-    if (absent.success && absent.data !== undefined) return absent;
-    const result = await this.process(parsed);
-    return result.success ? result : absent;
-  }
-}
+const readerOf = (request: VersionedRequest, version: Version = NEWEST): RequestReader =>
+  (request as unknown as { [READER]: (version: Version) => RequestReader })[READER](version);
 
 function queryReader(request: VersionedRequest, { table }: Way): Reader {
-  const part = new Part(request, table.version ?? NEWEST);
+  const part = readerOf(request, table.version);
   const ours = table.api?.versionFrom.query;
   const withoutOurs = (query: unknown): unknown => {
     if (ours === undefined || !isRecord(query) || !(ours in query) || part.text.declares(ours)) return query;
@@ -97,7 +55,7 @@ function queryReader(request: VersionedRequest, { table }: Way): Reader {
 }
 
 function bodyReader(request: VersionedRequest, { table, served }: Way): Reader {
-  const part = new Part(request, table.version ?? NEWEST);
+  const part = readerOf(request, table.version);
   const options = served.handling.body;
 
   async function readOther(ctx: Context): Promise<Result> {

@@ -1,7 +1,7 @@
 import type { Middleware } from 'koa';
 import type { Run } from '../controllers/run-action.js';
-import { upgrade } from '../payloads/changes/apply-changes.js';
 import type { ServedRoute } from '../table/tables.js';
+import { CHANGE } from '../values.js';
 import type { Answerer } from './answerers.js';
 import { readBody } from './bodies/body-parser.js';
 import { keepUploads } from './bodies/uploads.js';
@@ -9,15 +9,21 @@ import { present } from './present.js';
 import type { Step, Way } from './step.js';
 import { validate } from './validate.js';
 
+const upgrades: Step = (rest, { served }) => {
+  const changes = served.changes.filter((change) => 'request' in change || 'query' in change);
+  const upgrade = changes[0]?.[CHANGE].upgrade;
+  return upgrade ? (ctx, next) => upgrade(ctx, changes).then(() => rest(ctx, next)) : rest;
+};
+
 /** Makes the controller and runs its callbacks, so that a before action can refuse a request before it is validated. */
 const callbacks: Step = (rest, { answerer }) => answerer.around?.(rest) ?? rest;
 
 /** Each step does its part and calls the rest. `present` does its part on the way back. */
-const STEPS: readonly Step[] = [readBody, upgrade, callbacks, validate, keepUploads, present];
+const STEPS: readonly Step[] = [readBody, upgrades, callbacks, validate, keepUploads, present];
 
 /**
  * The way of a route's requests in one version: guards, body, upgrade, validate, action, present.
- * A step that the route does not need is not in it.
+ * A step that the route does not need is not in it. The downgrade is `Exit`'s, since a refusal needs it too.
  */
 export function wayOf(served: ServedRoute, table: Way['table'], answerer: Answerer): Middleware[] {
   const way: Way = { served, table, answerer };

@@ -1,19 +1,19 @@
-import type { Change } from '../payloads/changes/change.js';
+import type { MadeChange } from '../payloads/changes/change.js';
 import { toList } from '../values.js';
 import { compareVersions, type ParsedVersion } from '../versions/version.js';
 import type { Api } from './api.js';
 import { verbsOverlap, type Route } from './route.js';
 
 /** The changes that stand between a version and the newest shape, oldest first. */
-export function changesAfter(api: Api, version: ParsedVersion): Change[] {
+export function changesAfter(api: Api, version: ParsedVersion): MadeChange[] {
   // The app is written for a named version's changes too, so every other version needs them undone.
   const later = api.versions.all.filter((other) =>
     other.kind === 'named' ? other !== version : compareVersions(other, version) > 0,
   );
-  return later.flatMap((other) => toList(api.declared(other).options.changes));
+  return later.flatMap((other) => toList(api.declared(other).options.changes) as MadeChange[]);
 }
 
-export const touches = ({ routes }: Change, route: Route): boolean =>
+export const touches = ({ routes }: MadeChange, route: Route): boolean =>
   routes == null || toList(routes).some((selector) => selects(selector, route));
 
 function selects(selector: string, { name, verbs, pattern, target }: Route): boolean {

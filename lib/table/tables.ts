@@ -1,6 +1,6 @@
 import type { Surroundings } from '../dsl/declarations.js';
 import type { HandlingOptions } from '../dsl/options.js';
-import type { Change } from '../payloads/changes/change.js';
+import type { MadeChange } from '../payloads/changes/change.js';
 import { remember } from '../values.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { Api } from './api.js';
@@ -14,7 +14,7 @@ import type { Plan } from './plan.js';
 export interface ServedRoute extends Entry {
   readonly handling: Handling;
   /** Later versions' changes to it, oldest first. */
-  readonly changes: readonly Change[];
+  readonly changes: readonly MadeChange[];
 }
 
 /** What one version serves, or one run of unversioned routes. */

@@ -162,3 +162,6 @@ function compareBases(a: ParsedVersion, b: ParsedVersion): number {
   }
   return 0;
 }
+
+/** An unversioned route gets the newest shape, which is the one that any named version has. */
+export const NEWEST: Version = toVersion('latest');

@@ -44,17 +44,10 @@ export function bumpCommand(command: Command, session: Session): void {
       const takesOver = Boolean(options.controllers ?? options.copy);
       if (takesOver && !workspace.inFolder)
         throw new Error('--controllers and --copy need the controllers in a folder. Run bump without them.');
-      // Worked out before the controllers load, as the edited routes will be.
-      const edited = await addVersion(
-        workspace,
-        engine.tableOf({ api: api.name, version: newest }),
-        next,
-        takesOver || api.options.cascade === false,
-      );
-      if (options.controllers) await engine.ready();
       const previous = engine.tableOf({ api: api.name, version: newest });
+      const edited = await addVersion(workspace, previous, next, takesOver || api.options.cascade === false);
       const files = options.controllers
-        ? await subclasses(workspace, previous, next)
+        ? await subclasses(workspace, newest, next)
         : options.copy
           ? copies(workspace, previous, next)
           : new Map<string, string>();

@@ -3,16 +3,11 @@ import { Option, type Command } from 'commander';
 import { recommendationOf, sectionsOf, sentenceOf, toMarkdown } from '../../releases/changelog.js';
 import { describedChanges, diffSnapshots, type Diff } from '../../releases/diff.js';
 import { snapshotOf, type Snapshot } from '../../releases/snapshot.js';
-import {
-  readSnapshot,
-  readSnapshots,
-  snapshotFolder,
-  withSnapshotsOption,
-  type SnapshotOptions,
-} from '../../releases/snapshot-files.js';
+import { readSnapshot, readSnapshots } from '../../releases/snapshot-files.js';
 import type { VersionTable } from '../../table/tables.js';
 import { toVersion } from '../../versions/version.js';
 import { loadRoutes } from '../routes-file.js';
+import { snapshotFolder, withSnapshotsOption, type SnapshotOptions } from '../snapshot-folder.js';
 import { formatJson, paint, printable, type Session } from '../terminal.js';
 
 interface Options extends SnapshotOptions {
@@ -55,8 +50,8 @@ async function sideOf(
   options: Options,
 ): Promise<{ snapshot: Snapshot; table?: VersionTable }> {
   if (name.endsWith('.json')) return { snapshot: readSnapshot(path.resolve(session.cwd, name)) };
-  const { engine, file } = await loadRoutes(session, options);
-  await engine.ready();
+  const { file, ready } = await loadRoutes(session, options);
+  const engine = await ready();
   const version = toVersion(name);
   // A version that has been deleted from the routes lives on in its snapshot.
   if (!engine.plan.apis.some(({ versions }) => versions.find(version))) {

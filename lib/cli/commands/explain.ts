@@ -4,11 +4,11 @@ import { callbacksOf } from '../../controllers/callbacks.js';
 import { isApiError, type ApiError } from '../../errors/api-error.js';
 import { shortPath } from '../../errors/source.js';
 import type { Negotiated, Outcome } from '../../matching/outcome.js';
+import { routeRefusal, settleMisses } from '../../matching/refusals.js';
+import type { Search } from '../../matching/sections.js';
 import { standInContext } from '../../matching/stand-in-context.js';
 import { quote, type Strategy } from '../../negotiation/claim.js';
 import type { Engine } from '../../route-set/engine.js';
-import { routeRefusal, settleMisses } from '../../serving/answer.js';
-import type { Search } from '../../serving/dispatcher.js';
 import { rawQuery } from '../../serving/locations.js';
 import { nameOfFunction, servedRow } from '../../table/rows.js';
 import { describeEnding } from '../../versions/lifecycle.js';
@@ -39,8 +39,7 @@ export function explainCommand(command: Command, session: Session): void {
     .action(async (words: string[], options: Options) => {
       const [, method, url = ''] = /^(?:([A-Za-z-]+) +)?(.*)$/s.exec(words.join(' ').trim()) ?? [];
       const ctx = standInContext({ method, url, headers: options.header });
-      const { engine } = await loadRoutes(session, options);
-      await tryControllers(engine, session);
+      const engine = await tryControllers(await loadRoutes(session, options), session);
       const fields = { Request: `${ctx.method} ${ctx.url}`, ...(await explain(engine, ctx)) };
       const lowered = Object.entries(fields).map(([name, value]) => [name.toLowerCase(), value]);
       session.out(options.json ? formatJson(Object.fromEntries(lowered)) : formatFields(session, fields));
@@ -60,7 +59,7 @@ function addHeader(text: string, headers: Record<string, string> = {}): Record<s
 async function explain(engine: Engine, ctx: Context): Promise<Fields> {
   let search: Search;
   try {
-    search = await engine.dispatcher.search(ctx);
+    search = await engine.sections.search(ctx);
   } catch (error) {
     if (!isApiError(error)) throw error;
     return { Answer: describeError(error) };
@@ -114,14 +113,13 @@ function versionFields(negotiated: Negotiated | undefined): Fields {
   };
 }
 
-function routeFields(engine: Engine, { finder, found }: Extract<Outcome, { kind: 'route' }>): Fields {
-  const { served } = found.endpoint;
+function routeFields(engine: Engine, { found }: Extract<Outcome, { kind: 'route' }>): Fields {
+  const { served, table } = found.endpoint;
   const { route } = served;
-  const { table } = finder;
   const row = servedRow(served, table, engine.findAction);
   const action = engine.findAction(route, table.version);
   const callbacks = action ? callbacksOf(action.value, [action.name, action.action]).chain : [];
-  const refusal = routeRefusal(found, engine.settings.now);
+  const refusal = routeRefusal(found, engine.drawn.settings.now);
   let origin = '';
   if (!route.version) origin = table.api ? ', shared by the versions' : '';
   else if (route.version !== table.version) origin = `, cascaded from version ${route.version.label}`;

@@ -10,8 +10,7 @@ export function openapiCommand(command: Command, session: Session): void {
     .option('--api <namespace>', 'the API, when several have this version')
     .addHelpText('after', '\nExample:\n  koa-versioned-routes openapi 2 > openapi.json')
     .action(async (version: string, options: FileOptions & { api?: string }) => {
-      const { engine } = await loadRoutes(session, options);
-      await engine.ready();
+      const engine = await (await loadRoutes(session, options)).ready();
       session.out(formatJson(documentOf(engine, engine.tableOf({ version, api: options.api }))));
     });
 }

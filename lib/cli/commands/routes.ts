@@ -33,8 +33,9 @@ export function routesCommand(command: Command, session: Session): void {
     .option('--json', 'print JSON')
     .addHelpText('after', '\nExample:\n  koa-versioned-routes routes -a 2 -g users')
     .action(async (options: Options) => {
-      const { engine } = await loadRoutes(session, options);
-      if (options.apiVersion !== undefined || options.matrix) await tryControllers(engine, session);
+      const routes = await loadRoutes(session, options);
+      const needsControllers = options.apiVersion !== undefined || options.matrix;
+      const engine = needsControllers ? await tryControllers(routes, session) : routes.draft;
       if (options.matrix) return printMatrix(engine, options, session);
       const all = engine.rows({ version: options.apiVersion, api: options.api });
       const matching = all.filter(rowFilter(options));

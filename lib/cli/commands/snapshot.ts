@@ -8,12 +8,10 @@ import {
   describeBreak,
   isSnapshotOf,
   readSnapshots,
-  snapshotFolder,
   snapshotName,
-  withSnapshotsOption,
-  type SnapshotOptions,
 } from '../../releases/snapshot-files.js';
 import { loadRoutes } from '../routes-file.js';
+import { snapshotFolder, withSnapshotsOption, type SnapshotOptions } from '../snapshot-folder.js';
 import { formatJson, printable, type Session } from '../terminal.js';
 
 interface Options extends SnapshotOptions {
@@ -29,8 +27,8 @@ export function snapshotCommand(command: Command, session: Session): void {
     .option('--force', 'record it even if that breaks the snapshot before')
     .addHelpText('after', '\nExample:\n  koa-versioned-routes snapshot 2')
     .action(async (version: string | undefined, options: Options) => {
-      const { engine, file } = await loadRoutes(session, options);
-      await engine.ready();
+      const { file, ready } = await loadRoutes(session, options);
+      const engine = await ready();
       const folder = snapshotFolder(session, file, options);
       const existing = readSnapshots(folder);
       const tables = engine
@@ -49,7 +47,7 @@ export function snapshotCommand(command: Command, session: Session): void {
         const before = existing.find((each) => isSnapshotOf(each.snapshot, table));
         const target = before?.file ?? path.join(folder, snapshotName(table));
         const breaks =
-          before && !options.force ? breaksOf(before.snapshot, snapshot, engine.settings.now()) : [];
+          before && !options.force ? breaksOf(before.snapshot, snapshot, engine.drawn.settings.now()) : [];
         if (breaks.length > 0) {
           session.found = true;
           const lines = breaks.map((each) => `  ${printable(describeBreak(each))}\n`).join('');

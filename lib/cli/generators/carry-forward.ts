@@ -5,10 +5,10 @@ import type { Action } from '../../controllers/action-lookup.js';
 import { registrationsOf } from '../../controllers/callbacks.js';
 import { loadControllers, toFolder } from '../../controllers/load-controllers.js';
 import { hasAction } from '../../controllers/members.js';
-import type { Engine } from '../../route-set/engine.js';
+import { readText } from '../../errors/read-text.js';
 import type { VersionTable } from '../../table/tables.js';
 import { compareVersions, type ParsedVersion } from '../../versions/version.js';
-import { readText } from '../routes-file.js';
+import type { RoutesFile } from '../routes-file.js';
 import { filesUnder, importPath, relativePath } from './project.js';
 import { parseNodes } from './routes-editor.js';
 import { literal } from './scaffold.js';
@@ -17,10 +17,12 @@ import type { Workspace } from './workspace.js';
 
 /** For each controller that a version's own folders answer with, a new one that adds nothing yet. */
 export async function subclasses(
-  { engine, project, api }: Workspace,
-  previous: VersionTable,
+  { routes, project, api }: Workspace,
+  version: ParsedVersion,
   next: ParsedVersion,
 ): Promise<Map<string, string>> {
+  const engine = await routes.ready();
+  const previous = engine.tableOf({ api: api.name, version });
   const newest = new Map<string, Action>();
   for (const { route, removed } of previous.routes) {
     const action = removed ? undefined : engine.findAction(route, previous.version);
@@ -45,7 +47,7 @@ export async function subclasses(
       path.basename(older!),
     );
     const from = literal(importPath(file, older!));
-    const exported = await exportName(engine, older!, value);
+    const exported = await exportName(routes, older!, value);
     const definition =
       typeof value === 'function'
         ? `class ${pascalName(name)}Controller extends Previous {}`
@@ -64,15 +66,15 @@ export async function subclasses(
   return files;
 }
 
-const exportName = async (engine: Engine, file: string, value: object): Promise<string | undefined> =>
-  Object.entries((await engine.importFile(file)) as object).find(([, each]) => each === value)?.[0];
+const exportName = async (routes: RoutesFile, file: string, value: object): Promise<string | undefined> =>
+  Object.entries((await routes.importFile(file)) as object).find(([, each]) => each === value)?.[0];
 
 const importAsPrevious = (exported: string, from: string): string =>
   `import ${exported === 'default' ? 'Previous' : `{ ${exported} as Previous }`} from ${from};`;
 
 /** The older class that a new controller has to extend, or else take over its routes without its guards and validation. */
 export async function guardedParent(
-  { engine, api }: Workspace,
+  { routes, engine, api }: Workspace,
   version: ParsedVersion,
   name: string,
   file: string,
@@ -80,10 +82,10 @@ export async function guardedParent(
   const paths = [...api.versions.lineage(version).slice(1), undefined].map((each) =>
     [api.moduleOf(each), name].filter(Boolean).join('/'),
   );
-  const folder = toFolder(engine.controllers);
+  const folder = toFolder(engine.drawn.controllers);
   const library =
     folder !== undefined && existsSync(folder)
-      ? await loadControllers(folder, paths, engine.importFile)
+      ? await loadControllers(folder, paths, routes.importFile)
       : undefined;
   const controller = paths.find((each) => library?.get(each));
   const { value, file: older } = library?.get(controller ?? '') ?? {};
@@ -95,7 +97,7 @@ export async function guardedParent(
   )
     return undefined;
   const importLine = importAsPrevious(
-    (await exportName(engine, older, value)) ?? 'default',
+    (await exportName(routes, older, value)) ?? 'default',
     literal(importPath(file, older)),
   );
   return {

@@ -1,11 +1,12 @@
 import path from 'node:path';
 import { typeScriptLoader } from '../../controllers/import-file.js';
+import { readText } from '../../errors/read-text.js';
 import { shortPath } from '../../errors/source.js';
 import { messageOf } from '../../errors/wording.js';
 import type { Engine } from '../../route-set/engine.js';
 import type { Api } from '../../table/api.js';
 import type { ParsedVersion } from '../../versions/version.js';
-import { engineIn, readText } from '../routes-file.js';
+import { bootIn } from '../routes-file.js';
 import { RoutesEditor, UnsafeEdit } from './routes-editor.js';
 import type { Scaffold } from './scaffold.js';
 
@@ -42,7 +43,7 @@ export async function editRoutes({
     const exports: unknown = await (
       await typeScriptLoader(file)
     ).evalModule(text, { filename, async: true, forceTranspile: true });
-    const problem = verify(engineIn(exports as Record<string, unknown>, file));
+    const problem = verify(bootIn(exports as Record<string, unknown>, file).draft);
     if (problem) throw new UnsafeEdit(problem);
     return { edit: { file, text }, notes: [] };
   } catch (error) {

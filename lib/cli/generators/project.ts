@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { camelize, underscore } from 'inflected';
-import { readText } from '../routes-file.js';
+import { readText } from '../../errors/read-text.js';
 
 type Naming = 'kebab' | 'snake' | 'dot' | 'pascal' | 'camel' | 'plain';
 

@@ -3,7 +3,7 @@ import { toFolder } from '../../controllers/load-controllers.js';
 import { listOf } from '../../errors/wording.js';
 import type { Engine } from '../../route-set/engine.js';
 import type { Api } from '../../table/api.js';
-import { loadRoutes, type FileOptions } from '../routes-file.js';
+import { loadRoutes, type FileOptions, type RoutesFile } from '../routes-file.js';
 import type { Terminal } from '../terminal.js';
 import { Project } from './project.js';
 
@@ -14,6 +14,8 @@ export interface GeneratorOptions extends FileOptions {
 
 /** What a generator works on. */
 export interface Workspace {
+  readonly routes: RoutesFile;
+  /** As it is before the controllers load. */
   readonly engine: Engine;
   readonly project: Project;
   readonly api: Api;
@@ -22,14 +24,16 @@ export interface Workspace {
 }
 
 export async function openWorkspace(terminal: Terminal, options: GeneratorOptions): Promise<Workspace> {
-  const { engine, file } = await loadRoutes(terminal, options);
+  const routes = await loadRoutes(terminal, options);
+  const { draft: engine, file } = routes;
   const [api, another] = new Set(engine.tablesOf({ api: options.api }).map((table) => table.api));
   if (another)
     throw new Error(
       `There are several APIs. Choose ${listOf(engine.plan.apis.map(({ name }) => `"${name}"`))} with --api.`,
     );
-  const folder = toFolder(engine.controllers);
+  const folder = toFolder(engine.drawn.controllers);
   return {
+    routes,
     engine,
     api: api!,
     project: new Project(file, folder ?? path.join(path.dirname(file), 'controllers')),

@@ -1,10 +1,10 @@
 import type { Context } from 'koa';
 import { checkOptions, FUNCTION, oneOrMany, TEXT, type Rules } from '../../errors/check-options.js';
 import { Source } from '../../errors/source.js';
-import { hasBrand, isRecord } from '../../values.js';
+import { CHANGE, isRecord } from '../../values.js';
 import type { JsonSchema } from '../json-schema.js';
-
-const BRAND = Symbol.for('koa-versioned-routes.Change');
+import { downgrade } from './downgrade.js';
+import { upgrade } from './upgrade.js';
 
 /**
  * Something that a version changed across payloads. Each function gets a copy, and either changes it or returns
@@ -29,6 +29,11 @@ export interface Change {
   responseSchema?(schema: JsonSchema): JsonSchema;
   /** Turns the JSON Schema of an error into the older one, for OpenAPI. */
   errorSchema?(schema: JsonSchema): JsonSchema;
+}
+
+/** @internal What `change()` returns. */
+export interface MadeChange extends Change {
+  readonly [CHANGE]: { readonly upgrade: typeof upgrade; readonly downgrade: typeof downgrade };
 }
 
 const isStatus = (status: unknown): boolean => /^[2-5]\d\d$/.test(String(status));
@@ -59,8 +64,6 @@ export function change(definition: Change): Change {
     const checked = checkOptions('change()', definition, RULES);
     if (!checked.description)
       throw new TypeError('change() needs a description, which goes into the changelog.');
-    return Object.freeze({ ...checked, [BRAND]: true });
+    return Object.freeze({ ...checked, [CHANGE]: { upgrade, downgrade } });
   });
 }
-
-export const isChange = (value: unknown): boolean => hasBrand(value, BRAND);

@@ -4,13 +4,14 @@ import { checkOptions, FLAG, RECORD, type Rules } from '../../errors/check-optio
 import { invalidRequest, isTooDeep, TOO_DEEP, type Fault } from '../../errors/invalid-request.js';
 import { Source } from '../../errors/source.js';
 import { messageOf, show } from '../../errors/wording.js';
-import { isRecord, toList } from '../../values.js';
-import { compareVersions, toVersion, type VersionLike } from '../../versions/version.js';
+import { isRecord, READER, remember, toList } from '../../values.js';
+import { compareVersions, toVersion, type Version, type VersionLike } from '../../versions/version.js';
 import type { JsonSchema } from '../json-schema.js';
 import { formatPlace, ITEM, parseMapPath, parsePlace } from '../map-path.js';
 import { Faults, isSchema, toPointer } from './faults.js';
 import type { OutputOf } from './output-type.js';
 import { PayloadMap } from './payload-map.js';
+import { RequestReader } from './request-reader.js';
 import { RequestShape, type Embed, type ShapeAt } from './request-shape.js';
 import { withinSent } from './sent-place.js';
 import type { MapDefinition } from './variants.js';
@@ -191,5 +192,10 @@ function toRequest<Value>(name: string, shapeAt: ShapeAt): VersionedRequest<Valu
       });
     },
   };
-  return Object.freeze(Object.defineProperty(request, SHAPE_AT, { value: shapeAt }));
+  const readers = new WeakMap<Version, RequestReader>();
+  const readerAt = (version: Version): RequestReader =>
+    remember(readers, version, () => new RequestReader(request, version, shapeAt(toVersion(version))));
+  return Object.freeze(
+    Object.defineProperties(request, { [SHAPE_AT]: { value: shapeAt }, [READER]: { value: readerAt } }),
+  );
 }

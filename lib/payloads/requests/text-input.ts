@@ -1,10 +1,7 @@
-import { isRecord, remember } from '../../values.js';
+import { isRecord, NUMBERED, parseJson, remember } from '../../values.js';
 import type { JsonSchema } from '../json-schema.js';
 import { memberOf, setMember } from '../map-path.js';
 import { shapesOf, type Shape } from '../schema-shapes.js';
-
-/** For a form's list whose gaps were closed, the items under the numbers that the client gave them. */
-export const NUMBERED = new WeakMap<unknown[], Record<string, unknown>>();
 
 const MAX_DEPTH = 32;
 
@@ -49,7 +46,9 @@ export class TextInput {
     if (Array.isArray(value)) {
       if (lists.length > 0) return this.#items(value, lists);
       const hashes = objects.filter(({ properties }) => !properties);
-      return hashes.length > 0 ? this.#members(NUMBERED.get(value) ?? { ...value }, hashes) : value;
+      return hashes.length > 0
+        ? this.#members((value as { [NUMBERED]?: Record<string, unknown> })[NUMBERED] ?? { ...value }, hashes)
+        : value;
     }
     if (isRecord(value)) {
       if (objects.length > 0) return this.#members(value, objects);
@@ -96,12 +95,4 @@ function put(holder: Record<string, unknown>, [key, ...rest]: readonly string[],
   if (rest.length > 0 && isRecord(there)) return put(there, rest, value);
   const added = rest.reduceRight((inner, name) => ({ [name]: inner }), value);
   setMember(holder, key!, there === undefined ? added : [there, added].flat());
-}
-
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

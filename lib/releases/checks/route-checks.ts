@@ -88,7 +88,7 @@ export function lostMiddleware({ tables }: Engine): Finding[] {
   });
 }
 
-export function retiredDefaults({ plan, settings }: Engine): Finding[] {
+export function retiredDefaults({ drawn: { plan, settings } }: Engine): Finding[] {
   return plan.apis.flatMap((api): Finding[] => {
     const { lifecycle, version } = api.declared(api.versions.default);
     if (!isRetired(lifecycle, settings.now) || api.options.missingVersion === 'reject') return [];

@@ -1,6 +1,7 @@
 import { suffixOf, wantedControllers, type Action } from '../../controllers/action-lookup.js';
 import { registrationsOf } from '../../controllers/callbacks.js';
 import { controllerKey } from '../../controllers/controller-files.js';
+import type { ImportFile } from '../../controllers/import-file.js';
 import { loadControllers, type LoadedController } from '../../controllers/load-controllers.js';
 import { actionKey, methodsOf } from '../../controllers/members.js';
 import { RESOURCE_ACTIONS } from '../../dsl/resources.js';
@@ -9,11 +10,11 @@ import type { Engine } from '../../route-set/engine.js';
 import type { Finding } from './finding.js';
 
 /** Actions that no route reaches in any version. */
-export async function unreachableActions(engine: Engine): Promise<Finding[]> {
+export async function unreachableActions(engine: Engine, importFile: ImportFile): Promise<Finding[]> {
   const reached = engine.tables.flatMap(({ routes, version }) =>
     routes.flatMap(({ route, removed }) => (removed ? [] : (engine.findAction(route, version) ?? []))),
   );
-  const controllers = await allControllers(engine);
+  const controllers = await allControllers(engine, importFile);
   const values = [...controllers.values()].map(({ value }) => value);
   const routed = engine.plan.routes.flatMap(({ target }) => (target.kind === 'action' ? target.action : []));
   const suffixes = ['', ...engine.plan.apis.flatMap(({ versions }) => versions.all.map(suffixOf))];
@@ -80,7 +81,10 @@ function adviceOn(controller: string, name: string, reached: readonly Action[]):
 }
 
 /** The controllers that routes could reach, and whatever else in their folder turns out to be one. */
-async function allControllers(engine: Engine): Promise<Map<string, LoadedController & { wanted: boolean }>> {
+async function allControllers(
+  engine: Engine,
+  importFile: ImportFile,
+): Promise<Map<string, LoadedController & { wanted: boolean }>> {
   const all = new Map<string, LoadedController & { wanted: boolean }>();
   const wanted = new Map([...wantedControllers(engine.plan)].map((name) => [controllerKey(name), name]));
   for (const found of engine.lookup?.library.names ?? []) {
@@ -88,7 +92,7 @@ async function allControllers(engine: Engine): Promise<Map<string, LoadedControl
     // A file that no route needs may be anything, and is no concern of ours if it does not load as a controller.
     const library = name
       ? engine.lookup?.library
-      : await loadControllers(engine.controllers, [found], engine.importFile).catch(() => undefined);
+      : await loadControllers(engine.drawn.controllers, [found], importFile).catch(() => undefined);
     const loaded = library?.get(name ?? found);
     if (loaded)
       all.set(name ?? found.replace(/[._-]?controller$/i, ''), { ...loaded, wanted: name !== undefined });

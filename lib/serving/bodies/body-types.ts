@@ -5,8 +5,7 @@ import { ApiError } from '../../errors/api-error.js';
 import { listOf } from '../../errors/wording.js';
 import { quote } from '../../negotiation/claim.js';
 import { parseMediaRanges } from '../../negotiation/media-ranges.js';
-import { parseJson } from '../../payloads/requests/text-input.js';
-import { isRecord } from '../../values.js';
+import { isRecord, parseJson } from '../../values.js';
 
 export type BodyKind = 'json' | 'urlencoded' | 'text' | 'multipart';
 

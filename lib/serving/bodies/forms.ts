@@ -1,7 +1,6 @@
 import type { KoaBodyOptions } from '../../dsl/options.js';
 import { ApiError } from '../../errors/api-error.js';
-import { NUMBERED } from '../../payloads/requests/text-input.js';
-import { isRecord } from '../../values.js';
+import { isRecord, NUMBERED } from '../../values.js';
 import { unsupported } from './body-types.js';
 
 interface FormOptions {
@@ -69,7 +68,5 @@ function settleLists(value: unknown): unknown {
   const numbered = { ...members };
   const countsFromOne = keys[0] === '1' && keys.length === value.length - 1;
   if (value.length > SMALL_INDEX && !countsFromOne) return numbered;
-  const list = Object.values(numbered);
-  NUMBERED.set(list, numbered);
-  return list;
+  return Object.defineProperty(Object.values(numbered), NUMBERED, { value: numbered });
 }

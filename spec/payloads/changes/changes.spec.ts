@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { expect } from 'chai';
 import Koa2 from 'koa2';
-import { ApiError, draw } from '../../../lib/index.js';
+import { ApiError, draw, problemDetails } from '../../../lib/index.js';
 import { change } from '../../../lib/payloads/index.js';
 import { accept, serve } from '../../support/serve.js';
 
@@ -97,6 +97,62 @@ describe('change', () => {
     const send = await start();
     for (const body of ['{}', '['.repeat(20_000) + ']'.repeat(20_000)]) {
       expect((await send('POST /posts', { 'content-type': 'application/json' }, body)).status).to.equal(422);
+    }
+  });
+
+  describe('on every kind of answer', () => {
+    const older = change({
+      description: 'Errors are problems, tokens are wrapped, and 401 is 403.',
+      response: (body, ctx) => (ctx.status < 400 ? body.data : { ...body, passes: (body.passes ?? 0) + 1 }),
+      status: { 403: 401 },
+    });
+    const answering = (to, { changes = older, middleware, ...host } = {}) =>
+      serve(
+        ({ version, get }) => [version(1, () => get('a', { to, middleware })), version(2, { changes })],
+        host,
+      ).then((send) => send('GET /a'));
+
+    for (const [how, to, options] of [
+      ['an ApiError', () => Promise.reject(new ApiError(403))],
+      ['a thrown error, under problemDetails()', (ctx) => ctx.throw(403), { before: problemDetails() }],
+      [
+        'a thrown error, with problemDetails() on the route',
+        (ctx) => ctx.throw(403),
+        { middleware: problemDetails() },
+      ],
+      [
+        'an error after the route',
+        () => {},
+        { before: [problemDetails(), (ctx, next) => next().then(() => ctx.throw(403))] },
+      ],
+    ]) {
+      it(`applies once to ${how}, and to the status inside the problem`, async () => {
+        const { status, json } = await answering(to, options);
+        expect([status, json]).to.deep.equal([401, { ...new ApiError(401).toJSON(), passes: 1 }]);
+      });
+    }
+
+    it("gives the older status to an error that Koa's own handler answers", async () => {
+      const { status, text, headers } = await answering((ctx) => ctx.throw(403, 'Not yours'));
+      expect([status, text, headers['api-version']]).to.deep.equal([401, 'Not yours', '1']);
+    });
+
+    it('still answers the problem when a change cannot read it', async () => {
+      const changes = change({ description: 'Lists.', response: (rows) => rows.map(String) });
+      expect(
+        (await answering((ctx) => ctx.throw(403), { changes, before: problemDetails() })).json.status,
+      ).to.equal(403);
+    });
+
+    for (const data of ['abc', '12', '', 0, false, null]) {
+      it(`writes the lone value ${JSON.stringify(data)} as JSON`, async () => {
+        const { status, text, headers } = await answering((ctx) => void (ctx.body = { data }));
+        expect([status, text, headers['content-type']]).to.deep.equal([
+          200,
+          JSON.stringify(data),
+          'application/json; charset=utf-8',
+        ]);
+      });
     }
   });
 

@@ -1,22 +1,15 @@
 import type { Context } from 'koa';
 import { serverFault } from '../../errors/api-error.js';
 import { invalidRequest, isTooDeep, TOO_DEEP } from '../../errors/invalid-request.js';
-import { replaceBody, setEmpty } from '../../serving/present.js';
-import type { Step } from '../../serving/step.js';
 import { isData } from '../../values.js';
 import type { Change } from './change.js';
-
-/** Brings an older client's body and query up to the newest shape. */
-export const upgrade: Step = (rest, { served }) => {
-  const changes = served.changes.filter((change) => 'request' in change || 'query' in change);
-  return changes.length ? (ctx, next) => upgradeInput(ctx, changes).then(() => rest(ctx, next)) : rest;
-};
 
 /** How V8 words a value of the wrong shape. A failed `fetch` is a TypeError too, and is the server's own. */
 const MISREAD =
   /^Cannot (?:read|set|destructure|convert|create property|use 'in')|is not (?:a function|iterable)/;
 
-async function upgradeInput(ctx: Context, changes: readonly Change[]): Promise<void> {
+/** Brings an older client's body and query up to the newest shape. */
+export async function upgrade(ctx: Context, changes: readonly Change[]): Promise<void> {
   const request = ctx.request as { body?: unknown };
   let { body } = request;
   let query: unknown;
@@ -46,22 +39,4 @@ async function upgradeInput(ctx: Context, changes: readonly Change[]): Promise<v
   // Koa's setter would rewrite the URL.
   if (query)
     Object.defineProperty(ctx.request, 'query', { value: query, writable: true, configurable: true });
-}
-
-/** Brings the response down to an older client's version. */
-export async function downgrade(ctx: Context, changes: readonly Change[]): Promise<void> {
-  if (ctx.respond === false || ctx.headerSent) return;
-  for (const change of changes.toReversed()) {
-    if (change.response && isData(ctx.body)) {
-      // The app may hold the object in a cache. Through JSON, the copy is what a client would see.
-      const copy = JSON.parse(JSON.stringify(ctx.body)) as object;
-      replaceBody(ctx, copy);
-      const older: unknown = await change.response(copy, ctx);
-      if (older !== undefined) replaceBody(ctx, older);
-    }
-    const status = change.status?.[ctx.status];
-    if (status === undefined) continue;
-    if (ctx.body === undefined) setEmpty(ctx, Number(status));
-    else ctx.status = Number(status);
-  }
 }

@@ -1,8 +1,8 @@
-import type { Controllers } from '../controllers/load-controllers.js';
-import { declare } from '../dsl/declare.js';
-import type { Block } from '../dsl/dsl.js';
-import { BODY } from '../dsl/option-rules.js';
-import type { BodyOptions } from '../dsl/options.js';
+import type { Controllers } from './controllers/load-controllers.js';
+import { declare } from './dsl/declare.js';
+import type { Block } from './dsl/dsl.js';
+import { BODY } from './dsl/option-rules.js';
+import type { BodyOptions } from './dsl/options.js';
 import {
   checkOptions,
   either,
@@ -12,17 +12,15 @@ import {
   TEXT,
   type Rule,
   type Rules,
-} from '../errors/check-options.js';
-import { Source } from '../errors/source.js';
-import { standInContext } from '../matching/stand-in-context.js';
-import { MOUNTED } from '../paths/path-pattern.js';
-import type { Search } from '../serving/dispatcher.js';
-import type { RenderError } from '../serving/problems.js';
-import { toPlan } from '../table/plan.js';
-import { nameOnce, servedRow } from '../table/rows.js';
-import { Engine, ENGINE } from './engine.js';
-import type { OpenApiOptions } from './openapi-options.js';
-import type { Recognition, RouteSet } from './route-set.js';
+} from './errors/check-options.js';
+import { Source } from './errors/source.js';
+import { Engine } from './route-set/engine.js';
+import type { OpenApiOptions } from './route-set/openapi-options.js';
+import type { RouteSet } from './route-set/route-set.js';
+import { toRouteSet } from './route-set/to-route-set.js';
+import type { RenderError } from './serving/problems.js';
+import { newRouter } from './serving/version-router.js';
+import { toPlan } from './table/plan.js';
 
 /** Options of `draw`. */
 export interface DrawOptions {
@@ -90,43 +88,8 @@ export function draw(...args: [block: Block] | [options: DrawOptions, block: Blo
   const formats = options.formats ?? ['json'];
   const plan = toPlan(declare(block, options.apiOnly ?? false, source), formats, options.body ?? true);
   const now = options.now ?? ((): Date => new Date());
-  return toRouteSet(
-    new Engine(plan, options.controllers, { formats, now, renderError: options.renderError }, openapi),
-  );
-}
-
-function toRouteSet(engine: Engine): RouteSet {
-  const recognitionOf = ({ outcome }: Search): Recognition | undefined => {
-    if (outcome?.kind !== 'route' || !outcome.found.params) return undefined;
-    const { [MOUNTED]: _, ...params } = outcome.found.params;
-    const { table } = outcome.finder;
-    return {
-      route: servedRow(outcome.found.endpoint.served, table, engine.findAction),
-      version: table.version,
-      params,
-    };
-  };
-
-  const routes: RouteSet = {
-    middleware() {
-      // Nothing handles this promise, so that a failure stops the app at boot unless it awaits `ready()`.
-      const ready = engine.ready();
-      return function versionedRoutes(ctx, next) {
-        return engine.live
-          ? engine.live.dispatch(ctx, next)
-          : ready.then(() => engine.dispatcher.dispatch(ctx, next));
-      };
-    },
-    ready: () => engine.ready(),
-    table: (options) => nameOnce(engine.rows(options ?? {})),
-    versions: (options) =>
-      engine.plan.apis.length ? engine.tablesOf({ api: options?.api }).map(({ version }) => version) : [],
-    routers: () => [...engine.dispatcher.routers],
-    ...engine.linker,
-    recognize(request) {
-      const search = engine.dispatcher.search(standInContext(request));
-      return search instanceof Promise ? search.then(recognitionOf) : recognitionOf(search);
-    },
-  };
-  return Object.defineProperty(routes, ENGINE, { value: engine });
+  const settings = { formats, now, renderError: options.renderError };
+  const owners = [...plan.apis.flatMap(({ declaration }) => declaration.versions), undefined];
+  const routers = new Map(owners.map((owner) => [owner, newRouter()]));
+  return toRouteSet(new Engine({ plan, controllers: options.controllers, settings, openapi, routers }));
 }

@@ -1,0 +1,44 @@
+import type { Context } from 'koa';
+import { ApiError } from '../../errors/api-error.js';
+import { isData, isRecord, parseJson } from '../../values.js';
+import type { Change } from './change.js';
+
+type ReplaceBody = (ctx: Context, body: unknown, status?: number) => void;
+
+/** Brings the response down to an older client's version. */
+export async function downgrade(
+  ctx: Context,
+  changes: readonly Change[],
+  replaceBody: ReplaceBody,
+): Promise<void> {
+  if (ctx.respond === false || ctx.headerSent) return;
+  for (const change of changes.toReversed()) {
+    if (change.response && isData(ctx.body)) {
+      // The app may hold the object in a cache. Through JSON, the copy is what a client would see.
+      const copy = JSON.parse(JSON.stringify(ctx.body)) as object;
+      replaceBody(ctx, copy);
+      const older: unknown = await change.response(copy, ctx);
+      if (older !== undefined) replaceBody(ctx, asBody(older, ctx));
+    }
+    const status = change.status?.[ctx.status];
+    if (status !== undefined) changeStatus(ctx, Number(status), replaceBody);
+  }
+}
+
+/** Koa sends a string as it is, and null as no body, so under a JSON type a lone value is written out here. */
+function asBody(value: unknown, ctx: Context): unknown {
+  const isWritten = typeof value === 'string' && isData(parseJson(value));
+  const isLone = value === null || (typeof value === 'string' && !isWritten);
+  return isLone && ctx.type.includes('json') ? JSON.stringify(value) : value;
+}
+
+/** An error's body repeats its status, and the words that come with a status. */
+function changeStatus(ctx: Context, status: number, replaceBody: ReplaceBody): void {
+  const { body, status: newer } = ctx as { body: unknown; status: number };
+  if (body === undefined) return replaceBody(ctx, null, status);
+  ctx.status = status;
+  if (newer < 400 || !isRecord(body) || body.status !== newer) return;
+  const [was, is] = [newer, status < 400 ? newer : status].map((each) => new ApiError(each).toJSON());
+  const standard = ['title', 'detail', 'code'].filter((name) => body[name] === was![name]);
+  replaceBody(ctx, { ...body, ...Object.fromEntries(standard.map((name) => [name, is![name]])), status });
+}

@@ -1,0 +1,62 @@
+import type { Search, Sections } from '../matching/sections.js';
+import { standInContext } from '../matching/stand-in-context.js';
+import { MOUNTED } from '../paths/path-pattern.js';
+import { answer } from '../serving/answer.js';
+import { nameOnce, servedRow } from '../table/rows.js';
+import { BOOT, load, start, type Boot, type Loaded } from './boot.js';
+import { Engine } from './engine.js';
+import type { Recognition, RouteSet } from './route-set.js';
+
+export function toRouteSet(draft: Engine): RouteSet {
+  const { settings, routers } = draft.drawn;
+  let engine = draft;
+  let live: Sections | undefined;
+  let loading: Promise<Loaded> | undefined;
+  let starting: Promise<Engine> | undefined;
+
+  const boot: Boot = {
+    draft,
+    load: (how) => (loading ??= load(draft, how).then((loaded) => ((engine = loaded.engine), loaded))),
+    ready: () =>
+      (starting ??= boot.load().then((loaded) => {
+        live = start(loaded).sections;
+        for (const warning of loaded.warnings) process.emitWarning(warning, 'RoutesWarning');
+        return engine;
+      })),
+  };
+  let ready: Promise<void> | undefined;
+
+  const recognitionOf = ({ outcome }: Search): Recognition | undefined => {
+    if (outcome?.kind !== 'route' || !outcome.found.params) return undefined;
+    const { [MOUNTED]: _, ...params } = outcome.found.params;
+    const { served, table } = outcome.found.endpoint;
+    return { route: servedRow(served, table, engine.findAction), version: table.version, params };
+  };
+
+  const routes: RouteSet = {
+    middleware() {
+      // Nothing handles this promise, so that a failure stops the app at boot unless it awaits `ready()`.
+      const booted = routes.ready();
+      return function versionedRoutes(ctx, next) {
+        return live
+          ? answer(ctx, next, live, settings)
+          : booted.then(() => answer(ctx, next, live!, settings));
+      };
+    },
+    ready: () => (ready ??= boot.ready().then(() => {})),
+    table: (options) => nameOnce(engine.rows(options ?? {})),
+    versions: (options) =>
+      draft.plan.apis.length ? engine.tablesOf({ api: options?.api }).map(({ version }) => version) : [],
+    routers() {
+      void engine.sections;
+      return [...routers.values()];
+    },
+    pathFor: (...args) => engine.linker.pathFor(...args),
+    urlFor: (...args) => engine.linker.urlFor(...args),
+    recognize(request) {
+      const search = engine.sections.search(standInContext(request));
+      return search instanceof Promise ? search.then(recognitionOf) : recognitionOf(search);
+    },
+  };
+  return Object.defineProperty(routes, BOOT, { value: boot });
+}
