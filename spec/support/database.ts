@@ -4,10 +4,11 @@ import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Knex from 'knex';
 import { databaseUrl } from './postgres.js';
+import { afterEachSpec } from './root-hooks.js';
 
 const cleanups = [];
 
-afterEach(async () => {
+afterEachSpec(async () => {
   for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
 });
 

@@ -1,11 +1,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { ROOT } from './folder.js';
+import { afterAllSpecs } from './root-hooks.js';
 import { client } from './serve.js';
 
 const running = new Set();
 
-after(() => running.forEach((child) => child.kill('SIGKILL')));
+afterAllSpecs(() => running.forEach((child) => child.kill('SIGKILL')));
 
 /** Starts the example app as `npm start` does. `exited` gives its exit code and all that it printed. */
 export function spawnExample(env) {

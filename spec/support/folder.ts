@@ -3,14 +3,14 @@ import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { run } from '../../lib/cli/program.js';
+import { afterAllSpecs } from './root-hooks.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 const folders = [];
 
-after(function () {
-  this.timeout(120_000);
-  for (const folder of folders) fs.rmSync(folder, { recursive: true, force: true });
+afterAllSpecs(() => {
+  for (const folder of folders.splice(0)) fs.rmSync(folder, { recursive: true, force: true });
 });
 
 export function writeFiles(folder, files) {

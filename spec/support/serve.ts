@@ -2,10 +2,11 @@ import { once } from 'node:events';
 import http from 'node:http';
 import Koa from 'koa';
 import { draw } from '../../lib/index.js';
+import { afterEachSpec } from './root-hooks.js';
 
 const servers = [];
 
-afterEach(() => {
+afterEachSpec(() => {
   for (const server of servers.splice(0)) {
     server.close();
     server.closeAllConnections();
