@@ -23,8 +23,10 @@ function run(files, args) {
     'server.mjs': `import routes from './routes.mjs'; await routes.ready();`,
     ...files,
   });
+  // c8 crashes on the coverage of a `data:` module, and it does not count `dist` anyway.
+  const env = { ...process.env, NODE_V8_COVERAGE: '' };
   return new Promise((resolve) =>
-    execFile(process.execPath, args, { cwd }, (error, out, err) =>
+    execFile(process.execPath, args, { cwd, env }, (error, out, err) =>
       resolve({ failed: Boolean(error), out, err }),
     ),
   );
