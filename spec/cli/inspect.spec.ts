@@ -31,7 +31,7 @@ describe('every command', () => {
     const script = `require('node:module').register('data:text/javascript,' + encodeURIComponent(${JSON.stringify(hook)})); import('koa-versioned-routes');`;
     const { stdout } = spawnSync(process.execPath, ['-e', script], { cwd: ROOT, encoding: 'utf8' });
     expect(stdout)
-      .to.contain('dist/route-set/draw.js')
+      .to.contain('dist/draw.js')
       .and.not.match(
         /dist\/(?:cli|openapi|usage|payloads)\/|node_modules\/(?:knex|pg|jiti|commander|@babel|magic-string)/,
       );
