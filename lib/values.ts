@@ -53,3 +53,5 @@ export const READER = Symbol.for('koa-versioned-routes.reader');
 export const PRESENT_OPTIONS = Symbol.for('koa-versioned-routes.presentWith');
 /** On a form's list whose gaps were closed: the items under the numbers that the client gave them. */
 export const NUMBERED = Symbol.for('koa-versioned-routes.numbered');
+/** A function of a version and a view. Its result is equal for two versions only if their clients see one shape. */
+export const EPOCH = Symbol.for('koa-versioned-routes.epoch');

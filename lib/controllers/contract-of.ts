@@ -1,21 +1,33 @@
+import { checkContract, mergeContracts } from '../dsl/check-contract.js';
 import { nearest } from '../errors/wording.js';
 import type { Contract, Contracts } from '../payloads/contract.js';
-import { isRecord } from '../values.js';
+import type { Route } from '../table/route.js';
+import { isRecord, remember } from '../values.js';
 import type { Action } from './action-lookup.js';
-import { checkContract } from './check-contract.js';
 import type { LoadedController } from './load-controllers.js';
 import { actionKey, classOf, hasAction } from './members.js';
+import { blameController } from './run-action.js';
+
+const known = new WeakMap<Action, Contract | null>();
+
+/** A route's contract, which goes over that of its action. */
+export function contractOf({ contract }: Route, action: Action | undefined): Contract | undefined {
+  const own =
+    (action &&
+      remember(known, action, () => blameController(action, () => contractOfAction(action) ?? null))) ??
+    undefined;
+  return own && contract ? mergeContracts(own, contract) : (own ?? contract);
+}
 
 /** An action's contract, merged down its class chain. That of `showV2` goes over that of `show`. */
-export function contractOf(found: Action): Contract | undefined {
+function contractOfAction(found: Action): Contract | undefined {
   const all = contractsOf(found);
   let merged: Contract | undefined;
   for (const contracts of all) {
     for (const wanted of new Set([found.name, found.action].map(actionKey))) {
       const key = Object.keys(contracts).find((each) => actionKey(each) === wanted);
       if (key === undefined) continue;
-      const given = Object.entries(checkContract(`its contract for "${key}"`, contracts[key]));
-      merged = { ...merged, ...Object.fromEntries(given.filter(([, each]) => each !== undefined)) };
+      merged = mergeContracts(merged, checkContract(`its contract for "${key}"`, contracts[key]));
     }
   }
   if (!merged) checkSpelling(found, all);

@@ -80,3 +80,35 @@ function scopedMiddleware({ around }: Route): readonly Middleware[] {
 /** A subclass, or a module that exports an older one's functions again, runs the older code too. */
 const isSameCode = (action: Action, older: Action | undefined): boolean =>
   action.method === older?.method || (action.value === older?.value && action.action === older.action);
+
+/** Finds redeclared routes that say nothing of a contract, yet reach the code that an older route's contract guarded. */
+export function lostContracts(tables: readonly Table[], lookup: ActionLookup): string[] {
+  const guarded = lookup.plan.routes.filter(({ contract }) => contract);
+  const problems = new Map<Route, string>();
+  for (const { routes, version } of guarded.length > 0 ? tables : []) {
+    for (const { route, verbs, removed } of routes) {
+      const { target, version: declaredIn } = route;
+      if (removed || route.contract || !declaredIn || problems.has(route)) continue;
+      const action = lookup.find(route, version);
+      const sharesCode = (other: Route): boolean =>
+        target.kind === 'middleware'
+          ? other.target.kind === 'middleware' && other.target.middleware === target.middleware
+          : action !== undefined && isSameCode(action, lookup.find(other, version));
+      const isOlder = (other: Route): boolean =>
+        other.api === route.api && (!other.version || compareVersions(other.version, declaredIn) < 0);
+      const older = guarded.find(
+        (other) =>
+          shapeOf(other) === shapeOf(route) &&
+          isOlder(other) &&
+          verbsOverlap(other.verbs, verbs) &&
+          sharesCode(other),
+      );
+      if (older)
+        problems.set(
+          route,
+          `${route.source.toString()}: ${verbs.join('|') || 'ANY'} ${route.path} would reach the same code as at ${older.source.toString()}, but without that route's contract. Add it here, or write contract: {} if that is meant.`,
+        );
+    }
+  }
+  return [...problems.values()];
+}

@@ -1,5 +1,6 @@
 import type { Context, Middleware } from 'koa';
 import type { Source } from '../errors/source.js';
+import type { Contract } from '../payloads/contract.js';
 import type { OneOrMany } from '../values.js';
 import type { Lifecycle } from '../versions/lifecycle.js';
 import type { ParsedVersion } from '../versions/version.js';
@@ -60,6 +61,7 @@ export interface RouteDeclaration {
   /** The name was given with `as`, so a clash is a mistake. */
   readonly named: boolean;
   readonly target: Target;
+  readonly contract?: Contract;
   readonly around: Surroundings;
   readonly group: Group;
   readonly api?: ApiDeclaration;

@@ -90,8 +90,20 @@ export class Drawing {
 
   add(shape: RouteShape, source: Source): void {
     const { out, group, api, version } = this.frame;
-    const { verbs, path, name, named, target, around } = shape;
-    const route = { verbs, path, name, named, target, around, group, api, version: version?.version, source };
+    const { verbs, path, name, named, target, contract, around } = shape;
+    const route = {
+      verbs,
+      path,
+      name,
+      named,
+      target,
+      contract,
+      around,
+      group,
+      api,
+      version: version?.version,
+      source,
+    };
     out.push(route);
     if (!api) this.order.push(route);
   }

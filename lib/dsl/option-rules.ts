@@ -14,6 +14,7 @@ import { show } from '../errors/wording.js';
 import { CHANGE, hasBrand, isRecord } from '../values.js';
 import { LIFECYCLE_RULES } from '../versions/lifecycle.js';
 import { RANGE_RULES } from '../versions/version-range.js';
+import { PRESENTER } from './check-contract.js';
 import type {
   ApiOptions,
   HandlingOptions,
@@ -23,6 +24,7 @@ import type {
   ScopeOptions,
   VersionFrom,
   VersionOptions,
+  WebhookOptions,
 } from './options.js';
 import { isRedirect } from './redirect.js';
 
@@ -67,7 +69,11 @@ const COMMON = {
   ...ANY_ROUTE,
 };
 
-export const ROUTE_RULES: Rules<RouteOptions> = { ...COMMON, on: oneOf('member', 'collection', 'new') };
+export const ROUTE_RULES: Rules<RouteOptions> = {
+  ...COMMON,
+  on: oneOf('member', 'collection', 'new'),
+  contract: RECORD,
+};
 
 export const MOUNT_RULES: Rules<MountOptions> = { at: TEXT, ...ANY_ROUTE };
 
@@ -93,6 +99,7 @@ export const API_RULES: Rules<ApiOptions> = {
   vendorString: token("the vendor's name alone, such as 'acme'", /^(?!vnd\.)[\w.-]+$/i),
   defaultVersion: ANYTHING,
   aliases: RECORD,
+  webhooks: RECORD,
   versionFrom: RECORD,
   pinnedVersion: FUNCTION,
   missingVersion: oneOf('default', 'redirect', 'reject'),
@@ -100,6 +107,13 @@ export const API_RULES: Rules<ApiOptions> = {
   redirectStatus: oneOf(301, 302),
   cascade: FLAG,
   ...SCOPE_RULES,
+};
+
+export const WEBHOOK_RULES: Rules<WebhookOptions> = {
+  payload: PRESENTER,
+  view: TEXT,
+  summary: TEXT,
+  ...RANGE_RULES,
 };
 
 export const VERSION_FROM_RULES: Rules<VersionFrom> = {
@@ -120,6 +134,8 @@ export const VERSION_RULES: Rules<VersionOptions> = {
 
 /** Rails reads an option that it does not know as a constraint or a default. */
 export function adviseOnRouteOption(name: string, value: unknown): string {
+  if (name === 'contract')
+    return "It belongs on a single route. For several, use the controller's contracts.";
   if (Object.hasOwn(RESOURCE_RULES, name) || name === 'on') {
     return `It belongs on ${name === 'on' ? 'a route inside resources()' : 'resources()'}.`;
   }

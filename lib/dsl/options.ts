@@ -1,5 +1,7 @@
 import type { Context, Middleware } from 'koa';
 import type { Change } from '../payloads/changes/change.js';
+import type { Contract } from '../payloads/contract.js';
+import type { Presenter } from '../payloads/presenters/presenter-types.js';
 import type { OneOrMany } from '../values.js';
 import type { LifecycleOptions } from '../versions/lifecycle.js';
 import type { VersionLike } from '../versions/version.js';
@@ -87,6 +89,8 @@ interface TargetOptions {
 export interface RouteOptions extends CommonOptions, TargetOptions {
   /** Where the route goes inside `resources`. */
   on?: 'member' | 'collection' | 'new';
+  /** What it takes and gives. A middleware finds its input in `ctx.state.input`. It goes over an action's own contract. */
+  contract?: Contract;
 }
 
 /** Options of `scope` and `namespace`. */
@@ -159,10 +163,22 @@ export interface NegotiationOptions {
   redirectStatus?: 301 | 302;
 }
 
+/** An event that an API sends to its subscribers. */
+export interface WebhookOptions extends VersionRange {
+  /** Presents the event's row. */
+  payload: Presenter;
+  /** The view of that presenter. */
+  view?: string;
+  /** One line for OpenAPI. */
+  summary?: string;
+}
+
 /** Options of `api`. */
 export interface ApiOptions extends ScopeOptions, NegotiationOptions {
   /** The API's path, module and name prefix. Defaults to `'api'`; `''` means none. */
   namespace?: string;
+  /** The events that it sends, by name. See `routes.webhook`. */
+  webhooks?: Readonly<Record<string, WebhookOptions>>;
   /** `false` stops versions from serving the routes of older ones. */
   cascade?: boolean;
 }

@@ -2,6 +2,7 @@ import { METHODS } from 'node:http';
 import { show, suggest } from '../errors/wording.js';
 import { joinModules, routePath } from '../paths/join-paths.js';
 import { toList } from '../values.js';
+import { checkContract } from './check-contract.js';
 import type { RouteDeclaration, Target } from './declarations.js';
 import type { RouteOptions } from './options.js';
 import { isRedirect } from './redirect.js';
@@ -9,7 +10,10 @@ import { enterNested, enterPosition, RESOURCE_ACTIONS, type Position } from './r
 import { surround, type Scope } from './scope.js';
 
 /** The part of a declaration that follows from the scope and the call alone. */
-export type RouteShape = Pick<RouteDeclaration, 'verbs' | 'path' | 'name' | 'named' | 'target' | 'around'>;
+export type RouteShape = Pick<
+  RouteDeclaration,
+  'verbs' | 'path' | 'name' | 'named' | 'target' | 'contract' | 'around'
+>;
 
 /**
  * A route declared with a verb, `match`, `root` or `mount`.
@@ -26,6 +30,7 @@ export function singleRoute(outer: Scope, text: string, options: RouteOptions, f
     name: as === undefined || typeof as === 'string' ? nameOf(scope, as, word) : undefined,
     named: typeof as === 'string',
     target: fixed ?? targetOf(scope, text, options),
+    contract: options.contract ? checkContract(`The contract of ${show(text)}`, options.contract) : undefined,
     around,
   };
 }

@@ -4,11 +4,12 @@ import { escapePath } from '../paths/join-paths.js';
 import { remember, toList, type OneOrMany } from '../values.js';
 import { lifecycleIn } from '../versions/lifecycle.js';
 import { compareVersions, toVersion, type ParsedVersion, type VersionLike } from '../versions/version.js';
+import { rangeIn } from '../versions/version-range.js';
 import type { Call } from './call.js';
 import type { ApiDeclaration, Declared, VersionDeclaration } from './declarations.js';
 import type { Commands, Drawing, Frame } from './drawing.js';
 import type { Block } from './dsl.js';
-import { API_RULES, VERSION_FROM_RULES, VERSION_RULES } from './option-rules.js';
+import { API_RULES, VERSION_FROM_RULES, VERSION_RULES, WEBHOOK_RULES } from './option-rules.js';
 import type { ApiOptions } from './options.js';
 import { checkActions } from './resources.js';
 import { markVersions, nestNamespace, nestScope, type Scope, type Step } from './scope.js';
@@ -72,6 +73,11 @@ export function versioningCommands(drawing: Drawing): { commands: Commands; fini
       const options = call.options(API_RULES);
       checkActions('api()', options);
       checkOptions('versionFrom', options.versionFrom ?? {}, VERSION_FROM_RULES);
+      for (const [event, webhook] of Object.entries(options.webhooks ?? {})) {
+        const caller = `The webhook "${event}"`;
+        rangeIn(checkOptions(caller, webhook, WEBHOOK_RULES));
+        if (!webhook.payload) throw new TypeError(`${caller} has no payload. Add { payload: Presenter }.`);
+      }
       const name = options.namespace ?? 'api';
       const outer = drawing.frame.scope;
       const scope = name ? nestNamespace(outer, name, options) : nestScope(outer, options);

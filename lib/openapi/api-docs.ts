@@ -14,7 +14,8 @@ import type { VersionTable } from '../table/tables.js';
 import { remember } from '../values.js';
 import { describeEnding, isEnding, isRetired } from '../versions/lifecycle.js';
 import { PAGE_SCRIPT, PAGE_STYLE, renderPage } from './docs-page.js';
-import { documentOf, strategyOf, titleOf, type OpenApiDocument } from './document.js';
+import { documentOf, titleOf, type OpenApiDocument } from './document.js';
+import { strategyOf } from './operation-writer.js';
 
 /** Options of `apiDocs`. */
 export interface ApiDocsOptions {

@@ -1,21 +1,15 @@
-import { camelize } from 'inflected';
 import { listOf } from '../errors/wording.js';
-import { acceptFor, waysToName } from '../negotiation/negotiator.js';
-import { isUndescribed, olderSchema } from '../payloads/changes/older-schemas.js';
+import { waysToName } from '../negotiation/negotiator.js';
 import { Definitions, type JsonSchema } from '../payloads/json-schema.js';
-import { shapesOf } from '../payloads/schema-shapes.js';
-import { operationsOf, shapeOfTemplate, type Operation } from '../releases/operations.js';
+import { operationsOf, shapeOfTemplate, webhooksOf, type Operation } from '../releases/operations.js';
 import { requireBoot } from '../route-set/boot.js';
 import type { Engine } from '../route-set/engine.js';
 import type { OpenApiOptions } from '../route-set/openapi-options.js';
 import type { RouteSet } from '../route-set/route-set.js';
 import type { VersionTable } from '../table/tables.js';
-import { describeEnding, isEnding } from '../versions/lifecycle.js';
+import { describeEnding } from '../versions/lifecycle.js';
 import type { VersionLike } from '../versions/version.js';
-import { bodyTypesOf, serialisationOf } from './encodings.js';
-import { PROBLEM } from './problem-schema.js';
-
-type Json = Record<string, unknown>;
+import { OperationWriter, strategyOf, withoutAbsent, type Json } from './operation-writer.js';
 
 /** An OpenAPI 3.1 document. */
 export interface OpenApiDocument {
@@ -23,6 +17,7 @@ export interface OpenApiDocument {
   info: { title: string; version: string; description: string };
   servers?: OpenApiOptions['servers'];
   paths: Record<string, Record<string, Json>>;
+  webhooks?: Record<string, Record<string, Json>>;
   components: { schemas: Record<string, JsonSchema>; securitySchemes?: OpenApiOptions['securitySchemes'] };
 }
 
@@ -42,10 +37,6 @@ export async function openapi(
   const engine = await requireBoot(routes).ready();
   return documentOf(engine, engine.tableOf({ version, api: options.api }), options);
 }
-
-/** The one strategy that a document uses. A URL is best, since every client can keep to it. */
-export const strategyOf = ({ api }: VersionTable): string | undefined =>
-  (['path', 'header', 'query', 'accept', 'subdomain'] as const).find((strategy) => api.versionFrom[strategy]);
 
 export const titleOf = ({ drawn: { openapi: options } }: Engine, { api }: VersionTable): string =>
   options.title ?? (api.options.vendorString ? `${api.options.vendorString} API` : 'API');
@@ -75,6 +66,12 @@ export function documentOf(
     item[operation.method.toLowerCase()] ??= writer.write(operation, Object.keys(first.params));
   }
 
+  const webhooks = webhooksOf(table, definitions).map(({ name, summary, payload }) => {
+    const requestBody = { required: true, content: { 'application/json': { schema: payload } } };
+    const responses = { '2XX': { description: 'The subscriber has the event.' } };
+    return [name, { post: withoutAbsent({ summary, requestBody, responses }) }] as const;
+  });
+
   const ways = waysToName(api, version);
   const notes = [
     options.description,
@@ -94,144 +91,7 @@ export function documentOf(
     },
     ...(servers && { servers }),
     paths,
+    ...(webhooks.length > 0 && { webhooks: Object.fromEntries(webhooks) }),
     components,
   };
 }
-
-class OperationWriter {
-  readonly #ids = new Set<string>();
-
-  constructor(
-    readonly engine: Engine,
-    readonly table: VersionTable,
-    readonly definitions: Definitions,
-  ) {}
-
-  /** What the schemas' references point into. */
-  get #root(): object {
-    return { components: { schemas: this.definitions.schemas } };
-  }
-
-  write(operation: Operation, names: readonly string[]): Json {
-    const { route, changes, handling } = operation.served;
-    const { api, version } = this.table;
-    const notes = [
-      describeEnding('This route', route.around.lifecycle),
-      ...changes
-        .filter(isUndescribed)
-        .map(
-          ({ description }) =>
-            `In this version the payloads differ from these schemas, because of a later change: ${description}`,
-        ),
-    ];
-    const takesBody =
-      operation.body ??
-      (handling.body && ['POST', 'PUT', 'PATCH'].includes(operation.method) ? {} : undefined);
-    const selecting = this.#versionParameter();
-    const parameters = [
-      ...Object.values(operation.params).map((schema, i) => ({
-        name: names[i],
-        in: 'path',
-        required: true,
-        schema,
-      })),
-      ...this.#queryParameters(operation.query).filter(
-        ({ name }) => !selecting.some((ours) => ours.in === 'query' && ours.name === name),
-      ),
-      ...selecting,
-    ];
-    return withoutAbsent({
-      operationId: this.#idOf(operation),
-      tags: route.target.kind === 'action' ? [route.target.controller] : undefined,
-      summary: operation.summary,
-      description: notes.filter(Boolean).join('\n\n') || undefined,
-      deprecated: isEnding(route.around.lifecycle) || isEnding(api.declared(version).lifecycle) || undefined,
-      security: operation.security,
-      parameters: parameters.length ? parameters : undefined,
-      requestBody: takesBody && {
-        required: operation.needsBody,
-        content: Object.fromEntries(
-          bodyTypesOf(takesBody, handling.body, this.#root).map((type) => [type, { schema: takesBody }]),
-        ),
-      },
-      responses: this.#responses(operation),
-    });
-  }
-
-  #idOf({ served: { route, names }, method, path }: Operation): string {
-    const words =
-      route.target.kind === 'action'
-        ? `${route.target.controller} ${route.target.action}`
-        : (names[0] ?? `${method.toLowerCase()} ${path}`);
-    const base = camelize(words.replace(/\W+/g, ' ').trim().replaceAll(' ', '_'), false);
-    let id = base;
-    for (let i = 1; this.#ids.has(id); i++) id = base + camelize(method.toLowerCase()) + (i > 1 ? i : '');
-    this.#ids.add(id);
-    return id;
-  }
-
-  #queryParameters(query: JsonSchema | undefined): Json[] {
-    const shapes = shapesOf(query, this.#root);
-    const properties = new Map(shapes.flatMap((shape) => Object.entries(shape.properties ?? {})));
-    return [...properties].map(([name, schema]) => ({
-      name,
-      in: 'query',
-      required: shapes.every(({ required }) => required?.includes(name)),
-      ...serialisationOf(schema, this.#root),
-    }));
-  }
-
-  #versionParameter(): Json[] {
-    const { api, version } = this.table;
-    const strategy = strategyOf(this.table);
-    if (strategy !== 'header' && strategy !== 'query' && strategy !== 'accept') return [];
-    // Some tools pass over a parameter called Accept, and take it from the media type of the response instead.
-    const [name, value] =
-      strategy === 'accept'
-        ? ['Accept', acceptFor(api, version)]
-        : [api.versionFrom[strategy], version.label];
-    const schema = { type: 'string', enum: [value], default: value };
-    return [
-      {
-        name,
-        in: strategy === 'query' ? 'query' : 'header',
-        required: true,
-        description: 'Selects this version.',
-        schema,
-      },
-    ];
-  }
-
-  #responses({ status, response, body, query, security, served }: Operation): Json {
-    const { api, version } = this.table;
-    // A generated client takes Accept from these types. Where a success has no body, the errors' are all that it has.
-    const byAccept = strategyOf(this.table) === 'accept';
-    const type = byAccept ? acceptFor(api, version) : 'application/json';
-    const problemType = `application/problem+json${byAccept ? `; version=${version.label}` : ''}`;
-    const headers = {
-      'Api-Version': { description: 'The version that answered.', schema: { type: 'string' } },
-    };
-    const empty = status === 204 || status === 205 || (status !== undefined && status >= 300 && !response);
-
-    const standard = this.engine.drawn.settings.renderError ? {} : PROBLEM;
-    const schema = olderSchema(standard, served.changes, 'errorSchema');
-    const content = {
-      [schema === PROBLEM ? problemType : type]: {
-        schema: this.definitions.add('Problem', schema),
-      },
-    };
-    return withoutAbsent({
-      [status ?? '2XX']: withoutAbsent({
-        description: 'Success',
-        headers,
-        content: empty ? undefined : { [type]: { schema: response ?? {} } },
-      }),
-      401: security?.length ? { description: 'The credentials are missing or wrong.', content } : undefined,
-      422: (body ?? query) && { description: 'The request is invalid.', content },
-      default: { description: 'An error.', content },
-    });
-  }
-}
-
-const withoutAbsent = (members: Json): Json =>
-  Object.fromEntries(Object.entries(members).filter(([, value]) => value !== undefined));

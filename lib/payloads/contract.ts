@@ -1,7 +1,7 @@
 import { PRESENT_OPTIONS } from '../values.js';
 import type { Presenter, PresentOptions } from './presenters/presenter-types.js';
-import type { VersionedRequest } from './requests/define-request.js';
 import type { Output } from './requests/output-type.js';
+import type { VersionedRequest } from './requests/request-types.js';
 
 /** What an action takes and gives. It is both enforced and documented. */
 export interface Contract {
@@ -13,7 +13,9 @@ export interface Contract {
   query?: VersionedRequest | null;
   /** Presents what the action returns. */
   response?: Presenter | null;
-  /** The presenter's view. */
+  /** A presenter for each further status that the action may set, such as `{ 202: Job }`. */
+  responses?: Readonly<Record<number, Presenter | null>>;
+  /** The view of `response`. */
   view?: string | null;
   /** Tells OpenAPI that the response is a list. Defaults to true for `index`. */
   list?: boolean;

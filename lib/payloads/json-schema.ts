@@ -1,5 +1,5 @@
 import { isRecord } from '../values.js';
-import { escapeKey, ITEM, memberOf, setMember, type MapPath } from './map-path.js';
+import { escapeKey, ITEM, memberOf, setMember, unescapeKey, type MapPath } from './map-path.js';
 
 /** A JSON Schema, draft 2020-12. */
 export type JsonSchema = { [keyword: string]: unknown };
@@ -27,17 +27,24 @@ const DATA = new Set(['const', 'enum', 'default', 'examples']);
 const NAMED = new Set(['properties', 'patternProperties', '$defs']);
 
 /** A copy of a schema with each reference rewritten. */
-function mapRefs(schema: unknown, rewrite: (ref: string) => string): unknown {
-  if (Array.isArray(schema)) return schema.map((each) => mapRefs(each, rewrite));
+function mapRefs(
+  schema: unknown,
+  rewrite: (ref: string) => string,
+  lift?: ($defs: unknown) => void,
+): unknown {
+  if (Array.isArray(schema)) return schema.map((each) => mapRefs(each, rewrite, lift));
   if (!isRecord(schema)) return schema;
   const inside = (keyword: string, value: unknown): unknown => {
     if (keyword === '$ref' && typeof value === 'string') return rewrite(value);
-    if (!NAMED.has(keyword) || !isRecord(value)) return DATA.has(keyword) ? value : mapRefs(value, rewrite);
-    return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, mapRefs(each, rewrite)]));
+    if (!NAMED.has(keyword) || !isRecord(value))
+      return DATA.has(keyword) ? value : mapRefs(value, rewrite, lift);
+    return Object.fromEntries(
+      Object.entries(value).map(([name, each]) => [name, mapRefs(each, rewrite, lift)]),
+    );
   };
-  return Object.fromEntries(
-    Object.entries(schema).map(([keyword, value]) => [keyword, inside(keyword, value)]),
-  );
+  if (lift && schema.$defs !== undefined) lift(schema.$defs);
+  const keywords = Object.entries(schema).filter(([keyword]) => !lift || keyword !== '$defs');
+  return Object.fromEntries(keywords.map(([keyword, value]) => [keyword, inside(keyword, value)]));
 }
 
 /** Named schemas under one prefix, such as `#/$defs/`. */
@@ -103,3 +110,30 @@ export class Definitions {
 
 export const withDefinitions = (schema: JsonSchema, $defs: object): JsonSchema =>
   Object.keys($defs).length ? { ...schema, $defs } : schema;
+
+/** A schema in which nothing refers to the root, so that the root can be changed or wrapped alone. */
+export function withNamedRoot(name: string, schema: JsonSchema): JsonSchema {
+  const definitions = new Definitions('#/$defs/');
+  const inlined = definitions.inline(name, schema);
+  const named = typeof inlined.$ref === 'string' && !('$ref' in schema);
+  const root = named
+    ? structuredClone(definitions.schemas[(inlined.$ref as string).slice('#/$defs/'.length)]!)
+    : inlined;
+  return withDefinitions(root, definitions.schemas);
+}
+
+/** A schema with just the definitions that it refers to, at its root. They are taken from inside it, or else from `$defs`. */
+export function withUsedDefinitions(schema: JsonSchema, $defs: unknown): JsonSchema {
+  const known: Record<string, unknown> = { ...($defs as object | undefined) };
+  const names = new Set<string>();
+  const note = (ref: string): string => (
+    names.add(unescapeKey(/^#\/\$defs\/([^/]+)/.exec(ref)?.[1] ?? '')),
+    ref
+  );
+  const lift = (inner: unknown): void => void Object.assign(known, inner);
+  const root = mapRefs(schema, note, lift) as JsonSchema;
+  const used = {};
+  for (const name of names)
+    if (Object.hasOwn(known, name)) setMember(used, name, mapRefs(known[name], note, lift));
+  return withDefinitions(root, used);
+}

@@ -7,6 +7,7 @@ import { isVersioned } from '../table/tables.js';
 import type { Finding } from './checks/finding.js';
 import { lostMiddleware, retiredDefaults, shadowedRoutes } from './checks/route-checks.js';
 import { unreachableActions } from './checks/unreachable-actions.js';
+import { payloadsInUse, unreachedPayloads } from './checks/unreached-payloads.js';
 import { snapshotOf } from './snapshot.js';
 import { breaksOf, describeBreak, isPast, isSnapshotOf, type SnapshotFile } from './snapshot-files.js';
 
@@ -40,7 +41,8 @@ export async function check(
     ...retiredDefaults(engine),
     ...(canDescribe ? snapshots.flatMap((each) => brokenSnapshot(engine, each)) : []),
   ];
-  return { findings, warnings };
+  const unreached = canDescribe ? unreachedPayloads(engine, payloadsInUse(engine)) : [];
+  return { findings, warnings: [...warnings, ...unreached] };
 }
 
 function failureOf(work: () => unknown): string[] {

@@ -1,4 +1,5 @@
-import { converts } from '../payloads/changes/older-schemas.js';
+import { isBreaking } from '../payloads/changes/older-schemas.js';
+import { memberOf } from '../payloads/map-path.js';
 import { requireBoot } from '../route-set/boot.js';
 import type { Engine } from '../route-set/engine.js';
 import type { RouteSet } from '../route-set/route-set.js';
@@ -6,6 +7,7 @@ import { changesAfter } from '../table/changes.js';
 import type { VersionTable } from '../table/tables.js';
 import { toVersion, type VersionLike } from '../versions/version.js';
 import { shapeOfTemplate } from './operations.js';
+import { describeStep, type StepSnapshot } from './payload-steps.js';
 import { SchemaDiff, type SchemaDifference } from './schema-diff.js';
 import { snapshotOf, type RouteSnapshot, type Snapshot } from './snapshot.js';
 
@@ -52,7 +54,7 @@ export function describedChanges(from: VersionTable, to: VersionTable): Differen
     .filter((change) => !ahead.includes(change))
     .map((change) => ({
       route: null,
-      breaking: converts(change),
+      breaking: isBreaking(change),
       message: change.description,
     }));
 }
@@ -64,7 +66,7 @@ export function diffSnapshots(older: Snapshot, newer: Snapshot, described: reado
   const [was, is] = [older, newer].map(
     ({ routes }) => new Map(Object.keys(routes).map((key) => [shapeOfTemplate(key), key])),
   ) as [Map<string, string>, Map<string, string>];
-  const differences = [...described];
+  const differences = [...described, ...crossedSteps(older, newer)];
   for (const [shape, route] of was) {
     const kept = is.get(shape);
     const found =
@@ -75,6 +77,16 @@ export function diffSnapshots(older: Snapshot, newer: Snapshot, described: reado
   }
   for (const [shape, route] of is)
     if (!was.has(shape)) differences.push({ route, ...additive('The route is new.') });
+  for (const name of new Set([older, newer].flatMap(({ webhooks }) => Object.keys(webhooks ?? {})))) {
+    const [a, b] = [older, newer].map(
+      ({ webhooks }) => memberOf(webhooks, name) as RouteSnapshot | undefined,
+    );
+    const found =
+      a && b
+        ? worded('The payload', 'Field', output.compare(a.response, b.response))
+        : [a ? breaking('The webhook is removed.', 'Stop expecting it.') : additive('The webhook is new.')];
+    differences.push(...found.map((each) => ({ route: `webhook ${name}`, ...each })));
+  }
 
   const bump = differences.some((each) => each.breaking) ? 'major' : differences.length ? 'minor' : 'none';
   const { kind, parts } = toVersion(older.version);
@@ -86,6 +98,16 @@ export function diffSnapshots(older: Snapshot, newer: Snapshot, described: reado
         ? `${major + 1}.0.0`
         : `${major}.${minor + 1}.0`;
   return { from: older.version, to: newer.version, differences, bump, nextVersion };
+}
+
+/** The steps that one version's clients go through and the other's do not. */
+function crossedSteps(older: Snapshot, newer: Snapshot): Difference[] {
+  const crossed = (from: Snapshot, to: Snapshot): StepSnapshot[] =>
+    [...Object.values(from.routes), ...Object.values(from.webhooks ?? {})]
+      .flatMap(({ steps = [] }) => steps)
+      .filter(({ version }) => toVersion(to.version).atLeast(version));
+  const messages = [...crossed(older, newer), ...crossed(newer, older)].map(describeStep);
+  return [...new Set(messages)].map((message) => ({ route: null, breaking: true, message }));
 }
 
 type Finding = Omit<Difference, 'route'>;
@@ -136,6 +158,19 @@ function diffRoute(
   else if (older.response)
     findings.push(breaking('The response no longer has a contract.', 'Check what it gives now.'));
   else if (newer.response) findings.push(additive('The response now has a contract.'));
+
+  for (const status of new Set([older, newer].flatMap(({ responses }) => Object.keys(responses ?? {})))) {
+    const [a, b] = [older.responses?.[status], newer.responses?.[status]];
+    if (a && b)
+      findings.push(
+        ...worded(`The ${status} response`, `Field of the ${status} response`, output.compare(a, b)),
+      );
+    else if (a)
+      findings.push(breaking(`The ${status} response no longer has a contract.`, 'Check what it gives now.'));
+    else if (older.status !== undefined && Number(status) < 400)
+      findings.push(breaking(`The route may now answer ${status}.`, 'Handle that status.'));
+    else findings.push(additive(`The ${status} response now has a contract.`));
+  }
 
   const [before, after] = [older, newer].map(({ security }) =>
     (security?.length ? security : [{}]).map((way) => Object.entries(way).flat(2)),

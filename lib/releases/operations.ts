@@ -2,16 +2,20 @@ import { contractOf } from '../controllers/contract-of.js';
 import { suggest } from '../errors/wording.js';
 import { MOUNTED } from '../paths/path-pattern.js';
 import type { PathForm } from '../paths/path-syntax.js';
+import type { Change } from '../payloads/changes/change.js';
 import { olderSchema, olderStatus } from '../payloads/changes/older-schemas.js';
 import type { Contract } from '../payloads/contract.js';
 import type { Definitions, JsonSchema } from '../payloads/json-schema.js';
 import { schemaName } from '../payloads/presenters/presenter-schema.js';
-import { shapeOf } from '../payloads/requests/define-request.js';
+import type { Presenter } from '../payloads/presenters/presenter-types.js';
+import { shapeOf } from '../payloads/requests/request-history.js';
+import type { VersionedRequest } from '../payloads/requests/request-types.js';
 import type { Engine } from '../route-set/engine.js';
 import type { OpenApiOptions, Security } from '../route-set/openapi-options.js';
 import { servedRow, type RouteRow } from '../table/rows.js';
 import type { ServedRoute, VersionTable } from '../table/tables.js';
 import { toList } from '../values.js';
+import type { Version } from '../versions/version.js';
 
 /** One method and path of a version, with what is known of its input and output. */
 export interface Operation {
@@ -26,7 +30,18 @@ export interface Operation {
   readonly needsBody: boolean;
   readonly status: number | undefined;
   readonly response: JsonSchema | undefined;
+  /** The schemas of further statuses. */
+  readonly responses: Readonly<Record<number, JsonSchema>>;
+  readonly contract: Contract;
   readonly security: Security | undefined;
+}
+
+/** An event as one version's subscribers get it. */
+export interface Webhook {
+  readonly name: string;
+  readonly summary: string | undefined;
+  readonly payload: JsonSchema;
+  readonly contract: Contract;
 }
 
 const USUAL_METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
@@ -45,7 +60,7 @@ export function operationsOf(
     if (served.removed) return [];
     const { route, verbs } = served;
     const action = engine.findAction(route, table.version);
-    const contract = (action && contractOf(action)) ?? {};
+    const contract = contractOf(route, action) ?? {};
     const list = contract.list ?? action?.name === 'index';
     const payloads = payloadsOf(contract, list, served, table, definitions);
     const forms = route.pattern.forms.filter(
@@ -60,6 +75,7 @@ export function operationsOf(
         method,
         ...templateOf(form, served),
         served,
+        contract,
         summary: contract.summary,
         needsBody: contract.request ? !shapeOf(contract.request, table.version).isOptional : false,
         security,
@@ -69,34 +85,64 @@ export function operationsOf(
   });
 }
 
+export function webhooksOf({ api, version }: VersionTable, definitions: Definitions): Webhook[] {
+  return api.webhooksOf(version).map(([name, { payload, view, summary }]) => ({
+    name,
+    summary,
+    payload: shownBy(payload, version, { view }, definitions),
+    contract: { response: payload, view },
+  }));
+}
+
 function payloadsOf(
   contract: Contract,
   list: boolean,
   { changes, route }: ServedRoute,
   { version }: VersionTable,
   definitions: Definitions,
-): Pick<Operation, 'query' | 'body' | 'status' | 'response'> {
-  const view = contract.view ?? undefined;
-  const sent = contract.request?.jsonSchema(version);
-  const shown = contract.response?.jsonSchema(version, { view, list });
-  const body = sent && olderSchema(sent, changes, 'requestSchema');
-  const response = shown && olderSchema(shown, changes, 'responseSchema');
+): Pick<Operation, 'query' | 'body' | 'status' | 'response' | 'responses'> {
+  const { request, query } = contract;
   const redirects = route.target.kind === 'redirect' ? route.target.redirect.status : undefined;
-  const status = contract.status ?? (response ? 200 : redirects);
-  const name = contract.response && schemaName(contract.response.name, view);
-  // A list, a root key or a change's result is not the presenter's own shape, and needs no name.
-  const rowName = response === shown && !Object.hasOwn(shown?.$defs ?? {}, name ?? '') && name;
-
-  return {
-    query: contract.query
-      ? definitions.inline(contract.query.name, contract.query.jsonSchema(version))
-      : undefined,
-    body: body && definitions.add(contract.request!.name, body),
-    response:
-      response &&
-      (rowName ? definitions.add(rowName, response) : definitions.inline(contract.response!.name, response)),
-    status: status && olderStatus(status, changes),
+  const newest = contract.status ?? (contract.response ? 200 : redirects);
+  const status = newest && olderStatus(newest, changes);
+  const taken = (part: VersionedRequest, by: 'querySchema' | 'requestSchema'): JsonSchema =>
+    olderSchema(part.name, part.jsonSchema(version), changes, by);
+  const described = {
+    query: query ? definitions.inline(query.name, taken(query, 'querySchema')) : undefined,
+    body: request ? definitions.add(request.name, taken(request, 'requestSchema')) : undefined,
   };
+  let response = contract.response
+    ? shownBy(contract.response, version, { view: contract.view ?? undefined, list }, definitions, changes)
+    : undefined;
+
+  const responses: Record<number, JsonSchema> = {};
+  for (const [given, presenter] of Object.entries(contract.responses ?? {})) {
+    if (!presenter) continue;
+    const by = Number(given) < 400 ? 'responseSchema' : 'errorSchema';
+    const schema = shownBy(presenter, version, {}, definitions, changes, by);
+    // A change may give two statuses one older status.
+    const older = olderStatus(Number(given), changes);
+    const other = older === status ? response : responses[older];
+    if (older === status) response = other ? { anyOf: [other, schema] } : schema;
+    else responses[older] = other ? { anyOf: [other, schema] } : schema;
+  }
+  return { ...described, status, response, responses };
+}
+
+function shownBy(
+  presenter: Presenter,
+  version: Version,
+  options: { view?: string; list?: boolean },
+  definitions: Definitions,
+  changes: readonly Change[] = [],
+  by: 'responseSchema' | 'errorSchema' = 'responseSchema',
+): JsonSchema {
+  const name = schemaName(presenter.name, options.view);
+  const own = presenter.jsonSchema(version, options);
+  const schema = olderSchema(name, own, changes, by);
+  // A list, a root key or a change's result is not the presenter's own shape, and needs no name.
+  const isRow = schema === own && !Object.hasOwn(own.$defs ?? {}, name);
+  return isRow ? definitions.add(name, schema) : definitions.inline(presenter.name, schema);
 }
 
 function securityOf(

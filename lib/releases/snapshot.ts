@@ -6,7 +6,8 @@ import type { VersionTable } from '../table/tables.js';
 import { isRecord } from '../values.js';
 import type { Lifecycle } from '../versions/lifecycle.js';
 import { parseVersion } from '../versions/version.js';
-import { operationsOf, shapeOfTemplate } from './operations.js';
+import { operationsOf, shapeOfTemplate, webhooksOf } from './operations.js';
+import { stepsOf, type StepSnapshot } from './payload-steps.js';
 
 /** Raise this when the shape changes, and keep reading the older ones. */
 const SNAPSHOT_FORMAT = 1;
@@ -22,6 +23,8 @@ export interface RouteSnapshot extends Dates {
   body?: JsonSchema;
   status?: number;
   response?: JsonSchema;
+  responses?: Record<string, JsonSchema>;
+  steps?: StepSnapshot[];
   security?: Security;
   /** What it is limited to, such as `subdomain admin` or `function`. */
   restricted?: string[];
@@ -35,6 +38,7 @@ export interface Snapshot extends Dates {
   selectedBy: string[];
   /** By method and path, such as `GET /api/posts/{id}`. */
   routes: Record<string, RouteSnapshot>;
+  webhooks?: Record<string, Pick<RouteSnapshot, 'response' | 'steps'>>;
   schemas: Record<string, JsonSchema>;
 }
 
@@ -42,12 +46,19 @@ export function snapshotOf(engine: Engine, table: VersionTable): Snapshot {
   const { api, version } = table;
   const definitions = new Definitions('#/schemas/');
   const routes = new Map<string, [string, RouteSnapshot]>();
-  for (const { method, path, params, query, body, status, response, security, served } of operationsOf(
-    engine,
-    table,
-    engine.drawn.openapi,
-    definitions,
-  )) {
+  for (const {
+    method,
+    path,
+    params,
+    query,
+    body,
+    status,
+    response,
+    responses,
+    contract,
+    security,
+    served,
+  } of operationsOf(engine, table, engine.drawn.openapi, definitions)) {
     const key = `${shapeOfTemplate(path)} ${method}`;
     const limits = served.route.conditions.map(({ identity }) =>
       typeof identity === 'string' ? identity : 'function',
@@ -61,6 +72,8 @@ export function snapshotOf(engine: Engine, table: VersionTable): Snapshot {
         body,
         status,
         response,
+        responses: unlessEmpty(responses),
+        steps: unlessEmpty(stepsOf(contract, version)),
         security,
         restricted,
       };
@@ -73,6 +86,10 @@ export function snapshotOf(engine: Engine, table: VersionTable): Snapshot {
       ([name, schema], i) => (first.params![name] = { anyOf: [schema, Object.values(params)[i]] }),
     );
   }
+  const webhooks = webhooksOf(table, definitions).map(
+    ({ name, payload, contract }) =>
+      [name, { response: payload, steps: unlessEmpty(stepsOf(contract, version)) }] as const,
+  );
   const snapshot = {
     format: SNAPSHOT_FORMAT,
     api: api.name,
@@ -80,10 +97,14 @@ export function snapshotOf(engine: Engine, table: VersionTable): Snapshot {
     ...datesOf(api.declared(version).lifecycle),
     selectedBy: waysToName(api, version),
     routes: Object.fromEntries(sorted(routes).map(([, entry]) => entry)),
+    webhooks: unlessEmpty(Object.fromEntries(webhooks)),
     schemas: Object.fromEntries(sorted(Object.entries(definitions.schemas))),
   };
   return JSON.parse(JSON.stringify(snapshot)) as Snapshot;
 }
+
+const unlessEmpty = <T extends object>(value: T): T | undefined =>
+  Object.keys(value).length > 0 ? value : undefined;
 
 /** By code unit, since the order of a locale differs between machines. */
 const sorted = <T>(entries: Iterable<[string, T]>): [string, T][] =>

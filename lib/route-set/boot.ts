@@ -2,9 +2,11 @@ import { ActionLookup, wantedControllers } from '../controllers/action-lookup.js
 import { idleGuards } from '../controllers/idle-guards.js';
 import { importFile, type ImportFile } from '../controllers/import-file.js';
 import { loadControllers } from '../controllers/load-controllers.js';
-import { lostGuards } from '../controllers/lost-guards.js';
+import { lostContracts, lostGuards } from '../controllers/lost-guards.js';
 import { RoutesError } from '../errors/source.js';
 import { Engine } from './engine.js';
+import { mixedShapes } from './mixed-shapes.js';
+import { prepareWebhooks } from './webhooks.js';
 
 /** Where a route set keeps its boot. It is a registered symbol because the command may be another copy of the package. */
 export const BOOT = Symbol.for('koa-versioned-routes.boot');
@@ -35,16 +37,23 @@ export async function load({ drawn, plan }: Engine, how: ImportFile = importFile
   const found = new Set<string | undefined>(idle.flatMap(({ fatal, message }) => (fatal ? message : [])));
   for (const { routes, version } of engine.tables)
     for (const { route, removed } of routes) if (!removed) found.add(lookup.problem(route, version));
-  const problems = [...found, ...lostGuards(engine.tables, lookup)].filter(
-    (problem) => problem !== undefined,
-  );
-  const warnings = [...plan.warnings, ...idle.flatMap(({ fatal, message }) => (fatal ? [] : message))];
+  const problems = [
+    ...found,
+    ...lostGuards(engine.tables, lookup),
+    ...lostContracts(engine.tables, lookup),
+  ].filter((problem) => problem !== undefined);
+  const warnings = [
+    ...plan.warnings,
+    ...mixedShapes(engine),
+    ...idle.flatMap(({ fatal, message }) => (fatal ? [] : message)),
+  ];
   return { engine, problems, warnings };
 }
 
 /** Gives an engine that can serve, or throws with every reason why it cannot. */
 export function start({ engine, problems }: Loaded): Engine {
   if (problems.length > 0) throw new RoutesError(problems.join('\n'));
+  prepareWebhooks(engine.plan);
   void engine.sections;
   return engine;
 }

@@ -2,6 +2,7 @@ import type { Router } from '@koa/router';
 import type { Middleware } from 'koa';
 import type { RequestDescription } from '../matching/stand-in-context.js';
 import type { PathParams } from '../paths/build-path.js';
+import type { PresentOptions } from '../payloads/presenters/presenter-types.js';
 import type { RouteRow } from '../table/rows.js';
 import type { Version, VersionLike } from '../versions/version.js';
 import type { PathOptions } from './links.js';
@@ -54,6 +55,13 @@ export interface RouteSet {
   pathFor(name: string, params?: PathParams, options?: PathOptions): string;
   /** The same as `pathFor`, with the protocol and host of `ctx` or `origin`. */
   urlFor(name: string, params?: PathParams, options?: PathOptions): string;
+  /** An event's payload in a subscriber's version or alias, or `undefined` when that version lacks the event. */
+  webhook(
+    name: string,
+    row: object,
+    version: VersionLike,
+    options?: PresentOptions & { api?: string },
+  ): unknown;
   /** The route that a request would reach, if any. It is a promise only when `pinnedVersion` returns one. */
   recognize(request: RequestDescription): Recognition | undefined | Promise<Recognition | undefined>;
 }

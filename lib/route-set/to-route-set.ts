@@ -6,6 +6,7 @@ import { nameOnce, servedRow } from '../table/rows.js';
 import { BOOT, load, start, type Boot, type Loaded } from './boot.js';
 import { Engine } from './engine.js';
 import type { Recognition, RouteSet } from './route-set.js';
+import { webhookPayload } from './webhooks.js';
 
 export function toRouteSet(draft: Engine): RouteSet {
   const { settings, routers } = draft.drawn;
@@ -53,6 +54,7 @@ export function toRouteSet(draft: Engine): RouteSet {
     },
     pathFor: (...args) => engine.linker.pathFor(...args),
     urlFor: (...args) => engine.linker.urlFor(...args),
+    webhook: (...args) => webhookPayload(draft.drawn, ...args),
     recognize(request) {
       const search = engine.sections.search(standInContext(request));
       return search instanceof Promise ? search.then(recognitionOf) : recognitionOf(search);

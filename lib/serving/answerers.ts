@@ -1,8 +1,8 @@
 import type { Action } from '../controllers/action-lookup.js';
-import { prepareContract } from '../controllers/check-contract.js';
 import { contractOf } from '../controllers/contract-of.js';
 import type { Linker } from '../controllers/controller.js';
 import { blameController, controllerRunner, type Run } from '../controllers/run-action.js';
+import { prepareContract } from '../dsl/check-contract.js';
 import type { Contract } from '../payloads/contract.js';
 import type { Route } from '../table/route.js';
 import { remember } from '../values.js';
@@ -27,7 +27,6 @@ export function answerers(
 ): (route: Route, version: ParsedVersion | undefined) => Answerer {
   const known = new Map<Action, Answerer>();
   const ofAction = (action: Action): Answerer => ({
-    contract: blameController(action, () => contractOf(action)),
     around: controllerRunner(action, linker),
     act: (ctx, _, controller, input) =>
       input === undefined
@@ -36,16 +35,24 @@ export function answerers(
   });
 
   return (route, version) => {
-    const { target } = route;
-    if (target.kind === 'middleware') return { act: (ctx, next): unknown => target.middleware(ctx, next) };
-    if (target.kind === 'mount') return { act: mountResponder(target.middleware) };
-    if (target.kind === 'redirect') return { act: redirectResponder(target.redirect) };
     const action = findAction(route, version);
-    if (!action) return { act: notLoaded };
-    const answerer = remember(known, action, ofAction);
-    const { contract } = answerer;
-    if (contract) blameController(action, () => prepareContract(contract, version));
-    return answerer;
+    const contract = contractOf(route, action);
+    if (contract && action && !route.contract)
+      blameController(action, () => prepareContract(contract, version));
+    else if (contract) prepareContract(contract, version);
+    const answerer = action ? remember(known, action, ofAction) : { act: handlerOf(route) };
+    return contract ? { ...answerer, contract } : answerer;
+  };
+}
+
+function handlerOf({ target, contract }: Route): Run {
+  if (target.kind === 'mount') return mountResponder(target.middleware);
+  if (target.kind === 'redirect') return redirectResponder(target.redirect);
+  if (target.kind !== 'middleware') return notLoaded;
+  if (!contract) return (ctx, next): unknown => target.middleware(ctx, next);
+  return (ctx, next, _, input): unknown => {
+    ctx.state.input = input;
+    return target.middleware(ctx, next);
   };
 }
 

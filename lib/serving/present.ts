@@ -7,18 +7,23 @@ import { NEWEST } from '../versions/version.js';
 import type { Step } from './step.js';
 
 /** Gives the response its contract's status, and presents what the action returns or sets as the body. */
-export const present: Step = (rest, { answerer: { contract } }) => {
+export const present: Step = (rest, { answerer: { contract, around } }) => {
   if (!contract) return rest;
+  const isHandler = !around;
   return (ctx, next, controller, input) => {
     const bodyBefore: unknown = ctx.response.body;
-    const undo = offerStatus(ctx, contract.status);
+    const withdraw = offerStatus(ctx, contract.status);
+    // What a handler passes on to, like whatever rescues an error, starts afresh.
+    const passOn = withdraw && isHandler ? () => (withdraw(), next()) : next;
     try {
-      const result = rest(ctx, next, controller, input);
-      if (!isThenable(result)) return show(ctx, contract, result, bodyBefore);
-      const showing = Promise.resolve(result).then((value) => show(ctx, contract, value, bodyBefore));
-      return undo ? showing.catch(undo) : showing;
+      const result = rest(ctx, passOn, controller, input);
+      if (!isThenable(result)) return show(ctx, contract, result, bodyBefore, isHandler);
+      const showing = Promise.resolve(result).then((value) =>
+        show(ctx, contract, value, bodyBefore, isHandler),
+      );
+      return withdraw ? showing.catch((error: Error) => (withdraw(), Promise.reject(error))) : showing;
     } catch (error) {
-      if (undo) undo(error);
+      withdraw?.();
       throw error;
     }
   };
@@ -26,41 +31,50 @@ export const present: Step = (rest, { answerer: { contract } }) => {
 
 /**
  * Sets the status ahead of the action, since afterwards a 200 that it chose looks like the 200 that comes with a body.
- * It gives a function that takes the status back and throws, because whatever rescues an error starts afresh.
+ * It gives a function that takes the status back.
  */
-function offerStatus(ctx: Context, status: number | undefined): ((error: unknown) => never) | undefined {
+function offerStatus(ctx: Context, status: number | undefined): (() => void) | undefined {
   if (status == null || (hasAnswered(ctx) && ctx.status !== 200)) return undefined;
   const response = ctx.response as { _explicitStatus?: boolean };
   const [before, explicit] = [ctx.status, response._explicitStatus];
   ctx.status = status;
-  return (error) => {
-    if (ctx.status === status) {
-      ctx.status = before;
-      response._explicitStatus = explicit;
-    }
-    throw error;
+  return () => {
+    if (ctx.status !== status) return;
+    const hasNewBody = before === 404 && ctx.body != null;
+    ctx.status = hasNewBody ? 200 : before;
+    response._explicitStatus = explicit || hasNewBody;
   };
 }
 
-function show(ctx: Context, contract: Contract, returned: unknown, bodyBefore: unknown): unknown {
-  const { response, view, status } = contract;
+/** Gives what the action should be taken to have returned. Nothing reads a handler's result, so for one it sets the body. */
+function show(
+  ctx: Context,
+  contract: Contract,
+  returned: unknown,
+  bodyBefore: unknown,
+  isHandler: boolean,
+): unknown {
+  const { response, responses, view, status } = contract;
   const wasSet = ctx.response.body !== bodyBefore;
   const result: unknown = wasSet ? ctx.response.body : returned;
-  if (result == null && ctx.body === undefined && ctx.status === status) replaceBody(ctx, null, status);
-  if (!isData(result)) return result;
+  const given = isData(result)
+    ? (result as { [PRESENT_OPTIONS]?: PresentOptions })[PRESENT_OPTIONS]
+    : undefined;
+  const actual = hasAnswered(ctx) ? ctx.status : 200;
+  const further = responses?.[actual];
+  const isOwnFailure = actual >= 300 && actual !== status && !given;
+  const presenter = further ?? (isOwnFailure ? undefined : response);
+  if (given && !presenter) throw new TypeError('presentWith() needs a "response" in the action\'s contract.');
 
-  const given = (result as { [PRESENT_OPTIONS]?: PresentOptions })[PRESENT_OPTIONS];
-  if (given && !response) throw new TypeError('presentWith() needs a "response" in the action\'s contract.');
-  const isOwnFailure = ctx.status >= 300 && ctx.status !== status && hasAnswered(ctx);
-  if (!response || (isOwnFailure && !given)) return result;
-
-  const options = { view: view ?? undefined, ctx, ...given };
-  const shown = response.present(
-    (given ? (result as { rows: unknown }).rows : result) as never,
-    ctx.state.apiVersion ?? NEWEST,
-    options,
-  );
-  return wasSet ? replaceBody(ctx, shown) : shown;
+  if (!presenter || !isData(result)) {
+    const isEmpty = (result == null || isHandler) && ctx.body === undefined;
+    if (isEmpty && actual === status) replaceBody(ctx, null, status);
+    return result;
+  }
+  const rows = (given ? (result as { rows: unknown }).rows : result) as never;
+  const options = { view: further ? undefined : (view ?? undefined), ctx, ...given };
+  const shown = presenter.present(rows, ctx.state.apiVersion ?? NEWEST, options);
+  return wasSet || isHandler ? replaceBody(ctx, shown) : shown;
 }
 
 /** Koa would send a status's name where there is no body at all, and Koa 2 would set the type back to `application/json`. */

@@ -1,7 +1,7 @@
 import type { Context } from 'koa';
 import { invalidRequest, type Fault } from '../errors/invalid-request.js';
-import type { ProcessResult, VersionedRequest } from '../payloads/requests/define-request.js';
 import type { RequestReader } from '../payloads/requests/request-reader.js';
+import type { ProcessResult, VersionedRequest } from '../payloads/requests/request-types.js';
 import { isRecord, READER } from '../values.js';
 import { NEWEST, type Version } from '../versions/version.js';
 import { holdsJson, isUnread, kindOfBody, refuseMislabelled, refuseUnread } from './bodies/body-types.js';
@@ -50,7 +50,7 @@ function queryReader(request: VersionedRequest, { table }: Way): Reader {
   };
   return (ctx) => {
     const query = /\[|%5b/i.test(ctx.querystring) ? part.text.nest(ctx.query) : ctx.query;
-    return part.processText(ours && part.text.isStrict ? withoutOurs(query) : query, withoutOurs);
+    return part.processText(ours && part.text.isStrict ? withoutOurs(query) : query, ctx, withoutOurs);
   };
 }
 
@@ -62,25 +62,25 @@ function bodyReader(request: VersionedRequest, { table, served }: Way): Reader {
     if (isUnread(ctx)) await refuseUnread(ctx, options);
     const { body, rawBody } = ctx.request;
     const kind = kindOfBody(ctx, options);
-    if (rawBody === '') return part.processEmpty(body);
+    if (rawBody === '') return part.processEmpty(body, ctx);
     if (kind === 'multipart' && isRecord(body)) {
       const files = await filesOf(
         ctx,
         (name) => part.declares(name.replace(/\[.*/s, '')) || part.declares(name),
       );
-      return part.processText(part.text.nest({ ...body, ...files }));
+      return part.processText(part.text.nest({ ...body, ...files }), ctx);
     }
     if (kind === 'urlencoded') {
       if (holdsJson(ctx)) refuseMislabelled(ctx);
-      return part.processText(body);
+      return part.processText(body, ctx);
     }
-    const result = await part.process(body);
+    const result = await part.process(body, ctx);
     if (!result.success && kind === 'text' && holdsJson(ctx)) refuseMislabelled(ctx);
     return result;
   }
 
   return (ctx) =>
     ctx.request.rawBody && kindOfBody(ctx, options) === 'json'
-      ? part.process(ctx.request.body)
+      ? part.process(ctx.request.body, ctx)
       : readOther(ctx);
 }

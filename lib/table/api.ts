@@ -1,8 +1,9 @@
 import type { Middleware } from 'koa';
 import type { ApiDeclaration, VersionDeclaration } from '../dsl/declarations.js';
-import type { ApiOptions, VersionFrom, VersionOptions } from '../dsl/options.js';
+import type { ApiOptions, VersionFrom, VersionOptions, WebhookOptions } from '../dsl/options.js';
 import { toList } from '../values.js';
 import type { ParsedVersion } from '../versions/version.js';
+import { inRange } from '../versions/version-range.js';
 import { VersionSet } from '../versions/version-set.js';
 import type { Route } from './route.js';
 import { VersionSegment } from './version-segment.js';
@@ -62,6 +63,11 @@ export class Api {
   /** What a version declared or inherited, or with no version, what all of them share. */
   routesOf(version?: ParsedVersion): readonly Route[] {
     return this.#routes.get(version) ?? [];
+  }
+
+  /** The events that a version's subscribers get. */
+  webhooksOf(version: ParsedVersion): [name: string, webhook: WebhookOptions][] {
+    return Object.entries(this.options.webhooks ?? {}).filter(([, webhook]) => inRange(version, webhook));
   }
 
   /** The folder of a version's controllers, or with no version, the API's own. */

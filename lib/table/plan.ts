@@ -57,6 +57,9 @@ function toApi(declaration: ApiDeclaration, routes: readonly Route[], warnings: 
         if (bound != null) source.blame(() => api.versions.checkBound(bound));
     }
   }
+  for (const { since, until, before } of Object.values(api.options.webhooks ?? {}))
+    for (const bound of [since, until, before])
+      if (bound != null) declaration.source.blame(() => api.versions.checkBound(bound));
   checkChanges(api);
   // Only the cascade can tell that a `removed` block removes nothing, or that two names meet in one version.
   if (own.some(({ named }) => named) || declaration.versions.some(({ removals }) => removals.length > 0)) {

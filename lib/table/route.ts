@@ -20,7 +20,7 @@ export function toRoutes(declarations: readonly RouteDeclaration[]): Route[] {
 
   return declarations.map((declaration) =>
     declaration.source.blame(() => {
-      const { verbs, path, named, target, around, group, api, version, source } = declaration;
+      const { verbs, path, named, target, contract, around, group, api, version, source } = declaration;
       const pattern = patternOf(declaration, patterns);
       const found = conditionsOf(around, pattern.names, source);
       const conditions = found.length ? found : NONE;
@@ -34,6 +34,7 @@ export function toRoutes(declarations: readonly RouteDeclaration[]): Route[] {
         name,
         named,
         target,
+        contract,
         around,
         group,
         api,

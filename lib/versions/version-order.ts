@@ -56,3 +56,20 @@ type Older<All, Each = All> = Each extends unknown ? Before<All, Each> : never;
 
 /** `V` if it is among `All`, or else the newest of them before it. */
 export type Closest<All, V> = V extends All ? V : Exclude<Before<All, V>, Older<Before<All, V>>>;
+
+export type Newest<All> = Exclude<All, Older<All>>;
+
+/** Those of `All` that come before the plain version `V`, flavours included. */
+export type Earlier<All, V> = All extends unknown
+  ? Label<All> extends `${Digit}${string}`
+    ? Compare<Base<Label<All>>, Label<V>> extends 'less'
+      ? All
+      : never
+    : never
+  : never;
+
+type Base<Text extends string> = Text extends `${infer Start}-${infer Rest}`
+  ? Rest extends `${Digit}${string}`
+    ? `${Start}-${Base<Rest>}`
+    : Start
+  : Text;

@@ -1,5 +1,5 @@
 import type { Context } from 'koa';
-import { checkOptions, FUNCTION, oneOrMany, TEXT, type Rules } from '../../errors/check-options.js';
+import { checkOptions, FLAG, FUNCTION, oneOrMany, TEXT, type Rules } from '../../errors/check-options.js';
 import { Source } from '../../errors/source.js';
 import { CHANGE, isRecord } from '../../values.js';
 import type { JsonSchema } from '../json-schema.js';
@@ -23,6 +23,14 @@ export interface Change {
   response?(body: object, ctx: Context): unknown;
   /** For each status of this version, the one that older clients expect. */
   status?: Readonly<Record<number, number>>;
+  /** Runs on every response to an older client, empty and streamed ones too. Use it for headers. */
+  after?(ctx: Context): unknown;
+  /** Counts as breaking, though it converts nothing. */
+  breaking?: boolean;
+  /** Says that its functions suit every older shape of the payloads that they meet. */
+  anyShape?: boolean;
+  /** Turns the JSON Schema of the query into the older one, for OpenAPI. */
+  querySchema?(schema: JsonSchema): JsonSchema;
   /** Turns the JSON Schema of the request into the older one, for OpenAPI. */
   requestSchema?(schema: JsonSchema): JsonSchema;
   /** Turns the JSON Schema of a successful response into the older one, for OpenAPI. */
@@ -33,7 +41,11 @@ export interface Change {
 
 /** @internal What `change()` returns. */
 export interface MadeChange extends Change {
-  readonly [CHANGE]: { readonly upgrade: typeof upgrade; readonly downgrade: typeof downgrade };
+  readonly [CHANGE]: {
+    readonly upgrade: typeof upgrade;
+    readonly downgrade: typeof downgrade;
+    readonly place: Source;
+  };
 }
 
 const isStatus = (status: unknown): boolean => /^[2-5]\d\d$/.test(String(status));
@@ -48,6 +60,10 @@ const RULES: Rules<Change> = {
     'an object such as { 201: 200 }',
     (map) => isRecord(map) && Object.entries(map).flat().every(isStatus),
   ],
+  after: FUNCTION,
+  breaking: FLAG,
+  anyShape: FLAG,
+  querySchema: FUNCTION,
   requestSchema: FUNCTION,
   responseSchema: FUNCTION,
   errorSchema: FUNCTION,
@@ -60,10 +76,11 @@ const RULES: Rules<Change> = {
  * change({ description: 'Lists are wrapped in data.', routes: 'posts#index', response: (body: { data?: unknown }) => body.data });
  */
 export function change(definition: Change): Change {
-  return new Source(change).blame(() => {
+  const place = new Source(change);
+  return place.blame(() => {
     const checked = checkOptions('change()', definition, RULES);
     if (!checked.description)
       throw new TypeError('change() needs a description, which goes into the changelog.');
-    return Object.freeze({ ...checked, [CHANGE]: { upgrade, downgrade } });
+    return Object.freeze({ ...checked, [CHANGE]: { upgrade, downgrade, place } });
   });
 }

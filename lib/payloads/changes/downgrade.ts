@@ -11,9 +11,9 @@ export async function downgrade(
   changes: readonly Change[],
   replaceBody: ReplaceBody,
 ): Promise<void> {
-  if (ctx.respond === false || ctx.headerSent) return;
+  const isOurs = ctx.respond !== false && !ctx.headerSent;
   for (const change of changes.toReversed()) {
-    if (change.response && isData(ctx.body)) {
+    if (isOurs && change.response && isData(ctx.body)) {
       // The app may hold the object in a cache. Through JSON, the copy is what a client would see.
       const copy = JSON.parse(JSON.stringify(ctx.body)) as object;
       replaceBody(ctx, copy);
@@ -21,7 +21,8 @@ export async function downgrade(
       if (older !== undefined) replaceBody(ctx, asBody(older, ctx));
     }
     const status = change.status?.[ctx.status];
-    if (status !== undefined) changeStatus(ctx, Number(status), replaceBody);
+    if (isOurs && status !== undefined) changeStatus(ctx, Number(status), replaceBody);
+    if (change.after) await change.after(ctx);
   }
 }
 

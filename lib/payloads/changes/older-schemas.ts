@@ -1,17 +1,19 @@
-import type { JsonSchema } from '../json-schema.js';
+import { withNamedRoot, withUsedDefinitions, type JsonSchema } from '../json-schema.js';
 import type { Change } from './change.js';
 
 /** A schema as the clients from before some changes know it. It is `schema` itself when none of them says otherwise. */
 export function olderSchema(
+  name: string,
   schema: JsonSchema,
   changes: readonly Change[],
-  part: 'requestSchema' | 'responseSchema' | 'errorSchema',
+  part: 'requestSchema' | 'querySchema' | 'responseSchema' | 'errorSchema',
 ): JsonSchema {
   return changes.reduceRight((newer, change) => {
     if (!change[part]) return newer;
-    // The definitions are kept aside, so that a change can take any part of a schema, or wrap it.
-    const { $defs, ...root } = structuredClone(newer);
-    return { ...($defs !== undefined && { $defs }), ...(change[part](root) ?? root) };
+    const copy = structuredClone(withNamedRoot(name, newer));
+    const { $defs } = copy;
+    // A change may take any part of a schema, or wrap it, and its references must still hold.
+    return withUsedDefinitions(change[part](copy) ?? copy, $defs);
   }, schema);
 }
 
@@ -20,9 +22,10 @@ export const olderStatus = (status: number, changes: readonly Change[]): number 
 
 /** Whether a change converts a payload without saying how its schema differs. */
 export const isUndescribed = (change: Change): boolean =>
-  'query' in change ||
+  ('query' in change && !('querySchema' in change)) ||
   ('request' in change && !('requestSchema' in change)) ||
   ('response' in change && !('responseSchema' in change || 'errorSchema' in change));
 
-export const converts = (change: Change): boolean =>
-  ['request', 'query', 'response', 'status'].some((part) => part in change);
+export const isBreaking = (change: Change): boolean =>
+  change.breaking === true ||
+  ['request', 'query', 'response', 'status', 'after'].some((part) => part in change);

@@ -1,13 +1,21 @@
-import { isThenable, toList } from '../../values.js';
+import { show } from '../../errors/wording.js';
+import { isThenable, remember } from '../../values.js';
 import type { Version } from '../../versions/version.js';
-import type { JsonSchema } from '../json-schema.js';
 import { setMember } from '../map-path.js';
 import { defuse, defuseAll } from '../promises.js';
 import { FIELD_TYPES } from './field-types.js';
-import { associated, visibleMembers, type Member } from './presenter-members.js';
+import { condition, converter, warnOfMissing, whole } from './field-values.js';
+import { rowDowngrader } from './older-row.js';
+import {
+  associated,
+  casesOf,
+  visibleMembers,
+  type Declaration,
+  type Member,
+  type Members,
+} from './presenter-members.js';
 import type { PresentOptions } from './presenter-types.js';
 import { countKeys, isCollection, keysOf, misfit, WAIT } from './rows.js';
-import { wholeValue } from './whole-value.js';
 
 /** Presents one row that is not null. */
 export type Show = (row: unknown, options: PresentOptions) => Record<string, unknown>;
@@ -15,28 +23,32 @@ export type Show = (row: unknown, options: PresentOptions) => Record<string, unk
 /** Throws, given the end of a sentence that begins "… got". */
 export type Refuse = (what: string) => never;
 
-const warned = new WeakSet<Member>();
-
 /**
  * Writes a function for one version and view. A loop over the fields would look each key up by name, several times
  * slower than code in which the keys are literals. Names enter the code only through `JSON.stringify`, and everything
  * else that the user gave is passed in as a value.
  */
 export function compileMembers(
-  members: readonly Member[],
+  members: Members,
   version: Version,
   view: string | undefined,
   refuse: Refuse,
 ): Show {
   const values: unknown[] = [];
   const pass = (value: unknown): string => `given${values.push(value) - 1}`;
-  const call = (fn: unknown): string => `${pass(fn)}(row, options, ${pass(version)})`;
+  const downgrade = rowDowngrader(members, version);
+  const call = (fn: unknown): string =>
+    `${pass(fn)}(${downgrade ? 'view' : 'row'}, options, ${pass(version)})`;
+  const read = (key: string): string =>
+    downgrade
+      ? `(${holdsKey('patch', key)} ? patch[${JSON.stringify(key)}] : ${readKey(key)})`
+      : readKey(key);
 
   const shown = visibleMembers(members, version, view);
   const reads = shown.map((member, i) => {
     const value = `value${i}`;
     const { source = member.name } = member;
-    const steps = [`${value} = ${typeof source === 'function' ? call(source) : readKey(source)};`];
+    const steps = [`${value} = ${typeof source === 'function' ? call(source) : read(source)};`];
     if (!member.optional && !member.nullable)
       steps.push(
         `if (${value} ${member.inline ? '== null' : '=== undefined'}) ${pass(() => warnOfMissing(member))}();`,
@@ -74,6 +86,7 @@ export function compileMembers(
   });
   const code = `const odd = typeof row !== "object" || typeof row.then === "function" || row[Symbol.iterator] !== undefined || row[Symbol.asyncIterator] !== undefined;
     if (odd) ${pass(checkOddRow)}(row, ${pass(keysOf(shown))}, ${pass(refuse)});
+    ${downgrade ? `const { patch, view } = ${pass(downgrade)}(row, options);` : ''}
     ${reads.join('\n')}
     let out;
     if (${regular.map((_, i) => `value${i} !== undefined`).join(' && ') || 'true'}) {
@@ -102,14 +115,36 @@ function checkOddResult(row: unknown, out: object, refuse: Refuse): void {
   if (Object.keys(out).length === 0) refuse(misfit(row, 'row'));
 }
 
-function warnOfMissing(member: Member): void {
-  if (warned.has(member)) return;
-  warned.add(member);
-  process.emitWarning(
-    `${member.place.toString()}: ${member.owner} left out "${member.name}", which a row lacks. Load it, or mark it optional or nullable.`,
-    'PresenterWarning',
+/** The same for a whole presenter, which for `variants` is whichever case a row belongs to. */
+export function compilePresenter(
+  declaration: Declaration,
+  version: Version,
+  view: string | undefined,
+  refuse: Refuse,
+): Show {
+  if (!declaration.union) return compileMembers(declaration.members, version, view, refuse);
+  const shows = new Map(
+    casesOf(declaration).map((each) => [each, compileMembers(each.members, version, view, refuse)]),
+  );
+  return (row, options) => shows.get(caseOf(declaration, row, refuse))!(row, options);
+}
+
+export function caseOf(declaration: Declaration, row: unknown, refuse: Refuse): Declaration {
+  const { union } = declaration;
+  if (!union) return declaration;
+  const tag = union.by.reduce((value, key) => (value as Record<string, unknown> | undefined)?.[key], row);
+  const found = union.cases.get(String(tag));
+  if (found) return caseOf(found, row, refuse);
+  if (isThenable(row) || typeof row !== 'object') return refuse(misfit(row, 'row'));
+  return refuse(
+    `a row whose "${union.by.join('/')}" is ${show(defuse(tag))}. Add that to the cases of variants(), or filter such rows out.`,
   );
 }
+
+const holdsKey = (holder: string, key: string): string =>
+  key in Object.prototype
+    ? `Object.hasOwn(${holder}, ${JSON.stringify(key)})`
+    : `${JSON.stringify(key)} in ${holder}`;
 
 /** A model's getters count, but what every object inherits is not data. */
 function readKey(key: string): string {
@@ -117,45 +152,6 @@ function readKey(key: string): string {
   return key in Object.prototype
     ? `Object.hasOwn(row, ${literal}) ? row[${literal}] : undefined`
     : `row[${literal}]`;
-}
-
-/** A promise is truthy, so it would show the field to everyone. */
-function condition({ if: test, name, place }: Member): NonNullable<Member['if']> {
-  return (row, options, version) => {
-    const result = test!(row, options, version);
-    return isThenable(defuse(result))
-      ? place.fail(`The "if" of "${name}" returned a promise. Do the waiting in the action.`)
-      : result;
-  };
-}
-
-function converter({ type, name, place, owner }: Member): (value: unknown) => unknown {
-  const { convert } = FIELD_TYPES[type as keyof typeof FIELD_TYPES];
-  const advice =
-    type === 'integer' || type === 'number'
-      ? `Convert it in "source", or use type: 'string' if it has more digits than a number holds.`
-      : 'Convert it in "source".';
-  return (value) => {
-    if (isThenable(defuse(value))) place.fail(`The field "${name}" of ${owner} got a promise. ${WAIT}`);
-    // The value stays out of the message, since it may be private.
-    return (
-      convert(value) ??
-      place.fail(
-        `The field "${name}" got a value of type ${typeof value} that is not a valid ${type as string}. ${advice}`,
-      )
-    );
-  };
-}
-
-function whole(member: Member): (value: unknown) => unknown {
-  const { name, place, owner, type } = member;
-  const check = wholeValue((problem) => place.fail(`The field "${name}" of ${owner} ${problem}`));
-  // Digits as text would go against a JSON Schema that promises a number.
-  const promised = toList((type as JsonSchema | undefined)?.type);
-  if (!promised.includes('integer') && !promised.includes('number')) return check;
-  const toNumber = converter({ ...member, type: 'number' });
-  return (value) =>
-    typeof value === 'bigint' && !promised.includes('string') ? toNumber(value) : check(value);
 }
 
 function nested(
@@ -167,8 +163,7 @@ function nested(
   const refuse: Refuse = (what) => place.fail(`${kind}("${name}") of ${owner} got ${what}`);
   // An association is compiled when it is first met, because it may lead back to this presenter.
   let compiled = member.members && compileMembers(member.members, version, view, refuse);
-  const compile = (): Show =>
-    (compiled = compileMembers(associated(member).members, version, member.view, refuse));
+  const compile = (): Show => (compiled = compilePresenter(associated(member), version, member.view, refuse));
   if (member.kind === 'object') {
     if (!member.inline) return compiled ?? ((row, options) => (compiled ?? compile())(row, options));
     const nulls = member.nullable
@@ -184,6 +179,7 @@ function nested(
   if (hashKey === undefined)
     return (rows, options) => showEach(toArray(rows), compiled ?? compile(), options);
 
+  const downgraders = new Map<Members, ReturnType<typeof rowDowngrader> | null>();
   const keyOf = (row: Record<string, unknown>, options: PresentOptions): string => {
     const key = typeof hashKey === 'function' ? hashKey(row, options, version) : row[hashKey];
     if (typeof key === 'string') return key;
@@ -196,7 +192,17 @@ function nested(
   return (rows, options) => {
     const hash = {};
     const add: Show = (row) => {
-      setMember(hash, keyOf(row as Record<string, unknown>, options), (compiled ?? compile())(row, options));
+      const block = member.members ?? caseOf(associated(member), row, refuse).members;
+      const older = remember(
+        downgraders,
+        block,
+        () => rowDowngrader(block, version) ?? null,
+      )?.(row, options).view;
+      setMember(
+        hash,
+        keyOf((older ?? row) as Record<string, unknown>, options),
+        (compiled ?? compile())(row, options),
+      );
       return hash;
     };
     showEach(toArray(rows), add, options);
@@ -215,8 +221,13 @@ export function showEach(rows: readonly unknown[], show: Show, options: PresentO
 
 function inlinedKeys(member: Member, version: Version, view: string | undefined): string[] {
   const inner = member.members ? view : member.view;
-  return visibleMembers(member.members ?? associated(member).members, version, inner).flatMap((each) => {
-    if (each.if) return [];
-    return each.inline ? inlinedKeys(each, version, inner) : each.name;
-  });
+  const blocks = member.members
+    ? [member.members]
+    : casesOf(associated(member)).map(({ members }) => members);
+  return blocks
+    .flatMap((block) => visibleMembers(block, version, inner))
+    .flatMap((each) => {
+      if (each.if) return [];
+      return each.inline ? inlinedKeys(each, version, inner) : each.name;
+    });
 }

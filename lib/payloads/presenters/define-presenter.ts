@@ -1,17 +1,28 @@
 import { Source } from '../../errors/source.js';
 import { suggest } from '../../errors/wording.js';
-import { isThenable } from '../../values.js';
+import { EPOCH, isThenable } from '../../values.js';
 import { toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
 import { defuseAll } from '../promises.js';
-import { compileMembers, showEach, type Refuse, type Show } from './compile-presenter.js';
 import {
+  caseOf,
+  compileMembers,
+  compilePresenter,
+  showEach,
+  type Refuse,
+  type Show,
+} from './compile-presenter.js';
+import {
+  casesOf,
   DECLARATION,
   declarePresenter,
-  isIn,
+  rootKey,
+  rootOf,
   visibleMembers,
+  type Declaration,
   type Member,
   type Root,
 } from './presenter-members.js';
+import { epochsOf } from './presenter-parts.js';
 import { presenterSchema } from './presenter-schema.js';
 import type { Presenter, PresenterBlock, PresentOptions } from './presenter-types.js';
 import { misfit, rowsOf } from './rows.js';
@@ -22,6 +33,7 @@ interface Compiled {
   readonly members: readonly Member[];
   readonly meta: (meta: unknown, options: PresentOptions) => unknown;
   readonly root: Root | undefined;
+  readonly version: ParsedVersion;
 }
 
 const NO_OPTIONS: PresentOptions = Object.freeze({});
@@ -46,6 +58,13 @@ export function definePresenter<Model extends object = Record<string, unknown>>(
       throw new TypeError("definePresenter() needs a name first, as in definePresenter('Post', block).");
     return declarePresenter(name, block as unknown as PresenterBlock<Record<string, unknown>>);
   });
+  return toPresenter(declaration, place);
+}
+
+export function toPresenter(declaration: Declaration, place: Source): Presenter<object> {
+  const { name } = declaration;
+  const cases = casesOf(declaration);
+  const metaFields = cases.find(({ meta }) => meta)?.meta;
   const refuse: Refuse = (what) => place.fail(`${name} got ${what}`);
   const refuseMeta: Refuse = (what) => place.fail(`The meta of ${name} got ${what}`);
   const wholeMeta = wholeValue((problem) => place.fail(`The meta of ${name} ${problem}`));
@@ -63,22 +82,17 @@ export function definePresenter<Model extends object = Record<string, unknown>>(
         );
       }
       compiled = {
-        show: compileMembers(declaration.members, version, view, refuse),
-        members: visibleMembers(declaration.members, version, view),
-        meta: declaration.meta ? compileMembers(declaration.meta, version, view, refuseMeta) : wholeMeta,
-        root: declaration.roots.findLast((root) => isIn(version, root)),
+        show: compilePresenter(declaration, version, view, refuse),
+        members: cases.flatMap(({ members }) => visibleMembers(members, version, view)),
+        meta: metaFields ? compileMembers(metaFields, version, view, refuseMeta) : wholeMeta,
+        root: rootOf(declaration, version),
+        version,
       };
       cache.set(version, views.set(view, compiled));
     }
     last = { like, view, compiled };
     return compiled;
   }
-
-  const rootKey = (
-    { root }: Compiled,
-    list: boolean,
-    given: string | false | undefined,
-  ): string | undefined => (given === false ? undefined : (given ?? (list ? root?.plural : root?.name)));
 
   function present(given: unknown, version: VersionLike, options: PresentOptions): unknown {
     const { view, meta } = options;
@@ -92,13 +106,17 @@ export function definePresenter<Model extends object = Record<string, unknown>>(
       : given == null
         ? null
         : compiled.show(given, options);
-    const root = rootKey(compiled, rows !== undefined, options.root);
+    const own =
+      declaration.union && !rows && given != null
+        ? rootOf(caseOf(declaration, given, refuse), compiled.version)
+        : compiled.root;
+    const root = rootKey(own, rows !== undefined, options.root);
     if (meta === undefined) return root === undefined ? shown : { [root]: shown };
     if (isThenable(meta)) refuseMeta(misfit(meta, 'row'));
     if (root !== undefined)
       return { [root]: shown, meta: meta === null ? null : compiled.meta(meta, options) };
     // A version from before the root key has no place for `meta`, which is meant. A presenter with none at all is a mistake.
-    if (declaration.roots.length > 0) return shown;
+    if (cases.some(({ roots }) => roots.length > 0)) return shown;
     throw new TypeError(`${name} has no root key for meta to stand beside. Declare one with root().`);
   }
 
@@ -114,14 +132,13 @@ export function definePresenter<Model extends object = Record<string, unknown>>(
       }
     },
     jsonSchema(version, { view, list = false, root } = {}) {
-      return presenterSchema(
-        declaration,
-        toVersion(version),
-        view,
-        list,
-        rootKey(compile(version, view), list, root),
-      );
+      return presenterSchema(declaration, compile(version, view).version, view, list, root);
     },
   };
-  return Object.freeze(Object.defineProperty(presenter, DECLARATION, { value: declaration }));
+  return Object.freeze(
+    Object.defineProperties(presenter, {
+      [DECLARATION]: { value: declaration },
+      [EPOCH]: { value: epochsOf(declaration) },
+    }),
+  );
 }

@@ -14,15 +14,17 @@ import {
 import { Source } from '../../errors/source.js';
 import { show } from '../../errors/wording.js';
 import { isRecord, toList } from '../../values.js';
-import { toVersion, type Version } from '../../versions/version.js';
+import { toVersion, type Version, type VersionLike } from '../../versions/version.js';
 import { inRange, RANGE_RULES, rangeIn } from '../../versions/version-range.js';
 import { defuse } from '../promises.js';
+import { stepVersion, type PayloadStep } from '../step.js';
 import { FIELD_TYPES } from './field-types.js';
 import type {
   FieldOptions,
   NestedOptions,
   PresenterBlock,
   PresenterDsl,
+  PresentOptions,
   VersionLimits,
 } from './presenter-types.js';
 
@@ -34,7 +36,7 @@ export interface Member extends FieldOptions<Row>, NestedOptions<Row, Row> {
   readonly name: string;
   readonly inline?: boolean;
   readonly hashKey?: FieldOptions<Row>['source'];
-  readonly members?: readonly Member[];
+  readonly members?: Members;
   /** It is shown only in these views. */
   readonly views?: readonly string[];
   readonly place: Source;
@@ -42,18 +44,30 @@ export interface Member extends FieldOptions<Row>, NestedOptions<Row, Row> {
   readonly owner: string;
 }
 
+export interface Downgrade extends PayloadStep {
+  readonly give: (row: unknown, options: PresentOptions) => unknown;
+}
+
+/** The members of one block, with the downgrades of its row. */
+export type Members = Member[] & { readonly downgrades: Downgrade[] };
+
+export const noMembers = (): Members => Object.assign([], { downgrades: [] });
+
 export interface Root extends VersionLimits {
   readonly name: string;
   readonly plural: string;
+  readonly place: Source;
 }
 
 /** What a presenter's block declared. */
 export interface Declaration {
   readonly name: string;
-  readonly members: Member[];
+  readonly members: Members;
   readonly roots: Root[];
   readonly views: Set<string>;
-  meta?: Member[];
+  meta?: Members;
+  /** For `variants`: the path of the value that tells rows apart, and a presenter for each. It has no members itself. */
+  readonly union?: { readonly by: readonly string[]; readonly cases: ReadonlyMap<string, Declaration> };
 }
 
 const LIMITS: Rules<VersionLimits> = { ...RANGE_RULES, versions: ANYTHING };
@@ -90,15 +104,15 @@ const RULES = {
 
 export const DECLARATION = Symbol.for('koa-versioned-routes.presenter');
 
-const declarationOf = (presenter: unknown): Declaration | undefined =>
+export const declarationOf = (presenter: unknown): Declaration | undefined =>
   (presenter as { [DECLARATION]?: Declaration } | null | undefined)?.[DECLARATION];
 
 /** Runs a presenter's block. */
 export function declarePresenter(name: string, block: PresenterBlock<Row>): Declaration {
-  const declaration: Declaration = { name, members: [], roots: [], views: new Set() };
-  let frame: { members: Member[]; views?: readonly string[] } | undefined;
+  const declaration: Declaration = { name, members: noMembers(), roots: [], views: new Set() };
+  let frame: { members: Members; views?: readonly string[] } | undefined;
 
-  function run(inner: unknown, members: Member[], views?: readonly string[]): Member[] {
+  function run(inner: unknown, members: Members, views?: readonly string[]): Members {
     if (typeof inner !== 'function')
       throw new TypeError(`${name} has ${show(inner)} where a block belongs. Pass a function.`);
     const outer = frame;
@@ -140,7 +154,7 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
       }
       if (typeof options.presenter === 'function' && options.presenter.length > 0) {
         throw new TypeError(
-          `The presenter function of ${call} is given no row. Write () => Presenter, or declare one ${kind}() for each kind of row, each with an "if" or a "source".`,
+          `The presenter function of ${call} is given no row. Write () => Presenter, or variants({ by, cases }) for a presenter for each kind of row.`,
         );
       }
       members.push({
@@ -150,7 +164,7 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
         views,
         place,
         owner: name,
-        members: inner === undefined ? undefined : run(inner, []),
+        members: inner === undefined ? undefined : run(inner, noMembers()),
       });
     });
 
@@ -164,7 +178,7 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
       for (const view of views) declaration.views.add(view);
       run(inner, members, views);
     }),
-    root: command((_, __, key, given = {}) => {
+    root: command((_, place, key, given = {}) => {
       const { plural, ...limits } = checkOptions<VersionLimits & { plural?: string }>(
         `root(${show(key)})`,
         given,
@@ -172,9 +186,26 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
       );
       if (typeof key !== 'string' || key === 'meta')
         throw new TypeError(`root(${show(key)}) needs a key other than "meta".`);
-      declaration.roots.push({ ...checkLimits(limits), name: key, plural: plural ?? pluralize(key) });
+      declaration.roots.push({ ...checkLimits(limits), name: key, place, plural: plural ?? pluralize(key) });
     }),
-    meta: command((_, __, inner) => void run(inner, (declaration.meta ??= []))),
+    downgrade: command(({ members, views }, place, version, ...rest) => {
+      const call = `downgrade(${show(version)})`;
+      const give = rest.pop() as Downgrade['give'];
+      if (!READER[1](give))
+        throw new TypeError(`${call} needs ${READER[0]} last, which gives the members that differ.`);
+      if (views) throw new TypeError(`${call} is for the row in every view. Move it out of view().`);
+      const { description } = checkOptions<{ description?: string }>(call, rest[0] ?? {}, {
+        description: TEXT,
+      });
+      members.downgrades.push({
+        version: stepVersion(version as VersionLike),
+        description,
+        owner: name,
+        place,
+        give,
+      });
+    }),
+    meta: command((_, __, inner) => void run(inner, (declaration.meta ??= noMembers()))),
   } as PresenterDsl<Row>;
 
   run(block, declaration.members);
@@ -219,3 +250,23 @@ export function associated({ presenter, place, name, view }: Member): Declaratio
     place.fail(`${found.name} has no view "${view}". Declare it there.`);
   return found;
 }
+
+/** The presenters that may show a row: the cases of `variants`, or else the presenter itself. */
+export const casesOf = (declaration: Declaration): Declaration[] =>
+  declaration.union ? [...new Set([...declaration.union.cases.values()].flatMap(casesOf))] : [declaration];
+
+/** A version's root key. `variants` has one of its own only if all its cases agree. */
+export function rootOf(declaration: Declaration, version: Version): Root | undefined {
+  const [first, ...others] = casesOf(declaration).map(({ roots }) =>
+    roots.findLast((root) => isIn(version, root)),
+  );
+  return others.every((root) => root?.name === first?.name && root?.plural === first?.plural)
+    ? first
+    : undefined;
+}
+
+export const rootKey = (
+  root: Root | undefined,
+  list: boolean,
+  given: string | false | undefined,
+): string | undefined => (given === false ? undefined : (given ?? (list ? root?.plural : root?.name)));

@@ -2,8 +2,17 @@ import { camelize } from 'inflected';
 import type { Version } from '../../versions/version.js';
 import { Definitions, orNull, withDefinitions, type JsonSchema } from '../json-schema.js';
 import { setMember } from '../map-path.js';
+import { oneOfCases } from './cases-schema.js';
 import { FIELD_TYPES } from './field-types.js';
-import { associated, visibleMembers, type Declaration, type Member } from './presenter-members.js';
+import {
+  associated,
+  casesOf,
+  rootKey,
+  rootOf,
+  visibleMembers,
+  type Declaration,
+  type Member,
+} from './presenter-members.js';
 
 interface Properties {
   readonly properties: Record<string, JsonSchema>;
@@ -19,11 +28,15 @@ export function presenterSchema(
   version: Version,
   view: string | undefined,
   list: boolean,
-  root: string | undefined,
+  givenRoot: string | false | undefined,
 ): JsonSchema {
+  const root = rootKey(rootOf(declaration, version), list, givenRoot);
+  const cases = casesOf(declaration);
+  const ownRoots = cases.map((each) => rootKey(rootOf(each, version), false, givenRoot));
+  const rootsDiffer = !list && ownRoots.some((key) => key !== root);
   const $defs: Record<string, JsonSchema> = {};
   const refs = new Map<Declaration, Map<string | undefined, string>>();
-  if (!list && root === undefined) refs.set(declaration, new Map([[view, '#']]));
+  if (!list && root === undefined && !rootsDiffer) refs.set(declaration, new Map([[view, '#']]));
 
   function refTo(target: Declaration, its: string | undefined): JsonSchema {
     const known = refs.get(target) ?? new Map<string | undefined, string>();
@@ -32,7 +45,7 @@ export function presenterSchema(
       while (Object.hasOwn($defs, name)) name += '_';
       refs.set(target, known.set(its, `#/$defs/${name}`));
       setMember($defs, name, {});
-      setMember($defs, name, objectOf(target.members, its));
+      setMember($defs, name, rowOf(target, its));
     }
     return { $ref: known.get(its) };
   }
@@ -41,7 +54,7 @@ export function presenterSchema(
     const result: Properties = { properties: {}, required: [] };
     for (const member of visibleMembers(members, version, its)) {
       const { properties, required } = member.inline
-        ? propertiesOf(member.members ?? associated(member).members, member.members ? its : member.view)
+        ? inlined(member, its)
         : { properties: { [member.name]: valueOf(member, its) }, required: [member.name] };
       for (const [name, schema] of Object.entries(properties)) {
         if (Object.hasOwn(result.properties, name))
@@ -59,6 +72,29 @@ export function presenterSchema(
       if (!member.if && !member.optional) result.required.push(...required);
     }
     return result;
+  }
+
+  /** The fields of an inline `variants` are those of any case, and only the common ones are always there. */
+  function inlined(member: Member, its: string | undefined): Properties {
+    if (member.members) return propertiesOf(member.members, its);
+    const all = casesOf(associated(member)).map(({ members }) => propertiesOf(members, member.view));
+    const names = new Set(all.flatMap(({ properties }) => Object.keys(properties)));
+    const either = (name: string): JsonSchema => {
+      const anyOf = all.flatMap(({ properties }) =>
+        Object.hasOwn(properties, name) ? [properties[name]!] : [],
+      );
+      return anyOf.length > 1 ? { anyOf } : anyOf[0]!;
+    };
+    return {
+      properties: Object.fromEntries([...names].map((name) => [name, either(name)])),
+      required: all[0]!.required.filter((name) => all.every(({ required }) => required.includes(name))),
+    };
+  }
+
+  function rowOf(target: Declaration, its: string | undefined): JsonSchema {
+    if (!target.union) return objectOf(target.members, its);
+    const viewOf = (each: Declaration): string | undefined => (each.views.has(its ?? '') ? its : undefined);
+    return oneOfCases(target, version, its, (each) => refTo(each, viewOf(each)));
   }
 
   function valueOf(member: Member, its: string | undefined): JsonSchema {
@@ -83,9 +119,18 @@ export function presenterSchema(
     ...propertiesOf(members, its),
   });
 
-  if (!list && root === undefined) return withDefinitions(objectOf(declaration.members, view), $defs);
+  if (rootsDiffer) {
+    const rooted = (key: string | undefined, row: JsonSchema): JsonSchema =>
+      key === undefined ? row : { type: 'object', properties: { [key]: row }, required: [key] };
+    const options = cases.map((each, i) =>
+      rooted(ownRoots[i], refTo(each, each.views.has(view ?? '') ? view : undefined)),
+    );
+    return withDefinitions({ [new Set(ownRoots).size === cases.length ? 'oneOf' : 'anyOf']: options }, $defs);
+  }
+  if (!list && root === undefined) return withDefinitions(rowOf(declaration, view), $defs);
   const rows = list ? { type: 'array', items: refTo(declaration, view) } : refTo(declaration, view);
   if (root === undefined) return withDefinitions(rows, $defs);
-  const meta = list && declaration.meta ? { meta: objectOf(declaration.meta, view) } : {};
+  const metaFields = cases.find(({ meta }) => meta)?.meta;
+  const meta = list && metaFields ? { meta: objectOf(metaFields, view) } : {};
   return withDefinitions({ type: 'object', properties: { [root]: rows, ...meta }, required: [root] }, $defs);
 }

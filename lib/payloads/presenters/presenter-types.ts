@@ -81,6 +81,8 @@ type Key<Model> = keyof Model & string;
 type Rest<Options, Inner> =
   [block: PresenterBlock<Inner>] | [options: Options, block?: PresenterBlock<Inner>];
 
+type Older<Model> = (row: Model, options: PresentOptions) => { [K in keyof Model]?: unknown } | undefined;
+
 /** The functions of a presenter's block. */
 export interface PresenterDsl<Model> {
   /** Shows a value. A name that the model lacks needs a `source`. */
@@ -125,6 +127,11 @@ export interface PresenterDsl<Model> {
   };
   /** Fields that are added, or replaced, when one of these views is asked for. */
   view: (names: OneOrMany<string>, block: PresenterBlock<Model>) => void;
+  /** For every client older than `version`, replaces members of the row before any field is read. The row itself is not changed. */
+  downgrade: (
+    version: VersionLike,
+    ...rest: [give: Older<Model>] | [options: { description?: string }, give: Older<Model>]
+  ) => void;
   /** Wraps the result in a key: `name` for one row, and `plural` for a list. */
   root: (name: string, options?: VersionLimits & { plural?: string }) => void;
   /** Declares the fields of a list's `meta`. Without it, `meta` is shown as it is given. */

@@ -1,5 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { Closest } from '../../versions/version-order.js';
+import type { Closest, Earlier, Newest } from '../../versions/version-order.js';
+import type { UpgradeContext } from './request-shape.js';
 
 // What a map does to a value, done to its type. Paths are split at slashes, with `[]` as a step of its own.
 type Steps<Path> = Path extends `${infer A}[]${infer B}`
@@ -116,12 +117,57 @@ type WithEmbeds<T, Embeds> = [Embeds] extends [never]
     ? NonNullable<Rebuild<T, never, Extract<EmbedPuts<Embeds>, Put>>>
     : never;
 
-type EachOutput<Versions> = {
-  [V in keyof Versions]: Mapped<
-    WithEmbeds<Validated<Carried<Versions, V, 'schema'>>, Carried<Versions, V, 'embed'>>,
-    Carried<Versions, V, 'map'>
-  >;
+/** What one entry's own schema, embeds and map give. */
+type Own<Versions, V> = V extends unknown
+  ? Mapped<
+      WithEmbeds<Validated<Carried<Versions, V, 'schema'>>, Carried<Versions, V, 'embed'>>,
+      Carried<Versions, V, 'map'>
+    >
+  : never;
+
+type Stepping<Versions> = {
+  [V in keyof Versions]: 'renamed' | 'upgrade' extends infer K
+    ? K extends keyof Versions[V]
+      ? V
+      : never
+    : never;
 }[keyof Versions];
+type Renamed<T, Entry> = Entry extends { renamed: infer Map extends object } ? Mapped<T, Map> : T;
+type Upgraded<T, Entry> = Entry extends { upgrade: (...args: never[]) => infer Result }
+  ? [Exclude<Awaited<Result>, void | null>] extends [never]
+    ? T
+    : Exclude<Awaited<Result>, void | null>
+  : T;
+
+/**
+ * What the entries `Among` have become once the steps among them have run. An upgrade's result is not known while
+ * another upgrade is being typed, so with `Trust` it is taken to be its own entry's shape.
+ */
+type Arrived<Versions, Among, Trust, Last = Newest<Extract<Stepping<Versions>, Among>>> = [Last] extends [
+  never,
+]
+  ? Own<Versions, Among>
+  : | Own<Versions, Exclude<Among, Earlier<Among, Last>>>
+    | Stepped<Versions, Earlier<Among, Last>, Trust, Versions[Last & keyof Versions]>;
+type Stepped<Versions, Among, Trust, Entry> = [Among] extends [never]
+  ? never
+  : [Trust, 'upgrade'] extends [true, keyof Entry]
+    ? never
+    : Upgraded<Renamed<Arrived<Versions, Among, Trust>, Entry>, Entry>;
+
+type Given<Entries, V extends keyof Entries> = Align<
+  Renamed<Arrived<Entries, Earlier<keyof Entries, V>, true>, Entries[V]>
+>;
+
+/** Gives each `upgrade` the type of its argument. The inner mapping lets TypeScript read an entry before it types that function. */
+export type WithUpgrades<Entries, Value> = {
+  [V in keyof Entries]: { [K in keyof Entries[V]]: K extends 'upgrade' ? unknown : Entries[V][K] } & {
+    upgrade?(
+      value: NoInfer<[Value] extends [never] ? Given<Entries, V> : Value>,
+      about: UpgradeContext,
+    ): unknown;
+  };
+};
 
 type AllKeys<T> = T extends unknown ? keyof T : never;
 type Aligned<T, Keys extends PropertyKey> = T extends readonly unknown[]
@@ -130,5 +176,7 @@ type Aligned<T, Keys extends PropertyKey> = T extends readonly unknown[]
     ? Flat<T & { [K in Exclude<Keys, keyof T>]?: undefined }>
     : T;
 
+type Align<T> = Aligned<T, AllKeys<T>>;
+
 /** What any version gives. A key that only some versions have is optional. */
-export type OutputOf<Versions> = Aligned<EachOutput<Versions>, AllKeys<EachOutput<Versions>>>;
+export type OutputOf<Versions> = Align<Arrived<Versions, keyof Versions, false>>;

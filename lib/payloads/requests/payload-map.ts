@@ -84,15 +84,25 @@ export class PayloadMap {
     return place;
   }
 
-  /** The part of this map that stays inside one top-level key. */
-  within(key: string): PayloadMap {
-    const home = this.moves.all.find(({ from }) => from.length === 1 && from[0] === key)?.to ?? [key];
+  /** Where the value at a path of keys ends up. */
+  homeOf(path: MapPath): MapPath {
+    const [move] = this.moves.all
+      .filter(({ from }) => startsWith(path, from))
+      .sort((a, b) => b.from.length - a.from.length);
+    return move ? [...move.to, ...path.slice(move.from.length)] : path;
+  }
+
+  /** The part of this map that stays inside one value. */
+  within(path: MapPath): PayloadMap {
+    const home = this.homeOf(path);
     const moves = this.moves.all.filter(
-      ({ from, to }) => from.length > 1 && from[0] === key && startsWith(to, home),
+      ({ from, to }) => from.length > path.length && startsWith(from, path) && startsWith(to, home),
     );
     return new PayloadMap(
-      new Moves(moves.map(({ from, to }) => ({ from: from.slice(1), to: to.slice(home.length) }))),
-      this.unions.filter(({ at }) => at[0] === key).map((union) => ({ ...union, at: union.at.slice(1) })),
+      new Moves(moves.map(({ from, to }) => ({ from: from.slice(path.length), to: to.slice(home.length) }))),
+      this.unions
+        .filter(({ at }) => startsWith(at, path))
+        .map((union) => ({ ...union, at: union.at.slice(path.length) })),
     );
   }
 }

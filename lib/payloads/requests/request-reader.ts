@@ -1,7 +1,8 @@
+import type { Context } from 'koa';
 import { isTooDeep } from '../../errors/invalid-request.js';
 import type { Version } from '../../versions/version.js';
-import type { ProcessResult, VersionedRequest } from './define-request.js';
 import type { RequestShape } from './request-shape.js';
+import type { ProcessResult, VersionedRequest } from './request-types.js';
 import { TextInput } from './text-input.js';
 
 /** Reads one version's HTTP input by a request. Its JSON Schema is built only once some text has to be read by it. */
@@ -27,27 +28,28 @@ export class RequestReader {
     return this.text.declares(key) ?? this.shape.mayHave(key);
   }
 
-  process(input: unknown): Promise<ProcessResult<unknown>> {
-    return this.request.safeProcess(input, this.version);
+  process(input: unknown, ctx: Context): Promise<ProcessResult<unknown>> {
+    return this.request.safeProcess(input, this.version, { ctx });
   }
 
   /** A schema may read text in its own way, as by splitting at commas, so what was sent gets the first try. */
   async processText(
     sent: unknown,
+    ctx: Context,
     tidy = (value: unknown): unknown => value,
   ): Promise<ProcessResult<unknown>> {
-    const result = await this.process(sent);
+    const result = await this.process(sent, ctx);
     if (result.success || isTooDeep(sent)) return result;
     const fitted = this.text.fit(tidy(sent));
-    return fitted === sent ? result : this.process(fitted);
+    return fitted === sent ? result : this.process(fitted, ctx);
   }
 
   /** Parsers give `{}` or `''` for a body of no bytes, which a schema for an optional body must not be held to. */
-  async processEmpty(parsed: unknown): Promise<ProcessResult<unknown>> {
-    if (!this.shape.isOptional) return this.process(parsed);
-    const absent = await this.process(undefined);
+  async processEmpty(parsed: unknown, ctx: Context): Promise<ProcessResult<unknown>> {
+    if (!this.shape.isOptional) return this.process(parsed, ctx);
+    const absent = await this.process(undefined, ctx);
     if (absent.success && absent.data !== undefined) return absent;
-    const result = await this.process(parsed);
+    const result = await this.process(parsed, ctx);
     return result.success ? result : absent;
   }
 }

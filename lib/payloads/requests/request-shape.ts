@@ -1,7 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { Context } from 'koa';
 import { messageOf } from '../../errors/wording.js';
 import { isRecord, toList } from '../../values.js';
-import type { ParsedVersion } from '../../versions/version.js';
+import type { ParsedVersion, Version } from '../../versions/version.js';
 import { Definitions, orNull, schemasAt, withDefinitions, type JsonSchema } from '../json-schema.js';
 import {
   formatPlace,
@@ -14,9 +15,11 @@ import {
   type MapPath,
   type Place,
 } from '../map-path.js';
+import { idOf, type PayloadStep } from '../step.js';
 import { isSchema, type Faults } from './faults.js';
 import { inputSchemaOf } from './input-schema.js';
 import type { PayloadMap } from './payload-map.js';
+import type { VersionedRequest } from './request-types.js';
 import { withinSchema } from './sent-place.js';
 import { validate } from './validate.js';
 
@@ -30,11 +33,26 @@ export interface Embed {
   readonly optional: boolean;
   readonly nullable: boolean;
   readonly name: string;
+  readonly request: VersionedRequest;
   readonly shapeAt: ShapeAt;
 }
 
 /** Standard Schema has no way to reach a property, so it is asked for as Zod, Valibot and Yup would be asked. */
 const MEMBERS = ['shape', 'entries', 'fields'];
+
+/** What a later entry does to an older client's input. */
+export interface RequestStep extends PayloadStep {
+  readonly renamed: PayloadMap | undefined;
+  readonly upgrade: ((value: never, about: UpgradeContext) => unknown) | undefined;
+}
+
+/** The second argument of `upgrade`. */
+export interface UpgradeContext {
+  /** The client's. */
+  readonly version: Version;
+  /** The request, under a contract. */
+  readonly ctx: Context | undefined;
+}
 
 /** A request as one version knows it. */
 export class RequestShape {
@@ -42,10 +60,24 @@ export class RequestShape {
     readonly schema: StandardSchemaV1,
     readonly map: PayloadMap,
     readonly embeds: readonly Embed[],
+    /** Those of later entries, oldest first. */
+    readonly steps: readonly RequestStep[] = [],
   ) {}
 
-  /** Validates, then maps. The result means nothing once `faults` has any. */
-  async process(input: unknown, version: ParsedVersion, at: Place, faults: Faults): Promise<unknown> {
+  /** Equal for versions whose clients send the same, and mean the same by it. */
+  epoch(version: ParsedVersion): string {
+    const upgrades = this.steps.filter(({ upgrade }) => upgrade).length;
+    return `${idOf(this.schema)} ${upgrades} (${this.embeds.map(({ shapeAt }) => shapeAt(version).epoch(version)).join()})`;
+  }
+
+  /** Validates, maps, then takes the steps. The result means nothing once `faults` has any. */
+  async process(
+    input: unknown,
+    version: ParsedVersion,
+    at: Place,
+    faults: Faults,
+    ctx?: Context,
+  ): Promise<unknown> {
     const before = faults.count;
     // The embedded parts are taken out, so that this schema need not know of them.
     let own = input;
@@ -56,15 +88,26 @@ export class RequestShape {
     let value = result.issues ? own : result.value;
     for (const embed of this.embeds) {
       value = await replaceAt(withParents(value, input, embed.at), embed.at, (_, place) =>
-        processEmbed(embed, valueAt(input, place), version, [...at, ...place], faults),
+        processEmbed(embed, valueAt(input, place), version, [...at, ...place], faults, ctx),
       );
     }
-    return faults.count > before ? undefined : this.map.apply(value, input, at, faults);
+    if (faults.count > before) return undefined;
+    value = await this.map.apply(value, input, at, faults);
+    for (const { renamed, upgrade } of this.steps) {
+      if (renamed && faults.count === before) value = await renamed.apply(value, value, at, faults);
+      if (upgrade && faults.count === before && value != null)
+        value = (await upgrade(value as never, { version, ctx })) ?? value;
+    }
+    return value;
   }
 
   /** Where a place in the result was in the client's payload. */
   sourceOf(target: Place, version: ParsedVersion, input: unknown): Place {
-    const place = this.map.sourceOf(target, input);
+    const mapped = this.steps.reduceRight(
+      (later, { renamed }) => renamed?.sourceOf(later, undefined) ?? later,
+      target,
+    );
+    const place = this.map.sourceOf(mapped, input);
     for (const { at, list, shapeAt } of this.embeds) {
       // Every embed is resolved, so that a call at boot finds a property that this version lacks.
       const shape = shapeAt(version);
@@ -137,7 +180,22 @@ export class RequestShape {
   /** The shape of one top-level key. */
   property(key: string, version: ParsedVersion, name: string): RequestShape {
     const embedded = this.embeds.find(({ at, list }) => !list && formatPlace(at) === formatPlace([key]));
-    if (embedded) return embedded.shapeAt(version);
+    const upgraded = this.steps.find(({ upgrade }) => upgrade);
+    if (upgraded) {
+      throw new TypeError(
+        `${name} has an upgrade in version ${upgraded.version.label}, which cannot run on "${key}" alone. Give that part a request of its own.`,
+      );
+    }
+    let home = this.map.homeOf([key]);
+    const steps = this.steps.map((step) => {
+      const renamed = step.renamed?.within(home);
+      home = step.renamed?.homeOf(home) ?? home;
+      return { ...step, renamed };
+    });
+    if (embedded) {
+      const inner = embedded.shapeAt(version);
+      return new RequestShape(inner.schema, inner.map, inner.embeds, [...inner.steps, ...steps]);
+    }
     const schema = MEMBERS.map((members) => memberOf(Reflect.get(this.schema, members), key)).find(isSchema);
     if (!schema) {
       throw new TypeError(
@@ -147,7 +205,7 @@ export class RequestShape {
     const embeds = this.embeds
       .filter(({ at }) => at.length > 1 && at[0] === key)
       .map((embed) => ({ ...embed, at: embed.at.slice(1) }));
-    return new RequestShape(schema, this.map.within(key), embeds);
+    return new RequestShape(schema, this.map.within([key]), embeds, steps);
   }
 }
 
@@ -169,12 +227,14 @@ async function processEmbed(
   version: ParsedVersion,
   at: Place,
   faults: Faults,
+  ctx: Context | undefined,
 ): Promise<unknown> {
   if ((sent === undefined && embed.optional) || (sent === null && embed.nullable)) return sent;
   const shape = embed.shapeAt(version);
-  if (!embed.list) return shape.process(sent, version, at, faults);
+  if (!embed.list) return shape.process(sent, version, at, faults, ctx);
   if (!Array.isArray(sent)) return faults.add(at, 'Expected a list');
   const items: unknown[] = [];
-  for (const [i, item] of sent.entries()) items.push(await shape.process(item, version, [...at, i], faults));
+  for (const [i, item] of sent.entries())
+    items.push(await shape.process(item, version, [...at, i], faults, ctx));
   return items;
 }

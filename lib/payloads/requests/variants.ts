@@ -39,13 +39,7 @@ export interface Variants<To extends string | undefined = string | undefined> {
   select(value: unknown): Selection | Promise<Selection>;
 }
 
-/**
- * Maps a union, with a map for each of its cases. `to` moves the union itself.
- *
- * @example
- * map: { 'pets[]': variants({ by: 'type', cases: { dog: { bark: 'sound' }, cat: { meow: 'sound' } } }) }
- */
-export function variants<const To extends string | undefined = undefined>(
+export function mapVariants<const To extends string | undefined = undefined>(
   cases: ByDiscriminator | readonly BySchema[],
   options: { to?: To } = {},
 ): Variants<NoInfer<To>> {

@@ -1,0 +1,60 @@
+import { remember } from '../../values.js';
+import type { Version } from '../../versions/version.js';
+import { idOf, runsFor } from '../step.js';
+import {
+  associated,
+  casesOf,
+  isIn,
+  type Declaration,
+  type Downgrade,
+  type Member,
+  type Members,
+} from './presenter-members.js';
+
+/** Every member and downgrade that a presenter leads to, through blocks, cases and other presenters. */
+export function partsOfPresenter(
+  declaration: Declaration,
+  view: string | undefined,
+  counts: (member: Member, view: string | undefined) => boolean,
+): { members: Member[]; downgrades: Downgrade[] } {
+  const [members, downgrades] = [new Set<Member>(), new Set<Downgrade>()];
+  const seen = new Map<Members, Set<string | undefined>>();
+  function visit(block: Members, its: string | undefined): void {
+    const views = remember(seen, block, () => new Set<string | undefined>());
+    if (views.has(its)) return;
+    views.add(its);
+    for (const step of block.downgrades) downgrades.add(step);
+    for (const member of block.filter((each) => counts(each, its))) {
+      members.add(member);
+      if (member.members) visit(member.members, its);
+      else if (member.presenter)
+        for (const each of casesOf(associated(member))) visit(each.members, member.view);
+    }
+  }
+  for (const { members: own, meta } of casesOf(declaration))
+    for (const block of meta ? [own, meta] : [own]) visit(block, view);
+  return { members: [...members], downgrades: [...downgrades] };
+}
+
+export const inView = ({ views }: Member, view: string | undefined): boolean =>
+  !views || views.includes(view ?? '');
+
+/** Most versions change nothing in a given presenter, and its few limits tell that faster than its schema would. */
+export function epochsOf(declaration: Declaration): (version: Version, view?: string) => string {
+  const tests = new Map<string | undefined, ((version: Version) => boolean)[]>();
+  function testsFor(view: string | undefined): ((version: Version) => boolean)[] {
+    const { members, downgrades } = partsOfPresenter(declaration, view, inView);
+    const limited = [...members, ...casesOf(declaration).flatMap(({ roots }) => roots)].filter(
+      ({ since, until, before, versions }) => (since ?? until ?? before ?? versions) != null,
+    );
+    return [
+      ...limited.map((limits) => (version: Version) => isIn(version, limits)),
+      ...downgrades.map((step) => (version: Version) => runsFor(version, step)),
+    ];
+  }
+  return (version, view) =>
+    remember(tests, view, testsFor).reduce(
+      (epoch, test) => epoch + Number(test(version)),
+      `${idOf(declaration)} ${view} `,
+    );
+}

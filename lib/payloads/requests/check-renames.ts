@@ -1,0 +1,123 @@
+import { nearest } from '../../errors/wording.js';
+import { isRecord } from '../../values.js';
+import { formatPlace, ITEM, memberOf, type MapPath } from '../map-path.js';
+import { shapesOf } from '../schema-shapes.js';
+import { inputSchemaOf } from './input-schema.js';
+import type { PayloadMap } from './payload-map.js';
+import type { RequestEntry } from './request-history.js';
+import type { RequestShape } from './request-shape.js';
+import { partsOf } from './zod-parts.js';
+
+/** In an outline, a part whose keys are not known. */
+const OPEN = 'open';
+const MAX_DEPTH = 8;
+
+/** A value with every key that a schema names, and one item in each list. */
+function outlineOf(schemas: readonly unknown[], root: unknown, depth = 0): unknown {
+  const shapes = schemas.flatMap((schema) => shapesOf(schema, root));
+  const lists = shapes.filter(({ type }) => type === 'array');
+  const objects = shapes.filter(({ type }) => type === 'object');
+  const isOpen = objects.some(
+    ({ properties, additionalProperties }) => !properties || isRecord(additionalProperties),
+  );
+  if (
+    isOpen ||
+    depth > MAX_DEPTH ||
+    shapes.some(({ type }) => type === undefined) ||
+    (lists.length && objects.length)
+  )
+    return OPEN;
+  if (lists.length > 0)
+    return [
+      outlineOf(
+        lists.map(({ items }) => items),
+        root,
+        depth + 1,
+      ),
+    ];
+  if (objects.length === 0) return true;
+  const keys = new Set(objects.flatMap(({ properties }) => Object.keys(properties!)));
+  const inner = (key: string): unknown[] =>
+    objects.flatMap(({ properties }) => memberOf(properties, key) ?? []);
+  return Object.fromEntries([...keys].map((key) => [key, outlineOf(inner(key), root, depth + 1)]));
+}
+
+/** The outline of what a version's clients send, with its embeds left open. */
+export function sentOutline({ schema, embeds }: RequestShape): unknown {
+  let outline: unknown;
+  try {
+    outline = outlineOf([inputSchemaOf(schema)], inputSchemaOf(schema));
+  } catch {
+    return OPEN;
+  }
+  return embeds.reduce((value, { at }) => opened(value, at), outline);
+}
+
+function opened(outline: unknown, [step, ...rest]: MapPath): unknown {
+  if (step === undefined || outline === OPEN) return OPEN;
+  if (step === ITEM) return [opened(memberOf(outline, 0), rest)];
+  return { ...(isRecord(outline) && outline), [step]: opened(memberOf(outline, step), rest) };
+}
+
+/** Whether an outline has a path. It gives nothing when that is not known. */
+export function hasPath(outline: unknown, path: MapPath): boolean | undefined {
+  let value = outline;
+  for (const step of path) {
+    if (value === OPEN) return undefined;
+    value = memberOf(value, step === ITEM ? 0 : step);
+  }
+  return value !== undefined;
+}
+
+function mapped(outline: unknown, { moves, unions }: PayloadMap): unknown {
+  const value = unions.reduce((each, { at }) => opened(each, at), outline);
+  return moves.all.some(({ from }) => hasPath(value, from) === undefined) ? OPEN : moves.apply(value);
+}
+
+/** Only for Zod is it known that no transform makes keys of its own. */
+export const mayMakeKeys = ({ schema }: RequestShape): boolean =>
+  !('_zod' in schema) || partsOf(schema).parts.some(({ _zod }) => typeof _zod?.def.transform === 'function');
+
+/** A wrong `renamed` would deliver a stale key or drop a good one, with nothing to show for it. */
+export function checkRenames(name: string, entries: readonly RequestEntry[]): void {
+  if (!entries.some(({ step }) => step?.renamed)) return;
+  /** What each older entry's input has become so far. */
+  let older: { label: string; outline: unknown; isSure: boolean }[] = [];
+  for (const { version, shape, step } of entries.filter((entry) => entry.version.plain)) {
+    const own = mapped(sentOutline(shape), shape.map);
+    const isSure = !mayMakeKeys(shape);
+    for (const { from, to } of older.length > 0 ? (step?.renamed?.moves.all ?? []) : []) {
+      const fail = (problem: string): never => {
+        throw new TypeError(
+          `${name}, version ${version.label}: It renames '${formatPlace(from)}' to '${formatPlace(to)}', but ${problem}`,
+        );
+      };
+      const goesOn = step!.renamed!.moves.all.some((other) => formatPlace(other.from) === formatPlace(to));
+      const ahead = older.find(
+        ({ outline }) => hasPath(outline, from) === false && hasPath(outline, to) && to.length > 0,
+      );
+      if (ahead && !goesOn)
+        fail(
+          `the input of version ${ahead.label} already has the new name, and would lose it. Write { old: 'new' }, and leave it out of that version's map.`,
+        );
+      if (older.every(({ outline }) => hasPath(outline, from) === false)) {
+        const { outline, label } = older.at(-1)!;
+        const meant =
+          from.length === 1 && isRecord(outline) && nearest(String(from[0]), Object.keys(outline));
+        if (meant || older.every((each) => each.isSure))
+          fail(
+            `no older input has that path. ${meant ? `Did you mean '${meant}'?` : `Name it as it stands after the map of version ${label}.`}`,
+          );
+      }
+      if (isSure && !step!.upgrade && hasPath(own, from) && from.length > 0 && hasPath(own, to) === false)
+        fail('its own clients still send the old name. Give this version a schema with the new one.');
+    }
+    const after = (outline: unknown): unknown => (step?.renamed ? mapped(outline, step.renamed) : outline);
+    older = [
+      ...older.map((each) => ({ ...each, outline: after(each.outline) })),
+      { label: version.label, outline: own, isSure },
+    ];
+    // An upgrade gives its own entry's shape, so that shape speaks for the older ones.
+    if (step?.upgrade) older = older.slice(-1);
+  }
+}

@@ -1,0 +1,151 @@
+import { checkOptions, FLAG, FUNCTION, RECORD, TEXT, type Rules } from '../../errors/check-options.js';
+import { Source } from '../../errors/source.js';
+import { messageOf, show } from '../../errors/wording.js';
+import { isRecord, remember } from '../../values.js';
+import { compareVersions, toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
+import { ITEM, parseMapPath } from '../map-path.js';
+import { runsFor, stepVersion } from '../step.js';
+import { checkRenames } from './check-renames.js';
+import { isSchema } from './faults.js';
+import { PayloadMap } from './payload-map.js';
+import { RequestShape, type Embed, type RequestStep, type ShapeAt } from './request-shape.js';
+import type { EmbedOptions, RequestVersion, VersionedRequest } from './request-types.js';
+
+export const SHAPE_AT = Symbol.for('koa-versioned-routes.shapeAt');
+export const HISTORY = Symbol.for('koa-versioned-routes.history');
+
+const shapeAtOf = (request: unknown): ShapeAt | undefined =>
+  (request as { [SHAPE_AT]?: ShapeAt } | undefined)?.[SHAPE_AT];
+
+/** A request as one version knows it. */
+export const shapeOf = (request: VersionedRequest, version: VersionLike): RequestShape =>
+  shapeAtOf(request)!(toVersion(version));
+
+/** A request's entries. For a `property()`, they are those of the whole request. */
+export const historyOf = (request: VersionedRequest): RequestHistory =>
+  Reflect.get(request, HISTORY) as RequestHistory;
+
+const VERSION_RULES: Rules<RequestVersion> = {
+  schema: ['a Standard Schema, such as one from Zod', isSchema],
+  map: RECORD,
+  embed: RECORD,
+  renamed: RECORD,
+  upgrade: FUNCTION,
+  description: TEXT,
+};
+
+export interface RequestEntry {
+  readonly version: ParsedVersion;
+  readonly given: RequestVersion;
+  /** With what it carries forward, and with no steps. */
+  readonly shape: RequestShape;
+  readonly step: RequestStep | undefined;
+}
+
+/** The entries of one request, oldest first. */
+export class RequestHistory {
+  readonly entries: RequestEntry[] = [];
+  readonly #shapes = new WeakMap<ParsedVersion, RequestShape>();
+  #isChecked = false;
+
+  constructor(
+    readonly name: string,
+    versions: Readonly<Record<string, RequestVersion>>,
+    readonly place: Source,
+  ) {
+    const sorted = Object.entries(versions).map(([label, given]) => ({ version: toVersion(label), given }));
+    for (const { version, given } of sorted.sort((a, b) => compareVersions(a.version, b.version))) {
+      try {
+        if (this.entries.at(-1)?.version.is(version))
+          throw new TypeError('It is given twice. Merge the two.');
+        checkOptions('It', given, VERSION_RULES);
+        const previous = this.entries.findLast((entry) => entry.version.plain);
+        this.entries.push({
+          version,
+          given,
+          shape: toShape(given, previous?.shape),
+          step: this.#toStep(version, given),
+        });
+      } catch (cause) {
+        throw new TypeError(`${name}, version ${version.label}: ${messageOf(cause)}`, { cause });
+      }
+    }
+  }
+
+  /** The closest entry at or before a version, or else the first. */
+  entryAt(wanted: ParsedVersion): RequestEntry {
+    return this.entries.findLast(({ version }) => wanted.atLeast(version)) ?? this.entries[0]!;
+  }
+
+  readonly shapeAt: ShapeAt = (version) => this.#shapes.get(version) ?? this.#addShape(version);
+
+  #addShape(version: ParsedVersion): RequestShape {
+    // Not at definition, when a recursive schema may still name something that does not exist yet.
+    if (!this.#isChecked) this.place.blame(() => checkRenames(this.name, this.entries));
+    this.#isChecked = true;
+    const own = this.entryAt(version);
+    const steps = this.entries.flatMap(({ step }) => {
+      if (!step || !runsFor(version, step)) return [];
+      // A client from before the first entry is held to that entry's schema, so it already sends the new names.
+      return step === own.step ? { ...step, renamed: undefined } : step;
+    });
+    const { schema, map, embeds } = own.shape;
+    return remember(this.#shapes, version, () =>
+      steps.length ? new RequestShape(schema, map, embeds, steps) : own.shape,
+    );
+  }
+
+  #toStep(
+    version: ParsedVersion,
+    { renamed, upgrade, description }: RequestVersion,
+  ): RequestStep | undefined {
+    if (!renamed && !upgrade) {
+      if (description == null) return undefined;
+      throw new TypeError(
+        'Its description is for "renamed" or "upgrade", and it has neither. Add one, or describe a change().',
+      );
+    }
+    return {
+      version: stepVersion(version),
+      description,
+      owner: this.name,
+      place: this.place,
+      renamed: renamed ? PayloadMap.compile(renamed) : undefined,
+      upgrade: upgrade as RequestStep['upgrade'],
+    };
+  }
+}
+
+function toShape(given: RequestVersion, previous: RequestShape | undefined): RequestShape {
+  const { schema = previous?.schema, map, embed } = given;
+  if (!schema) throw new TypeError('It is the first, so it needs a schema.');
+  const embeds = embed
+    ? Object.entries(embed).map(([path, value]) => toEmbed(path, value))
+    : (previous?.embeds ?? []);
+  return new RequestShape(schema, map || !previous ? PayloadMap.compile(map ?? {}) : previous.map, embeds);
+}
+
+function toEmbed(text: string, value: VersionedRequest | EmbedOptions): Embed {
+  const path = parseMapPath(text);
+  const list = path.at(-1) === ITEM;
+  const at = list ? path.slice(0, -1) : path;
+  const options =
+    isRecord(value) && 'request' in value ? (value as EmbedOptions) : { request: value as VersionedRequest };
+  const shapeAt = shapeAtOf(options.request);
+  if (!shapeAt || typeof at.at(-1) !== 'string')
+    throw new TypeError(`The embed ${show(text)} needs a key, and a request from defineRequest().`);
+  const { request, optional, nullable } = checkOptions<EmbedOptions>(`The embed ${show(text)}`, options, {
+    request: RECORD,
+    optional: FLAG,
+    nullable: FLAG,
+  });
+  return {
+    at,
+    list,
+    shapeAt,
+    request,
+    name: request.name,
+    optional: optional ?? false,
+    nullable: nullable ?? false,
+  };
+}

@@ -1,0 +1,33 @@
+import type { Source } from '../errors/source.js';
+import { toVersion, type ParsedVersion, type VersionLike } from '../versions/version.js';
+
+/** One point in a payload's history. It runs for every client that is older than its version. */
+export interface PayloadStep {
+  readonly version: ParsedVersion;
+  readonly description: string | undefined;
+  /** The name of its request or presenter. */
+  readonly owner: string;
+  readonly place: Source;
+}
+
+export const runsFor = (
+  client: { atLeast(other: VersionLike): boolean },
+  { version }: PayloadStep,
+): boolean => !client.atLeast(version);
+
+export function stepVersion(like: VersionLike): ParsedVersion {
+  const version = toVersion(like);
+  if (version.plain) return version;
+  throw new TypeError(
+    `Nothing cascades out of ${version.label}, so it cannot have a step. Give the step a numbered or dated version.`,
+  );
+}
+
+const ids = new WeakMap<object, number>();
+let lastId = 0;
+
+/** A number that stands for an object, in an epoch. */
+export function idOf(value: object): number {
+  if (!ids.has(value)) ids.set(value, ++lastId);
+  return ids.get(value)!;
+}

@@ -1,0 +1,82 @@
+import type { Contract } from '../payloads/contract.js';
+import { formatPlace } from '../payloads/map-path.js';
+import { declarationOf, isIn } from '../payloads/presenters/presenter-members.js';
+import { inView, partsOfPresenter } from '../payloads/presenters/presenter-parts.js';
+import { shapeOf } from '../payloads/requests/request-history.js';
+import type { RequestShape } from '../payloads/requests/request-shape.js';
+import { runsFor } from '../payloads/step.js';
+import type { ParsedVersion } from '../versions/version.js';
+
+/** A step that a version's clients go through. */
+export interface StepSnapshot {
+  readonly payload: string;
+  readonly version: string;
+  readonly description?: string;
+  readonly renamed?: Readonly<Record<string, string>>;
+  readonly converts?: 'request' | 'response';
+}
+
+/** The steps that stand between a version and the app, in a contract's payloads and all that they lead to. */
+export function stepsOf(
+  { request, query, response, responses, view }: Contract,
+  version: ParsedVersion,
+): StepSnapshot[] {
+  const shapes = (shape: RequestShape): RequestShape[] => [
+    shape,
+    ...shape.embeds.flatMap(({ shapeAt }) => shapes(shapeAt(version))),
+  ];
+  const upgrades = [request, query]
+    .flatMap((each) => (each ? shapes(shapeOf(each, version)) : []))
+    .flatMap(({ steps }) => steps);
+  const shown = [
+    { presenter: response, its: view },
+    ...Object.values(responses ?? {}).map((presenter) => ({ presenter, its: null })),
+  ];
+  const downgrades = shown.flatMap(({ presenter, its }) => {
+    const declaration = declarationOf(presenter);
+    const parts =
+      declaration &&
+      partsOfPresenter(
+        declaration,
+        its ?? undefined,
+        (member, inner) => isIn(version, member) && inView(member, inner),
+      );
+    return parts?.downgrades.filter((step) => runsFor(version, step)) ?? [];
+  });
+  return [
+    ...[...new Set(upgrades)].map(({ owner, version: at, description, renamed, upgrade }): StepSnapshot => ({
+      payload: owner,
+      version: at.label,
+      description,
+      renamed:
+        renamed &&
+        Object.fromEntries(renamed.moves.all.map(({ from, to }) => [formatPlace(from), formatPlace(to)])),
+      converts: upgrade && 'request',
+    })),
+    ...[...new Set(downgrades)].map(({ owner, version: at, description }): StepSnapshot => ({
+      payload: owner,
+      version: at.label,
+      description,
+      converts: 'response',
+    })),
+  ];
+}
+
+/** A step in its author's words, or else in ours. */
+export function describeStep({
+  payload,
+  version,
+  description,
+  renamed = {},
+  converts,
+}: StepSnapshot): string {
+  const renames = Object.entries(renamed).map(
+    ([from, to]) => `In ${payload}, "${from}" is renamed to "${to}".`,
+  );
+  return (
+    description ??
+    [...renames, ...(converts ? [`The values of ${payload} differ from version ${version} on.`] : [])].join(
+      ' ',
+    )
+  );
+}
