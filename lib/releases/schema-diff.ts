@@ -7,7 +7,11 @@ import { remember, toList } from '../values.js';
 export interface SchemaDifference {
   /** Such as `author/name` or `tags[]`. It is empty for the whole value. */
   readonly path: string;
+  /** `changed` may be harmless, and we cannot tell. */
+  readonly verdict: 'breaking' | 'changed' | 'additive';
   readonly breaking: boolean;
+  /** Set when the property at the path is gone or new. */
+  readonly event?: 'removed' | 'added';
   readonly what: string;
   readonly advice?: string;
 }
@@ -18,11 +22,12 @@ const RULES = ['format', 'pattern', 'x-pattern', 'multipleOf', 'uniqueItems', 'p
 
 const breaks = (what: string, advice: string): SchemaDifference => ({
   path: '',
+  verdict: 'breaking',
   breaking: true,
   what,
   advice,
 });
-const adds = (what: string): SchemaDifference => ({ path: '', breaking: false, what });
+const adds = (what: string): SchemaDifference => ({ path: '', verdict: 'additive', breaking: false, what });
 const under = (step: string, differences: readonly SchemaDifference[]): SchemaDifference[] =>
   differences.map((each) => ({
     ...each,
@@ -137,11 +142,19 @@ export class SchemaDiff {
       );
       if (!is.has(name))
         return under(name, [
-          input ? breaks('is no longer taken', 'Stop sending it.') : breaks('is removed', 'Stop reading it.'),
+          {
+            ...(input
+              ? breaks('is no longer taken', 'Stop sending it.')
+              : breaks('is removed', 'Stop reading it.')),
+            event: 'removed',
+          },
         ]);
       if (!was.has(name))
         return under(name, [
-          input && isRequired ? breaks('is new and required', 'Send it.') : adds('is new'),
+          {
+            ...(input && isRequired ? breaks('is new and required', 'Send it.') : adds('is new')),
+            event: 'added',
+          },
         ]);
       const found = [...this.compare(was.get(name), is.get(name))];
       if (isRequired && !wasRequired)
