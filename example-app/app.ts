@@ -1,7 +1,7 @@
 import cors from '@koa/cors';
 import etag from '@koa/etag';
 import type { Knex } from 'knex';
-import Koa, { type Middleware } from 'koa';
+import Koa, { type Context, type Middleware } from 'koa';
 import { ApiError, problemDetails } from 'koa-versioned-routes';
 import { apiDocs } from 'koa-versioned-routes/openapi';
 import {
@@ -29,6 +29,9 @@ const notFound: Middleware = async (ctx, next) => {
     throw new ApiError(404, 'There is no such route. See /docs.');
 };
 
+// A 410 is a client that a brownout, a sunset or a removal turned away, and who still has to move.
+const isServedOrGone = ({ status }: Context): boolean => (status >= 200 && status < 300) || status === 410;
+
 /** The app, and a function that writes its pending counts. */
 export async function createApp(
   db: Knex,
@@ -55,7 +58,7 @@ export async function createApp(
   app.use(identify);
   app.use(limitRequests);
   app.use(refuseBadCredentials);
-  app.use(countRequests(usage, (ctx) => versionUsageKey(ctx, clientOf(ctx))));
+  app.use(countRequests(usage, (ctx) => versionUsageKey(ctx, clientOf(ctx)), { when: isServedOrGone }));
   app.use(
     countRequests(
       billing,

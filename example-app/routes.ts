@@ -4,6 +4,8 @@ import { limitLogins } from './middleware/rate-limits.js';
 
 const controllers = new URL('./controllers', import.meta.url);
 const openapi = { title: 'Blog API', securitySchemes, security };
+// An hour's rehearsal of version 1's sunset. It lies in the past, so that the demo always answers.
+const brownouts = [{ from: '2026-06-01T09:00:00Z', to: '2026-06-01T10:00:00Z' }];
 const id = /\d{1,9}/;
 
 export default draw({ controllers, openapi, apiOnly: true }, (dsl) => {
@@ -25,7 +27,13 @@ export default draw({ controllers, openapi, apiOnly: true }, (dsl) => {
       // `afterSunset: 'serve'` keeps the demo working. Without it, version 1 would answer 410 from its sunset on.
       version(
         1,
-        { deprecated: '2026-01-01', sunset: '2028-01-01', afterSunset: 'serve', link: '/docs?version=2' },
+        {
+          deprecated: '2026-01-01',
+          sunset: '2028-01-01',
+          brownouts,
+          afterSunset: 'serve',
+          link: '/docs?version=2',
+        },
         () => {
           cache({ as: 'posts' }, () => resources('posts', { only: ['index', 'show'] }));
           resources('users', { controller: 'authors', only: ['index', 'show'] });

@@ -36,7 +36,7 @@ export interface DrawOptions {
   renderError?: RenderError;
   /** What OpenAPI needs that the routes cannot tell, such as security schemes. */
   openapi?: OpenApiOptions;
-  /** The clock that sunsets are compared with. */
+  /** The clock that sunsets, brownouts and deprecations are compared with. */
   now?: () => Date;
 }
 

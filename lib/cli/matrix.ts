@@ -2,7 +2,7 @@ import type { Engine } from '../route-set/engine.js';
 import type { Api } from '../table/api.js';
 import { servedRow, type RouteRow } from '../table/rows.js';
 import type { ServedRoute, VersionTable } from '../table/tables.js';
-import { isEnding, isRetired } from '../versions/lifecycle.js';
+import { isBrownedOut, isEnding, isRetired } from '../versions/lifecycle.js';
 import { formatTable, type Style, type Terminal } from './terminal.js';
 
 /** One route across the versions of its API. */
@@ -44,6 +44,7 @@ function cellOf(engine: Engine, { api, version }: VersionTable, { route, removed
   if (removed) return 'removed';
   const lifecycles = [api.declared(version).lifecycle, route.around.lifecycle];
   if (lifecycles.some((lifecycle) => isRetired(lifecycle, engine.drawn.settings.now))) return 'retired';
+  if (lifecycles.some((lifecycle) => isBrownedOut(lifecycle, engine.drawn.settings.now))) return 'brownout';
   const action = engine.findAction(route, version);
   const code =
     route.target.kind === 'action' && !action ? 'missing' : ((action ?? route).version?.segment ?? 'shared');
@@ -55,7 +56,7 @@ export function formatMatrix(terminal: Terminal, api: Api, rows: readonly Matrix
   const styleIn =
     (own: string) =>
     (cell: string): Style | undefined => {
-      if (/^(?:removed|retired|missing)$/.test(cell)) return 'red';
+      if (/^(?:removed|retired|brownout|missing)$/.test(cell)) return 'red';
       return cell.endsWith(' deprecated') ? 'yellow' : cell === own ? 'green' : 'dim';
     };
   const columns = [

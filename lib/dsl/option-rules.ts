@@ -96,6 +96,7 @@ export const RESOURCE_RULES: Rules<ResourceOptions> = {
 
 export const API_RULES: Rules<ApiOptions> = {
   namespace: TEXT,
+  reportVersions: FLAG,
   vendorString: token("the vendor's name alone, such as 'acme'", /^(?!vnd\.)[\w.-]+$/i),
   defaultVersion: ANYTHING,
   aliases: RECORD,

@@ -179,6 +179,8 @@ export interface ApiOptions extends ScopeOptions, NegotiationOptions {
   namespace?: string;
   /** The events that it sends, by name. See `routes.webhook`. */
   webhooks?: Readonly<Record<string, WebhookOptions>>;
+  /** Lists the plain versions on every answer, in `Api-Supported-Versions` and `Api-Deprecated-Versions`. */
+  reportVersions?: boolean;
   /** `false` stops versions from serving the routes of older ones. */
   cascade?: boolean;
 }

@@ -7,9 +7,10 @@ import { hasAt, normalizeRequestPath } from '../paths/path-syntax.js';
 import type { Api } from '../table/api.js';
 import type { Split } from '../table/version-segment.js';
 import { isThenable } from '../values.js';
-import { isEnding, isRetired } from '../versions/lifecycle.js';
+import { isBrownedOut, isEnding, isRetired } from '../versions/lifecycle.js';
 import { compareVersions, type ParsedVersion } from '../versions/version.js';
 import { isPreflight, type Outcome, type Section } from './outcome.js';
+import { brownoutRefusal } from './refusals.js';
 import type { Found, RouteFinder } from './route-finder.js';
 
 /** Decides what one API does with a request. */
@@ -75,11 +76,12 @@ export class ApiSection implements Section {
       if (isServed) return this.#redirect(ctx, rest, version);
       if (claim) return this.#refuse(ctx, rest, undefined, () => this.negotiator.unsupported(claim));
     }
-    const isGone = this.negotiator.isRetired(version);
+    const { lifecycle } = this.api.declared(version);
+    const gone = lifecycle && this.#whyGone(version, found);
     const negotiated = { section: this, choice, rest };
-    if (isServed && !isGone) return { kind: 'route', negotiated, found };
+    if (isServed && !gone) return { kind: 'route', negotiated, found };
     if (isPreflight(ctx)) return undefined;
-    if (isGone) return this.#refuse(ctx, rest, choice, () => this.negotiator.retired(version));
+    if (gone) return this.#refuse(ctx, rest, choice, gone, found);
 
     const removed = found?.endpoint.served.removed;
     if (removed) {
@@ -88,12 +90,31 @@ export class ApiSection implements Section {
         kind: 'refusal',
         negotiated,
         error: this.#absent(ctx, path, removed.status, 'route_removed', problem),
+        matched: found.endpoint,
       };
     }
     if (!this.#knows(ctx, path)) return undefined;
     const problem = `Version ${version.label} does not have this route.`;
     const error = (): ApiError => this.#absent(ctx, path, 404, 'route_not_in_version', problem);
     return { kind: 'miss', negotiated, allowed: this.finders.get(version)!.allowed(ctx, path), error };
+  }
+
+  /** Why a version does not answer now, if it does not. A sunset that has passed goes before a brownout. */
+  #whyGone(version: ParsedVersion, found: Found | undefined): Refusal | undefined {
+    const { api, negotiator } = this;
+    const { lifecycle } = api.declared(version);
+    if (isRetired(lifecycle, negotiator.now)) return () => negotiator.retired(version);
+    if (!lifecycle?.brownouts) return undefined;
+    const at = negotiator.now();
+    const now = (): Date => at;
+    const route = found?.endpoint.layer && found.endpoint.served.route.around.lifecycle;
+    if (!isBrownedOut(lifecycle, now) || isRetired(route, now)) return undefined;
+    const others = (): string[] =>
+      negotiator
+        .supported()
+        .filter((other) => !isBrownedOut(api.declared(other).lifecycle, now))
+        .map(String);
+    return () => brownoutRefusal(`Version ${version.label}`, [lifecycle, route], at, others)!;
   }
 
   /** A preflight cannot carry the headers that name a version, so it gets the default one. */
@@ -118,11 +139,18 @@ export class ApiSection implements Section {
   }
 
   /** Refuses at once what is surely meant for this API. With a method that no version has, the app may know better. */
-  #refuse(ctx: Context, rest: string, choice: Choice | undefined, error: Refusal): Outcome | undefined {
+  #refuse(
+    ctx: Context,
+    rest: string,
+    choice: Choice | undefined,
+    error: Refusal,
+    own?: Found,
+  ): Outcome | undefined {
     const path = normalizeRequestPath(rest);
     const negotiated = { section: this, choice, rest };
-    if (this.#newestFirst.some((finder) => finder.find(ctx, ctx.method, path)))
-      return { kind: 'refusal', negotiated, error: error() };
+    let found = own;
+    for (const finder of this.#newestFirst) found ??= finder.find(ctx, ctx.method, path);
+    if (found) return { kind: 'refusal', negotiated, error: error(), matched: choice && found.endpoint };
     return this.#knows(ctx, path) ? { kind: 'miss', negotiated, allowed: [], error } : undefined;
   }
 

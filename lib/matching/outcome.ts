@@ -4,7 +4,7 @@ import type { Choice, Negotiator } from '../negotiation/negotiator.js';
 import type { Api } from '../table/api.js';
 import type { ParsedVersion } from '../versions/version.js';
 
-import type { Found } from './route-finder.js';
+import type { Endpoint, Found } from './route-finder.js';
 
 /** What was decided about a request to an API, whatever the answer. */
 export interface Negotiated {
@@ -23,7 +23,8 @@ export interface Negotiated {
 export type Outcome = { readonly negotiated: Negotiated | undefined } & (
   | { readonly kind: 'route'; readonly found: Found }
   | { readonly kind: 'redirect'; readonly status: number; readonly path: string }
-  | { readonly kind: 'refusal'; readonly error: ApiError }
+  /** `matched` is the route that the request was turned away from. */
+  | { readonly kind: 'refusal'; readonly error: ApiError; readonly matched?: Endpoint }
   /** The path is known, but the request goes on. It is answered only if nothing else does. */
   | { readonly kind: 'miss'; readonly allowed: readonly string[]; readonly error?: () => ApiError }
 );

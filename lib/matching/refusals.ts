@@ -1,8 +1,9 @@
 import { ApiError } from '../errors/api-error.js';
 import { listOf } from '../errors/wording.js';
-import { dayOf, isRetired } from '../versions/lifecycle.js';
+import { brownoutEnd, timeOf } from '../versions/brownouts.js';
+import { dayOf, isRetired, type Lifecycle } from '../versions/lifecycle.js';
 import type { Miss } from './outcome.js';
-import type { Found } from './route-finder.js';
+import type { Endpoint, Found } from './route-finder.js';
 
 /** Why a route that matched does not run, if it does not. */
 export function routeRefusal({ endpoint, params }: Found, now: () => Date): ApiError | undefined {
@@ -12,12 +13,38 @@ export function routeRefusal({ endpoint, params }: Found, now: () => Date): ApiE
       code: 'route_retired',
     });
   }
+  const brownout =
+    lifecycle?.brownouts && brownoutRefusal('This route', [lifecycle, versionLifecycle(endpoint)], now());
+  if (brownout) return brownout;
   if (params) return undefined;
   return new ApiError(
     400,
     'The path has a percent sign that is not a UTF-8 escape. Write a literal % as %25.',
     { code: 'malformed_path' },
   );
+}
+
+const versionLifecycle = ({ table: { api, version } }: Endpoint): Lifecycle | undefined =>
+  version && api?.declared(version).lifecycle;
+
+/** The answer during a brownout. A route's windows and its version's may run into each other, so it takes both. */
+export function brownoutRefusal(
+  subject: string,
+  lifecycles: readonly (Lifecycle | undefined)[],
+  at: Date,
+  supportedVersions?: () => string[],
+): ApiError | undefined {
+  const end = brownoutEnd(
+    lifecycles.flatMap((lifecycle) => lifecycle?.brownouts ?? []),
+    at,
+  );
+  if (!end) return undefined;
+  const seconds = Math.ceil((end.getTime() - at.getTime()) / 1000);
+  return new ApiError(410, `${subject} is switched off until ${timeOf(end)}, to rehearse its retirement.`, {
+    code: 'brownout',
+    ...(supportedVersions && { supportedVersions: supportedVersions() }),
+    headers: { 'Retry-After': String(seconds), 'Cache-Control': 'no-store' },
+  });
 }
 
 /** The answer to a request that only missed. It has no error when it is a plain OPTIONS request. */

@@ -2,7 +2,7 @@ import type { Context } from 'koa';
 import { Negotiator } from '../negotiation/negotiator.js';
 import { isVersioned, type Table } from '../table/tables.js';
 import { ApiSection } from './api-section.js';
-import type { Miss, Outcome, Section } from './outcome.js';
+import type { Miss, Negotiated, Outcome, Section } from './outcome.js';
 import { PlainSection } from './plain-section.js';
 import { RouteFinder, type LayerOf } from './route-finder.js';
 
@@ -15,6 +15,7 @@ export interface Search {
 /** The APIs and the runs of unversioned routes, which are tried in the order of the routes file. */
 export class Sections {
   readonly #sections: Section[] = [];
+  readonly #failures = new WeakMap<Context, Negotiated>();
 
   constructor(tables: readonly Table[], layerOf: LayerOf, formats: readonly string[], now: () => Date) {
     for (const table of tables) {
@@ -31,18 +32,35 @@ export class Sections {
   /** It gives a promise only when it has to wait for `pinnedVersion`, or something threw. */
   search(ctx: Context, from = 0, misses?: Miss[]): Search | Promise<Search> {
     const sections = this.#sections;
+    let i = from;
     try {
       const path = pathOf(ctx);
-      for (let i = from; path !== undefined && i < sections.length; i++) {
+      for (; path !== undefined && i < sections.length; i++) {
         const outcome = sections[i]!.resolve(ctx, path);
         if (outcome === undefined) continue;
-        if (outcome instanceof Promise) return outcome.then((late) => this.#goOn(ctx, i, misses, late));
+        if (outcome instanceof Promise)
+          return outcome.then(
+            (late) => this.#goOn(ctx, i, misses, late),
+            (error: unknown) => this.#fail(ctx, i, error),
+          );
         return this.#goOn(ctx, i, misses, outcome);
       }
     } catch (error) {
-      return Promise.reject(error as Error);
+      return this.#fail(ctx, i, error);
     }
     return { outcome: undefined, misses };
+  }
+
+  /** The API in which a search threw, if it reports its versions, since it does so on that answer too. */
+  failedIn(ctx: Context): Negotiated | undefined {
+    return this.#failures.get(ctx);
+  }
+
+  #fail(ctx: Context, at: number, error: unknown): Promise<never> {
+    const section = this.#sections[at];
+    if (section instanceof ApiSection && section.api.options.reportVersions)
+      this.#failures.set(ctx, { section, choice: undefined, rest: '' });
+    return Promise.reject(error as Error);
   }
 
   #goOn(

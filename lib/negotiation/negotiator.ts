@@ -2,7 +2,7 @@ import type { Context } from 'koa';
 import { ApiError } from '../errors/api-error.js';
 import { listOf } from '../errors/wording.js';
 import type { Api } from '../table/api.js';
-import { dayOf, isRetired } from '../versions/lifecycle.js';
+import { dayOf, isBrownedOut, isRetired } from '../versions/lifecycle.js';
 import type { ParsedVersion, VersionLike } from '../versions/version.js';
 import { AcceptReader, type Offer, type Reading } from './accept-reader.js';
 import { agree, quote, toClaim, type Claim, type Strategy } from './claim.js';
@@ -116,7 +116,14 @@ export class Negotiator {
   #bestOffer({ versioned, plain }: Reading): Offer {
     const first = versioned[0] ?? plain;
     if (versioned.length < 2) return first;
-    return versioned.find(({ claim }) => claim?.version && !this.isRetired(claim.version)) ?? first;
+    let brownedOut: Offer | undefined;
+    for (const offer of versioned) {
+      const version = offer.claim?.version;
+      if (!version || this.isRetired(version)) continue;
+      if (!isBrownedOut(this.api.declared(version).lifecycle, this.now)) return offer;
+      brownedOut ??= offer;
+    }
+    return brownedOut ?? first;
   }
 
   /** What the parts of a request say the version is, or a refusal if two of them differ. */

@@ -3,7 +3,7 @@ import { hasAnswered } from '../controllers/callbacks.js';
 import { JSON_TYPE } from '../controllers/run-action.js';
 import type { Miss, Negotiated, Outcome } from '../matching/outcome.js';
 import { routeRefusal, settleMisses } from '../matching/refusals.js';
-import type { Found } from '../matching/route-finder.js';
+import type { Endpoint, Found } from '../matching/route-finder.js';
 import type { Search, Sections } from '../matching/sections.js';
 import { isThenable } from '../values.js';
 import { requireRevalidation } from './caching.js';
@@ -11,6 +11,7 @@ import { Exit, setVary } from './exit.js';
 import { localPath, mountPrefix, rawQuery } from './locations.js';
 import type { RenderError } from './problems.js';
 import { sendRedirect } from './redirect-responder.js';
+import { routerPathOf } from './routers.js';
 import { runStack } from './run-stack.js';
 
 export interface AnswerSettings {
@@ -25,7 +26,7 @@ export function answer(ctx: Context, next: Next, sections: Sections, settings: A
   if (!(search instanceof Promise)) return carryOut(ctx, next, search, settings);
   return search.then(
     (found) => carryOut(ctx, next, found, settings),
-    (error: unknown) => new Exit(ctx).fail(error, settings.renderError),
+    (error: unknown) => new Exit(ctx, sections.failedIn(ctx)).fail(error, settings.renderError),
   );
 }
 
@@ -35,10 +36,22 @@ function carryOut(ctx: Context, next: Next, { outcome, misses }: Search, setting
   if (outcome.kind === 'route') return serve(ctx, next, outcome.negotiated, outcome.found, settings);
 
   const exit = new Exit(ctx, outcome.negotiated);
-  if (outcome.kind === 'refusal') return exit.fail(outcome.error, settings.renderError);
+  if (outcome.kind === 'refusal') {
+    if (outcome.matched) nameRoute(ctx, outcome.matched, outcome.negotiated);
+    return exit.fail(outcome.error, settings.renderError);
+  }
   requireRevalidation(ctx);
   sendRedirect(ctx, outcome.status, localPath(mountPrefix(ctx) + outcome.path) + rawQuery(ctx));
   return exit.leave();
+}
+
+/** Tells logs and counters which route a request was turned away from, in the words that a served one gets. */
+function nameRoute(ctx: Context, { served, table }: Endpoint, negotiated: Negotiated | undefined): void {
+  const { path } = served.route.pattern;
+  ctx.routerPath = ctx._matchedRoute = routerPathOf(
+    table.api?.displayPath(path, negotiated?.choice?.version) ?? path,
+  );
+  ctx.routerName = ctx._matchedRouteName = served.names[0];
 }
 
 function serve(

@@ -10,6 +10,7 @@ import { afterKoaHandles } from './koa-errors.js';
 import { lifecycleHeaders } from './lifecycle-headers.js';
 import { replaceBody } from './present.js';
 import { renderProblem, type RenderError } from './problems.js';
+import { REPORT_HEADERS, reportVersions } from './version-report.js';
 
 const EXIT = Symbol.for('koa-versioned-routes.exit');
 
@@ -97,6 +98,10 @@ export class Exit {
     if (negotiated) setVary(ctx, negotiated);
     if (negotiated?.choice && !(this.#isReached && res.hasHeader('api-version')))
       res.setHeader('Api-Version', negotiated.choice.version.label);
+    if (negotiated?.section.api.options.reportVersions) {
+      const isReported = this.#isReached && REPORT_HEADERS.some((name) => res.hasHeader(name));
+      if (!isReported) reportVersions(res, negotiated.section.negotiator);
+    }
     if (!this.#ending) return;
     for (const [name, ours] of Object.entries(this.#ending)) {
       const current = [res.getHeader(name) ?? []].flat().join(', ');

@@ -2,8 +2,9 @@ import type { Context } from 'koa';
 import { isData, isRecord } from '../values.js';
 import { withdrawFreshness } from './caching.js';
 import { mergeHeader } from './problems.js';
+import { REPORT_HEADERS } from './version-report.js';
 
-const KEPT = ['Vary', 'Api-Version', 'Deprecation', 'Sunset', 'Link', 'Cache-Control'];
+const KEPT = ['Vary', 'Api-Version', 'Deprecation', 'Sunset', 'Link', 'Cache-Control', ...REPORT_HEADERS];
 
 /**
  * Koa drops every header when it handles an error, and ends the response at once. This holds the end back, puts the

@@ -40,6 +40,12 @@ export function layersOn(
     });
 }
 
+const routerPaths = new Map<string, string>();
+
+/** The `path` that a layer would have, for a route that has none. */
+export const routerPathOf = (railsPath: string): string =>
+  remember(routerPaths, railsPath, () => modelOf(new Router({ sensitive: true }), railsPath).path as string);
+
 /** Compiling a path is most of the cost of a layer, and versions share paths, so each layer is a copy of one of these. */
 function modelOf(router: Router, railsPath: string): Layer {
   const nodes = withoutFormat(parsePath(railsPath));

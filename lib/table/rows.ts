@@ -1,3 +1,4 @@
+import { describeBrownout } from '../versions/brownouts.js';
 import { dayOf } from '../versions/lifecycle.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { describeRange } from '../versions/version-range.js';
@@ -34,6 +35,8 @@ export interface RouteRow {
   /** The route's own dates, as `YYYY-MM-DD`. */
   readonly deprecated: string | null;
   readonly sunset: string | null;
+  /** The route's own brownouts, such as `from 2026-11-01T09:00:00Z to 2026-11-01T10:00:00Z`, if it has any. */
+  readonly brownouts?: readonly string[];
   /** The file and line that declared it. */
   readonly source: string;
 }
@@ -101,6 +104,7 @@ function toRow(
     middleware: handling.middleware.map(nameOfFunction),
     deprecated: lifecycle?.deprecated ? dayOf(lifecycle.deprecated) : null,
     sunset: lifecycle?.sunset ? dayOf(lifecycle.sunset) : null,
+    ...(lifecycle?.brownouts && { brownouts: lifecycle.brownouts.map(describeBrownout) }),
     source: route.source.toString(),
   };
 }

@@ -14,7 +14,7 @@ export const versionUsage = Object.freeze({
   keys: Object.freeze({ version: 'text', route: 'text', client: 'text', day: 'date' }),
 });
 
-/** The key for `versionUsage`, or nothing when no versioned route answered. With no client it is `'anonymous'`. */
+/** The key for `versionUsage`, or nothing when no versioned route matched. With no client it is `'anonymous'`. */
 export function versionUsageKey(
   ctx: Context,
   client?: KeyValue | null,

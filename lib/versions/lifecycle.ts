@@ -1,5 +1,6 @@
-import { ANYTHING, oneOf, TEXT, type Rules } from '../errors/check-options.js';
-import { show } from '../errors/wording.js';
+import { ANYTHING, checkOptions, oneOf, TEXT, type Rules } from '../errors/check-options.js';
+import { listOf, show } from '../errors/wording.js';
+import { brownoutEnd, describeBrownout, timeOf, type Brownout } from './brownouts.js';
 import { isCalendarDate } from './version.js';
 
 /** When a version or a route is going away. A date with no time means midnight UTC. */
@@ -8,6 +9,8 @@ export interface LifecycleOptions {
   deprecated?: string | Date;
   /** Sent as the `Sunset` header. From then on the answer is 410. */
   sunset?: string | Date;
+  /** Rehearsals of the sunset. From `from` until just before `to` the answer is 410. */
+  brownouts?: readonly { from: string | Date; to: string | Date }[];
   /** A page that explains the change, sent in `Link`. */
   link?: string;
   /** `'serve'` keeps answering after the sunset. */
@@ -17,6 +20,8 @@ export interface LifecycleOptions {
 export interface Lifecycle {
   readonly deprecated?: Date;
   readonly sunset?: Date;
+  /** Never empty. */
+  readonly brownouts?: readonly Brownout[];
   readonly link?: string;
   readonly afterSunset?: 'retire' | 'serve';
 }
@@ -24,6 +29,7 @@ export interface Lifecycle {
 export const LIFECYCLE_RULES: Rules<LifecycleOptions> = {
   deprecated: ANYTHING,
   sunset: ANYTHING,
+  brownouts: ["a list, such as [{ from: '2026-11-01', to: '2026-11-02' }]", Array.isArray],
   link: TEXT,
   afterSunset: oneOf('retire', 'serve'),
 };
@@ -32,7 +38,10 @@ const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d
 
 /** The lifecycle that some options set, over that of the scope around them. */
 export function lifecycleIn(options: LifecycleOptions, outer?: Lifecycle): Lifecycle | undefined {
-  if ((options.deprecated ?? options.sunset ?? options.link ?? options.afterSunset) == null) return outer;
+  if (
+    (options.deprecated ?? options.sunset ?? options.brownouts ?? options.link ?? options.afterSunset) == null
+  )
+    return outer;
   const deprecated = toDate('deprecated', options.deprecated) ?? outer?.deprecated;
   const sunset = toDate('sunset', options.sunset) ?? outer?.sunset;
   if (deprecated && sunset && sunset < deprecated) {
@@ -43,6 +52,7 @@ export function lifecycleIn(options: LifecycleOptions, outer?: Lifecycle): Lifec
   return {
     deprecated,
     sunset,
+    brownouts: options.brownouts ? toBrownouts(options.brownouts) : outer?.brownouts,
     link: options.link ?? outer?.link,
     afterSunset: options.afterSunset ?? outer?.afterSunset,
   };
@@ -52,22 +62,45 @@ export function isRetired(lifecycle: Lifecycle | undefined, now: () => Date): bo
   return lifecycle?.sunset !== undefined && lifecycle.afterSunset !== 'serve' && now() >= lifecycle.sunset;
 }
 
+export const isBrownedOut = (lifecycle: Lifecycle | undefined, now: () => Date): boolean =>
+  lifecycle?.brownouts !== undefined && brownoutEnd(lifecycle.brownouts, now()) !== undefined;
+
 export const isEnding = (lifecycle: Lifecycle | undefined): boolean =>
   (lifecycle?.deprecated ?? lifecycle?.sunset) !== undefined;
 
-/** A notice for people, or nothing when the subject is not going away. */
+/** A notice for people, or nothing when the subject is not going away and has no brownouts. */
 export function describeEnding(subject: string, lifecycle: Lifecycle | undefined): string | undefined {
-  if (!lifecycle || !isEnding(lifecycle)) return undefined;
-  const { deprecated, sunset, link } = lifecycle;
+  if (!lifecycle || !(isEnding(lifecycle) || lifecycle.brownouts)) return undefined;
+  const { deprecated, sunset, brownouts, link } = lifecycle;
   const facts = [
     deprecated && `is deprecated as of ${dayOf(deprecated)}`,
     sunset && `has its sunset on ${dayOf(sunset)}`,
+    brownouts && `answers 410 in a brownout ${listOf(brownouts.map(describeBrownout), 'and')}`,
   ];
   return `${subject} ${facts.filter(Boolean).join(' and ')}.${link ? ` See ${link}` : ''}`;
 }
 
 /** `2027-01-01` */
 export const dayOf = (date: Date): string => date.toISOString().slice(0, 10);
+
+function toBrownouts(windows: readonly unknown[]): Brownout[] | undefined {
+  if (windows.length === 0) return undefined;
+  return Array.from(windows, (window, i) => {
+    const name = `brownouts[${i}]`;
+    const given = checkOptions<Record<'from' | 'to', unknown>>(name, window, {
+      from: ANYTHING,
+      to: ANYTHING,
+    });
+    const from = toDate(`${name}.from`, given.from);
+    const to = toDate(`${name}.to`, given.to);
+    if (!from || !to)
+      throw new TypeError(`${name} has no "${from ? 'to' : 'from'}". Give it both from and to.`);
+    if (to > from) return { from, to };
+    throw new TypeError(
+      `${name} ends at ${timeOf(to)}, which is not after its start, ${timeOf(from)}. Make "to" later than "from".`,
+    );
+  });
+}
 
 function toDate(option: string, value: unknown): Date | undefined {
   if (value == null) return undefined;

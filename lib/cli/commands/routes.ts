@@ -81,6 +81,7 @@ const fieldsOf = (row: RouteRow): Record<string, string | null> => ({
   Middleware: row.middleware.join(', ') || null,
   Deprecated: row.deprecated,
   Sunset: row.sunset,
+  Brownouts: row.brownouts?.join(', ') ?? null,
   Source: row.source,
 });
 
