@@ -2,37 +2,14 @@ import { listOf } from '../errors/wording.js';
 import { isStandIn } from '../payloads/requests/input-schema.js';
 import { shapesOf, type Shape } from '../payloads/schema-shapes.js';
 import { remember, toList } from '../values.js';
+import { adds, breaks, under, type SchemaDifference } from './schema-difference.js';
 
-/** One way in which two schemas differ. */
-export interface SchemaDifference {
-  /** Such as `author/name` or `tags[]`. It is empty for the whole value. */
-  readonly path: string;
-  /** `changed` may be harmless, and we cannot tell. */
-  readonly verdict: 'breaking' | 'changed' | 'additive';
-  readonly breaking: boolean;
-  /** Set when the property at the path is gone or new. */
-  readonly event?: 'removed' | 'added';
-  readonly what: string;
-  readonly advice?: string;
-}
+export type { SchemaDifference };
 
 const LOWER = ['minimum', 'exclusiveMinimum', 'minLength', 'minItems', 'minProperties'];
 const UPPER = ['maximum', 'exclusiveMaximum', 'maxLength', 'maxItems', 'maxProperties'];
 const RULES = ['format', 'pattern', 'x-pattern', 'multipleOf', 'uniqueItems', 'propertyNames', 'not'];
 
-const breaks = (what: string, advice: string): SchemaDifference => ({
-  path: '',
-  verdict: 'breaking',
-  breaking: true,
-  what,
-  advice,
-});
-const adds = (what: string): SchemaDifference => ({ path: '', verdict: 'additive', breaking: false, what });
-const under = (step: string, differences: readonly SchemaDifference[]): SchemaDifference[] =>
-  differences.map((each) => ({
-    ...each,
-    path: each.path === '' || each.path.startsWith('[') ? step + each.path : `${step}/${each.path}`,
-  }));
 const json = (value: unknown): string => JSON.stringify(value);
 const typesIn = (shapes: readonly Shape[]): string =>
   listOf([...new Set(shapes.map(({ type }) => type ?? 'anything'))]) || 'nothing';

@@ -45,7 +45,7 @@ const ZOD = {
 };
 
 /** Zod wraps a constant in a function, which it marks, or in earlier releases always writes in the same way. */
-const isConstantCatch = (give: object): boolean =>
+export const isConstantCatch = (give: object): boolean =>
   Reflect.ownKeys(give).some((key) => /constant_?catch/i.test(String(key))) ||
   Function.prototype.toString.call(give) === '() => catchValue';
 
@@ -53,7 +53,7 @@ const isConstantCatch = (give: object): boolean =>
  * Zod hides a default behind a getter, and two equal readings prove nothing of a function that reads the clock or the
  * machine. The one sign of a constant is that the getter copies it, and so begins by asking whether it is a list.
  */
-function isConstantDefault(def: ZodInternals['def']): boolean {
+export function isConstantDefault(def: ZodInternals['def']): boolean {
   const { isArray } = Array;
   const asked: unknown[] = [];
   let value: unknown;
