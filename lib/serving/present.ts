@@ -11,16 +11,35 @@ export const present: Step = (rest, { answerer: { contract, around } }) => {
   if (!contract) return rest;
   const isHandler = !around;
   return (ctx, next, controller, input) => {
-    const bodyBefore: unknown = ctx.response.body;
+    let bodyBefore: unknown = ctx.response.body;
     const withdraw = offerStatus(ctx, contract.status);
-    // What a handler passes on to, like whatever rescues an error, starts afresh.
-    const passOn = withdraw && isHandler ? () => (withdraw(), next()) : next;
+    let hasPassedOn = false;
+
+    // What comes after a handler never sees its raw rows, and gives an answer that this contract does not describe.
+    async function passOn(): Promise<unknown> {
+      if (ctx.response.body === bodyBefore) withdraw?.();
+      else show(ctx, contract!, undefined, bodyBefore, true);
+      bodyBefore = ctx.response.body;
+      hasPassedOn = true;
+      try {
+        return await next();
+      } finally {
+        bodyBefore = ctx.response.body;
+      }
+    }
+
+    function finish(result: unknown): unknown {
+      if (!hasPassedOn) return show(ctx, contract!, result, bodyBefore, isHandler);
+      if (ctx.response.body === bodyBefore) return undefined;
+      offerStatus(ctx, contract!.status);
+      return show(ctx, contract!, undefined, bodyBefore, true);
+    }
+
     try {
-      const result = rest(ctx, passOn, controller, input);
-      if (!isThenable(result)) return show(ctx, contract, result, bodyBefore, isHandler);
-      const showing = Promise.resolve(result).then((value) =>
-        show(ctx, contract, value, bodyBefore, isHandler),
-      );
+      const result = rest(ctx, isHandler ? passOn : next, controller, input);
+      if (!isThenable(result)) return finish(result);
+      const showing = Promise.resolve(result).then(finish);
+      // Whatever rescues an error starts afresh.
       return withdraw ? showing.catch((error: Error) => (withdraw(), Promise.reject(error))) : showing;
     } catch (error) {
       withdraw?.();

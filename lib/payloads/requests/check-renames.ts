@@ -1,6 +1,6 @@
 import { nearest } from '../../errors/wording.js';
 import { isRecord } from '../../values.js';
-import { formatPlace, ITEM, memberOf, type MapPath } from '../map-path.js';
+import { formatPlace, ITEM, memberOf, startsWith, type MapPath } from '../map-path.js';
 import { shapesOf } from '../schema-shapes.js';
 import { inputSchemaOf } from './input-schema.js';
 import type { PayloadMap } from './payload-map.js';
@@ -69,6 +69,11 @@ export function hasPath(outline: unknown, path: MapPath): boolean | undefined {
   return value !== undefined;
 }
 
+function keysAt(outline: unknown, path: MapPath): string[] {
+  const found = path.reduce((value, step) => memberOf(value, step === ITEM ? 0 : step), outline);
+  return isRecord(found) ? Object.keys(found) : [];
+}
+
 function mapped(outline: unknown, { moves, unions }: PayloadMap): unknown {
   const value = unions.reduce((each, { at }) => opened(each, at), outline);
   return moves.all.some(({ from }) => hasPath(value, from) === undefined) ? OPEN : moves.apply(value);
@@ -83,7 +88,7 @@ export function checkRenames(name: string, entries: readonly RequestEntry[]): vo
   if (!entries.some(({ step }) => step?.renamed)) return;
   /** What each older entry's input has become so far. */
   let older: { label: string; outline: unknown; isSure: boolean }[] = [];
-  for (const { version, shape, step } of entries.filter((entry) => entry.version.plain)) {
+  for (const { version, shape, step } of entries) {
     const own = mapped(sentOutline(shape), shape.map);
     const isSure = !mayMakeKeys(shape);
     for (const { from, to } of older.length > 0 ? (step?.renamed?.moves.all ?? []) : []) {
@@ -111,6 +116,24 @@ export function checkRenames(name: string, entries: readonly RequestEntry[]): vo
       }
       if (isSure && !step!.upgrade && hasPath(own, from) && from.length > 0 && hasPath(own, to) === false)
         fail('its own clients still send the old name. Give this version a schema with the new one.');
+      if (!isSure || step!.upgrade || hasPath(own, to) !== false) continue;
+      // A name that only older clients fill may be meant, so only a sign of a slip is refused.
+      const home = shape.map.homeOf(to);
+      if (hasPath(own, home))
+        fail(
+          `its own map moves that on to '${formatPlace(home)}'. Rename to the app's name, since steps run after the map.`,
+        );
+      const parent = to.slice(0, -1);
+      const added = keysAt(own, parent).filter((key) =>
+        older.every(({ outline }) => hasPath(outline, [...parent, key]) === false),
+      );
+      const isFilled = (key: string): boolean =>
+        step!.renamed!.moves.all.some((other) => startsWith(other.to, [...parent, key]));
+      const meant = nearest(
+        String(to.at(-1)),
+        added.filter((key) => !isFilled(key)),
+      );
+      if (meant) fail(`its own input has no such path. Did you mean '${formatPlace([...parent, meant])}'?`);
     }
     const after = (outline: unknown): unknown => (step?.renamed ? mapped(outline, step.renamed) : outline);
     older = [

@@ -139,24 +139,43 @@ type Upgraded<T, Entry> = Entry extends { upgrade: (...args: never[]) => infer R
     : Exclude<Awaited<Result>, void | null>
   : T;
 
+/** Most entries give the very shape that the older ones have reached, and a copy would only slow each later step. */
+type Joined<Older, Next> = [Older, Next] extends [Next, Older]
+  ? [AllKeys<Older>, AllKeys<Next>] extends [AllKeys<Next>, AllKeys<Older>]
+    ? Next
+    : Older | Next
+  : Older | Next;
+
 /**
- * What the entries `Among` have become once the steps among them have run. An upgrade's result is not known while
- * another upgrade is being typed, so with `Trust` it is taken to be its own entry's shape.
+ * What the entries `Among` have become once the steps among them have run. It goes oldest first and recurs last, since
+ * TypeScript allows a long history only that way.
  */
-type Arrived<Versions, Among, Trust, Last = Newest<Extract<Stepping<Versions>, Among>>> = [Last] extends [
+type Arrived<Versions, Among, Ahead = Extract<Stepping<Versions>, Among>, Older = never> = [Ahead] extends [
   never,
 ]
-  ? Own<Versions, Among>
-  : | Own<Versions, Exclude<Among, Earlier<Among, Last>>>
-    | Stepped<Versions, Earlier<Among, Last>, Trust, Versions[Last & keyof Versions]>;
-type Stepped<Versions, Among, Trust, Entry> = [Among] extends [never]
-  ? never
-  : [Trust, 'upgrade'] extends [true, keyof Entry]
-    ? never
-    : Upgraded<Renamed<Arrived<Versions, Among, Trust>, Entry>, Entry>;
+  ? Joined<Older, Own<Versions, Among>>
+  : Oldest<Ahead> extends infer Step extends keyof Versions
+    ? Stepped<Joined<Older, Own<Versions, Earlier<Among, Step>>>, Versions[Step]> extends infer Next
+      ? Arrived<Versions, Exclude<Among, Earlier<Among, Step>>, Exclude<Ahead, Step>, Next>
+      : never
+    : never;
+type Oldest<All, V = All> = V extends unknown ? ([Earlier<All, V>] extends [never] ? V : never) : never;
+type Stepped<T, Entry> = [T] extends [never] ? never : Upgraded<Renamed<T, Entry>, Entry>;
+
+/** An upgrade's result is not known while another is being typed, so its entry's shape speaks for the older ones. */
+type SinceUpgrade<Entries, Among, Last = Newest<Extract<Upgrading<Entries>, Among>>> = [Last] extends [never]
+  ? Arrived<Entries, Among>
+  : Arrived<
+      Entries,
+      Exclude<Among, Earlier<Among, Last>>,
+      Exclude<Extract<Stepping<Entries>, Among>, Last | Earlier<Among, Last>>
+    >;
+type Upgrading<Entries> = {
+  [V in keyof Entries]: 'upgrade' extends keyof Entries[V] ? V : never;
+}[keyof Entries];
 
 type Given<Entries, V extends keyof Entries> = Align<
-  Renamed<Arrived<Entries, Earlier<keyof Entries, V>, true>, Entries[V]>
+  Renamed<SinceUpgrade<Entries, Earlier<keyof Entries, V>>, Entries[V]>
 >;
 
 /** Gives each `upgrade` the type of its argument. The inner mapping lets TypeScript read an entry before it types that function. */
@@ -179,4 +198,4 @@ type Aligned<T, Keys extends PropertyKey> = T extends readonly unknown[]
 type Align<T> = Aligned<T, AllKeys<T>>;
 
 /** What any version gives. A key that only some versions have is optional. */
-export type OutputOf<Versions> = Align<Arrived<Versions, keyof Versions, false>>;
+export type OutputOf<Versions> = Align<Arrived<Versions, keyof Versions>>;

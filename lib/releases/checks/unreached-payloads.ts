@@ -30,7 +30,9 @@ export function payloadsInUse(engine: Engine): PayloadUse {
     versions: readonly ParsedVersion[],
   ): boolean => {
     const set = remember(known, key, () => new Set<ParsedVersion>());
-    return !set.has(versions[0]!) && versions.every((version) => set.add(version));
+    const { size } = set;
+    for (const version of versions) set.add(version);
+    return set.size > size;
   };
   function addRequest(request: VersionedRequest, versions: readonly ParsedVersion[]): void {
     if (!add(use.requests, historyOf(request), versions)) return;

@@ -1,0 +1,117 @@
+import { expect } from 'chai';
+import fc from 'fast-check';
+import { z } from 'zod';
+import { definePresenter, defineRequest } from '../../lib/payloads/index.js';
+import { serveVersions } from '../support/history.js';
+import { holds } from '../support/property.js';
+
+// A version's shape is a root key and, for each of three amounts, a path and a unit.
+const FIRST = { root: undefined, fields: ['a', 'b', 'c'].map((key) => ({ path: [key], unit: 1 })) };
+const edits = fc.array(
+  fc.record({ kind: fc.constantFrom('rename', 'swap', 'nest', 'lift', 'unit', 'root'), at: fc.nat(2) }),
+  { maxLength: 3 },
+);
+
+function edited(shape, { kind, at }, fresh) {
+  const fields = structuredClone(shape.fields);
+  const [field, other] = [fields[at], fields[(at + 1) % 3]];
+  if (kind === 'root') return { fields, root: at ? `root${fresh}` : undefined };
+  if (kind === 'rename') field.path = field.path.with(-1, `key${fresh}`);
+  if (kind === 'swap') [field.path, other.path] = [other.path, field.path];
+  if (kind === 'nest') field.path = [`box${fresh}`, ...field.path];
+  if (kind === 'lift') field.path = field.path.slice(-1);
+  if (kind === 'unit') field.unit *= 2;
+  return { ...shape, fields };
+}
+
+function shapesOf(history) {
+  const shapes = [FIRST];
+  for (const [i, list] of history.entries())
+    shapes.push(list.reduce((shape, edit, j) => edited(shape, edit, `${i}_${j}`), shapes.at(-1)));
+  return shapes;
+}
+
+const read = (value, path) => path.reduce((inner, key) => inner[key], value);
+const put = (value, [key, ...rest], leaf) => ({
+  ...value,
+  [key]: rest.length ? put(value?.[key], rest, leaf) : leaf,
+});
+const tree = ({ fields }, leaf) => fields.reduce((all, field, i) => put(all, field.path, leaf(field, i)), {});
+const rowOf = (shape, amounts) => tree(shape, ({ unit }, i) => amounts[i] * unit);
+const wrapped = ({ root }, value) => (root ? { [root]: value } : value);
+const mapValues = (object, fn) => Object.fromEntries(Object.entries(object).map(([k, v]) => [k, fn(v)]));
+const schemaOf = (node) => (node === true ? z.number() : z.strictObject(mapValues(node, schemaOf)));
+
+function entryOf(shape, before) {
+  const keys = tree(shape, () => true);
+  const map = shape.root ? { [shape.root]: '' } : {};
+  const entry = { schema: schemaOf(wrapped(shape, keys)), map };
+  if (!before) return entry;
+  const moves = shape.fields
+    .map(({ path }, i) => [before.fields[i].path.join('/'), path.join('/')])
+    .filter(([from, to]) => from !== to);
+  if (moves.length > 0) entry.renamed = Object.fromEntries(moves);
+  if (shape.fields.some(({ unit }, i) => unit !== before.fields[i].unit))
+    entry.upgrade = (body) =>
+      tree(shape, ({ path, unit }, i) => (read(body, path) * unit) / before.fields[i].unit);
+  return entry;
+}
+
+function presenterOf(shapes) {
+  return definePresenter('Thing', ({ field, object, root, downgrade }) => {
+    const declare = (node, limits) => {
+      for (const [key, inner] of Object.entries(node))
+        if (inner === true) field(key, { type: 'number', ...limits });
+        else object(key, limits, () => declare(inner, {}));
+    };
+    for (const [i, shape] of shapes.entries()) {
+      const limits = { versions: i + 1 };
+      const keys = tree(shape, () => true);
+      declare(keys, limits);
+      if (shape.root) root(shape.root, limits);
+      if (i === 0) continue;
+      const amountsOf = (row) => shape.fields.map(({ path, unit }) => read(row, path) / unit);
+      downgrade(i + 1, (row) => rowOf(shapes[i - 1], amountsOf(row)));
+    }
+  });
+}
+
+async function serveHistory(shapes) {
+  const entries = shapes.map((shape, i) => [i + 1, entryOf(shape, shapes[i - 1])]);
+  const request = defineRequest('ThingCreate', Object.fromEntries(entries));
+  const seen = [];
+  const to = (ctx) => void seen.push((ctx.body = Object.freeze(ctx.state.input.body)));
+  const api = await serveVersions(
+    entries.map(([version]) => version),
+    ({ post }) => post('things', { to, contract: { request, response: presenterOf(shapes) } }),
+  );
+  return { ...api, seen };
+}
+
+describe('a history written with steps', () => {
+  it('gives each client what it sent and the app one shape, and a new version changes no older one', () =>
+    holds(
+      12,
+      [
+        fc.array(edits, { minLength: 1, maxLength: 9, size: 'max' }),
+        fc.uniqueArray(fc.integer({ min: 1, max: 999 }), { minLength: 3, maxLength: 3 }),
+      ],
+      async (history, amounts) => {
+        const shapes = shapesOf(history);
+        const [api, earlier] = [await serveHistory(shapes), await serveHistory(shapes.slice(0, -1))];
+        for (const [i, shape] of shapes.entries()) {
+          const sent = wrapped(shape, rowOf(shape, amounts));
+          const answer = await api.at(i + 1, 'POST /things', sent);
+          expect([answer.status, answer.json]).to.eql([200, sent]);
+          expect(api.seen.at(-1)).to.eql(rowOf(shapes.at(-1), amounts));
+          if (i === history.length) continue;
+          for (const body of [sent, wrapped(shape, {})]) {
+            const [now, then] = await Promise.all(
+              [api, earlier].map(({ ask }) => ask(i + 1, 'POST /things', body)),
+            );
+            expect([now.status, now.text]).to.eql([then.status, then.text]);
+          }
+        }
+      },
+    ));
+});
