@@ -19,6 +19,7 @@ import { conditionalGet } from './middleware/conditional-get.js';
 import { logError, logRequests } from './middleware/log.js';
 import { createLimiters, limitRequests } from './middleware/rate-limits.js';
 import routes from './routes.js';
+import { announcer } from './webhooks.js';
 
 const exposeHeaders = ['Api-Version', 'Deprecation', 'Sunset', 'Link', 'Location', 'ETag', 'Retry-After'];
 
@@ -47,6 +48,7 @@ export async function createApp(
     billing,
     limiters: createLimiters(db, config),
     jwtSecret: await jwtSecretFor(db, config),
+    announce: announcer(config),
   };
   app.on('error', logError);
 

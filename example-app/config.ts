@@ -7,6 +7,15 @@ function whole(name: string, fallback: number): number {
   return Number(env[name]);
 }
 
+function subscriber(): Config['subscriber'] {
+  const { WEBHOOK_URL: url, WEBHOOK_VERSION: version } = env;
+  if (!url) return undefined;
+  // The URL stays out of the message, since its path may be a secret.
+  if (!/^https?:\/\/[^/@]+(\/|$)/.test(url) || !URL.canParse(url))
+    throw new Error('WEBHOOK_URL is not usable. Set it to an http or https URL with no user name.');
+  return { url, version: version || '3' };
+}
+
 export interface Config {
   production: boolean;
   host: string;
@@ -17,6 +26,7 @@ export interface Config {
   trustProxy: boolean;
   requestsPerMinute: number;
   loginsPerMinute: number;
+  subscriber?: { url: string; version: string };
 }
 
 export function readConfig(): Config {
@@ -33,5 +43,6 @@ export function readConfig(): Config {
     trustProxy: env.TRUST_PROXY === 'true',
     requestsPerMinute: whole('RATE_LIMIT', 300),
     loginsPerMinute: whole('LOGIN_RATE_LIMIT', 10),
+    subscriber: subscriber(),
   };
 }

@@ -9,6 +9,7 @@ export interface Services {
   billing: RequestCounter<'api_key_id' | 'billing_period'>;
   limiters: Record<'requests' | 'logins', RateLimiterAbstract>;
   jwtSecret: Uint8Array;
+  announce: (event: string, row: object) => void;
 }
 
 declare module 'koa' {

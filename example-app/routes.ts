@@ -1,6 +1,7 @@
 import { draw } from 'koa-versioned-routes';
 import { requireAuthor, requireKey, requireLogin, security, securitySchemes } from './access/guards.js';
 import { limitLogins } from './middleware/rate-limits.js';
+import { Post } from './payloads/presenters.js';
 
 const controllers = new URL('./controllers', import.meta.url);
 const openapi = { title: 'Blog API', securitySchemes, security };
@@ -18,6 +19,7 @@ export default draw({ controllers, openapi, apiOnly: true }, (dsl) => {
       defaultVersion: 2,
       missingVersion: 'redirect',
       constraints: { id },
+      webhooks: { 'post.created': { payload: Post, summary: 'A post was written' } },
       pinnedVersion(ctx) {
         ctx.vary('X-Api-Key');
         return ctx.state.apiKey?.pinned_version;

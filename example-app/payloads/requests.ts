@@ -13,15 +13,17 @@ const text = (most: number): z.ZodString =>
 const [title, summary, body] = [text(200), text(500), text(20_000)];
 const email = z.email().max(254).toLowerCase();
 
+const textIsBody = { renamed: { text: 'body' }, description: "A post's text is now its body." } as const;
+
 export const PostCreate = defineRequest('PostCreate', {
-  1: { schema: z.strictObject({ title, text: body }), map: { text: 'body' } },
-  2: { schema: z.strictObject({ title, body }), map: {} },
+  1: { schema: z.strictObject({ title, text: body }) },
+  2: { schema: z.strictObject({ title, body }), ...textIsBody },
   3: { schema: z.strictObject({ title, summary, body }) },
 });
 
 export const PostUpdate = defineRequest('PostUpdate', {
-  1: { schema: z.strictObject({ title, text: body }).partial(), map: { text: 'body' } },
-  2: { schema: z.strictObject({ title, body }).partial(), map: {} },
+  1: { schema: z.strictObject({ title, text: body }).partial() },
+  2: { schema: z.strictObject({ title, body }).partial(), ...textIsBody },
   3: { schema: z.strictObject({ title, summary, body }).partial() },
 });
 

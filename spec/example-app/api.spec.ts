@@ -1,5 +1,8 @@
+import { once } from 'node:events';
 import fs from 'node:fs';
+import http from 'node:http';
 import path from 'node:path';
+import { json as readJson } from 'node:stream/consumers';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { expect } from 'chai';
 import { PASSWORD, signUp, startExample } from '../support/example.js';
@@ -13,12 +16,33 @@ describe('the example app', function () {
   let send, me, other;
   const documents = {};
 
+  // It refuses every event, which no client of the API may notice.
+  const subscriber = http.createServer(async (request, response) => {
+    const body = await readJson(request);
+    response.writeHead(500, { connection: 'close' }).end();
+    subscriber.emit(`post ${body.title}`, body, request.headers);
+  });
+
   before(async () => {
-    send = await startExample({ DATA_DIR: projectWith() });
+    await once(subscriber.listen(0, '127.0.0.1'), 'listening');
+    const WEBHOOK_URL = `http://127.0.0.1:${subscriber.address().port}/events`;
+    send = await startExample({ DATA_DIR: projectWith(), WEBHOOK_URL, WEBHOOK_VERSION: '1' });
     [me, other] = [await signUp(send, 'me@example.com'), await signUp(send, 'you@example.com')];
     for (const version of [1, 2, 3]) documents[version] = (await send(`GET /docs/${version}.json`)).json;
   });
-  after(() => send?.stop());
+  after(() => (subscriber.close(), send?.stop()));
+
+  it("sends a new post to the subscriber, in the subscriber's version", async () => {
+    const arriving = once(subscriber, 'post Hooked');
+    const draft = { title: 'Hooked', summary: 'Short.', body: 'Words.' };
+    const { status, json } = await send('POST /api/v3/posts', me, draft);
+    const [body, headers] = await arriving;
+    expect([status, headers['blog-event']]).to.deep.equal([201, 'post.created']);
+    expect(body).to.deep.equal((await send(`GET /api/v1/posts/${json.post.id}`)).json);
+    const { content } = documents[1].webhooks['post.created'].post.requestBody;
+    expect(conformsIn(documents[1], content['application/json'].schema, body)).to.equal(true);
+    await send(`DELETE /api/v3/posts/${json.post.id}`, me);
+  });
 
   for (const [version, people, draft] of [
     [1, 'users', { text: 'Words.' }],

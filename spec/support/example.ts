@@ -16,6 +16,7 @@ export function spawnExample(env) {
     NODE_ENV: '',
     DATABASE_URL: '',
     JWT_SECRET: '',
+    WEBHOOK_URL: '',
     RATE_LIMIT: '9999',
     LOGIN_RATE_LIMIT: '9999',
   };

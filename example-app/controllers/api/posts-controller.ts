@@ -35,7 +35,9 @@ export default class PostsController extends ApplicationController {
   async create(ctx: Context, { body }: Input<typeof PostCreate>): Promise<object> {
     const [{ id }] = await this.db('posts').insert({ ...body, author_id: ctx.state.authorId }, ['id']);
     ctx.set('Location', this.pathFor('api_post', { id }));
-    return this.found(await posts(this.db).where({ id }).first(), 'post');
+    const post = this.found(await posts(this.db).where({ id }).first(), 'post');
+    ctx.services.announce('post.created', post);
+    return post;
   }
 
   async update(_: Context, { body }: Input<typeof PostUpdate>): Promise<object> {
