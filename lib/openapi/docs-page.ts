@@ -1,5 +1,6 @@
-import { sectionsOf, sentenceOf } from '../releases/changelog.js';
+import { sectionsOf, sentenceOf, type Entry } from '../releases/changelog.js';
 import type { Diff } from '../releases/diff.js';
+import type { Verdict } from '../releases/difference.js';
 
 interface DocsPage {
   readonly title: string;
@@ -63,16 +64,20 @@ ${hasSwaggerUi ? `<script src="${at('swagger-ui-bundle.js')}"></script>` : ''}
 
 function renderChanges(diff: Diff): string {
   const sections = sectionsOf(diff);
-  const lists = sections.map(({ title, entries }) => {
-    const items = entries.map(
-      (entry) =>
-        `<li>${entry.route ? `<code>${escapeHtml(entry.route)}</code> ` : ''}${escapeHtml(sentenceOf(entry))}</li>`,
-    );
-    return `<h2>${title}</h2><ul>${items.join('')}</ul>`;
-  });
-  const breaking = diff.differences.filter((each) => each.breaking).length;
-  const counts = `${breaking} breaking, ${diff.differences.length - breaking} additive`;
-  return `<details class="changelog"${diff.differences.length <= 12 ? ' open' : ''}><summary>Changes since version ${escapeHtml(diff.from)}: ${counts}</summary>${lists.join('')}</details>`;
+  const item = (entry: Entry): string => {
+    const subject = entry.payload ?? entry.routes[0];
+    const routes = entry.payload ? `<br><small>${escapeHtml(entry.routes.join(', '))}</small>` : '';
+    return `<li>${subject ? `<code>${escapeHtml(subject)}</code> ` : ''}${escapeHtml(sentenceOf(entry))}${routes}</li>`;
+  };
+  const lists = sections.map(
+    ({ title, entries }) => `<h2>${title}</h2><ul>${entries.map(item).join('')}</ul>`,
+  );
+  const count = (wanted: Verdict): number =>
+    sections.find(({ verdict }) => verdict === wanted)?.entries.length ?? 0;
+  const unsure = count('changed') > 0 ? `${count('changed')} that may break, ` : '';
+  const counts = `${count('breaking')} breaking, ${unsure}${count('additive')} additive`;
+  const isShort = sections.flatMap(({ entries }) => entries).length <= 12;
+  return `<details class="changelog"${isShort ? ' open' : ''}><summary>Changes since version ${escapeHtml(diff.from)}: ${counts}</summary>${lists.join('')}</details>`;
 }
 
 export const PAGE_SCRIPT = `

@@ -52,6 +52,10 @@ export function formatPlace(place: Place): string {
     .join('');
 }
 
+/** One formatted place inside another. */
+export const joinPlaces = (outer: string, inner: string): string =>
+  !outer || !inner || inner.startsWith('[') ? outer + inner : `${outer}/${inner}`;
+
 export const escapeKey = (key: string): string => key.replaceAll('~', '~0').replaceAll('/', '~1');
 
 export const unescapeKey = (text: string): string => text.replaceAll('~1', '/').replaceAll('~0', '~');

@@ -1,15 +1,64 @@
-import type { Diff, Difference } from './diff.js';
+import { remember } from '../values.js';
+import type { Diff } from './diff.js';
+import type { Difference, Verdict } from './difference.js';
 
-/** A diff as headed lists. */
-export function sectionsOf({ differences }: Diff): { title: string; entries: Difference[] }[] {
-  return [
-    { title: 'Breaking changes', entries: differences.filter(({ breaking }) => breaking) },
-    { title: 'Additive changes', entries: differences.filter(({ breaking }) => !breaking) },
-  ].filter(({ entries }) => entries.length > 0);
+/** One thing that differs, said once however many routes it touches. */
+export interface Entry {
+  readonly verdict: Verdict;
+  /** Present when it lies in a payload that several routes use. */
+  readonly payload: string | undefined;
+  readonly routes: readonly string[];
+  readonly message: string;
+  readonly advice: string | undefined;
 }
 
-export const sentenceOf = ({ message, advice }: Difference): string =>
-  advice ? `${message} ${advice}` : message;
+/** Gathers the differences that lie in one payload, and with `alike` all that have one message. */
+export function entriesOf(differences: readonly Difference[], { alike = false } = {}): Entry[] {
+  const groups = new Map<unknown, Difference[]>();
+  for (const each of differences) {
+    const key = each.payload ?? (alike && each.route ? each.message : undefined);
+    remember(groups, key === undefined ? each : JSON.stringify([each.verdict, key]), () => []).push(each);
+  }
+  return [...groups.values()].map((group) => {
+    const { verdict, payload, message, advice } = group[0]!;
+    const routes = [...new Set(group.flatMap(({ route }) => route ?? []))];
+    const shared = group.length > 1 ? payload : undefined;
+    return { verdict, payload: shared?.name, routes, message: shared?.message ?? message, advice };
+  });
+}
+
+const TITLES: Record<Verdict, string> = {
+  breaking: 'Breaking changes',
+  changed: 'Changes that may break',
+  additive: 'Additive changes',
+};
+
+/** A diff as headed lists. What lies in one payload stands together, before what belongs to one route. */
+export function sectionsOf({ differences }: Diff): { title: string; verdict: Verdict; entries: Entry[] }[] {
+  const all = entriesOf(differences);
+  const subjects = [...new Set(all.map(subjectOf))];
+  const rank = ({ payload, routes }: Entry): number => (routes.length === 0 ? 0 : payload ? 1 : 2);
+  all.sort(
+    (a, b) =>
+      rank(a) - rank(b) || (a.payload ? subjects.indexOf(subjectOf(a)) - subjects.indexOf(subjectOf(b)) : 0),
+  );
+  return (Object.keys(TITLES) as Verdict[])
+    .map((verdict) => ({
+      title: TITLES[verdict],
+      verdict,
+      entries: all.filter((entry) => entry.verdict === verdict),
+    }))
+    .filter(({ entries }) => entries.length > 0);
+}
+
+/** `GET /a`, or `Post (GET /a, GET /b)`. It is empty for what is about no route. */
+export const subjectOf = ({ payload, routes }: Entry): string =>
+  payload ? `${payload} (${routes.join(', ')})` : routes.join(', ');
+
+export const sentenceOf = ({ message, advice }: Entry): string => (advice ? `${message} ${advice}` : message);
+
+export const lineOf = (entry: Entry): string =>
+  entry.routes.length > 0 ? `${subjectOf(entry)}: ${entry.message}` : entry.message;
 
 export function recommendationOf({ bump, nextVersion }: Diff): string {
   if (bump === 'none') return 'Nothing differs, so no new version is needed.';
@@ -23,8 +72,11 @@ const escapeMarkdown = (text: string): string =>
   text.replace(/\s+/g, ' ').replace(/[\\`*_[\]<>&|~#]|^[-+]|(?<=^\d+)[.)]/g, '\\$&');
 
 export function toMarkdown(diff: Diff): string {
-  const item = (entry: Difference): string =>
-    `- ${entry.route ? `**${escapeMarkdown(entry.route)}**: ` : ''}${escapeMarkdown(sentenceOf(entry))}`;
+  const item = (entry: Entry): string => {
+    const subject = entry.payload ?? entry.routes[0];
+    const routes = entry.payload ? ` (${escapeMarkdown(entry.routes.join(', '))})` : '';
+    return `- ${subject ? `**${escapeMarkdown(subject)}**: ` : ''}${escapeMarkdown(sentenceOf(entry))}${routes}`;
+  };
   const sections = sectionsOf(diff).map(
     ({ title, entries }) => `## ${title}\n\n${entries.map(item).join('\n')}`,
   );

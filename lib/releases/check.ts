@@ -1,27 +1,20 @@
 import type { ImportFile } from '../controllers/import-file.js';
-import { shortPath } from '../errors/source.js';
 import { messageOf } from '../errors/wording.js';
 import { start, type Boot, type Loaded } from '../route-set/boot.js';
-import type { Engine } from '../route-set/engine.js';
-import { isVersioned } from '../table/tables.js';
-import type { Finding } from './checks/finding.js';
+import type { Finding, Report } from './checks/finding.js';
+import { idleBounds, idleMapKeys } from './checks/idle-declarations.js';
 import { lostMiddleware, retiredDefaults, shadowedRoutes } from './checks/route-checks.js';
+import { checkSnapshots, type Replay } from './checks/snapshot-checks.js';
 import { unreachableActions } from './checks/unreachable-actions.js';
 import { payloadsInUse, unreachedPayloads } from './checks/unreached-payloads.js';
-import { snapshotOf } from './snapshot.js';
-import { breaksOf, describeBreak, isPast, isSnapshotOf, type SnapshotFile } from './snapshot-files.js';
-
-export interface Report {
-  /** What makes the check fail. */
-  readonly findings: readonly Finding[];
-  readonly warnings: readonly string[];
-}
+import type { SnapshotFile } from './snapshot-files.js';
 
 /** Finds missing, unreachable and shadowed code, lost middleware and broken snapshots. */
 export async function check(
   boot: Boot,
   importFile: ImportFile,
   snapshots: readonly SnapshotFile[],
+  replay?: Replay,
 ): Promise<Report> {
   const loaded = await boot.load(importFile).catch((error: Error): Loaded => {
     // A missing folder means missing controllers, which is a finding. A file that does not load is not.
@@ -39,10 +32,22 @@ export async function check(
     ...shadowedRoutes(engine),
     ...lostMiddleware(engine).filter(isNew),
     ...retiredDefaults(engine),
-    ...(canDescribe ? snapshots.flatMap((each) => brokenSnapshot(engine, each)) : []),
   ];
-  const unreached = canDescribe ? unreachedPayloads(engine, payloadsInUse(engine)) : [];
-  return { findings, warnings: [...warnings, ...unreached] };
+  if (!canDescribe) return { findings, warnings: [...warnings], unseen: [] };
+
+  const payloads = payloadsInUse(engine);
+  const idle = [
+    ...unreachedPayloads(engine, payloads),
+    ...idleBounds(engine, payloads),
+    ...idleMapKeys(payloads),
+  ];
+  // An app that does not boot cannot answer a recorded request.
+  const recorded = await checkSnapshots(engine, snapshots, problems.length > 0 ? undefined : replay);
+  return {
+    findings: [...findings, ...recorded.findings],
+    warnings: [...warnings, ...idle, ...recorded.warnings],
+    unseen: recorded.unseen,
+  };
 }
 
 function failureOf(work: () => unknown): string[] {
@@ -52,21 +57,4 @@ function failureOf(work: () => unknown): string[] {
   } catch (error) {
     return [messageOf(error)];
   }
-}
-
-function brokenSnapshot(engine: Engine, { file, snapshot }: SnapshotFile): Finding[] {
-  const now = engine.drawn.settings.now();
-  const table = engine.tables.filter(isVersioned).find((each) => isSnapshotOf(snapshot, each));
-  const finding = (what: string): Finding => ({
-    kind: 'snapshot',
-    message: `${shortPath(file)}: Version ${snapshot.version} ${what}`,
-  });
-  if (!table)
-    return isPast(snapshot.sunset, now)
-      ? []
-      : [finding('is no longer declared. Give it a sunset first, or delete its snapshot.')];
-  const fix = `Make the change in a new version, or accept it with: snapshot ${snapshot.version} --force`;
-  return breaksOf(snapshot, snapshotOf(engine, table), now).map((each) =>
-    finding(`breaks its snapshot. ${describeBreak(each)} ${fix}`),
-  );
 }

@@ -33,6 +33,7 @@ export interface Operation {
   /** The schemas of further statuses. */
   readonly responses: Readonly<Record<number, JsonSchema>>;
   readonly contract: Contract;
+  readonly list: boolean;
   readonly security: Security | undefined;
 }
 
@@ -76,6 +77,7 @@ export function operationsOf(
         ...templateOf(form, served),
         served,
         contract,
+        list,
         summary: contract.summary,
         needsBody: contract.request ? !shapeOf(contract.request, table.version).isOptional : false,
         security,

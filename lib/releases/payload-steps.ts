@@ -1,4 +1,5 @@
 import type { Contract } from '../payloads/contract.js';
+import { fingerprintOf } from '../payloads/fingerprint.js';
 import { formatPlace } from '../payloads/map-path.js';
 import { declarationOf, isIn } from '../payloads/presenters/presenter-members.js';
 import { inView, partsOfPresenter } from '../payloads/presenters/presenter-parts.js';
@@ -6,15 +7,7 @@ import { shapeOf } from '../payloads/requests/request-history.js';
 import type { RequestShape } from '../payloads/requests/request-shape.js';
 import { runsFor } from '../payloads/step.js';
 import type { ParsedVersion } from '../versions/version.js';
-
-/** A step that a version's clients go through. */
-export interface StepSnapshot {
-  readonly payload: string;
-  readonly version: string;
-  readonly description?: string;
-  readonly renamed?: Readonly<Record<string, string>>;
-  readonly converts?: 'request' | 'response';
-}
+import type { StepSnapshot } from './snapshot-format.js';
 
 /** The steps that stand between a version and the app, in a contract's payloads and all that they lead to. */
 export function stepsOf(
@@ -51,13 +44,13 @@ export function stepsOf(
       renamed:
         renamed &&
         Object.fromEntries(renamed.moves.all.map(({ from, to }) => [formatPlace(from), formatPlace(to)])),
-      converts: upgrade && 'request',
+      upgrade: upgrade && fingerprintOf(upgrade),
     })),
-    ...[...new Set(downgrades)].map(({ owner, version: at, description }): StepSnapshot => ({
+    ...[...new Set(downgrades)].map(({ owner, version: at, description, give }): StepSnapshot => ({
       payload: owner,
       version: at.label,
       description,
-      converts: 'response',
+      downgrade: fingerprintOf(give),
     })),
   ];
 }
@@ -68,15 +61,17 @@ export function describeStep({
   version,
   description,
   renamed = {},
-  converts,
+  upgrade,
+  downgrade,
 }: StepSnapshot): string {
   const renames = Object.entries(renamed).map(
     ([from, to]) => `In ${payload}, "${from}" is renamed to "${to}".`,
   );
   return (
     description ??
-    [...renames, ...(converts ? [`The values of ${payload} differ from version ${version} on.`] : [])].join(
-      ' ',
-    )
+    [
+      ...renames,
+      ...((upgrade ?? downgrade) ? [`The values of ${payload} differ from version ${version} on.`] : []),
+    ].join(' ')
   );
 }

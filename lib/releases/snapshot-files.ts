@@ -4,8 +4,8 @@ import { readText } from '../errors/read-text.js';
 import { shortPath } from '../errors/source.js';
 import { messageOf } from '../errors/wording.js';
 import type { VersionTable } from '../table/tables.js';
-import { diffSnapshots, diffSunsets, type Difference } from './diff.js';
-import { parseSnapshot, type Snapshot } from './snapshot.js';
+import { toVersion } from '../versions/version.js';
+import { parseSnapshot, type Snapshot } from './snapshot-format.js';
 
 export interface SnapshotFile {
   readonly file: string;
@@ -37,28 +37,8 @@ export function readSnapshots(folder: string): SnapshotFile[] {
     .map((name) => ({ file: path.join(folder, name), snapshot: readSnapshot(path.join(folder, name)) }));
 }
 
-export const isPast = (date: string | undefined, now: Date): boolean =>
-  date !== undefined && new Date(date) <= now;
-
-/** How a version now breaks the promise of its snapshot. A route whose recorded sunset has passed is owed nothing. */
-export function breaksOf(recorded: Snapshot, current: Snapshot, now: Date): Difference[] {
-  const lostWays = recorded.selectedBy.filter(
-    (way) => recorded.version === current.version && !current.selectedBy.includes(way),
-  );
-  return [
-    ...lostWays.map((way) => ({
-      route: null,
-      breaking: true,
-      message: `It can no longer be asked for with ${way}.`,
-    })),
-    ...diffSunsets('It', recorded.sunset, current.sunset)
-      .filter(({ breaking }) => breaking)
-      .map((each) => ({ ...each, route: null })),
-    ...diffSnapshots(recorded, current).differences.filter(
-      ({ breaking, route }) => breaking && !isPast(recorded.routes[route ?? '']?.sunset, now),
-    ),
-  ];
-}
-
-export const describeBreak = ({ route, message }: Difference): string =>
-  route ? `${route}: ${message}` : message;
+/** Tells whether a version of a table's API has a snapshot. */
+export const releasedIn =
+  (files: readonly SnapshotFile[], { api }: VersionTable) =>
+  (version: string): boolean =>
+    files.some(({ snapshot }) => snapshot.api === api.name && toVersion(version).is(snapshot.version));

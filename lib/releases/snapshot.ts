@@ -1,134 +1,240 @@
+import { callbacksOf } from '../controllers/callbacks.js';
+import type { BodyOptions } from '../dsl/options.js';
 import { waysToName } from '../negotiation/negotiator.js';
-import { Definitions, type JsonSchema } from '../payloads/json-schema.js';
+import { MOUNTED } from '../paths/path-pattern.js';
+import type { Change } from '../payloads/changes/change.js';
+import { isBreaking } from '../payloads/changes/older-schemas.js';
+import { fingerprintOf } from '../payloads/fingerprint.js';
+import { Definitions } from '../payloads/json-schema.js';
 import type { Engine } from '../route-set/engine.js';
-import type { Security } from '../route-set/openapi-options.js';
-import type { VersionTable } from '../table/tables.js';
+import { PARSED_METHODS, settingsOf } from '../serving/bodies/body-types.js';
+import { changesAfter } from '../table/changes.js';
+import { servedRow } from '../table/rows.js';
+import type { ServedRoute, VersionTable } from '../table/tables.js';
 import { isRecord } from '../values.js';
+import { timeOf } from '../versions/brownouts.js';
 import type { Lifecycle } from '../versions/lifecycle.js';
-import { parseVersion } from '../versions/version.js';
-import { operationsOf, shapeOfTemplate, webhooksOf } from './operations.js';
-import { stepsOf, type StepSnapshot } from './payload-steps.js';
+import { operationsOf, shapeOfTemplate, webhooksOf, type Operation } from './operations.js';
+import { PayloadRecorder, unlessEmpty } from './payload-recorder.js';
+import { stepsOf } from './payload-steps.js';
+import {
+  SNAPSHOT_FORMAT,
+  type ChangeSnapshot,
+  type Dates,
+  type RouteSnapshot,
+  type Settings,
+  type Snapshot,
+} from './snapshot-format.js';
 
-/** Raise this when the shape changes, and keep reading the older ones. */
-const SNAPSHOT_FORMAT = 1;
-
-interface Dates {
-  deprecated?: string;
-  sunset?: string;
-}
-
-export interface RouteSnapshot extends Dates {
-  params?: Record<string, JsonSchema>;
-  query?: JsonSchema;
-  body?: JsonSchema;
-  status?: number;
-  response?: JsonSchema;
-  responses?: Record<string, JsonSchema>;
-  steps?: StepSnapshot[];
-  security?: Security;
-  /** What it is limited to, such as `subdomain admin` or `function`. */
-  restricted?: string[];
-}
-
-/** Everything about a version that a client can depend on. */
-export interface Snapshot extends Dates {
-  format: number;
-  api: string;
-  version: string;
-  selectedBy: string[];
-  /** By method and path, such as `GET /api/posts/{id}`. */
-  routes: Record<string, RouteSnapshot>;
-  webhooks?: Record<string, Pick<RouteSnapshot, 'response' | 'steps'>>;
-  schemas: Record<string, JsonSchema>;
-}
-
+/** Records all that is declared for a version, and that a client can feel. */
 export function snapshotOf(engine: Engine, table: VersionTable): Snapshot {
   const { api, version } = table;
   const definitions = new Definitions('#/schemas/');
+  const payloads = new PayloadRecorder(version);
   const routes = new Map<string, [string, RouteSnapshot]>();
-  for (const {
-    method,
-    path,
-    params,
-    query,
-    body,
-    status,
-    response,
-    responses,
-    contract,
-    security,
-    served,
-  } of operationsOf(engine, table, engine.drawn.openapi, definitions)) {
+  for (const operation of operationsOf(engine, table, engine.drawn.openapi, definitions)) {
+    const { method, path } = operation;
     const key = `${shapeOfTemplate(path)} ${method}`;
-    const limits = served.route.conditions.map(({ identity }) =>
-      typeof identity === 'string' ? identity : 'function',
-    );
-    const restricted = limits.length ? limits : undefined;
+    const route = {
+      ...promisedBy(operation),
+      ...payloads.record(operation),
+      ...declaredFor(engine, table, operation),
+    };
     const first = routes.get(key)?.[1];
-    if (!first) {
-      const route = {
-        params: Object.keys(params).length ? { ...params } : undefined,
-        query,
-        body,
-        status,
-        response,
-        responses: unlessEmpty(responses),
-        steps: unlessEmpty(stepsOf(contract, version)),
-        security,
-        restricted,
-      };
-      routes.set(key, [`${method} ${path}`, { ...route, ...datesOf(served.route.around.lifecycle) }]);
-      continue;
-    }
-    // A later route of the same shape takes what the first one's constraints turn away.
-    first.restricted = first.restricted?.filter((limit) => limits.includes(limit));
-    Object.entries(first.params ?? {}).forEach(
-      ([name, schema], i) => (first.params![name] = { anyOf: [schema, Object.values(params)[i]] }),
-    );
+    if (first) addFallback(first, route);
+    else
+      routes.set(key, [
+        `${method} ${path}`,
+        { ...route, steps: unlessEmpty(stepsOf(operation.contract, version)) },
+      ]);
   }
   const webhooks = webhooksOf(table, definitions).map(
-    ({ name, payload, contract }) =>
-      [name, { response: payload, steps: unlessEmpty(stepsOf(contract, version)) }] as const,
+    ({ name, payload, contract }): [string, RouteSnapshot] => [
+      name,
+      {
+        response: payload,
+        ...payloads.record({ contract, list: false }),
+        steps: unlessEmpty(stepsOf(contract, version)),
+      },
+    ],
   );
-  const snapshot = {
+  const snapshot: Snapshot = {
     format: SNAPSHOT_FORMAT,
     api: api.name,
     version: version.label,
     ...datesOf(api.declared(version).lifecycle),
     selectedBy: waysToName(api, version),
+    settings: settingsIn(engine, table),
     routes: Object.fromEntries(sorted(routes).map(([, entry]) => entry)),
-    webhooks: unlessEmpty(Object.fromEntries(webhooks)),
-    schemas: Object.fromEntries(sorted(Object.entries(definitions.schemas))),
+    webhooks: inOrder(webhooks),
+    changes: changesIn(changesAfter(api, version).filter(({ routes: some }) => some == null)),
+    requests: inOrder(payloads.requests),
+    presenters: inOrder(payloads.presenters),
+    schemas: inOrder(Object.entries(definitions.schemas)) ?? {},
   };
   return JSON.parse(JSON.stringify(snapshot)) as Snapshot;
 }
 
-const unlessEmpty = <T extends object>(value: T): T | undefined =>
-  Object.keys(value).length > 0 ? value : undefined;
+function promisedBy({
+  params,
+  query,
+  body,
+  needsBody,
+  status,
+  response,
+  responses,
+  security,
+  served,
+}: Operation): RouteSnapshot {
+  const limits = served.route.conditions.map(({ identity }) =>
+    typeof identity === 'string' ? identity : 'function',
+  );
+  return {
+    params: unlessEmpty({ ...params }),
+    query,
+    body,
+    optionalBody: body && !needsBody ? true : undefined,
+    status,
+    response,
+    responses: unlessEmpty(responses),
+    security,
+    restricted: unlessEmpty(limits),
+    ...datesOf(served.route.around.lifecycle),
+  };
+}
+
+function declaredFor(
+  engine: Engine,
+  table: VersionTable,
+  { served, method, params }: Operation,
+): RouteSnapshot {
+  const { route, handling, changes } = served;
+  const { pattern, target } = route;
+  const ending = pattern.constraints.get('format')?.whole;
+  const mayEnd = pattern.path.endsWith('(.:format)');
+  const spans = (name: string): boolean => pattern.path.includes(`*${name}`) && name !== MOUNTED;
+  const aim =
+    target.kind === 'redirect' && typeof target.redirect.target === 'function'
+      ? ` ${fingerprintOf(target.redirect.target)}`
+      : '';
+  const parses = (settingsOf(handling.body).parsedMethods ?? PARSED_METHODS).includes(method);
+  return {
+    to: [servedRow(served, table, engine.findAction).to + aim],
+    guards: unlessEmpty(guardsOf(engine, table, served)),
+    changes: changesIn(changes.filter(({ routes }) => routes != null)),
+    endings: mayEnd ? (ending ? [String(ending)] : [...handling.endings]) : undefined,
+    globs: unlessEmpty(Object.keys(params).flatMap((name, i) => (spans(name) ? i : []))),
+    defaults: handling.defaults && (plain(handling.defaults) as Record<string, unknown>),
+    parsing: parses || PARSED_METHODS.includes(method) ? parsingOf(handling.body) : undefined,
+  };
+}
+
+/** A later route of the same shape takes what the first one's constraints turn away. */
+function addFallback(first: RouteSnapshot, later: RouteSnapshot): void {
+  first.restricted = first.restricted?.filter((limit) => later.restricted?.includes(limit));
+  first.to = [...first.to!, ...later.to!];
+  first.guards = unlessEmpty([
+    ...(first.guards ?? []),
+    ...(later.guards ?? []).map((guard) => `${guard}, for ${later.to![0]}`),
+  ]);
+  Object.entries(first.params ?? {}).forEach(
+    ([name, schema], i) => (first.params![name] = { anyOf: [schema, Object.values(later.params ?? {})[i]] }),
+  );
+}
+
+function guardsOf(engine: Engine, { version }: VersionTable, { route, handling }: ServedRoute): string[] {
+  const action = engine.findAction(route, version);
+  const callbacks = action ? callbacksOf(action.value, [action.name, action.action]).chain : [];
+  return [
+    ...route.around.tests.map((test) => `constraint ${nameOf(test)}`),
+    ...handling.middleware.map((each) => `middleware ${nameOf(each)}`),
+    ...callbacks.map(
+      ({ kind, hook, tests }) => `${kind}Action ${nameOf(hook)}${tests.length > 0 ? ' if' : ''}`,
+    ),
+  ];
+}
+
+/** A function written in place is named after its option, or not at all, so only its code tells it from another. */
+function nameOf(fn: string | ((...args: never[]) => unknown)): string {
+  if (typeof fn === 'string') return fn;
+  return ['', 'middleware', 'constraints'].includes(fn.name) ? `anonymous ${fingerprintOf(fn)}` : fn.name;
+}
+
+function changesIn(changes: readonly Change[]): ChangeSnapshot[] | undefined {
+  const recorded = changes.filter(isBreaking).map((change): ChangeSnapshot => {
+    const parts = (['request', 'query', 'response', 'after'] as const).filter((part) => change[part]);
+    const code = parts.map(
+      (part) => [part, fingerprintOf(Reflect.get(change, part) as () => unknown)] as const,
+    );
+    const undescribed = parts.filter((part) => !(`${part}Schema` in change));
+    return {
+      description: change.description,
+      converts: { ...Object.fromEntries(code), status: change.status },
+      undescribed: unlessEmpty(undescribed),
+    };
+  });
+  return unlessEmpty(recorded);
+}
+
+function settingsIn(
+  { drawn: { settings } }: Engine,
+  { api: { options, versions }, version }: VersionTable,
+): Settings {
+  const { defaultVersion, aliases, missingVersion, unknownVersion, redirectStatus } = options;
+  const floats = (target: unknown): boolean =>
+    target === 'latest' || (target === 'current' && defaultVersion === 'latest');
+  const fixed = Object.entries(aliases ?? {}).filter(
+    ([name, target]) => !floats(target) && versions.read(name) === version,
+  );
+  return {
+    default: floats(defaultVersion) ? 'latest' : versions.default === version,
+    aliases: fixed.map(([name]) => name).sort(),
+    missingVersion: missingVersion ?? 'default',
+    unknownVersion: unknownVersion ?? 'reject',
+    redirectStatus: [missingVersion, unknownVersion].includes('redirect')
+      ? (redirectStatus ?? 301)
+      : undefined,
+    pinnedVersion: options.pinnedVersion != null,
+    reportVersions: options.reportVersions === true,
+    formats: [...settings.formats],
+    renderError: settings.renderError ? fingerprintOf(settings.renderError) : null,
+  };
+}
+
+/** A folder for uploads is the machine's business, and not the client's. */
+function parsingOf(options: BodyOptions): RouteSnapshot['parsing'] {
+  if (options === false) return false;
+  const { formidable, patchKoa, patchNode, includeUnparsed, onError, ...felt } = settingsOf(options);
+  const limits = Object.entries(formidable ?? {}).filter(([name]) =>
+    /^(?:max|min|allowEmpty|filter)/.test(name),
+  );
+  return unlessEmpty(plain({ ...felt, ...Object.fromEntries(limits) }) as Record<string, unknown>);
+}
+
+/** Data as it is, and for anything else only what kind of thing it is. */
+function plain(value: unknown, depth = 0): unknown {
+  if (depth < 8 && Array.isArray(value)) return value.map((item) => plain(item, depth + 1));
+  if (depth < 8 && isRecord(value))
+    return Object.fromEntries(
+      sorted(Object.entries(value)).map(([key, each]) => [key, plain(each, depth + 1)]),
+    );
+  if (value instanceof RegExp || typeof value === 'bigint' || value === Infinity)
+    return String(value as RegExp);
+  return typeof value === 'function' || (typeof value === 'object' && value !== null)
+    ? `(${typeof value})`
+    : value;
+}
 
 /** By code unit, since the order of a locale differs between machines. */
 const sorted = <T>(entries: Iterable<[string, T]>): [string, T][] =>
   [...entries].sort(([a], [b]) => (a < b ? -1 : 1));
 
+const inOrder = <T>(entries: Iterable<[string, T]>): Record<string, T> | undefined =>
+  unlessEmpty(Object.fromEntries(sorted(entries)));
+
 const datesOf = (lifecycle: Lifecycle | undefined): Dates => ({
   deprecated: lifecycle?.deprecated?.toISOString(),
   sunset: lifecycle?.sunset?.toISOString(),
+  afterSunset: lifecycle?.sunset && lifecycle.afterSunset === 'serve' ? 'serve' : undefined,
+  brownouts: unlessEmpty(lifecycle?.brownouts?.map(({ from, to }) => `${timeOf(from)}/${timeOf(to)}`) ?? []),
 });
-
-export function parseSnapshot(text: string): Snapshot {
-  const value: unknown = JSON.parse(text.replace(/^\ufeff/, ''));
-  const { format, api, version, routes, schemas, selectedBy } = (
-    isRecord(value) ? value : {}
-  ) as Partial<Snapshot>;
-  if (typeof format === 'number' && format > SNAPSHOT_FORMAT)
-    throw new Error(`it has format ${format}, from a newer koa-versioned-routes`);
-  const whole =
-    format === 1 &&
-    typeof api === 'string' &&
-    parseVersion(String(version)) &&
-    isRecord(routes) &&
-    isRecord(schemas) &&
-    Array.isArray(selectedBy);
-  if (!whole || !Object.values(routes).every(isRecord)) throw new Error('it is not a snapshot');
-  return value as Snapshot;
-}

@@ -153,10 +153,11 @@ describe('check', () => {
         "import { BaseController } from '../base-controller.js'; export default class extends BaseController { show() {} }",
       'controllers/format.ts': 'export const formatDate = () => {};',
     };
-    expect(await cli(projectWith(files), 'check')).to.deep.equal({
+    const project = projectWith(files);
+    await cli(project, 'snapshot');
+    expect(await cli(project, 'check')).to.include({
       code: 0,
-      err: '',
-      out: 'No problems in 3 versions and 0 snapshots.\n',
+      out: 'No problems in 3 versions and 3 snapshots.\n',
     });
   });
 

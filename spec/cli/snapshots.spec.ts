@@ -75,7 +75,9 @@ describe('snapshot', () => {
     expect((await cli(project, 'snapshot')).out).to.equal(
       lines(...[1, 2, 3].map((number) => `Recorded api-snapshots/api-v${number}.json`)),
     );
-    expect(read(project, 'api-snapshots/api-v1.json')).to.equal(Object.values(recorded())[0]);
+    expect(read(project, 'api-snapshots/api-v1.json')).to.equal(
+      read(ROOT, 'spec/fixtures/snapshot-format-2.json'),
+    );
     expect((await cli(project, 'snapshot 1')).out).to.equal('Unchanged api-snapshots/api-v1.json\n');
     expect((await cli(project, 'check')).out).to.equal('No problems in 3 versions and 3 snapshots.\n');
   });
@@ -137,7 +139,7 @@ describe('snapshot', () => {
   for (const [text, message] of [
     ['{', 'cannot be read'],
     ['{}', 'not a snapshot'],
-    ['{"format":2}', 'from a newer koa-versioned-routes'],
+    ['{"format":3}', 'from a newer koa-versioned-routes'],
   ]) {
     it(`exits with 2 on the snapshot ${text}`, async () => {
       const { code, err } = await cli(projectWith({ ...BLOG, 'api-snapshots/a.json': text }), 'check');

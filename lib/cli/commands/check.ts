@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { check } from '../../releases/check.js';
+import type { Finding } from '../../releases/checks/finding.js';
 import { readSnapshots } from '../../releases/snapshot-files.js';
 import { loadRoutes } from '../routes-file.js';
 import { snapshotFolder, withSnapshotsOption, type SnapshotOptions } from '../snapshot-folder.js';
@@ -9,28 +10,38 @@ import { formatJson, paint, printable, type Session } from '../terminal.js';
 export function checkCommand(command: Command, session: Session): void {
   withSnapshotsOption(command)
     .description('find missing, unreachable and shadowed code, lost middleware and broken snapshots')
-    .option('--json', 'print JSON')
+    .option('--strict', 'fail on warnings too')
+    .option('--json', 'print what fails as JSON')
     .addHelpText(
       'after',
       '\nIt exits with 1 when it finds something.\n\nExample:\n  koa-versioned-routes check',
     )
-    .action(async (options: SnapshotOptions & { json?: boolean }) => {
+    .action(async (options: SnapshotOptions & { json?: boolean; strict?: boolean }) => {
       const routes = await loadRoutes(session, options);
       const folder = snapshotFolder(session, routes.file, options);
       if (options.snapshots !== undefined && !existsSync(folder))
         throw new Error(`There is no folder ${folder}. Check the path after --snapshots.`);
       const snapshots = readSnapshots(folder);
-      const { findings, warnings } = await check(routes, routes.importFile, snapshots);
+      const { findings, warnings, unseen } = await check(routes, routes.importFile, snapshots);
+      const failing = [
+        ...findings,
+        ...(options.strict ? warnings : []).map((message): Finding => ({ kind: 'warning', message })),
+      ];
+      session.found = failing.length > 0;
       for (const warning of warnings) session.err(`Warning: ${printable(warning)}\n`);
-      session.found = findings.length > 0;
-      if (options.json) return session.out(formatJson(findings));
-      for (const { message } of findings) session.out(`${printable(message)}\n`);
-      if (session.found)
-        return session.out(`\n${paint(session, 'red', counted(findings.length, 'problem'))} found.\n`);
-      const versions = routes.draft.plan.apis.flatMap((api) => api.versions.all).length;
-      session.out(
-        `${paint(session, 'green', 'No problems')} in ${counted(versions, 'version')} and ${counted(snapshots.length, 'snapshot')}.\n`,
-      );
+      if (options.json) session.out(formatJson(failing));
+      else {
+        for (const { message } of findings) session.out(`${printable(message)}\n`);
+        const versions = routes.draft.plan.apis.flatMap((api) => api.versions.all).length;
+        const strictly =
+          failing.length > findings.length ? `, counting ${counted(warnings.length, 'warning')}` : '';
+        session.out(
+          session.found
+            ? `\n${paint(session, 'red', counted(failing.length, 'problem'))} found${strictly}.\n`
+            : `${paint(session, 'green', 'No problems')} in ${counted(versions, 'version')} and ${counted(snapshots.length, 'snapshot')}.\n`,
+        );
+      }
+      for (const line of unseen) session.err(`It cannot see ${printable(line)}\n`);
     });
 }
 

@@ -1,9 +1,11 @@
 import path from 'node:path';
 import { Option, type Command } from 'commander';
-import { recommendationOf, sectionsOf, sentenceOf, toMarkdown } from '../../releases/changelog.js';
-import { describedChanges, diffSnapshots, type Diff } from '../../releases/diff.js';
-import { snapshotOf, type Snapshot } from '../../releases/snapshot.js';
+import { againstRecord } from '../../releases/against-record.js';
+import { recommendationOf, sectionsOf, sentenceOf, subjectOf, toMarkdown } from '../../releases/changelog.js';
+import { describedChanges, diffSnapshots, toDiff, type Diff } from '../../releases/diff.js';
+import { snapshotOf } from '../../releases/snapshot.js';
 import { readSnapshot, readSnapshots } from '../../releases/snapshot-files.js';
+import type { Snapshot } from '../../releases/snapshot-format.js';
 import type { VersionTable } from '../../table/tables.js';
 import { toVersion } from '../../versions/version.js';
 import { loadRoutes } from '../routes-file.js';
@@ -13,8 +15,10 @@ import { formatJson, paint, printable, type Session } from '../terminal.js';
 interface Options extends SnapshotOptions {
   api?: string;
   format: 'text' | 'markdown' | 'json';
-  failOn?: 'breaking';
+  failOn?: 'breaking' | 'changed';
 }
+
+const COLOURS = { breaking: 'red', changed: 'yellow', additive: 'green' } as const;
 
 export function diffCommand(command: Command, session: Session): void {
   withSnapshotsOption(command)
@@ -27,13 +31,28 @@ export function diffCommand(command: Command, session: Session): void {
         .choices(['text', 'markdown', 'json'])
         .default('text'),
     )
-    .addOption(new Option('--fail-on <kind>', 'exit with 1 on such a change').choices(['breaking']))
+    .addOption(
+      new Option('--fail-on <kind>', 'exit with 1 on such a change, or a worse one').choices([
+        'breaking',
+        'changed',
+      ]),
+    )
     .addHelpText('after', '\nExample:\n  koa-versioned-routes diff 1 2 --format markdown')
     .action(async (from: string, to: string, options: Options) => {
       const [older, newer] = [await sideOf(from, session, options), await sideOf(to, session, options)];
       const described = older.table && newer.table ? describedChanges(older.table, newer.table) : [];
-      const diff = diffSnapshots(older.snapshot, newer.snapshot, described);
-      session.found = options.failOn === 'breaking' && diff.bump === 'major';
+      const [a, b] = [older.snapshot, newer.snapshot];
+      const isOneVersion = a.api === b.api && toVersion(a.version).is(b.version);
+      const diff = isOneVersion
+        ? toDiff(
+            a,
+            b,
+            againstRecord(a, b, new Date(), () => false),
+          )
+        : diffSnapshots(a, b, described);
+      session.found =
+        options.failOn !== undefined &&
+        diff.differences.some(({ verdict }) => verdict === 'breaking' || verdict === options.failOn);
       session.out(
         options.format === 'json'
           ? formatJson(diff)
@@ -66,12 +85,16 @@ async function sideOf(
 }
 
 function toText(session: Session, diff: Diff): string {
-  const sections = sectionsOf(diff).map(({ title, entries }) => {
-    const lines = entries.flatMap((entry, i) => [
-      ...(entry.route && entry.route !== entries[i - 1]?.route ? [`  ${printable(entry.route)}`] : []),
-      `${entry.route ? '    ' : '  '}${printable(sentenceOf(entry))}`,
-    ]);
-    return [paint(session, entries[0]?.breaking ? 'red' : 'green', title), ...lines].join('\n');
+  const sections = sectionsOf(diff).map(({ title, verdict, entries }) => {
+    const lines = entries.flatMap((entry, i) => {
+      const isNew = i === 0 || subjectOf(entry) !== subjectOf(entries[i - 1]!);
+      const heading = entry.payload ? `${entry.payload}, on ${entry.routes.join(', ')}` : entry.routes[0];
+      return [
+        ...(isNew && heading ? [`  ${heading}`] : []),
+        `${entry.routes.length > 0 ? '    ' : '  '}${sentenceOf(entry)}`,
+      ];
+    });
+    return [paint(session, COLOURS[verdict], title), ...lines.map(printable)].join('\n');
   });
   return `${[paint(session, 'bold', `Moving from version ${diff.from} to ${diff.to}`), ...sections, recommendationOf(diff)].join('\n\n')}\n`;
 }

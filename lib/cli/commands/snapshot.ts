@@ -2,14 +2,12 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Command } from 'commander';
 import { shortPath } from '../../errors/source.js';
+import { againstRecord } from '../../releases/against-record.js';
+import { entriesOf, lineOf } from '../../releases/changelog.js';
+import type { Difference, Verdict } from '../../releases/difference.js';
 import { snapshotOf } from '../../releases/snapshot.js';
-import {
-  breaksOf,
-  describeBreak,
-  isSnapshotOf,
-  readSnapshots,
-  snapshotName,
-} from '../../releases/snapshot-files.js';
+import { isSnapshotOf, readSnapshots, releasedIn, snapshotName } from '../../releases/snapshot-files.js';
+import type { Snapshot } from '../../releases/snapshot-format.js';
 import { loadRoutes } from '../routes-file.js';
 import { snapshotFolder, withSnapshotsOption, type SnapshotOptions } from '../snapshot-folder.js';
 import { formatJson, printable, type Session } from '../terminal.js';
@@ -43,24 +41,44 @@ export function snapshotCommand(command: Command, session: Session): void {
         );
 
       for (const table of tables) {
-        const snapshot = snapshotOf(engine, table);
         const before = existing.find((each) => isSnapshotOf(each.snapshot, table));
+        const snapshot = { ...snapshotOf(engine, table), scenarios: before?.snapshot.scenarios };
+        const now = engine.drawn.settings.now();
+        const differences = before
+          ? againstRecord(before.snapshot, snapshot, now, releasedIn(existing, table))
+          : [];
         const target = before?.file ?? path.join(folder, snapshotName(table));
-        const breaks =
-          before && !options.force ? breaksOf(before.snapshot, snapshot, engine.drawn.settings.now()) : [];
-        if (breaks.length > 0) {
-          session.found = true;
-          const lines = breaks.map((each) => `  ${printable(describeBreak(each))}\n`).join('');
-          session.out(
-            `Kept ${shortPath(target)}, because version ${snapshot.version} would break it:\n${lines}If that is meant, add --force.\n`,
-          );
-        } else if (before && formatJson(before.snapshot) === formatJson(snapshot))
+        if (before && formatJson(before.snapshot) === formatJson(snapshot))
           session.out(`Unchanged ${shortPath(target)}\n`);
-        else {
-          mkdirSync(folder, { recursive: true });
-          writeFileSync(target, formatJson(snapshot));
-          session.out(`Recorded ${shortPath(target)}\n`);
-        }
+        else save(session, target, snapshot, differences, options);
       }
     });
+}
+
+function save(
+  session: Session,
+  file: string,
+  snapshot: Snapshot,
+  differences: readonly Difference[],
+  { force }: Options,
+): void {
+  const listed = (wanted: Verdict): string =>
+    entriesOf(
+      differences.filter(({ verdict }) => verdict === wanted),
+      { alike: true },
+    )
+      .map((entry) => `  ${printable(lineOf(entry))}\n`)
+      .join('');
+  if (listed('breaking') && !force) {
+    session.found = true;
+    return session.out(
+      `Kept ${shortPath(file)}, because version ${snapshot.version} would break it:\n${listed('breaking')}If that is meant, add --force.\n`,
+    );
+  }
+  mkdirSync(path.dirname(file), { recursive: true });
+  writeFileSync(file, formatJson(snapshot));
+  const review = listed('breaking') + listed('changed');
+  session.out(
+    `Recorded ${shortPath(file)}${review ? `. Review these before you commit it:\n${review}` : '\n'}`,
+  );
 }
