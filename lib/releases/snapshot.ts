@@ -162,7 +162,7 @@ function nameOf(fn: string | ((...args: never[]) => unknown)): string {
 
 function changesIn(changes: readonly Change[]): ChangeSnapshot[] | undefined {
   const recorded = changes.filter(isBreaking).map((change): ChangeSnapshot => {
-    const parts = (['request', 'query', 'response', 'after'] as const).filter((part) => change[part]);
+    const parts = (['request', 'query', 'response', 'after'] as const).filter((part) => change[part] != null);
     const code = parts.map(
       (part) => [part, fingerprintOf(Reflect.get(change, part) as () => unknown)] as const,
     );
@@ -218,8 +218,7 @@ function plain(value: unknown, depth = 0): unknown {
     return Object.fromEntries(
       sorted(Object.entries(value)).map(([key, each]) => [key, plain(each, depth + 1)]),
     );
-  if (value instanceof RegExp || typeof value === 'bigint' || value === Infinity)
-    return String(value as RegExp);
+  if (value instanceof RegExp || typeof value === 'bigint' || value === Infinity) return String(value);
   return typeof value === 'function' || (typeof value === 'object' && value !== null)
     ? `(${typeof value})`
     : value;
