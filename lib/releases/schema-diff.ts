@@ -1,226 +1,237 @@
 import { listOf } from '../errors/wording.js';
 import { isStandIn } from '../payloads/requests/input-schema.js';
-import { shapesOf, type Shape } from '../payloads/schema-shapes.js';
-import { remember, toList } from '../values.js';
-import { adds, breaks, under, type SchemaDifference } from './schema-difference.js';
+import { memberOf } from '../payloads/map-path.js';
+import {
+  CaseReader,
+  isAnything,
+  memberSchemas,
+  TooIntricate,
+  type Case,
+  type Schemas,
+} from './schema-cases.js';
+import type { Comparison } from './schema-comparison.js';
+import { diffConditions } from './schema-conditions.js';
+import { adds, breaks, changes, doubted, isSafe, type SchemaDifference } from './schema-difference.js';
+import { canonical, givenFor, json } from './schema-keywords.js';
+import { diffLimits, isWhole } from './schema-limits.js';
+import { diffDefaults, diffItems, diffProperties, keysOf } from './schema-members.js';
+import { Sameness } from './schema-sameness.js';
+import { diffValues, keepsLimitsOf, valuesOf } from './schema-values.js';
 
 export type { SchemaDifference };
 
-const LOWER = ['minimum', 'exclusiveMinimum', 'minLength', 'minItems', 'minProperties'];
-const UPPER = ['maximum', 'exclusiveMaximum', 'maxLength', 'maxItems', 'maxProperties'];
-const RULES = ['format', 'pattern', 'x-pattern', 'multipleOf', 'uniqueItems', 'propertyNames', 'not'];
+const MAX_DIFFERENCES = 500;
 
-const json = (value: unknown): string => JSON.stringify(value);
-const typesIn = (shapes: readonly Shape[]): string =>
-  listOf([...new Set(shapes.map(({ type }) => type ?? 'anything'))]) || 'nothing';
+type Known = Map<string, SchemaDifference[]>;
 
 /**
  * Compares schemas from two documents. Whatever one side may send, the other must take: for input an old client
- * sends to the new server, and for output the new server sends to an old client.
+ * sends to the new server, and for output the new server sends to an old client. What cannot be proved safe is
+ * `changed` at least. The one exception is a new optional request property.
  */
 export class SchemaDiff {
-  readonly #known = new Map<unknown, Map<unknown, SchemaDifference[]>>();
+  readonly #known: Known = new Map();
+  readonly #comparison: Comparison;
 
-  constructor(
-    readonly direction: 'input' | 'output',
-    readonly olderRoot: unknown,
-    readonly newerRoot: unknown,
-  ) {}
-
-  compare(older: unknown, newer: unknown): SchemaDifference[] {
-    // Many places refer to one schema, so a bare reference is known by its target.
-    const [a, b] = [older, newer].map((schema) =>
-      Object.keys(schema ?? {}).join() === '$ref' ? json(schema) : schema,
-    );
-    const known = remember(this.#known, a, () => new Map<unknown, SchemaDifference[]>());
-    const cached = known.get(b);
-    if (cached) return cached;
-    // A recursive schema meets itself here, and its differences are reported where it was first met.
-    known.set(b, []);
-    const differences = this.#alternatives(shapesOf(older, this.olderRoot), shapesOf(newer, this.newerRoot));
-    known.set(b, differences);
-    return differences;
+  constructor(direction: 'input' | 'output', olderRoot: unknown, newerRoot: unknown) {
+    const [older, newer] = [new CaseReader('a', olderRoot), new CaseReader('b', newerRoot)];
+    const sides = new Map<CaseReader, CaseComparison>();
+    const shared = { known: this.#known, sides };
+    sides.set(older, new CaseComparison('exact', older, newer, shared));
+    sides.set(newer, new CaseComparison('exact', newer, older, shared));
+    this.#comparison = new CaseComparison(direction, older, newer, shared);
   }
 
-  #alternatives(older: readonly Shape[], newer: readonly Shape[]): SchemaDifference[] {
-    const input = this.direction === 'input';
-    const [sent, taken] = input ? [older, newer] : [newer, older];
-    const differences: SchemaDifference[] = [];
-    const [refused, used] = [[] as Shape[], new Set<Shape>()];
-    for (const shape of sent) {
-      const fitting = taken.filter(
-        (other) =>
-          (takesType(other, shape) || this.#isOnlyDescribed(shape, other)) &&
-          sameCase(other, shape, sent.length + taken.length > 2),
-      );
-      const tries = fitting.map((other) => ({
-        other,
-        found: input ? this.#shapes(shape, other) : this.#shapes(other, shape),
-      }));
-      const [best] = tries.sort((x, y) => weight(x.found) - weight(y.found));
-      if (!best) refused.push(shape);
-      else differences.push(...best.found);
-      if (best) used.add(best.other);
+  compare(older: unknown, newer: unknown): SchemaDifference[] {
+    // What was found inside a recursive schema leaves out what was reported further up, so it holds for one call only.
+    this.#known.clear();
+    const defaults = diffDefaults(this.#comparison, [[older], [newer]], changes);
+    return [...this.#comparison.compare([older], [newer]), ...defaults];
+  }
+}
+
+class CaseComparison implements Comparison {
+  readonly isInput: boolean;
+  readonly isExact: boolean;
+  readonly isFormat1: boolean;
+  readonly sameness: Sameness;
+
+  constructor(
+    readonly mode: 'input' | 'output' | 'exact',
+    readonly older: CaseReader,
+    readonly newer: CaseReader,
+    /** `sides` has the exact comparison that starts from each document. */
+    readonly shared: { readonly known: Known; readonly sides: ReadonlyMap<CaseReader, CaseComparison> },
+  ) {
+    this.isInput = mode !== 'output';
+    this.isExact = mode === 'exact';
+    this.isFormat1 = !this.isExact && memberOf(older.root, 'format') === 1;
+    this.sameness = new Sameness(older, newer);
+  }
+
+  samenessFrom({ reader }: Case): Sameness {
+    return this.shared.sides.get(reader)!.sameness;
+  }
+
+  isWithin({ reader }: Case, inner: Schemas, outer: Schemas): boolean {
+    return isSafe(this.#attempt(() => this.shared.sides.get(reader)!.compare(inner, outer)));
+  }
+
+  compare(older: Schemas, newer: Schemas): SchemaDifference[] {
+    if (older.length === newer.length && older.every((each, i) => this.sameness.schemas(each, newer[i])))
+      return [];
+    const { known } = this.shared;
+    const key = this.mode + this.older.keyOf(older) + this.newer.keyOf(newer);
+    if (known.has(key)) return known.get(key)!;
+    // A recursive schema meets itself here, and its differences are reported where it was first met.
+    known.set(key, []);
+    try {
+      const found = this.#alternatives(this.older.casesOf(older), this.newer.casesOf(newer));
+      known.set(key, condensed(found));
+    } catch (error) {
+      if (!(error instanceof TooIntricate)) throw error;
+      known.set(key, [changes('differs, and is too intricate to compare')]);
+    }
+    return known.get(key)!;
+  }
+
+  /** If findings may go unreported, nothing may stay known as safe because it was assumed on the way to them. */
+  #attempt(find: () => SchemaDifference[]): SchemaDifference[] {
+    const { known } = this.shared;
+    const start = known.size;
+    const found = find();
+    if (!isSafe(found))
+      for (const [key, each] of [...known].slice(start)) if (isSafe(each)) known.delete(key);
+    return found;
+  }
+
+  #alternatives(older: readonly Case[], newer: readonly Case[]): SchemaDifference[] {
+    const { isInput } = this;
+    const [sent, taken] = isInput ? [older, newer] : [newer, older];
+    const [before, after] = [typesIn(older), typesIn(newer)];
+    const retyped = `changes from ${before} to ${after}`;
+    if (isAnything(taken)) {
+      if (isAnything(sent) || this.isExact) return [];
+      const becameOpaque = isInput && older.length > 0 && !older.some(({ isImplied }) => isImplied);
+      if (becameOpaque) return [changes(retyped)];
+      if (before !== after) return [adds(retyped)];
     }
 
-    const [before, after] = [typesIn(older), typesIn(newer)];
-    if (refused.length > 0 && refused.every(({ type }) => type === 'null')) {
-      differences.push(
-        input
-          ? breaks('may no longer be null', 'Stop sending null.')
-          : breaks('may now be null', 'Handle null.'),
+    const differences: SchemaDifference[] = [];
+    const [refused, used] = [[] as Case[], new Set<Case>()];
+    for (const each of sent) {
+      if (this.#isOnlyDescribed(each, taken)) continue;
+      const fitting = taken.filter(
+        (other) => takesType(other, each) && (sent.length + taken.length <= 2 || sameCase(each, other)),
       );
-    } else if (refused.length > 0 && before === after) {
-      differences.push(
-        input
-          ? breaks('no longer takes one of its cases', 'Send another case.')
-          : breaks('has a new case', 'Handle it.'),
-      );
-    } else if (refused.length > 0) {
-      differences.push(
-        breaks(`changes from ${before} to ${after}`, input ? `Send ${after}.` : `Read it as ${after}.`),
-      );
-    } else if (before !== after && !sameSet(older, newer))
-      differences.push(adds(`changes from ${before} to ${after}`));
-    else if (input && used.size < taken.length) differences.push(adds('takes a new case'));
-    return [...new Map(differences.map((each) => [json(each), each])).values()];
+      const best = this.#best(each, fitting);
+      if (best) used.add(best.other);
+      if (best) differences.push(...best.found);
+      else if (valuesOf(each)?.length !== 0) refused.push(each);
+    }
+
+    if (refused.length > 0) {
+      // Whoever lists properties and no type means an object.
+      const meantObject = refused.every((each) => each.isImplied && givenFor(each, 'properties').length > 0);
+      const refusal = wordRefusal(refused, before, after, isInput);
+      return [...differences, ...(meantObject ? doubted([refusal]) : [refusal])];
+    }
+    if (
+      before
+        .split(/, | or /)
+        .sort()
+        .join() !==
+      after
+        .split(/, | or /)
+        .sort()
+        .join()
+    )
+      return [...differences, adds(retyped)];
+    const hasSpareCase = taken.some((each) => !used.has(each) && !each.isImplied);
+    return hasSpareCase
+      ? [...differences, adds(isInput ? 'takes a new case' : 'no longer has one of its cases')]
+      : differences;
+  }
+
+  /** The case that takes another with the least harm. */
+  #best(sent: Case, fitting: readonly Case[]): { other: Case; found: SchemaDifference[] } | undefined {
+    if (fitting.length === 1) return { other: fitting[0]!, found: this.#cases(sent, fitting[0]!) };
+    const attempt = (each: Case, other: Case): SchemaDifference[] =>
+      this.#attempt(() => this.#cases(each, other));
+    const tries = fitting.map((other) => ({ other, found: attempt(sent, other) }));
+    const [best] = tries.sort((x, y) => weight(x.found) - weight(y.found));
+    if (!best || isSafe(best.found)) return best;
+    const isTaken = (value: unknown): boolean =>
+      fitting.some((other) => isSafe(attempt({ ...sent, values: [value] }, other)));
+    return valuesOf(sent)?.every(isTaken) ? { ...best, found: [] } : best;
   }
 
   /** Format 1 recorded a coerced date and the like as anything, so to describe one now takes nothing from a client. */
-  #isOnlyDescribed(older: Shape, newer: Shape): boolean {
-    const { format } = this.olderRoot as { format?: unknown };
-    return this.direction === 'input' && format === 1 && older.type === undefined && isStandIn(newer);
+  #isOnlyDescribed(older: Case, newer: readonly Case[]): boolean {
+    const standsIn = ({ type, parts }: Case): boolean =>
+      isStandIn(Object.assign({ type }, ...parts) as Record<string, unknown>);
+    return this.isInput && this.isFormat1 && older.isImplied && newer.some(standsIn);
   }
 
-  #shapes(older: Shape, newer: Shape): SchemaDifference[] {
-    if (older.type === undefined || newer.type === undefined) return [];
-    const own = this.direction === 'input' ? inputLimits(older, newer) : outputLimits(older, newer);
-    if (older.type === 'object') return [...own, ...this.#properties(older, newer)];
-    if (older.type !== 'array') return own;
-    const [a, b] = [older, newer].map(({ prefixItems }) => toList(prefixItems));
-    const fixed = (a!.length > b!.length ? a! : b!).flatMap((_, i) =>
-      under(`[${i}]`, this.compare(a![i] ?? older.items, b![i] ?? newer.items)),
-    );
-    return [...own, ...fixed, ...under('[]', this.compare(older.items, newer.items))];
-  }
-
-  #properties(older: Shape, newer: Shape): SchemaDifference[] {
-    const input = this.direction === 'input';
-    const [was, is] = [older, newer].map(
-      ({ properties, required }) =>
-        new Map([
-          ...toList(required).map((name) => [name, {}] as const),
-          ...Object.entries(properties ?? {}),
-        ]),
-    ) as [Map<string, unknown>, Map<string, unknown>];
-    const differences = [...new Set([...was.keys(), ...is.keys()])].flatMap((name) => {
-      const [wasRequired, isRequired] = [older, newer].map(
-        ({ required }) => required?.includes(name) ?? false,
-      );
-      if (!is.has(name))
-        return under(name, [
-          {
-            ...(input
-              ? breaks('is no longer taken', 'Stop sending it.')
-              : breaks('is removed', 'Stop reading it.')),
-            event: 'removed',
-          },
-        ]);
-      if (!was.has(name))
-        return under(name, [
-          {
-            ...(input && isRequired ? breaks('is new and required', 'Send it.') : adds('is new')),
-            event: 'added',
-          },
-        ]);
-      const found = [...this.compare(was.get(name), is.get(name))];
-      if (isRequired && !wasRequired)
-        found.push(input ? breaks('is now required', 'Send it.') : adds('is now always present'));
-      if (wasRequired && !isRequired)
-        found.push(input ? adds('is now optional') : breaks('may now be missing', 'Handle its absence.'));
-      return under(name, found);
-    });
-
-    const [a, b] = [older.additionalProperties, newer.additionalProperties];
-    if (input && (a === false) !== (b === false))
-      return [
-        ...differences,
-        b === false
-          ? breaks('now refuses unknown keys', 'Send only the known ones.')
-          : adds('now takes unknown keys'),
-      ];
-    const hashed = typeof a === 'object' || (input && typeof b === 'object');
-    return hashed ? [...differences, ...under('*', this.compare(a, b))] : differences;
+  #cases(sent: Case, taken: Case): SchemaDifference[] {
+    const [older, newer] = this.isInput ? [sent, taken] : [taken, sent];
+    const members = sent.type === 'object' ? diffProperties : sent.type === 'array' ? diffItems : () => [];
+    return [
+      ...diffValues(older, newer, this.isInput),
+      ...diffLimits(older, newer, this.isInput, keepsLimitsOf(sent, taken)),
+      ...diffConditions(this, older, newer),
+      ...members(this, older, newer),
+    ];
   }
 }
 
-const takesType = (taker: Shape, sent: Shape): boolean =>
-  taker.type === undefined ||
-  taker.type === sent.type ||
-  (taker.type === 'number' && sent.type === 'integer');
+const typesIn = (cases: readonly Case[]): string =>
+  listOf([...new Set(cases.map(({ type, isImplied }) => (isImplied ? 'anything' : type)))]) || 'nothing';
 
-const sameSet = (a: readonly Shape[], b: readonly Shape[]): boolean =>
-  json(a.map(({ type }) => type).sort()) === json(b.map(({ type }) => type).sort());
+const takesType = (taker: Case, sent: Case): boolean =>
+  taker.type === sent.type || (isWhole(sent) && (taker.type === 'number' || taker.type === 'integer'));
 
 /** In a union, objects with different constants in one key are different cases. */
-function sameCase(a: Shape, b: Shape, inUnion: boolean): boolean {
-  const constant = ({ properties }: Shape, name: string): unknown =>
-    (properties?.[name] as Shape | undefined)?.const;
+function sameCase(a: Case, b: Case): boolean {
+  const constantOf = (given: Case, name: string): string | undefined => {
+    const [only, another] = given.reader.casesOf(memberSchemas(given, name));
+    return !another && only?.values?.length === 1 ? canonical(only.values) : undefined;
+  };
   return (
-    !inUnion ||
-    Object.keys(a.properties ?? {}).every(
-      (name) =>
-        constant(a, name) === undefined ||
-        constant(b, name) === undefined ||
-        constant(a, name) === constant(b, name),
-    )
+    a.type !== 'object' ||
+    keysOf(a, 'properties').every((name) => {
+      const [x, y] = [constantOf(a, name), constantOf(b, name)];
+      return x === undefined || y === undefined || x === y;
+    })
   );
 }
 
+const WEIGHTS = { breaking: 1e8, changed: 1e4, additive: 1 };
 const weight = (found: readonly SchemaDifference[]): number =>
-  found.reduce((sum, { breaking }) => sum + (breaking ? 1000 : 1), 0);
+  found.reduce((sum, { verdict }) => sum + WEIGHTS[verdict], 0);
 
-const missingFrom = (values: readonly unknown[], others: readonly unknown[]): string[] =>
-  values.map(json).filter((value) => !others.map(json).includes(value));
-
-function inputLimits(older: Shape, newer: Shape): SchemaDifference[] {
-  const differences: SchemaDifference[] = [];
-  const [lost, gained] =
-    older.enum && newer.enum
-      ? [missingFrom(older.enum, newer.enum), missingFrom(newer.enum, older.enum)]
-      : [[], []];
-  if (lost.length) differences.push(breaks(`no longer takes ${listOf(lost)}`, 'Send another value.'));
-  if (gained.length) differences.push(adds(`also takes ${listOf(gained, 'and')}`));
-  if (newer.enum && !older.enum)
-    differences.push(breaks(`now takes only ${listOf(newer.enum.map(json))}`, 'Send one of those.'));
-  if (older.enum && !newer.enum) differences.push(adds('now takes any value'));
-
-  for (const keyword of [...LOWER, ...UPPER, ...RULES]) {
-    const [a, b] = [older[keyword], newer[keyword]];
-    if (json(a) === json(b)) continue;
-    const looser =
-      b === undefined ||
-      (a !== undefined &&
-        (LOWER.includes(keyword) ? Number(b) < Number(a) : UPPER.includes(keyword) && Number(b) > Number(a)));
-    const what =
-      b === undefined
-        ? `has no ${keyword} any more`
-        : `has ${keyword} ${json(b)}${a === undefined ? '' : ` instead of ${json(a)}`}`;
-    differences.push(looser ? adds(what) : breaks(what, 'Keep within it.'));
-  }
-  return differences;
+/** The paths to one schema can double with each level, so only the gravest and nearest of very many are kept. */
+function condensed(found: readonly SchemaDifference[]): SchemaDifference[] {
+  const distinct = [...new Map(found.map((each) => [json(each), each])).values()];
+  if (distinct.length <= MAX_DIFFERENCES) return distinct;
+  return distinct
+    .sort((a, b) => weight([b]) - weight([a]) || a.path.length - b.path.length)
+    .slice(0, MAX_DIFFERENCES);
 }
 
-function outputLimits(older: Shape, newer: Shape): SchemaDifference[] {
-  if (older.format !== undefined && older.format !== newer.format) {
-    return [
-      breaks(
-        `changes its format from ${json(older.format)} to ${json(newer.format) ?? 'none'}`,
-        'Parse the new format.',
-      ),
-    ];
-  }
-  if (older.enum && !newer.enum) return [adds('may now be any value')];
-  const gained = older.enum ? missingFrom(newer.enum ?? [], older.enum) : [];
-  return gained.length ? [adds(`may also be ${listOf(gained)}`)] : [];
+function wordRefusal(
+  refused: readonly Case[],
+  before: string,
+  after: string,
+  isInput: boolean,
+): SchemaDifference {
+  if (refused.every(({ type }) => type === 'null'))
+    return isInput
+      ? breaks('may no longer be null', 'Stop sending null.')
+      : breaks('may now be null', 'Handle null.');
+  if (before === after)
+    return isInput
+      ? breaks('no longer takes one of its cases', 'Send another case.')
+      : breaks('has a new case', 'Handle it.');
+  return breaks(`changes from ${before} to ${after}`, isInput ? `Send ${after}.` : `Read it as ${after}.`);
 }

@@ -41,3 +41,7 @@ export const under = (step: string, differences: readonly SchemaDifference[]): S
 
 export const isSafe = (differences: readonly SchemaDifference[]): boolean =>
   differences.every(({ verdict }) => verdict === 'additive');
+
+/** The same findings, where we cannot be sure that a client meets them. */
+export const doubted = (differences: readonly SchemaDifference[]): SchemaDifference[] =>
+  differences.map((each) => (each.breaking ? { ...each, verdict: 'changed', breaking: false } : each));
