@@ -49,7 +49,7 @@ export default defineConfig(
   js.configs.recommended,
   typescript.configs.recommended,
   {
-    files: ['lib/**/*.ts', 'example-app/**/*.ts'],
+    files: ['lib/**/*.{ts,cts,mts}', 'example-app/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },

@@ -58,7 +58,9 @@ describe('the installed package', function () {
     expect(
       files.filter(
         (name) =>
-          !/^(?:node_modules.*|README.md|package.json|docs.[\w-]+\.md|dist.*(?:\.js|\.d\.ts))$/.test(name),
+          !/^(?:node_modules.*|README.md|package.json|docs.[\w-]+\.md|dist.*(?:\.c?js|\.d\.c?ts))$/.test(
+            name,
+          ),
       ),
     ).to.deep.equal([]);
   });

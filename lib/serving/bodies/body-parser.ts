@@ -1,5 +1,5 @@
 import type { Context, Middleware } from 'koa';
-import { koaBody, type KoaBodyMiddlewareOptions } from 'koa-body';
+import type * as KoaBody from 'koa-body';
 import type { KoaBodyOptions } from '../../dsl/options.js';
 import { ApiError, isApiError, serverFault } from '../../errors/api-error.js';
 import { messageOf } from '../../errors/wording.js';
@@ -17,7 +17,9 @@ import {
   unsupported,
   type BodyKind,
 } from './body-types.js';
+import { checkBodyOptions } from './check-body-options.js';
 import { finishForm, formOptions } from './forms.js';
+import requireKoaBody from './require-koa-body.cjs';
 import { checkUploads, discardUploads, uploadOptions } from './uploads.js';
 
 const parsers = new WeakMap<KoaBodyOptions, BodyParser>();
@@ -51,8 +53,7 @@ class BodyParser {
   readonly #parsers = new Map<string, Middleware>();
 
   constructor(readonly settings: KoaBodyOptions) {
-    // It throws on a wrong option, which is better done at boot.
-    koaBody(settings as KoaBodyMiddlewareOptions);
+    checkBodyOptions(settings);
   }
 
   async parseText(ctx: Context, kind: BodyKind): Promise<void> {
@@ -97,12 +98,13 @@ class BodyParser {
   #make(kind: BodyKind, more: KoaBodyOptions): Middleware {
     const off = { json: false, urlencoded: false, text: false, multipart: false };
     const fixed = { ...off, [kind]: true, includeUnparsed: true, onError: undefined };
+    const { koaBody } = requireKoaBody() as typeof KoaBody;
     return koaBody({
       parsedMethods: PARSED_METHODS,
       ...this.settings,
       ...more,
       ...fixed,
-    } as KoaBodyMiddlewareOptions);
+    } as KoaBody.KoaBodyMiddlewareOptions);
   }
 
   #run(parser: Middleware, ctx: Context, coding: string): Promise<void> {

@@ -1,0 +1,44 @@
+import type { KoaBodyOptions } from '../../dsl/options.js';
+import { FLAG, oneOf, TEXT, type Rule, type Rules } from '../../errors/check-options.js';
+import { show } from '../../errors/wording.js';
+
+const listOfEach = (expected: string, [, holds]: Rule): Rule => [
+  expected,
+  (value) => Array.isArray(value) && [...(value as unknown[])].every(holds),
+];
+
+const LIMIT: Rule = [
+  "a number of bytes, or a size such as '5mb'",
+  (value) => typeof value === 'string' || Number.isFinite(value),
+];
+const TYPES = listOfEach('a list of media types', TEXT);
+const METHOD = oneOf('GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE');
+
+const RULES: Rules<Omit<KoaBodyOptions, 'queryString' | 'formidable' | 'onError'>> = {
+  json: FLAG,
+  jsonStrict: FLAG,
+  urlencoded: FLAG,
+  text: FLAG,
+  multipart: FLAG,
+  includeUnparsed: FLAG,
+  patchNode: FLAG,
+  patchKoa: FLAG,
+  jsonLimit: LIMIT,
+  formLimit: LIMIT,
+  textLimit: LIMIT,
+  jsonTypes: TYPES,
+  urlencodedTypes: TYPES,
+  textTypes: TYPES,
+  multipartTypes: TYPES,
+  parsedMethods: listOfEach(`a list with any of ${METHOD[0]}`, METHOD),
+  encoding: TEXT,
+};
+
+/** Refuses just what `koa-body` would, without loading it. Unlike `checkOptions`, that is `null` but no unknown name. */
+export function checkBodyOptions(settings: KoaBodyOptions): void {
+  for (const [name, [expected, holds]] of Object.entries(RULES)) {
+    const value = settings[name as keyof KoaBodyOptions];
+    if (value !== undefined && !holds(value))
+      throw new TypeError(`The body option has ${name}: ${show(value)}. Use ${expected}.`);
+  }
+}
