@@ -37,7 +37,8 @@ export function variants<const To extends string | undefined = undefined>(
 ): Variants<NoInfer<To>>;
 export function variants(given: unknown, options?: { to?: string }): Presenter | Variants {
   const cases = isRecord(given) && isRecord(given.cases) ? given.cases : {};
-  if (!Object.values(cases).some(declarationOf)) return mapVariants(given as ByDiscriminator, options);
+  const isForRows = Object.values(cases).some((each) => declarationOf(each) ?? typeof each === 'function');
+  if (!isForRows) return mapVariants(given as ByDiscriminator, options);
   const place = new Source(variants);
   return toPresenter(
     place.blame(() => unionOf(given, options)),
@@ -57,7 +58,7 @@ function unionOf(given: unknown, options: unknown): Declaration {
     const declaration = declarationOf(presenter);
     if (!declaration)
       throw new TypeError(
-        `The case "${tag}" of variants() is not a presenter, as the others are. Give it what definePresenter() returns.`,
+        `The case "${tag}" of variants() is not a presenter. Give it what definePresenter() returns.`,
       );
     declarations.set(tag, declaration);
   }

@@ -1,3 +1,4 @@
+import { Validator } from '@seriousme/openapi-schema-validator';
 import { expect } from 'chai';
 import { z } from 'zod';
 import { definePresenter, defineRequest, variants } from '../../lib/payloads/index.js';
@@ -79,6 +80,16 @@ describe('steps of a request', () => {
     body.set('file', new File(['pixels'], 'a.png'));
     const init = { method: 'POST', headers: { 'api-version': '1' }, body };
     expect(await (await fetch(`http://127.0.0.1:${api.port}/photos`, init)).text()).to.equal('pixels');
+  });
+
+  it("keep a schema's default from an upgrade that writes to its argument", async () => {
+    const fees = z.array(z.object({ amount: z.number() })).default([{ amount: 1 }]);
+    const request = defineRequest('Charge', {
+      1: { schema: z.object({ fees }) },
+      2: { upgrade: (body) => void (body.fees[0].amount *= 100) },
+    });
+    expect(await request.process({}, 1)).to.eql({ fees: [{ amount: 100 }] });
+    expect(await request.process({}, 2)).to.eql({ fees: [{ amount: 1 }] });
   });
 
   it('never upgrade invalid input', async () => {
@@ -219,9 +230,55 @@ describe('variants of presenters', () => {
     });
   }
 
+  it('give a valid document and a diff that sees into a case, though no tag is shown', async () => {
+    const bank = caseWith('Bank', ({ field }) => field('iban', { optional: true, since: 2 }));
+    const response = variants({ by: 'kind', cases: { card: caseWith('Card', () => {}), bank } });
+    const to = (ctx) => void (ctx.body = rows);
+    const api = await serveVersions([1, 2, 3], ({ get }) =>
+      get('payments', { to, contract: { response, list: true } }),
+    );
+    expect((await api.at(1, 'GET /payments')).json).to.eql([{ id: 1 }, { id: 2 }]);
+    expect(await new Validator().validate(await api.document(1))).to.eql({ valid: true });
+    expect((await api.between(1, 2)).bump).not.to.equal('none');
+    expect((await api.between(2, 3)).bump).to.equal('none');
+  });
+
+  it('describe a tag as its field shows it', () => {
+    const TAGS = [
+      [{ type: 'boolean' }, [1, 0]],
+      [{ type: 'integer' }, ['1', 2]],
+      [{ type: 'string', nullable: true }, [null, undefined, 'card']],
+      [{}, [true, 2, 'card']],
+    ];
+    for (const [options, tags] of TAGS) {
+      const cases = tags.map((tag, i) => [tag, caseWith(`Case${i}`, ({ field }) => field('kind', options))]);
+      const Any = variants({ by: 'kind', cases: Object.fromEntries(cases) });
+      for (const kind of tags)
+        expect(conforms(Any.jsonSchema(1), Any.present({ id: 1, kind }, 1)), `${kind}`).to.equal(true);
+    }
+  });
+
+  it('describe a case that nested variants share', () => {
+    const [card, bank] = ['Card', 'Bank'].map((name) => caseWith(name, ({ field }) => field('kind')));
+    const other = variants({ by: 'id', cases: { 1: card, 2: bank } });
+    const Payment = variants({ by: 'kind', cases: { card, other } });
+    for (const kind of ['card', 'other'])
+      expect(conforms(Payment.jsonSchema(1), Payment.present({ id: 1, kind }, 1)), kind).to.equal(true);
+  });
+
+  it('refuse to lose the meta of a list whose cases have different root keys', () => {
+    const [card, bank] = ['card', 'bank'].map((key) => caseWith(key, ({ root }) => root(key)));
+    const Payment = variants({ by: 'kind', cases: { card, bank } });
+    const meta = { total: 2 };
+    expect(Payment.present(rows[1], 1, { meta })).to.eql({ bank: { id: 2 }, meta });
+    expect(Payment.present(rows, 1, { meta, root: 'all' })).to.eql({ all: [{ id: 1 }, { id: 2 }], meta });
+    expect(() => Payment.present(rows, 1, { meta })).to.throw('root option');
+  });
+
   it('refuse a row of no case, and a case that is no presenter', () => {
     const card = caseWith('Card', () => {});
     expect(() => variants({ by: 'kind', cases: { card } }).present(rows, 1)).to.throw(/"kind" is .bank./);
     expect(() => variants({ by: 'kind', cases: { card, bank: {} } })).to.throw(HERE);
+    expect(() => variants({ by: 'kind', cases: { card: () => card } })).to.throw('is not a presenter');
   });
 });

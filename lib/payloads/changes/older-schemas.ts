@@ -28,4 +28,4 @@ export const isUndescribed = (change: Change): boolean =>
 
 export const isBreaking = (change: Change): boolean =>
   change.breaking === true ||
-  ['request', 'query', 'response', 'status', 'after'].some((part) => part in change);
+  (['request', 'query', 'response', 'status', 'after'] as const).some((part) => change[part] != null);

@@ -2,7 +2,8 @@ import { parseJson } from '../../values.js';
 import type { Version } from '../../versions/version.js';
 import type { JsonSchema } from '../json-schema.js';
 import { runsFor } from '../step.js';
-import { casesOf, visibleMembers, type Declaration } from './presenter-members.js';
+import { FIELD_TYPES } from './field-types.js';
+import { casesOf, visibleMembers, type Declaration, type Member } from './presenter-members.js';
 
 /** The schema of `variants`. An answer has to fit exactly one case, so the cases are kept apart. */
 export function oneOfCases(
@@ -16,17 +17,19 @@ export function oneOfCases(
     const members = visibleMembers(target.members, version, view);
     const sure = members.filter((member) => !member.if && !member.optional && !member.inline);
     const tags = [...cases].flatMap(([tag, each]) => (each === target ? tag : []));
+    const isAlsoNested = [...cases.values()].some((each) => each.union && casesOf(each).includes(target));
     // A downgrade may give the tag another value.
     const isAsStored =
-      by.length === 1 && tags.length > 0 && !target.members.downgrades.some((step) => runsFor(version, step));
+      by.length === 1 && !isAlsoNested && !target.members.downgrades.some((step) => runsFor(version, step));
     const field = isAsStored
       ? sure.find(({ kind, name, source = name }) => kind === 'field' && source === by[0])
       : undefined;
+    const values = field ? [...new Set(tags.flatMap((tag) => valuesOf(tag, field.type)))] : [];
     return {
       ref: refTo(target),
       members,
       sure,
-      tag: field && { name: field.name, values: tags.flatMap((tag) => valuesOf(tag, field.type)) },
+      tag: field && values.length > 0 ? { name: field.name, values } : undefined,
     };
   });
   type Option = (typeof options)[number];
@@ -34,8 +37,10 @@ export function oneOfCases(
   const mayPassFor = (given: Option, other: Option): boolean =>
     given.members.some(({ inline }) => inline) ||
     other.sure.every(({ name }) => given.members.some((member) => member.name === name));
+  const differInTag = ({ tag: a }: Option, { tag: b }: Option): boolean =>
+    a !== undefined && a.name === b?.name && !a.values.some((value) => b.values.includes(value));
   const overlap = (a: Option, b: Option): boolean =>
-    !(a.tag && a.tag.name === b.tag?.name) && (mayPassFor(a, b) || mayPassFor(b, a));
+    !differInTag(a, b) && (mayPassFor(a, b) || mayPassFor(b, a));
   const pinned = ({ ref, tag }: Option): JsonSchema =>
     tag
       ? {
@@ -47,14 +52,19 @@ export function oneOfCases(
   return {
     oneOf: options.map((option, i) => {
       const earlier = options.slice(0, i).filter((other) => overlap(option, other));
-      return earlier.length > 0 ? { ...pinned(option), not: { anyOf: earlier.map(pinned) } } : pinned(option);
+      // Some tools fail on a reference that stands inside another reference's siblings.
+      return earlier.length > 0
+        ? { allOf: [pinned(option)], not: { anyOf: earlier.map(pinned) } }
+        : pinned(option);
     }),
   };
 }
 
-/** A case's key is text, but the row may hold a number or a boolean. */
-function valuesOf(tag: string, type: unknown): unknown[] {
+/** How a field shows a case's key, which is text though the row may hold a number, a boolean or nothing. */
+function valuesOf(tag: string, type: Member['type']): unknown[] {
   const parsed = parseJson(tag);
-  if (type === 'string' || (typeof parsed !== 'number' && typeof parsed !== 'boolean')) return [tag];
-  return typeof type === 'string' ? [parsed] : [tag, parsed];
+  const stored = typeof parsed === 'number' || typeof parsed === 'boolean' ? [tag, parsed] : [tag];
+  const shown =
+    typeof type === 'string' ? stored.flatMap((each) => FIELD_TYPES[type].convert(each) ?? []) : stored;
+  return [...new Set<unknown>(tag === 'null' || tag === 'undefined' ? [...shown, null] : shown)];
 }

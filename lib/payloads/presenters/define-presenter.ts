@@ -115,6 +115,10 @@ export function toPresenter(declaration: Declaration, place: Source): Presenter<
     if (isThenable(meta)) refuseMeta(misfit(meta, 'row'));
     if (root !== undefined)
       return { [root]: shown, meta: meta === null ? null : compiled.meta(meta, options) };
+    if (rows && options.root !== false && cases.some((each) => rootOf(each, compiled.version)))
+      place.fail(
+        `The cases of ${name} differ in their root keys, so a list has none for meta to stand beside. Pass one as the root option.`,
+      );
     // A version from before the root key has no place for `meta`, which is meant. A presenter with none at all is a mistake.
     if (cases.some(({ roots }) => roots.length > 0)) return shown;
     throw new TypeError(`${name} has no root key for meta to stand beside. Declare one with root().`);

@@ -19,6 +19,7 @@ import { idOf, type PayloadStep } from '../step.js';
 import { isSchema, type Faults } from './faults.js';
 import { inputSchemaOf } from './input-schema.js';
 import type { PayloadMap } from './payload-map.js';
+import { plainCopy } from './plain-copy.js';
 import type { VersionedRequest } from './request-types.js';
 import { withinSchema } from './sent-place.js';
 import { validate } from './validate.js';
@@ -95,8 +96,10 @@ export class RequestShape {
     value = await this.map.apply(value, input, at, faults);
     for (const { renamed, upgrade } of this.steps) {
       if (renamed && faults.count === before) value = await renamed.apply(value, value, at, faults);
-      if (upgrade && faults.count === before && value != null)
-        value = (await upgrade(value as never, { version, ctx })) ?? value;
+      if (!upgrade || faults.count > before || value == null) continue;
+      // An upgrade may write to its argument, and a schema's default is shared by every request.
+      const copy = plainCopy(value);
+      value = (await upgrade(copy as never, { version, ctx })) ?? copy;
     }
     return value;
   }
