@@ -96,7 +96,7 @@ describe('kinds of change that APIs really make', () => {
 
   it('a default changed', async () => {
     const api = await serveCharges(
-      { 1: {}, 2: { changes: change({ description: 'Capture is off by default.', breaking: true }) } },
+      [1, 2],
       defineRequest('ChargeCreate', {
         1: { schema: z.object({ capture: z.boolean().default(true) }) },
         2: { schema: z.object({ capture: z.boolean().default(false) }) },
@@ -107,7 +107,7 @@ describe('kinds of change that APIs really make', () => {
       expect((await api.at(i + 1, 'POST /charges', {})).json).to.eql({ capture });
       expect(JSON.stringify(await api.document(i + 1))).to.include(`"default":${capture}`);
     }
-    await expectMajor(api, 1, 2, 'Capture is off by default.');
+    await expectMajor(api, 1, 2, 'default');
   });
 
   it('a string that became an object', async () => {
