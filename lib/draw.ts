@@ -87,9 +87,12 @@ export function draw(...args: [block: Block] | [options: DrawOptions, block: Blo
   const openapi = source.blame(() => checkOptions('openapi', options.openapi ?? {}, OPENAPI_RULES));
   const formats = options.formats ?? ['json'];
   const plan = toPlan(declare(block, options.apiOnly ?? false, source), formats, options.body ?? true);
-  const now = options.now ?? ((): Date => new Date());
+  const clock = { now: options.now ?? ((): Date => new Date()) };
+  const now = (): Date => clock.now();
   const settings = { formats, now, renderError: options.renderError };
   const owners = [...plan.apis.flatMap(({ declaration }) => declaration.versions), undefined];
   const routers = new Map(owners.map((owner) => [owner, newRouter()]));
-  return toRouteSet(new Engine({ plan, controllers: options.controllers, settings, openapi, routers }));
+  return toRouteSet(
+    new Engine({ plan, controllers: options.controllers, settings, clock, openapi, routers }),
+  );
 }

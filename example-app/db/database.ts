@@ -21,6 +21,8 @@ const migrationSource: Knex.MigrationSource<string> = {
   getMigration: (name) => Promise.resolve(migrations[name]),
 };
 
+export const migrate = (db: Knex): Promise<unknown> => db.migrate.latest({ migrationSource });
+
 /** PostgreSQL at `DATABASE_URL`, or else PGlite in a folder, with its tables up to date. */
 export async function openDatabase({ databaseUrl, dataFolder, production }: Config): Promise<Knex> {
   const db = databaseUrl
@@ -29,15 +31,21 @@ export async function openDatabase({ databaseUrl, dataFolder, production }: Conf
   await db.transaction(async (transaction) => {
     // Processes that start together take turns.
     await transaction.raw("SELECT pg_advisory_xact_lock(hashtext('blog migrations'))");
-    await transaction.migrate.latest({ migrationSource });
+    await migrate(transaction);
     if (!production) await seed(transaction, databaseUrl ? undefined : 'demo password');
   });
   return db;
 }
 
-async function connect(url: string): Promise<Knex> {
+export async function connect(url: string, searchPath?: string): Promise<Knex> {
   // Knex would log each failure to connect, with a stack. Requests report those themselves.
-  const db = knex({ client: 'pg', connection: url, acquireConnectionTimeout: 5000, log: { warn: () => {} } });
+  const db = knex({
+    client: 'pg',
+    connection: url,
+    searchPath,
+    acquireConnectionTimeout: 5000,
+    log: { warn: () => {} },
+  });
   await db.raw('SELECT 1').catch((cause: NodeJS.ErrnoException) => {
     const reason = cause.name === 'KnexTimeoutError' ? 'it did not answer' : cause.message || cause.code;
     throw new Error(`The database cannot be reached (${reason}). Check DATABASE_URL.`, { cause });

@@ -4,8 +4,10 @@ import { hashPassword } from '../access/passwords.js';
 
 /** Fills an empty database. With no `password`, nobody can log in as the demo authors. */
 export async function seed(db: Knex, password: string = randomUUID()): Promise<void> {
-  if (await db('authors').first('id')) return;
-  const password_hash = await hashPassword(password);
+  if (!(await db('authors').first('id'))) await seedWith(db, await hashPassword(password));
+}
+
+export async function seedWith(db: Knex, password_hash: string): Promise<void> {
   const [first, second] = await db('authors').insert(
     [
       { name: 'Demo author', email: 'demo@example.com', password_hash },

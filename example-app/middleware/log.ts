@@ -2,7 +2,7 @@ import type { Middleware } from 'koa';
 import { pino } from 'pino';
 import { clientOf } from '../access/identify.js';
 
-const log = pino({ base: undefined }, process.stdout);
+export const log = pino({ base: undefined }, process.stdout);
 
 /** Logs the route's pattern, and never a header, a query or a body, any of which may hold a secret. */
 export const logRequests: Middleware = async (ctx, next) => {

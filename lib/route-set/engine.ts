@@ -20,6 +20,8 @@ export interface Drawn {
   readonly plan: Plan;
   readonly controllers: Controllers | undefined;
   readonly settings: AnswerSettings;
+  /** What `settings.now` reads. A replay sets it back, to get past a brownout. */
+  readonly clock: { now: () => Date };
   readonly openapi: OpenApiOptions;
   /** One for each version, then one under `undefined` for the unversioned routes. */
   readonly routers: ReadonlyMap<VersionDeclaration | undefined, Router>;

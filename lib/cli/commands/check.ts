@@ -4,6 +4,7 @@ import { check } from '../../releases/check.js';
 import type { Finding } from '../../releases/checks/finding.js';
 import { readSnapshots } from '../../releases/snapshot-files.js';
 import { loadRoutes } from '../routes-file.js';
+import { replayFor } from '../scenarios-file.js';
 import { snapshotFolder, withSnapshotsOption, type SnapshotOptions } from '../snapshot-folder.js';
 import { formatJson, paint, printable, type Session } from '../terminal.js';
 
@@ -22,7 +23,8 @@ export function checkCommand(command: Command, session: Session): void {
       if (options.snapshots !== undefined && !existsSync(folder))
         throw new Error(`There is no folder ${folder}. Check the path after --snapshots.`);
       const snapshots = readSnapshots(folder);
-      const { findings, warnings, unseen } = await check(routes, routes.importFile, snapshots);
+      const replay = replayFor(routes, snapshots);
+      const { findings, warnings, unseen } = await check(routes, routes.importFile, snapshots, replay);
       const failing = [
         ...findings,
         ...(options.strict ? warnings : []).map((message): Finding => ({ kind: 'warning', message })),

@@ -5,6 +5,7 @@ import { importPath, Project } from '../generators/project.js';
 import { carryOut, exists, literal } from '../generators/scaffold.js';
 import { controllerSpecTemplate } from '../generators/templates.js';
 import { searchRoutesFile, type FileOptions } from '../routes-file.js';
+import { searchScenariosFile } from '../scenarios-file.js';
 import { formatJson, type Session } from '../terminal.js';
 
 interface Options extends FileOptions {
@@ -41,9 +42,25 @@ app.use(routes.middleware());
 app.listen(Number(process.env.PORT ?? 3000));
 `;
 
+const scenariosTemplate = (routes: string): string => `import Koa from 'koa';
+import { defineScenarios } from 'koa-versioned-routes/testing';
+import routes from ${literal(routes)};
+
+// \`snapshot\` records what each scenario is answered, and \`check\` replays that.
+export default defineScenarios({
+  // Make the app here as the server does, on data that is the same each time.
+  start: () => ({ app: new Koa().use(routes.middleware()) }),
+  scenarios: {
+    async 'read the status'(send) {
+      await send('GET /api/status');
+    },
+  },
+});
+`;
+
 export function initCommand(command: Command, session: Session): void {
   command
-    .description('start an API: a routes file, a controller and a spec')
+    .description('start an API: a routes file, a controller, a spec and scenarios')
     .option('--dry-run', 'show what would be written')
     .addHelpText('after', '\nExample:\n  koa-versioned-routes init')
     .action((options: Options) => {
@@ -95,6 +112,10 @@ export function initCommand(command: Command, session: Session): void {
         ['.ts', '.js', '.mts', '.mjs'].some((extension) => exists(path.join(folder, name + extension))),
       );
       if (!hasApp) files.set(server, serverTemplate(importPath(server, routesFile)));
+      // Scenarios have to start the real app, and only its author knows how.
+      const scenarios = path.join(folder, `scenarios${project.extension}`);
+      const scenariosText = scenariosTemplate(importPath(scenarios, routesFile));
+      if (!hasApp && !searchScenariosFile(folder)) files.set(scenarios, scenariosText);
       const tsconfig = path.join(project.root, 'tsconfig.json');
       if (project.typed && !exists(tsconfig)) files.set(tsconfig, formatJson(tsconfigFor(project)));
 
@@ -109,6 +130,12 @@ export function initCommand(command: Command, session: Session): void {
           notes: [
             `Mount the routes in a Koa app${hasApp ? '' : `, as ${shortPath(server)} does`}:\n\n  import routes from ${literal(importPath(server, routesFile))};\n  app.use(routes.middleware());`,
             `Then:\n\n  npm install --save-dev tsx typescript\n  ${run}${hasApp ? '' : `\n  npx tsx ${shortPath(server)}\n  curl localhost:3000/api/status`}`,
+            ...(hasApp
+              ? [
+                  `To guard what it answers, start your app in ${shortPath(scenarios)}:\n\n${scenariosText.trimEnd().replace(/^(?=.)/gm, '  ')}`,
+                ]
+              : []),
+            'When you release a version, record it and commit the files. From then on, run the check in CI:\n\n  npx koa-versioned-routes snapshot\n  npx koa-versioned-routes check --strict',
           ],
         },
         session,

@@ -9,6 +9,7 @@ import { snapshotOf } from '../../releases/snapshot.js';
 import { isSnapshotOf, readSnapshots, releasedIn, snapshotName } from '../../releases/snapshot-files.js';
 import type { Snapshot } from '../../releases/snapshot-format.js';
 import { loadRoutes } from '../routes-file.js';
+import { recorderFor } from '../scenarios-file.js';
 import { snapshotFolder, withSnapshotsOption, type SnapshotOptions } from '../snapshot-folder.js';
 import { formatJson, printable, type Session } from '../terminal.js';
 
@@ -25,9 +26,10 @@ export function snapshotCommand(command: Command, session: Session): void {
     .option('--force', 'record it even if that breaks the snapshot before')
     .addHelpText('after', '\nExample:\n  koa-versioned-routes snapshot 2')
     .action(async (version: string | undefined, options: Options) => {
-      const { file, ready } = await loadRoutes(session, options);
-      const engine = await ready();
-      const folder = snapshotFolder(session, file, options);
+      const routes = await loadRoutes(session, options);
+      const engine = await routes.ready();
+      const recorder = recorderFor(routes);
+      const folder = snapshotFolder(session, routes.file, options);
       const existing = readSnapshots(folder);
       const tables = engine
         .tablesOf({ version, api: options.api })
@@ -47,8 +49,18 @@ export function snapshotCommand(command: Command, session: Session): void {
         const differences = before
           ? againstRecord(before.snapshot, snapshot, now, releasedIn(existing, table))
           : [];
+        if (options.force || !differences.some(({ breaking }) => breaking)) {
+          const recording = await recorder.record(engine, table, before?.snapshot, options);
+          for (const warning of recording.warnings) session.err(`Warning: ${printable(warning)}\n`);
+          snapshot.scenarios = recording.scenarios;
+          differences.push(...recording.differences);
+        }
         const target = before?.file ?? path.join(folder, snapshotName(table));
-        if (before && formatJson(before.snapshot) === formatJson(snapshot))
+        if (
+          before &&
+          !differences.some(({ breaking }) => breaking) &&
+          formatJson(before.snapshot) === formatJson(snapshot)
+        )
           session.out(`Unchanged ${shortPath(target)}\n`);
         else save(session, target, snapshot, differences, options);
       }

@@ -13,13 +13,13 @@ import { isSnapshotOf, releasedIn, type SnapshotFile } from '../snapshot-files.j
 import { SNAPSHOT_FORMAT, type Snapshot } from '../snapshot-format.js';
 import type { Report } from './finding.js';
 
-/** Sends a snapshot's recorded requests again. `covered` holds the keys of the routes that they reach. */
+/** Sends a snapshot's recorded requests again. `covered` holds the keys of the routes that they reach, and `failure` says why none could be sent. */
 export type Replay = (
   engine: Engine,
   table: VersionTable,
   recorded: Snapshot,
   current: Snapshot,
-) => Promise<{ differences: readonly Difference[]; covered: Iterable<string> }>;
+) => Promise<{ differences: readonly Difference[]; covered: Iterable<string>; failure?: string }>;
 
 /** Holds each version to its snapshot, and notes what no snapshot guards. */
 export async function checkSnapshots(
@@ -41,7 +41,13 @@ export async function checkSnapshots(
       continue;
     }
     const current = snapshotOf(engine, table);
-    const { differences = [], covered = [] } = (await replay?.(engine, table, recorded, current)) ?? {};
+    const {
+      differences = [],
+      covered = [],
+      failure,
+    } = (await replay?.(engine, table, recorded, current)) ?? {};
+    if (failure)
+      report.findings.push({ kind: 'snapshot', message: `${subject} cannot be replayed. ${failure}` });
     judge(
       subject,
       recorded,

@@ -1,0 +1,50 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { readText } from '../errors/read-text.js';
+import { shortPath } from '../errors/source.js';
+import { messageOf } from '../errors/wording.js';
+import type { Replay } from '../releases/checks/snapshot-checks.js';
+import { isSnapshotOf, type SnapshotFile } from '../releases/snapshot-files.js';
+import { isVersioned } from '../table/tables.js';
+import { isScenarios, type Scenarios } from '../testing/define-scenarios.js';
+import { Recorder } from '../testing/recorder.js';
+import type { RoutesFile } from './routes-file.js';
+
+const NAMES = ['scenarios.ts', 'scenarios.js', 'scenarios.mts', 'scenarios.mjs'];
+
+export const searchScenariosFile = (folder: string): string | undefined =>
+  NAMES.map((name) => path.join(folder, name)).find((file) => existsSync(file));
+
+/** The scenarios file loads as the routes file did, so that the app which it starts has the same routes. */
+async function loadScenarios({ file: routesFile, importFile }: RoutesFile): Promise<Scenarios | undefined> {
+  const file = searchScenariosFile(path.dirname(routesFile));
+  if (file === undefined) return undefined;
+  // A project may have a file of this name for something else, which must not be run.
+  const text = readText(file);
+  const isOurs = /defineScenarios|koa-versioned-routes\/testing/.test(text);
+  if (!isOurs && !/^export\s*\{[^}]*\bdefault\s*\}\s*from\b/m.test(text)) return undefined;
+
+  const exports = (await importFile(file).catch((cause: unknown) => {
+    throw new Error(`${shortPath(file)} does not load: ${messageOf(cause)}`, { cause });
+  })) as { default?: { default?: unknown } };
+  const scenarios = [exports.default, exports.default?.default, exports].find(isScenarios);
+  if (scenarios || !isOurs) return scenarios;
+  throw new Error(`${shortPath(file)} exports no scenarios. End it with: export default defineScenarios(…).`);
+}
+
+export function recorderFor(routes: RoutesFile): Recorder {
+  let loading: Promise<Scenarios | undefined> | undefined;
+  return new Recorder(() => (loading ??= loadScenarios(routes)));
+}
+
+export function replayFor(routes: RoutesFile, snapshots: readonly SnapshotFile[]): Replay {
+  const recorder = recorderFor(routes);
+  return (engine, table, recorded) => {
+    const newest = engine.tables
+      .filter(isVersioned)
+      .findLast(
+        (each) => each.api === table.api && snapshots.some(({ snapshot }) => isSnapshotOf(snapshot, each)),
+      );
+    return recorder.replay(engine, table, recorded, table === newest);
+  };
+}
