@@ -1,4 +1,4 @@
-import { memberOf } from '../payloads/map-path.js';
+import { escapeKey, memberOf } from '../payloads/map-path.js';
 import { adds, breaks, changes, under, type SchemaDifference } from './schema-difference.js';
 
 /** Says which case of a union, or which part of a pipe's output, a mark is about. */
@@ -26,12 +26,34 @@ export function diffHiddenRules(
   older: Record<string, string[]>,
   newer: Record<string, string[]>,
 ): SchemaDifference[] {
-  return [...new Set([...Object.keys(older), ...Object.keys(newer)])].flatMap((path) => {
-    const [was, is] = [older, newer].map((rules) => ((memberOf(rules, path) ?? []) as string[]).map(toRule));
-    const found = diffRules(was!, is!);
-    return under(path, [...new Map(found.map((each) => [each.what, each])).values()]);
-  });
+  const [had, has] = [older, newer].map(keysIn) as [string[], string[]];
+  const oneSided = [...had, ...has].filter((key) => had.includes(key) !== has.includes(key));
+  // A key that comes or goes is reported on its object, and its own rules are no news.
+  const isShared = (path: string): boolean =>
+    !oneSided.some((key) => path === key || path.startsWith(`${key}/`) || path.startsWith(`${key}[`));
+  return Object.keys({ ...older, ...newer })
+    .filter(isShared)
+    .flatMap((path) => {
+      const [was, is] = [older, newer].map((rules) =>
+        ((memberOf(rules, path) ?? []) as string[]).map(toRule),
+      );
+      const found = diffRules(was!, is!);
+      return under(path, [...new Map(found.map((each) => [each.what, each])).values()]);
+    });
 }
+
+/** The paths of the keys that a schema with no description has. */
+const keysIn = (rules: Record<string, string[]>): string[] =>
+  Object.entries(rules).flatMap(([path, marks]) =>
+    marks
+      .map(toRule)
+      .filter(({ kind, scope }) => kind === 'key' && !scope.includes('pipe "'))
+      .map(({ detail }) => (path && `${path}/`) + escapeKey(JSON.parse(detail) as string)),
+  );
+
+/** To ignore case only lets more in, unless the pattern rules something out. */
+const admits = ({ kind, detail }: Rule): boolean =>
+  ADMITTING.has(kind) || (kind === 'flags' && detail.endsWith('/i') && !/\[\^|\(\?<?!/.test(detail));
 
 function toRule(mark: string): Rule {
   const scope = SCOPE.exec(mark)![0];
@@ -46,9 +68,7 @@ function diffRules(older: readonly Rule[], newer: readonly Rule[]): SchemaDiffer
     const at = ['key', 'requires', 'value'].includes(rule.kind) ? -1 : gained.findIndex(isEdit);
     return at < 0 ? loss(rule, newer) : edit(rule, gained.splice(at, 1)[0]!);
   });
-  differences.push(
-    ...gained.map((rule) => (ADMITTING.has(rule.kind) ? adds : changes)(`gains ${nameOf(rule)}`)),
-  );
+  differences.push(...gained.map((rule) => (admits(rule) ? adds : changes)(`gains ${nameOf(rule)}`)));
 
   const [before, after] = [without(older, lost), without(newer, without(newer, older))].map(orderOf);
   return before === after ? differences : [...differences, changes('applies its rules in another order')];

@@ -176,9 +176,12 @@ class CaseComparison implements Comparison {
   #cases(sent: Case, taken: Case): SchemaDifference[] {
     const [older, newer] = this.isInput ? [sent, taken] : [taken, sent];
     const members = sent.type === 'object' ? diffProperties : sent.type === 'array' ? diffItems : () => [];
+    const onlyFormats = keepsLimitsOf(sent, taken);
+    const limits = diffLimits(older, newer, this.isInput, onlyFormats);
     return [
       ...diffValues(older, newer, this.isInput),
-      ...diffLimits(older, newer, this.isInput, keepsLimitsOf(sent, taken)),
+      // We do not test values against a format, so those of a list may well have it.
+      ...(onlyFormats && this.isInput ? doubted(limits) : limits),
       ...diffConditions(this, older, newer),
       ...members(this, older, newer),
     ];

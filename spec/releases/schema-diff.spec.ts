@@ -82,6 +82,7 @@ describe('SchemaDiff', () => {
     [field(z.boolean().default(true)), field(z.boolean().optional()), '! a no longer defaults to true'],
     [field(z.boolean().optional()), field(z.boolean().default(true)), '! a now defaults to true'],
     [field(z.string().default('a').nullable()), field(z.string().nullable().default('a')), ''],
+    [z.enum(['a@b.co']), z.email(), '+ now takes any value; ? has format "email"'],
     [text, {}, '? changes from string to anything'],
     [text, { ...text, 'x-rule': 1 }, '? differs in "x-rule", which cannot be compared'],
     [{ minLength: 1 }, { minLength: 2 }, '! has minLength 2 instead of 1'],

@@ -66,3 +66,7 @@ export function settingsOf(definition: object, without: readonly string[]): obje
   );
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
+
+/** JSON Schema cannot say that a limit holds before a trim, and not after it. */
+export const earlyLimit = (name: unknown): string[] =>
+  /length|empty|format|regex|email|uuid|url/.test(String(name)) ? [mark('first', name)] : [];

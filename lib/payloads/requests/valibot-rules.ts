@@ -1,6 +1,15 @@
 import type { StandardJSONSchemaV1 } from '@standard-schema/spec';
 import { toList } from '../../values.js';
-import { boundOf, flagsOf, inside, mark, membersOf, settingsOf, type Piece } from './rule-marks.js';
+import {
+  boundOf,
+  earlyLimit,
+  flagsOf,
+  inside,
+  mark,
+  membersOf,
+  settingsOf,
+  type Piece,
+} from './rule-marks.js';
 
 /** A schema or an action. */
 interface Part {
@@ -14,6 +23,7 @@ const NOT_SETTINGS = ['kind', 'type', 'reference', 'expects', 'async', 'message'
 const OPTIONAL = new Set(['optional', 'exact_optional', 'nullish']);
 const NO_JSON_TYPE = new Set(['date', 'bigint', 'file', 'blob', 'instance', 'map', 'set', 'symbol', 'nan']);
 const BOUNDS = { min_value: 'min', max_value: 'max', gt_value: 'above', lt_value: 'below' } as const;
+const TIDIES = /^(?:trim|to_(?:lower|upper)_case|normalize)/;
 /** The actions of which JSON Schema says all. */
 const DESCRIBED = /^(?:(?:min_|max_)?(?:length|entries)|non_empty|integer|multiple_of|email|uuid|url|regex)$/;
 
@@ -40,10 +50,14 @@ export function readValibot(part: Part, isDescribed: boolean): Piece[] {
   const [schema, ...actions] = flatten(part) as [Part, ...Part[]];
   const pieces = readSchema(schema, isDescribed);
   let areActionsDescribed = isDescribed && !NO_JSON_TYPE.has(schema.type);
-  for (const action of actions) {
+  const lastTidying = actions.map(({ type }) => TIDIES.test(type)).lastIndexOf(true);
+  for (const [i, action] of actions.entries()) {
     if (action.kind === 'metadata' || ['brand', 'flavor', 'readonly'].includes(action.type)) continue;
-    areActionsDescribed &&= action.kind === 'validation';
-    pieces.push(...readAction(action, areActionsDescribed));
+    areActionsDescribed &&= action.kind === 'validation' || TIDIES.test(action.type);
+    // A keyword holds one value, so the description loses one of two like actions.
+    const isAlone = actions.filter(({ type }) => type === action.type).length === 1;
+    if (areActionsDescribed && i < lastTidying) pieces.push(...earlyLimit(action.type));
+    pieces.push(...readAction(action, areActionsDescribed && isAlone));
   }
   return 'fallback' in part ? [...pieces, mark('catch', givenBy(part.fallback))] : pieces;
 }
@@ -87,7 +101,7 @@ function readLazy(schema: Part): Piece[] {
 
 function tagOf(option: Part | null, key: unknown): string {
   const tag = (option?.entries as Record<string, Part> | undefined)?.[String(key)];
-  return String(tag?.literal ?? option?.type);
+  return String((tag?.literal as string | undefined) ?? option?.type);
 }
 
 function readAction(action: Part, isDescribed: boolean): Piece[] {

@@ -1,6 +1,15 @@
 import { toList } from '../../values.js';
 import { isConstantCatch, isConstantDefault } from './input-schema.js';
-import { boundOf, flagsOf, inside, mark, membersOf, settingsOf, type Piece } from './rule-marks.js';
+import {
+  boundOf,
+  earlyLimit,
+  flagsOf,
+  inside,
+  mark,
+  membersOf,
+  settingsOf,
+  type Piece,
+} from './rule-marks.js';
 import { partsOf, type ZodInternals, type ZodPart } from './zod-parts.js';
 
 interface Part extends ZodPart {
@@ -31,11 +40,15 @@ export function readZod(part: Part, isDescribed: boolean): Piece[] {
   const checks = [...(def.check ? [part] : []), ...toList(def.checks as Part[] | undefined)];
   // What is checked after a pipe is checked on its output, which the description of the input leaves out.
   const areChecksDescribed = isDescribed && !hasNoJsonType && type !== 'pipe';
+  const lastOverwrite = checks.map(({ _zod }) => _zod.def.check).lastIndexOf('overwrite');
   return [
     ...(def.coerce ? ['coerce'] : []),
     ...(hasNoJsonType || (!isDescribed && !WRAPPERS.has(type)) ? [mark('type', type)] : []),
     ...contentsOf(part, isDescribed),
-    ...checks.flatMap((check) => readCheck(check, areChecksDescribed)),
+    ...checks.flatMap((check, i) => [
+      ...(areChecksDescribed && i < lastOverwrite ? earlyLimit(check._zod.def.check) : []),
+      ...readCheck(check, areChecksDescribed),
+    ]),
   ];
 }
 
@@ -84,7 +97,7 @@ function contentsOf({ _zod }: Part, isDescribed: boolean): Piece[] {
     case 'default':
     case 'prefault': {
       if (!isConstantDefault(def)) return [...inside(def.innerType), `${def.type} computed`];
-      const isKnown = isDescribed && def.type === 'default' && !changesValue(def.innerType);
+      const isKnown = isDescribed && def.type === 'default' && !hidesDefault(def.innerType);
       return [...inside(def.innerType), ...(isKnown ? [] : [mark(def.type, [def.defaultValue])])];
     }
     case 'catch': {
@@ -108,9 +121,11 @@ function contentsOf({ _zod }: Part, isDescribed: boolean): Piece[] {
   }
 }
 
-/** Zod leaves the default of such a schema out of the description, since it is a value of the output. */
-function changesValue(schema: unknown): boolean {
-  return partsOf(schema as object).parts.some(({ _zod }) => typeof _zod?.def.transform === 'function');
+/** Zod leaves the default of such a schema out of the description, since it is a value of the output or no JSON. */
+function hidesDefault(schema: unknown): boolean {
+  return partsOf(schema as object).parts.some(
+    ({ _zod }) => typeof _zod?.def.transform === 'function' || _zod?.def.type === 'bigint',
+  );
 }
 
 function tagOf({ _zod }: Part, discriminator: unknown): string {
@@ -133,7 +148,7 @@ function readCheck({ _zod }: Part, isDescribed: boolean): Piece[] {
         sourceOf(_zod.check).includes('payload.addIssue =') ? 'refine unread' : mark('refine', _zod.check),
       ];
     case 'overwrite':
-      return [mark('overwrite', BUILT_IN_OVERWRITE.exec(sourceOf(def.tx))?.[1] ?? def.tx)];
+      return [readOverwrite(def.tx as (text: string) => string)];
     case 'greater_than':
       return isDescribed ? [] : [boundOf(def.inclusive ? 'min' : 'above', def.value)];
     case 'less_than':
@@ -145,6 +160,14 @@ function readCheck({ _zod }: Part, isDescribed: boolean): Piece[] {
     default:
       return isDescribed ? [] : [mark('check', def.check, settingsOf(def, NOT_SETTINGS))];
   }
+}
+
+function readOverwrite(overwrite: (text: string) => string): string {
+  const name = BUILT_IN_OVERWRITE.exec(sourceOf(overwrite))?.[1];
+  // The form is in a closure, and each of the four gives another length for this text.
+  const form =
+    name === 'normalize' ? ['NFC', 'NFD', 'NFKC', 'NFKD'][overwrite('\u00e9\ufb03').length - 2] : undefined;
+  return mark('overwrite', name ?? overwrite, form);
 }
 
 function readFormat(def: ZodInternals['def'], isDescribed: boolean): string[] {
