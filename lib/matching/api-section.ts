@@ -73,7 +73,7 @@ export class ApiSection implements Section {
     const isServed = found?.endpoint.layer !== undefined;
 
     if (choice.redirect && !isPreflight(ctx)) {
-      if (isServed) return this.#redirect(ctx, rest, version);
+      if (isServed) return this.#redirect(ctx, rest, version, found);
       if (claim) return this.#refuse(ctx, rest, undefined, () => this.negotiator.unsupported(claim));
     }
     const { lifecycle } = this.api.declared(version);
@@ -127,7 +127,7 @@ export class ApiSection implements Section {
     });
   }
 
-  #redirect(ctx: Context, rest: string, version: ParsedVersion): Outcome {
+  #redirect(ctx: Context, rest: string, version: ParsedVersion, found: Found): Outcome {
     const [safe, unsafe] = this.api.options.redirectStatus === 302 ? [302, 307] : [301, 308];
     const negotiated = { section: this, choice: undefined, rest };
     return {
@@ -135,6 +135,7 @@ export class ApiSection implements Section {
       negotiated,
       status: isSafe(ctx) ? safe : unsafe,
       path: this.api.segment!.insert(rest, version),
+      sought: found.endpoint,
     };
   }
 
@@ -150,7 +151,8 @@ export class ApiSection implements Section {
     const negotiated = { section: this, choice, rest };
     let found = own;
     for (const finder of this.#newestFirst) found ??= finder.find(ctx, ctx.method, path);
-    if (found) return { kind: 'refusal', negotiated, error: error(), matched: choice && found.endpoint };
+    if (found)
+      return { kind: 'refusal', negotiated, error: error(), [choice ? 'matched' : 'sought']: found.endpoint };
     return this.#knows(ctx, path) ? { kind: 'miss', negotiated, allowed: [], error } : undefined;
   }
 

@@ -22,9 +22,15 @@ export interface Negotiated {
 /** What to do with a request. Deciding changes nothing, so `recognize` and `explain` can do it too. */
 export type Outcome = { readonly negotiated: Negotiated | undefined } & (
   | { readonly kind: 'route'; readonly found: Found }
-  | { readonly kind: 'redirect'; readonly status: number; readonly path: string }
+  /** `sought` is the route that the path names, for a request that has no version yet. */
+  | { readonly kind: 'redirect'; readonly status: number; readonly path: string; readonly sought: Endpoint }
   /** `matched` is the route that the request was turned away from. */
-  | { readonly kind: 'refusal'; readonly error: ApiError; readonly matched?: Endpoint }
+  | {
+      readonly kind: 'refusal';
+      readonly error: ApiError;
+      readonly matched?: Endpoint;
+      readonly sought?: Endpoint;
+    }
   /** The path is known, but the request goes on. It is answered only if nothing else does. */
   | { readonly kind: 'miss'; readonly allowed: readonly string[]; readonly error?: () => ApiError }
 );

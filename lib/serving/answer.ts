@@ -13,6 +13,7 @@ import type { RenderError } from './problems.js';
 import { sendRedirect } from './redirect-responder.js';
 import { routerPathOf } from './routers.js';
 import { runStack } from './run-stack.js';
+import { trace } from './tracing.js';
 
 export interface AnswerSettings {
   readonly formats: readonly string[];
@@ -36,6 +37,7 @@ function carryOut(ctx: Context, next: Next, { outcome, misses }: Search, setting
   if (outcome.kind === 'route') return serve(ctx, next, outcome.negotiated, outcome.found, settings);
 
   const exit = new Exit(ctx, outcome.negotiated);
+  if (outcome.sought) trace(ctx, patternOf(outcome.sought, undefined), undefined);
   if (outcome.kind === 'refusal') {
     if (outcome.matched) nameRoute(ctx, outcome.matched, outcome.negotiated);
     return exit.fail(outcome.error, settings.renderError);
@@ -46,12 +48,16 @@ function carryOut(ctx: Context, next: Next, { outcome, misses }: Search, setting
 }
 
 /** Tells logs and counters which route a request was turned away from, in the words that a served one gets. */
-function nameRoute(ctx: Context, { served, table }: Endpoint, negotiated: Negotiated | undefined): void {
+function nameRoute(ctx: Context, endpoint: Endpoint, negotiated: Negotiated | undefined): void {
+  const pattern = patternOf(endpoint, negotiated);
+  ctx.routerPath = ctx._matchedRoute = pattern;
+  ctx.routerName = ctx._matchedRouteName = endpoint.served.names[0];
+  trace(ctx, pattern, negotiated);
+}
+
+function patternOf({ served, table }: Endpoint, negotiated: Negotiated | undefined): string {
   const { path } = served.route.pattern;
-  ctx.routerPath = ctx._matchedRoute = routerPathOf(
-    table.api?.displayPath(path, negotiated?.choice?.version) ?? path,
-  );
-  ctx.routerName = ctx._matchedRouteName = served.names[0];
+  return routerPathOf(table.api?.displayPath(path, negotiated?.choice?.version) ?? path);
 }
 
 function serve(
@@ -71,6 +77,7 @@ function serve(
   ctx.params = (ctx.request as { params?: unknown }).params = params ?? {};
   ctx.state.format = (params?.format as string | undefined) ?? offer?.format ?? settings.formats[0]!;
   (ctx as { [JSON_TYPE]?: string })[JSON_TYPE] = offer?.contentType;
+  trace(ctx, layer.path, negotiated);
 
   let result: unknown;
   try {
@@ -105,6 +112,7 @@ async function answerMisses(
 
   const { miss, allowed, error } = settleMisses(ctx.method, misses);
   const exit = new Exit(ctx, miss.negotiated);
+  trace(ctx, undefined, miss.negotiated);
   if (allowed.length) ctx.set('Allow', allowed.join(', '));
   if (error) return exit.fail(error, settings.renderError);
   ctx.status = 204;

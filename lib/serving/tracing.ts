@@ -1,0 +1,117 @@
+import { METHODS } from 'node:http';
+import type { Context } from 'koa';
+import type { Negotiated } from '../matching/outcome.js';
+
+// Tracers find routes through a middleware's `router`. Ours cannot have one, since an outer router would unwrap it
+// and skip negotiation. So they are reached through the globals that their own copies share, and nothing is imported.
+const OPEN_TELEMETRY = Symbol.for('opentelemetry.js.api.1');
+const RPC_METADATA = Symbol.for('OpenTelemetry SDK Context Key RPC_METADATA');
+
+const VERSION = 'api.version';
+
+interface Span {
+  setAttribute(name: string, value: string): unknown;
+  updateName(name: string): unknown;
+}
+
+interface OpenTelemetry {
+  context?: {
+    active(): { getValue(key: symbol): { type: string; span: Span; route?: string } | undefined };
+  };
+}
+
+interface SentrySpan extends Span {
+  _sentryRootSpan?: SentrySpan;
+  getSpanJSON?(): { attributes?: Record<string, unknown> };
+}
+
+interface SentryScope {
+  refs?: { span?: { deref(): SentrySpan | undefined } };
+  setTransactionName(name: string): unknown;
+  setTag(name: string, value: string): unknown;
+}
+
+interface Sentry {
+  defaultIsolationScope?: SentryScope;
+  acs?: {
+    getIsolationScope(): SentryScope;
+    getCurrentScope(): SentryScope;
+    getActiveSpan?(): SentrySpan | undefined;
+  };
+}
+
+const tracers = globalThis as { [OPEN_TELEMETRY]?: OpenTelemetry; __SENTRY__?: Record<string, Sentry> };
+
+/** Gives one tracer's record of a request its route. */
+type Rename = (route: string) => void;
+
+/** Tells whichever tracers are running a request's route and version. Both are declared text, never the client's. */
+export function trace(
+  ctx: Context,
+  route: string | RegExp | undefined,
+  negotiated: Negotiated | undefined,
+): void {
+  // Read each time, since a tracer may start after this module has loaded.
+  if (tracers[OPEN_TELEMETRY] !== undefined || tracers.__SENTRY__ !== undefined)
+    report(ctx, route, negotiated?.choice?.version.label);
+}
+
+function report(ctx: Context, route: string | RegExp | undefined, version: string | undefined): void {
+  for (const join of [joinOpenTelemetry, joinSentry]) {
+    quietly(() => {
+      const rename = join(ctx, version);
+      if (!rename || route === undefined) return;
+      rename(String(route));
+      const matched: unknown = ctx._matchedRoute;
+      // A mounted or later router may know better by the end. Tracers end their spans on this event, so this goes first.
+      ctx.res.prependOnceListener('close', () => {
+        const last = ctx._matchedRoute as string | RegExp | undefined;
+        if (last && last !== matched) quietly(() => rename(String(last)));
+      });
+    });
+  }
+}
+
+/** The HTTP instrumentation names its span, and labels its metrics, from `route` when the response ends. */
+function joinOpenTelemetry(_: Context, version: string | undefined): Rename | undefined {
+  const request = tracers[OPEN_TELEMETRY]?.context?.active().getValue(RPC_METADATA);
+  if (request?.type !== 'http') return undefined;
+  if (version !== undefined) request.span.setAttribute(VERSION, version);
+  return (route) => {
+    request.route = route;
+    request.span.setAttribute('http.route', route);
+  };
+}
+
+/** Errors take their route from the request's scope. Before Sentry 11, the span is OpenTelemetry's. */
+function joinSentry(ctx: Context, version: string | undefined): Rename | undefined {
+  // Each copy of the package has an entry, and only one that was started has `acs`.
+  const { acs, defaultIsolationScope } =
+    Object.values(tracers.__SENTRY__ ?? {}).find((each) => each.acs) ?? {};
+  const scope = acs?.getIsolationScope();
+  // The default scope is shared by all requests.
+  if (!acs || !scope || scope === defaultIsolationScope) return undefined;
+  const active = acs.getActiveSpan?.() ?? acs.getCurrentScope().refs?.span?.deref();
+  const root = active?._sentryRootSpan ?? active;
+  const span = root?.getSpanJSON?.().attributes?.['sentry.op'] === 'http.server' ? root : undefined;
+  if (version !== undefined) {
+    scope.setTag(VERSION, version);
+    span?.setAttribute(VERSION, version);
+  }
+  return (route) => {
+    // Over HTTP/2 a client can make a method up.
+    const name = `${METHODS.includes(ctx.method) ? ctx.method : 'HTTP'} ${route}`;
+    scope.setTransactionName(name);
+    span?.updateName(name);
+    span?.setAttribute('http.route', route);
+    span?.setAttribute('sentry.segment.name.source', 'route');
+  };
+}
+
+function quietly(work: () => void): void {
+  try {
+    work();
+  } catch {
+    // A tracer that is broken, or newer than this code, must not fail a request.
+  }
+}
