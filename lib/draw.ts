@@ -1,3 +1,4 @@
+import type { Instantiate } from './controllers/instantiate.js';
 import type { Controllers } from './controllers/load-controllers.js';
 import { declare } from './dsl/declare.js';
 import type { Block } from './dsl/dsl.js';
@@ -26,6 +27,13 @@ import { toPlan } from './table/plan.js';
 export interface DrawOptions {
   /** A folder, or a map such as `{ 'api/v1/users': UsersController }`. */
   controllers?: Controllers;
+  /**
+   * Makes each request's controller from its class, in place of `new Class(ctx)`. It may be async.
+   *
+   * @example
+   * instantiate: (Class, ctx) => new Class(ctx, database)
+   */
+  instantiate?: Instantiate;
   /** Leaves `new` and `edit` out of resources. */
   apiOnly?: boolean;
   /** The formats that the app answers in. The first is the default. Defaults to `['json']`. */
@@ -45,6 +53,7 @@ const DRAW_RULES: Rules<DrawOptions> = {
     "a folder's path or URL, or a map",
     (value) => typeof value === 'string' || (typeof value === 'object' && !Array.isArray(value)),
   ],
+  instantiate: FUNCTION,
   apiOnly: FLAG,
   formats: [
     "a list of endings, such as ['json', 'xml']",
@@ -92,7 +101,6 @@ export function draw(...args: [block: Block] | [options: DrawOptions, block: Blo
   const settings = { formats, now, renderError: options.renderError };
   const owners = [...plan.apis.flatMap(({ declaration }) => declaration.versions), undefined];
   const routers = new Map(owners.map((owner) => [owner, newRouter()]));
-  return toRouteSet(
-    new Engine({ plan, controllers: options.controllers, settings, clock, openapi, routers }),
-  );
+  const { controllers, instantiate } = options;
+  return toRouteSet(new Engine({ plan, controllers, instantiate, settings, clock, openapi, routers }));
 }

@@ -4,9 +4,9 @@ import type { Contract, Contracts } from '../payloads/contract.js';
 import type { Route } from '../table/route.js';
 import { isRecord, remember } from '../values.js';
 import type { Action } from './action-lookup.js';
+import { blameController } from './blame-controller.js';
 import type { LoadedController } from './load-controllers.js';
 import { actionKey, classOf, hasAction } from './members.js';
-import { blameController } from './run-action.js';
 
 const known = new WeakMap<Action, Contract | null>();
 
@@ -77,6 +77,15 @@ function contractsField(Class: object): Contracts | undefined {
       throw new TypeError('its contracts are a field of each instance. Write "static contracts".', { cause });
   }
   return fields.set(Class, looksLikeContracts(value) ? value : undefined).get(Class);
+}
+
+/** Whether an instance has contracts that the boot did not see, since it could not make one without arguments. */
+export function hasUnseenContracts(instance: object): boolean {
+  if (!Object.hasOwn(instance, 'contracts') || !looksLikeContracts(Reflect.get(instance, 'contracts')))
+    return false;
+  for (let Class = classOf(instance) ?? null; Class; Class = Object.getPrototypeOf(Class) as object | null)
+    if (fields.get(Class)) return false;
+  return true;
 }
 
 /** A contract under a misspelt name would leave its action unvalidated, with nothing to show for it. */

@@ -66,8 +66,9 @@ export class Controller {
   /** The request's Koa context. */
   readonly ctx: Context;
 
-  constructor(ctx: Context) {
-    this.ctx = ctx;
+  /** A subclass that takes other arguments may call `super()`. It then has `ctx` once it is made. */
+  constructor(ctx?: Context) {
+    this.ctx = ctx!;
   }
 
   /** Runs before the action. If it sets a body or a status, the action does not run. */

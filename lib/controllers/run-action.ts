@@ -1,12 +1,10 @@
 import type { Context, Next } from 'koa';
 import mime from 'mime-types';
-import { RoutesError, shortPath } from '../errors/source.js';
-import { messageOf } from '../errors/wording.js';
 import { isData, isThenable } from '../values.js';
 import type { Action } from './action-lookup.js';
+import { blameController } from './blame-controller.js';
 import { callbacksOf, hasAnswered, runCallbacks } from './callbacks.js';
-import { LINKER, type Linker } from './controller.js';
-import { BASE } from './members.js';
+import { instantiator, type Outfit } from './instantiate.js';
 
 /** The rest of a request's way. It gives a promise only when it has to wait. */
 export type Run = (ctx: Context, next: Next, controller?: object, input?: unknown) => unknown;
@@ -15,21 +13,31 @@ export type Run = (ctx: Context, next: Next, controller?: object, input?: unknow
 export const JSON_TYPE = Symbol('JSON type');
 
 /** Gives each request its controller, runs `act` inside the action's callbacks, and answers with what it returns. */
-export function controllerRunner(action: Action, linker: Linker): (act: Run) => Run {
-  const instantiate = instantiator(action.value, linker);
+export function controllerRunner(action: Action, outfit: Outfit): (act: Run) => Run {
+  const instantiate = instantiator(action, outfit);
   const callbacks = blameController(action, () => callbacksOf(action.value, [action.name, action.action]));
 
   if (callbacks.chain.length + callbacks.rescuers.length === 0) {
-    return (act) => (ctx, next) => {
-      const before: unknown = ctx.response.body;
-      const result = act(ctx, next, instantiate(ctx));
-      if (!isThenable(result)) return finish(ctx, result, before);
-      return Promise.resolve(result).then((value) => finish(ctx, value, before));
+    return (act) => {
+      const run = (ctx: Context, next: Next, instance: object): unknown => {
+        const before: unknown = ctx.response.body;
+        const result = act(ctx, next, instance);
+        if (!isThenable(result)) return finish(ctx, result, before);
+        return Promise.resolve(result).then((value) => finish(ctx, value, before));
+      };
+      if (!outfit.instantiate) return (ctx, next) => run(ctx, next, instantiate(ctx));
+      return (ctx, next) => {
+        const made = instantiate(ctx);
+        return made instanceof Promise
+          ? made.then((late: object) => run(ctx, next, late))
+          : run(ctx, next, made);
+      };
     };
   }
 
   return (act) => async (ctx, next) => {
-    const instance = instantiate(ctx);
+    const made = instantiate(ctx);
+    const instance = made instanceof Promise ? ((await made) as object) : made;
     const answerWith = async (work: () => unknown): Promise<void> => {
       const before: unknown = ctx.response.body;
       finish(ctx, await work(), before);
@@ -43,30 +51,6 @@ export function controllerRunner(action: Action, linker: Linker): (act: Run) => 
     }
     finish(ctx, undefined, undefined);
   };
-}
-
-function instantiator(controller: object, linker: Linker): (ctx: Context) => object {
-  if (typeof controller !== 'function') return () => controller;
-  const Class = controller as new (ctx: Context) => { ctx?: Context; [LINKER]?: Linker };
-  if (!(BASE in Class.prototype)) return (ctx) => new Class(ctx);
-  return (ctx) => {
-    const instance = new Class(ctx);
-    // A subclass's constructor may not have passed the context on.
-    instance.ctx = ctx;
-    instance[LINKER] = linker;
-    return instance;
-  };
-}
-
-export function blameController<T>({ file, controller }: Action, work: () => T): T {
-  try {
-    return work();
-  } catch (cause) {
-    throw new RoutesError(
-      `The controller ${file ? shortPath(file) : controller} is wrong: ${messageOf(cause)}`,
-      { cause },
-    );
-  }
 }
 
 /** What an action returned becomes the body, unless it set one. With no answer at all, the status is 204. */

@@ -1,5 +1,6 @@
 import type { Router } from '@koa/router';
 import type { ActionLookup } from '../controllers/action-lookup.js';
+import type { Instantiate } from '../controllers/instantiate.js';
 import type { Controllers } from '../controllers/load-controllers.js';
 import type { VersionDeclaration } from '../dsl/declarations.js';
 import { listOf } from '../errors/wording.js';
@@ -19,6 +20,7 @@ import type { RouteSet, TableOptions } from './route-set.js';
 export interface Drawn {
   readonly plan: Plan;
   readonly controllers: Controllers | undefined;
+  readonly instantiate: Instantiate | undefined;
   readonly settings: AnswerSettings;
   /** What `settings.now` reads. A replay sets it back, to get past a brownout. */
   readonly clock: { now: () => Date };
@@ -50,10 +52,10 @@ export class Engine {
 
   /** Building these fills the routers, and throws on a wrong contract or callback. */
   get sections(): Sections {
-    const { routers, settings } = this.drawn;
+    const { routers, settings, instantiate } = this.drawn;
     return (this.#sections ??= new Sections(
       this.tables,
-      layersOn(routers, this.findAction, this.linker),
+      layersOn(routers, this.findAction, { linker: this.linker, instantiate }),
       settings.formats,
       settings.now,
     ));

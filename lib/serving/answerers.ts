@@ -1,7 +1,8 @@
 import type { Action } from '../controllers/action-lookup.js';
+import { blameController } from '../controllers/blame-controller.js';
 import { contractOf } from '../controllers/contract-of.js';
-import type { Linker } from '../controllers/controller.js';
-import { blameController, controllerRunner, type Run } from '../controllers/run-action.js';
+import type { Outfit } from '../controllers/instantiate.js';
+import { controllerRunner, type Run } from '../controllers/run-action.js';
 import { prepareContract } from '../dsl/check-contract.js';
 import type { Contract } from '../payloads/contract.js';
 import type { Route } from '../table/route.js';
@@ -23,11 +24,11 @@ export interface Answerer {
 /** Gives a function that finds each route's answerer. Versions share actions, so each is worked out once. */
 export function answerers(
   findAction: FindAction,
-  linker: Linker,
+  outfit: Outfit,
 ): (route: Route, version: ParsedVersion | undefined) => Answerer {
   const known = new Map<Action, Answerer>();
   const ofAction = (action: Action): Answerer => ({
-    around: controllerRunner(action, linker),
+    around: controllerRunner(action, outfit),
     act: (ctx, _, controller, input) =>
       input === undefined
         ? action.method.call(controller!, ctx)

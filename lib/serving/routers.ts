@@ -1,6 +1,6 @@
 import { METHODS } from 'node:http';
 import { Router, type Layer } from '@koa/router';
-import type { Linker } from '../controllers/controller.js';
+import type { Outfit } from '../controllers/instantiate.js';
 import type { VersionDeclaration } from '../dsl/declarations.js';
 import type { LayerOf } from '../matching/route-finder.js';
 import { namesIn, parsePath, withoutFormat, type PathNode } from '../paths/path-syntax.js';
@@ -13,9 +13,9 @@ import { wayOf } from './way.js';
 export function layersOn(
   routers: ReadonlyMap<VersionDeclaration | undefined, Router>,
   findAction: FindAction,
-  linker: Linker,
+  outfit: Outfit,
 ): LayerOf {
-  const answererOf = answerers(findAction, linker);
+  const answererOf = answerers(findAction, outfit);
   const models = new Map<string, Layer>();
   const modelRouter = new Router({ sensitive: true });
   const toModel = (path: string): Layer => modelOf(modelRouter, path);

@@ -1,0 +1,14 @@
+import { RoutesError, shortPath } from '../errors/source.js';
+import { messageOf } from '../errors/wording.js';
+import type { Action } from './action-lookup.js';
+
+export function blameController<T>({ file, controller }: Action, work: () => T): T {
+  try {
+    return work();
+  } catch (cause) {
+    throw new RoutesError(
+      `The controller ${file ? shortPath(file) : controller} is wrong: ${messageOf(cause)}`,
+      { cause },
+    );
+  }
+}
