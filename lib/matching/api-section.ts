@@ -11,7 +11,7 @@ import { isBrownedOut, isEnding, isRetired } from '../versions/lifecycle.js';
 import { compareVersions, type ParsedVersion } from '../versions/version.js';
 import { isPreflight, type Outcome, type Section } from './outcome.js';
 import { brownoutRefusal } from './refusals.js';
-import type { Found, RouteFinder } from './route-finder.js';
+import type { Endpoint, Found, RouteFinder } from './route-finder.js';
 
 /** Decides what one API does with a request. */
 export class ApiSection implements Section {
@@ -93,10 +93,17 @@ export class ApiSection implements Section {
         matched: found.endpoint,
       };
     }
-    if (!this.#knows(ctx, path)) return undefined;
+    const sought = this.#seek(ctx, path);
+    if (!sought) return undefined;
     const problem = `Version ${version.label} does not have this route.`;
     const error = (): ApiError => this.#absent(ctx, path, 404, 'route_not_in_version', problem);
-    return { kind: 'miss', negotiated, allowed: this.finders.get(version)!.allowed(ctx, path), error };
+    return {
+      kind: 'miss',
+      negotiated,
+      allowed: this.finders.get(version)!.allowed(ctx, path),
+      error,
+      sought,
+    };
   }
 
   /** Why a version does not answer now, if it does not. A sunset that has passed goes before a brownout. */
@@ -153,7 +160,8 @@ export class ApiSection implements Section {
     for (const finder of this.#newestFirst) found ??= finder.find(ctx, ctx.method, path);
     if (found)
       return { kind: 'refusal', negotiated, error: error(), [choice ? 'matched' : 'sought']: found.endpoint };
-    return this.#knows(ctx, path) ? { kind: 'miss', negotiated, allowed: [], error } : undefined;
+    const sought = this.#seek(ctx, path);
+    return sought && { kind: 'miss', negotiated, allowed: [], error, sought };
   }
 
   /** Reads `/api/asdf/users` as an unknown version, where the policy would serve one. */
@@ -188,7 +196,13 @@ export class ApiSection implements Section {
   }
 
   #knows(ctx: Context, path: string): boolean {
-    return this.#newestFirst.some((finder) => finder.knows(ctx, path));
+    return this.#seek(ctx, path) !== undefined;
+  }
+
+  #seek(ctx: Context, path: string): Endpoint | undefined {
+    let endpoint: Endpoint | undefined;
+    for (const finder of this.#newestFirst) endpoint ??= finder.seek(ctx, path);
+    return endpoint;
   }
 }
 

@@ -22,7 +22,7 @@ export interface Negotiated {
 /** What to do with a request. Deciding changes nothing, so `recognize` and `explain` can do it too. */
 export type Outcome = { readonly negotiated: Negotiated | undefined } & (
   | { readonly kind: 'route'; readonly found: Found }
-  /** `sought` is the route that the path names, for a request that has no version yet. */
+  /** `sought` is the route that the path names, which only tracers are told of. */
   | { readonly kind: 'redirect'; readonly status: number; readonly path: string; readonly sought: Endpoint }
   /** `matched` is the route that the request was turned away from. */
   | {
@@ -32,7 +32,12 @@ export type Outcome = { readonly negotiated: Negotiated | undefined } & (
       readonly sought?: Endpoint;
     }
   /** The path is known, but the request goes on. It is answered only if nothing else does. */
-  | { readonly kind: 'miss'; readonly allowed: readonly string[]; readonly error?: () => ApiError }
+  | {
+      readonly kind: 'miss';
+      readonly allowed: readonly string[];
+      readonly error?: () => ApiError;
+      readonly sought: Endpoint | undefined;
+    }
 );
 
 export type Miss = Extract<Outcome, { kind: 'miss' }>;

@@ -13,7 +13,8 @@ export class PlainSection implements Section {
     const found = finder.find(ctx, ctx.request.method, path);
     if (found) return { kind: 'route', negotiated: undefined, found };
     const allowed = isPreflight(ctx) ? [] : finder.allowed(ctx, path);
-    return allowed.length ? { kind: 'miss', negotiated: undefined, allowed } : undefined;
+    if (allowed.length === 0) return undefined;
+    return { kind: 'miss', negotiated: undefined, allowed, sought: finder.seek(ctx, path) };
   }
 
   knows(ctx: Context, path: string): boolean {

@@ -66,7 +66,12 @@ export class RouteFinder {
 
   /** Whether any route has this path, even a removed one. */
   knows(ctx: Context, path: string): boolean {
-    return this.#index.candidates(path).some((endpoint) => match(endpoint, ctx, path));
+    return this.seek(ctx, path) !== undefined;
+  }
+
+  /** The first route with this path, whatever its method. */
+  seek(ctx: Context, path: string): Endpoint | undefined {
+    return this.#index.candidates(path).find((endpoint) => match(endpoint, ctx, path));
   }
 
   /** The methods that this path answers. */

@@ -112,7 +112,7 @@ async function answerMisses(
 
   const { miss, allowed, error } = settleMisses(ctx.method, misses);
   const exit = new Exit(ctx, miss.negotiated);
-  trace(ctx, undefined, miss.negotiated);
+  if (miss.sought) trace(ctx, patternOf(miss.sought, miss.negotiated), miss.negotiated);
   if (allowed.length) ctx.set('Allow', allowed.join(', '));
   if (error) return exit.fail(error, settings.renderError);
   ctx.status = 204;

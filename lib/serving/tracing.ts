@@ -46,21 +46,17 @@ const tracers = globalThis as { [OPEN_TELEMETRY]?: OpenTelemetry; __SENTRY__?: R
 type Rename = (route: string) => void;
 
 /** Tells whichever tracers are running a request's route and version. Both are declared text, never the client's. */
-export function trace(
-  ctx: Context,
-  route: string | RegExp | undefined,
-  negotiated: Negotiated | undefined,
-): void {
+export function trace(ctx: Context, route: string | RegExp, negotiated: Negotiated | undefined): void {
   // Read each time, since a tracer may start after this module has loaded.
   if (tracers[OPEN_TELEMETRY] !== undefined || tracers.__SENTRY__ !== undefined)
     report(ctx, route, negotiated?.choice?.version.label);
 }
 
-function report(ctx: Context, route: string | RegExp | undefined, version: string | undefined): void {
+function report(ctx: Context, route: string | RegExp, version: string | undefined): void {
   for (const join of [joinOpenTelemetry, joinSentry]) {
     quietly(() => {
       const rename = join(ctx, version);
-      if (!rename || route === undefined) return;
+      if (!rename) return;
       rename(String(route));
       const matched: unknown = ctx._matchedRoute;
       // A mounted or later router may know better by the end. Tracers end their spans on this event, so this goes first.

@@ -11,7 +11,10 @@ export function tracedApp({ Koa, Router, koaMount, draw }) {
         get('old/:id', { to });
         get('broken/:id', { to: () => Promise.reject(new Error('Broken.')) });
       });
-      version(2, () => removed(() => get('old/:id')));
+      version(2, () => {
+        removed(() => get('old/:id'));
+        get('new/:id', { to });
+      });
     });
     api({ namespace: 'shop', versionFrom: { path: true }, missingVersion: 'redirect' }, () => {
       version(1, () => get('items/:id', { to }));
@@ -32,7 +35,10 @@ export const TRACED = [
   ['GET /api/users/7', '99', 406, '/api/users/:id', undefined],
   ['GET /api/old/7', '2', 404, '/api/old/:id', '2'],
   ['GET /api/broken/7', '2', 500, '/api/broken/:id', '2'],
-  ['PUT /api/users/7', '2', 405, undefined, '2'],
+  ['PUT /api/users/7', '2', 405, '/api/users/:id', '2'],
+  ['GET /api/new/7', '1', 404, '/api/new/:id', '1'],
+  ['PUT /api/users/7', '99', 406, '/api/users/:id', undefined],
+  ['PUT /health', undefined, 405, '/health', undefined],
   ['GET /outer/api/users/7', '1', 200, '/api/users/:id', '1'],
   ['GET /shop/v2/items/7', undefined, 200, '/shop/v2/items/:id', '2'],
   ['GET /shop/items/7', undefined, 301, '/shop/:version/items/:id', undefined],
