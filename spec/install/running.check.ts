@@ -16,7 +16,7 @@ const FILES = {
         this.user = user.toUpperCase();
       }
       guard() { if (!this.user) this.ctx.status = 401; }
-      show() { return { user: this.user, id: this.params.id, version: this.version.label }; }
+      show() { return { user: this.user, id: this.params.id, version: String(this.version) }; }
     }
 
     export default draw(
