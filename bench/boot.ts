@@ -1,7 +1,7 @@
 // The time from draw() to ready(), and the heap that stays, each in a new process.
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { drawApi } from './contenders.js';
+import { drawApi } from './work/routing.js';
 import { median, printMachine, rounded } from './report.js';
 
 const heap = (): number => (globalThis.gc(), process.memoryUsage().heapUsed);

@@ -1,44 +1,46 @@
 // One contender in a process of its own, so that no other has shaped how the engine optimises Koa.
 import { once } from 'node:events';
-import { IncomingMessage, ServerResponse } from 'node:http';
+import { createServer, IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import Koa from 'koa';
-import { CONTENDERS, samplesOf, type Setup } from './contenders.js';
+import type { Work } from './work/work.js';
 
-const setup: Setup = JSON.parse(process.argv[2]);
-const middleware = await CONTENDERS[setup.contender](setup);
-const app = new Koa().use(middleware);
-// The load generator hangs up in the middle of its last requests.
-app.silent = true;
-const server = app.listen(0, '127.0.0.1');
-await once(server, 'listening');
+const work: Work<unknown> = await import(`./work/${process.argv[2]}.js`);
+const setup = JSON.parse(process.argv[3]);
+const served = await work.serve(setup);
+const app = new Koa();
+const server = createServer('listener' in served ? served.listener : app.use(served).callback());
+await once(server.listen(0, '127.0.0.1'), 'listening');
 
-const samples = samplesOf(setup).map((sample) => ({
-  ...sample,
-  path: Buffer.from(sample.path),
-  accept: Buffer.from(sample.accept),
+const samples = work.samplesOf(setup);
+const bytes = samples.map(({ path, headers }) => ({
+  path: Buffer.from(path),
+  accept: Buffer.from(headers.accept),
 }));
 const socket = new Socket();
 const next = async (): Promise<void> => {};
 
-/** The mean time of a request through a real Koa context, in microseconds. */
-async function withoutSockets(milliseconds: number): Promise<number> {
-  const start = performance.now();
-  let count = 0;
-  while (performance.now() - start < milliseconds) {
-    for (const { method, path, accept } of samples) {
+function cpu(): number {
+  const { user, system } = process.cpuUsage();
+  return user + system;
+}
+
+/** The microseconds of CPU for a GET through a real Koa context, up to where Koa would write the answer. */
+async function withoutSockets(rounds: number): Promise<number> {
+  const start = cpu();
+  for (let round = 0; round < rounds; round++) {
+    for (const { path, accept } of bytes) {
       const request = new IncomingMessage(socket);
-      request.method = method;
+      request.method = 'GET';
       // New strings each time, as from the HTTP parser: a reused one would have its hash already.
       request.url = path.toString('latin1');
       request.headers = { accept: accept.toString('latin1') };
-      await middleware(app.createContext(request, new ServerResponse(request)), next);
+      await served(app.createContext(request, new ServerResponse(request)), next);
     }
-    count += samples.length;
   }
-  return ((performance.now() - start) * 1000) / count;
+  return (cpu() - start) / rounds / bytes.length;
 }
 
-process.on('message', async (milliseconds: number) => process.send(await withoutSockets(milliseconds)));
+process.on('message', async (rounds: number) => process.send(rounds ? await withoutSockets(rounds) : cpu()));
 process.on('disconnect', () => process.exit());
-process.send(server.address().port);
+process.send({ port: server.address().port, samples });
