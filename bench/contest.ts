@@ -31,7 +31,7 @@ async function start(work: string, setup: object): Promise<Contender> {
     withoutSockets: () => ask(40),
     async overLoopback(amount) {
       const before = await ask(0);
-      const load = { url, requests: samples, connections: 20, amount, sampleInt: 10 };
+      const load = { url, requests: samples, connections: 20, amount, sampleInt: 10, timeout: 60 };
       const { non2xx, errors } = await autocannon(load);
       assert.equal(non2xx + errors, 0);
       return ((await ask(0)) - before) / amount;

@@ -20,7 +20,7 @@ function rename(list: Record<string, unknown>[], version: number): void {
   const [newer, older] = [`field${version / 10}`, `old${version / 10}`];
   for (const row of list) {
     row[older] = row[newer];
-    row[newer] = undefined;
+    delete row[newer];
   }
 }
 

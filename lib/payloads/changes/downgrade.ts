@@ -1,6 +1,7 @@
 import type { Context } from 'koa';
 import { ApiError } from '../../errors/api-error.js';
-import { isData, isRecord, parseJson } from '../../values.js';
+import { isData, isRecord, isThenable, parseJson } from '../../values.js';
+import { BodyRelay } from './body-relay.js';
 import type { Change } from './change.js';
 
 type ReplaceBody = (ctx: Context, body: unknown, status?: number) => void;
@@ -12,16 +13,28 @@ export async function downgrade(
   replaceBody: ReplaceBody,
 ): Promise<void> {
   const isOurs = ctx.respond !== false && !ctx.headerSent;
+  const relay = new BodyRelay(changes);
+  const put = (body: unknown): object => {
+    if (body !== ctx.response.body) replaceBody(ctx, body);
+    return body as object;
+  };
+
   for (const change of changes.toReversed()) {
-    if (isOurs && change.response && isData(ctx.body)) {
-      // The app may hold the object in a cache. Through JSON, the copy is what a client would see.
-      const copy = JSON.parse(JSON.stringify(ctx.body)) as object;
-      replaceBody(ctx, copy);
-      const older: unknown = await change.response(copy, ctx);
-      if (older !== undefined) replaceBody(ctx, asBody(older, ctx));
+    const body: unknown = ctx.response.body;
+    if (isOurs && change.response && isData(body)) {
+      let older: unknown;
+      try {
+        older = change.response(put(relay.hand(body, change)), ctx);
+        if (isThenable(older)) older = await older;
+      } catch (error) {
+        older = await change.response(put(relay.restore(error)), ctx);
+      }
+      if (older !== undefined) put(asBody(older, ctx));
     }
-    const status = change.status?.[ctx.status];
-    if (isOurs && status !== undefined) changeStatus(ctx, Number(status), replaceBody);
+    const status = isOurs ? change.status?.[ctx.status] : undefined;
+    const endsWatch = status !== undefined || change.after !== undefined || change === changes[0];
+    if (endsWatch && relay.isWatching) put(relay.plain(ctx.response.body));
+    if (status !== undefined) changeStatus(ctx, Number(status), replaceBody);
     if (change.after) await change.after(ctx);
   }
 }

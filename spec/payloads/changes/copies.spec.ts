@@ -1,0 +1,88 @@
+import { expect } from 'chai';
+import fc from 'fast-check';
+import { change } from '../../../lib/payloads/index.js';
+import { holds } from '../../support/property.js';
+import { accept, serve } from '../../support/serve.js';
+
+describe('the copy that a change gets', () => {
+  const constant = { limit: 10, tags: ['a'] };
+  const rows = Array.from({ length: 12 }, (_, id) => ({
+    id,
+    at: new Date(id),
+    user: constant,
+    no: undefined,
+  }));
+  const page = { kind: 'page', rows };
+  const pristine = JSON.stringify([constant, page]);
+
+  const listOf = (body) => (Array.isArray(body) ? body : (body.rows ?? []));
+  const each = (work) => (body) => void listOf(body).forEach(work);
+  const KINDS = {
+    glances: (body) => void (body.kind === 'other' && delete body.rows),
+    returnsIt: (body) => body,
+    waits: async (body) => body,
+    deletesNothing: (body) => void delete body.nothing,
+    addsConstant: (body) => void (body.meta = constant),
+    addsThroughContext: (_, ctx) => void (ctx.body.meta = constant),
+    pushesConstant: (body) => void listOf(body).push(constant),
+    writesToMeta: (body) => void (body.meta && body.meta.limit++),
+    writesToRows: each((row) => row && (row.limit = (row.limit ?? 0) + 1)),
+    aliases: each((row) => row && (row.author = row.user)),
+    writesToUser: each((row) => row?.user && row.user.tags.push('b')),
+    addsOddValues: each(
+      (row) => row && Object.assign(row, { at: new Date(5), no: undefined, nan: NaN, fn() {} }),
+    ),
+    readsTypes: each(
+      (row) => row && (row.seen = `${typeof row.at} ${'no' in row} ${row.nan} ${'fn' in row}`),
+    ),
+    makesHole: (body) => void delete listOf(body)[0],
+    countsRows: (body) => ({ rows: listOf(body), count: listOf(body).filter(() => true).length }),
+    wraps: (body) => (Array.isArray(body) ? { rows: body } : body),
+    unwraps: (body) => body.rows,
+    freezes: (body) => void Object.freeze(body),
+    clones: (body) => structuredClone(body),
+    writesThenClones: (body) => ((body.runs = (body.runs ?? 0) + 1), structuredClone(body)),
+  };
+
+  const kind = fc.oneof(fc.constant('glances'), fc.constantFrom(...Object.keys(KINDS)));
+
+  it('is as if made through JSON for each, in a history of any length', () =>
+    holds(
+      60,
+      [fc.array(kind, { minLength: 1, maxLength: 30, size: 'max' }), fc.boolean()],
+      async (kinds, isList) => {
+        const given = isList ? rows : page;
+        let expected = given;
+        for (const name of kinds.toReversed()) {
+          const body = JSON.parse(JSON.stringify(expected));
+          expected = (await KINDS[name](body, { body })) ?? body;
+        }
+
+        const changes = kinds.map((name) => change({ description: name, response: KINDS[name] }));
+        const send = await serve(({ version, get }) => {
+          version(1, () => get('things', { to: (ctx) => void (ctx.body = given) }));
+          version(2, { changes });
+        }, {});
+        // The second request knows which changes work on this body.
+        for (let i = 0; i < 2; i++)
+          expect((await send('GET /things', accept(1))).text).to.equal(JSON.stringify(expected));
+        expect(JSON.stringify([constant, page])).to.equal(pristine);
+      },
+    ));
+
+  it('is a plain object again for "after" and for the middleware above', async () => {
+    const seen = [];
+    const look = (ctx) => void seen.push(structuredClone(ctx.body).kind);
+    const changes = Array.from({ length: 20 }, (_, i) =>
+      change({ description: `Change ${i}`, response: KINDS.glances, after: i === 5 ? look : undefined }),
+    );
+    const send = await serve(
+      ({ version, get }) => {
+        version(1, () => get('things', { to: (ctx) => void (ctx.body = page) }));
+        version(2, { changes });
+      },
+      { before: (ctx, next) => next().then(() => look(ctx)) },
+    );
+    expect([(await send('GET /things', accept(1))).status, seen]).to.deep.equal([200, ['page', 'page']]);
+  });
+});
