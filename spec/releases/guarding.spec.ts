@@ -179,7 +179,7 @@ describe('a released version', () => {
     [true, '*name', '*path'],
     [true, 'version(1, {});', 'version(1, {}); version(3, () => get("new", { to() {} }));'],
     [false, 'multipleOf(10)', 'multipleOf(5)'],
-    [false, 'min(0)', 'gt(-1)'],
+    [true, 'min(0)', 'gt(-1)'],
     [false, 'positive()', 'min(0)'],
     [false, "z.enum(['s', 'm'])", 'z.string().max(3)'],
     [false, ".refine((tag) => tag !== 'x')", ''],
