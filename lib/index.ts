@@ -1,4 +1,5 @@
 export { Controller } from './controllers/controller.js';
+export { defineController } from './controllers/define-controller.js';
 export { problemDetails } from './serving/problem-details.js';
 export { draw } from './draw.js';
 export { redirect } from './dsl/redirect.js';
@@ -6,6 +7,7 @@ export { ApiError } from './errors/api-error.js';
 export { defineFeatures } from './versions/features.js';
 
 export type { Contracts } from './payloads/contract.js';
+export type { RouteTypes } from './controllers/link-types.js';
 export type { RenderError } from './serving/problems.js';
 export type { DrawOptions } from './draw.js';
 export type { Block, Dsl } from './dsl/dsl.js';

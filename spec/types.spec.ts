@@ -19,7 +19,8 @@ describe('the types', function () {
       module: ts.ModuleKind.NodeNext,
       types: ['node'],
     };
-    program = ts.createProgram([path.join(ROOT, 'spec/fixtures/types.ts'), ...entries], options);
+    const fixtures = ['types.ts', 'unchecked-types.ts'].map((name) => path.join(ROOT, 'spec/fixtures', name));
+    program = ts.createProgram([...fixtures, ...entries], options);
   });
 
   it('accept right calls and refuse wrong ones', () => {

@@ -10,6 +10,7 @@ import { initCommand } from './commands/init.js';
 import { openapiCommand } from './commands/openapi.js';
 import { routesCommand } from './commands/routes.js';
 import { snapshotCommand } from './commands/snapshot.js';
+import { typesCommand } from './commands/types.js';
 import { usageCommand } from './commands/usage.js';
 import { paint, type Session, type Terminal } from './terminal.js';
 
@@ -20,6 +21,7 @@ const COMMANDS: Record<string, (command: Command, session: Session) => void> = {
   openapi: openapiCommand,
   diff: diffCommand,
   snapshot: snapshotCommand,
+  types: typesCommand,
   usage: usageCommand,
   init: initCommand,
   bump: bumpCommand,

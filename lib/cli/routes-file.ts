@@ -52,9 +52,24 @@ export async function importUserFile(
   }
 }
 
+/** Runs text as if it were the routes file, which may have been imported already. Nothing is written. */
+export async function evaluateRoutes(file: string, text: string): Promise<Record<string, unknown>> {
+  // Under another name in the same folder, its imports resolve as they will.
+  const filename = path.join(path.dirname(file), `edited-${process.hrtime.bigint()}${path.extname(file)}`);
+  const loader = await typeScriptLoader(file);
+  const exports: unknown = await loader.evalModule(text, { filename, async: true, forceTranspile: true });
+  return exports as Record<string, unknown>;
+}
+
+/** Every route set that a module exports, the default one first. */
+export function bootsIn(module: unknown): Boot[] {
+  const exports = (module ?? {}) as { default?: { default?: unknown } };
+  const values = [exports.default, exports.default?.default, exports, ...Object.values(exports)];
+  return [...new Set(values.flatMap((value) => bootOf(value) ?? []))];
+}
+
 export function bootIn(exports: Record<string, unknown>, file: string): Boot {
-  const nested = (exports.default as { default?: unknown } | undefined)?.default;
-  const boot = [exports.default, nested, exports, ...Object.values(exports ?? {})].map(bootOf).find(Boolean);
+  const [boot] = bootsIn(exports);
   if (!boot) throw new Error(`${shortPath(file)} exports no routes. End it with: export default draw(…).`);
   return boot;
 }

@@ -5,8 +5,9 @@ import { show } from '../errors/wording.js';
 import type { PathParams } from '../paths/build-path.js';
 import type { Contracts } from '../payloads/contract.js';
 import { toList, type OneOrMany } from '../values.js';
-import type { Version, VersionLike } from '../versions/version.js';
+import type { Version } from '../versions/version.js';
 import { register, registrationsOf, type ErrorClass, type Filter, type Hook } from './callbacks.js';
+import type { AnyName, LinkName, LinkOptions, LinkParams, LinkSettings } from './link-types.js';
 import { BASE } from './members.js';
 
 type Class<T> = abstract new (...args: never[]) => T;
@@ -32,12 +33,6 @@ export interface CallbackOptions<T> {
   except?: OneOrMany<ActionName<T>>;
   /** It applies only when this gives true. */
   if?: Callback<T, [ctx: Context]>;
-}
-
-/** Which version a link points to. */
-export interface LinkOptions {
-  /** Another version, or `null` for a link that names none. */
-  version?: VersionLike | null;
 }
 
 export interface Linker {
@@ -136,12 +131,28 @@ export class Controller {
   }
 
   /** The path of a named route, with the request's version and mount prefix. */
-  pathFor(name: string, params?: PathParams, options?: LinkOptions): string {
+  pathFor<
+    Name extends AnyName,
+    Given extends PathParams | undefined = undefined,
+    const In extends LinkOptions['version'] = undefined,
+  >(
+    name: LinkName<Name, Given, In>,
+    params?: LinkParams<Name, Given>,
+    options?: LinkSettings<LinkOptions, In>,
+  ): string {
     return linkerOf(this).pathFor(name, params, { ...options, ctx: this.ctx });
   }
 
   /** The same as `pathFor`, with the request's protocol and host. */
-  urlFor(name: string, params?: PathParams, options?: LinkOptions): string {
+  urlFor<
+    Name extends AnyName,
+    Given extends PathParams | undefined = undefined,
+    const In extends LinkOptions['version'] = undefined,
+  >(
+    name: LinkName<Name, Given, In>,
+    params?: LinkParams<Name, Given>,
+    options?: LinkSettings<LinkOptions, In>,
+  ): string {
     return linkerOf(this).urlFor(name, params, { ...options, ctx: this.ctx });
   }
 }

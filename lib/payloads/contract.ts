@@ -26,10 +26,38 @@ export interface Contract {
 /** A controller's contracts, by action. */
 export type Contracts = Readonly<Record<string, Contract>>;
 
+export declare const FIELDS: unique symbol;
+declare const ROWS: unique symbol;
+
+/** A value's keys, each under its own name. All are optional and one is shared, so any two such types fit each other. */
+type Fields<Value> = [Value] extends [never]
+  ? { [FIELDS]?: never }
+  : { [Key in (string extends keyof Value ? never : keyof Value & string) | typeof FIELDS]?: Key & string };
+
 /** The second argument of an action: `Input<typeof PostCreate>`, or `Input<never, typeof Search>`. */
 export interface Input<Body = never, Query = never> {
   body: Output<Body>;
   query: Output<Query>;
+  /** Never set. By it `Actions` refuses an input that names a request or a field which the contract lacks. */
+  [FIELDS]?: (fields: { request: Fields<Output<Body>>; query: Fields<Output<Query>> }) => void;
+}
+
+/**
+ * Every object fits this, since a method's parameter may be wider or narrower. Yet only this fits the
+ * `hasOwnProperty` of `PresentedAs`, so an action that returns a plain `object` is still refused.
+ */
+interface AnyObject {
+  hasOwnProperty(key: unknown): boolean;
+}
+
+/** What `presentWith` gives. Any object may stand in its place, as when a subclass overrides the action. */
+export type Presented<Rows> =
+  (AnyObject & { [ROWS]: Rows }) | (AnyObject & Record<string, unknown>) | AnyObject;
+
+/** What `presentWith` gives for these rows, and no other object. */
+export interface PresentedAs<Rows> {
+  [ROWS]?: Rows | null;
+  hasOwnProperty(key: (typeof ROWS)[]): boolean;
 }
 
 /**
@@ -38,6 +66,10 @@ export interface Input<Body = never, Query = never> {
  * @example
  * return presentWith(rows, { meta: { page, total } });
  */
-export function presentWith(rows: object | null, options: PresentOptions): object {
-  return { rows, [PRESENT_OPTIONS]: options };
+export function presentWith<Rows extends object | null>(
+  rows: Rows,
+  options: PresentOptions,
+): Presented<Rows> {
+  const marked: object = { rows, [PRESENT_OPTIONS]: options };
+  return marked;
 }

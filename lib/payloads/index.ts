@@ -4,7 +4,8 @@ export { definePresenter } from './presenters/define-presenter.js';
 export { defineRequest } from './requests/define-request.js';
 export { variants } from './variants.js';
 
-export type { Contract, Contracts, Input } from './contract.js';
+export type { Actions } from './actions.js';
+export type { Contract, Contracts, Input, Presented } from './contract.js';
 export type { Change } from './changes/change.js';
 export type { VersionedRequest } from './requests/request-types.js';
 export type { JsonSchema } from './json-schema.js';

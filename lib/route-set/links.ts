@@ -1,5 +1,5 @@
 import type { Context } from 'koa';
-import type { LinkOptions } from '../controllers/controller.js';
+import type { LinkOptions } from '../controllers/link-types.js';
 import { listOf, nearest } from '../errors/wording.js';
 import { versionInHost } from '../negotiation/strategies.js';
 import { buildPath, type PathParams } from '../paths/build-path.js';

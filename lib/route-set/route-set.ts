@@ -1,5 +1,6 @@
 import type { Router } from '@koa/router';
 import type { Middleware } from 'koa';
+import type { AnyName, LinkName, LinkOptions, LinkParams, LinkSettings } from '../controllers/link-types.js';
 import type { RequestDescription } from '../matching/stand-in-context.js';
 import type { PathParams } from '../paths/build-path.js';
 import type { PresentOptions } from '../payloads/presenters/presenter-types.js';
@@ -52,9 +53,25 @@ export interface RouteSet {
   /** The `@koa/router` routers whose layers run: one for each version of each API, then one for the rest. */
   routers(): Router[];
   /** The path of a named route. Parameters that it has no place for become the query. */
-  pathFor(name: string, params?: PathParams, options?: PathOptions): string;
+  pathFor<
+    Name extends AnyName,
+    Given extends PathParams | undefined = undefined,
+    const In extends LinkOptions['version'] = undefined,
+  >(
+    name: LinkName<Name, Given, In>,
+    params?: LinkParams<Name, Given>,
+    options?: LinkSettings<PathOptions, In>,
+  ): string;
   /** The same as `pathFor`, with the protocol and host of `ctx` or `origin`. */
-  urlFor(name: string, params?: PathParams, options?: PathOptions): string;
+  urlFor<
+    Name extends AnyName,
+    Given extends PathParams | undefined = undefined,
+    const In extends LinkOptions['version'] = undefined,
+  >(
+    name: LinkName<Name, Given, In>,
+    params?: LinkParams<Name, Given>,
+    options?: LinkSettings<PathOptions, In>,
+  ): string;
   /** An event's payload in a subscriber's version or alias, or `undefined` when that version lacks the event. */
   webhook(
     name: string,

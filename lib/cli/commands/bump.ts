@@ -9,6 +9,7 @@ import { editRoutes } from '../generators/edit-routes.js';
 import { nextVersion, versionLiteral } from '../generators/next-version.js';
 import { carryOut, exists, literal, type Scaffold } from '../generators/scaffold.js';
 import { openWorkspace, type GeneratorOptions, type Workspace } from '../generators/workspace.js';
+import { refreshTypes } from '../route-types/types-file.js';
 import type { Session } from '../terminal.js';
 
 interface Options extends GeneratorOptions {
@@ -72,6 +73,7 @@ export function bumpCommand(command: Command, session: Session): void {
         session,
         options.dryRun,
       );
+      if (!options.dryRun) await refreshTypes(workspace.routes, session);
     });
 }
 

@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import { check } from '../../releases/check.js';
 import type { Finding } from '../../releases/checks/finding.js';
 import { readSnapshots } from '../../releases/snapshot-files.js';
+import { staleTypes } from '../route-types/types-file.js';
 import { loadRoutes } from '../routes-file.js';
 import { replayFor } from '../scenarios-file.js';
 import { snapshotFolder, withSnapshotsOption, type SnapshotOptions } from '../snapshot-folder.js';
@@ -25,6 +26,7 @@ export function checkCommand(command: Command, session: Session): void {
       const snapshots = readSnapshots(folder);
       const replay = replayFor(routes, snapshots);
       const { findings, warnings, unseen } = await check(routes, routes.importFile, snapshots, replay);
+      warnings.push(...(await staleTypes(routes, options.file)));
       const failing = [
         ...findings,
         ...(options.strict ? warnings : []).map((message): Finding => ({ kind: 'warning', message })),

@@ -18,6 +18,7 @@ import {
   type Field,
 } from '../generators/templates.js';
 import { openWorkspace, type GeneratorOptions, type Workspace } from '../generators/workspace.js';
+import { refreshTypes } from '../route-types/types-file.js';
 import type { Session } from '../terminal.js';
 
 type Kind = 'controller' | 'presenter' | 'request';
@@ -57,6 +58,7 @@ export function generateCommand(command: Command, session: Session): void {
             ? await generateController(workspace, table, name, members.map(toAction))
             : generatePayload(workspace, table.version, kind, name, members);
         carryOut(scaffold, session, options.dryRun);
+        if (kind === 'controller' && !options.dryRun) await refreshTypes(workspace.routes, session);
       },
     );
 }

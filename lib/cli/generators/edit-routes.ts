@@ -1,12 +1,10 @@
-import path from 'node:path';
-import { typeScriptLoader } from '../../controllers/import-file.js';
 import { readText } from '../../errors/read-text.js';
 import { shortPath } from '../../errors/source.js';
 import { messageOf } from '../../errors/wording.js';
 import type { Engine } from '../../route-set/engine.js';
 import type { Api } from '../../table/api.js';
 import type { ParsedVersion } from '../../versions/version.js';
-import { bootIn } from '../routes-file.js';
+import { bootIn, evaluateRoutes } from '../routes-file.js';
 import { RoutesEditor, UnsafeEdit } from './routes-editor.js';
 import type { Scaffold } from './scaffold.js';
 
@@ -38,12 +36,7 @@ export async function editRoutes({
       return editor.findVersion(version, Number(line));
     });
     const text = editor.toString();
-    // Under another name in the same folder, its imports resolve as they will, and nothing is written.
-    const filename = path.join(path.dirname(file), `edited-${process.hrtime.bigint()}${path.extname(file)}`);
-    const exports: unknown = await (
-      await typeScriptLoader(file)
-    ).evalModule(text, { filename, async: true, forceTranspile: true });
-    const problem = verify(bootIn(exports as Record<string, unknown>, file).draft);
+    const problem = verify(bootIn(await evaluateRoutes(file, text), file).draft);
     if (problem) throw new UnsafeEdit(problem);
     return { edit: { file, text }, notes: [] };
   } catch (error) {
