@@ -37,7 +37,7 @@ export function controllerRunner(action: Action, outfit: Outfit): (act: Run) => 
 
   return (act) => async (ctx, next) => {
     const made = instantiate(ctx);
-    const instance = made instanceof Promise ? ((await made) as object) : made;
+    const instance: object = made instanceof Promise ? await made : made;
     const answerWith = async (work: () => unknown): Promise<void> => {
       const before: unknown = ctx.response.body;
       finish(ctx, await work(), before);
