@@ -55,6 +55,9 @@ export function nameVersion(request: Request, engine: Engine, table: VersionTabl
     };
   if (accept) {
     const types = headers.accept?.split(',').map((type) => `${type.trim()}; version=${version.label}`);
+    // A version counts only on a type that the routes know.
+    if (!types?.some((type) => /^(?:application\/json|\*\/\*);/i.test(type)))
+      types?.push(`*/*; version=${version.label}; q=0.1`);
     return withHeader('accept', types?.join(', ') ?? acceptFor(api, version));
   }
   return subdomain ? withHeader('host', `${version.segment}.${host}`) : request;

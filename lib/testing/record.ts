@@ -69,10 +69,11 @@ export async function settle(
   const generaliser = new Generaliser(runs, ignoring(stage.definition.ignore ?? []));
   const fresh = generaliser.exchanges();
   const exchanges =
-    stored?.map((each, i) => ({
-      ...each,
-      response: extend(each.response, fresh[i]?.response) as Exchange['response'],
-    })) ?? fresh;
+    stored?.map((each, i) => {
+      // A route that is past its sunset answers 410, which adds nothing to what it promised.
+      if (fresh[i]?.response.status !== each.response.status) return each;
+      return { ...each, response: extend(each.response, fresh[i]!.response) as Exchange['response'] };
+    }) ?? fresh;
 
   const text = JSON.stringify(
     exchanges.map(({ request: { as: _, ...request }, response }) => [request, response]),

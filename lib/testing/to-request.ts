@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { METHODS } from 'node:http';
+import { Readable } from 'node:stream';
 import { ANYTHING, checkOptions, RECORD, TEXT, type Rules } from '../errors/check-options.js';
 import { show } from '../errors/wording.js';
 import { isRecord, toList } from '../values.js';
@@ -44,8 +45,8 @@ async function payloadOf(body: unknown, type: string | undefined): Promise<Paylo
     return { ...textOrBytes(bytes), type: type ?? (own || 'application/octet-stream') };
   }
   if (type?.startsWith(FORM) && isRecord(body)) return { text: formOf(body) };
-  const json = JSON.stringify(body) as string | undefined;
-  if (json === undefined || typeof (body as { pipe?: unknown } | null)?.pipe === 'function')
+  const json: string | undefined = JSON.stringify(body);
+  if (json === undefined || body instanceof Readable)
     throw new TypeError(`send() cannot store the body ${show(body)}. Use JSON data, text, bytes or a form.`);
   return { body: JSON.parse(json), type: type ?? 'application/json' };
 }
@@ -58,7 +59,7 @@ function formOf(fields: Record<string, unknown>): string {
         throw new TypeError(
           `send() cannot put ${show(value)} in a form. Use a flat name, such as "${name}[key]".`,
         );
-      form.append(name, String(value as string));
+      form.append(name, value as string);
     }
   }
   return String(form);

@@ -59,9 +59,10 @@ describe('recording scenarios', () => {
     together({
       ...Object.fromEntries(byStrategy),
       async "adds it to the scenario's own Accept"() {
-        const scenario = (send) => send('GET /api/it', { headers: { Accept: 'application/json' } });
+        const types = ['application/json', 'text/html'];
+        const scenario = (send) => types.map((Accept) => send('GET /api/it', { headers: { Accept } }));
         const { exchanges } = await recorded(answering(echo, { defaultVersion: 2 }), scenario);
-        expect(exchanges[0].response.body).to.deep.equal({ version: '1' });
+        expect(exchanges.map(({ response }) => response.body.version)).to.deep.equal(['1', '1']);
       },
       async 'finds its place under koa-mount, and leaves other paths alone'() {
         const routes = draw(({ api, version, get }) => {
@@ -386,6 +387,21 @@ describe('recording scenarios', () => {
         expect(await lines(stored)).to.deep.equal([
           'breaking: In "it", request 2 (GET /api/it): body.value was 1, and is now 2.',
         ]);
+      },
+      async "adds nothing of an ended route's 410 to its recording"() {
+        let [now, body] = ['2029-01-01', {}];
+        const block = ({ get }) => {
+          get('old', { sunset: '2030-01-01', to: (ctx) => (ctx.body = {}) });
+          get('it', { to: (ctx) => (ctx.body = body) });
+        };
+        const routes = versionOne(block, {}, {}, { now: () => new Date(now) });
+        const { stored, record } = await recorded(routes, (send) => [
+          send('GET /api/old'),
+          send('GET /api/it'),
+        ]);
+        [now, body] = ['2030-01-01', { more: 1 }];
+        const { it: exchanges } = (await record(stored)).scenarios;
+        expect(exchanges.map(({ response }) => response.body)).to.deep.equal([{}, { more: 1 }]);
       },
     });
   });
