@@ -1,4 +1,4 @@
-import { readdir, realpath, stat } from 'node:fs/promises';
+import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
 
 const SCRIPT = /\.[cm]?[jt]sx?$/;
@@ -20,23 +20,24 @@ export function controllerKey(name: string): string {
   return [...folders.map(folderKey), base].join('/');
 }
 
-/** The scripts under a folder, as `[name without extension, absolute file]`. */
-export async function listControllerFiles(
+/**
+ * The scripts under a folder, as `[name without extension, absolute file]`.
+ * It does not wait for the disk, or a short test could end, and Jest refuse to load more, before the boot has.
+ */
+export function listControllerFiles(
   folder: string,
   prefix = '',
   above: readonly string[] = [],
-): Promise<[string, string][]> {
-  const real = await realpath(folder);
+): [string, string][] {
+  const real = realpathSync.native(folder);
   if (above.includes(real)) return [];
-  const found = await Promise.all(
-    (await readdir(folder, { withFileTypes: true })).map(async (entry): Promise<[string, string][]> => {
-      if (entry.name.startsWith('.') || entry.name === 'node_modules') return [];
-      const file = path.join(folder, entry.name);
-      const kind = entry.isSymbolicLink() ? await stat(file).catch(() => entry) : entry;
-      if (kind.isDirectory()) return listControllerFiles(file, `${prefix}${entry.name}/`, [...above, real]);
-      const wanted = SCRIPT.test(entry.name) && !NOT_A_CONTROLLER.test(entry.name);
-      return wanted ? [[prefix + entry.name.replace(SCRIPT, ''), file]] : [];
-    }),
-  );
-  return found.flat().sort();
+  const found = readdirSync(folder, { withFileTypes: true }).flatMap((entry): [string, string][] => {
+    if (entry.name.startsWith('.') || entry.name === 'node_modules') return [];
+    const file = path.join(folder, entry.name);
+    const kind = entry.isSymbolicLink() && existsSync(file) ? statSync(file) : entry;
+    if (kind.isDirectory()) return listControllerFiles(file, `${prefix}${entry.name}/`, [...above, real]);
+    const wanted = SCRIPT.test(entry.name) && !NOT_A_CONTROLLER.test(entry.name);
+    return wanted ? [[prefix + entry.name.replace(SCRIPT, ''), file]] : [];
+  });
+  return found.sort();
 }

@@ -5,6 +5,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Jiti, JitiOptions } from 'jiti';
 import { messageOf } from '../errors/wording.js';
 import { codeOf, nativeImport, TYPESCRIPT, warnIfStarted } from './native-import.js';
+import { runnerImport } from './runner-import.js';
 import { tsconfigAliases } from './tsconfig-aliases.js';
 
 export type ImportFile = (file: string) => Promise<unknown>;
@@ -17,6 +18,8 @@ let fallback: Promise<Jiti> | undefined;
 
 /** Imports a file with the app's own loader, and compiles TypeScript only when the app has none. */
 export const importFile: ImportFile = async (file) => {
+  const inRunner = runnerImport(file);
+  if (inRunner) return inRunner;
   const native = await nativeImport(file);
   if ('exports' in native) return native.exports;
   const { error } = native;

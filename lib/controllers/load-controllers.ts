@@ -37,10 +37,12 @@ export async function loadControllers(
   const names =
     folder === undefined
       ? Object.keys(map).map((name): [string, string] => [name, name])
-      : await listFolder(folder);
+      : listFolder(folder);
   for (const [name, place] of names)
     available.set(controllerKey(name), [...(available.get(controllerKey(name)) ?? []), place]);
 
+  // A controller may import the file that started the boot, which has to finish first.
+  if (folder !== undefined) await Promise.resolve();
   const loaded = new Map<string, LoadedController>();
   for (const name of wanted) {
     const [place, twin] = available.get(controllerKey(name)) ?? [];
@@ -76,9 +78,9 @@ export function toFolder(source: Controllers | undefined): string | undefined {
   return path.resolve(source instanceof URL || source.startsWith('file:') ? fileURLToPath(source) : source);
 }
 
-async function listFolder(folder: string): Promise<[string, string][]> {
+function listFolder(folder: string): [string, string][] {
   try {
-    return await listControllerFiles(folder);
+    return listControllerFiles(folder);
   } catch (cause) {
     const advice = 'Point "controllers" at a folder, as in new URL(\'./controllers\', import.meta.url).';
     throw new RoutesError(

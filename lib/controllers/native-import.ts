@@ -12,11 +12,15 @@ const NEEDS_COMPILER =
 /** The files that Node ran in part. */
 const started = new Set<string>();
 
+/** The comments keep a bundler from answering in Node's place. */
+export const importUrl = (url: string): Promise<unknown> =>
+  import(/* webpackIgnore: true */ /* @vite-ignore */ url);
+
 /** Imports a file with Node. Gives the error if a compiler may do better, and throws it if it is the file's own. */
 export async function nativeImport(file: string): Promise<{ exports: unknown } | { error: unknown }> {
   const url = pathToFileURL(file).href;
   try {
-    return { exports: (await import(url)) as unknown };
+    return { exports: await importUrl(url) };
   } catch (error) {
     if (NOT_COMMONJS.test(messageOf(error)) || !(await links(url))) return { error };
     if (!NEEDS_COMPILER.test(`${codeOf(error)} ${messageOf(error)}`)) throw error;
@@ -43,7 +47,7 @@ export const codeOf = (error: unknown): string | undefined =>
 async function links(url: string): Promise<boolean> {
   const inline = (source: string): string => `data:text/javascript,${encodeURIComponent(source)}`;
   const stop = inline(`throw new Error('${LINKED}'); // ${url}`);
-  return import(inline(`import ${JSON.stringify(stop)}; import ${JSON.stringify(url)};`)).then(
+  return importUrl(inline(`import ${JSON.stringify(stop)}; import ${JSON.stringify(url)};`)).then(
     () => true,
     (error: unknown) => messageOf(error) === LINKED,
   );

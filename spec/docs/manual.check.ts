@@ -44,7 +44,9 @@ describe('the manual', function () {
           .filter(({ language }) => language === 'ts')
           .map(({ code, file }, i) => [`${path.parse(page).name}/${file ?? `example-${i}.ts`}`, code]),
       );
-    const app = install('module', Object.fromEntries(examples), { also: ['zod', 'knex'] });
+    const app = install('module', Object.fromEntries(examples), {
+      also: ['zod', 'knex', 'vitest@3', '@types/supertest'],
+    });
     expect(examples.length).to.be.above(20);
     tsc(
       app,

@@ -58,7 +58,7 @@ describe('the installed package', function () {
     expect(
       files.filter(
         (name) =>
-          !/^(?:node_modules.*|README.md|package.json|docs.[\w-]+\.md|dist.*(?:\.c?js|\.d\.c?ts))$/.test(
+          !/^(?:node_modules.*|README.md|package.json|docs.[\w-]+\.md|dist.*(?:\.c?js|\.d\.[cm]?ts|import\.mts))$/.test(
             name,
           ),
       ),
@@ -100,7 +100,7 @@ describe('the installed package', function () {
     const repository = folderWith({}, 'kvr-git-');
     const sources = fs
       .readdirSync(ROOT)
-      .filter((name) => /^(lib|docs|package.*|tsconfig.*|README.md)$/.test(name));
+      .filter((name) => /^(lib|docs|package.*|rollup.*|tsconfig.*|README.md)$/.test(name));
     for (const name of sources)
       fs.cpSync(path.join(ROOT, name), path.join(repository, name), { recursive: true });
     const git = (...args) =>

@@ -1,0 +1,23 @@
+import path from 'node:path';
+import { writeFiles } from './folder.js';
+import { install, sh } from './install.js';
+
+const TOOLS = [
+  ['vitest@3', 'jest@30', 'ts-jest@29', '@types/jest@30', 'typescript@6.0'],
+  ['@babel/preset-env@7', '@babel/preset-typescript@7'],
+  ['esbuild', 'webpack@5', 'webpack-cli@6', 'pnpm@10'],
+  ['zod@4'],
+].flat();
+
+let installed;
+
+/** A project inside the one install that has the packed package, the test runners and the bundlers. */
+export function projectWithTools(name, files) {
+  installed ??= install('commonjs', {}, { also: TOOLS });
+  const folder = path.join(installed, name);
+  writeFiles(folder, files);
+  return folder;
+}
+
+/** Runs one of that install's commands. */
+export const tool = (cwd, name, ...args) => sh(cwd, path.join(installed, 'node_modules/.bin', name), ...args);
