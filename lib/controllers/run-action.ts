@@ -5,12 +5,10 @@ import type { Action } from './action-lookup.js';
 import { blameController } from './blame-controller.js';
 import { callbacksOf, hasAnswered, runCallbacks } from './callbacks.js';
 import { instantiator, type Outfit } from './instantiate.js';
+import { setJsonBody } from './json-body.js';
 
 /** The rest of a request's way. It gives a promise only when it has to wait. */
 export type Run = (ctx: Context, next: Next, controller?: object, input?: unknown) => unknown;
-
-/** Where dispatch leaves the `Content-Type` that a JSON body should get. */
-export const JSON_TYPE = Symbol('JSON type');
 
 /** Gives each request its controller, runs `act` inside the action's callbacks, and answers with what it returns. */
 export function controllerRunner(action: Action, outfit: Outfit): (act: Run) => Run {
@@ -61,14 +59,8 @@ function finish(ctx: Context, result: unknown, before: unknown): void {
     return;
   }
   if (ctx.response.body !== before) return;
+  if (isData(result)) return setJsonBody(ctx, result);
   if (typeof result === 'string' && ctx.state.format !== 'json' && !ctx.type)
     ctx.type = mime.lookup(ctx.state.format) || '';
-  // Otherwise Koa would look the type up, only for a vendor type to replace it.
-  else if (isData(result) && !ctx.res.hasHeader('content-type') && !ctx.res.headersSent) {
-    ctx.res.setHeader(
-      'Content-Type',
-      (ctx as { [JSON_TYPE]?: string })[JSON_TYPE] ?? 'application/json; charset=utf-8',
-    );
-  }
   ctx.response.body = result;
 }

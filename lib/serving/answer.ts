@@ -1,6 +1,6 @@
 import type { Context, Next } from 'koa';
 import { hasAnswered } from '../controllers/callbacks.js';
-import { JSON_TYPE } from '../controllers/run-action.js';
+import { JSON_TYPE } from '../controllers/json-body.js';
 import type { Miss, Negotiated, Outcome } from '../matching/outcome.js';
 import { routeRefusal, settleMisses } from '../matching/refusals.js';
 import type { Endpoint, Found } from '../matching/route-finder.js';

@@ -41,8 +41,9 @@ export function answerers(
     if (contract && action && !route.contract)
       blameController(action, () => prepareContract(contract, version));
     else if (contract) prepareContract(contract, version);
-    const answerer = action ? remember(known, action, ofAction) : { act: handlerOf(route) };
-    return contract ? { ...answerer, contract } : answerer;
+    if (!action) return { act: handlerOf(route), contract };
+    const answerer = remember(known, action, ofAction);
+    return contract ? { act: answerer.act, around: answerer.around, contract } : answerer;
   };
 }
 

@@ -1,4 +1,5 @@
 import type { Context } from 'koa';
+import { PLAIN_JSON } from '../controllers/json-body.js';
 import { isApiError, type ApiError } from '../errors/api-error.js';
 import { messageOf } from '../errors/wording.js';
 import type { Negotiated } from '../matching/outcome.js';
@@ -47,8 +48,9 @@ export class Exit {
   leave(): Promise<void> | undefined {
     const ctx = this.#ctx;
     const vendorType = this.#negotiated?.choice?.offer.contentType;
-    if (vendorType && ctx.res.getHeader('content-type') !== vendorType && ctx.type === 'application/json')
-      ctx.set('Content-Type', vendorType);
+    const type = vendorType && ctx.res.getHeader('content-type');
+    const isPlainJson = type !== vendorType && (type === PLAIN_JSON || ctx.type === 'application/json');
+    if (isPlainJson && !ctx.res.headersSent) ctx.res.setHeader('Content-Type', vendorType!);
     return this.#finish()?.catch((error: unknown) => this.passOn(error));
   }
 

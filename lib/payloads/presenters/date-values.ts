@@ -1,4 +1,5 @@
 import { dayOf } from '../../versions/lifecycle.js';
+import { isoTime } from './iso-time.js';
 
 /** What the values of Luxon, Day.js, Moment and Temporal offer, between them. */
 interface LibraryDate {
@@ -20,7 +21,7 @@ const ask = (value: object, method: unknown): unknown =>
   typeof method === 'function' ? method.call(value) : undefined;
 
 /** The moment that a value stands for. A time with no zone, as Temporal has, stands for none. */
-export function toDate(value: unknown): Date | undefined {
+function toDate(value: unknown): Date | undefined {
   const given =
     typeof value === 'object' && value !== null && !(value instanceof Date) ? unwrap(value) : value;
   const date = typeof given === 'string' || typeof given === 'number' ? new Date(given) : given;
@@ -30,6 +31,12 @@ export function toDate(value: unknown): Date | undefined {
 function unwrap(value: LibraryDate): unknown {
   if (value[Symbol.toStringTag] === 'Temporal.PlainDate') return temporalDay(value);
   return value.epochMilliseconds ?? ask(value, value.toJSDate ?? value.toDate);
+}
+
+/** `2027-01-01T00:00:00.000Z`. */
+export function toTime(value: unknown): string | undefined {
+  const date = toDate(value);
+  return date && isoTime(date);
 }
 
 /** `2027-01-01`. A value that knows its own day keeps it, and any other has its day in UTC. */

@@ -76,11 +76,7 @@ export function toPresenter(declaration: Declaration, place: Source): Presenter<
     const views = cache.get(version) ?? new Map<string | undefined, Compiled>();
     let compiled = views.get(view);
     if (!compiled) {
-      if (view !== undefined && !declaration.views.has(view)) {
-        throw new TypeError(
-          `${name} has no view "${view}". ${declaration.views.size ? suggest(view, [...declaration.views]) : 'Declare it with view().'}`,
-        );
-      }
+      checkView(declaration, view);
       compiled = {
         show: compilePresenter(declaration, version, view, refuse),
         members: cases.flatMap(({ members }) => visibleMembers(members, version, view)),
@@ -136,7 +132,10 @@ export function toPresenter(declaration: Declaration, place: Source): Presenter<
       }
     },
     jsonSchema(version, { view, list = false, root } = {}) {
-      return presenterSchema(declaration, compile(version, view).version, view, list, root);
+      checkView(declaration, view);
+      // Only a list's schema holds the meta, and a mistake there should show at boot too.
+      if (metaFields) compile(version, view);
+      return presenterSchema(declaration, toVersion(version), view, list, root);
     },
   };
   return Object.freeze(
@@ -145,4 +144,10 @@ export function toPresenter(declaration: Declaration, place: Source): Presenter<
       [EPOCH]: { value: epochsOf(declaration) },
     }),
   );
+}
+
+function checkView({ name, views }: Declaration, view: string | undefined): void {
+  if (view === undefined || views.has(view)) return;
+  const advice = views.size ? suggest(view, [...views]) : 'Declare it with view().';
+  throw new TypeError(`${name} has no view "${view}". ${advice}`);
 }

@@ -1,6 +1,6 @@
 import { isRecord } from '../../values.js';
 import type { JsonSchema } from '../json-schema.js';
-import { toDate, toDay } from './date-values.js';
+import { toDay, toTime } from './date-values.js';
 import type { FieldType } from './presenter-types.js';
 
 interface Conversion {
@@ -32,7 +32,7 @@ function toNumber(value: unknown, roundsFractions = false): number | undefined {
 }
 
 function toText(value: unknown): string | undefined {
-  if (value instanceof Date) return toDate(value)?.toISOString();
+  if (value instanceof Date) return toTime(value);
   // A Decimal or a URL has a text of its own, and a plain object has none.
   if (isRecord(value) || Array.isArray(value) || typeof value === 'function') return undefined;
   const text = String(value);
@@ -71,6 +71,6 @@ export const FIELD_TYPES: Readonly<Record<FieldType, Conversion>> = {
   'date-time': {
     schema: { type: 'string', format: 'date-time' },
     ready: 'false',
-    convert: (value) => toDate(value)?.toISOString(),
+    convert: toTime,
   },
 };

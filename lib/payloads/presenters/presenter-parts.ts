@@ -52,9 +52,13 @@ export function epochsOf(declaration: Declaration): (version: Version, view?: st
       ...downgrades.map((step) => (version: Version) => runsFor(version, step)),
     ];
   }
-  return (version, view) =>
-    remember(tests, view, testsFor).reduce(
-      (epoch, test) => epoch + Number(test(version)),
-      `${idOf(declaration)} ${view} `,
-    );
+  // A version's routes are built together, and several of them show one presenter.
+  let last: { version: Version; view: string | undefined; epoch: string } | undefined;
+  return (version, view) => {
+    if (last?.version !== version || last.view !== view) {
+      const results = remember(tests, view, testsFor).map((test) => Number(test(version)));
+      last = { version, view, epoch: `${idOf(declaration)} ${view} ${results.join('')}` };
+    }
+    return last.epoch;
+  };
 }
