@@ -12,6 +12,7 @@ export type { RenderError } from './serving/problems.js';
 export type { DrawOptions } from './draw.js';
 export type { Block, Dsl } from './dsl/dsl.js';
 export type {
+  AdoptOptions,
   ApiOptions,
   ResourceOptions,
   RouteOptions,

@@ -81,18 +81,23 @@ function scopedMiddleware({ around }: Route): readonly Middleware[] {
 const isSameCode = (action: Action, older: Action | undefined): boolean =>
   action.method === older?.method || (action.value === older?.value && action.action === older.action);
 
+function handlerOf({ target }: Route): Middleware | undefined {
+  if (target.kind === 'adopted') return target.handler;
+  return target.kind === 'middleware' ? target.middleware : undefined;
+}
+
 /** Finds redeclared routes that say nothing of a contract, yet reach the code that an older route's contract guarded. */
 export function lostContracts(tables: readonly Table[], lookup: ActionLookup): string[] {
   const guarded = lookup.plan.routes.filter(({ contract }) => contract);
   const problems = new Map<Route, string>();
   for (const { routes, version } of guarded.length > 0 ? tables : []) {
     for (const { route, verbs, removed } of routes) {
-      const { target, version: declaredIn } = route;
+      const { version: declaredIn } = route;
       if (removed || route.contract || !declaredIn || problems.has(route)) continue;
       const action = lookup.find(route, version);
       const sharesCode = (other: Route): boolean =>
-        target.kind === 'middleware'
-          ? other.target.kind === 'middleware' && other.target.middleware === target.middleware
+        handlerOf(route)
+          ? handlerOf(other) === handlerOf(route)
           : action !== undefined && isSameCode(action, lookup.find(other, version));
       const isOlder = (other: Route): boolean =>
         other.api === route.api && (!other.version || compareVersions(other.version, declaredIn) < 0);

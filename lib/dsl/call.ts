@@ -13,7 +13,7 @@ export class Call {
 
   constructor(
     readonly name: string,
-    args: readonly unknown[],
+    readonly args: readonly unknown[],
     readonly source: Source,
   ) {
     const rest = args.slice(0, args.findLastIndex((arg) => arg !== undefined) + 1);

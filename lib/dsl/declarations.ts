@@ -5,6 +5,7 @@ import type { OneOrMany } from '../values.js';
 import type { Lifecycle } from '../versions/lifecycle.js';
 import type { ParsedVersion } from '../versions/version.js';
 import type { VersionRange } from '../versions/version-range.js';
+import type { Adoption, RouterLayer } from './adoption/router.js';
 import type { ApiOptions, HandlingOptions, VersionOptions } from './options.js';
 import type { Redirect } from './redirect.js';
 
@@ -26,8 +27,21 @@ export interface ActionTarget {
   readonly implied: boolean;
 }
 
+/** A route of an adopted router. */
+export interface AdoptedTarget {
+  readonly kind: 'adopted';
+  readonly adoption: Adoption;
+  readonly layer: RouterLayer;
+  readonly handler: Middleware;
+  /** What the router runs before the handler, for showing and comparing. */
+  readonly guards: readonly Middleware[];
+  /** The earlier routes that take all of this one's requests. */
+  readonly fronts: readonly RouterLayer[];
+}
+
 export type Target =
   | ActionTarget
+  | AdoptedTarget
   | { readonly kind: 'middleware'; readonly middleware: Middleware }
   | { readonly kind: 'mount'; readonly middleware: readonly Middleware[] }
   | { readonly kind: 'redirect'; readonly redirect: Redirect }

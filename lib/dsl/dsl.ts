@@ -2,6 +2,7 @@ import type { Middleware } from 'koa';
 import type { OneOrMany } from '../values.js';
 import type { VersionLike } from '../versions/version.js';
 import type {
+  AdoptOptions,
   ApiOptions,
   MountOptions,
   ResourceAction,
@@ -77,6 +78,8 @@ export interface Dsl {
   head: DeclareRoute;
   /** Hands every path under `at` to a middleware or a Koa app, with that prefix taken off. */
   mount: (app: Middleware | { middleware: readonly Middleware[] }, options: MountOptions) => void;
+  /** Declares each route of an existing `@koa/router` or `koa-router` here, with the router's middleware. */
+  adopt: (router: { stack: readonly unknown[]; routes(): unknown }, options?: AdoptOptions) => void;
   /** A value for `to` that redirects. */
   redirect: (target: RedirectTarget, options?: RedirectOptions) => Redirect;
 }

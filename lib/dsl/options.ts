@@ -127,6 +127,14 @@ export interface MountOptions extends Omit<CommonOptions, 'path' | 'controller' 
   via?: OneOrMany<Verb>;
 }
 
+/** Options of `adopt`. */
+export interface AdoptOptions {
+  /** What to take off the front of the router's paths, such as the `/api` that the API adds again. */
+  strip?: string;
+  /** Contracts by method and the router's own path, as in `'GET /api/posts/:slug'`. */
+  contracts?: Readonly<Record<string, Contract>>;
+}
+
 /** The places in a request that can name a version. */
 export interface VersionFrom {
   /** `Accept: application/vnd.acme+json; version=2` */

@@ -1,6 +1,7 @@
 import type { Middleware } from 'koa';
 import { suggest } from '../errors/wording.js';
 import { toList } from '../values.js';
+import { adopt } from './adoption/adopt.js';
 import type { Call } from './call.js';
 import type { Target } from './declarations.js';
 import type { Commands, Drawing } from './drawing.js';
@@ -135,6 +136,8 @@ export function routingCommands(drawing: Drawing, apiOnly: boolean): Commands {
     del: declareRoute('delete'),
     options: declareRoute('options'),
     head: declareRoute('head'),
+
+    adopt: (call) => adopt(drawing, call),
 
     mount(call) {
       const { at, ...options } = call.options(MOUNT_RULES);

@@ -3,7 +3,7 @@ import { ApiError } from '../errors/api-error.js';
 import { listOf } from '../errors/wording.js';
 import type { Claim } from '../negotiation/claim.js';
 import type { Choice, Negotiator, Refusal } from '../negotiation/negotiator.js';
-import { hasAt, normalizeRequestPath } from '../paths/path-syntax.js';
+import { hasAt } from '../paths/path-syntax.js';
 import type { Api } from '../table/api.js';
 import type { Split } from '../table/version-segment.js';
 import { isThenable } from '../values.js';
@@ -11,18 +11,18 @@ import { isBrownedOut, isEnding, isRetired } from '../versions/lifecycle.js';
 import { compareVersions, type ParsedVersion } from '../versions/version.js';
 import { isPreflight, type Outcome, type Section } from './outcome.js';
 import { brownoutRefusal } from './refusals.js';
-import type { Endpoint, Found, RouteFinder } from './route-finder.js';
+import type { Endpoint, Finder, Found } from './route-finder.js';
 
 /** Decides what one API does with a request. */
 export class ApiSection implements Section {
   /** What all of its paths start with. */
   readonly #start: string;
-  readonly #newestFirst: readonly RouteFinder[];
+  readonly #newestFirst: readonly Finder[];
 
   constructor(
     readonly api: Api,
     readonly negotiator: Negotiator,
-    readonly finders: ReadonlyMap<ParsedVersion, RouteFinder>,
+    readonly finders: ReadonlyMap<ParsedVersion, Finder>,
     readonly siblings: readonly Section[],
   ) {
     const start = api.declaration.prefix.replace(/\/?[(:*%].*/, '');
@@ -31,30 +31,34 @@ export class ApiSection implements Section {
   }
 
   resolve(ctx: Context, path: string): Outcome | undefined | Promise<Outcome | undefined> {
-    if (!hasAt(path, this.#start, 0)) return undefined;
+    if (!hasAt(path, this.#start, 0) && !this.#startsInAnyCase(path)) return undefined;
     const split = this.api.segment?.split(path);
     const rest = split ? split.rest : path;
     const choice = this.negotiator.choose(ctx, split && claimOf(split));
     if (choice) return this.#decide(ctx, rest, choice) ?? (split ? undefined : this.#guess(ctx, path));
     // The pin may cost a query, so it is not asked about a path that is not ours.
-    return this.#knows(ctx, normalizeRequestPath(rest)) ? this.#askPin(ctx, rest) : this.#guess(ctx, path);
+    return this.#knows(ctx, rest) ? this.#askPin(ctx, rest) : this.#guess(ctx, path);
   }
 
   knows(ctx: Context, path: string): boolean {
-    return this.#knows(ctx, normalizeRequestPath(this.api.segment?.split(path)?.rest ?? path));
+    return this.#knows(ctx, this.api.segment?.split(path)?.rest ?? path);
   }
 
   /** The same path in the next version that has the route and is not itself going away, or else the newest. */
   successor(ctx: Context, rest: string, version: ParsedVersion): string | undefined {
     const { api } = this;
     if (!api.segment) return undefined;
-    const path = normalizeRequestPath(rest);
     const later = this.negotiator.supported().filter((other) => {
-      const found = compareVersions(other, version) > 0 ? this.#find(ctx, other, path) : undefined;
+      const found = compareVersions(other, version) > 0 ? this.#find(ctx, other, rest) : undefined;
       return found?.endpoint.layer && !isEnding(found.endpoint.served.route.around.lifecycle);
     });
     const next = later.find((other) => !isEnding(api.declared(other).lifecycle)) ?? later.at(-1);
     return next && api.segment.insert(rest, next);
+  }
+
+  /** An adopted router may ignore letter case. */
+  #startsInAnyCase(path: string): boolean {
+    return this.api.adopts && path.slice(0, this.#start.length).toLowerCase() === this.#start.toLowerCase();
   }
 
   #askPin(ctx: Context, rest: string): Outcome | undefined | Promise<Outcome | undefined> {
@@ -68,8 +72,7 @@ export class ApiSection implements Section {
     if (typeof choice === 'function')
       return isPreflight(ctx) ? this.#preflight(ctx, rest) : this.#refuse(ctx, rest, undefined, choice);
     const { version, claim } = choice;
-    const path = normalizeRequestPath(rest);
-    const found = this.#find(ctx, version, path);
+    const found = this.#find(ctx, version, rest);
     const isServed = found?.endpoint.layer !== undefined;
 
     if (choice.redirect && !isPreflight(ctx)) {
@@ -89,18 +92,18 @@ export class ApiSection implements Section {
       return {
         kind: 'refusal',
         negotiated,
-        error: this.#absent(ctx, path, removed.status, 'route_removed', problem),
+        error: this.#absent(ctx, rest, removed.status, 'route_removed', problem),
         matched: found.endpoint,
       };
     }
-    const sought = this.#seek(ctx, path);
+    const sought = this.#seek(ctx, rest);
     if (!sought) return undefined;
     const problem = `Version ${version.label} does not have this route.`;
-    const error = (): ApiError => this.#absent(ctx, path, 404, 'route_not_in_version', problem);
+    const error = (): ApiError => this.#absent(ctx, rest, 404, 'route_not_in_version', problem);
     return {
       kind: 'miss',
       negotiated,
-      allowed: this.finders.get(version)!.allowed(ctx, path),
+      allowed: this.finders.get(version)!.allowed(ctx, rest),
       error,
       sought,
     };
@@ -154,13 +157,12 @@ export class ApiSection implements Section {
     error: Refusal,
     own?: Found,
   ): Outcome | undefined {
-    const path = normalizeRequestPath(rest);
     const negotiated = { section: this, choice, rest };
     let found = own;
-    for (const finder of this.#newestFirst) found ??= finder.find(ctx, ctx.method, path);
+    for (const finder of this.#newestFirst) found ??= finder.find(ctx, ctx.method, rest);
     if (found)
       return { kind: 'refusal', negotiated, error: error(), [choice ? 'matched' : 'sought']: found.endpoint };
-    const sought = this.#seek(ctx, path);
+    const sought = this.#seek(ctx, rest);
     return sought && { kind: 'miss', negotiated, allowed: [], error, sought };
   }
 

@@ -1,15 +1,13 @@
 import type { Context } from 'koa';
-import { normalizeRequestPath } from '../paths/path-syntax.js';
 import { isPreflight, type Outcome, type Section } from './outcome.js';
-import type { RouteFinder } from './route-finder.js';
+import type { Finder } from './route-finder.js';
 
 /** A run of unversioned routes. */
 export class PlainSection implements Section {
-  constructor(readonly finder: RouteFinder) {}
+  constructor(readonly finder: Finder) {}
 
-  resolve(ctx: Context, sent: string): Outcome | undefined {
+  resolve(ctx: Context, path: string): Outcome | undefined {
     const { finder } = this;
-    const path = normalizeRequestPath(sent);
     const found = finder.find(ctx, ctx.request.method, path);
     if (found) return { kind: 'route', negotiated: undefined, found };
     const allowed = isPreflight(ctx) ? [] : finder.allowed(ctx, path);
@@ -18,6 +16,6 @@ export class PlainSection implements Section {
   }
 
   knows(ctx: Context, path: string): boolean {
-    return this.finder.knows(ctx, normalizeRequestPath(path));
+    return this.finder.knows(ctx, path);
   }
 }

@@ -2,8 +2,11 @@ import type { Layer } from '@koa/router';
 import type { Context } from 'koa';
 import type { RawParams } from '../paths/path-matcher.js';
 import { MOUNTED, type PathPattern } from '../paths/path-pattern.js';
+import { normalizeRequestPath } from '../paths/path-syntax.js';
 import { SegmentIndex } from '../paths/segment-index.js';
+import type { Route } from '../table/route.js';
 import type { ServedRoute, Table } from '../table/tables.js';
+import type { Passage } from './adopting-finder.js';
 import { copyDefaults } from './copy-defaults.js';
 
 /** A route with the router layer that runs it. A removed route has none. */
@@ -20,24 +23,40 @@ export interface Found {
   readonly endpoint: Endpoint;
   /** Absent when the path has a bad escape. */
   readonly params: Record<string, unknown> | undefined;
+  /** Present when the request goes through an adopted router. */
+  readonly passage?: Passage;
 }
 
-/** Finds requests in one table. Paths come from `normalizeRequestPath`. */
-export class RouteFinder {
+/** Finds requests in one table. Paths are as they were sent, without a version segment. */
+export interface Finder {
+  /** The first route for a method and a path. As in Rails, a HEAD route goes before any GET route. */
+  find(ctx: Context, method: string, sent: string): Found | undefined;
+  /** Whether any route has this path, even a removed one. */
+  knows(ctx: Context, sent: string): boolean;
+  /** The first route with this path, whatever its method. */
+  seek(ctx: Context, sent: string): Endpoint | undefined;
+  /** The methods that this path answers. */
+  allowed(ctx: Context, sent: string): string[];
+}
+
+export const endpointsOf = (table: Table, layerOf: LayerOf): Endpoint[] =>
+  table.routes.map((served) => ({
+    served,
+    table,
+    pattern: served.route.pattern,
+    layer: served.removed ? undefined : layerOf(served, table),
+  }));
+
+/** Finds requests among routes that their own patterns match. */
+export class RouteFinder implements Finder {
   readonly #index: SegmentIndex<Endpoint>;
   readonly #hasHeadRoutes: boolean;
   /** The GET routes that their path alone decides. */
   readonly #literalGets = new Map<string, Endpoint>();
 
-  constructor(table: Table, layerOf: LayerOf) {
-    const endpoints = table.routes.map((served) => ({
-      served,
-      table,
-      pattern: served.route.pattern,
-      layer: served.removed ? undefined : layerOf(served, table),
-    }));
+  constructor(endpoints: readonly Endpoint[]) {
     this.#index = new SegmentIndex(endpoints);
-    this.#hasHeadRoutes = table.routes.some(({ verbs }) => verbs.includes('HEAD'));
+    this.#hasHeadRoutes = endpoints.some(({ served }) => served.verbs.includes('HEAD'));
     for (const endpoint of endpoints) {
       const path = literalGetOf(endpoint);
       if (path !== undefined && this.#firstGet(path) === endpoint) this.#literalGets.set(path, endpoint);
@@ -50,8 +69,8 @@ export class RouteFinder {
       .find((each) => answers(each, 'GET') && each.pattern.match(path, each.served.handling.endings));
   }
 
-  /** The first route for a method and a path. As in Rails, a HEAD route goes before any GET route. */
-  find(ctx: Context, method: string, path: string): Found | undefined {
+  find(ctx: Context, method: string, sent: string): Found | undefined {
+    const path = normalizeRequestPath(sent);
     const literal = method === 'GET' ? this.#literalGets.get(path) : undefined;
     if (literal) return { endpoint: literal, params: {} };
     const candidates = this.#index.candidates(path);
@@ -64,18 +83,17 @@ export class RouteFinder {
     return first(candidates, ctx, method, path);
   }
 
-  /** Whether any route has this path, even a removed one. */
-  knows(ctx: Context, path: string): boolean {
-    return this.seek(ctx, path) !== undefined;
+  knows(ctx: Context, sent: string): boolean {
+    return this.seek(ctx, sent) !== undefined;
   }
 
-  /** The first route with this path, whatever its method. */
-  seek(ctx: Context, path: string): Endpoint | undefined {
+  seek(ctx: Context, sent: string): Endpoint | undefined {
+    const path = normalizeRequestPath(sent);
     return this.#index.candidates(path).find((endpoint) => match(endpoint, ctx, path));
   }
 
-  /** The methods that this path answers. */
-  allowed(ctx: Context, path: string): string[] {
+  allowed(ctx: Context, sent: string): string[] {
+    const path = normalizeRequestPath(sent);
     const removed = new Set<string>();
     const allowed = new Set<string>();
     for (const endpoint of this.#index.candidates(path)) {
@@ -117,13 +135,17 @@ function match(endpoint: Endpoint, ctx: Context, path: string): Found | undefine
   if (!raw) return undefined;
   const decoded = path.includes('%') ? decode(raw) : raw;
   const params = decoded && handling.defaults ? { ...copyDefaults(handling.defaults), ...decoded } : decoded;
-  if (route.conditions.length === 0) return { endpoint, params };
+  return passes(route, ctx, params ?? raw) ? { endpoint, params } : undefined;
+}
 
+/** Whether a request meets a route's conditions. */
+export function passes({ conditions }: Route, ctx: Context, params: object): boolean {
+  if (conditions.length === 0) return true;
   // A constraint may read `ctx.params`, but a request that goes elsewhere must not keep them.
   const outer: unknown = ctx.params;
-  ctx.params = params ?? raw;
+  ctx.params = params;
   try {
-    return route.conditions.every(({ holds }) => holds(ctx)) ? { endpoint, params } : undefined;
+    return conditions.every(({ holds }) => holds(ctx));
   } finally {
     ctx.params = outer;
   }

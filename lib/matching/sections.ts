@@ -1,10 +1,11 @@
 import type { Context } from 'koa';
 import { Negotiator } from '../negotiation/negotiator.js';
 import { isVersioned, type Table } from '../table/tables.js';
+import { AdoptingFinder } from './adopting-finder.js';
 import { ApiSection } from './api-section.js';
 import type { Miss, Negotiated, Outcome, Section } from './outcome.js';
 import { PlainSection } from './plain-section.js';
-import { RouteFinder, type LayerOf } from './route-finder.js';
+import { endpointsOf, RouteFinder, type Finder, type LayerOf } from './route-finder.js';
 
 /** What ended the search, if anything did, and the sections before it that knew the path. */
 export interface Search {
@@ -18,12 +19,17 @@ export class Sections {
   readonly #failures = new WeakMap<Context, Negotiated>();
 
   constructor(tables: readonly Table[], layerOf: LayerOf, formats: readonly string[], now: () => Date) {
+    const finderOf = (table: Table): Finder => {
+      const endpoints = endpointsOf(table, layerOf);
+      const adopts = table.routes.some(({ seating }) => seating);
+      return adopts ? new AdoptingFinder(table, endpoints, now) : new RouteFinder(endpoints);
+    };
     for (const table of tables) {
       const { api } = table;
-      if (!api) this.#sections.push(new PlainSection(new RouteFinder(table, layerOf)));
+      if (!api) this.#sections.push(new PlainSection(finderOf(table)));
       else if (table.version === api.versions.all[0]) {
         const own = tables.filter(isVersioned).filter((each) => each.api === api);
-        const finders = new Map(own.map((each) => [each.version, new RouteFinder(each, layerOf)]));
+        const finders = new Map(own.map((each) => [each.version, finderOf(each)]));
         this.#sections.push(new ApiSection(api, new Negotiator(api, formats, now), finders, this.#sections));
       }
     }

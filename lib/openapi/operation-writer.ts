@@ -46,7 +46,10 @@ export class OperationWriter {
     ];
     const takesBody =
       operation.body ??
-      (handling.body && ['POST', 'PUT', 'PATCH'].includes(operation.method) ? {} : undefined);
+      ((handling.body || route.target.kind === 'adopted') &&
+      ['POST', 'PUT', 'PATCH'].includes(operation.method)
+        ? {}
+        : undefined);
     const selecting = this.#versionParameter();
     const parameters = [
       ...Object.values(operation.params).map((schema, i) => ({

@@ -6,6 +6,7 @@ import { routeRefusal, settleMisses } from '../matching/refusals.js';
 import type { Endpoint, Found } from '../matching/route-finder.js';
 import type { Search, Sections } from '../matching/sections.js';
 import { isThenable } from '../values.js';
+import { ENTERING } from './adoption/seated-way.js';
 import { requireRevalidation } from './caching.js';
 import { Exit, setVary } from './exit.js';
 import { localPath, mountPrefix, rawQuery } from './locations.js';
@@ -78,6 +79,7 @@ function serve(
   ctx.state.format = (params?.format as string | undefined) ?? offer?.format ?? settings.formats[0]!;
   (ctx as { [JSON_TYPE]?: string })[JSON_TYPE] = offer?.contentType;
   trace(ctx, layer.path, negotiated);
+  if (found.passage) (ctx as { [ENTERING]?: Found })[ENTERING] = found;
 
   let result: unknown;
   try {

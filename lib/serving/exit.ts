@@ -20,7 +20,7 @@ export class Exit {
   readonly #ctx: Context;
   readonly #negotiated: Negotiated | undefined;
   readonly #ending: ReturnType<typeof lifecycleHeaders>;
-  readonly #changes: readonly MadeChange[];
+  #changes: readonly MadeChange[];
   #isReached = false;
 
   /** The headers are set at once too, for an action that reads them or that streams. */
@@ -38,6 +38,16 @@ export class Exit {
   static of(ctx: Context): Exit | undefined {
     const exit = (ctx as { [EXIT]?: Exit })[EXIT];
     return exit?.isReached ? exit : undefined;
+  }
+
+  /** The exit that a request on a route's way will come to. */
+  static ahead(ctx: Context): Exit {
+    return (ctx as { [EXIT]?: Exit })[EXIT]!;
+  }
+
+  /** Takes the changes of another route, to which the request has been passed on. */
+  undo(changes: readonly MadeChange[]): void {
+    this.#changes = changes;
   }
 
   get isReached(): boolean {

@@ -5,6 +5,7 @@ import type { VersionDeclaration } from '../dsl/declarations.js';
 import type { LayerOf } from '../matching/route-finder.js';
 import { namesIn, parsePath, withoutFormat, type PathNode } from '../paths/path-syntax.js';
 import { remember } from '../values.js';
+import { seatedWay } from './adoption/seated-way.js';
 import { answerers, type FindAction } from './answerers.js';
 import { addLayer } from './version-router.js';
 import { wayOf } from './way.js';
@@ -34,7 +35,7 @@ export function layersOn(
       layer.name = names[0];
       layer.methods =
         verbs.length === 0 ? [...METHODS] : verbs.includes('GET') ? ['HEAD'].concat(verbs) : verbs.slice();
-      layer.stack = wayOf(served, table, answererOf(route, version));
+      layer.stack = (served.seating ? seatedWay : wayOf)(served, table, answererOf(route, version));
       addLayer(routers.get(version && api?.declared(version))!, layer);
       return layer;
     });

@@ -17,6 +17,8 @@ export class Api {
   readonly versions: VersionSet;
   /** Present under the path strategy. */
   readonly segment: VersionSegment | undefined;
+  /** Whether any of its routes is an adopted router's. */
+  readonly adopts: boolean;
   readonly #declared: ReadonlyMap<ParsedVersion, VersionDeclaration>;
   readonly #routes = new Map<ParsedVersion | undefined, Route[]>();
 
@@ -27,6 +29,7 @@ export class Api {
     const { options, versions, prefix, module } = declaration;
     this.name = options.namespace ?? module;
     this.options = options;
+    this.adopts = routes.some(({ target }) => target.kind === 'adopted');
     this.versionFrom = options.versionFrom ?? { accept: true };
     this.#declared = new Map(versions.map((each) => [each.version, each]));
     this.versions = new VersionSet(

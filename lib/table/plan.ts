@@ -4,6 +4,7 @@ import type { ParsedVersion } from '../versions/version.js';
 import { Api } from './api.js';
 import { cascade, type Entry } from './cascade.js';
 import { checkChanges } from './changes.js';
+import { checkAdopted } from './check-adopted.js';
 import { refuseName, toRoutes, type Route } from './route.js';
 
 /** Everything that a routes file declares, checked. It needs no controllers. */
@@ -61,6 +62,7 @@ function toApi(declaration: ApiDeclaration, routes: readonly Route[], warnings: 
     for (const bound of [since, until, before])
       if (bound != null) declaration.source.blame(() => api.versions.checkBound(bound));
   checkChanges(api);
+  warnings.push(...checkAdopted(api));
   // Only the cascade can tell that a `removed` block removes nothing, or that two names meet in one version.
   if (own.some(({ named }) => named) || declaration.versions.some(({ removals }) => removals.length > 0)) {
     for (const [version, entries] of cascade(

@@ -2,6 +2,7 @@ import { describeBrownout } from '../versions/brownouts.js';
 import { dayOf } from '../versions/lifecycle.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { describeRange } from '../versions/version-range.js';
+import { adoptedUpTo, isAdopted, seat } from './adopted.js';
 import type { Api } from './api.js';
 import { isRequestConstraint } from './conditions.js';
 import { handlingOf, type Handling } from './handling.js';
@@ -52,7 +53,10 @@ export function declaredRows(plan: Plan): RouteRow[] {
   return plan.routes.map((route) => {
     const api = plan.apis.find(({ declaration }) => declaration === route.api);
     const lineage = api && route.version ? api.optionsUpTo(route.version) : [];
-    return toRow(route, route.verbs, route.name, handlingOf(route.around, lineage, plan), api, route.version);
+    const own = handlingOf(route.around, lineage, plan);
+    const adopted = api && !isAdopted(route) ? adoptedUpTo(api, route.version) : [];
+    const handling = seat(route, own, adopted, lineage)?.handling ?? own;
+    return toRow(route, route.verbs, route.name, handling, api, route.version);
   });
 }
 
@@ -121,6 +125,7 @@ function describeTarget(
   }
   let to: string = target.kind;
   if (target.kind === 'middleware') to = `middleware(${nameOfFunction(target.middleware)})`;
+  if (target.kind === 'adopted') to = `adopted(${nameOfFunction(target.handler)})`;
   if (target.kind === 'redirect') {
     const { status, target: where } = target.redirect;
     to = typeof where === 'string' ? `redirect(${status}, ${where})` : `redirect(${status})`;

@@ -3,6 +3,7 @@ import type { HandlingOptions } from '../dsl/options.js';
 import type { MadeChange } from '../payloads/changes/change.js';
 import { remember } from '../values.js';
 import type { ParsedVersion } from '../versions/version.js';
+import { adoptedUpTo, isAdopted, seat, type Seating } from './adopted.js';
 import { Api } from './api.js';
 import { cascade, toEntry, type Entry, type IsRouted } from './cascade.js';
 import { changesAfter, touches } from './changes.js';
@@ -15,6 +16,8 @@ export interface ServedRoute extends Entry {
   readonly handling: Handling;
   /** Later versions' changes to it, oldest first. */
   readonly changes: readonly MadeChange[];
+  /** Present when an adopted router's middleware runs before it. */
+  readonly seating?: Seating;
 }
 
 /** What one version serves, or one run of unversioned routes. */
@@ -52,6 +55,9 @@ function toTable(
   owner: Pick<Table, 'api' | 'version'>,
 ): Table {
   const later = owner.api && owner.version ? changesAfter(owner.api, owner.version) : [];
+  const adopted = owner.api
+    ? adoptedUpTo(owner.api, owner.version)
+    : entries.map(({ route }) => route).filter(isAdopted);
   // Most routes have the same few surroundings.
   const known = new Map<Surroundings['handling'], Map<unknown, Handling>>();
   const served = entries.map(({ route, verbs, names, removed }) => {
@@ -61,7 +67,10 @@ function toTable(
       typeof around.format === 'string' ? `${around.versionsAt} ${around.format}` : around.versionsAt;
     const handling = remember(alike, key, () => handlingOf(around, versions, plan));
     const changes = later.length ? later.filter((change) => touches(change, route)) : later;
-    return Object.freeze({ route, verbs, names, removed, handling, changes });
+    const served: ServedRoute = { route, verbs, names, removed, handling, changes };
+    return Object.freeze(
+      adopted.length ? { ...served, ...seat(route, handling, adopted, versions) } : served,
+    );
   });
 
   const named = new Map<string, ServedRoute>();

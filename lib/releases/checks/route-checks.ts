@@ -40,6 +40,8 @@ const inVersion = ({ version }: Table): string => (version ? ` in version ${vers
 
 function shadows(earlier: ServedRoute, later: ServedRoute): boolean {
   const [a, b] = [earlier.route, later.route];
+  // A router's route may pass a request on to a later one, or be for another host.
+  if (a.target.kind === 'adopted' && b.target.kind === 'adopted') return false;
   const takesVerbs =
     earlier.verbs.length === 0
       ? !later.verbs.includes('HEAD')

@@ -1,0 +1,122 @@
+import { checkOptions, RECORD, TEXT, type Rules } from '../../errors/check-options.js';
+import { nearest, show } from '../../errors/wording.js';
+import { namesIn, parsePath } from '../../paths/path-syntax.js';
+import type { Contract } from '../../payloads/contract.js';
+import { isRecord } from '../../values.js';
+import type { Call } from '../call.js';
+import { checkContract } from '../check-contract.js';
+import type { Target } from '../declarations.js';
+import type { Drawing } from '../drawing.js';
+import type { AdoptOptions, RouteOptions } from '../options.js';
+import { singleRoute } from '../route.js';
+import type { Scope } from '../scope.js';
+import { railsName } from './rails-path.js';
+import { routesOf, type RouterRoute } from './router-routes.js';
+import { toRouter, type Adoption } from './router.js';
+
+const ADOPT_RULES: Rules<AdoptOptions> = { strip: TEXT, contracts: RECORD };
+const UNUSED: Target = { kind: 'mount', middleware: [] };
+
+/** Declares each route of a router where the call stands. */
+export function adopt(drawing: Drawing, call: Call): void {
+  const [given, options] = call.args;
+  const router = toRouter(given);
+  if (call.args.length > 2 || (options != null && !isRecord(options)))
+    throw new TypeError("adopt() takes one router and its options. Write adopt(router, { strip: '/api' }).");
+  const { strip: written, contracts } = checkOptions<AdoptOptions>('adopt()', options ?? {}, ADOPT_RULES);
+  const strip = `/${written ?? ''}`.replace(/^\/+/, '/').replace(/\/$/, '');
+  const { scope, removal } = drawing.frame;
+  const routes = routesOf(router, strip);
+  if (routes.length === 0)
+    throw new TypeError('adopt() was given a router with no routes. Add them before draw() runs.');
+
+  const adoption: Adoption = {
+    router,
+    layers: new Map(router.stack.map((layer) => [layer, layer.stack.length])),
+    at: placeOf(scope, strip),
+    strip,
+    fronts: new Set(routes.flatMap(({ fronts }) => fronts)),
+  };
+  const contractFor = contractsByRoute(routes, contracts ?? {});
+  for (const route of routes) {
+    const { layer, handler, guards, fronts } = route;
+    const target: Target = removal
+      ? { kind: 'removal', block: removal, mount: false }
+      : { kind: 'adopted', adoption, layer, handler, guards, fronts };
+    for (const verb of verbsIn(route)) {
+      const contract = contractFor.get(route)?.get(verb);
+      const shape = singleRoute(scope, route.path, optionsOf(route, verb, contract), target);
+      checkConstraints(scope, shape.path);
+      // A router lets several routes have one name, and gives it to the first.
+      drawing.add({ ...shape, named: false }, call.source);
+    }
+  }
+}
+
+const verbsIn = ({ verbs }: RouterRoute): readonly string[] => (verbs.length ? verbs : ['ALL']);
+
+function optionsOf({ layer, constraints }: RouterRoute, verb: string, contract?: Contract): RouteOptions {
+  const name = typeof layer.name === 'string' ? railsName(layer.name) : '';
+  return {
+    via: verb as Uppercase<string>,
+    as: /^[a-z_]/i.test(name) ? name : null,
+    format: false,
+    constraints,
+    contract,
+    // A body that the app's parser passed over is read only for a contract, which could not do without it.
+    body: contract?.request ? undefined : false,
+  };
+}
+
+/** The scope's own path. The router is given `strip` in its place, so a parameter in one must be in the other. */
+function placeOf(scope: Scope, strip: string): string {
+  const at = singleRoute(scope, '/', { via: 'all', as: null, format: false }, UNUSED).path.replace(
+    /^\/$/,
+    '',
+  );
+  if (at === strip || !/[:*({]/.test(at + strip)) return at;
+  throw new TypeError(
+    `adopt() stands under ${at || '/'} and strips ${strip || 'nothing'}. Where either has a parameter, write the two alike.`,
+  );
+}
+
+function checkConstraints({ around }: Scope, path: string): void {
+  const name = namesIn(parsePath(path)).find((each) => Object.hasOwn(around.constraints, each));
+  if (name === undefined) return;
+  throw new TypeError(
+    `adopt() cannot put the scope's constraint on "${name}" in ${path}, since the router does the matching. Test it in a function: constraints: (ctx) => …`,
+  );
+}
+
+function contractsByRoute(
+  routes: readonly RouterRoute[],
+  contracts: NonNullable<AdoptOptions['contracts']>,
+): Map<RouterRoute, Map<string, Contract>> {
+  const lines = routes.flatMap((route) =>
+    verbsIn(route).map((verb) => ({ route, verb, key: `${verb} ${String(route.layer.path)}` })),
+  );
+  const found = new Map<RouterRoute, Map<string, Contract>>();
+  for (const [key, contract] of Object.entries(contracts)) {
+    const exact = lines.filter((line) => line.key === key);
+    // Whether a nested router's root ends in a slash depends on the router's version.
+    const [line, twin] = exact.length ? exact : lines.filter((each) => each.key === `${key}/`);
+    if (!line) {
+      const keys = lines.map((each) => each.key);
+      const guess = nearest(key, keys);
+      const advice = guess
+        ? `Did you mean "${guess}"?`
+        : `Write the method and its whole path, as in "${keys[0]}".`;
+      throw new TypeError(
+        `adopt() has a contract for ${show(key)}, which the router does not have. ${advice}`,
+      );
+    }
+    if (twin) {
+      throw new TypeError(
+        `adopt() has a contract for ${show(key)}, which the router declares twice. Join the two into one route.`,
+      );
+    }
+    const checked = checkContract(`The contract of ${show(key)}`, contract);
+    found.set(line.route, new Map(found.get(line.route)).set(line.verb, checked));
+  }
+  return found;
+}

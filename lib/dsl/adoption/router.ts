@@ -1,0 +1,79 @@
+import type { Context, Middleware } from 'koa';
+import { isRecord } from '../../values.js';
+
+/** A route or a `use` of a router, as far as koa-router 7 to @koa/router 15 agree on it. */
+export interface RouterLayer {
+  readonly path: string | RegExp;
+  readonly regexp: RegExp;
+  readonly name?: unknown;
+  /** Empty for a `use`. */
+  readonly methods: readonly string[];
+  readonly stack: readonly Middleware[];
+  readonly paramNames: readonly { readonly name: string | number; readonly type?: string }[];
+  readonly opts: { readonly pathAsRegExp?: boolean; readonly end?: boolean };
+  match(path: string): boolean;
+  captures(path: string): (string | undefined)[];
+  params(path: string, captures: unknown, existing: object): Record<string, unknown>;
+}
+
+export interface Router {
+  readonly stack: readonly RouterLayer[];
+  readonly opts: Readonly<Record<string, unknown>>;
+  readonly host?: unknown;
+  readonly exclusive?: unknown;
+  readonly _events?: { readonly _handlers?: ReadonlyMap<string, unknown> };
+  matchHost?(host: Context['host']): boolean;
+  routes(): Middleware;
+}
+
+/** One call of `adopt`. */
+export interface Adoption {
+  readonly router: Router;
+  /** The router's layers at the time of the call, with the length of each one's stack. */
+  readonly layers: ReadonlyMap<RouterLayer, number>;
+  /** The path of the scope that the call stands in, which takes the place of `strip`. Either may be empty. */
+  readonly at: string;
+  readonly strip: string;
+  /** The routes that stand before a later one and take all its requests, so that they are its guards. */
+  readonly fronts: ReadonlySet<RouterLayer>;
+}
+
+/** Takes a router, or what its `routes()` gave. */
+export function toRouter(given: unknown): Router {
+  const router = (typeof given === 'function' ? Reflect.get(given, 'router') : given) as Router | undefined;
+  if (!Array.isArray(router?.stack) || typeof router.routes !== 'function' || !isRecord(router.opts)) {
+    throw new TypeError(
+      "adopt() needs a router of @koa/router or koa-router. For a Koa app or a middleware, write mount(app, { at: '/path' }).",
+    );
+  }
+  if (router.exclusive) {
+    throw new TypeError(
+      'adopt() cannot take a router with the option "exclusive". Take it off, and put the route that should win first.',
+    );
+  }
+  if (router.opts.routerPath)
+    throw new TypeError('adopt() cannot take a router with the option "routerPath". Take it off.');
+  if (router._events?._handlers?.size) {
+    throw new TypeError(
+      "adopt() cannot take a router's on('not-found') handler. Move it to app.use(), after the routes.",
+    );
+  }
+  return router;
+}
+
+/** What is added to a router later would be missing from the table, and it may be a guard. */
+export function checkUnchanged({ router, layers }: Adoption): void {
+  const changed = router.stack.find((layer) => layers.get(layer) !== layer.stack.length);
+  if (!changed) return;
+  throw new TypeError(
+    `The router changed after adopt(), at ${changed.methods.at(-1) ?? 'use()'} ${String(changed.path)}. Finish the router before draw() runs.`,
+  );
+}
+
+/** The path that the router knows a request by, if the request is under the place where it was adopted. */
+export function routerPathOf({ router, at, strip }: Adoption, path: string): string | undefined {
+  if (at === strip) return path;
+  const [start, rest] = [path.slice(0, at.length), path.slice(at.length)];
+  const isUnder = router.opts.sensitive ? start === at : start.toLowerCase() === at.toLowerCase();
+  return isUnder && (rest === '' || rest[0] === '/') ? strip + rest || '/' : undefined;
+}

@@ -1,0 +1,103 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Context, Middleware, Next } from 'koa';
+import type { Run } from '../../controllers/run-action.js';
+import type { AdoptedTarget } from '../../dsl/declarations.js';
+import type { Contract, Input } from '../../payloads/contract.js';
+import type { ServedRoute, Table } from '../../table/tables.js';
+import { isData, isRecord } from '../../values.js';
+import type { Answerer } from '../answerers.js';
+import { wayOf } from '../way.js';
+
+/** A request's input, in the places where a router's handlers read it. */
+interface Parts {
+  readonly body: unknown;
+  readonly query: unknown;
+}
+
+/** What each request had when it came to a handler's place. */
+const arrivals = new WeakMap<Context, Parts>();
+/** The route that converted a request's input, wrote to it, and passed it on. */
+const edited = new WeakMap<Context, ServedRoute>();
+
+const partsOf = (ctx: Context): Parts => ({ body: ctx.request.body, query: ctx.query });
+
+function putParts(ctx: Context, { body, query }: Parts): void {
+  if (body !== ctx.request.body) (ctx.request as { body?: unknown }).body = body;
+  // Koa's setter would rewrite the URL, and turn every value back into text.
+  if (query !== ctx.query)
+    Object.defineProperty(ctx.request, 'query', { value: query, writable: true, configurable: true });
+}
+
+const converting = ({ changes }: ServedRoute): unknown[] =>
+  changes.filter((change) => 'request' in change || 'query' in change);
+
+/** The way from an adopted handler's place to the handler, which reads and writes `ctx` as it always has. */
+export function handlerWay(served: ServedRoute, table: Table, { contract }: Answerer): Middleware[] {
+  const { handler, layer } = served.route.target as AdoptedTarget;
+  if (!contract && converting(served).length === 0) return [(ctx, next): unknown => handler(ctx, next)];
+
+  const act: Run = (ctx, next, _, input): unknown => {
+    const arrived = arrivals.get(ctx)!;
+    if (contract) {
+      const { body, query } = (ctx.state.input = input) as Input<never, never>;
+      putParts(ctx, { body, query });
+    }
+    // A handler that takes `ctx` alone cannot pass the request on, and is spared the copy.
+    return handler(ctx, handler.length === 1 ? next : passingOn(ctx, served, arrived, next));
+  };
+  const [way] = wayOf(served, table, { contract, act });
+  const [upgraded] = wayOf({ ...served, changes: [] }, table, { contract, act });
+  const line = `${served.verbs.join('|') || 'ALL'} ${String(layer.path)}`;
+
+  async function adoptedHandler(ctx: Context, next: Next): Promise<void> {
+    const earlier = edited.get(ctx);
+    if (earlier && (earlier.route.contract || !isDeepStrictEqual(converting(earlier), converting(served)))) {
+      throw new TypeError(
+        `${earlier.route.path} edited input that was converted for it, then passed it on to ${line}, which converts it another way. Make the first a use() of the router.`,
+      );
+    }
+    arrivals.set(ctx, partsOf(ctx));
+    const before: unknown = ctx.body;
+    await (earlier ? upgraded : way)!(ctx, next);
+    if (contract && isUnpresented(ctx, contract, before)) {
+      throw new TypeError(
+        `${line} has a contract, but its body was set before its last function ran, so it cannot be presented. Make the function that sets ctx.body the last.`,
+      );
+    }
+  }
+  return [adoptedHandler];
+}
+
+const isUnpresented = (ctx: Context, { response }: Contract, before: unknown): boolean =>
+  Boolean(response) && isData(before) && ctx.body === before && ctx.status < 300;
+
+/**
+ * A later route has its own contract and changes, so it must start from what was sent.
+ * If this handler has written to its converted input, as a filter does, going back would undo that.
+ */
+function passingOn(ctx: Context, served: ServedRoute, arrived: Parts, next: Next): Next {
+  const given = partsOf(ctx);
+  const converted = (['body', 'query'] as const).filter((part) => given[part] !== arrived[part]);
+  if (converted.length === 0) return next;
+  const copies = converted.map((part) => copyOf(given[part]));
+  return async () => {
+    const now = partsOf(ctx);
+    if (!converted.every((part, i) => isDeepStrictEqual(copyOf(now[part]), copies[i]))) {
+      edited.set(ctx, served);
+      return next() as unknown;
+    }
+    putParts(ctx, { ...now, ...Object.fromEntries(converted.map((part) => [part, arrived[part]])) });
+    try {
+      return (await next()) as unknown;
+    } finally {
+      putParts(ctx, now);
+    }
+  };
+}
+
+/** A schema's output may hold what `structuredClone` refuses. */
+function copyOf(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copyOf);
+  if (!isRecord(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, copyOf(each)]));
+}

@@ -1,0 +1,157 @@
+import type { Context, Middleware, Next } from 'koa';
+import { hasAnswered } from '../../controllers/callbacks.js';
+import type { RouterLayer } from '../../dsl/adoption/router.js';
+import { isApiError } from '../../errors/api-error.js';
+import type { Passage } from '../../matching/adopting-finder.js';
+import type { Found } from '../../matching/route-finder.js';
+import { isAdopted } from '../../table/adopted.js';
+import type { ServedRoute } from '../../table/tables.js';
+import { Exit } from '../exit.js';
+import { runStack } from '../run-stack.js';
+import type { Dispatch, Stops } from './router-view.js';
+
+/** Each seated route's way from the handler's place on. */
+export const ways = new WeakMap<ServedRoute, readonly Middleware[]>();
+
+type Params = Record<string, unknown>;
+
+/** One request inside an adopted router. */
+export class Visit implements Stops {
+  readonly #passage: Passage;
+  readonly #exit: Exit;
+  readonly #sentUrl: string;
+  readonly #ran: Set<Middleware>;
+  /** What stands in the handler's place in the route that the request is in. */
+  #occupant: Found | undefined;
+  /** The route whose answer this is, as far as is known. */
+  #answerer: Found;
+  #isRewritten = false;
+  /** The name that something after the router gave to its own answer. */
+  #laterRoute: unknown;
+
+  constructor(
+    readonly ctx: Context,
+    readonly found: Found,
+    readonly next: Next,
+  ) {
+    this.#passage = found.passage!;
+    this.#exit = Exit.ahead(ctx);
+    this.#sentUrl = ctx.url;
+    this.#ran = new Set(this.#passage.seat.outer);
+    this.#answerer = found;
+  }
+
+  /** Shows the router's middleware the request as the router alone would have, and puts back what is ours afterwards. */
+  async run(dispatch: Dispatch): Promise<void> {
+    const { ctx } = this;
+    const { path } = this.#passage;
+    const { pattern, served } = this.found.endpoint;
+    // A guard may well test `ctx.path`, and would not know it with a version or an ending in it.
+    this.#isRewritten = ctx.path !== path;
+    if (this.#isRewritten) ctx.path = path;
+    const params = { ...(ctx.params as Params) };
+    for (const name of pattern.names)
+      if (params[name] !== served.handling.defaults?.[name]) delete params[name];
+    ctx.params = params;
+    // koa-router up to 10 takes `routerPath` for the path to match, and a handler may call one.
+    ctx.routerPath = ctx.routerName = ctx._matchedRouteName = undefined;
+    try {
+      await dispatch(ctx, this, path, () => this.#asSent(() => this.#leave()));
+    } finally {
+      if (this.#isRewritten) ctx.url = this.#sentUrl;
+      // The router leaves the path of whichever layer came last, which may be a `use`.
+      ctx._matchedRoute = this.#laterRoute ?? this.#answerer.endpoint.layer!.path;
+    }
+  }
+
+  guard(guard: Middleware, next: Next): unknown {
+    const { outer, skipped } = this.#passage.seat;
+    if (skipped.includes(guard) || outer.includes(guard)) return next();
+    this.#ran.add(guard);
+    return guard(this.ctx, next);
+  }
+
+  /** Makes a route the answerer while the request is in it, so that the changes that are undone are its own. */
+  async enter(layer: RouterLayer, next: Next): Promise<unknown> {
+    const { ctx } = this;
+    const occupant = this.#passage.occupantOf(layer);
+    const isAnswered = hasAnswered(ctx);
+    if (isApiError(occupant)) {
+      // An answer that is already there stands. It only has no later route to go on to.
+      if (isAnswered && ctx.body != null) return this.#asSent(() => this.#leave());
+      throw occupant;
+    }
+    this.#occupant = occupant;
+    if (!occupant || (isAnswered && ctx.body != null)) return next();
+    const before = this.#answerer;
+    this.#answerAs(occupant);
+    const result: unknown = await next();
+    if (!hasAnswered(ctx)) this.#answerAs(before);
+    return result;
+  }
+
+  handle(layer: RouterLayer, next: Next): unknown {
+    const { ctx } = this;
+    const occupant = this.#occupant;
+    const handler = layer.stack.at(-1);
+    const { adoption } = this.#passage.seat.route.target;
+    const isGuard = adoption.fronts.has(layer) && handler !== undefined;
+    const isOwn = occupant && isAdopted(occupant.endpoint.served.route);
+    if (!occupant || (isGuard && isOwn && this.#passage.seat.skipped.includes(handler)))
+      return handler ? this.guard(handler, next) : next();
+    if (isOwn) {
+      if (handler) this.#ran.add(handler);
+      return runStack(ways.get(occupant.endpoint.served)!, ctx, next);
+    }
+    const replace = (): Promise<unknown> => this.#asSent(() => this.#replace(layer, occupant));
+    return isGuard ? this.guard(handler, replace) : replace();
+  }
+
+  /** Runs a later version's route in a handler's place. Its `next` leaves the router, as any route's does. */
+  #replace(layer: RouterLayer, { endpoint, params }: Found): unknown {
+    const { ctx } = this;
+    const { served, pattern } = endpoint;
+    // The route gets the very values that the guards saw, under its own names.
+    const checked = ctx.params as Params;
+    const captures = layer.captures(this.#passage.path);
+    const theirs = layer.paramNames.filter((_, i) => captures[i]).map(({ name }) => name);
+    const names = pattern.names.filter((name) => name !== 'format' && params?.[name] !== undefined);
+    const mine: Params = { ...checked, ...params };
+    if (names.length === theirs.length) names.forEach((name, i) => (mine[name] = checked[theirs[i]!]));
+    ctx.params = (ctx.request as { params?: unknown }).params = mine;
+    ctx.routerPath = ctx._matchedRoute = endpoint.layer!.path;
+    ctx.routerName = ctx._matchedRouteName = endpoint.layer!.name;
+
+    const own = served.seating?.own.filter((each) => !this.#ran.has(each));
+    const stack = own ? [...own, ...ways.get(served)!] : (endpoint.layer!.stack as Middleware[]);
+    return runStack(stack, ctx, () => this.#leave());
+  }
+
+  #answerAs(found: Found): void {
+    this.#answerer = found;
+    this.#exit.undo(found.endpoint.served.changes);
+  }
+
+  async #leave(): Promise<void> {
+    const { ctx } = this;
+    const [before, wasAnswered]: unknown[] = [ctx._matchedRoute, hasAnswered(ctx)];
+    try {
+      await this.next();
+    } finally {
+      if (!wasAnswered && ctx._matchedRoute !== before) this.#laterRoute = ctx._matchedRoute;
+    }
+  }
+
+  /** Whatever is not the router's sees the URL that was sent. */
+  async #asSent(work: () => unknown): Promise<unknown> {
+    if (!this.#isRewritten) return work();
+    const { ctx } = this;
+    const { url } = ctx;
+    ctx.url = this.#sentUrl;
+    try {
+      return await work();
+    } finally {
+      ctx.url = url;
+    }
+  }
+}

@@ -1,0 +1,103 @@
+import type { Middleware } from 'koa';
+import type { AdoptedTarget } from '../dsl/declarations.js';
+import type { HandlingOptions } from '../dsl/options.js';
+import type { PathForm } from '../paths/path-syntax.js';
+import { toList } from '../values.js';
+import type { ParsedVersion } from '../versions/version.js';
+import type { Api } from './api.js';
+import { handlingOf, type Handling } from './handling.js';
+import { verbsOverlap, type Route } from './route.js';
+
+export type AdoptedRoute = Route & { readonly target: AdoptedTarget };
+
+export const isAdopted = (route: Route): route is AdoptedRoute => route.target.kind === 'adopted';
+
+/** A handler's place in an adopted router, with all that stands before it. */
+export interface Seat {
+  readonly route: AdoptedRoute;
+  /** The middleware of the scopes and versions around the `adopt`, which runs before the router's. */
+  readonly outer: readonly Middleware[];
+  /** The router's middleware that is not to run. */
+  readonly skipped: readonly Middleware[];
+}
+
+/** How a route is served through an adopted router: it is one of the router's, or it replaces some. */
+export interface Seating {
+  /** The first that takes a request is the one. */
+  readonly seats: readonly Seat[];
+  /** The route's middleware, apart from what it has from the seats. */
+  readonly own: readonly Middleware[];
+}
+
+/** The adopted routes that a version builds on, newest first. With no version, all of them. */
+export function adoptedUpTo(api: Api, version: ParsedVersion | undefined): AdoptedRoute[] {
+  if (!api.adopts) return [];
+  const lineage = version ? api.versions.lineage(version) : api.versions.all.toReversed();
+  return [...lineage, undefined].flatMap((each) => api.routesOf(each).filter(isAdopted));
+}
+
+/** Whether a route, or a scope around it inside its version, says `middleware: []`. */
+export const startsAfresh = ({ around }: Route): boolean =>
+  around.handling
+    .slice(around.versionsAt)
+    .some(({ middleware }) => Array.isArray(middleware) && middleware.length === 0);
+
+const shapeOfForm = (form: PathForm): string =>
+  form
+    .map((node) => (node.kind === 'text' ? node.text : { param: ':', glob: '*', format: '.:' }[node.kind]))
+    .join('')
+    .toLowerCase();
+
+/** The adopted routes that have the methods and the paths of a route, whatever their constraints. */
+export function alikeAmong(adopted: readonly AdoptedRoute[], { verbs, pattern }: Route): AdoptedRoute[] {
+  const shapes = pattern.forms.map(shapeOfForm);
+  return adopted.filter((other) => {
+    if (!verbsOverlap(verbs, other.target.layer.methods)) return false;
+    const theirs = other.pattern.forms.map(shapeOfForm);
+    return shapes.every((shape) => theirs.includes(shape) || theirs.includes(shape.replace(/\.:$/, '')));
+  });
+}
+
+/** Whether a route has each of the constraints on an adopted route's parameters. */
+export const fitsIn = ({ restrictions }: Route, adopted: AdoptedRoute): boolean =>
+  adopted.restrictions
+    .slice(0, adopted.pattern.constraints.size)
+    .every((each) => restrictions.includes(each));
+
+/** The adopted routes in whose handlers' place a route stands. */
+export function replacedBy(route: Route, adopted: readonly AdoptedRoute[]): AdoptedRoute[] {
+  if (adopted.length === 0 || startsAfresh(route)) return [];
+  const alike = alikeAmong(adopted, route).filter((other) => fitsIn(route, other));
+  const adoptions = [...new Set(alike.map(({ target }) => target.adoption))];
+  const rank = ({ target, verbs }: AdoptedRoute): number =>
+    2 * adoptions.indexOf(target.adoption) + Number(verbs.length === 0);
+  return alike.sort((a, b) => rank(a) - rank(b));
+}
+
+export const skippedIn = (layers: readonly HandlingOptions[]): Middleware[] =>
+  layers.flatMap(({ skipMiddleware }) => toList(skipMiddleware));
+
+/** A route's seating, if it has one, and its handling with the seats' middleware in the list. */
+export function seat(
+  route: Route,
+  handling: Handling,
+  adopted: readonly AdoptedRoute[],
+  versions: readonly HandlingOptions[],
+): { seating: Seating; handling: Handling } | undefined {
+  const places = isAdopted(route) ? [route] : replacedBy(route, adopted);
+  if (places.length === 0) return undefined;
+  const skipped = skippedIn([...versions, ...route.around.handling]);
+  const isKept = (each: Middleware): boolean => !skipped.includes(each) || handling.middleware.includes(each);
+  const seats = places.map((place) => ({
+    route: place,
+    outer: handlingOf(place.around, versions, { formats: [], body: false }).middleware.filter(isKept),
+    skipped,
+  }));
+  const nearest = seats.filter(({ route }) => route.target.adoption === places[0]!.target.adoption);
+  const kept = nearest.flatMap(({ route, outer }) => [...outer, ...route.target.guards.filter(isKept)]);
+  const middleware = [...new Set([...kept, ...handling.middleware])];
+  return {
+    seating: { seats, own: handling.middleware },
+    handling: Object.freeze({ ...handling, middleware }),
+  };
+}
