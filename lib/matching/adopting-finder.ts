@@ -171,7 +171,7 @@ export class AdoptingFinder implements Finder {
       const next = { ...hit, route: this.#routers.get(adoption)!.routeOf(other) };
       const row = this.#row(ctx, method, next);
       const removed = row?.endpoint.served.removed;
-      if (fronts.includes(other) && !removed) return row;
+      if (fronts.includes(other) && !removed) return row?.endpoint.served.route.contract && row;
       const ours = this.#ours.find(ctx, method, respell(next.route, hit.path, hit.sent));
       const occupant = this.#earlier(method, row, ours && standsFor(ours, next.route) ? ours : undefined);
       return this.#refusalOf(occupant) ?? occupant;

@@ -1,8 +1,8 @@
 import type { Middleware } from 'koa';
 import type { AdoptedTarget } from '../dsl/declarations.js';
 import type { HandlingOptions } from '../dsl/options.js';
-import type { PathForm } from '../paths/path-syntax.js';
-import { toList } from '../values.js';
+import type { PathPattern } from '../paths/path-pattern.js';
+import { remember, toList } from '../values.js';
 import type { ParsedVersion } from '../versions/version.js';
 import type { Api } from './api.js';
 import { handlingOf, type Handling } from './handling.js';
@@ -42,19 +42,21 @@ export const startsAfresh = ({ around }: Route): boolean =>
     .slice(around.versionsAt)
     .some(({ middleware }) => Array.isArray(middleware) && middleware.length === 0);
 
-const shapeOfForm = (form: PathForm): string =>
-  form
-    .map((node) => (node.kind === 'text' ? node.text : { param: ':', glob: '*', format: '.:' }[node.kind]))
-    .join('')
-    .toLowerCase();
+const known = new WeakMap<PathPattern, readonly string[]>();
+const MARKS = { param: ':', glob: '*', format: '.:' };
+
+/** The shape of each form of a pattern. */
+const shapesOf = (pattern: PathPattern): readonly string[] =>
+  remember(known, pattern, ({ forms }) =>
+    forms.map((form) => form.map((node) => (node.kind === 'text' ? node.text : MARKS[node.kind])).join('')),
+  );
 
 /** The adopted routes that have the methods and the paths of a route, whatever their constraints. */
 export function alikeAmong(adopted: readonly AdoptedRoute[], { verbs, pattern }: Route): AdoptedRoute[] {
-  const shapes = pattern.forms.map(shapeOfForm);
-  return adopted.filter((other) => {
-    if (!verbsOverlap(verbs, other.target.layer.methods)) return false;
-    const theirs = other.pattern.forms.map(shapeOfForm);
-    return shapes.every((shape) => theirs.includes(shape) || theirs.includes(shape.replace(/\.:$/, '')));
+  const shapes = shapesOf(pattern).map((shape) => [shape, shape.replace(/\.:$/, '')]);
+  return adopted.filter(({ target, pattern: theirs }) => {
+    const isTheirs = (shape: string): boolean => shapesOf(theirs).includes(shape);
+    return shapes.every((either) => either.some(isTheirs)) && verbsOverlap(verbs, target.layer.methods);
   });
 }
 
@@ -74,7 +76,7 @@ export function replacedBy(route: Route, adopted: readonly AdoptedRoute[]): Adop
   return alike.sort((a, b) => rank(a) - rank(b));
 }
 
-export const skippedIn = (layers: readonly HandlingOptions[]): Middleware[] =>
+const skippedIn = (layers: readonly HandlingOptions[]): Middleware[] =>
   layers.flatMap(({ skipMiddleware }) => toList(skipMiddleware));
 
 /** A route's seating, if it has one, and its handling with the seats' middleware in the list. */

@@ -343,6 +343,15 @@ describe('adopt', () => {
       expect(send.errors[0].message).to.contain('Make the first a use()');
     });
 
+    it('shows a guard route the input as it was sent, and converts it afterwards', async () => {
+      const router = new Router().use(koaBody());
+      router.all('/api/*rest', (ctx, next) => (delete ctx.request.body.admin, next()));
+      router.post('/api/pay', (ctx) => void (ctx.body = ctx.request.body));
+      const own = change({ description: 'Own.', routes: 'POST /api/pay', request: (body) => body });
+      const send = await serve(versions(router, undefined, { changes: [cents, own] }));
+      expect((await send('POST /api/pay', {}, { amount: 2, admin: true })).json).to.eql({ amount: 200 });
+    });
+
     it('never sends a row that was set before the last function', async () => {
       const early = (ctx, next) => ((ctx.body = { title: 'A', secret: 'x' }), next());
       const router = new Router().get('/api/a', early, () => {});

@@ -31,6 +31,21 @@ function putParts(ctx: Context, { body, query }: Parts): void {
 const converting = ({ changes }: ServedRoute): unknown[] =>
   changes.filter((change) => 'request' in change || 'query' in change);
 
+/** A route's way, which never converts input that an earlier route has converted already. */
+export function onceConverted(served: ServedRoute, table: Table, answerer: Answerer): Middleware {
+  const [whole] = wayOf(served, table, answerer);
+  const [unconverted] = wayOf({ ...served, changes: [] }, table, answerer);
+  return (ctx, next): unknown => {
+    const earlier = edited.get(ctx);
+    if (!earlier) return whole!(ctx, next);
+    if (!earlier.route.contract && isDeepStrictEqual(converting(earlier), converting(served)))
+      return unconverted!(ctx, next);
+    throw new TypeError(
+      `${earlier.route.path} edited input that was converted for it, then passed it on to ${served.route.path}, which converts it another way. Make the first a use() of the router.`,
+    );
+  };
+}
+
 /** The way from an adopted handler's place to the handler, which reads and writes `ctx` as it always has. */
 export function handlerWay(served: ServedRoute, table: Table, { contract }: Answerer): Middleware[] {
   const { handler, layer } = served.route.target as AdoptedTarget;
@@ -45,20 +60,13 @@ export function handlerWay(served: ServedRoute, table: Table, { contract }: Answ
     // A handler that takes `ctx` alone cannot pass the request on, and is spared the copy.
     return handler(ctx, handler.length === 1 ? next : passingOn(ctx, served, arrived, next));
   };
-  const [way] = wayOf(served, table, { contract, act });
-  const [upgraded] = wayOf({ ...served, changes: [] }, table, { contract, act });
+  const way = onceConverted(served, table, { contract, act });
   const line = `${served.verbs.join('|') || 'ALL'} ${String(layer.path)}`;
 
   async function adoptedHandler(ctx: Context, next: Next): Promise<void> {
-    const earlier = edited.get(ctx);
-    if (earlier && (earlier.route.contract || !isDeepStrictEqual(converting(earlier), converting(served)))) {
-      throw new TypeError(
-        `${earlier.route.path} edited input that was converted for it, then passed it on to ${line}, which converts it another way. Make the first a use() of the router.`,
-      );
-    }
     arrivals.set(ctx, partsOf(ctx));
     const before: unknown = ctx.body;
-    await (earlier ? upgraded : way)!(ctx, next);
+    await way(ctx, next);
     if (contract && isUnpresented(ctx, contract, before)) {
       throw new TypeError(
         `${line} has a contract, but its body was set before its last function ran, so it cannot be presented. Make the function that sets ctx.body the last.`,

@@ -5,8 +5,7 @@ import { isAdopted } from '../../table/adopted.js';
 import type { ServedRoute, Table } from '../../table/tables.js';
 import type { Answerer } from '../answerers.js';
 import { runStack } from '../run-stack.js';
-import { wayOf } from '../way.js';
-import { handlerWay } from './handler-way.js';
+import { handlerWay, onceConverted } from './handler-way.js';
 import { dispatcherOf, type Dispatch } from './router-view.js';
 import { Visit, ways } from './visit.js';
 
@@ -24,7 +23,9 @@ export function seatedWay(served: ServedRoute, table: Table, answerer: Answerer)
     dispatchers.set(target.adoption, dispatcherOf(target.adoption));
   }
   const bare = { ...served, handling: { ...served.handling, middleware: [] } };
-  const way = isAdopted(served.route) ? handlerWay(bare, table, answerer) : wayOf(bare, table, answerer);
+  const way = isAdopted(served.route)
+    ? handlerWay(bare, table, answerer)
+    : [onceConverted(bare, table, answerer)];
   ways.set(served, way);
   const unseated = [...own, ...way];
 

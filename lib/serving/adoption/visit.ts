@@ -96,10 +96,8 @@ export class Visit implements Stops {
     const handler = layer.stack.at(-1);
     const { adoption } = this.#passage.seat.route.target;
     const isGuard = adoption.fronts.has(layer) && handler !== undefined;
-    const isOwn = occupant && isAdopted(occupant.endpoint.served.route);
-    if (!occupant || (isGuard && isOwn && this.#passage.seat.skipped.includes(handler)))
-      return handler ? this.guard(handler, next) : next();
-    if (isOwn) {
+    if (!occupant) return handler ? this.guard(handler, next) : next();
+    if (isAdopted(occupant.endpoint.served.route)) {
       if (handler) this.#ran.add(handler);
       return runStack(ways.get(occupant.endpoint.served)!, ctx, next);
     }
