@@ -1,6 +1,6 @@
 import type { Middleware } from 'koa';
 import { labelled, sampleOf } from '../dsl/adoption/router-routes.js';
-import { routerPathOf } from '../dsl/adoption/router.js';
+import { routerPathOf, type RouterLayer } from '../dsl/adoption/router.js';
 import { listOf } from '../errors/wording.js';
 import {
   adoptedUpTo,
@@ -73,7 +73,7 @@ function checkSingle(route: Route, replaced: readonly AdoptedRoute[]): never[] {
 function refuseLoss(route: Route, older: AdoptedRoute, lost: readonly Middleware[]): never {
   const fix = isAdopted(route)
     ? 'Add it to this router, or say that this is meant with skipMiddleware or middleware: [] on a scope around adopt().'
-    : `Give it the same constraints as ${String(older.target.layer.path)}, or list the middleware here.`;
+    : `Give it the same constraints as ${String(older.target.layer.path)}, or write middleware: [] if that is meant.`;
   return route.source.fail(
     `${lineOf(route)} would lose the middleware that it has from the router adopted at ${older.source.toString()}: ${namesOf(lost)}. ${fix}`,
   );
@@ -87,17 +87,19 @@ function warnBeside(
 ): string[] {
   const { around, pattern, verbs } = route;
   if (around.handling.slice(around.versionsAt).some(({ middleware }) => middleware != null)) return [];
-  const [nearest] = adopted;
-  const path = nearest && routerPathOf(nearest.target.adoption, sampleOf(pattern.path));
-  if (path === undefined) return [];
-  const { layers, fronts } = nearest!.target.adoption;
-  const guards = [...layers.keys()]
-    .filter((layer) => verbsOverlap(layer.methods, verbs) && layer.match(path))
-    .flatMap((layer) => (layer.methods.length && !fronts.has(layer) ? layer.stack.slice(0, -1) : layer.stack))
-    .filter((guard) => labelled(guard) === guard && isLost(guard));
-  if (guards.length === 0) return [];
-  return [
-    `${route.source.toString()}: ${lineOf(route)} replaces no route of the router adopted at ${nearest!.source.toString()}, ` +
-      `so it runs without that router's middleware for its path: ${namesOf(guards)}. List what it needs, or write middleware: [].`,
-  ];
+  const routers = new Map(adopted.map(({ target, source }) => [target.adoption, source]));
+  return [...routers].flatMap(([adoption, source]) => {
+    const path = routerPathOf(adoption, sampleOf(pattern.path));
+    const guardsIn = (layer: RouterLayer): readonly Middleware[] =>
+      layer.methods.length === 0 || adoption.fronts.has(layer) ? layer.stack : layer.stack.slice(0, -1);
+    const guards = [...adoption.layers.keys()]
+      .filter((layer) => path !== undefined && verbsOverlap(layer.methods, verbs) && layer.match(path))
+      .flatMap(guardsIn)
+      .filter((guard) => labelled(guard) === guard && isLost(guard));
+    if (guards.length === 0) return [];
+    return (
+      `${route.source.toString()}: ${lineOf(route)} replaces no route of the router adopted at ${source.toString()}, ` +
+      `so it runs without that router's middleware for its path: ${namesOf(guards)}. List what it needs, or write middleware: [].`
+    );
+  });
 }

@@ -2,6 +2,8 @@ import Router from '@koa/router';
 import { expect } from 'chai';
 import Koa from 'koa';
 import { koaBody } from 'koa-body';
+import koaMount from 'koa-mount';
+import Koa2 from 'koa2';
 import { z } from 'zod';
 import { draw } from '../../lib/index.js';
 import { change, definePresenter, defineRequest } from '../../lib/payloads/index.js';
@@ -105,6 +107,21 @@ describe('adopt', () => {
     expect((await send('GET /API/admin', IN)).text).to.equal('secret');
   });
 
+  it('works outside any API, under koa-mount, on Koa 2, and with a parameter in the prefix', async () => {
+    const router = new Router({ prefix: '/:tenant' })
+      .use(login)
+      .get('/a', (ctx) => void (ctx.body = ctx.params));
+    const send = await serve(
+      ({ scope, adopt }) => scope(':tenant', () => adopt(router, { strip: '/:tenant' })),
+      {
+        Host: Koa2,
+        wrap: (routes) => koaMount('/app', routes),
+      },
+    );
+    expect((await send('GET /app/acme/A', IN)).json).to.eql({ tenant: 'acme' });
+    expect((await send('GET /app/acme/a')).status).to.equal(401);
+  });
+
   it('leaves the body to the app', async () => {
     const router = new Router().post('/api/hook', async (ctx) => {
       ctx.body = Buffer.concat(await ctx.req.toArray()).toString();
@@ -188,6 +205,33 @@ describe('adopt', () => {
         expect(new Set(counted)).to.eql(new Set(['/api/posts/:id', '/api/posts/feed', '/api/posts/:slug']));
       });
     }
+
+    it('keeps the guards of a router that is inherited, or shared by all versions', async () => {
+      const first = ({ adopt }) => adopt(blog(), { strip: '/api' });
+      const second = ({ get }) => get('posts/:slug', { to: says('new') });
+      const inherited = ({ version, cache, inherit }) => {
+        version(1, () => cache({ as: 'v1' }, first));
+        version(2, (dsl) => (inherit({ from: 'v1' }), second(dsl)));
+      };
+      const shared = (dsl) => (first(dsl), dsl.version(1), dsl.version(2, second));
+      for (const block of [inherited, shared]) {
+        const send = await serve(({ api }) => api(block));
+        expect(await statusesOf(send, ['GET /api/posts/a', 'GET /api/posts/feed'], accept(2))).to.eql([
+          401, 401,
+        ]);
+        expect((await send('GET /api/posts/a', V2)).text).to.equal('new');
+        expect((await send('GET /api/posts/feed', V2)).text).to.equal('feed');
+      }
+    });
+
+    it('removes a whole router', async () => {
+      const router = blog();
+      const send = await serve(
+        versions(router, ({ removed, adopt }) => removed(() => adopt(router, { strip: '/api' }))),
+      );
+      expect(send.routes.table({ version: 2 })).to.eql([]);
+      expect((await send('GET /API/posts/a', V2)).json.code).to.equal('route_removed');
+    });
 
     it('drops guards only when told to', async () => {
       const send = await serve(

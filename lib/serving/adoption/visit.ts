@@ -132,7 +132,8 @@ export class Visit implements Stops {
 
   async #leave(): Promise<void> {
     const { ctx } = this;
-    const [before, wasAnswered]: unknown[] = [ctx._matchedRoute, hasAnswered(ctx)];
+    const before: unknown = ctx._matchedRoute;
+    const wasAnswered = hasAnswered(ctx);
     try {
       await this.next();
     } finally {
