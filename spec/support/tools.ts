@@ -10,14 +10,14 @@ const TOOLS = [
 ].flat();
 
 let installed;
+const root = () => (installed ??= install('commonjs', {}, { also: TOOLS }));
 
 /** A project inside the one install that has the packed package, the test runners and the bundlers. */
 export function projectWithTools(name, files) {
-  installed ??= install('commonjs', {}, { also: TOOLS });
-  const folder = path.join(installed, name);
+  const folder = path.join(root(), name);
   writeFiles(folder, files);
   return folder;
 }
 
 /** Runs one of that install's commands. */
-export const tool = (cwd, name, ...args) => sh(cwd, path.join(installed, 'node_modules/.bin', name), ...args);
+export const tool = (cwd, name, ...args) => sh(cwd, path.join(root(), 'node_modules/.bin', name), ...args);

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Command } from 'commander';
 import { shortPath } from '../../errors/source.js';
-import { importPath, Project } from '../generators/project.js';
+import { importPath, installCommand, Project } from '../generators/project.js';
 import { carryOut, exists, literal } from '../generators/scaffold.js';
 import { controllerSpecTemplate } from '../generators/templates.js';
 import { searchRoutesFile, type FileOptions } from '../routes-file.js';
@@ -121,15 +121,17 @@ export function initCommand(command: Command, session: Session): void {
 
       const specs = shortPath(project.specFolder);
       const run =
-        { mocha: `npx mocha --import=tsx '${specs}/**/*${project.extension}'`, vitest: 'npx vitest run' }[
-          project.runner
-        ] ?? `npx tsx --test ${shortPath(spec)}`;
+        {
+          mocha: `npx mocha --import=tsx '${specs}/**/*${project.extension}'`,
+          vitest: 'npx vitest run',
+          '@jest/globals': 'npx jest',
+        }[project.runner] ?? `npx tsx --test ${shortPath(spec)}`;
       carryOut(
         {
           files,
           notes: [
             `Mount the routes in a Koa app${hasApp ? '' : `, as ${shortPath(server)} does`}:\n\n  import routes from ${literal(importPath(server, routesFile))};\n  app.use(routes.middleware());`,
-            `Then:\n\n  npm install --save-dev tsx typescript\n  ${run}${hasApp ? '' : `\n  npx tsx ${shortPath(server)}\n  curl localhost:3000/api/status`}`,
+            `Then:\n\n${installLine(project)}  ${run}${hasApp ? '' : `\n  npx tsx ${shortPath(server)}\n  curl localhost:3000/api/status`}`,
             ...(hasApp
               ? [
                   `To guard what it answers, start your app in ${shortPath(scenarios)}:\n\n${scenariosText.trimEnd().replace(/^(?=.)/gm, '  ')}`,
@@ -142,6 +144,14 @@ export function initCommand(command: Command, session: Session): void {
         options.dryRun,
       );
     });
+}
+
+/** pnpm lets a project see only what it names itself, so the types that this package brings do not count. */
+function installLine(project: Project): string {
+  const runner = project.runner === '@jest/globals' ? [project.runner] : [];
+  const types = project.typed ? ['@types/koa', '@types/node'] : [];
+  const missing = ['tsx', 'typescript', ...types, ...runner].filter((name) => !project.dependsOn(name));
+  return missing.length ? `  ${installCommand(project.root)} ${missing.join(' ')}\n` : '';
 }
 
 function tsconfigFor({ runner, root, specFolder }: Project): object {

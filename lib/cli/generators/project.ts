@@ -12,6 +12,12 @@ const NAMINGS: [Naming, RegExp][] = [
   ['pascal', /^[A-Z].*Controller\./],
   ['camel', /Controller\./],
 ];
+const NPM = 'npm install --save-dev';
+const INSTALLERS = [
+  ['pnpm-lock.yaml', 'pnpm add --save-dev'],
+  ['yarn.lock', 'yarn add --dev'],
+  ['package-lock.json', NPM],
+] as const;
 const SKIPPED = /^(?:\..*|node_modules|dist|build|coverage)$/;
 
 /** The files under a folder, apart from dependencies and build output. */
@@ -31,6 +37,15 @@ interface Manifest {
   devDependencies?: object;
 }
 
+const lists = ({ dependencies, devDependencies }: Manifest, name: string): boolean =>
+  name in { ...dependencies, ...devDependencies };
+
+/** Whether the project runs TypeScript in Jest, as CommonJS. */
+const jestCompiles = (manifest: Manifest): boolean =>
+  manifest.type !== 'module' &&
+  lists(manifest, 'jest') &&
+  ['ts-jest', '@babel/preset-typescript', '@swc/jest'].some((name) => lists(manifest, name));
+
 /** A user's project, and the habits that generated files should follow. */
 export class Project {
   readonly root: string;
@@ -38,6 +53,7 @@ export class Project {
   readonly extension: string;
   readonly typed: boolean;
   readonly esm: boolean;
+  /** What a spec imports `describe` from. */
   readonly runner: string;
   readonly specFolder: string;
   readonly #manifest: Manifest;
@@ -57,7 +73,8 @@ export class Project {
     this.#manifest = manifestAbove(this.root);
     this.esm = this.#manifest.type === 'module' || extension.startsWith('.m');
     this.extension = this.typed || this.esm ? extension : '.mjs';
-    this.runner = ['mocha', 'vitest'].find((name) => this.dependsOn(name)) ?? 'node:test';
+    const jest = extension === '.ts' && jestCompiles(this.#manifest) ? '@jest/globals' : undefined;
+    this.runner = ['mocha', 'vitest'].find((name) => this.dependsOn(name)) ?? jest ?? 'node:test';
     const specs = ['spec', 'test', 'tests'].find((name) => existsSync(path.join(this.root, name))) ?? 'spec';
     this.specFolder = path.join(this.root, specs);
     this.#specSuffix =
@@ -72,7 +89,7 @@ export class Project {
   }
 
   dependsOn(name: string): boolean {
-    return name in { ...this.#manifest.dependencies, ...this.#manifest.devDependencies };
+    return lists(this.#manifest, name);
   }
 
   /** `admin/blog_posts` and `controller` give `admin/blog-posts-controller.ts`, or whatever this project would call it. */
@@ -105,8 +122,18 @@ export function relativePath(from: string, to: string): string {
 }
 
 /** How one file imports another. */
-export const importPath = (from: string, to: string): string =>
-  relativePath(from, to).replace(/\.([cm]?)ts$/, '.$1js');
+export function importPath(from: string, to: string): string {
+  const relative = relativePath(from, to);
+  // Jest does not take `x.js` to mean `x.ts`, and CommonJS needs no extension.
+  if (to.endsWith('.ts') && jestCompiles(manifestAbove(path.dirname(from)))) return relative.slice(0, -3);
+  return relative.replace(/\.([cm]?)ts$/, '.$1js');
+}
+
+/** The command that adds development dependencies, by the nearest lockfile. */
+export function installCommand(folder: string): string {
+  const [, command] = INSTALLERS.find(([lockfile]) => existsSync(path.join(folder, lockfile))) ?? [];
+  return command ?? (path.dirname(folder) === folder ? NPM : installCommand(path.dirname(folder)));
+}
 
 function manifestAbove(folder: string): Manifest {
   const file = path.join(folder, 'package.json');
