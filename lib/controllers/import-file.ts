@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import Module from 'node:module';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Jiti, JitiOptions } from 'jiti';
@@ -24,7 +24,7 @@ export const importFile: ImportFile = async (file) => {
   if ('exports' in native) return native.exports;
   const { error } = native;
   if (codeOf(error) !== 'ERR_UNKNOWN_FILE_EXTENSION' && !strippingFellShort(file, error)) throw error;
-  const requireHere = createRequire(file);
+  const requireHere = Module.createRequire(file);
   // ts-node hooks `require` alone, and the controller must share the app's modules.
   if (requireHere.extensions['.ts']) {
     warnIfStarted(file, error);

@@ -19,7 +19,6 @@ let warned = false;
  * Jest and Vitest keep modules of their own, so Node would load the app a second time, without its mocks.
  */
 export function runnerImport(file: string): Promise<unknown> | undefined {
-  // webpack drops a call of the named import.
   const requireHere = Module.createRequire(file);
   // Jest replaces `createRequire` with its own, which has no loaders to list.
   if (requireHere.extensions && !requireHere.extensions['.js']) return jestImport(file, requireHere);

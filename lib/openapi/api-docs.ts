@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
+import Module from 'node:module';
 import path from 'node:path';
 import type { Context, Middleware } from 'koa';
 import { checkOptions, FLAG, TEXT } from '../errors/check-options.js';
@@ -138,9 +138,14 @@ class Docs {
 }
 
 function findSwaggerUi(): string | undefined {
-  try {
-    return path.dirname(createRequire(import.meta.url).resolve('swagger-ui-dist/package.json'));
-  } catch {
-    return undefined;
+  // In a CommonJS bundle, import.meta.url is missing or names the place where it was built.
+  const bundle = typeof __filename === 'string' ? [__filename] : [];
+  for (const here of [import.meta.url, ...bundle]) {
+    try {
+      return path.dirname(Module.createRequire(here).resolve('swagger-ui-dist/package.json'));
+    } catch {
+      continue;
+    }
   }
+  return undefined;
 }

@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import Module from 'node:module';
 import path from 'node:path';
 import type { Knex } from 'knex';
 import { show } from '../errors/wording.js';
@@ -44,7 +44,7 @@ function checkVersion(name: keyof typeof OLDEST, isInUse: (exported: unknown) =>
  */
 function loadedVersion(name: string, isInUse: (exported: unknown) => boolean): string | undefined {
   // Any path will do, and a bundle may have no import.meta.url.
-  const load = createRequire(process.execPath);
+  const load = Module.createRequire(process.execPath);
   for (const [file, loaded] of Object.entries(load.cache)) {
     const root = /^(.*[\\/]node_modules[\\/][^\\/]+)[\\/]lib[\\/](?:client|index)\.js$/.exec(file)?.[1];
     if (root === undefined || !isInUse(loaded?.exports)) continue;
