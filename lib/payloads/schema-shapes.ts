@@ -11,14 +11,12 @@ export interface Shape extends JsonSchema {
   readonly required?: readonly string[];
 }
 
-const typeOf = (value: unknown): string =>
-  value === null
-    ? 'null'
-    : Array.isArray(value)
-      ? 'array'
-      : Number.isInteger(value)
-        ? 'integer'
-        : typeof value;
+/** The JSON Schema type of a value. */
+export function typeOf(value: unknown): string {
+  if (value === null) return 'null';
+  if (Array.isArray(value)) return 'array';
+  return Number.isInteger(value) ? 'integer' : typeof value;
+}
 
 /** The alternatives that a schema allows. `root` is the document that its references point into. */
 export function shapesOf(schema: unknown, root: unknown, seen: readonly string[] = []): Shape[] {

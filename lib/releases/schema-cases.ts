@@ -1,5 +1,6 @@
 import type { JsonSchema } from '../payloads/json-schema.js';
 import { memberOf } from '../payloads/map-path.js';
+import { typeOf } from '../payloads/schema-shapes.js';
 import { isRecord, remember, toList } from '../values.js';
 import { SchemaDocument } from './schema-document.js';
 import { ANNOTATIONS, isUnderstood, matches, missingFrom } from './schema-keywords.js';
@@ -41,15 +42,6 @@ const UNEVALUATED = [
   ['unevaluatedItems', 'items', [...IN_PLACE, 'contains']],
 ] as const;
 const NONE: Demands = { parts: [], nots: [], rivals: [], sealed: [], unknown: [] };
-
-export const typeOf = (value: unknown): string =>
-  value === null
-    ? 'null'
-    : Array.isArray(value)
-      ? 'array'
-      : Number.isInteger(value)
-        ? 'integer'
-        : typeof value;
 
 /** The type of what has both types, if anything does. */
 export const commonType = (a: string, b: string): string | undefined =>

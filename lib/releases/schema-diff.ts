@@ -1,6 +1,6 @@
 import { listOf } from '../errors/wording.js';
-import { isStandIn } from '../payloads/requests/input-schema.js';
 import { memberOf } from '../payloads/map-path.js';
+import { isStandIn } from '../payloads/requests/input-schema.js';
 import {
   CaseReader,
   isAnything,

@@ -11,10 +11,10 @@ import {
   type Refuse,
   type Show,
 } from './compile-presenter.js';
+import { declarePresenter } from './declare-presenter.js';
 import {
   casesOf,
   DECLARATION,
-  declarePresenter,
   rootKey,
   rootOf,
   visibleMembers,

@@ -8,7 +8,7 @@ import type { PresentOptions } from './presenter-types.js';
 type Patch = Record<PropertyKey, unknown>;
 
 /** A row with some members replaced. A copy would run every getter, and lose a model's methods and private fields. */
-export class OlderRow {
+class OlderRow {
   patch: Patch = {};
   /** What the app's functions are given. Whatever they write to it goes into the patch. */
   readonly view: object = new Proxy<OlderRow>(this, OVERLAY);
