@@ -14,7 +14,7 @@ import type { Plan } from './plan.js';
 /** A route as one version serves it. */
 export interface ServedRoute extends Entry {
   readonly handling: Handling;
-  /** Later versions' changes to it, oldest first. */
+  /** @internal Later versions' changes to it, oldest first. */
   readonly changes: readonly MadeChange[];
   /** Present when an adopted router's middleware runs before it. */
   readonly seating?: Seating;
