@@ -7,15 +7,16 @@ const IMPORTS = [
   ['koa', '@koa/router'],
   ['koa', 'koa-versioned-routes'],
   ['koa', 'koa-versioned-routes', 'koa-versioned-routes/payloads'],
-  // What the first body adds.
+  // What the first body adds. The package loads it with `require`.
   ['koa', 'koa-versioned-routes', 'koa-body'],
 ];
 
 /** Milliseconds on the clock and on the CPU, without Node's own start, and without this process's loader. */
 function time(names: string[]): [number, number] {
   const script = `
+    const require = process.getBuiltinModule('module').createRequire(import.meta.url);
     const [start, cpu] = [performance.now(), process.cpuUsage()];
-    for (const name of ${JSON.stringify(names)}) await import(name);
+    for (const name of ${JSON.stringify(names)}) name === 'koa-body' ? require(name) : await import(name);
     const { user, system } = process.cpuUsage(cpu);
     console.log(JSON.stringify([performance.now() - start, (user + system) / 1000]));`;
   const cwd = new URL('..', import.meta.url);
