@@ -1,6 +1,6 @@
 import type { Knex } from 'knex';
 import { ApiError, Controller } from 'koa-versioned-routes';
-import { presentWith, type Output } from 'koa-versioned-routes/payloads';
+import { presentWith, type Output, type Presented } from 'koa-versioned-routes/payloads';
 import type { Page } from '../payloads/requests.js';
 
 const MAX_PER_PAGE = 100;
@@ -16,7 +16,10 @@ export class ApplicationController extends Controller {
   }
 
   /** One page of a query, newest first, with `meta` and `Link`. */
-  protected async paginate(rows: Knex.QueryBuilder, query: Output<typeof Page>): Promise<object> {
+  protected async paginate<Row extends object>(
+    rows: Knex.QueryBuilder<Row, unknown>,
+    query: Output<typeof Page>,
+  ): Promise<Presented<Row[]>> {
     const { page } = query;
     const per_page = Math.min(query.per_page, MAX_PER_PAGE);
     const [{ count }] = await rows.clone().count<[{ count: string }]>();
@@ -33,7 +36,7 @@ export class ApplicationController extends Controller {
     const shown = (await rows
       .orderBy('id', 'desc')
       .limit(per_page)
-      .offset((page - 1) * per_page)) as object[];
+      .offset((page - 1) * per_page)) as Row[];
     return presentWith(shown, { meta: { page, per_page, total: count } });
   }
 }

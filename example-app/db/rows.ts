@@ -30,6 +30,14 @@ export interface ApiKeyRow {
   expires_at: Date;
 }
 
+/** A key as it is made. Its text is never stored. */
+export type NewApiKey = ApiKeyRow & { key: string };
+
+export interface UsageRow {
+  billing_period: string;
+  request_count: number;
+}
+
 /** A post or a comment, joined with its author. */
 export type WithAuthor<Row> = Row & { author_name: string };
 

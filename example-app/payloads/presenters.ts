@@ -1,5 +1,5 @@
 import { definePresenter, type PresenterBlock } from 'koa-versioned-routes/payloads';
-import type { ApiKeyRow, AuthorRow, CommentRow, PostRow, WithAuthor } from '../db/rows.js';
+import type { AuthorRow, CommentRow, NewApiKey, PostRow, UsageRow, WithAuthor } from '../db/rows.js';
 
 const pageFields: PresenterBlock = ({ field }) =>
   ['page', 'per_page', 'total'].forEach((name) => field(name, { type: 'integer' }));
@@ -46,17 +46,14 @@ export const Session = definePresenter<{ token: string; expires_in: number }>('S
   field('expires_in', { type: 'integer', description: 'In seconds.' });
 });
 
-export const ApiKey = definePresenter<ApiKeyRow & { key: string }>('ApiKey', ({ field }) => {
+export const ApiKey = definePresenter<NewApiKey>('ApiKey', ({ field }) => {
   field('id', { type: 'integer' });
   field('key', { type: 'string', description: 'Only its hash is stored, so it is shown just this once.' });
   field('pinned_version', { type: 'string', nullable: true });
   field('expires_at', { type: 'date-time' });
 });
 
-export const Usage = definePresenter<{ billing_period: string; request_count: number }>(
-  'Usage',
-  ({ field }) => {
-    field('billing_period', { type: 'string' });
-    field('requests', { source: 'request_count', type: 'integer' });
-  },
-);
+export const Usage = definePresenter<UsageRow>('Usage', ({ field }) => {
+  field('billing_period', { type: 'string' });
+  field('requests', { source: 'request_count', type: 'integer' });
+});

@@ -124,6 +124,14 @@ describe('the types command', function () {
     expect(read(folder)).to.equal(text);
   });
 
+  it('comes fresh from init, in TypeScript alone', async () => {
+    const [typed, plain] = [projectWith(), projectWith()];
+    await cli(typed, 'init');
+    expect((await cli(typed, 'types')).out).to.equal(`${FILE} is up to date.\n`);
+    await cli(plain, 'init --file routes.js');
+    expect(fs.existsSync(path.join(plain, FILE))).to.equal(false);
+  });
+
   it('is kept fresh by the generators, which make no file of their own', async () => {
     const routes = routesWith(POST, "controllers: new URL('./controllers', import.meta.url)");
     const folder = projectWith({ 'routes.ts': routes });

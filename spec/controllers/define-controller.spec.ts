@@ -1,8 +1,11 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import { expect } from 'chai';
 import Koa from 'koa';
 import { z } from 'zod';
 import { Controller, defineController, draw } from '../../lib/index.js';
 import { definePresenter, defineRequest } from '../../lib/payloads/index.js';
+import { cli, projectWith, writeFiles } from '../support/folder.js';
 import { listen } from '../support/serve.js';
 
 describe('defineController', () => {
@@ -23,6 +26,19 @@ describe('defineController', () => {
       json: { id: 7, title: 'A' },
     });
     expect(await send('POST /posts', {}, {})).to.include({ status: 422 });
+  });
+
+  it('is what bump carries such a controller forward with', async function () {
+    this.timeout(30_000);
+    const folder = projectWith();
+    await cli(folder, 'init');
+    writeFiles(folder, {
+      'controllers/api/v1/status-controller.ts': `import { defineController } from 'koa-versioned-routes';
+        export default defineController({ show: () => ({}) });`,
+    });
+    expect(await cli(folder, 'bump --controllers')).to.include({ code: 0, err: '' });
+    const text = fs.readFileSync(path.join(folder, 'controllers/api/v2/status-controller.ts'), 'utf8');
+    expect(text).to.contain('export default defineController({ ...Previous });');
   });
 
   it('refuses what is not an object, and says what a class takes', () => {

@@ -1,38 +1,40 @@
 import type { Context } from 'koa';
 import { ApiError } from 'koa-versioned-routes';
-import type { Contracts, Input } from 'koa-versioned-routes/payloads';
+import type { Actions, Contracts, Input, Presented } from 'koa-versioned-routes/payloads';
 import { posts } from '../../db/queries.js';
 import type { PostRow, WithAuthor } from '../../db/rows.js';
 import { Post } from '../../payloads/presenters.js';
 import { Page, PostCreate, PostUpdate } from '../../payloads/requests.js';
 import { ApplicationController } from '../application-controller.js';
 
+const contracts = {
+  index: { summary: 'List posts', query: Page, response: Post },
+  show: { summary: 'Read a post', response: Post },
+  create: { summary: 'Write a post', request: PostCreate, response: Post, status: 201 },
+  update: { summary: 'Change your post', request: PostUpdate, response: Post },
+  destroy: { summary: 'Delete your post', status: 204 },
+} satisfies Contracts;
+
 /** It serves every version. What differs between them is in payloads/. */
-export default class PostsController extends ApplicationController {
+export default class PostsController extends ApplicationController implements Actions<typeof contracts> {
   static {
     this.beforeAction('loadPost', { only: ['show', 'update', 'destroy'] });
     this.beforeAction('requireOwner', { only: ['update', 'destroy'] });
   }
 
-  static override contracts: Contracts = {
-    index: { summary: 'List posts', query: Page, response: Post },
-    show: { summary: 'Read a post', response: Post },
-    create: { summary: 'Write a post', request: PostCreate, response: Post, status: 201 },
-    update: { summary: 'Change your post', request: PostUpdate, response: Post },
-    destroy: { summary: 'Delete your post', status: 204 },
-  };
+  static override contracts: Contracts = contracts;
 
   private post!: WithAuthor<PostRow>;
 
-  index(_: Context, { query }: Input<never, typeof Page>): Promise<object> {
+  index(_: Context, { query }: Input<never, typeof Page>): Promise<Presented<WithAuthor<PostRow>[]>> {
     return this.paginate(posts(this.db), query);
   }
 
-  show(): object {
+  show(): WithAuthor<PostRow> {
     return this.post;
   }
 
-  async create(ctx: Context, { body }: Input<typeof PostCreate>): Promise<object> {
+  async create(ctx: Context, { body }: Input<typeof PostCreate>): Promise<WithAuthor<PostRow>> {
     const [{ id }] = await this.db('posts').insert({ ...body, author_id: ctx.state.authorId }, ['id']);
     ctx.set('Location', this.pathFor('api_post', { id }));
     const post = this.found(await posts(this.db).where({ id }).first(), 'post');
@@ -40,7 +42,7 @@ export default class PostsController extends ApplicationController {
     return post;
   }
 
-  async update(_: Context, { body }: Input<typeof PostUpdate>): Promise<object> {
+  async update(_: Context, { body }: Input<typeof PostUpdate>): Promise<WithAuthor<PostRow>> {
     const { id } = this.post;
     // Knex refuses an update of no columns.
     await this.db('posts')

@@ -3,7 +3,9 @@ import type { Command } from 'commander';
 import { shortPath } from '../../errors/source.js';
 import { importPath, installCommand, Project } from '../generators/project.js';
 import { carryOut, exists, literal } from '../generators/scaffold.js';
-import { controllerSpecTemplate } from '../generators/templates.js';
+import { classTemplate, controllerSpecTemplate } from '../generators/templates.js';
+import { typesFileOf } from '../route-types/types-file.js';
+import { namesText, typesText } from '../route-types/types-text.js';
 import { searchRoutesFile, type FileOptions } from '../routes-file.js';
 import { searchScenariosFile } from '../scenarios-file.js';
 import { formatJson, type Session } from '../terminal.js';
@@ -12,14 +14,12 @@ interface Options extends FileOptions {
   dryRun?: boolean;
 }
 
-const STATUS_CONTROLLER = `import { Controller } from 'koa-versioned-routes';
-
-export default class StatusController extends Controller {
-  show() {
+const STATUS_ACTION = `  show() {
     return { status: 'ok', version: this.version };
   }
-}
 `;
+
+const STATUS_NAMES = new Map([['api_status', [{ required: [], optional: [], globs: [], notIn: [] }]]]);
 
 const routesTemplate = ({ esm }: Project): string => `import { draw } from 'koa-versioned-routes';
 
@@ -98,7 +98,7 @@ export function initCommand(command: Command, session: Session): void {
       };
       const files = new Map([
         [routesFile, routesTemplate(project)],
-        [controller, STATUS_CONTROLLER],
+        [controller, classTemplate(project, 'status', STATUS_ACTION)],
         [
           spec,
           controllerSpecTemplate(project, spec, 'status', version, [
@@ -116,6 +116,9 @@ export function initCommand(command: Command, session: Session): void {
       const scenarios = path.join(folder, `scenarios${project.extension}`);
       const scenariosText = scenariosTemplate(importPath(scenarios, routesFile));
       if (!hasApp && !searchScenariosFile(folder)) files.set(scenarios, scenariosText);
+      const types = typesFileOf(routesFile);
+      if (project.typed && !exists(types))
+        files.set(types, typesText(new Map([[path.basename(routesFile), namesText(STATUS_NAMES)]])));
       const tsconfig = path.join(project.root, 'tsconfig.json');
       if (project.typed && !exists(tsconfig)) files.set(tsconfig, formatJson(tsconfigFor(project)));
 

@@ -3,6 +3,7 @@ import path from 'node:path';
 import MagicString from 'magic-string';
 import type { Action } from '../../controllers/action-lookup.js';
 import { registrationsOf } from '../../controllers/callbacks.js';
+import { contractsOf } from '../../controllers/contract-of.js';
 import { loadControllers, toFolder } from '../../controllers/load-controllers.js';
 import { hasAction } from '../../controllers/members.js';
 import { readText } from '../../errors/read-text.js';
@@ -55,6 +56,13 @@ export async function subclasses(
     if (/^\s*(?:module\.)?exports\b/m.test(readText(older!))) {
       const member = exported === undefined || exported === 'default' ? '' : `[${literal(exported)}]`;
       files.set(file, `const Previous = require(${from})${member};\n\nmodule.exports = ${definition}\n`);
+    } else if (
+      exported !== undefined &&
+      typeof value === 'object' &&
+      /\bdefineController\(/.test(readText(older!))
+    ) {
+      const imports = `import { defineController } from 'koa-versioned-routes';\n${importAsPrevious(exported, from)}`;
+      files.set(file, `${imports}\n\nexport default defineController({ ...Previous });\n`);
     } else
       files.set(
         file,
@@ -93,7 +101,9 @@ export async function guardedParent(
     !controller ||
     !older ||
     typeof value !== 'function' ||
-    !(registrationsOf(value).length > 0 || 'contracts' in value)
+    !(
+      registrationsOf(value).length > 0 || contractsOf({ value, file: older }).flatMap(Object.keys).length > 0
+    )
   )
     return undefined;
   const importLine = importAsPrevious(

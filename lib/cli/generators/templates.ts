@@ -52,21 +52,35 @@ const BODIES = new Map([
   ['destroy', 'this.ctx.status = 204;'],
 ]);
 
+/** A new controller's class. In TypeScript its actions are checked against whatever contracts are added. */
+export function classTemplate({ typed }: Project, name: string, body: string): string {
+  const opening = `export default class ${pascalName(name)}Controller extends Controller`;
+  if (!typed) return `import { Controller } from 'koa-versioned-routes';\n\n${opening} {\n${body}}\n`;
+  return `import { Controller } from 'koa-versioned-routes';
+import type { Actions, Contracts } from 'koa-versioned-routes/payloads';
+
+// What each action takes and gives, as in show: { response: PostPresenter }.
+const contracts = {} satisfies Contracts;
+
+${opening} implements Actions<typeof contracts> {
+  static override contracts: Contracts = contracts;
+
+${body}}
+`;
+}
+
 export function controllerTemplate(
-  { typed }: Project,
+  project: Project,
   name: string,
   actions: readonly string[],
   importParent?: string,
 ): string {
-  const methods = actions.map((action) => {
-    const returns = typed ? `: ${action === 'destroy' ? 'void' : 'object'}` : '';
-    return `  ${camelize(action, false)}()${returns} {\n    ${BODIES.get(action) ?? 'return {};'}\n  }\n`;
-  });
-  return `${importParent ?? "import { Controller } from 'koa-versioned-routes';"}
-
-export default class ${pascalName(name)}Controller extends ${importParent ? 'Previous' : 'Controller'} {
-${methods.join('\n')}}
-`;
+  const methods = actions
+    .map((action) => `  ${camelize(action, false)}() {\n    ${BODIES.get(action) ?? 'return {};'}\n  }\n`)
+    .join('\n');
+  return importParent
+    ? `${importParent}\n\nexport default class ${pascalName(name)}Controller extends Previous {\n${methods}}\n`
+    : classTemplate(project, name, methods);
 }
 
 export function controllerSpecTemplate(
