@@ -40,9 +40,7 @@ describe('checked links and actions', function () {
     it(`fails just where ${name} says, in those words`, () => {
       const file = path.join(folder, name);
       const errors = new Map();
-      for (const { file: source, start, messageText } of service
-        .getProgram()
-        .getSemanticDiagnostics(service.getProgram().getSourceFile(file)))
+      for (const { file: source, start, messageText } of service.getSemanticDiagnostics(file))
         errors.set(
           source.getLineAndCharacterOfPosition(start).line,
           ts.flattenDiagnosticMessageText(messageText, '\n'),

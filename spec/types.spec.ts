@@ -14,6 +14,7 @@ describe('the types', function () {
     const options = {
       strict: true,
       noEmit: true,
+      declaration: true,
       noImplicitOverride: true,
       skipLibCheck: true,
       module: ts.ModuleKind.NodeNext,

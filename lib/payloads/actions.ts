@@ -1,6 +1,5 @@
 import type { ParsedUrlQuery } from 'node:querystring';
 import type { Context } from 'koa';
-import type { FIELDS, PresentedAs } from './contract.js';
 import type { Presenter } from './presenters/presenter-types.js';
 import type { Output } from './requests/output-type.js';
 
@@ -15,16 +14,19 @@ type Allowed<Value, Part extends string> = [Value] extends [never]
   ? Record<string, `The action's contract has no '${Part}'` | undefined>
   : Record<string, KeysOf<Value> | undefined>;
 
-interface ActionInput<Body, Query> {
+type ActionInput<Body, Query> = {
   body: Body;
   query: Query;
-  [FIELDS]?: (fields: { request: Allowed<Body, 'request'>; query: Allowed<Query, 'query'> }) => void;
-}
+  '~fields'?: (fields: { request: Allowed<Body, 'request'>; query: Allowed<Query, 'query'> }) => void;
+};
 
 /** With neither a request nor a query, an action gets what the client sent. */
 type InputOf<Contract> = [Member<Contract, 'request' | 'query'>] extends [never]
   ? { body: unknown; query: ParsedUrlQuery }
   : ActionInput<Output<Member<Contract, 'request'>>, Output<Member<Contract, 'query'>>>;
+
+/** What `presentWith` gives for these rows, and no other object. */
+type PresentedAs<Rows> = { '~rows'?: Rows | null; hasOwnProperty(key: { presented: true }): boolean };
 
 // An array and a promise are named beside their wider kinds, which makes an error about one far shorter.
 type List<Model> = Model[] | Iterable<Model>;

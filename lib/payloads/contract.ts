@@ -26,39 +26,32 @@ export interface Contract {
 /** A controller's contracts, by action. */
 export type Contracts = Readonly<Record<string, Contract>>;
 
-export declare const FIELDS: unique symbol;
-declare const ROWS: unique symbol;
+// The keys below are text and the private types are aliases, so that a user's declaration file can spell them out.
 
 /** A value's keys, each under its own name. All are optional and one is shared, so any two such types fit each other. */
 type Fields<Value> = [Value] extends [never]
-  ? { [FIELDS]?: never }
-  : { [Key in (string extends keyof Value ? never : keyof Value & string) | typeof FIELDS]?: Key & string };
+  ? { '~'?: never }
+  : { [Key in (string extends keyof Value ? never : keyof Value & string) | '~']?: Exclude<Key, '~'> };
 
 /** The second argument of an action: `Input<typeof PostCreate>`, or `Input<never, typeof Search>`. */
 export interface Input<Body = never, Query = never> {
   body: Output<Body>;
   query: Output<Query>;
   /** Never set. By it `Actions` refuses an input that names a request or a field which the contract lacks. */
-  [FIELDS]?: (fields: { request: Fields<Output<Body>>; query: Fields<Output<Query>> }) => void;
+  '~fields'?: (fields: { request: Fields<Output<Body>>; query: Fields<Output<Query>> }) => void;
 }
 
 /**
  * Every object fits this, since a method's parameter may be wider or narrower. Yet only this fits the
- * `hasOwnProperty` of `PresentedAs`, so an action that returns a plain `object` is still refused.
+ * `hasOwnProperty` of `PresentedAs` in actions.ts, so an action that returns a plain `object` is still refused.
  */
-interface AnyObject {
+type AnyObject = {
   hasOwnProperty(key: unknown): boolean;
-}
+};
 
 /** What `presentWith` gives. Any object may stand in its place, as when a subclass overrides the action. */
 export type Presented<Rows> =
-  (AnyObject & { [ROWS]: Rows }) | (AnyObject & Record<string, unknown>) | AnyObject;
-
-/** What `presentWith` gives for these rows, and no other object. */
-export interface PresentedAs<Rows> {
-  [ROWS]?: Rows | null;
-  hasOwnProperty(key: (typeof ROWS)[]): boolean;
-}
+  (AnyObject & { '~rows': Rows }) | (AnyObject & Record<string, unknown>) | AnyObject;
 
 /**
  * What an action returns to give its contract's presenter some options, such as `meta`.

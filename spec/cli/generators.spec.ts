@@ -50,7 +50,6 @@ describe('init', () => {
     );
     expect(written).to.have.keys(
       'src/routes.ts',
-      'src/route-types.d.ts',
       'src/controllers/api/v1/status-controller.ts',
       'test/controllers/api/v1/status-controller.test.ts',
       'tsconfig.json',

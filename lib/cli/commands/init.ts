@@ -117,7 +117,8 @@ export function initCommand(command: Command, session: Session): void {
       const scenariosText = scenariosTemplate(importPath(scenarios, routesFile));
       if (!hasApp && !searchScenariosFile(folder)) files.set(scenarios, scenariosText);
       const types = typesFileOf(routesFile);
-      if (project.typed && !exists(types))
+      // An app's other route sets would stop compiling, so its author chooses when.
+      if (project.typed && !hasApp && !exists(types))
         files.set(types, typesText(new Map([[path.basename(routesFile), namesText(STATUS_NAMES)]])));
       const tsconfig = path.join(project.root, 'tsconfig.json');
       if (project.typed && !exists(tsconfig)) files.set(tsconfig, formatJson(tsconfigFor(project)));
@@ -138,6 +139,11 @@ export function initCommand(command: Command, session: Session): void {
             ...(hasApp
               ? [
                   `To guard what it answers, start your app in ${shortPath(scenarios)}:\n\n${scenariosText.trimEnd().replace(/^(?=.)/gm, '  ')}`,
+                ]
+              : []),
+            ...(project.typed
+              ? [
+                  'To have the compiler check links, run this whenever the routes change:\n\n  npx koa-versioned-routes types',
                 ]
               : []),
             'When you release a version, record it and commit the files. From then on, run the check in CI:\n\n  npx koa-versioned-routes snapshot\n  npx koa-versioned-routes check --strict',
