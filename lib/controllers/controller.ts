@@ -7,7 +7,7 @@ import type { Contracts } from '../payloads/contract.js';
 import { toList, type OneOrMany } from '../values.js';
 import type { Version } from '../versions/version.js';
 import { register, registrationsOf, type ErrorClass, type Filter, type Hook } from './callbacks.js';
-import type { AnyName, LinkName, LinkOptions, LinkParams, LinkSettings } from './link-types.js';
+import type { LinkName, LinkOptions, LinkParams, LinkSettings } from './link-types.js';
 import { BASE } from './members.js';
 
 type Class<T> = abstract new (...args: never[]) => T;
@@ -132,7 +132,7 @@ export class Controller {
 
   /** The path of a named route, with the request's version and mount prefix. */
   pathFor<
-    Name extends AnyName,
+    Name extends string,
     Given extends PathParams | undefined = undefined,
     const In extends LinkOptions['version'] = undefined,
   >(
@@ -145,7 +145,7 @@ export class Controller {
 
   /** The same as `pathFor`, with the request's protocol and host. */
   urlFor<
-    Name extends AnyName,
+    Name extends string,
     Given extends PathParams | undefined = undefined,
     const In extends LinkOptions['version'] = undefined,
   >(

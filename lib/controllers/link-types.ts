@@ -16,13 +16,15 @@ type KeysOf<T> = T extends unknown ? keyof T & string : never;
 
 /** Each generated file adds a member, which holds one map of names for each routes file in its folder. */
 type Maps = ValuesOf<ValuesOf<RouteTypes>>;
-type Known = KeysOf<Maps>;
 
 /** It does not depend on a call, so with no generated file the compiler sees the plain signature. */
 type IfGenerated<Checked, Plain> = [keyof RouteTypes] extends [never] ? Plain : Checked;
 
-/** A name has several shapes when versions or route sets give it different parameters. */
-type ShapesOf<Name, Map = Maps> = Map extends unknown ? Map[Name & keyof Map] : never;
+/**
+ * A name has several shapes when versions or route sets give it different parameters. Only this type tests a name
+ * against all the names: a second test around it would cross the two unions, which fails at 2,000 routes.
+ */
+type ShapesOf<Name, Map = Maps> = Map extends unknown ? (Name extends keyof Map ? Map[Name] : never) : never;
 type Listed<Shape, List extends string> =
   Shape extends Record<List, infer Name extends string> ? Name : never;
 
@@ -72,19 +74,24 @@ type Verdict<Name extends string, Shape, Given, In> = [Shape] extends [never]
     ? `The route '${Name}' ${FaultsOfEach<Shape, Given>}`
     : Name;
 
-/** The name itself, or else a sentence that says what is wrong, for the compiler to quote. */
-type Checked<Name extends string, Given, In> = Name extends Known
-  ? Verdict<Name, InVersion<ShapesOf<Name>, In>, Given, In>
-  : // A name that is known only at run time makes a record with no required key.
-    Record<never, never> extends Record<Name, true>
+/** A name that is known only at run time makes a record with no required key. */
+type Unknown<Name extends string> =
+  Record<never, never> extends Record<Name, true>
     ? Name
     : `No route is named '${Name}'. If it is new, run: koa-versioned-routes types`;
 
+/** The name itself, or else a sentence that says what is wrong, for the compiler to quote. */
+type Checked<Name extends string, Given, In> = Name extends unknown
+  ? [ShapesOf<Name>] extends [never]
+    ? Unknown<Name>
+    : Verdict<Name, InVersion<ShapesOf<Name>, In>, Given, In>
+  : never;
+
 /** Any text, with the known names for an editor to offer. */
-export type AnyName = Known | (string & {});
+type AnyName = KeysOf<Maps> | (string & {});
 
 export type LinkName<Name extends string, Given, In> = IfGenerated<
-  string extends Name ? Name : Checked<Name, Given, In>,
+  string extends Name ? AnyName : Checked<Name, Given, In>,
   string
 >;
 

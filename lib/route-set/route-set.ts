@@ -1,6 +1,6 @@
 import type { Router } from '@koa/router';
 import type { Middleware } from 'koa';
-import type { AnyName, LinkName, LinkOptions, LinkParams, LinkSettings } from '../controllers/link-types.js';
+import type { LinkName, LinkOptions, LinkParams, LinkSettings } from '../controllers/link-types.js';
 import type { RequestDescription } from '../matching/stand-in-context.js';
 import type { PathParams } from '../paths/build-path.js';
 import type { PresentOptions } from '../payloads/presenters/presenter-types.js';
@@ -54,7 +54,7 @@ export interface RouteSet {
   routers(): Router[];
   /** The path of a named route. Parameters that it has no place for become the query. */
   pathFor<
-    Name extends AnyName,
+    Name extends string,
     Given extends PathParams | undefined = undefined,
     const In extends LinkOptions['version'] = undefined,
   >(
@@ -64,7 +64,7 @@ export interface RouteSet {
   ): string;
   /** The same as `pathFor`, with the protocol and host of `ctx` or `origin`. */
   urlFor<
-    Name extends AnyName,
+    Name extends string,
     Given extends PathParams | undefined = undefined,
     const In extends LinkOptions['version'] = undefined,
   >(
