@@ -88,6 +88,7 @@ type Checked<Name extends string, Given, In> = Name extends unknown
   : never;
 
 /** Any text, with the known names for an editor to offer. */
+// eslint-disable-next-line @typescript-eslint/no-redundant-type-constituents -- no name is known inside this package
 type AnyName = KeysOf<Maps> | (string & {});
 
 export type LinkName<Name extends string, Given, In> = IfGenerated<
