@@ -21,10 +21,10 @@ type Maps = ValuesOf<ValuesOf<RouteTypes>>;
 type IfGenerated<Checked, Plain> = [keyof RouteTypes] extends [never] ? Plain : Checked;
 
 /**
- * A name has several shapes when versions or route sets give it different parameters. Only this type tests a name
- * against all the names: a second test around it would cross the two unions, which fails at 2,000 routes.
+ * A name has several shapes when versions or route sets give it different parameters. It is looked up without `keyof`,
+ * for which the compiler would list every name again at each call.
  */
-type ShapesOf<Name, Map = Maps> = Map extends unknown ? (Name extends keyof Map ? Map[Name] : never) : never;
+type ShapesOf<Name, Map = Maps> = Map extends Record<Name & string, infer Shape> ? Shape : never;
 type Listed<Shape, List extends string> =
   Shape extends Record<List, infer Name extends string> ? Name : never;
 
@@ -74,17 +74,14 @@ type Verdict<Name extends string, Shape, Given, In> = [Shape] extends [never]
     ? `The route '${Name}' ${FaultsOfEach<Shape, Given>}`
     : Name;
 
-/** A name that is known only at run time makes a record with no required key. */
-type Unknown<Name extends string> =
-  Record<never, never> extends Record<Name, true>
-    ? Name
-    : `No route is named '${Name}'. If it is new, run: koa-versioned-routes types`;
-
 /** The name itself, or else a sentence that says what is wrong, for the compiler to quote. */
 type Checked<Name extends string, Given, In> = Name extends unknown
-  ? [ShapesOf<Name>] extends [never]
-    ? Unknown<Name>
-    : Verdict<Name, InVersion<ShapesOf<Name>, In>, Given, In>
+  ? // A name that is known only at run time makes a record with no required key.
+    Record<never, never> extends Record<Name, true>
+    ? Name
+    : [ShapesOf<Name>] extends [never]
+      ? `No route is named '${Name}'. If it is new, run: koa-versioned-routes types`
+      : Verdict<Name, InVersion<ShapesOf<Name>, In>, Given, In>
   : never;
 
 /** Any text, with the known names for an editor to offer. */
