@@ -145,7 +145,7 @@ export function routingCommands(drawing: Drawing, apiOnly: boolean): Commands {
       const middleware = typeof app === 'function' ? [app] : app?.middleware;
       if (!Array.isArray(middleware) || at == null) {
         call.source.fail(
-          "mount() needs a Koa app or a middleware, and a path. Write mount(app, { at: '/path' }).",
+          "mount() needs a Koa app or a middleware, and a path. Write mount(app, { at: '/path' }). For a router, pass router.routes(), or adopt() it.",
         );
       }
       const target: Target = removal(true) ?? { kind: 'mount', middleware: middleware as Middleware[] };

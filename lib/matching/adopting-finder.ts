@@ -47,9 +47,9 @@ export class AdoptingFinder implements Finder {
     const declared = table.api
       ? adoptedUpTo(table.api, table.version)
       : table.routes.map(({ route }) => route).filter(isAdopted);
-    for (const { adoption } of declared.map(({ target }) => target)) {
-      const own = (): AdoptedRoute[] => declared.filter(({ target }) => target.adoption === adoption);
-      remember(this.#routers, adoption, () => new AdoptedRouter(adoption, own()));
+    for (const adoption of new Set(declared.map(({ target }) => target.adoption))) {
+      const own = declared.filter(({ target }) => target.adoption === adoption);
+      this.#routers.set(adoption, new AdoptedRouter(adoption, own));
     }
     for (const endpoint of endpoints) {
       const { target } = endpoint.served.route;
@@ -64,9 +64,10 @@ export class AdoptingFinder implements Finder {
     let theirs: Found | undefined;
     for (const router of this.#routers.values()) {
       const path = routerPathOf(router.adoption, sent);
-      const route = path === undefined ? undefined : router.find(method, path);
+      if (path === undefined) continue;
+      const route = router.find(method, path);
       if (!route) continue;
-      const hit = { route, sent, path: path! };
+      const hit = { route, sent, path };
       ours = this.#earlier(method, ours, this.#respelt(ctx, method, hit));
       theirs = this.#earlier(method, theirs, this.#enter(ctx, method, hit));
     }
@@ -93,8 +94,10 @@ export class AdoptingFinder implements Finder {
   #having(ctx: Context, sent: string): Endpoint[] {
     return [...this.#routers.values()].flatMap((router) => {
       const path = routerPathOf(router.adoption, sent);
-      return (path === undefined ? [] : router.matching(path))
-        .filter((route) => admits(route, ctx, paramsOf(route, path!)))
+      if (path === undefined) return [];
+      return router
+        .matching(path)
+        .filter((route) => admits(route, ctx, paramsOf(route, path)))
         .flatMap((route) => this.#endpointsOf(route));
     });
   }
@@ -105,9 +108,11 @@ export class AdoptingFinder implements Finder {
 
   #earlier(method: string, a: Found | undefined, b: Found | undefined): Found | undefined {
     if (!a || !b) return a ?? b;
-    const rank = ({ endpoint }: Found): number =>
-      this.#places.get(endpoint)! -
-      (method === 'HEAD' && endpoint.served.verbs.includes('HEAD') ? this.#places.size : 0);
+    // A route that is declared for HEAD goes before any GET route.
+    const rank = ({ endpoint }: Found): number => {
+      const isForHead = method === 'HEAD' && endpoint.served.verbs.includes('HEAD');
+      return this.#places.get(endpoint)! - (isForHead ? this.#places.size : 0);
+    };
     return rank(b) < rank(a) ? b : a;
   }
 
@@ -138,19 +143,14 @@ export class AdoptingFinder implements Finder {
 
   /** Puts a route that replaces an adopted one behind that one's guards. Where they cannot run, it is not found. */
   #seat(ctx: Context, method: string, sent: string, found: Found): Found | undefined {
-    const { served, pattern } = found.endpoint;
+    const { served } = found.endpoint;
     const seats = served.seating?.seats.filter(({ route }) => route.target.layer.methods.includes(method));
     if (!seats?.length || served.removed) return found;
 
-    const normal = normalizeRequestPath(sent);
-    const ending = pattern.match(normal, served.handling.endings)?.format;
-    const whole = sent.slice(0, normal.length);
-    const bare = ending && normal.endsWith(`.${ending}`) ? whole.slice(0, -ending.length - 1) : whole;
     for (const seat of seats) {
       const { route } = seat;
       const { adoption, layer } = route.target;
-      const stem = route.pattern.names.includes('format') ? whole : bare;
-      for (const spelling of [stem === whole ? sent : stem, stem, `${stem}/`]) {
+      for (const spelling of spellingsFor(route, found.endpoint, sent)) {
         const path = routerPathOf(adoption, spelling);
         if (path === undefined || !layer.match(path) || !admits(route, ctx, paramsOf(route, path))) continue;
         const hit = { route, sent: spelling, path };
@@ -192,6 +192,17 @@ export class AdoptingFinder implements Finder {
         })
       : routeRefusal(found, this.now);
   }
+}
+
+/** The ways to put a request to the route that `endpoint` replaces. That one knows no format ending, and may be strict about slashes. */
+function spellingsFor(route: AdoptedRoute, { pattern, served }: Endpoint, sent: string): string[] {
+  const normal = normalizeRequestPath(sent);
+  const whole = sent.slice(0, normal.length);
+  const ending = pattern.match(normal, served.handling.endings)?.format;
+  const dropsEnding = ending && normal.endsWith(`.${ending}`) && !route.pattern.names.includes('format');
+  if (!dropsEnding) return [sent, whole, `${whole}/`];
+  const stem = whole.slice(0, -ending.length - 1);
+  return [stem, `${stem}/`];
 }
 
 function admits(route: AdoptedRoute, ctx: Context, params: object): boolean {

@@ -4,6 +4,7 @@ import { importFile, type ImportFile } from '../controllers/import-file.js';
 import { loadControllers } from '../controllers/load-controllers.js';
 import { lostContracts, lostGuards } from '../controllers/lost-guards.js';
 import { RoutesError } from '../errors/source.js';
+import { unguardedVerbs } from '../table/unguarded-verbs.js';
 import { Engine } from './engine.js';
 import { mixedShapes } from './mixed-shapes.js';
 import { prepareWebhooks } from './webhooks.js';
@@ -40,6 +41,7 @@ export async function load({ drawn, plan }: Engine, how: ImportFile = importFile
   const problems = [
     ...found,
     ...lostGuards(engine.tables, lookup),
+    ...unguardedVerbs(engine.tables),
     ...lostContracts(engine.tables, lookup),
   ].filter((problem) => problem !== undefined);
   const warnings = [

@@ -9,8 +9,12 @@ import { present } from './present.js';
 import type { Step, Way } from './step.js';
 import { validate } from './validate.js';
 
+/** The changes that convert a route's input. */
+export const upgradesOf = ({ changes }: ServedRoute): ServedRoute['changes'] =>
+  changes.filter((change) => 'request' in change || 'query' in change);
+
 const upgrades: Step = (rest, { served }) => {
-  const changes = served.changes.filter((change) => 'request' in change || 'query' in change);
+  const changes = upgradesOf(served);
   const upgrade = changes[0]?.[CHANGE].upgrade;
   return upgrade ? (ctx, next) => upgrade(ctx, changes).then(() => rest(ctx, next)) : rest;
 };

@@ -29,39 +29,68 @@ export interface Seating {
   readonly own: readonly Middleware[];
 }
 
+const lineages = new WeakMap<Api, Map<ParsedVersion | undefined, readonly AdoptedRoute[]>>();
+
 /** The adopted routes that a version builds on, newest first. With no version, all of them. */
-export function adoptedUpTo(api: Api, version: ParsedVersion | undefined): AdoptedRoute[] {
+export function adoptedUpTo(api: Api, version: ParsedVersion | undefined): readonly AdoptedRoute[] {
   if (!api.adopts) return [];
-  const lineage = version ? api.versions.lineage(version) : api.versions.all.toReversed();
-  return [...lineage, undefined].flatMap((each) => api.routesOf(each).filter(isAdopted));
+  const known = remember(lineages, api, () => new Map<typeof version, readonly AdoptedRoute[]>());
+  return remember(known, version, () => {
+    const lineage = version ? api.versions.lineage(version) : api.versions.all.toReversed();
+    return [...lineage, undefined].flatMap((each) => api.routesOf(each).filter(isAdopted));
+  });
 }
 
-/** Whether a route, or a scope around it inside its version, says `middleware: []`. */
-export const startsAfresh = ({ around }: Route): boolean =>
-  around.handling
-    .slice(around.versionsAt)
-    .some(({ middleware }) => Array.isArray(middleware) && middleware.length === 0);
+/** The options of a route and of the scopes around it, inside its version. */
+const innerOptionsOf = ({ around }: Route): HandlingOptions[] => around.handling.slice(around.versionsAt);
 
-const known = new WeakMap<PathPattern, readonly string[]>();
+export const namesMiddleware = (route: Route): boolean =>
+  innerOptionsOf(route).some(({ middleware }) => middleware != null);
+
+/** Whether it says `middleware: []`. */
+export const startsAfresh = (route: Route): boolean =>
+  innerOptionsOf(route).some(({ middleware }) => Array.isArray(middleware) && middleware.length === 0);
+
+/** The middleware that a route has from the routes file. */
+export const middlewareOf = (
+  { around }: Route,
+  versions: readonly HandlingOptions[],
+): readonly Middleware[] => handlingOf(around, versions, { formats: [], body: false }).middleware;
+
+const shapes = new WeakMap<PathPattern, readonly string[]>();
 const MARKS = { param: ':', glob: '*', format: '.:' };
 
 /** The shape of each form of a pattern. */
 const shapesOf = (pattern: PathPattern): readonly string[] =>
-  remember(known, pattern, ({ forms }) =>
+  remember(shapes, pattern, ({ forms }) =>
     forms.map((form) => form.map((node) => (node.kind === 'text' ? node.text : MARKS[node.kind])).join('')),
   );
 
+const stemOf = (shape: string): string => shape.replace(/(?:\.:)+$/, '');
+const indexes = new WeakMap<readonly AdoptedRoute[], Map<string, AdoptedRoute[]>>();
+
+function byStem(adopted: readonly AdoptedRoute[]): Map<string, AdoptedRoute[]> {
+  const index = new Map<string, AdoptedRoute[]>();
+  for (const route of adopted)
+    for (const stem of new Set(shapesOf(route.pattern).map(stemOf)))
+      remember(index, stem, () => []).push(route);
+  return index;
+}
+
 /** The adopted routes that have the methods and the paths of a route, whatever their constraints. */
 export function alikeAmong(adopted: readonly AdoptedRoute[], { verbs, pattern }: Route): AdoptedRoute[] {
-  const shapes = shapesOf(pattern).map((shape) => [shape, shape.replace(/\.:$/, '')]);
-  return adopted.filter(({ target, pattern: theirs }) => {
-    const isTheirs = (shape: string): boolean => shapesOf(theirs).includes(shape);
-    return shapes.every((either) => either.some(isTheirs)) && verbsOverlap(verbs, target.layer.methods);
+  const mine = shapesOf(pattern);
+  const near = remember(indexes, adopted, byStem).get(stemOf(mine[0]!)) ?? [];
+  return near.filter((other) => {
+    const theirs = shapesOf(other.pattern);
+    const isTheirs = (shape: string): boolean =>
+      theirs.includes(shape) || theirs.includes(shape.replace(/\.:$/, ''));
+    return mine.every(isTheirs) && verbsOverlap(verbs, other.target.layer.methods);
   });
 }
 
 /** Whether a route has each of the constraints on an adopted route's parameters. */
-export const fitsIn = ({ restrictions }: Route, adopted: AdoptedRoute): boolean =>
+const fitsIn = ({ restrictions }: Route, adopted: AdoptedRoute): boolean =>
   adopted.restrictions
     .slice(0, adopted.pattern.constraints.size)
     .every((each) => restrictions.includes(each));
@@ -71,6 +100,7 @@ export function replacedBy(route: Route, adopted: readonly AdoptedRoute[]): Adop
   if (adopted.length === 0 || startsAfresh(route)) return [];
   const alike = alikeAmong(adopted, route).filter((other) => fitsIn(route, other));
   const adoptions = [...new Set(alike.map(({ target }) => target.adoption))];
+  // The newest router comes first, and in each, a route for one method before an `all`.
   const rank = ({ target, verbs }: AdoptedRoute): number =>
     2 * adoptions.indexOf(target.adoption) + Number(verbs.length === 0);
   return alike.sort((a, b) => rank(a) - rank(b));
@@ -92,7 +122,7 @@ export function seat(
   const isKept = (each: Middleware): boolean => !skipped.includes(each) || handling.middleware.includes(each);
   const seats = places.map((place) => ({
     route: place,
-    outer: handlingOf(place.around, versions, { formats: [], body: false }).middleware.filter(isKept),
+    outer: middlewareOf(place, versions).filter(isKept),
     skipped,
   }));
   const nearest = seats.filter(({ route }) => route.target.adoption === places[0]!.target.adoption);

@@ -1,58 +1,67 @@
 import type { Middleware } from 'koa';
-import { labelled, sampleOf } from '../dsl/adoption/router-routes.js';
+import { guardsAmong, isLoader, isRoute, sampleOf } from '../dsl/adoption/router-routes.js';
 import { routerPathOf, type RouterLayer } from '../dsl/adoption/router.js';
 import { listOf } from '../errors/wording.js';
+import { remember } from '../values.js';
+import type { ParsedVersion } from '../versions/version.js';
 import {
   adoptedUpTo,
   alikeAmong,
   isAdopted,
+  middlewareOf,
+  namesMiddleware,
   replacedBy,
   startsAfresh,
   type AdoptedRoute,
 } from './adopted.js';
 import type { Api } from './api.js';
-import { handlingOf } from './handling.js';
 import { verbsOverlap, type Route } from './route.js';
 
 const lineOf = ({ verbs, path }: Route): string => `${verbs.join('|') || 'ANY'} ${path}`;
-const namesOf = (guards: readonly Middleware[]): string =>
+export const namesOf = (guards: readonly Middleware[]): string =>
   listOf([...new Set(guards.map(({ name }) => name || 'anonymous'))], 'and');
 
 /** Refuses a route that takes an adopted one's place and cannot keep its guards. Gives warnings for those beside them. */
 export function checkAdopted(api: Api): string[] {
   if (!api.adopts) return [];
-  return [undefined, ...api.versions.all].flatMap((version) => {
-    const adopted = adoptedUpTo(api, version);
-    const options = version ? api.optionsUpTo(version) : [];
-    const middlewareOf = ({ around }: Route): readonly Middleware[] =>
-      handlingOf(around, options, { formats: [], body: false }).middleware;
-    const guardsOf = (route: Route): Middleware[] => [
-      ...middlewareOf(route),
-      ...(isAdopted(route) ? route.target.guards : []),
-    ];
+  const warnings = [undefined, ...api.versions.all].flatMap((version) => checkVersion(api, version));
+  return [...warnings, ...warnUncovered(api.routes.filter(isAdopted))];
+}
 
-    return api.routesOf(version).flatMap((route) => {
-      if (route.target.kind === 'removal' || startsAfresh(route)) return [];
-      const has = [...guardsOf(route), ...(version ? api.skippedBy(route, version) : [])];
-      // An inherited block makes its middleware anew, so there the same code counts as the same middleware.
-      const isLost = (guard: Middleware): boolean =>
-        !has.some((each) => each === guard || (route.group.depth > 0 && String(each) === String(guard)));
+function checkVersion(api: Api, version: ParsedVersion | undefined): string[] {
+  const adopted = adoptedUpTo(api, version);
+  const oneOfEach = [...new Map(adopted.map((route) => [route.target.adoption, route])).values()];
+  const options = version ? api.optionsUpTo(version) : [];
+  const guardsOf = (route: Route): Middleware[] => [
+    ...middlewareOf(route, options),
+    ...(isAdopted(route) ? route.target.guards : []),
+  ];
 
-      const replaced = isAdopted(route) ? [] : replacedBy(route, adopted);
-      if (replaced.length > 0) return checkSingle(route, replaced);
-      const isOlder = (other: Route): boolean => other.group !== route.group && version !== undefined;
-      const rivals = adopted.filter((other) => isOlder(other) && other.group.depth >= depthFor(other, route));
-      const [older] = alikeAmong(rivals, route);
-      const lost = older ? guardsOf(older).filter(isLost) : [];
-      if (older && lost.length > 0) refuseLoss(route, older, lost);
-      return isAdopted(route) ? [] : warnBeside(route, rivals, isLost);
-    });
+  return api.routesOf(version).flatMap((route) => {
+    if (route.target.kind === 'removal' || startsAfresh(route)) return [];
+    const replaced = isAdopted(route) ? [] : replacedBy(route, adopted);
+    if (replaced.length > 0) return checkSingle(route, replaced);
+    const rivals = oneOfEach.filter((other) => goesBefore(route, other));
+    if (rivals.length === 0) return [];
+
+    const has = [...guardsOf(route), ...api.skippedBy(route, version!)];
+    // An inherited block makes its middleware anew, so there the same code counts as the same middleware.
+    const isInherited = route.group.depth > 0;
+    const isLost = (guard: Middleware): boolean =>
+      !has.some((each) => each === guard || (isInherited && String(each) === String(guard)));
+    const older = alikeAmong(adopted, route).find((other) => goesBefore(route, other));
+    const lost = older ? guardsOf(older).filter(isLost) : [];
+    if (older && lost.length > 0) refuseLoss(route, older, lost);
+    if (isAdopted(route) || namesMiddleware(route)) return [];
+    return rivals.flatMap((rival) => warnBeside(route, rival, isLost));
   });
 }
 
 /** Within one version, a route takes over only from those that are inherited more deeply. */
-const depthFor = (other: Route, route: Route): number =>
-  other.version === route.version ? route.group.depth + 1 : 0;
+function goesBefore(route: Route, other: Route): boolean {
+  if (!route.version || other.group === route.group) return false;
+  return other.version !== route.version || other.group.depth > route.group.depth;
+}
 
 /** Of two handlers on one path, the first may be a guard, or may be what the route is meant to replace. */
 function checkSingle(route: Route, replaced: readonly AdoptedRoute[]): never[] {
@@ -82,24 +91,41 @@ function refuseLoss(route: Route, older: AdoptedRoute, lost: readonly Middleware
 /** A new route is none of the router's, though its author may count on a `use` that covers its path. */
 function warnBeside(
   route: Route,
-  adopted: readonly AdoptedRoute[],
+  { target: { adoption }, source }: AdoptedRoute,
   isLost: (guard: Middleware) => boolean,
 ): string[] {
-  const { around, pattern, verbs } = route;
-  if (around.handling.slice(around.versionsAt).some(({ middleware }) => middleware != null)) return [];
-  const routers = new Map(adopted.map(({ target, source }) => [target.adoption, source]));
-  return [...routers].flatMap(([adoption, source]) => {
-    const path = routerPathOf(adoption, sampleOf(pattern.path));
-    const guardsIn = (layer: RouterLayer): readonly Middleware[] =>
-      layer.methods.length === 0 || adoption.fronts.has(layer) ? layer.stack : layer.stack.slice(0, -1);
-    const guards = [...adoption.layers.keys()]
-      .filter((layer) => path !== undefined && verbsOverlap(layer.methods, verbs) && layer.match(path))
-      .flatMap(guardsIn)
-      .filter((guard) => labelled(guard) === guard && isLost(guard));
-    if (guards.length === 0) return [];
+  const path = routerPathOf(adoption, sampleOf(route.pattern.path));
+  if (path === undefined) return [];
+  const beforeHandler = (layer: RouterLayer): readonly Middleware[] =>
+    isRoute(layer) && !adoption.fronts.has(layer) ? layer.stack.slice(0, -1) : layer.stack;
+  const stack = adoption.router.stack
+    .filter((layer) => verbsOverlap(layer.methods, route.verbs) && layer.match(path))
+    .flatMap(beforeHandler);
+  const guards = guardsAmong(adoption.router, stack).filter((guard) => !isLoader(guard) && isLost(guard));
+  if (guards.length === 0) return [];
+  return [
+    `${route.source.toString()}: ${lineOf(route)} replaces no route of the router adopted at ${source.toString()}, ` +
+      `so it runs without that router's middleware for its path: ${namesOf(guards)}. List what it needs, or write middleware: [].`,
+  ];
+}
+
+/** Each path of an array is a route of its own. One with no contract would send the fields that the other's hides. */
+function warnUncovered(adopted: readonly AdoptedRoute[]): string[] {
+  const covered = new Map<Middleware, AdoptedRoute[]>();
+  for (const route of adopted)
+    if (route.contract) remember(covered, route.target.handler, () => []).push(route);
+  const keyOf = ({ verbs, target }: AdoptedRoute): string =>
+    `${verbs[0] ?? 'ALL'} ${String(target.layer.path)}`;
+
+  return adopted.flatMap((route) => {
+    const { adoption, handler } = route.target;
+    const isTwin = (other: AdoptedRoute): boolean =>
+      other.target.adoption === adoption && other.verbs[0] === route.verbs[0];
+    const twin = route.contract ? undefined : covered.get(handler)?.find(isTwin);
+    if (!twin) return [];
     return (
-      `${route.source.toString()}: ${lineOf(route)} replaces no route of the router adopted at ${source.toString()}, ` +
-      `so it runs without that router's middleware for its path: ${namesOf(guards)}. List what it needs, or write middleware: [].`
+      `${route.source.toString()}: "${keyOf(route)}" has the handler of "${keyOf(twin)}", but not its contract. ` +
+      'Give it one too, or {} if it needs none.'
     );
   });
 }

@@ -153,6 +153,50 @@ describe('adopt', () => {
     expect(ran).to.eql(['outer', 'inner', 'outer']);
   });
 
+  for (const { kind, Router: Kind } of ROUTERS) {
+    it(`leaves the routes of ${kind} that are outside "strip" unversioned, behind their guards`, async () => {
+      const router = new Kind()
+        .get('/', says('home'))
+        .use('/admin', login)
+        .get('/admin/:page', says('admin'));
+      router.get('/apiary', says('bees')).get('/api/a', says('a'));
+      const send = await serve(({ api, version, adopt, cache, inherit }) =>
+        api(() => {
+          version(1, { sunset: '2020-01-01' }, () =>
+            cache({ as: 'all' }, () => adopt(router, { strip: '/api' })),
+          );
+          version(2, () => inherit({ from: 'all' }));
+        }),
+      );
+      const lines = ['GET /', 'GET /apiary', 'GET /admin/1', 'GET /ADMIN/1', 'GET /api/a', 'GET /api/apiary'];
+      expect(await statusesOf(send, lines, {})).to.eql([200, 200, 401, 401, 410, 404]);
+      const { text, headers } = await send('GET /admin/1', { ...IN, ...accept(9) });
+      expect([text, headers['api-version']]).to.eql(['admin', undefined]);
+      expect(send.routes.table().filter(({ path }) => path === '/apiary')).to.have.length(1);
+    });
+
+    it(`does not take the allowedMethods() of ${kind} for a guard`, async () => {
+      const inner = new Kind().get('/a', says('a'));
+      const router = new Kind().use('/api', inner.routes(), inner.allowedMethods()).get('/api/b', says('b'));
+      const routes = draw(versions(router, ({ get }) => get('c', { to: says('c') })));
+      expect(await warningsOf(() => routes.ready())).to.eql([]);
+      expect(routes.table().flatMap(({ middleware }) => middleware)).to.eql([]);
+    });
+  }
+
+  it('refuses a "strip" that is forgotten or fits nothing, and a route outside it that is not apart', () => {
+    const adopting = (router, options, middleware) => () =>
+      draw(({ api, version, adopt }) => api(() => version(1, { middleware }, () => adopt(router, options))));
+    expect(adopting(blog())).to.throw("at /api/api/posts/feed. Write strip: '/api', or strip: ''");
+    expect(adopting(blog(), { strip: '' })().table()[0].path).to.equal('/api/api/posts/feed');
+    expect(adopting(blog(), { strip: '/v1' })).to.throw(/not under \/v1/);
+    const withOne = (path) => new Router().get('/api/a', says('')).get(path, says(''));
+    expect(adopting(new Router().get('/a', says('')), { strip: '/api' })).to.throw('no route under /api');
+    for (const path of ['/:page', '/*rest', '/a*rest', '/API/b'])
+      expect(adopting(withOne(path), { strip: '/api' })).to.throw(`GET ${path}: it is not under /api`);
+    expect(adopting(withOne('/admin'), { strip: '/api' }, login)).to.throw('would not guard it');
+  });
+
   it('refuses what it cannot take, by name', async () => {
     const one = (options) => new Router(options).get('/api/a', says(''));
     for (const [router, options, message] of [
@@ -309,6 +353,31 @@ describe('adopt', () => {
       expect(() => draw(versions(twice, ({ get }) => get('a', { to: says('') })))).to.throw('declares twice');
     });
 
+    it("refuses a method that reaches a replacement's code without its guards", async () => {
+      const update = says('new');
+      const boot = (second) =>
+        draw({ controllers: { 'api/v2/posts': { update } } }, versions(blog(), second)).ready();
+      const withPatch = (options) => (dsl) => {
+        dsl.put('posts/:id', { to: update });
+        dsl.patch('posts/:id', { to: update, ...options });
+      };
+      const problemOf = async (second) => {
+        let error;
+        await warningsOf(async () => (error = await failure(boot(second))));
+        return error.message;
+      };
+      expect(await problemOf(({ resources }) => resources('posts', { only: 'update' }))).to.match(
+        /PATCH \/api\/posts\/:id.* same code as PUT.*: login, param\(slug\) and editor\./,
+      );
+      for (const via of [['put', 'post'], 'all'])
+        expect(await problemOf(({ match }) => match('posts/:id', { to: update, via }))).to.contain(
+          'same code as',
+        );
+      expect(await problemOf(withPatch({ middleware: login }))).to.contain(':slug: editor.');
+      await boot(withPatch({ middleware: [login, editor] }));
+      await boot(withPatch({ middleware: [] }));
+    });
+
     it('warns of a new route under a use() that does not run for it', async () => {
       const warningsFor = (options) =>
         warningsOf(() =>
@@ -343,6 +412,18 @@ describe('adopt', () => {
         expect((await send(line, { authorization: 'bob' }, {})).status).to.equal(403);
       });
     }
+
+    it('warns when only one path of an array has a contract', async () => {
+      const router = new Router().get(['/api/user', '/api/me'], says({ slug: 'a', secret: 'x' }));
+      const response = definePresenter('User', ({ field }) => field('slug'));
+      const adopting = (more) =>
+        versions(router, undefined, { contracts: { 'GET /api/user': { response }, ...more } });
+      expect((await warningsOf(() => draw(adopting()).ready())).join()).to.contain(
+        '"GET /api/me" has the handler of "GET /api/user", but not its contract',
+      );
+      expect(await warningsOf(() => draw(adopting({ 'GET /api/me': {} })).ready())).to.eql([]);
+      expect((await (await serve(adopting({ 'GET /api/me': {} })))('GET /api/me')).json.secret).to.equal('x');
+    });
 
     it("reads a body that the app's parser passed over", async () => {
       const send = await serve(versions(blog(), undefined, { contracts }), { before: koaBody() });

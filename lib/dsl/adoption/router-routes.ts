@@ -1,5 +1,6 @@
 import type { Middleware } from 'koa';
 import { remember } from '../../values.js';
+import { LayerIndex, startOf } from './layer-index.js';
 import { toRailsPath, type RailsPath } from './rails-path.js';
 import type { Router, RouterLayer } from './router.js';
 
@@ -21,32 +22,50 @@ const MANY_METHODS = 20;
 
 const passOn: Middleware = (_, next) => next();
 
-/** A router's routes in its order, with `strip` taken off their paths. */
-export function routesOf(router: Router, strip: string): RouterRoute[] {
+export const isRoute = ({ methods }: RouterLayer): boolean => methods.length > 0;
+
+/** Some of a router's routes, in its order, with `strip` taken off their paths. */
+export function routesOf(
+  router: Router,
+  strip: string,
+  isWanted: (layer: RouterLayer) => boolean,
+): RouterRoute[] {
+  const layers = [...new Set(router.stack)].filter((layer) => !isRoute(layer) || isWanted(layer));
+  const index = new LayerIndex(layers);
   const routes: RouterRoute[] = [];
-  const wide: RouterLayer[] = [];
-  for (const layer of new Set(router.stack)) {
-    if (layer.methods.length === 0) {
-      wide.push(layer);
+  /** The layers so far that may run before a later route. */
+  const wide = new Set<RouterLayer>();
+  for (const layer of layers) {
+    if (!isRoute(layer)) {
+      wide.add(layer);
       continue;
     }
     const verbs = verbsOf(layer);
     const own = toRailsPath(withoutStrip(layer, verbs, strip), layer);
-    const sample = sampleOf(strip + own.path);
-    const before = wide.filter((other) => takesMethods(other, layer) && other.match(sample));
-    const guards = [...before.flatMap(({ stack }) => stack), ...layer.stack.slice(0, -1)];
-    routes.push({
-      ...own,
-      layer,
-      verbs,
-      handler: layer.stack.at(-1) ?? passOn,
-      guards: guards.map(labelled),
-      fronts: before.filter(({ methods }) => methods.length > 0),
-    });
-    // A handler that takes `ctx` alone passes nothing on.
-    if ((verbs.length === 0 || own.path.includes('*')) && layer.stack.at(-1)?.length !== 1) wide.push(layer);
+    const handler = layer.stack.at(-1) ?? passOn;
+    const before = index
+      .matching(sampleOf(strip + own.path))
+      .filter((other) => wide.has(other) && takesMethods(other, layer));
+    const guards = guardsAmong(router, [
+      ...before.flatMap(({ stack }) => stack),
+      ...layer.stack.slice(0, -1),
+    ]);
+    routes.push({ ...own, layer, verbs, handler, guards, fronts: before.filter(isRoute) });
+    const coversOthers = verbs.length === 0 || own.path.includes('*');
+    if (coversOthers && mayPassOn(handler)) wide.add(layer);
   }
   return routes;
+}
+
+/** A handler that takes `ctx` alone has no `next` to call. */
+export const mayPassOn = (handler: Middleware): boolean => handler.length !== 1;
+
+/** Whether a route is sure to have no path at or under `place`. */
+export function isApartFrom(place: string, layer: RouterLayer): boolean {
+  if (place === '' || /[:*({]/.test(place)) return false;
+  const [start, under] = [startOf(layer), `${place.toLowerCase()}/`];
+  const isLiteral = typeof layer.path === 'string' && /^[\w/-]*$/.test(layer.path);
+  return !`${start}/`.startsWith(under) && (isLiteral || !under.startsWith(start));
 }
 
 /** A path that a pattern in Rails' syntax stands for. */
@@ -62,7 +81,7 @@ function verbsOf({ methods }: RouterLayer): string[] {
 }
 
 const takesMethods = (earlier: RouterLayer, later: RouterLayer): boolean =>
-  earlier.methods.length === 0 || later.methods.every((method) => earlier.methods.includes(method));
+  !isRoute(earlier) || later.methods.every((method) => earlier.methods.includes(method));
 
 function withoutStrip({ path, opts }: RouterLayer, verbs: readonly string[], strip: string): string {
   const refuse = (problem: string): never => {
@@ -75,17 +94,31 @@ function withoutStrip({ path, opts }: RouterLayer, verbs: readonly string[], str
   if (opts.end === false) return refuse('it has end: false. End its path with a wildcard instead.');
   const rest = path.slice(strip.length);
   if (strip && !(path.startsWith(strip) && /^(?:$|[/({*])/.test(rest)))
-    return refuse(`it is not under ${strip}. Move it to another router, or shorten "strip".`);
+    return refuse(
+      `it is not under ${strip}, and cannot stand apart as an unversioned route. Move it to app.use() or to another router.`,
+    );
   return rest;
 }
 
-const labels = new Map<string, Middleware>();
+const loaders = new Map<string, Middleware>();
 
-/** A router wraps each `param` handler anew for each route, under a name that says nothing. */
-export function labelled(middleware: Middleware): Middleware {
-  const { param } = middleware as { param?: unknown };
-  if (typeof param !== 'string') return middleware;
-  return remember(labels, param, () =>
-    Object.defineProperty(passOn.bind(undefined), 'name', { value: `param(${param})` }),
+/** A router wraps each `param` loader anew for each route, under a name that says nothing. */
+function labelled(middleware: Middleware): Middleware {
+  if (!isLoader(middleware)) return middleware;
+  const { param } = middleware;
+  return remember(loaders, param, () =>
+    Object.defineProperties(passOn.bind(undefined), {
+      name: { value: `param(${param})` },
+      param: { value: param },
+    }),
   );
+}
+
+export const isLoader = (middleware: Middleware): middleware is Middleware & { param: string } =>
+  typeof Reflect.get(middleware, 'param') === 'string';
+
+/** A router's middleware as the table shows it. `allowedMethods()` guards nothing, and only its code gives it away. */
+export function guardsAmong(router: Router, stack: readonly Middleware[]): Middleware[] {
+  const allowedMethods = String(router.allowedMethods());
+  return stack.filter((each) => String(each) !== allowedMethods).map(labelled);
 }

@@ -1,5 +1,6 @@
 import type { Context, Middleware } from 'koa';
 import { isRecord } from '../../values.js';
+import type { LayerIndex } from './layer-index.js';
 
 /** A route or a `use` of a router, as far as koa-router 7 to @koa/router 15 agree on it. */
 export interface RouterLayer {
@@ -24,13 +25,16 @@ export interface Router {
   readonly _events?: { readonly _handlers?: ReadonlyMap<string, unknown> };
   matchHost?(host: Context['host']): boolean;
   routes(): Middleware;
+  allowedMethods(): Middleware;
 }
 
-/** One call of `adopt`. */
+/** What one call of `adopt` puts in one place. */
 export interface Adoption {
   readonly router: Router;
   /** The router's layers at the time of the call, with the length of each one's stack. */
   readonly layers: ReadonlyMap<RouterLayer, number>;
+  /** The layers of its routes. */
+  readonly index: LayerIndex;
   /** The path of the scope that the call stands in, which takes the place of `strip`. Either may be empty. */
   readonly at: string;
   readonly strip: string;

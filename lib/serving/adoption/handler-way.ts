@@ -1,12 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Context, Middleware, Next } from 'koa';
 import type { Run } from '../../controllers/run-action.js';
+import { mayPassOn } from '../../dsl/adoption/router-routes.js';
 import type { AdoptedTarget } from '../../dsl/declarations.js';
 import type { Contract, Input } from '../../payloads/contract.js';
 import type { ServedRoute, Table } from '../../table/tables.js';
 import { isData, isRecord } from '../../values.js';
 import type { Answerer } from '../answerers.js';
-import { wayOf } from '../way.js';
+import { upgradesOf, wayOf } from '../way.js';
 
 /** A request's input, in the places where a router's handlers read it. */
 interface Parts {
@@ -28,9 +29,6 @@ function putParts(ctx: Context, { body, query }: Parts): void {
     Object.defineProperty(ctx.request, 'query', { value: query, writable: true, configurable: true });
 }
 
-const converting = ({ changes }: ServedRoute): unknown[] =>
-  changes.filter((change) => 'request' in change || 'query' in change);
-
 /** A route's way, which never converts input that an earlier route has converted already. */
 export function onceConverted(served: ServedRoute, table: Table, answerer: Answerer): Middleware {
   const [whole] = wayOf(served, table, answerer);
@@ -38,7 +36,7 @@ export function onceConverted(served: ServedRoute, table: Table, answerer: Answe
   return (ctx, next): unknown => {
     const earlier = edited.get(ctx);
     if (!earlier) return whole!(ctx, next);
-    if (!earlier.route.contract && isDeepStrictEqual(converting(earlier), converting(served)))
+    if (!earlier.route.contract && isDeepStrictEqual(upgradesOf(earlier), upgradesOf(served)))
       return unconverted!(ctx, next);
     throw new TypeError(
       `${earlier.route.path} edited input that was converted for it, then passed it on to ${served.route.path}, which converts it another way. Make the first a use() of the router.`,
@@ -49,7 +47,7 @@ export function onceConverted(served: ServedRoute, table: Table, answerer: Answe
 /** The way from an adopted handler's place to the handler, which reads and writes `ctx` as it always has. */
 export function handlerWay(served: ServedRoute, table: Table, { contract }: Answerer): Middleware[] {
   const { handler, layer } = served.route.target as AdoptedTarget;
-  if (!contract && converting(served).length === 0) return [(ctx, next): unknown => handler(ctx, next)];
+  if (!contract && upgradesOf(served).length === 0) return [(ctx, next): unknown => handler(ctx, next)];
 
   const act: Run = (ctx, next, _, input): unknown => {
     const arrived = arrivals.get(ctx)!;
@@ -57,8 +55,7 @@ export function handlerWay(served: ServedRoute, table: Table, { contract }: Answ
       const { body, query } = (ctx.state.input = input) as Input<never, never>;
       putParts(ctx, { body, query });
     }
-    // A handler that takes `ctx` alone cannot pass the request on, and is spared the copy.
-    return handler(ctx, handler.length === 1 ? next : passingOn(ctx, served, arrived, next));
+    return handler(ctx, mayPassOn(handler) ? passingOn(ctx, served, arrived, next) : next);
   };
   const way = onceConverted(served, table, { contract, act });
   const line = `${served.verbs.join('|') || 'ALL'} ${String(layer.path)}`;
@@ -90,7 +87,8 @@ function passingOn(ctx: Context, served: ServedRoute, arrived: Parts, next: Next
   const copies = converted.map((part) => copyOf(given[part]));
   return async () => {
     const now = partsOf(ctx);
-    if (!converted.every((part, i) => isDeepStrictEqual(copyOf(now[part]), copies[i]))) {
+    const isEdited = converted.some((part, i) => !isDeepStrictEqual(copyOf(now[part]), copies[i]));
+    if (isEdited) {
       edited.set(ctx, served);
       return next() as unknown;
     }

@@ -1,4 +1,6 @@
 import type { Context, Middleware, Next } from 'koa';
+import { LayerIndex } from '../../dsl/adoption/layer-index.js';
+import { isRoute } from '../../dsl/adoption/router-routes.js';
 import type { Adoption, Router, RouterLayer } from '../../dsl/adoption/router.js';
 
 /** What a request does at each point of a router. */
@@ -18,23 +20,22 @@ type Visitor = Context & { [STOPS]: Stops };
  * The router's own dispatch, on a view of it in which each handler's place is left to the request's version.
  * So the order of its middleware, and all that it sets on `ctx`, are its own in every release. The router is not changed.
  */
-export function dispatcherOf(adoption: Adoption): Dispatch {
-  const { router } = adoption;
+export function dispatcherOf({ router }: Adoption): Dispatch {
   const opts = { ...router.opts, routerPath: '' };
-  const lastInAnyCase = router.stack.findLastIndex(
-    ({ methods, regexp }) => methods.length && regexp.ignoreCase,
-  );
+  const lastInAnyCase = router.stack.findLastIndex((layer) => isRoute(layer) && layer.regexp.ignoreCase);
   const stack = router.stack.map((layer, i) =>
     viewOfLayer(i < lastInAnyCase ? inAnyCase(layer) : layer, router),
   );
-  const view = derive(router, { opts, stack });
+  const index = new LayerIndex(stack);
+  const view: Router & { stack: Router['stack'] } = derive(router, { opts, stack });
   const dispatch = view.routes();
   return async (ctx, stops, path, next) => {
     const visitor = ctx as Visitor;
     const outer = visitor[STOPS];
     visitor[STOPS] = stops;
-    // Every release reads this first, and before it waits for anything.
+    // Every release reads these before it waits for anything. It would try each layer in turn.
     opts.routerPath = path;
+    view.stack = index.matching(path);
     try {
       await dispatch(ctx, next);
     } finally {
@@ -51,22 +52,22 @@ const derive = <T extends object>(base: T, over: Partial<T>): T =>
  * Releases 14 and 15 make such a `use` by themselves.
  */
 function inAnyCase(layer: RouterLayer): RouterLayer {
-  const { methods, regexp } = layer;
-  if (methods.length > 0 || regexp.ignoreCase) return layer;
+  const { regexp } = layer;
+  if (isRoute(layer) || regexp.ignoreCase) return layer;
   return derive(layer, { regexp: new RegExp(regexp, `${regexp.flags}i`) });
 }
 
 function viewOfLayer(layer: RouterLayer, router: Router): RouterLayer {
-  const isRoute = layer.methods.length > 0;
-  const guards = (isRoute ? layer.stack.slice(0, -1) : layer.stack).map(
+  const hasHandler = isRoute(layer);
+  const guards = (hasHandler ? layer.stack.slice(0, -1) : layer.stack).map(
     (guard): Middleware =>
       (ctx, next) =>
         (ctx as Visitor)[STOPS].guard(guard, next),
   );
   const enter: Middleware = (ctx, next): unknown => {
     ctx.router = router;
-    return isRoute ? (ctx as Visitor)[STOPS].enter(layer, next) : next();
+    return hasHandler ? (ctx as Visitor)[STOPS].enter(layer, next) : next();
   };
   const handle: Middleware = (ctx, next) => (ctx as Visitor)[STOPS].handle(layer, next);
-  return derive(layer, { stack: isRoute ? [enter, ...guards, handle] : [enter, ...guards] });
+  return derive(layer, { stack: hasHandler ? [enter, ...guards, handle] : [enter, ...guards] });
 }

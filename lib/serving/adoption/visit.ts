@@ -56,7 +56,7 @@ export class Visit implements Stops {
     // koa-router up to 10 takes `routerPath` for the path to match, and a handler may call one.
     ctx.routerPath = ctx.routerName = ctx._matchedRouteName = undefined;
     try {
-      await dispatch(ctx, this, path, () => this.#asSent(() => this.#leave()));
+      await dispatch(ctx, this, path, () => this.#leaveAsSent());
     } finally {
       if (this.#isRewritten) ctx.url = this.#sentUrl;
       // The router leaves the path of whichever layer came last, which may be a `use`.
@@ -75,14 +75,14 @@ export class Visit implements Stops {
   async enter(layer: RouterLayer, next: Next): Promise<unknown> {
     const { ctx } = this;
     const occupant = this.#passage.occupantOf(layer);
-    const isAnswered = hasAnswered(ctx);
+    const hasBody = hasAnswered(ctx) && ctx.body != null;
     if (isApiError(occupant)) {
       // An answer that is already there stands. It only has no later route to go on to.
-      if (isAnswered && ctx.body != null) return this.#asSent(() => this.#leave());
+      if (hasBody) return this.#leaveAsSent();
       throw occupant;
     }
     this.#occupant = occupant;
-    if (!occupant || (isAnswered && ctx.body != null)) return next();
+    if (!occupant || hasBody) return next();
     const before = this.#answerer;
     this.#answerAs(occupant);
     const result: unknown = await next();
@@ -139,6 +139,10 @@ export class Visit implements Stops {
     } finally {
       if (!wasAnswered && ctx._matchedRoute !== before) this.#laterRoute = ctx._matchedRoute;
     }
+  }
+
+  #leaveAsSent(): Promise<unknown> {
+    return this.#asSent(() => this.#leave());
   }
 
   /** Whatever is not the router's sees the URL that was sent. */
