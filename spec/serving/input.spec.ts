@@ -147,8 +147,11 @@ describe('any body', () => {
       ));
   }
 
-  it('is refused for escapes that are not UTF-8', async () =>
-    expect((await (await echo())('POST /a', typed(FORM), 'a=caf%E9')).json.detail).to.contain('not UTF-8'));
+  it('is refused for escapes that are not UTF-8', async () => {
+    const { status, json } = await (await echo())('POST /a', typed(FORM), 'a=caf%E9');
+    expect([status, json.status, json.code]).to.deep.equal([415, 415, 'unsupported_media_type']);
+    expect(json.detail).to.contain('not UTF-8');
+  });
 
   for (const coding of ['GZIP', 'x-gzip', 'identity, gzip']) {
     it(`is inflated as ${coding}`, async () => {

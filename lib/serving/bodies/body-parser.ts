@@ -117,7 +117,10 @@ class BodyParser {
       done,
     ) as Promise<void>;
     if (sent !== undefined) req.headers['content-encoding'] = sent;
-    return parsing.catch((error: Error) => {
+    return parsing.catch((thrown: Error) => {
+      // The form parser overwrites the status of whatever our decoder throws.
+      const isUndecodable = isApiError(thrown) && thrown.code === 'unsupported_media_type';
+      const error = isUndecodable ? unsupported(thrown.detail) : thrown;
       try {
         if (!this.settings.onError) throw error;
         this.settings.onError(error, ctx);
