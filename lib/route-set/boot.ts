@@ -5,6 +5,7 @@ import { loadControllers } from '../controllers/load-controllers.js';
 import { lostContracts, lostGuards } from '../controllers/lost-guards.js';
 import { RoutesError } from '../errors/source.js';
 import { unguardedVerbs } from '../table/unguarded-verbs.js';
+import { misreadLimits } from '../serving/bodies/check-body-options.js';
 import { Engine } from './engine.js';
 import { mixedShapes } from './mixed-shapes.js';
 import { prepareWebhooks } from './webhooks.js';
@@ -47,6 +48,7 @@ export async function load({ drawn, plan }: Engine, how: ImportFile = importFile
   const warnings = [
     ...plan.warnings,
     ...mixedShapes(engine),
+    ...misreadLimits(engine.tables),
     ...idle.flatMap(({ fatal, message }) => (fatal ? [] : message)),
   ];
   return { engine, problems, warnings };

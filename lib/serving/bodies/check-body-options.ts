@@ -1,6 +1,8 @@
 import type { KoaBodyOptions } from '../../dsl/options.js';
 import { FLAG, oneOf, TEXT, type Rule, type Rules } from '../../errors/check-options.js';
 import { show } from '../../errors/wording.js';
+import type { Table } from '../../table/tables.js';
+import { settingsOf } from './body-types.js';
 
 const listOfEach = (expected: string, [, holds]: Rule): Rule => [
   expected,
@@ -41,4 +43,24 @@ export function checkBodyOptions(settings: KoaBodyOptions): void {
     if (value !== undefined && !holds(value))
       throw new TypeError(`The body option has ${name}: ${show(value)}. Use ${expected}.`);
   }
+}
+
+/** What the parser reads as it is meant. It takes other text for its leading digits, or for no limit at all. */
+const SIZE = /^(?:\+?\d+(?:\.\d+)? *[kmgtp]b|\s*\d+\s*b?\s*|Infinity|)$/i;
+
+/** A warning for each limit that the parser would misread. */
+export function misreadLimits(tables: readonly Table[]): string[] {
+  const inUse = new Set<KoaBodyOptions>();
+  for (const { routes } of tables) for (const { handling } of routes) inUse.add(settingsOf(handling.body));
+  const warnings = new Set<string>();
+  for (const settings of inUse) {
+    for (const name of ['jsonLimit', 'formLimit', 'textLimit'] as const) {
+      const limit = settings[name];
+      if (typeof limit !== 'string' || SIZE.test(limit)) continue;
+      const bytes = Number.parseInt(limit, 10);
+      const effect = Number.isNaN(bytes) ? 'sets no limit' : `is read as ${bytes} bytes`;
+      warnings.add(`The body option has ${name}: ${show(limit)}, which ${effect}. Use ${LIMIT[0]}.`);
+    }
+  }
+  return [...warnings];
 }
