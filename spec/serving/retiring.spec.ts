@@ -1,7 +1,10 @@
 import { expect } from 'chai';
 import { ApiError, draw, problemDetails } from '../../lib/index.js';
+import { openapi } from '../../lib/openapi/index.js';
+import { change } from '../../lib/payloads/index.js';
 import { countRequests, RequestCounter, versionUsage, versionUsageKey } from '../../lib/usage/index.js';
 import { connect, eventually, freshUrl } from '../support/database.js';
+import { cli, projectWith } from '../support/folder.js';
 import { accept, says, serve } from '../support/serve.js';
 
 describe('retiring a version', () => {
@@ -100,6 +103,64 @@ describe('retiring a version', () => {
         204,
       );
     });
+
+    for (const [owner, first, route] of [
+      ['version', { brownouts }, {}],
+      ['route', {}, { brownouts }],
+    ]) {
+      const notice = `This ${owner} answers 410 in a brownout from ${at('09:00:00')} to ${at('10:00:00')}.`;
+
+      it(`of a ${owner} reach an older client through a later change`, async () => {
+        const older = change({
+          description: 'Errors are problem documents.',
+          status: { 410: 503 },
+          response: (body, ctx) => (ctx.status < 400 ? body : { error: body.code }),
+        });
+        const send = await serve(
+          ({ version, get }) => {
+            version(1, first, () => get('a', { to, ...route }));
+            version(2, { changes: [older] });
+          },
+          { now },
+        );
+        const { status, json, headers } = await send('GET /a', accept(1));
+        expect([status, json]).to.eql([503, { error: 'brownout' }]);
+        expect(headers).to.include({ 'retry-after': '1800', 'cache-control': 'no-store' });
+        expect((await send('GET /a', accept(2))).status).to.equal(owner === 'route' ? 410 : 200);
+      });
+
+      it(`of a ${owner} are listed in OpenAPI, and deprecate nothing`, async () => {
+        const { routes } = await start(first, route);
+        const noticesIn = async (version) => {
+          const { info, paths } = await openapi(routes, version);
+          const { description, deprecated } = paths[`/api/v${version}/a/{id}`].get;
+          expect(deprecated).to.equal(undefined);
+          return [info.description, description].map((text = '') => text.includes(notice));
+        };
+        expect(await noticesIn(1)).to.eql([owner === 'version', owner === 'route']);
+        expect(await noticesIn(2)).to.eql([false, owner === 'route']);
+      });
+
+      it(`of a ${owner} show in explain and the matrix, while they last`, async () => {
+        const report = async (clock) => {
+          const folder = projectWith({
+            'routes.ts': `import { draw } from 'koa-versioned-routes';
+              function show() {}
+              export default draw({ now: () => new Date('${at(clock)}') }, ({ version, get }) => {
+                version(1, ${JSON.stringify(first)}, () => get('a', { to: show, ...${JSON.stringify(route)} }));
+                version(2);
+              });`,
+          });
+          const [{ versions }] = JSON.parse((await cli(folder, 'routes --matrix --json')).out);
+          return { versions, answer: JSON.parse((await cli(folder, 'explain /a --json')).out).answer };
+        };
+        const [during, after] = [await report('09:30'), await report('10:00')];
+        expect(during.versions).to.eql({ 1: 'brownout', 2: owner === 'route' ? 'brownout' : 'v1' });
+        expect(during.answer).to.match(/^410 brownout: .* until 2027-05-03T10:00:00Z/);
+        expect(after.versions).to.eql({ 1: 'v1', 2: 'v1' });
+        expect(after.answer).to.contain('show');
+      });
+    }
 
     for (const [given, message] of [
       [brownouts[0], /Use a list/],
