@@ -53,7 +53,10 @@ function checkVersion(api: Api, version: ParsedVersion | undefined): string[] {
     const lost = older ? guardsOf(older).filter(isLost) : [];
     if (older && lost.length > 0) refuseLoss(route, older, lost);
     if (isAdopted(route) || namesMiddleware(route)) return [];
-    return rivals.flatMap((rival) => warnBeside(route, rival, isLost));
+    return [
+      ...warnMoved(route, adopted, isLost),
+      ...rivals.flatMap((rival) => warnBeside(route, rival, isLost)),
+    ];
   });
 }
 
@@ -86,6 +89,23 @@ function refuseLoss(route: Route, older: AdoptedRoute, lost: readonly Middleware
   return route.source.fail(
     `${lineOf(route)} would lose the middleware that it has from the router adopted at ${older.source.toString()}: ${namesOf(lost)}. ${fix}`,
   );
+}
+
+/** Moving a handler to a new path leaves its guards behind. */
+function warnMoved(
+  route: Route,
+  adopted: readonly AdoptedRoute[],
+  isLost: (guard: Middleware) => boolean,
+): string[] {
+  const { target, source } = route;
+  if (target.kind !== 'middleware') return [];
+  const older = adopted.find((other) => other.target.handler === target.middleware);
+  const lost = older?.target.guards.filter(isLost) ?? [];
+  if (!older || lost.length === 0) return [];
+  return [
+    `${source.toString()}: ${lineOf(route)} has the handler of the adopted ${lineOf(older)}, ` +
+      `but not what the router runs before it: ${namesOf(lost)}. List what it needs, or write middleware: [].`,
+  ];
 }
 
 /** A new route is none of the router's, though its author may count on a `use` that covers its path. */

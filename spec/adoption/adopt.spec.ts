@@ -378,6 +378,17 @@ describe('adopt', () => {
       await boot(withPatch({ middleware: [] }));
     });
 
+    it('warns of a handler that moves to a new path without its guards', async () => {
+      const show = says('mine');
+      const router = new Router().get('/api/me', login, show);
+      const warningsFor = (options) =>
+        warningsOf(() =>
+          draw(versions(router, ({ get }) => get('profile', { to: show, ...options }))).ready(),
+        );
+      expect((await warningsFor()).join()).to.match(/handler of the adopted GET \/api\/me.*: login\./);
+      expect(await warningsFor({ middleware: login })).to.eql([]);
+    });
+
     it('warns of a new route under a use() that does not run for it', async () => {
       const warningsFor = (options) =>
         warningsOf(() =>
@@ -475,6 +486,32 @@ describe('adopt', () => {
       const own = change({ description: 'Own.', routes: 'POST /api/pay', request: (body) => body });
       const send = await serve(versions(router, undefined, { changes: [cents, own] }));
       expect((await send('POST /api/pay', {}, { amount: 2, admin: true })).json).to.eql({ amount: 200 });
+    });
+
+    it("never sends a row that the router's middleware sets in the handler's place", async () => {
+      const row = { slug: 'a', secret: 'x' };
+      const response = definePresenter('Row', ({ field }) => field('slug'));
+      const answerOf = async (router) => {
+        const send = await serve(versions(router, undefined, { contracts: { 'GET /api/a': { response } } }));
+        const { status, text } = await send('GET /api/a');
+        return status === 200 ? JSON.parse(text) : status;
+      };
+      const under = (middleware, handler) => new Router().use(middleware).get('/api/a', handler);
+      const pass = (_, next) => next();
+      const wrap = async (ctx, next) => {
+        const returned = await next().catch(() => 'failed');
+        ctx.body = { data: ctx.body ?? ctx.state.row ?? returned };
+        ctx.status = 200;
+      };
+      expect(await answerOf(under(wrap, (ctx) => void (ctx.state.row = row)))).to.equal(500);
+      expect(await answerOf(under(wrap, () => row))).to.equal(500);
+      expect(await answerOf(new Router().get('/api/a', pass).use(says(row)))).to.equal(500);
+
+      expect(await answerOf(under(wrap, says(row)))).to.eql({ data: { slug: 'a' } });
+      expect(await answerOf(under(wrap, says(undefined)))).to.eql({});
+      expect(await answerOf(under(wrap, (ctx) => ctx.throw(400)))).to.eql({ data: 'failed' });
+      expect(await answerOf(under(pass, () => row))).to.equal(404);
+      expect(await answerOf(new Router().get('/api/a', pass).get('/api/:other', says(row)))).to.eql(row);
     });
 
     it('never sends a row that was set before the last function', async () => {

@@ -31,30 +31,24 @@ export function routesOf(
   isWanted: (layer: RouterLayer) => boolean,
 ): RouterRoute[] {
   const layers = [...new Set(router.stack)].filter((layer) => !isRoute(layer) || isWanted(layer));
-  const index = new LayerIndex(layers);
-  const routes: RouterRoute[] = [];
-  /** The layers so far that may run before a later route. */
-  const wide = new Set<RouterLayer>();
-  for (const layer of layers) {
-    if (!isRoute(layer)) {
-      wide.add(layer);
-      continue;
-    }
+  const places = new Map(layers.map((layer, place) => [layer, place]));
+  const routes = layers.filter(isRoute).map((layer) => {
     const verbs = verbsOf(layer);
-    const own = toRailsPath(withoutStrip(layer, verbs, strip), layer);
     const handler = layer.stack.at(-1) ?? passOn;
-    const before = index
-      .matching(sampleOf(strip + own.path))
-      .filter((other) => wide.has(other) && takesMethods(other, layer));
-    const guards = guardsAmong(router, [
-      ...before.flatMap(({ stack }) => stack),
-      ...layer.stack.slice(0, -1),
-    ]);
-    routes.push({ ...own, layer, verbs, handler, guards, fronts: before.filter(isRoute) });
-    const coversOthers = verbs.length === 0 || own.path.includes('*');
-    if (coversOthers && mayPassOn(handler)) wide.add(layer);
-  }
-  return routes;
+    return { ...toRailsPath(withoutStrip(layer, verbs, strip), layer), layer, verbs, handler };
+  });
+  const covering = routes.filter(({ verbs, path }) => verbs.length === 0 || path.includes('*'));
+  const passing = new Set(covering.filter(({ handler }) => mayPassOn(handler)).map(({ layer }) => layer));
+  const wide = new LayerIndex(layers.filter((layer) => !isRoute(layer) || passing.has(layer)));
+
+  return routes.map((route) => {
+    const { layer, path } = route;
+    const before = wide
+      .matching(sampleOf(strip + path))
+      .filter((other) => places.get(other)! < places.get(layer)! && takesMethods(other, layer));
+    const stack = [...before.flatMap((other) => other.stack), ...layer.stack.slice(0, -1)];
+    return { ...route, guards: guardsAmong(router, stack), fronts: before.filter(isRoute) };
+  });
 }
 
 /** A handler that takes `ctx` alone has no `next` to call. */

@@ -3,9 +3,9 @@ import type { Context, Middleware, Next } from 'koa';
 import type { Run } from '../../controllers/run-action.js';
 import { mayPassOn } from '../../dsl/adoption/router-routes.js';
 import type { AdoptedTarget } from '../../dsl/declarations.js';
-import type { Contract, Input } from '../../payloads/contract.js';
+import type { Input } from '../../payloads/contract.js';
 import type { ServedRoute, Table } from '../../table/tables.js';
-import { isData, isRecord } from '../../values.js';
+import { isRecord } from '../../values.js';
 import type { Answerer } from '../answerers.js';
 import { upgradesOf, wayOf } from '../way.js';
 
@@ -46,35 +46,26 @@ export function onceConverted(served: ServedRoute, table: Table, answerer: Answe
 
 /** The way from an adopted handler's place to the handler, which reads and writes `ctx` as it always has. */
 export function handlerWay(served: ServedRoute, table: Table, { contract }: Answerer): Middleware[] {
-  const { handler, layer } = served.route.target as AdoptedTarget;
+  const { handler } = served.route.target as AdoptedTarget;
   if (!contract && upgradesOf(served).length === 0) return [(ctx, next): unknown => handler(ctx, next)];
 
-  const act: Run = (ctx, next, _, input): unknown => {
+  const act: Run = async (ctx, next, _, input) => {
     const arrived = arrivals.get(ctx)!;
     if (contract) {
       const { body, query } = (ctx.state.input = input) as Input<never, never>;
       putParts(ctx, { body, query });
     }
-    return handler(ctx, mayPassOn(handler) ? passingOn(ctx, served, arrived, next) : next);
+    // What a router's handler returns is no answer, so the contract must not present it.
+    await handler(ctx, mayPassOn(handler) ? passingOn(ctx, served, arrived, next) : next);
   };
   const way = onceConverted(served, table, { contract, act });
-  const line = `${served.verbs.join('|') || 'ALL'} ${String(layer.path)}`;
 
-  async function adoptedHandler(ctx: Context, next: Next): Promise<void> {
+  function adoptedHandler(ctx: Context, next: Next): unknown {
     arrivals.set(ctx, partsOf(ctx));
-    const before: unknown = ctx.body;
-    await way(ctx, next);
-    if (contract && isUnpresented(ctx, contract, before)) {
-      throw new TypeError(
-        `${line} has a contract, but its body was set before its last function ran, so it cannot be presented. Make the function that sets ctx.body the last.`,
-      );
-    }
+    return way(ctx, next);
   }
   return [adoptedHandler];
 }
-
-const isUnpresented = (ctx: Context, { response }: Contract, before: unknown): boolean =>
-  Boolean(response) && isData(before) && ctx.body === before && ctx.status < 300;
 
 /**
  * A later route has its own contract and changes, so it must start from what was sent.

@@ -8,6 +8,7 @@ import { isAdopted } from '../../table/adopted.js';
 import type { ServedRoute } from '../../table/tables.js';
 import { Exit } from '../exit.js';
 import { runStack } from '../run-stack.js';
+import { OwedBody } from './owed-body.js';
 import type { Dispatch, Stops } from './router-view.js';
 
 /** Each seated route's way from the handler's place on. */
@@ -26,6 +27,7 @@ export class Visit implements Stops {
   /** The route whose answer this is, as far as is known. */
   #answerer: Found;
   #isRewritten = false;
+  #owed: OwedBody | undefined;
   /** The name that something after the router gave to its own answer. */
   #laterRoute: unknown;
 
@@ -57,6 +59,7 @@ export class Visit implements Stops {
     ctx.routerPath = ctx.routerName = ctx._matchedRouteName = undefined;
     try {
       await dispatch(ctx, this, path, () => this.#leaveAsSent());
+      this.#owed?.check();
     } finally {
       if (this.#isRewritten) ctx.url = this.#sentUrl;
       // The router leaves the path of whichever layer came last, which may be a `use`.
@@ -91,24 +94,31 @@ export class Visit implements Stops {
   }
 
   handle(layer: RouterLayer, next: Next): unknown {
-    const { ctx } = this;
     const occupant = this.#occupant;
     const handler = layer.stack.at(-1);
-    const { adoption } = this.#passage.seat.route.target;
-    const isGuard = adoption.fronts.has(layer) && handler !== undefined;
     if (!occupant) return handler ? this.guard(handler, next) : next();
-    if (isAdopted(occupant.endpoint.served.route)) {
-      if (handler) this.#ran.add(handler);
-      return runStack(ways.get(occupant.endpoint.served)!, ctx, next);
-    }
+    const { served } = occupant.endpoint;
+    if (isAdopted(served.route)) return this.#runAdopted(layer, served, next);
+
     const replace = (): Promise<unknown> => this.#asSent(() => this.#replace(layer, occupant));
+    const isGuard = handler !== undefined && this.#passage.seat.route.target.adoption.fronts.has(layer);
     return isGuard ? this.guard(handler, replace) : replace();
+  }
+
+  #runAdopted(layer: RouterLayer, served: ServedRoute, next: Next): unknown {
+    const { ctx } = this;
+    const handler = layer.stack.at(-1);
+    if (handler) this.#ran.add(handler);
+    if (served.route.contract?.response) this.#owed = new OwedBody(ctx, layer);
+    const run = (onward: Next): unknown => runStack(ways.get(served)!, ctx, onward);
+    return this.#owed ? this.#owed.watch(run, next) : run(next);
   }
 
   /** Runs a later version's route in a handler's place. Its `next` leaves the router, as any route's does. */
   #replace(layer: RouterLayer, { endpoint, params }: Found): unknown {
     const { ctx } = this;
     const { served, pattern } = endpoint;
+    this.#owed = undefined;
     // The route gets the very values that the guards saw, under its own names.
     const checked = ctx.params as Params;
     const captures = layer.captures(this.#passage.path);
@@ -134,9 +144,11 @@ export class Visit implements Stops {
     const { ctx } = this;
     const before: unknown = ctx._matchedRoute;
     const wasAnswered = hasAnswered(ctx);
+    const body: unknown = ctx.body;
     try {
       await this.next();
     } finally {
+      if (ctx.body !== body) this.#owed = undefined;
       if (!wasAnswered && ctx._matchedRoute !== before) this.#laterRoute = ctx._matchedRoute;
     }
   }
