@@ -2,6 +2,7 @@ import { diffChanges, diffDeclared, type Records } from './declared-diff.js';
 import { diffOperation, pairRoutes } from './diff.js';
 import { additive, breaking, inDoubt, onRoute, without, type Difference, type Found } from './difference.js';
 import { PayloadDiff } from './payload-diff.js';
+import { renamedCode } from './renamed-code.js';
 import { diffInput, diffOutput, diffSunsets } from './route-diff.js';
 import { diffEndings, diffSettings, isRetiredAt } from './settings-diff.js';
 import type { RouteSnapshot, Snapshot } from './snapshot-format.js';
@@ -14,7 +15,7 @@ export function againstRecord(
   isReleased: Records['isReleased'],
 ): Difference[] {
   if (isRetiredAt(older, now) && isRetiredAt(newer, now)) return [];
-  const records = { older, newer, isReleased };
+  const records = { older, newer, isReleased, renamed: renamedCode(older, newer) };
   const isWhole = older.settings !== undefined && newer.settings !== undefined;
   // A project that passed with a snapshot of format 1 must go on passing.
   const newKind = (findings: Found[]): Found[] => (isWhole ? findings : findings.map(inDoubt));
@@ -23,6 +24,9 @@ export function againstRecord(
     ...lostWays.map((way) => breaking(`It can no longer be asked for with ${way}.`)),
     ...without(newer.selectedBy, older.selectedBy).map((way) =>
       additive(`It can now be asked for with ${way}.`),
+    ),
+    ...[...records.renamed].map(([was, is]) =>
+      additive(`The same code has a new name: ${was} is now ${is}.`),
     ),
     ...diffSunsets('It', older.sunset, newer.sunset),
     ...newKind(diffEndings('It', older, newer, now)),

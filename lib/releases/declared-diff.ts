@@ -3,7 +3,7 @@ import { additive, breaking, changed, found, isSame, paired, without, type Found
 import { diffHiddenRules } from './hidden-rules-diff.js';
 import { schemaAt, worded } from './payload-diff.js';
 import { describeStep } from './payload-steps.js';
-import { admitsAll } from './route-diff.js';
+import { admitsAll, diffMatching } from './route-diff.js';
 import { diffLists, diffParsing } from './settings-diff.js';
 import type {
   ChangeSnapshot,
@@ -19,13 +19,17 @@ export interface Records {
   readonly newer: Snapshot;
   /** Whether a version has a snapshot. */
   readonly isReleased: (version: string) => boolean;
+  /** The new names of actions and guards whose code is the same. */
+  readonly renamed: ReadonlyMap<string, string>;
 }
 
 /** How the code behind a route differs from its record. Between two versions all this may differ, and no client would care. */
 export function diffDeclared(older: RouteSnapshot, newer: RouteSnapshot, records: Records): Found[] {
+  const rename = (name: string): string => records.renamed.get(name) ?? name;
   const findings = [
-    ...diffTargets(older.to, newer.to),
-    ...diffGuards(older, newer),
+    ...diffTargets(older.to?.map(rename), newer.to),
+    ...diffGuards({ ...older, guards: older.guards?.map(rename) }, newer),
+    ...diffMatching(older, newer),
     ...diffPaths(older, newer, records),
     ...diffParsing(older.parsing, newer.parsing),
   ];

@@ -101,11 +101,21 @@ function loss(rule: Rule, newer: readonly Rule[]): SchemaDifference {
 function edit(older: Rule, newer: Rule): SchemaDifference {
   if (NOUNS.has(older.kind)) return changes(`has ${nameOf(older)} whose code is different`);
   const what = `has ${nameOf(newer)} instead of ${nameOf(older)}`;
+  if (loosensCheck(older, newer)) return adds(what);
   const [a, b] = [older, newer].map(({ detail }) => positionOf(detail));
   if (!BOUNDS.includes(older.kind) || a === undefined || b === undefined) return changes(what);
   const isLooser = older.kind === 'min' || older.kind === 'above' ? b <= a : b >= a;
   // In a union, another case may take what this one no longer does.
   return isLooser ? adds(what) : older.scope ? changes(what) : breaks(what, 'Keep within it.');
+}
+
+/** A limit of a schema that has no description, such as `min_length {requirement:4}`. */
+const LIMIT = /^((min|max)_\w+) \{\w+:(-?[\d.]+)\}$/;
+
+function loosensCheck(older: Rule, newer: Rule): boolean {
+  const [was, is] = [older, newer].map(({ kind, detail }) => (kind === 'check' ? LIMIT.exec(detail) : null));
+  if (!was || !is || was[1] !== is[1]) return false;
+  return was[2] === 'min' ? Number(is[3]) <= Number(was[3]) : Number(is[3]) >= Number(was[3]);
 }
 
 function positionOf(limit: string): number | bigint | undefined {

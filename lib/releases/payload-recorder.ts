@@ -1,5 +1,5 @@
 import type { Contract } from '../payloads/contract.js';
-import { fingerprintOf } from '../payloads/fingerprint.js';
+import { fingerprintOf } from './fingerprint.js';
 import { escapeKey, formatPlace, ITEM, joinPlaces, startsWith, type MapPath } from '../payloads/map-path.js';
 import {
   associated,
@@ -14,7 +14,7 @@ import {
 import { schemaName } from '../payloads/presenters/presenter-schema.js';
 import type { Presenter } from '../payloads/presenters/presenter-types.js';
 import { sentOutline } from '../payloads/requests/check-renames.js';
-import { hiddenRulesOf } from '../payloads/requests/hidden-rules.js';
+import { hiddenRulesOf } from './rules/hidden-rules.js';
 import type { PayloadMap } from '../payloads/requests/payload-map.js';
 import { shapeOf } from '../payloads/requests/request-history.js';
 import type { RequestShape } from '../payloads/requests/request-shape.js';

@@ -1,5 +1,5 @@
 import type { Contract } from '../payloads/contract.js';
-import { fingerprintOf } from '../payloads/fingerprint.js';
+import { fingerprintOf } from './fingerprint.js';
 import { formatPlace } from '../payloads/map-path.js';
 import { declarationOf, isIn } from '../payloads/presenters/presenter-members.js';
 import { inView, partsOfPresenter } from '../payloads/presenters/presenter-parts.js';

@@ -1,4 +1,4 @@
-import { additive, breaking, paired, type Found } from './difference.js';
+import { additive, breaking, changed, paired, without, type Found } from './difference.js';
 import { worded, type PayloadDiff } from './payload-diff.js';
 import type { RouteSnapshot } from './snapshot-format.js';
 
@@ -83,6 +83,31 @@ function diffAccess(older: RouteSnapshot, newer: RouteSnapshot): Found[] {
     );
   if (newer.deprecated && !older.deprecated) findings.push(additive('The route is deprecated.'));
   return [...findings, ...diffSunsets('The route', older.sunset, newer.sunset)];
+}
+
+/** A route outside an adopted router heeds letter case, ignores a trailing slash and answers on any host. */
+const USUAL_MATCHING: NonNullable<RouteSnapshot['matching']> = { anyCase: false, anySlash: true };
+
+export function diffMatching(
+  { matching: older = USUAL_MATCHING }: RouteSnapshot,
+  { matching: newer = USUAL_MATCHING }: RouteSnapshot,
+): Found[] {
+  const leniencies = [
+    ['anyCase', 'letter case'],
+    ['anySlash', 'a trailing slash'],
+  ] as const;
+  const findings = leniencies
+    .filter(([key]) => older[key] !== newer[key])
+    .map(([key, what]) =>
+      older[key]
+        ? breaking(`Its path no longer ignores ${what}.`)
+        : additive(`Its path now ignores ${what}.`),
+    );
+  if (newer.hosts && (!older.hosts || without(older.hosts, newer.hosts).length > 0))
+    findings.push(breaking(`It now answers only on ${newer.hosts.join(', ')}.`));
+  else if (older.hosts && (!newer.hosts || without(newer.hosts, older.hosts).length > 0))
+    findings.push(changed(`It is no longer limited to ${older.hosts.join(', ')}.`));
+  return findings;
 }
 
 export function diffWebhook(

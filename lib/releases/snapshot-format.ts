@@ -21,6 +21,8 @@ export interface Snapshot extends Dates {
   changes?: ChangeSnapshot[];
   requests?: Record<string, RequestSnapshot>;
   presenters?: Record<string, PresenterSnapshot>;
+  /** The fingerprints of what `to` and `guards` name. They serve only to know it again under another name. */
+  code?: Record<string, string>;
   schemas: Record<string, JsonSchema>;
   /** The recorded exchanges, which only `testing/` reads. */
   scenarios?: unknown;
@@ -71,6 +73,8 @@ export interface RouteSnapshot extends Dates {
   to?: string[];
   /** The middleware, callbacks and function constraints, in order. */
   guards?: string[];
+  /** For a route of an adopted router: whether it ignores letter case and a trailing slash, and its only hosts. */
+  matching?: { anyCase: boolean; anySlash: boolean; hosts?: string[] };
   /** The formats that may end the path, or a RegExp for them. */
   endings?: string[];
   /** The places of the parameters that may hold slashes. */

@@ -1,19 +1,19 @@
-import { callbacksOf } from '../controllers/callbacks.js';
 import type { BodyOptions } from '../dsl/options.js';
 import { waysToName } from '../negotiation/negotiator.js';
 import { MOUNTED } from '../paths/path-pattern.js';
 import type { Change } from '../payloads/changes/change.js';
 import { isBreaking } from '../payloads/changes/older-schemas.js';
-import { fingerprintOf } from '../payloads/fingerprint.js';
 import { Definitions } from '../payloads/json-schema.js';
 import type { Engine } from '../route-set/engine.js';
 import { PARSED_METHODS, settingsOf } from '../serving/bodies/body-types.js';
 import { changesAfter } from '../table/changes.js';
-import { servedRow } from '../table/rows.js';
-import type { ServedRoute, VersionTable } from '../table/tables.js';
+import type { VersionTable } from '../table/tables.js';
 import { isRecord } from '../values.js';
 import { timeOf } from '../versions/brownouts.js';
 import type { Lifecycle } from '../versions/lifecycle.js';
+import { matchingOf } from './adopted-routes.js';
+import { CodeRecorder } from './code-recorder.js';
+import { fingerprintOf } from './fingerprint.js';
 import { operationsOf, shapeOfTemplate, webhooksOf, type Operation } from './operations.js';
 import { PayloadRecorder, unlessEmpty } from './payload-recorder.js';
 import { stepsOf } from './payload-steps.js';
@@ -31,6 +31,7 @@ export function snapshotOf(engine: Engine, table: VersionTable): Snapshot {
   const { api, version } = table;
   const definitions = new Definitions('#/schemas/');
   const payloads = new PayloadRecorder(version);
+  const code = new CodeRecorder(engine, table);
   const routes = new Map<string, [string, RouteSnapshot]>();
   for (const operation of operationsOf(engine, table, engine.drawn.openapi, definitions)) {
     const { method, path } = operation;
@@ -38,7 +39,7 @@ export function snapshotOf(engine: Engine, table: VersionTable): Snapshot {
     const route = {
       ...promisedBy(operation),
       ...payloads.record(operation),
-      ...declaredFor(engine, table, operation),
+      ...declaredFor(operation, code),
     };
     const first = routes.get(key)?.[1];
     if (first) addFallback(first, route);
@@ -70,6 +71,7 @@ export function snapshotOf(engine: Engine, table: VersionTable): Snapshot {
     changes: changesIn(changesAfter(api, version).filter(({ routes: some }) => some == null)),
     requests: inOrder(payloads.requests),
     presenters: inOrder(payloads.presenters),
+    code: inOrder(code.code),
     schemas: inOrder(Object.entries(definitions.schemas)) ?? {},
   };
   return JSON.parse(JSON.stringify(snapshot)) as Snapshot;
@@ -103,24 +105,17 @@ function promisedBy({
   };
 }
 
-function declaredFor(
-  engine: Engine,
-  table: VersionTable,
-  { served, method, params }: Operation,
-): RouteSnapshot {
+function declaredFor({ served, method, params }: Operation, code: CodeRecorder): RouteSnapshot {
   const { route, handling, changes } = served;
-  const { pattern, target } = route;
+  const { pattern } = route;
   const ending = pattern.constraints.get('format')?.whole;
   const mayEnd = pattern.path.endsWith('(.:format)');
   const spans = (name: string): boolean => pattern.path.includes(`*${name}`) && name !== MOUNTED;
-  const aim =
-    target.kind === 'redirect' && typeof target.redirect.target === 'function'
-      ? ` ${fingerprintOf(target.redirect.target)}`
-      : '';
   const parses = (settingsOf(handling.body).parsedMethods ?? PARSED_METHODS).includes(method);
   return {
-    to: [servedRow(served, table, engine.findAction).to + aim],
-    guards: unlessEmpty(guardsOf(engine, table, served)),
+    to: [code.targetOf(served)],
+    guards: unlessEmpty(code.guardsOf(served)),
+    matching: matchingOf(served),
     changes: changesIn(changes.filter(({ routes }) => routes != null)),
     endings: mayEnd ? (ending ? [String(ending)] : [...handling.endings]) : undefined,
     globs: unlessEmpty(Object.keys(params).flatMap((name, i) => (spans(name) ? i : []))),
@@ -140,24 +135,6 @@ function addFallback(first: RouteSnapshot, later: RouteSnapshot): void {
   Object.entries(first.params ?? {}).forEach(
     ([name, schema], i) => (first.params![name] = { anyOf: [schema, Object.values(later.params ?? {})[i]] }),
   );
-}
-
-function guardsOf(engine: Engine, { version }: VersionTable, { route, handling }: ServedRoute): string[] {
-  const action = engine.findAction(route, version);
-  const callbacks = action ? callbacksOf(action.value, [action.name, action.action]).chain : [];
-  return [
-    ...route.around.tests.map((test) => `constraint ${nameOf(test)}`),
-    ...handling.middleware.map((each) => `middleware ${nameOf(each)}`),
-    ...callbacks.map(
-      ({ kind, hook, tests }) => `${kind}Action ${nameOf(hook)}${tests.length > 0 ? ' if' : ''}`,
-    ),
-  ];
-}
-
-/** A function written in place is named after its option, or not at all, so only its code tells it from another. */
-function nameOf(fn: string | ((...args: never[]) => unknown)): string {
-  if (typeof fn === 'string') return fn;
-  return ['', 'middleware', 'constraints'].includes(fn.name) ? `anonymous ${fingerprintOf(fn)}` : fn.name;
 }
 
 function changesIn(changes: readonly Change[]): ChangeSnapshot[] | undefined {

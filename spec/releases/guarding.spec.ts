@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
-import { cli, projectWith } from '../support/folder.js';
+import { cli, projectWith, ROOT } from '../support/folder.js';
 
 const ROUTES = `import { Controller, draw, redirect } from 'koa-versioned-routes';
 import { change, definePresenter, defineRequest } from 'koa-versioned-routes/payloads';
@@ -37,7 +37,7 @@ const audit = (ctx, next) => next();
 const counted = change({ description: 'Counted.', routes: 'notes#index', response: (body) => body.slice(0, 10) });
 
 class Notes extends Controller {
-  static { this.beforeAction('own', { only: 'create' }); }
+  static { this.beforeAction('own', { only: 'create' }); this.rescueFrom(RangeError, () => {}); }
   static contracts = { index: { query: Page, response: Note }, create: { request: NoteIn, response: Note, status: 201 } };
   index() { return []; }
   create() { return this.own(); }
@@ -124,6 +124,22 @@ describe('a released version', () => {
     [MAY, /gained the middleware audit/, '[auth]', '[auth, audit]'],
     [MAY, /lost the beforeAction own/, "this.beforeAction('own', { only: 'create' });", ''],
     [MAY, /GET \/api\/notes: It has gained the beforeAction own/, ", { only: 'create' }", ''],
+    [MAY, /lost the rescueFrom RangeError/, 'this.rescueFrom(RangeError, () => {});', ''],
+    [
+      MAY,
+      /lost the middleware auth/,
+      '[auth]',
+      '[function open(ctx, next) { ctx.state.user = {}; return next(); }]',
+    ],
+    [MAY, /lost the beforeAction own/, "beforeAction('own', {", "beforeAction('own', { if: () => false,"],
+    [
+      MAY,
+      /answered by api\/more#index/,
+      "'other#index'",
+      "'more#index'",
+      "'api/other': other",
+      "'api/more': { ...other, index: () => [1] }",
+    ],
     [MAY, /needs fewer credentials/, '[{ key: [] }]', '[]'],
     [BREAKS, /It is retired, since 2020-01-01/, 'version(1, {})', "version(1, { sunset: '2020-01-01' })"],
     [BREAKS, /GET \/api\/old: The route is retired/, "get('old', {", "get('old', { sunset: '2020-01-01',"],
@@ -177,6 +193,20 @@ describe('a released version', () => {
     [true, 'row.body.toLowerCase()', 'String(row.body).toLowerCase()'],
     [true, "definePresenter('Author'", "definePresenter('Writer'"],
     [true, '*name', '*path'],
+    [true, "(tag) => tag !== 'x'", "function (text) { return text !== 'x'; }"],
+    [true, '(row) => ({ state: row.', '(note) => ({ state: note.'],
+    [false, 'const auth =', 'const logIn =', '[auth]', '[logIn]'],
+    [false, "beforeAction('own'", "beforeAction('mine'", '  own() {}', '  mine() {} own() {}'],
+    [
+      false,
+      "'api/notes': Notes",
+      "'api/memos': Notes",
+      "resources('notes', {",
+      "resources('notes', { controller: 'memos',",
+      "'notes#index'",
+      "'memos#index'",
+    ],
+    [false, "'other#index'", "'more#index'", "'api/other'", "'api/more'"],
     [true, 'version(1, {});', 'version(1, {}); version(3, () => get("new", { to() {} }));'],
     [false, 'multipleOf(10)', 'multipleOf(5)'],
     [true, 'min(0)', 'gt(-1)'],
@@ -272,6 +302,68 @@ describe('a released version', () => {
   ]) {
     it(`is warned of: ${message}`, async () =>
       expect((await cli(project(edit(...pairs)), 'check')).err).to.contain(message));
+  }
+});
+
+describe('a released version that adopts a router', () => {
+  const routes = `import Router from '@koa/router';
+    import { draw } from 'koa-versioned-routes';
+    const router = new Router({ prefix: '/api' });
+    const auth = (ctx, next) => (ctx.state.user ? next() : ctx.throw(401));
+    const staff = (ctx) => ctx.throw(403);
+    router.use(auth);
+    router.use('/posts/drafts', staff);
+    router.param('slug', (slug, ctx, next) => next());
+    router.get('/posts/:slug', function show() {});
+    export default draw(({ api, version, adopt, get }) => api(() => {
+      version(1, () => adopt(router, { strip: '/api' }));
+      version(2, () => get('posts/:slug', { to() {} }));
+    }));`;
+  const project = (files) => {
+    const folder = projectWith(files);
+    fs.symlinkSync(path.join(ROOT, 'node_modules/@koa'), path.join(folder, 'node_modules/@koa'), 'junction');
+    return folder;
+  };
+  let recorded;
+  const check = (from, to) => cli(project({ 'routes.js': routes.replace(from, to), ...recorded }), 'check');
+
+  before(async () => {
+    const folder = project({ 'routes.js': routes });
+    await cli(folder, 'snapshot');
+    recorded = Object.fromEntries(
+      [SNAPSHOT, 'api-snapshots/api-v2.json'].map((name) => [name, read(folder, name)]),
+    );
+  });
+
+  for (const [message, from, to] of [
+    [/lost the middleware auth/, 'router.use(auth);', ''],
+    [/lost the middleware staff on \/posts\/drafts/, "router.use('/posts/drafts', staff);", ''],
+    [/gained the middleware staff on \/posts\/old/, "'/posts/drafts'", "'/posts/old'"],
+    [/lost the middleware param\(slug\)/, "param('slug'", "param('id'"],
+    [/no longer ignores a trailing slash/, 'prefix:', 'strict: true, prefix:'],
+    [/no longer ignores letter case/, 'prefix:', 'sensitive: true, prefix:'],
+    [/answers only on api.example.com/, 'prefix:', "host: 'api.example.com', prefix:"],
+  ]) {
+    it(`fails, as does the version that replaces the handler: ${to || `no ${from}`}`, async () => {
+      const { code, out } = await check(from, to);
+      const files = out
+        .split('\n')
+        .filter((line) => message.test(line))
+        .map((line) => line.split(':')[0]);
+      expect([code, files], out).to.deep.equal([1, Object.keys(recorded)]);
+    });
+  }
+
+  for (const [from, to] of [
+    ['function show', 'function showPost'],
+    [/\bauth\b/g, 'logIn'],
+    [/'\/api'/g, "'/old'"],
+    ['router.use(auth);', "router.use(auth); router.use('/admin', staff);"],
+  ]) {
+    it(`takes: ${to}`, async () => {
+      const { code, out } = await check(from, to);
+      expect(code, out).to.equal(0);
+    });
   }
 });
 

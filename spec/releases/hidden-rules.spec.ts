@@ -4,8 +4,8 @@ import * as v from 'valibot';
 import { z } from 'zod';
 import * as mini from 'zod/mini';
 import { z as z3 } from 'zod/v3';
-import { fingerprintOf } from '../../lib/payloads/fingerprint.js';
-import { hiddenRulesOf } from '../../lib/payloads/requests/hidden-rules.js';
+import { fingerprintOf } from '../../lib/releases/fingerprint.js';
+import { hiddenRulesOf } from '../../lib/releases/rules/hidden-rules.js';
 import { diffHiddenRules } from '../../lib/releases/hidden-rules-diff.js';
 
 const [short, long] = [(text) => text.length < 3, (text) => text.length > 3];
@@ -121,6 +121,9 @@ describe('diffHiddenRules', () => {
     ['a message in Zod 3', z3.string().max(1, 'a'), z3.string().max(1, 'b'), ''],
     ['a default in Zod 3', z3.string().default('a'), z3.string().default('b'), 'changed'],
     ['a type in Valibot', v.object({ a: v.string() }), v.object({ a: v.number() }), 'changed'],
+    ['a higher limit in Valibot', piped(v.maxLength(1)), piped(v.maxLength(2)), 'additive'],
+    ['a higher minimum in Valibot', piped(v.minLength(1)), piped(v.minLength(2)), 'changed'],
+    ['another limit in Valibot', piped(v.maxLength(1)), piped(v.maxBytes(2)), 'changed'],
     ['a limit in Valibot', piped(v.maxLength(2)), piped(v.maxLength(1)), 'changed'],
     ['a message in Valibot', piped(v.maxLength(2, 'a')), piped(v.maxLength(2, 'b'), v.title('c')), ''],
     [

@@ -97,7 +97,7 @@ function withoutStrip({ path, opts }: RouterLayer, verbs: readonly string[], str
 const loaders = new Map<string, Middleware>();
 
 /** A router wraps each `param` loader anew for each route, under a name that says nothing. */
-function labelled(middleware: Middleware): Middleware {
+export function labelled(middleware: Middleware): Middleware {
   if (!isLoader(middleware)) return middleware;
   const { param } = middleware;
   return remember(loaders, param, () =>

@@ -1,6 +1,6 @@
 import { isRecord } from '../../values.js';
 import { fingerprintOf } from '../fingerprint.js';
-import { escapeKey } from '../map-path.js';
+import { escapeKey } from '../../payloads/map-path.js';
 
 /** What one part of a schema holds: a mark, a part inside it, the cases of a union, or what a pipe leads to. */
 export type Piece =

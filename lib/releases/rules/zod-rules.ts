@@ -1,5 +1,5 @@
 import { toList } from '../../values.js';
-import { isConstantCatch, isConstantDefault } from './input-schema.js';
+import { isConstantCatch, isConstantDefault } from '../../payloads/requests/input-schema.js';
 import {
   boundOf,
   earlyLimit,
@@ -10,7 +10,7 @@ import {
   settingsOf,
   type Piece,
 } from './rule-marks.js';
-import { partsOf, type ZodInternals, type ZodPart } from './zod-parts.js';
+import { partsOf, type ZodInternals, type ZodPart } from '../../payloads/requests/zod-parts.js';
 
 interface Part extends ZodPart {
   readonly _zod: ZodInternals & { readonly optin?: string; readonly values?: ReadonlySet<unknown> };
