@@ -15,8 +15,9 @@ export function mountResponder(stack: readonly Middleware[]): Middleware {
     delete params[MOUNTED];
     const ours = ctx._matchedRoute as string;
     const layersBefore = matchedLayers(ctx).length;
-    /** The pattern that the request has outside the app, and the one that it has inside. */
-    let [outside, inside]: unknown[] = [ours, ours];
+    // The pattern that the request has outside the app, and the one that it has inside.
+    let outside: unknown = ours;
+    let inside: unknown = ours;
     let hasPassedOn = false;
 
     const enter = (): void => {
@@ -59,7 +60,8 @@ function routeOf(ctx: Context, layersBefore: number): unknown {
   const layers = matchedLayers(ctx).slice(layersBefore);
   const takes = ({ methods }: RouterLayer): boolean => methods?.includes(ctx.method);
   const named = layers.filter(({ path }) => path === ctx._matchedRoute);
-  return named.length > 0 && !named.some(takes) ? layers.find(takes)?.path : ctx._matchedRoute;
+  const namesUse = named.length > 0 && !named.some(takes);
+  return namesUse ? layers.find(takes)?.path : ctx._matchedRoute;
 }
 
 /** A mounted router knows only the end of the path, and logs and counters need the whole. */

@@ -505,6 +505,8 @@ describe('adopt', () => {
       };
       expect(await answerOf(under(wrap, (ctx) => void (ctx.state.row = row)))).to.equal(500);
       expect(await answerOf(under(wrap, () => row))).to.equal(500);
+      const asText = (ctx) => void Object.assign(ctx, { type: 'json', body: JSON.stringify(row) });
+      expect(await answerOf(under(pass, asText))).to.equal(500);
       expect(await answerOf(new Router().get('/api/a', pass).use(says(row)))).to.equal(500);
 
       expect(await answerOf(under(wrap, says(row)))).to.eql({ data: { slug: 'a' } });

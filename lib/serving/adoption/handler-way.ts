@@ -46,7 +46,7 @@ export function onceConverted(served: ServedRoute, table: Table, answerer: Answe
 
 /** The way from an adopted handler's place to the handler, which reads and writes `ctx` as it always has. */
 export function handlerWay(served: ServedRoute, table: Table, { contract }: Answerer): Middleware[] {
-  const { handler } = served.route.target as AdoptedTarget;
+  const { handler, layer } = served.route.target as AdoptedTarget;
   if (!contract && upgradesOf(served).length === 0) return [(ctx, next): unknown => handler(ctx, next)];
 
   const act: Run = async (ctx, next, _, input) => {
@@ -57,6 +57,11 @@ export function handlerWay(served: ServedRoute, table: Table, { contract }: Answ
     }
     // What a router's handler returns is no answer, so the contract must not present it.
     await handler(ctx, mayPassOn(handler) ? passingOn(ctx, served, arrived, next) : next);
+    if (contract?.response && isJsonText(ctx)) {
+      throw new TypeError(
+        `${ctx.method} ${String(layer.path)} has a contract, but its handler set JSON as text, which cannot be presented. Set ctx.body to the value itself.`,
+      );
+    }
   };
   const way = onceConverted(served, table, { contract, act });
 
@@ -66,6 +71,9 @@ export function handlerWay(served: ServedRoute, table: Table, { contract }: Answ
   }
   return [adoptedHandler];
 }
+
+const isJsonText = (ctx: Context): boolean =>
+  ctx.status < 300 && typeof ctx.body === 'string' && ctx.type.includes('json');
 
 /**
  * A later route has its own contract and changes, so it must start from what was sent.
