@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
-import { parseExpression } from '@babel/parser';
+import type * as Parser from '@babel/parser';
 import type { Node } from '@babel/types';
 import { remember } from '../values.js';
 import { canonical } from './canonical-code.js';
+import requireParser from './require-parser.cjs';
 
 type Code = (...args: never[]) => unknown;
 
@@ -21,6 +22,7 @@ const sourceOf = (fn: Code): string => Function.prototype.toString.call(fn);
 
 /** A built-in or bound function has no code to parse. */
 function treeOf(source: string): Node | undefined {
+  const { parseExpression } = requireParser() as typeof Parser;
   // Out of its class or module, `super`, a private name or `import.meta` is an error, but one that leaves a tree.
   const options = { errorRecovery: true, attachComment: false };
   for (const isMethod of [false, true]) {
