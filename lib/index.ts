@@ -6,6 +6,7 @@ export { redirect } from './dsl/redirect.js';
 export { ApiError } from './errors/api-error.js';
 export { defineFeatures } from './versions/features.js';
 
+export type { ActionContext } from './payloads/actions.js';
 export type { Contracts } from './payloads/contract.js';
 export type { RouteTypes } from './controllers/link-types.js';
 export type { RenderError } from './serving/problems.js';

@@ -56,6 +56,22 @@ describe('checked links and actions', function () {
     });
   }
 
+  it("emits a declaration for a controller whose project does not import Koa's types", () => {
+    const file = path.join(
+      projectWith({
+        'controller.ts': `import { defineController } from 'koa-versioned-routes';
+export default defineController({
+  contracts: { create: { status: 201 } },
+  create: (ctx) => ctx.path,
+  show: (ctx) => ctx.path,
+});`,
+      }),
+      'controller.ts',
+    );
+    const errors = ts.createProgram([file], options).getDeclarationDiagnostics();
+    expect(errors.map(({ messageText }) => messageText)).to.deep.equal([]);
+  });
+
   it("offers an editor the routes' names, and a route's parameters", () => {
     const file = path.join(folder, 'links.ts');
     const offered = (before) => {

@@ -1,12 +1,11 @@
-import type { Context } from 'koa';
 import { show } from '../errors/wording.js';
-import type { Actions, SuffixedActions } from '../payloads/actions.js';
+import type { ActionContext, Actions, SuffixedActions } from '../payloads/actions.js';
 import type { Contracts } from '../payloads/contract.js';
 
 /** Any member is allowed. The function is there to give `ctx` its type in an action with no contract. */
 type Others = Record<
   string,
-  ((ctx: Context, input: never) => unknown) | NonNullable<unknown> | null | undefined
+  ((ctx: ActionContext, input: never) => unknown) | NonNullable<unknown> | null | undefined
 >;
 
 /** Through a mapped type the compiler learns the plain members first, while it is still reading the actions. */

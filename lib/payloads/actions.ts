@@ -3,6 +3,13 @@ import type { Context } from 'koa';
 import type { Presenter } from './presenters/presenter-types.js';
 import type { Output } from './requests/output-type.js';
 
+/**
+ * Koa's `Context`, as an action gets it. A project's declaration files can always name it here, but not always in
+ * Koa's types, which may lie behind a symlink.
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- the compiler would see through an alias
+export interface ActionContext extends Context {}
+
 // The compiler quotes these types in its errors. A conditional type is quoted as its result, and any other by its name.
 
 type Member<Contract, Key extends string> = Key extends keyof Contract ? NonNullable<Contract[Key]> : never;
@@ -57,7 +64,7 @@ type ResultOf<
     : Presentable<Model | Further>;
 
 type Action<Name, Contract> = [Contract] extends [unknown]
-  ? (ctx: Context, input: InputOf<Contract>) => ResultOf<Name, Contract>
+  ? (ctx: ActionContext, input: InputOf<Contract>) => ResultOf<Name, Contract>
   : never;
 
 /** Those of `Plain` that one of `Names` adds a version's suffix to. */
