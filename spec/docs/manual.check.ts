@@ -18,6 +18,20 @@ const blocksOf = (page) =>
 const tsc = (folder, ...args) =>
   sh(folder, process.execPath, path.join(ROOT, 'node_modules/typescript/bin/tsc'), '--noEmit', ...args);
 
+/** Makes a diff block's edit in the one file that has its old lines. */
+function edit(app, files, diff) {
+  const without = (mark) =>
+    diff
+      .split('\n')
+      .filter((line) => !line.startsWith(mark))
+      .map((line) => line.slice(1))
+      .join('\n');
+  const textOf = (file) => fs.readFileSync(path.join(app, file), 'utf8');
+  const found = [...files].filter((file) => textOf(file).includes(without('+')));
+  expect(found, diff).to.have.length(1);
+  writeFiles(app, { [found[0]]: textOf(found[0]).replace(without('+'), () => without('-')) });
+}
+
 describe('the manual', function () {
   this.timeout(600_000);
 
@@ -86,8 +100,13 @@ describe('the manual', function () {
       return result;
     }
 
+    const written = new Set<string>();
     for (const { language, code, file } of blocksOf('docs/guide.md')) {
-      if (file) writeFiles(app, { [file]: code });
+      if (file) {
+        writeFiles(app, { [file]: code });
+        written.add(file);
+      }
+      if (language === 'diff') edit(app, written, code);
       for (const step of language === 'console' ? code.split(/^\$ /m).slice(1) : []) {
         const [command, ...expected] = step.trimEnd().split('\n');
         const { stdout, stderr } = command.startsWith('curl') ? await curl(command) : run(command);
