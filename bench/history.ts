@@ -8,5 +8,5 @@ const setups = {
   'oldest, 5 changes touch the route': { version: 1, others: 'with routes' },
   'oldest, 297 changes have no routes': { version: 1, others: 'without routes' },
 };
-const results = await contest('history', setups, 21, (each) => each.overLoopback(300));
+const results = await contest('history', setups, 31, (each) => each.overLoopback(300));
 printContest('100 rows of 20 fields', results, ['newest']);
