@@ -158,10 +158,19 @@ export class AdoptingFinder implements Finder {
         if (first.target.layer === layer)
           return { ...found, passage: this.#passage(ctx, method, hit, seat, found) };
         // Another of the router's routes has the first word, and what this one skips is not skipped for that one.
-        return this.#enter(ctx, method, { ...hit, route: first });
+        const entered = this.#enter(ctx, method, { ...hit, route: first });
+        return entered && this.#leadingTo(entered, layer, found);
       }
     }
     return undefined;
+  }
+
+  /** Keeps what was found for a later layer, since the path that the router is given has lost its format ending. */
+  #leadingTo(entered: Found, layer: RouterLayer, found: Found): Found {
+    const passage = entered.passage!;
+    const occupantOf: Passage['occupantOf'] = (other) =>
+      other === layer ? (this.#refusalOf(found) ?? found) : passage.occupantOf(other);
+    return { ...entered, passage: { ...passage, occupantOf } };
   }
 
   #passage(ctx: Context, method: string, hit: Hit, seat: Seat, found: Found): Passage {

@@ -1,5 +1,5 @@
 import type { Middleware } from 'koa';
-import { guardsAmong, isLoader, isRoute, sampleOf } from '../dsl/adoption/router-routes.js';
+import { guardsAmong, isLoader, isRoute, mayPassOn, sampleOf } from '../dsl/adoption/router-routes.js';
 import { routerPathOf, type RouterLayer } from '../dsl/adoption/router.js';
 import { listOf } from '../errors/wording.js';
 import { remember } from '../values.js';
@@ -68,18 +68,25 @@ function goesBefore(route: Route, other: Route): boolean {
 
 /** Of two handlers on one path, the first may be a guard, or may be what the route is meant to replace. */
 function checkSingle(route: Route, replaced: readonly AdoptedRoute[]): never[] {
-  const endsInSlash = ({ target }: AdoptedRoute): boolean => String(target.layer.path).endsWith('/');
-  const areTwins = (a: AdoptedRoute, b: AdoptedRoute): boolean =>
-    a.target.adoption === b.target.adoption &&
-    a.verbs.join() === b.verbs.join() &&
-    a.pattern.constraints.size === b.pattern.constraints.size &&
-    !(a.target.adoption.router.opts.strict && endsInSlash(a) !== endsInSlash(b));
-  const twice = replaced.find((a, i) => replaced.slice(0, i).some((b) => areTwins(a, b)));
+  const twice = replaced.find((later, i) => replaced.slice(0, i).some((earlier) => areTwins(earlier, later)));
   if (!twice) return [];
   return route.source.fail(
     `${lineOf(route)} replaces a route that the router adopted at ${twice.source.toString()} declares twice, so a guard cannot be told from the handler. ` +
       'Join the two into one route, or list the guards here and put this line in scope({ middleware: [] }, block).',
   );
+}
+
+/** Two routes that take different requests are no twins, unless a request for one could then miss the other's guards. */
+function areTwins(earlier: AdoptedRoute, later: AdoptedRoute): boolean {
+  const [a, b] = [earlier.target, later.target];
+  if (a.adoption !== b.adoption || earlier.verbs.join() !== later.verbs.join()) return false;
+  if (a.handler !== b.handler && mayPassOn(a.handler)) return true;
+  if (earlier.pattern.constraints.size !== later.pattern.constraints.size) return false;
+  const endsInSlash = ({ path }: RouterLayer): boolean => String(path).endsWith('/');
+  const differInSlash = a.adoption.router.opts.strict && endsInSlash(a.layer) !== endsInSlash(b.layer);
+  const shareGuards =
+    a.guards.length === b.guards.length && a.guards.every((guard, i) => guard === b.guards[i]);
+  return !(differInSlash && shareGuards);
 }
 
 function refuseLoss(route: Route, older: AdoptedRoute, lost: readonly Middleware[]): never {

@@ -127,6 +127,7 @@ export class Visit implements Stops {
     const mine: Params = { ...checked, ...params };
     if (names.length === theirs.length) names.forEach((name, i) => (mine[name] = checked[theirs[i]!]));
     ctx.params = (ctx.request as { params?: unknown }).params = mine;
+    if (typeof params?.format === 'string') ctx.state.format = params.format;
     ctx.routerPath = ctx._matchedRoute = endpoint.layer!.path;
     ctx.routerName = ctx._matchedRouteName = endpoint.layer!.name;
 
