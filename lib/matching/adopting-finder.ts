@@ -144,7 +144,7 @@ export class AdoptingFinder implements Finder {
   /** Puts a route that replaces an adopted one behind that one's guards. Where they cannot run, it is not found. */
   #seat(ctx: Context, method: string, sent: string, found: Found): Found | undefined {
     const { served } = found.endpoint;
-    const seats = served.seating?.seats.filter(({ route }) => route.target.layer.methods.includes(method));
+    const seats = served.seating && seatsFor(method, served.seating.seats);
     if (!seats?.length || served.removed) return found;
 
     for (const seat of seats) {
@@ -201,6 +201,17 @@ export class AdoptingFinder implements Finder {
         })
       : routeRefusal(found, this.now);
   }
+}
+
+/** In each router, the seats that are nearest to a method. A farther one would lead round their guards. */
+function seatsFor(method: string, seats: readonly Seat[]): Seat[] {
+  // A route for this very method, then a GET that takes HEAD, then an `all`.
+  const distance = ({ route: { verbs } }: Seat): number =>
+    verbs.length === 0 ? 2 : Number(!verbs.includes(method));
+  const isNearer = (a: Seat, b: Seat): boolean =>
+    a.route.target.adoption === b.route.target.adoption && distance(a) < distance(b);
+  const taking = seats.filter(({ route }) => route.target.layer.methods.includes(method));
+  return taking.filter((seat) => !taking.some((other) => isNearer(other, seat)));
 }
 
 /** The ways to put a request to the route that `endpoint` replaces. That one knows no format ending, and may be strict about slashes. */

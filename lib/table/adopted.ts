@@ -100,11 +100,9 @@ export function replacedBy(route: Route, adopted: readonly AdoptedRoute[]): Adop
   if (adopted.length === 0 || startsAfresh(route)) return [];
   const alike = alikeAmong(adopted, route).filter((other) => fitsIn(route, other));
   const adoptions = [...new Set(alike.map(({ target }) => target.adoption))];
-  // The newest router comes first, and in each a route for this very method, then a GET that takes HEAD, then an `all`.
-  const distance = (verbs: readonly string[]): number =>
-    verbs.length === 0 ? 2 : Number(!verbsOverlap(verbs, route.verbs));
+  // The newest router comes first, and in each, a route for one method before an `all`.
   const rank = ({ target, verbs }: AdoptedRoute): number =>
-    3 * adoptions.indexOf(target.adoption) + distance(verbs);
+    2 * adoptions.indexOf(target.adoption) + Number(verbs.length === 0);
   return alike.sort((a, b) => rank(a) - rank(b));
 }
 

@@ -204,7 +204,7 @@ describe('properties of adopted routers', () => {
           // Whatever the router runs before one of its handlers for this request has run before the replacement.
           reached.replacement++;
           const bare = seen.at(-1).format ? path.replace(/\.json(?=\/?$)/, '') : path;
-          const spellings = [bare, bare.replace(/\/$/, ''), bare.replace(/\/?$/, '/')];
+          const spellings = [path, bare, bare.replace(/\/$/, ''), bare.replace(/\/?$/, '/')];
           const trails = [];
           for (const each of spellings)
             trails.push((await send(original, `${verb} ${each}`)).seen.map(({ by }) => by));

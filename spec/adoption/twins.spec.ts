@@ -39,6 +39,13 @@ describe('a route that replaces two adopted ones', () => {
     expect((await send('HEAD /posts', accept(2))).status).to.equal(401);
   });
 
+  it('is not reached in a letter case that only an earlier "all" takes', async () => {
+    const inner = new Router({ sensitive: true }).get('/posts', login, old);
+    const send = await serve(replacing(new Router().all('/posts', pass).use(inner.routes()), 'posts'));
+    const answers = await Promise.all(['/posts', '/POSTS'].map((path) => send(`GET ${path}`, accept(2))));
+    expect(answers.map(({ status }) => status)).to.deep.equal([401, 404]);
+  });
+
   it('keeps its format ending behind a route that passes on', async () => {
     const router = new Router().get('/:any', pass).get('/posts', old);
     const send = await serve(
