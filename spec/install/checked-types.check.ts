@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
 import ts from 'typescript';
-import { cli, projectWith, ROOT } from './support/folder.js';
+import { cli, projectWith, ROOT } from '../support/folder.js';
 
 describe('checked links and actions', function () {
   this.timeout(120_000);
