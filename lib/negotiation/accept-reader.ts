@@ -21,6 +21,8 @@ export interface Reading {
   readonly plain: Offer;
   /** The versions refused with `q=0`. */
   readonly excluded: readonly ParsedVersion[];
+  /** Its versions stand on types that are none of the API's formats, such as `text/event-stream`. */
+  readonly isOnOtherType: boolean;
   readonly acceptable: boolean;
   /** It has more entries than were read, and one of the rest may name a version. */
   readonly tooLong: boolean;
@@ -31,6 +33,11 @@ interface Entry extends Offer {
   /** We cannot produce it: another vendor's versioned type, or ours in a format that the app lacks. */
   readonly impossible: boolean;
 }
+
+/** Types whose own specification defines a version parameter, so that it is not the API's. */
+const SELF_VERSIONED = ['application/signed-exchange', 'application/openmetrics-text', 'text/vcard'];
+/** Prometheus asks for its text format as `text/plain` with one of these. */
+const PROMETHEUS_VERSIONS = ['0.0.4', '1.0.0'];
 
 const CACHED_HEADERS = 500;
 const CACHED_LENGTH = 512;
@@ -59,7 +66,10 @@ export class AcceptReader {
   }
 
   #read(header: string): Reading {
-    const entries = parseMediaRanges(header).map((range) => this.#toEntry(range));
+    const ranges = parseMediaRanges(header);
+    let entries = ranges.map((range) => this.#toEntry(range, false));
+    const isOnOtherType = !entries.some(({ q, claim }) => claim && q > 0);
+    if (isOnOtherType) entries = ranges.map((range) => this.#toEntry(range, this.#namesVersion(range)));
     const wanted = entries.filter(({ q }) => q > 0).sort((a, b) => b.q - a.q);
     const possible = wanted.filter(({ impossible }) => !impossible);
     // A version asked for in a format that we lack still says which version the client was written for.
@@ -72,12 +82,23 @@ export class AcceptReader {
       versioned: (declared.length ? declared : naming.slice(0, 1)).map(complete),
       plain,
       excluded: entries.flatMap(({ q, claim }) => (q === 0 && claim?.version ? claim.version : [])),
+      isOnOtherType,
       acceptable: wanted.length === 0 || possible.length > 0,
       tooLong: entries.length > MAX_ENTRIES,
     };
   }
 
-  #toEntry({ type, q, version }: MediaRange): Entry {
+  /** Whether the parameter of a type that is none of the API's formats is meant for the API. */
+  #namesVersion({ type, version, isAbbreviated }: MediaRange): boolean {
+    if (version === undefined || SELF_VERSIONED.includes(type)) return false;
+    if (type === 'text/plain' && PROMETHEUS_VERSIONS.includes(version)) return false;
+    const isDeclared = this.versions.read(version) !== undefined;
+    // A body's format may have versions of its own, as in `application/xml; version=1.1`.
+    if (this.by === 'content-type') return isDeclared;
+    return isDeclared || !isAbbreviated || /^v?\d/i.test(version);
+  }
+
+  #toEntry({ type, q, version }: MediaRange, countsOnAnyType: boolean): Entry {
     const claimOf = (text: string | undefined): Claim | undefined =>
       text ? toClaim(this.by, text, this.versions) : undefined;
     const [, name, suffix] = /^application\/vnd\.([^+]+)(?:\+(.*))?$/.exec(type) ?? [];
@@ -87,7 +108,12 @@ export class AcceptReader {
         listed !== undefined || ['', 'application/problem+json'].includes(type) || type.endsWith('/*');
       // A client that takes anything gets the app's first format, whatever it lists after that.
       const format = type === '*/*' ? this.formats[0] : listed;
-      return { q, format, claim: counts ? claimOf(version) : undefined, impossible: false };
+      return {
+        q,
+        format,
+        claim: counts || countsOnAnyType ? claimOf(version) : undefined,
+        impossible: false,
+      };
     }
 
     const { vendor, label } = this.#splitName(name);

@@ -5,6 +5,8 @@ export interface MediaRange {
   readonly q: number;
   /** Its `version` or `v` parameter. */
   readonly version: string | undefined;
+  /** Whether that parameter is spelt `v`. */
+  readonly isAbbreviated: boolean;
   readonly charset: string | undefined;
 }
 
@@ -55,6 +57,7 @@ function toRange(pieces: readonly string[]): MediaRange | undefined {
 
   let q = 1;
   let version: string | undefined;
+  let isAbbreviated = false;
   let charset: string | undefined;
   for (const piece of pieces) {
     const equals = piece.indexOf('=');
@@ -63,10 +66,13 @@ function toRange(pieces: readonly string[]): MediaRange | undefined {
     const value = unquote(piece.slice(equals + 1).trim());
     if (value === '') continue;
     if (name === 'q') q = Math.min(1, Number(value));
-    else if (name === 'version' || name === 'v') version ??= value;
     else if (name === 'charset') charset ??= value.toLowerCase();
+    else if ((name === 'version' || name === 'v') && version === undefined) {
+      version = value;
+      isAbbreviated = name === 'v';
+    }
   }
-  return q >= 0 && (type || version) ? { type, q, version, charset } : undefined;
+  return q >= 0 && (type || version) ? { type, q, version, isAbbreviated, charset } : undefined;
 }
 
 export function unquote(value: string): string {

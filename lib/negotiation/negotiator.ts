@@ -129,7 +129,8 @@ export class Negotiator {
   /** What the parts of a request say the version is, or a refusal if two of them differ. */
   #agreedClaim(ctx: Context, inPath?: Claim, inAccept?: Claim): Claim | Refusal | undefined {
     const contentType = this.#byAccept && ctx.req.headers['content-type'];
-    const inBody = contentType ? this.#contentType.read(contentType).versioned[0]?.claim : undefined;
+    const body = contentType ? this.#contentType.read(contentType) : undefined;
+    const inBody = body?.isOnOtherType ? undefined : body?.versioned[0]?.claim;
     if (inAccept && inBody && !agree(inAccept, inBody)) return this.#conflict(inAccept, inBody);
     const inType = inAccept ?? inBody;
     if (inPath && inType && !agree(inPath, inType)) return this.#conflict(inPath, inType);
@@ -141,7 +142,8 @@ export class Negotiator {
         claim = other;
       }
     }
-    return claim;
+    // On another type, the body's version may be its format's own, so it never conflicts.
+    return claim ?? body?.versioned[0]?.claim;
   }
 
   #forMissing(offer: Offer): Choice | Refusal {
