@@ -47,6 +47,14 @@ export function parseJson(text: string): unknown {
   }
 }
 
+/** Whether a JSON value's text survives parsing. A number with more digits than a double holds does not. */
+export function fitsDouble(json: string): boolean {
+  const number: unknown = JSON.parse(json);
+  if (typeof number !== 'number') return true;
+  const digits = (text: string): string => text.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
+  return Number.isFinite(number) && digits(json) === digits(String(number));
+}
+
 // The main entry loads nothing of payloads/, so what that makes carries its own code, under these keys.
 export const CHANGE = Symbol.for('koa-versioned-routes.Change');
 export const READER = Symbol.for('koa-versioned-routes.reader');

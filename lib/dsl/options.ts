@@ -133,6 +133,12 @@ export interface AdoptOptions {
   strip?: string;
   /** Contracts by method and the router's own path, as in `'GET /api/posts/:slug'`. */
   contracts?: Readonly<Record<string, Contract>>;
+  /**
+   * Says that the routes are meant to get URLs that the router does not have, as `/api/v1/users` for `/api/users`.
+   * Without it `ready()` warns, because the app's middleware may test for the old paths.
+   * @default false
+   */
+  newUrls?: boolean;
 }
 
 /** The places in a request that can name a version. */

@@ -1,4 +1,5 @@
 import { railsName } from '../dsl/adoption/rails-path.js';
+import { mayPassOn } from '../dsl/adoption/router-routes.js';
 import type { Adoption, RouterLayer } from '../dsl/adoption/router.js';
 import type { AdoptedRoute } from '../table/adopted.js';
 
@@ -31,6 +32,18 @@ export class AdoptedRouter {
       if (layer.methods.includes(method) && (!found || fronts.includes(found.target.layer))) found = route;
     }
     return found;
+  }
+
+  /** A route that takes every path of a later one makes sense only if it passes requests on, as a guard does. */
+  guardsLaterRoute(layer: RouterLayer, method: string, path: string): boolean {
+    const route = this.routeOf(layer);
+    if (!mayPassOn(route.target.handler)) return false;
+    const matching = this.matching(path);
+    return matching
+      .slice(matching.indexOf(route) + 1)
+      .some(
+        ({ target, pattern }) => target.layer.methods.includes(method) && route.pattern.covers(pattern, []),
+      );
   }
 }
 

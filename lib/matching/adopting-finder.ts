@@ -17,6 +17,8 @@ export interface Passage {
   readonly path: string;
   /** What stands in the place of a layer's handler in this version. It gives nothing for a guard that runs as it is. */
   readonly occupantOf: (layer: RouterLayer) => Found | ApiError | undefined;
+  /** Whether a layer's last function is middleware for a later route, rather than a handler. */
+  readonly guardsLaterRoute: (layer: RouterLayer) => boolean;
 }
 
 /** A request that one of a router's routes takes. */
@@ -185,7 +187,9 @@ export class AdoptingFinder implements Finder {
       const occupant = this.#earlier(method, row, ours && standsFor(ours, next.route) ? ours : undefined);
       return this.#refusalOf(occupant) ?? occupant;
     };
-    return { seat, path: hit.path, occupantOf };
+    const guardsLaterRoute = (other: RouterLayer): boolean =>
+      this.#routers.get(adoption)!.guardsLaterRoute(other, method, hit.path);
+    return { seat, path: hit.path, occupantOf, guardsLaterRoute };
   }
 
   #refusalOf(found: Found | undefined): ApiError | undefined {

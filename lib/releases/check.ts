@@ -1,6 +1,7 @@
 import type { ImportFile } from '../controllers/import-file.js';
 import { messageOf } from '../errors/wording.js';
 import { start, type Boot, type Loaded } from '../route-set/boot.js';
+import { noteChangesWithoutRoutes } from './checks/changes-without-routes.js';
 import type { Finding, Report } from './checks/finding.js';
 import { idleBounds, idleMapKeys } from './checks/idle-declarations.js';
 import { lostMiddleware, retiredDefaults, shadowedRoutes } from './checks/route-checks.js';
@@ -33,7 +34,7 @@ export async function check(
     ...lostMiddleware(engine).filter(isNew),
     ...retiredDefaults(engine),
   ];
-  if (!canDescribe) return { findings, warnings: [...warnings], unseen: [] };
+  if (!canDescribe) return { findings, warnings: [...warnings], notes: [] };
 
   const payloads = payloadsInUse(engine);
   const idle = [
@@ -46,7 +47,7 @@ export async function check(
   return {
     findings: [...findings, ...recorded.findings],
     warnings: [...warnings, ...idle, ...recorded.warnings],
-    unseen: recorded.unseen,
+    notes: [...recorded.notes, ...noteChangesWithoutRoutes(engine)],
   };
 }
 

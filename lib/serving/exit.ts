@@ -6,11 +6,11 @@ import type { Negotiated } from '../matching/outcome.js';
 import type { MadeChange } from '../payloads/changes/change.js';
 import { changesAfter } from '../table/changes.js';
 import type { ServedRoute } from '../table/tables.js';
-import { CHANGE } from '../values.js';
 import { afterKoaHandles } from './koa-errors.js';
 import { lifecycleHeaders } from './lifecycle-headers.js';
-import { replaceBody } from './present.js';
 import { renderProblem, type RenderError } from './problems.js';
+import { applyResponseChanges, editsBody } from './response-changes.js';
+import { watchBody } from './serialized-body.js';
 import { REPORT_HEADERS, reportVersions } from './version-report.js';
 
 const EXIT = Symbol.for('koa-versioned-routes.exit');
@@ -20,14 +20,14 @@ export class Exit {
   readonly #ctx: Context;
   readonly #negotiated: Negotiated | undefined;
   readonly #ending: ReturnType<typeof lifecycleHeaders>;
-  #changes: readonly MadeChange[];
+  #served: ServedRoute | undefined;
   #isReached = false;
 
   /** The headers are set at once too, for an action that reads them or that streams. */
   constructor(ctx: Context, negotiated?: Negotiated, served?: ServedRoute) {
     this.#ctx = ctx;
     this.#negotiated = negotiated;
-    this.#changes = served?.changes ?? changesForAll(negotiated);
+    if (served) this.setRoute(served);
     if (negotiated?.choice) ctx.state.apiVersion = negotiated.choice.version;
     this.#ending = lifecycleHeaders(ctx, negotiated, served?.route.around.lifecycle);
     this.#setHeaders();
@@ -45,9 +45,10 @@ export class Exit {
     return (ctx as { [EXIT]?: Exit })[EXIT]!;
   }
 
-  /** Takes the changes of another route, to which the request has been passed on. */
-  undo(changes: readonly MadeChange[]): void {
-    this.#changes = changes;
+  /** Names the route whose changes apply. An adopted router may pass a request on to another. */
+  setRoute(served: ServedRoute): void {
+    this.#served = served;
+    if (served.changes.some(editsBody)) watchBody(this.#ctx);
   }
 
   get isReached(): boolean {
@@ -98,7 +99,10 @@ export class Exit {
   #finish(): Promise<void> | undefined {
     this.#isReached = true;
     this.#setHeaders();
-    return this.#changes[0]?.[CHANGE].downgrade(this.#ctx, this.#changes, replaceBody);
+    const changes = this.#served?.changes ?? changesForAll(this.#negotiated);
+    if (changes.length === 0) return undefined;
+    const vendorType = this.#negotiated?.choice?.offer.contentType;
+    return applyResponseChanges(this.#ctx, changes, this.#served?.route, vendorType);
   }
 
   /** An action that sets `Vary` or `Link` outright would drop ours, so this runs again at the end. */

@@ -2,12 +2,14 @@ import type { Context } from 'koa';
 import { hasAnswered } from '../controllers/callbacks.js';
 import type { Contract } from '../payloads/contract.js';
 import type { PresentOptions } from '../payloads/presenters/presenter-types.js';
+import type { Route } from '../table/route.js';
 import { isData, isThenable, PRESENT_OPTIONS } from '../values.js';
 import { NEWEST } from '../versions/version.js';
 import type { Step } from './step.js';
+import { hasWarned, isSerializedJson, warnUnconverted } from './unconverted-json.js';
 
 /** Gives the response its contract's status, and presents what the action returns or sets as the body. */
-export const present: Step = (rest, { answerer: { contract, around } }) => {
+export const present: Step = (rest, { answerer: { contract, around }, served: { route } }) => {
   if (!contract) return rest;
   const isHandler = !around;
   return (ctx, next, controller, input) => {
@@ -18,7 +20,7 @@ export const present: Step = (rest, { answerer: { contract, around } }) => {
     // What comes after a handler never sees its raw rows, and gives an answer that this contract does not describe.
     async function passOn(): Promise<unknown> {
       if (ctx.response.body === bodyBefore) withdraw?.();
-      else show(ctx, contract!, undefined, bodyBefore, true);
+      else show(ctx, route, contract!, undefined, bodyBefore, true);
       bodyBefore = ctx.response.body;
       hasPassedOn = true;
       try {
@@ -29,10 +31,10 @@ export const present: Step = (rest, { answerer: { contract, around } }) => {
     }
 
     function finish(result: unknown): unknown {
-      if (!hasPassedOn) return show(ctx, contract!, result, bodyBefore, isHandler);
+      if (!hasPassedOn) return show(ctx, route, contract!, result, bodyBefore, isHandler);
       if (ctx.response.body === bodyBefore) return undefined;
       offerStatus(ctx, contract!.status);
-      return show(ctx, contract!, undefined, bodyBefore, true);
+      return show(ctx, route, contract!, undefined, bodyBefore, true);
     }
 
     try {
@@ -68,6 +70,7 @@ function offerStatus(ctx: Context, status: number | undefined): (() => void) | u
 /** Gives what the action should be taken to have returned. Nothing reads a handler's result, so for one it sets the body. */
 function show(
   ctx: Context,
+  route: Route,
   contract: Contract,
   returned: unknown,
   bodyBefore: unknown,
@@ -86,6 +89,7 @@ function show(
   if (given && !presenter) throw new TypeError('presentWith() needs a "response" in the action\'s contract.');
 
   if (!presenter || !isData(result)) {
+    if (presenter && !hasWarned(route) && isSerializedJson(ctx, result)) warnUnconverted(route, 'presenter');
     const isEmpty = (result == null || isHandler) && ctx.body === undefined;
     if (isEmpty && actual === status) replaceBody(ctx, null, status);
     return result;

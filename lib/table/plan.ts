@@ -5,6 +5,7 @@ import { Api } from './api.js';
 import { cascade, type Entry } from './cascade.js';
 import { checkChanges } from './changes.js';
 import { checkAdopted } from './check-adopted.js';
+import { warnOfNewUrls } from './new-urls.js';
 import { refuseName, toRoutes, type Route } from './route.js';
 
 /** Everything that a routes file declares, checked. It needs no controllers. */
@@ -45,7 +46,7 @@ export function toPlan(declarations: Declarations, formats: readonly string[], b
     sections,
     formats,
     body,
-    warnings,
+    warnings: [...warnings, ...warnOfNewUrls(routes, apis)],
   };
 }
 

@@ -25,7 +25,7 @@ export function checkCommand(command: Command, session: Session): void {
         throw new Error(`There is no folder ${folder}. Check the path after --snapshots.`);
       const snapshots = readSnapshots(folder);
       const replay = replayFor(routes, snapshots);
-      const { findings, warnings, unseen } = await check(routes, routes.importFile, snapshots, replay);
+      const { findings, warnings, notes } = await check(routes, routes.importFile, snapshots, replay);
       warnings.push(...(await staleTypes(routes, options.file)));
       const failing = [
         ...findings,
@@ -45,7 +45,7 @@ export function checkCommand(command: Command, session: Session): void {
             : `${paint(session, 'green', 'No problems')} in ${counted(versions, 'version')} and ${counted(snapshots.length, 'snapshot')}.\n`,
         );
       }
-      for (const line of unseen) session.err(`It cannot see ${printable(line)}\n`);
+      for (const note of notes) session.err(`${printable(note)}\n`);
     });
 }
 

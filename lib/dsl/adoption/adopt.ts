@@ -1,4 +1,4 @@
-import { checkOptions, RECORD, TEXT, type Rules } from '../../errors/check-options.js';
+import { checkOptions, FLAG, RECORD, TEXT, type Rules } from '../../errors/check-options.js';
 import { nearest, show } from '../../errors/wording.js';
 import { namesIn, parsePath } from '../../paths/path-syntax.js';
 import type { Contract } from '../../payloads/contract.js';
@@ -13,12 +13,13 @@ import { TOP_SCOPE, type Scope } from '../scope.js';
 import { LayerIndex } from './layer-index.js';
 import { railsName } from './rails-path.js';
 import { isApartFrom, isRoute, routesOf, type RouterRoute } from './router-routes.js';
-import { toRouter, type Adoption, type Router, type RouterLayer } from './router.js';
+import type { Adoption, Router, RouterLayer } from './router.js';
+import { toRouter } from './to-router.js';
 
-const ADOPT_RULES: Rules<AdoptOptions> = { strip: TEXT, contracts: RECORD };
+const ADOPT_RULES: Rules<AdoptOptions> = { strip: TEXT, contracts: RECORD, newUrls: FLAG };
 const UNUSED: Target = { kind: 'mount', middleware: [] };
 
-type Place = Pick<Adoption, 'router' | 'at' | 'strip'>;
+type Place = Pick<Adoption, 'router' | 'at' | 'strip' | 'newUrls'>;
 type Contracts = ReadonlyMap<RouterRoute, ReadonlyMap<string, Contract>>;
 
 /** Declares each route of a router where the call stands. Those outside `strip` stay where they are, unversioned. */
@@ -38,7 +39,8 @@ export function adopt(drawing: Drawing, call: Call): void {
   const outside = routesOf(router, '', isOutside);
   checkParts(frame, strip, inside, outside);
   const contracts = contractsByRoute([...inside, ...outside], checked.contracts ?? {});
-  declare(drawing, call, { router, at, strip }, inside, contracts);
+  const newUrls = checked.newUrls ?? false;
+  declare(drawing, call, { router, at, strip, newUrls }, inside, contracts);
 
   // `removed` and `inherit` are about one version, and these routes are in none.
   if (outside.length === 0 || frame.removal || frame.inheriting.length > 0) return;
@@ -51,7 +53,7 @@ export function adopt(drawing: Drawing, call: Call): void {
   };
   drawing.run(
     top,
-    () => declare(drawing, call, { router, at: '', strip: '' }, outside, contracts),
+    () => declare(drawing, call, { router, at: '', strip: '', newUrls }, outside, contracts),
     call.source,
   );
 }

@@ -1,5 +1,4 @@
 import type { Context, Middleware } from 'koa';
-import { isRecord } from '../../values.js';
 import type { LayerIndex } from './layer-index.js';
 
 /** A route or a `use` of a router, as far as koa-router 7 to @koa/router 15 agree on it. */
@@ -24,6 +23,8 @@ export interface Router {
   readonly exclusive?: unknown;
   readonly _events?: { readonly _handlers?: ReadonlyMap<string, unknown> };
   matchHost?(host: Context['host']): boolean;
+  /** `path` holds the layers that have the path, whatever their methods. It becomes `ctx.matched`. */
+  match(path: string, method: string): { readonly path: readonly RouterLayer[] };
   routes(): Middleware;
   allowedMethods(): Middleware;
 }
@@ -38,31 +39,10 @@ export interface Adoption {
   /** The path of the scope that the call stands in, which takes the place of `strip`. Either may be empty. */
   readonly at: string;
   readonly strip: string;
+  /** Whether the call says that URLs other than the router's own are meant. */
+  readonly newUrls: boolean;
   /** The routes that stand before a later one and take all its requests, so that they are its guards. */
   readonly fronts: ReadonlySet<RouterLayer>;
-}
-
-/** Takes a router, or what its `routes()` gave. */
-export function toRouter(given: unknown): Router {
-  const router = (typeof given === 'function' ? Reflect.get(given, 'router') : given) as Router | undefined;
-  if (!Array.isArray(router?.stack) || typeof router.routes !== 'function' || !isRecord(router.opts)) {
-    throw new TypeError(
-      "adopt() needs a router of @koa/router or koa-router. For a Koa app or a middleware, write mount(app, { at: '/path' }).",
-    );
-  }
-  if (router.exclusive) {
-    throw new TypeError(
-      'adopt() cannot take a router with the option "exclusive". Take it off, and put the route that should win first.',
-    );
-  }
-  if (router.opts.routerPath)
-    throw new TypeError('adopt() cannot take a router with the option "routerPath". Take it off.');
-  if (router._events?._handlers?.size) {
-    throw new TypeError(
-      "adopt() cannot take a router's on('not-found') handler. Move it to app.use(), after the routes.",
-    );
-  }
-  return router;
 }
 
 /** What is added to a router later would be missing from the table, and it may be a guard. */
@@ -81,3 +61,7 @@ export function routerPathOf({ router, at, strip }: Adoption, path: string): str
   const isUnder = router.opts.sensitive ? start === at : start.toLowerCase() === at.toLowerCase();
   return isUnder && (rest === '' || rest[0] === '/') ? strip + rest || '/' : undefined;
 }
+
+/** An object that reads as `base` does, apart from `overrides`. Methods that are called on it see the overrides. */
+export const derive = <T extends object>(base: T, overrides: Partial<T>): T =>
+  Object.assign(Object.create(base) as T, overrides);

@@ -1,8 +1,8 @@
 import type { Context } from 'koa';
 import { ApiError } from '../../errors/api-error.js';
-import { isData, isRecord, isThenable, parseJson } from '../../values.js';
-import { BodyRelay } from './body-relay.js';
+import { isData, isRecord, parseJson } from '../../values.js';
 import type { Change } from './change.js';
+import { copyJson } from './copy-json.js';
 
 type ReplaceBody = (ctx: Context, body: unknown, status?: number) => void;
 
@@ -13,27 +13,14 @@ export async function downgrade(
   replaceBody: ReplaceBody,
 ): Promise<void> {
   const isOurs = ctx.respond !== false && !ctx.headerSent;
-  const relay = new BodyRelay(changes);
-  const put = (body: unknown): object => {
-    if (body !== ctx.response.body) replaceBody(ctx, body);
-    return body as object;
-  };
-
   for (const change of changes.toReversed()) {
-    const body: unknown = ctx.response.body;
-    if (isOurs && change.response && isData(body)) {
-      let older: unknown;
-      try {
-        older = change.response(put(relay.hand(body, change)), ctx);
-        if (isThenable(older)) older = await older;
-      } catch (error) {
-        older = await change.response(put(relay.restore(error)), ctx);
-      }
-      if (older !== undefined) put(asBody(older, ctx));
+    if (isOurs && change.response && isData(ctx.response.body)) {
+      const copy = copyJson(ctx.response.body);
+      replaceBody(ctx, asBody(copy, ctx));
+      const older: unknown = await change.response(copy as object, ctx);
+      if (older !== undefined) replaceBody(ctx, asBody(older, ctx));
     }
     const status = isOurs ? change.status?.[ctx.status] : undefined;
-    const endsWatch = status !== undefined || change.after !== undefined || change === changes[0];
-    if (endsWatch && relay.isWatching) put(relay.plain(ctx.response.body));
     if (status !== undefined) changeStatus(ctx, Number(status), replaceBody);
     if (change.after) await change.after(ctx);
   }

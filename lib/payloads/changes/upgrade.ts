@@ -1,20 +1,17 @@
 import type { Context } from 'koa';
 import { serverFault } from '../../errors/api-error.js';
 import { invalidRequest, isTooDeep, TOO_DEEP } from '../../errors/invalid-request.js';
-import { isData } from '../../values.js';
-import type { Change } from './change.js';
-
-/** How V8 words a value of the wrong shape. A failed `fetch` is a TypeError too, and is the server's own. */
-const MISREAD =
-  /^Cannot (?:read|set|destructure|convert|create property|use 'in')|is not (?:a function|iterable)/;
+import { CHANGE, isData } from '../../values.js';
+import type { MadeChange } from './change.js';
+import { isShapeError } from './shape-errors.js';
 
 /** Brings an older client's body and query up to the newest shape. */
-export async function upgrade(ctx: Context, changes: readonly Change[]): Promise<void> {
+export async function upgrade(ctx: Context, changes: readonly MadeChange[]): Promise<void> {
   const request = ctx.request as { body?: unknown };
   let { body } = request;
   let query: unknown;
-  try {
-    for (const change of changes) {
+  for (const change of changes) {
+    try {
       if (change.request && isData(body)) {
         if (isTooDeep(body)) throw invalidRequest([TOO_DEEP]);
         const copy = structuredClone(body);
@@ -24,19 +21,29 @@ export async function upgrade(ctx: Context, changes: readonly Change[]): Promise
         const copy = structuredClone({ ...(query ?? ctx.query) });
         query = (await change.query(copy, ctx)) ?? copy;
       }
+    } catch (cause) {
+      if (!(cause instanceof TypeError)) throw cause;
+      if (!isShapeError(cause)) throw serverFault(cause);
+      warnOnce(change, cause);
+      const detail = `Does not have the shape of version ${String(ctx.state.apiVersion)}`;
+      throw invalidRequest([{ pointer: '#', detail }], 1, cause);
     }
-  } catch (cause) {
-    // A change runs before validation, so reading a part that the client left out is the client's fault.
-    if (!(cause instanceof TypeError)) throw cause;
-    if (!MISREAD.test(cause.message)) throw serverFault(cause);
-    throw invalidRequest(
-      [{ pointer: '#', detail: `Does not have the shape of version ${String(ctx.state.apiVersion)}` }],
-      1,
-      cause,
-    );
   }
   request.body = body;
   // Koa's setter would rewrite the URL.
   if (query)
     Object.defineProperty(ctx.request, 'query', { value: query, writable: true, configurable: true });
+}
+
+const warned = new WeakSet<MadeChange>();
+
+/** A bug such as `settings.rates.usd` throws the same error as a property that the client left out. */
+function warnOnce(change: MadeChange, cause: TypeError): void {
+  if (warned.has(change)) return;
+  warned.add(change);
+  process.emitWarning(
+    `${change[CHANGE].place.toString()}: The change "${change.description}" threw ${JSON.stringify(cause.message.slice(0, 200))}, and the client got a 422. ` +
+      'If the request was valid, this is a bug in the change.',
+    'RoutesWarning',
+  );
 }

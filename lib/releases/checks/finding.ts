@@ -9,6 +9,6 @@ export interface Report {
   readonly findings: Finding[];
   /** What makes a strict check fail too. */
   readonly warnings: string[];
-  /** What the check cannot see. */
-  readonly unseen: string[];
+  /** What is worth knowing and fails nothing, such as what the check cannot see. */
+  readonly notes: string[];
 }

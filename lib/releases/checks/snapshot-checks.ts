@@ -27,7 +27,7 @@ export async function checkSnapshots(
   files: readonly SnapshotFile[],
   replay: Replay | undefined,
 ): Promise<Report> {
-  const report: Report = { findings: [], warnings: [], unseen: [] };
+  const report: Report = { findings: [], warnings: [], notes: [] };
   const tables = engine.tables.filter(isVersioned);
   const now = engine.drawn.settings.now();
   const [bare, opaque] = [new Set<string>(), new Set<string>()];
@@ -83,7 +83,7 @@ export async function checkSnapshots(
     ['schemas that cannot be described', [...opaque]],
     ['versions with no snapshot', missing.map(label)],
   ] as const)
-    if (items.length > 0) report.unseen.push(`${what}: ${items.join(', ')}`);
+    if (items.length > 0) report.notes.push(`It cannot see ${what}: ${items.join(', ')}`);
   return report;
 }
 

@@ -1,6 +1,8 @@
 import type { Context, Next } from 'koa';
 import type { RouterLayer } from '../../dsl/adoption/router.js';
+import type { Route } from '../../table/route.js';
 import { isData } from '../../values.js';
+import { hasWarned, isSerializedJson, warnUnconverted } from '../unconverted-json.js';
 
 /**
  * The body that an adopted handler owes to its contract, which presents only what that handler sets.
@@ -12,6 +14,7 @@ export class OwedBody {
   constructor(
     readonly ctx: Context,
     readonly layer: RouterLayer,
+    readonly route: Route,
   ) {}
 
   /** Runs a handler, and notes whether it answers by itself or fails. */
@@ -33,8 +36,10 @@ export class OwedBody {
   }
 
   check(): void {
-    const { ctx } = this;
-    if (this.#isSettled || !isData(ctx.body) || ctx.status >= 300) return;
+    const { ctx, route } = this;
+    if (this.#isSettled || ctx.status >= 300) return;
+    if (!hasWarned(route) && isSerializedJson(ctx, ctx.body)) warnUnconverted(route, 'presenter');
+    if (!isData(ctx.body)) return;
     throw new TypeError(
       `${ctx.method} ${String(this.layer.path)} has a contract, but its last function did not set the body, so it cannot be presented. Make the function that sets ctx.body the last, or use a change in place of the contract.`,
     );

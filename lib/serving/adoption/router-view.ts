@@ -1,7 +1,7 @@
 import type { Context, Middleware, Next } from 'koa';
 import { LayerIndex } from '../../dsl/adoption/layer-index.js';
 import { isRoute } from '../../dsl/adoption/router-routes.js';
-import type { Adoption, Router, RouterLayer } from '../../dsl/adoption/router.js';
+import { derive, type Adoption, type Router, type RouterLayer } from '../../dsl/adoption/router.js';
 
 /** What a request does at each point of a router. */
 export interface Stops {
@@ -26,26 +26,42 @@ export function dispatcherOf({ router }: Adoption): Dispatch {
   const stack = router.stack.map((layer, i) =>
     viewOfLayer(i < lastInAnyCase ? inAnyCase(layer) : layer, router),
   );
+  const ownLayers = new Map(stack.map((layer, i) => [layer, router.stack[i]!]));
   const index = new LayerIndex(stack);
-  const view: Router & { stack: Router['stack'] } = derive(router, { opts, stack });
+  const view: Router & { stack: Router['stack'] } = derive(router, {
+    opts,
+    stack,
+    match(path, method) {
+      // The router would try each of its layers in turn.
+      view.stack = index.matching(path);
+      const matched = router.match.call(view, path, method);
+      // Guards read marks on the layers in `ctx.matched`, and on their functions.
+      return { ...matched, path: matched.path.map((layer) => ownLayers.get(layer) ?? layer) };
+    },
+  });
   const dispatch = view.routes();
+
+  /** Every release reads its path before it waits for anything. A subclass that waits first falls back on `ctx.path`. */
+  function dispatchAt(path: string, ctx: Context, next: Next): unknown {
+    opts.routerPath = path;
+    try {
+      return dispatch(ctx, next);
+    } finally {
+      opts.routerPath = '';
+    }
+  }
+
   return async (ctx, stops, path, next) => {
     const visitor = ctx as Visitor;
     const outer = visitor[STOPS];
     visitor[STOPS] = stops;
-    // Every release reads these before it waits for anything. It would try each layer in turn.
-    opts.routerPath = path;
-    view.stack = index.matching(path);
     try {
-      await dispatch(ctx, next);
+      await dispatchAt(path, ctx, next);
     } finally {
       visitor[STOPS] = outer;
     }
   };
 }
-
-const derive = <T extends object>(base: T, over: Partial<T>): T =>
-  Object.assign(Object.create(base) as T, over);
 
 /**
  * A `use` that heeds letter case before a route that ignores it lets `/API/admin` by unguarded.

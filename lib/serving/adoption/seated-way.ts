@@ -1,11 +1,13 @@
 import type { Context, Middleware, Next } from 'koa';
-import { checkUnchanged, type Adoption } from '../../dsl/adoption/router.js';
+import { checkUnchanged, type Adoption, type Router } from '../../dsl/adoption/router.js';
 import type { Found } from '../../matching/route-finder.js';
 import { isAdopted } from '../../table/adopted.js';
 import type { ServedRoute, Table } from '../../table/tables.js';
+import { remember } from '../../values.js';
 import type { Answerer } from '../answerers.js';
 import { runStack } from '../run-stack.js';
 import { handlerWay, onceConverted } from './handler-way.js';
+import { RequestUrls } from './request-urls.js';
 import { dispatcherOf, type Dispatch } from './router-view.js';
 import { Visit, ways } from './visit.js';
 
@@ -33,9 +35,26 @@ export function seatedWay(served: ServedRoute, table: Table, answerer: Answerer)
     const found = ctx[ENTERING];
     // The request has one of this route's methods that the router does not answer.
     if (found?.endpoint.served !== served) return runStack(unseated, ctx, next);
-    const { outer, route } = found.passage!.seat;
-    const dispatch = dispatchers.get(route.target.adoption)!;
+    const { seat, path } = found.passage!;
+    const { router } = seat.route.target.adoption;
+    const outer = seat.outer.map((each) => (isInRouter(each, router) ? withRouterUrl(each, path) : each));
+    const dispatch = dispatchers.get(seat.route.target.adoption)!;
     return runStack([...outer, () => new Visit(ctx, found, next).run(dispatch)], ctx, next);
   }
   return [adopted];
+}
+
+const routerMiddleware = new WeakMap<Router, ReadonlySet<Middleware>>();
+
+const isInRouter = (middleware: Middleware, router: Router): boolean =>
+  remember(routerMiddleware, router, () => new Set(router.stack.flatMap(({ stack }) => stack))).has(
+    middleware,
+  );
+
+/** Middleware that both the routes file and the router list runs once, outside the router, and still as the router's. */
+function withRouterUrl(middleware: Middleware, path: string): Middleware {
+  return (ctx, next) => {
+    const urls = new RequestUrls(ctx, path);
+    return urls.asRouter(() => middleware(ctx, () => urls.asSent(next)));
+  };
 }

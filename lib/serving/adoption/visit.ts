@@ -9,6 +9,7 @@ import type { ServedRoute } from '../../table/tables.js';
 import { Exit } from '../exit.js';
 import { runStack } from '../run-stack.js';
 import { OwedBody } from './owed-body.js';
+import { RequestUrls } from './request-urls.js';
 import type { Dispatch, Stops } from './router-view.js';
 
 /** Each seated route's way from the handler's place on. */
@@ -20,13 +21,12 @@ type Params = Record<string, unknown>;
 export class Visit implements Stops {
   readonly #passage: Passage;
   readonly #exit: Exit;
-  readonly #sentUrl: string;
+  readonly #urls: RequestUrls;
   readonly #ran: Set<Middleware>;
   /** What stands in the handler's place in the route that the request is in. */
   #occupant: Found | undefined;
   /** The route whose answer this is, as far as is known. */
   #answerer: Found;
-  #isRewritten = false;
   #owed: OwedBody | undefined;
   /** The name that something after the router gave to its own answer. */
   #laterRoute: unknown;
@@ -38,7 +38,7 @@ export class Visit implements Stops {
   ) {
     this.#passage = found.passage!;
     this.#exit = Exit.ahead(ctx);
-    this.#sentUrl = ctx.url;
+    this.#urls = new RequestUrls(ctx, this.#passage.path);
     this.#ran = new Set(this.#passage.seat.outer);
     this.#answerer = found;
   }
@@ -48,9 +48,6 @@ export class Visit implements Stops {
     const { ctx } = this;
     const { path } = this.#passage;
     const { pattern, served } = this.found.endpoint;
-    // A guard may well test `ctx.path`, and would not know it with a version or an ending in it.
-    this.#isRewritten = ctx.path !== path;
-    if (this.#isRewritten) ctx.path = path;
     const params = { ...(ctx.params as Params) };
     for (const name of pattern.names)
       if (params[name] !== served.handling.defaults?.[name]) delete params[name];
@@ -58,10 +55,9 @@ export class Visit implements Stops {
     // koa-router up to 10 takes `routerPath` for the path to match, and a handler may call one.
     ctx.routerPath = ctx.routerName = ctx._matchedRouteName = undefined;
     try {
-      await dispatch(ctx, this, path, () => this.#leaveAsSent());
+      await this.#urls.asRouter(() => dispatch(ctx, this, path, () => this.#leaveAsSent()));
       this.#owed?.check();
     } finally {
-      if (this.#isRewritten) ctx.url = this.#sentUrl;
       // The router leaves the path of whichever layer came last, which may be a `use`.
       ctx._matchedRoute = this.#laterRoute ?? this.#answerer.endpoint.layer!.path;
     }
@@ -100,7 +96,7 @@ export class Visit implements Stops {
     const { served } = occupant.endpoint;
     if (isAdopted(served.route)) return this.#runAdopted(layer, served, next);
 
-    const replace = (): Promise<unknown> => this.#asSent(() => this.#replace(layer, occupant));
+    const replace = (): Promise<unknown> => this.#urls.asSent(() => this.#replace(layer, occupant));
     const isGuard = handler !== undefined && this.#passage.seat.route.target.adoption.fronts.has(layer);
     return isGuard ? this.guard(handler, replace) : replace();
   }
@@ -109,8 +105,10 @@ export class Visit implements Stops {
     const { ctx } = this;
     const handler = layer.stack.at(-1);
     if (handler) this.#ran.add(handler);
-    if (served.route.contract?.response) this.#owed = new OwedBody(ctx, layer);
-    const run = (onward: Next): unknown => runStack(ways.get(served)!, ctx, onward);
+    if (served.route.contract?.response) this.#owed = new OwedBody(ctx, layer, served.route);
+    const runWay = (onward: Next): unknown => runStack(ways.get(served)!, ctx, onward);
+    const keepsUrl = !this.#urls.differ || this.#passage.guardsLaterRoute(layer);
+    const run = keepsUrl ? runWay : (onward: Next) => this.#urls.asHandler(runWay, onward);
     return this.#owed ? this.#owed.watch(run, next) : run(next);
   }
 
@@ -138,7 +136,7 @@ export class Visit implements Stops {
 
   #answerAs(found: Found): void {
     this.#answerer = found;
-    this.#exit.undo(found.endpoint.served.changes);
+    this.#exit.setRoute(found.endpoint.served);
   }
 
   async #leave(): Promise<void> {
@@ -155,19 +153,6 @@ export class Visit implements Stops {
   }
 
   #leaveAsSent(): Promise<unknown> {
-    return this.#asSent(() => this.#leave());
-  }
-
-  /** Whatever is not the router's sees the URL that was sent. */
-  async #asSent(work: () => unknown): Promise<unknown> {
-    if (!this.#isRewritten) return work();
-    const { ctx } = this;
-    const { url } = ctx;
-    ctx.url = this.#sentUrl;
-    try {
-      return await work();
-    } finally {
-      ctx.url = url;
-    }
+    return this.#urls.asSent(() => this.#leave());
   }
 }

@@ -63,26 +63,41 @@ describe('the copy that a change gets', () => {
           version(1, () => get('things', { to: (ctx) => void (ctx.body = given) }));
           version(2, { changes });
         }, {});
-        // The second request knows which changes work on this body.
-        for (let i = 0; i < 2; i++)
-          expect((await send('GET /things', accept(1))).text).to.equal(JSON.stringify(expected));
+        expect((await send('GET /things', accept(1))).text).to.equal(JSON.stringify(expected));
         expect(JSON.stringify([constant, page])).to.equal(pristine);
       },
     ));
 
-  it('is a plain object again for "after" and for the middleware above', async () => {
-    const seen = [];
-    const look = (ctx) => void seen.push(structuredClone(ctx.body).kind);
-    const changes = Array.from({ length: 20 }, (_, i) =>
-      change({ description: `Change ${i}`, response: KINDS.glances, after: i === 5 ? look : undefined }),
-    );
-    const send = await serve(
-      ({ version, get }) => {
-        version(1, () => get('things', { to: (ctx) => void (ctx.body = page) }));
-        version(2, { changes });
-      },
-      { before: (ctx, next) => next().then(() => look(ctx)) },
-    );
-    expect([(await send('GET /things', accept(1))).status, seen]).to.deep.equal([200, ['page', 'page']]);
+  it('is not edited by a later change when an earlier one keeps it', async () => {
+    let kept;
+    const keeps = change({ description: 'Keeps.', response: (body) => void (kept = body.rows[0]) });
+    const edits = change({ description: 'Edits.', response: (body) => void (body.rows[0].id = 'edited') });
+    const send = await serveWith([edits, keeps], page);
+    expect((await send('GET /things')).json.rows[0].id).to.equal('edited');
+    expect(kept.id).to.equal(0);
+  });
+
+  for (const count of [1, 9, 10, 40]) {
+    it(`can be cloned by a change that runs once, among ${count}`, async () => {
+      let runs = 0;
+      const response = (body) => ({ ...structuredClone(body), runs: ++runs });
+      const others = Array.from({ length: count - 1 }, () =>
+        change({ description: 'Other.', response() {} }),
+      );
+      const send = await serveWith([change({ description: 'Clones.', response }), ...others], page);
+      expect((await send('GET /things')).json.runs).to.equal(1);
+    });
+  }
+
+  it('keeps the quotes of a body that is a lone date', async () => {
+    const send = await serveWith(change({ description: 'Looks.', response() {} }), new Date(0));
+    expect((await send('GET /things')).text).to.equal('"1970-01-01T00:00:00.000Z"');
   });
 });
+
+function serveWith(changes, body) {
+  return serve(({ version, get }) => {
+    version(1, () => get('things', { to: (ctx) => void (ctx.body = body) }));
+    version(2, { changes });
+  });
+}
