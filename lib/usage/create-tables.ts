@@ -26,7 +26,7 @@ export function createTables(knex: Knex, shape: CounterTable): Promise<void> {
     if (fault && (upgraded || codeOf(fault) !== NO_REPLICA_IDENTITY)) throw unwritable(shape, fault);
     if (sideRefusal)
       warn(
-        `The side table of ${shape.name} cannot be created (${reasonOf(sideRefusal)}), so counts are dropped when a write's outcome is unknown. Have a role that may create it run: ${unescaped(writersDefinition(shape))};`,
+        `The side table of ${shape.name} cannot be created (${reasonOf(sideRefusal)}), so counts are dropped when a write's outcome is unknown. On any logical subscribers first and then here, have a role that may create it run: ${unescaped(writersDefinition(shape))};`,
       );
   });
 }
@@ -70,7 +70,7 @@ async function addReplicaIdentities(transaction: Knex, shape: CounterTable): Pro
   );
   if (error)
     warn(
-      `The table ${shape.name} has no replica identity, so it cannot be written while a publication includes it. Adding one failed (${reasonOf(error)}). Have its owner run: ${upgrades.join('; ')};`,
+      `The table ${shape.name} has no replica identity, so it cannot be written while a publication includes it. Adding one failed (${reasonOf(error)}). On any logical subscribers first and then here, have its owner run: ${upgrades.join('; ')};`,
     );
   return !error;
 }

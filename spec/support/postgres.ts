@@ -62,7 +62,9 @@ export async function startPostgres() {
   );
   fs.appendFileSync(
     path.join(folder, 'data/postgresql.conf'),
-    `port = ${port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\n`,
+    `port = ${port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\n` +
+      // Without the short interval, a subscription's worker waits five seconds to start again.
+      'wal_level = logical\nwal_retrieve_retry_interval = 50ms\n',
   );
 
   const server = {
@@ -70,6 +72,7 @@ export async function startPostgres() {
     start: () => run('pg_ctl', '-w', '-l', 'log', 'start'),
     /** Ends every server process at once, with no checkpoint, so that the next start is a crash recovery. */
     kill: () => run('pg_ctl', '-w', '-m', 'immediate', 'stop'),
+    readLog: () => fs.readFileSync(path.join(folder, 'log'), 'utf8'),
     stop() {
       process.off('exit', server.stop);
       if (fs.existsSync(path.join(folder, 'data/postmaster.pid'))) server.kill();
