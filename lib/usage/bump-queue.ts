@@ -33,6 +33,11 @@ export class BumpQueue {
     await this.#draining;
   }
 
+  /** Resolves when the bumps that are here now have succeeded or failed. */
+  async flush(): Promise<void> {
+    await Promise.allSettled([...this.#unsettled].map((bump) => bump.committed));
+  }
+
   add(id: string, count: bigint): Promise<void> {
     let bump = this.#waiting.get(id);
     if (bump) bump.count += count;

@@ -1,7 +1,7 @@
 import type { Context, Middleware } from 'koa';
 import { checkOptions, FUNCTION } from '../errors/check-options.js';
 import { isThenable } from '../values.js';
-import { RECORD, type Key, type RequestCounter } from './request-counter.js';
+import { OPEN_RESPONSES, RECORD, type Key, type RequestCounter } from './request-counter.js';
 import { onResponseEnd } from './response-end.js';
 
 type KeyOrNothing<Name extends string> = Key<Name> | null | undefined;
@@ -30,7 +30,7 @@ export function countRequests<Name extends string>(
   };
   return function countRequests(ctx, next) {
     // Middleware further out can still change the status, so only the end of the response tells.
-    onResponseEnd(ctx, (broke) => {
+    onResponseEnd(ctx, counter[OPEN_RESPONSES], (broke) => {
       const { headersSent, statusCode } = ctx.res;
       if (!headersSent || broke) return;
       if (when) counter[RECORD](() => keyIfWanted(ctx));

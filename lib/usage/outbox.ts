@@ -15,6 +15,12 @@ interface Batch {
   uncertainSince?: number;
 }
 
+/** A caller that waits until this many rows have left the outbox. */
+interface Flush {
+  readonly rows: number;
+  readonly resolve: () => void;
+}
+
 const UNANSWERED = 'a write got no answer, and sending it again could count it twice.';
 const GATHER_MS = 25;
 const LONGEST_PAUSE_MS = 2000;
@@ -29,10 +35,15 @@ export class Outbox {
   readonly #waiting = new Map<string, Row>();
   readonly #batches: Batch[] = [];
   readonly #warned = new Set<string>();
+  readonly #flushes = new Set<Flush>();
+  /** Rows leave in the order that they came, so these two totals tell whether a given row has left. */
+  #rowsAdded = 0;
+  #rowsRemoved = 0;
+  #lastError: Error | undefined;
   #lastNumber = 0;
   #hasReceipts = false;
   #nextPrune = 0;
-  #hurried = false;
+  #finishing = false;
   #draining: Promise<void> | undefined;
   #wake: (() => void) | undefined;
 
@@ -47,20 +58,42 @@ export class Outbox {
     return this.#draining !== undefined;
   }
 
+  /** Why the latest write failed, if it did. */
+  get lastError(): Error | undefined {
+    return this.#lastError;
+  }
+
+  get #hurried(): boolean {
+    return this.#finishing || this.#flushes.size > 0;
+  }
+
   add(id: string): void {
     const row = this.#waiting.get(id);
     if (row) row.count++;
-    else if (this.#waiting.size < this.maxPending) this.#waiting.set(id, { id, count: 1n });
-    else {
+    else if (this.#waiting.size < this.maxPending) {
+      this.#waiting.set(id, { id, count: 1n });
+      this.#rowsAdded++;
+    } else {
       const reason = `${this.maxPending} keys are waiting for the database. Raise maxPending.`;
       return this.report(this.#uncounted(reason, [{ id, count: 1n }]));
     }
     this.#draining ??= this.#drain();
   }
 
+  /** Writes without pausing until the rows that are here now have left, or until `signal` aborts. */
+  flush(signal: AbortSignal): Promise<void> {
+    if (signal.aborted || this.#rowsRemoved === this.#rowsAdded) return Promise.resolve();
+    return new Promise((resolve) => {
+      const flush = { rows: this.#rowsAdded, resolve };
+      this.#flushes.add(flush);
+      signal.addEventListener('abort', () => this.#endFlush(flush));
+      this.#wake?.();
+    });
+  }
+
   /** Stops pausing between writes, and resolves when nothing is left. */
   async finish(): Promise<void> {
-    this.#hurried = true;
+    this.#finishing = true;
     this.#wake?.();
     await this.#draining;
   }
@@ -69,6 +102,7 @@ export class Outbox {
   abandon(reason: string): UncountedError {
     const rows = [...this.#batches.splice(0).flatMap((batch) => batch.rows), ...this.#waiting.values()];
     this.#waiting.clear();
+    this.#noteRemoved(rows);
     this.#wake?.();
     return this.#uncounted(reason, rows);
   }
@@ -84,6 +118,7 @@ export class Outbox {
       const [batch] = this.#batches;
       // A statement that is stuck behind a lock holds a server process, so each resend waits twice as long.
       const error = batch && (await this.#attempt(batch, 2 ** timeouts));
+      this.#lastError = error;
       failures = error ? failures + 1 : 0;
       timeouts = error instanceof TimeoutError && batch?.uncertainSince ? timeouts + 1 : 0;
     } while (this.#batches.length + this.#waiting.size > 0);
@@ -98,7 +133,7 @@ export class Outbox {
       this.#hasReceipts = check.rows.length > 0;
       if (!this.#hasReceipts)
         this.#warn(
-          `The table ${this.shape.writers} is missing or closed to this role, so counts are dropped when a write's outcome is unknown. Call createTable(), and grant SELECT, INSERT, UPDATE and DELETE on it.`,
+          `The table ${this.shape.writers} is missing or closed to this role, so counts are dropped when a write's outcome is unknown. Call createTable(), on any logical subscribers first, and grant SELECT, INSERT, UPDATE and DELETE on it.`,
         );
     }
     if (batch.uncertainSince && (!this.#hasReceipts || Date.now() - batch.uncertainSince > RESEND_MS)) {
@@ -113,6 +148,7 @@ export class Outbox {
     if (this.#batches[0] !== batch) return undefined;
     if (delivery.outcome === 'committed') {
       this.#batches.shift();
+      this.#noteRemoved(batch.rows);
       return void (await this.#prune());
     }
     if (delivery.outcome === 'bad data') {
@@ -133,7 +169,8 @@ export class Outbox {
     if (outcome === 'refused') {
       // Perhaps it is the side table that has gone.
       this.#hasReceipts = false;
-      const fix = codeOf(error) === '55000' ? ' Call createTable() as its owner.' : '';
+      const fix =
+        codeOf(error) === '55000' ? ' Call createTable() as its owner, on each subscriber first.' : '';
       this.#warn(
         `Counts are waiting, because ${this.shape.table} cannot be written: ${reasonOf(error)}.${fix}`,
       );
@@ -163,7 +200,18 @@ export class Outbox {
   #drop(batch: Batch, reason: string, cause?: Error): void {
     if (this.#batches[0] !== batch) return;
     this.#batches.shift();
+    this.#noteRemoved(batch.rows);
     this.report(this.#uncounted(reason, batch.rows, cause));
+  }
+
+  #noteRemoved(rows: readonly Row[]): void {
+    this.#rowsRemoved += rows.length;
+    for (const flush of this.#flushes) if (flush.rows <= this.#rowsRemoved) this.#endFlush(flush);
+  }
+
+  #endFlush(flush: Flush): void {
+    this.#flushes.delete(flush);
+    flush.resolve();
   }
 
   #uncounted(reason: string, rows: readonly Row[], cause?: Error): UncountedError {

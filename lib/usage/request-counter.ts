@@ -4,11 +4,11 @@ import { messageOf, show } from '../errors/wording.js';
 import { isRecord, isThenable, toList } from '../values.js';
 import { BumpQueue } from './bump-queue.js';
 import { checkKnex } from './check-knex.js';
-import { transact, writeIn } from './connections.js';
+import { reasonOf, transact, writeIn } from './connections.js';
 import { CounterTable, type Keys, type KeyValue } from './counter-table.js';
 import { createTables } from './create-tables.js';
 import { Outbox } from './outbox.js';
-import { isSerializationFailure, query, sender, texts, within } from './send.js';
+import { isSerializationFailure, query, sender, texts, TimeoutError, within } from './send.js';
 import { dropTables, sums, upsert, type Filter } from './statements.js';
 import { occasionalWarning, UncountedError, warn } from './uncounted-error.js';
 
@@ -46,8 +46,14 @@ const RULES: Rules<CounterOptions<string>> = {
   onError: FUNCTION,
 };
 
+const WAIT_RULES: Rules<{ timeout?: number }> = {
+  timeout: ['a number of milliseconds', (ms) => typeof ms === 'number' && ms >= 0],
+};
+
 /** How `countRequests` hands over a key, or a function that gives one. */
 export const RECORD = Symbol.for('koa-versioned-routes.record');
+/** Where `countRequests` keeps a function for each open response, which records it if the app has ended it. */
+export const OPEN_RESPONSES = Symbol.for('koa-versioned-routes.openResponses');
 
 /**
  * Counts in PostgreSQL without losing any to concurrency, from any number of processes.
@@ -58,7 +64,10 @@ export const RECORD = Symbol.for('koa-versioned-routes.record');
  * await counter.bump({ api_key_id: 1, billing_period: '2026-12' });
  */
 export class RequestCounter<const Name extends string = string> {
+  /** @internal */
+  readonly [OPEN_RESPONSES] = new Set<() => void>();
   readonly #knex: Knex;
+  readonly #timeout: number;
   readonly #shape: CounterTable;
   readonly #bumps: BumpQueue;
   readonly #outbox: Outbox;
@@ -71,7 +80,8 @@ export class RequestCounter<const Name extends string = string> {
   constructor(knex: Knex, options: CounterOptions<Name>) {
     checkKnex(knex);
     const { table, keys, maxPending, timeout, onError } = checkOptions('RequestCounter', options, RULES);
-    const write = sender(knex, timeout ?? 5000, this.#stop.signal);
+    this.#timeout = timeout ?? 5000;
+    const write = sender(knex, this.#timeout, this.#stop.signal);
     this.#knex = knex;
     this.#shape = new CounterTable(table ?? 'request_counters', keys ?? []);
     this.#onError = onError ?? occasionalWarning();
@@ -79,7 +89,10 @@ export class RequestCounter<const Name extends string = string> {
     this.#outbox = new Outbox(this.#shape, write, maxPending ?? 50_000, (error) => this.#report(error));
   }
 
-  /** Creates the table and its side table, or upgrades those that exist. In a migration, pass the migration's `knex`. */
+  /**
+   * Creates the table and its side table, or upgrades those that exist. In a migration, pass the migration's `knex`.
+   * With logical replication, call it on each subscriber before the publisher, or replication halts.
+   */
   async createTable(knex: Knex = this.#knex): Promise<void> {
     await createTables(knex, this.#shape);
   }
@@ -140,13 +153,37 @@ export class RequestCounter<const Name extends string = string> {
   }
 
   /**
+   * Writes what is pending and keeps counting. It waits for the responses that have ended and the bumps that have
+   * been made, but not for later ones. A dropped count still goes to `onError`, and a failed bump to its own caller.
+   *
+   * After `timeout` milliseconds (the counter's own by default) it rejects with a `TimeoutError`. The counts stay
+   * pending and are retried. Once `close()` has been called, it waits for that and shares its outcome.
+   *
+   * @example
+   * export async function handler(event, context) {
+   *   const response = await handleRequest(event, context);
+   *   await counter.flush().catch(console.error);
+   *   return response;
+   * }
+   */
+  async flush(options: { timeout?: number } = {}): Promise<void> {
+    const timeout = checkOptions<typeof options>('flush()', options, WAIT_RULES).timeout ?? this.#timeout;
+    const waiting = new AbortController();
+    try {
+      await within(this.#flush(waiting.signal), timeout);
+    } catch (error) {
+      throw error instanceof TimeoutError ? this.#explainFlushTimeout(timeout) : error;
+    } finally {
+      waiting.abort();
+    }
+  }
+
+  /**
    * Writes what is pending and takes no more. After `timeout` milliseconds (15,000 by default) it gives up, and
    * rejects with an `UncountedError`. The Knex instance stays open.
    */
   async close(options: { timeout?: number } = {}): Promise<void> {
-    const { timeout } = checkOptions<typeof options>('close()', options, {
-      timeout: ['a number of milliseconds', (ms) => typeof ms === 'number' && ms >= 0],
-    });
+    const { timeout } = checkOptions<typeof options>('close()', options, WAIT_RULES);
     await (this.#closing ??= this.#close(timeout ?? 15_000));
   }
 
@@ -171,7 +208,34 @@ export class RequestCounter<const Name extends string = string> {
     }
   }
 
+  /** A response emits "finish" some time after the app has ended it, and much later if its client is slow. */
+  #recordEndedResponses(): void {
+    for (const recordIfEnded of this[OPEN_RESPONSES]) recordIfEnded();
+  }
+
+  async #flush(signal: AbortSignal): Promise<void> {
+    if (!this.#closing) {
+      this.#recordEndedResponses();
+      const counts = Promise.all(this.#arriving).then(() => this.#outbox.flush(signal));
+      await Promise.all([counts, this.#bumps.flush()]);
+    }
+    // If close() has given up meanwhile, the counts left the outbox unwritten.
+    await this.#closing;
+  }
+
+  #explainFlushTimeout(timeout: number): TimeoutError {
+    const cause = this.#outbox.lastError;
+    let reason = 'the database has not confirmed every count';
+    if (cause) reason += ` (${reasonOf(cause)})`;
+    else if (this.#arriving.size > 0) reason = 'a function given to countRequests() is still running';
+    return new TimeoutError(
+      `flush() timed out after ${timeout} ms: ${reason}. The counts are still pending.`,
+      { cause },
+    );
+  }
+
   async #close(timeout: number): Promise<void> {
+    this.#recordEndedResponses();
     const drain = async (): Promise<void> => {
       do await Promise.all([...this.#arriving, this.#bumps.idle(), this.#outbox.finish()]);
       while (this.#arriving.size > 0 || this.#outbox.busy);

@@ -12,8 +12,11 @@ interface Progress {
 /** The codes of errors that come from the client's end of a connection. */
 const CLIENT_FAULT = /^(?:ECONNRESET|ECONNABORTED|EPIPE|ETIMEDOUT|HPE_|ERR_SSL_)/;
 
-/** Calls back once when a response is over, saying whether the server broke it off. A client that leaves breaks nothing. */
-export function onResponseEnd(ctx: Context, callback: (broke: boolean) => void): void {
+/**
+ * Calls back once when a response is over, saying whether the server broke it off. A client that leaves breaks nothing.
+ * Until then, `open` holds a function that calls back at once if the app has already ended the response.
+ */
+export function onResponseEnd(ctx: Context, open: Set<() => void>, callback: (broke: boolean) => void): void {
   const { res } = ctx;
   const { stream } = res as { stream?: Http2Stream };
   const progress = stream ? overHttp2(stream) : overHttp1(ctx);
@@ -34,9 +37,15 @@ export function onResponseEnd(ctx: Context, callback: (broke: boolean) => void):
   const end = (): void => {
     if (ended) return;
     ended = true;
+    open.delete(endIfSent);
     // A web stream shows nothing of its failure, so the response itself has to tell.
     callback(progress.isWhole() ? bodyFailed() : sourceStopped || !progress.clientLeft());
   };
+  const endIfSent = (): void => {
+    if (res.writableEnded) end();
+  };
+  // Only a response with a live connection is sure to emit "close", and so to leave the set.
+  if (res.socket?.destroyed === false) open.add(endIfSent);
   // A client that hangs up on a stream's last byte causes no "finish".
   res.once('finish', end).once('close', end);
 }
