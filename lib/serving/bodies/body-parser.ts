@@ -19,27 +19,31 @@ import {
 } from './body-types.js';
 import { checkBodyOptions } from './check-body-options.js';
 import { finishForm, formOptions } from './forms.js';
+import { buildPartKindFinder, type FindPartKind } from './part-kinds.js';
 import requireKoaBody from './require-koa-body.cjs';
 import { checkUploads, discardUploads, uploadOptions } from './uploads.js';
 
 const parsers = new WeakMap<KoaBodyOptions, BodyParser>();
 
 /** Parses the body into `ctx.request.body`, unless the app has already. */
-export const readBody: Step = (rest, { served: { verbs, handling } }) => {
+export const readBody: Step = (rest, way) => {
+  const { verbs, handling } = way.served;
   const settings = settingsOf(handling.body);
   const methods = settings.parsedMethods ?? PARSED_METHODS;
   if (handling.body === false) return rest;
   const parser = parsers.get(settings) ?? new BodyParser(settings);
   parsers.set(settings, parser);
   if (!verbsOverlap(verbs, methods)) return rest;
+  let findKind: FindPartKind | undefined;
 
   return (ctx, next) => {
     const waits = methods.includes(ctx.method) && announcesBody(ctx) && isUnread(ctx);
     const kind = waits ? kindOfBody(ctx, settings) : undefined;
     if (!kind || !isOn(kind, settings)) return rest(ctx, next);
     if (kind !== 'multipart') return parser.parseText(ctx, kind).then(() => rest(ctx, next));
+    findKind ??= buildPartKindFinder(way);
     return parser
-      .parseParts(ctx)
+      .parseParts(ctx, findKind)
       .then(() => rest(ctx, next))
       .finally(() => discardUploads(ctx));
   };
@@ -79,15 +83,25 @@ class BodyParser {
     if (kind === 'urlencoded') finishForm(body, rawBody ?? '', settings);
   }
 
-  async parseParts(ctx: Context): Promise<void> {
+  async parseParts(ctx: Context, findKind: FindPartKind): Promise<void> {
     if (codingOf(ctx))
       throw unsupported('A multipart body cannot be compressed. Send it with no Content-Encoding.');
     const { headers } = ctx.req;
     // Formidable takes a body with neither header for an empty one, though HTTP/2 needs neither.
     const lacksLength = (headers['content-length'] ?? headers['transfer-encoding']) === undefined;
     if (lacksLength) headers['transfer-encoding'] = 'chunked';
+    const parser = this.#make('multipart', { formidable: uploadOptions(this.settings, ctx, findKind) });
+    const parseOrDiscard: Middleware = async (...args) => {
+      try {
+        await parser(...args);
+      } catch (error) {
+        // The app's onError may let the request go on, with no files for its action to delete.
+        await discardUploads(ctx);
+        throw error;
+      }
+    };
     try {
-      await this.#run(this.#make('multipart', { formidable: uploadOptions(this.settings, ctx) }), ctx, '');
+      await this.#run(parseOrDiscard, ctx, '');
     } finally {
       if (lacksLength) delete headers['transfer-encoding'];
     }

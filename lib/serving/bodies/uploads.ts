@@ -1,4 +1,4 @@
-import { openAsBlob } from 'node:fs';
+import { openAsBlob, type WriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import type { Context } from 'koa';
 import type { KoaBodyOptions } from '../../dsl/options.js';
@@ -6,6 +6,8 @@ import { serverFault } from '../../errors/api-error.js';
 import { toList } from '../../values.js';
 import type { Step } from '../step.js';
 import { isOn } from './body-types.js';
+import { buildPartOptions, type PartOptions } from './multipart-parts.js';
+import type { FindPartKind } from './part-kinds.js';
 
 /** A file as formidable keeps it. One that goes to the app's own stream has no place on disk. */
 interface Upload {
@@ -13,19 +15,28 @@ interface Upload {
   readonly originalFilename: string | null;
   readonly mimetype: string | null;
   readonly createFileWriteStream?: unknown;
-  readonly _writeStream?: { errored?: Error | null } | null;
+  readonly _writeStream?: WriteStream | null;
+}
+
+interface FormidableOptions extends PartOptions {
+  readonly allowEmptyFiles?: boolean;
+  readonly onFileBegin?: (name: string, file: Upload) => void;
 }
 
 /** The files of each request that no action has been given yet. */
 const unclaimed = new WeakMap<Context, Upload[]>();
 
 /** The options for formidable, with which one request's files are noted as they arrive. */
-export function uploadOptions({ formidable }: KoaBodyOptions, ctx: Context): object {
-  const { onFileBegin } = (formidable ?? {}) as { onFileBegin?: (name: string, file: Upload) => void };
+export function uploadOptions({ formidable }: KoaBodyOptions, ctx: Context, findKind: FindPartKind): object {
+  const options: FormidableOptions = formidable ?? {};
+  const { allowEmptyFiles, onFileBegin } = options;
   const files: Upload[] = [];
   unclaimed.set(ctx, files);
   return {
-    ...formidable,
+    // Formidable's default of one byte would still refuse an empty file.
+    ...(allowEmptyFiles && { minFileSize: 0 }),
+    ...options,
+    ...buildPartOptions(options, findKind),
     onFileBegin(name: string, file: Upload): void {
       files.push(file);
       onFileBegin?.(name, file);
@@ -51,8 +62,12 @@ export const keepUploads: Step = (rest, { served: { handling, route } }) => {
 /** Deletes the files of a request that never reached its action. */
 export async function discardUploads(ctx: Context): Promise<void> {
   const stored = (unclaimed.get(ctx) ?? []).filter((file) => !file.createFileWriteStream);
-  const discard = ({ filepath }: Upload): Promise<void> =>
-    rm(filepath, { force: true }).catch((error: unknown) => void ctx.app.emit('error', error, ctx));
+  const discard = async ({ filepath, _writeStream: stream }: Upload): Promise<void> => {
+    // A file that is still being opened would appear after it was deleted.
+    if (stream && !stream.closed)
+      await new Promise<void>((resolve) => stream.once('close', resolve).destroy());
+    await rm(filepath, { force: true }).catch((error: unknown) => void ctx.app.emit('error', error, ctx));
+  };
   await Promise.all(stored.map(discard));
 }
 
