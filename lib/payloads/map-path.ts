@@ -69,6 +69,16 @@ export const fits = (step: Place[number] | undefined, pattern: MapPath[number]):
 export const startsWith = (place: Place, prefix: MapPath): boolean =>
   prefix.every((pattern, i) => fits(place[i], pattern));
 
+export const isBelow = (place: Place, parent: MapPath): boolean =>
+  place.length > parent.length && startsWith(place, parent);
+
+export const isSamePath = (a: Place, b: Place): boolean =>
+  a.length === b.length && a.every((step, i) => step === b[i]);
+
+/** A place with `ITEM` for each index. */
+export const toMapPath = (place: Place): MapPath =>
+  place.map((step) => (typeof step === 'number' ? ITEM : step));
+
 /** A value's own member, so that `constructor` finds nothing that was not sent. */
 export function memberOf(value: unknown, step: Place[number]): unknown {
   const holds = (isRecord(value) || Array.isArray(value)) && step !== ITEM && Object.hasOwn(value, step);

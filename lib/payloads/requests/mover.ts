@@ -1,5 +1,14 @@
 import { isRecord } from '../../values.js';
-import { formatPlace, ITEM, memberOf, setMember, startsWith, valueAt, type MapPath } from '../map-path.js';
+import {
+  formatPlace,
+  ITEM,
+  memberOf,
+  setMember,
+  startsWith,
+  toMapPath,
+  valueAt,
+  type MapPath,
+} from '../map-path.js';
 import type { Move, Moves, PathTree } from './moves.js';
 
 /** A place in the result. */
@@ -12,7 +21,7 @@ type Owner = Move | undefined;
 /** One run of some moves over one value. It walks the value beside the tree of sources, and writes a new one. */
 export class Mover {
   readonly #result: { root?: unknown } = {};
-  readonly #nulls: { move: Move; levels: number; indices: Indices }[] = [];
+  readonly #nulls: { to: Steps; depth: number }[] = [];
   readonly #lists: { to: Steps; length: number; ofObjects: boolean }[] = [];
 
   constructor(readonly moves: Moves) {}
@@ -20,7 +29,7 @@ export class Mover {
   run(value: unknown): unknown {
     this.#walk(this.moves.sources, value, [], undefined, []);
     // These come last, so that they take no place that a sent value needs.
-    for (const { move, levels, indices } of this.#nulls) this.#nullify(move, levels, indices);
+    for (const { to, depth } of this.#nulls.sort((a, b) => a.depth - b.depth)) this.#writeNull(to, depth);
     for (const { to, length, ofObjects } of this.#lists) this.#fill(to, length, ofObjects);
     return this.#result.root ?? (Array.isArray(value) ? [] : {});
   }
@@ -34,11 +43,7 @@ export class Mover {
     if (isRecord(value)) return this.#walkObject(node, value, to, owner, indices);
     if (Array.isArray(value) && node.children.has(ITEM))
       return this.#walkList(node, value, to, owner, indices);
-    if (value !== null) return this.#keep(value, to, owner);
-
-    // A null parent goes wherever its members would have.
-    if (node.move) this.#keep(null, to, owner);
-    for (const move of node.below) this.#nulls.push({ move, levels: move.from.length - node.depth, indices });
+    return value === null ? this.#clear(to, owner) : this.#keep(value, to, owner);
   }
 
   #walkObject(
@@ -76,14 +81,20 @@ export class Mover {
     const { node, claimant } = this.#targetsAt(to);
     if (claimant !== owner) return;
     if (!node?.children.size) return this.#write(to, value);
+    if (value === null && this.#isPlainParent(to, owner)) return this.#clear(to, owner);
 
     const suitsTargets = Array.isArray(value) === node.children.has(ITEM);
     const members = suitsTargets ? membersOf(value) : [];
     for (const [key, member] of members) this.#keep(member, [...to, key], owner);
     if (members.length > 0 || this.#read(to) !== undefined) return;
-    // A parent that stands for another, as a renamed list does, is as good as a target.
-    const isTarget = !owner && formatPlace(this.moves.sourceOf(to)) !== formatPlace(to);
-    if (!isTarget) this.#write(to, shallowCopy(value));
+    if (this.#isPlainParent(to, owner)) this.#write(to, shallowCopy(value));
+  }
+
+  /** A parent that stands for another, as a renamed list does, is as good as a target, unless a schema has it too. */
+  #isPlainParent(to: Steps, owner: Owner): boolean {
+    if (owner || formatPlace(this.moves.sourceOf(to)) === formatPlace(to)) return true;
+    const { keys, isOpen } = this.moves.keys.before(toMapPath(to));
+    return keys.length > 0 || isOpen;
   }
 
   /** The targets below a place, and the move whose target it is under. */
@@ -97,15 +108,22 @@ export class Mover {
     return { node, claimant };
   }
 
-  /** A null stood `levels` above a move's source. It goes as far above the target, or to the first free place below. */
-  #nullify({ to }: Move, levels: number, indices: Indices): void {
-    const target = resolve(to, indices);
-    const highest = Math.min(target.length, Math.max(1, to.length - levels));
-    for (let length = highest; length <= target.length; length++) {
-      const place = target.slice(0, length);
-      const there = this.#read(place);
-      if (there === undefined) return this.#write(place, null);
-      if (there === null) return;
+  /** Notes the places to clear for a null parent that would otherwise go to `to`. */
+  #clear(to: Steps, owner: Owner): void {
+    const source = owner ? [...owner.from, ...to.slice(owner.to.length)] : to;
+    const indices = to.filter((step) => typeof step === 'number');
+    for (const { path, depth } of this.moves.findNullTargets(toMapPath(source))) {
+      const target = resolve(path, indices);
+      this.#nulls.push({ to: target, depth: Math.min(depth, target.length) });
+    }
+  }
+
+  /** Writes a null at the first free place on the way to `to`, from `depth` on. */
+  #writeNull(to: Steps, depth: number): void {
+    if (to.some((_, i) => i > 0 && this.#read(to.slice(0, i)) === null)) return;
+    for (let length = depth; length <= to.length; length++) {
+      const place = to.slice(0, length);
+      if (this.#read(place) === undefined) return this.#write(place, null);
     }
   }
 

@@ -1,5 +1,17 @@
-import { fits, formatPlace, ITEM, startsWith, type MapPath, type Place } from '../map-path.js';
+import { remember } from '../../values.js';
+import {
+  fits,
+  formatPlace,
+  isBelow,
+  isSamePath,
+  ITEM,
+  startsWith,
+  type MapPath,
+  type Place,
+} from '../map-path.js';
+import { cacheKeys, NO_KEYS, UNKNOWN_KEYS, type KeysAt } from './known-keys.js';
 import { Mover } from './mover.js';
+import { findNullTargets, type MapKeys, type NullTarget } from './null-targets.js';
 
 export interface Move {
   readonly from: MapPath;
@@ -41,12 +53,18 @@ function isListIn(a: MapPath, b: MapPath): boolean {
   return a[at] === ITEM && typeof b[at] === 'string';
 }
 
+const NO_SCHEMAS: MapKeys = { before: () => UNKNOWN_KEYS, after: () => UNKNOWN_KEYS };
+
 /** The renames of one map, compiled. Every value follows the longest source that it stands under. */
 export class Moves {
   readonly sources = new PathTree();
   readonly targets = new PathTree();
+  readonly #nullTargets = new Map<string, readonly NullTarget[]>();
 
-  constructor(readonly all: readonly Move[]) {
+  constructor(
+    readonly all: readonly Move[],
+    readonly keys = NO_SCHEMAS,
+  ) {
     for (const move of all) {
       const [from, to] = [quoted(move.from), quoted(move.to)];
       if (itemsIn(move.from) !== itemsIn(move.to))
@@ -70,10 +88,56 @@ export class Moves {
     return this.all.length === 0 || value == null ? value : new Mover(this).run(value);
   }
 
+  /** Where a null goes that stands above a source or a target. */
+  findNullTargets(path: MapPath): readonly NullTarget[] {
+    return remember(this.#nullTargets, formatPlace(path), () => findNullTargets(this, this.keys, path));
+  }
+
+  /** Where the value at a path of keys ends up. */
+  homeOf(path: MapPath): MapPath {
+    const move = this.#findNearest('from', path);
+    return move ? [...move.to, ...path.slice(move.from.length)] : path;
+  }
+
+  hasSource(path: MapPath): boolean {
+    return this.all.some(({ from }) => isSamePath(from, path));
+  }
+
+  /** False for a value that is dropped, because it would land on the target of another move. */
+  arrives(path: MapPath): boolean {
+    return this.#findNearest('from', path) === this.#findNearest('to', this.homeOf(path));
+  }
+
+  /** Whether any part of a value is left in its parent. */
+  staysInParent(path: MapPath, keysAt: KeysAt): boolean {
+    if (this.hasSource(path)) return false;
+    if (!this.all.some(({ from }) => isBelow(from, path))) return true;
+    const { keys, isOpen } = keysAt(path);
+    return isOpen || keys.some((key) => this.staysInParent([...path, key], keysAt));
+  }
+
+  /** The keys of the result, given those of the input. */
+  mapKeys(keysAt: KeysAt): KeysAt {
+    if (this.all.length === 0) return keysAt;
+    return cacheKeys((path) => {
+      const move = this.#findNearest('to', path);
+      const source = move ? [...move.from, ...path.slice(move.to.length)] : path;
+      const own = isSamePath(this.homeOf(source), path) ? keysAt(source) : NO_KEYS;
+      const kept = own.keys.filter((key) => this.staysInParent([...source, key], keysAt));
+      const movedIn = this.all.flatMap(({ to }) => (isBelow(to, path) ? to[path.length]! : []));
+      return { ...own, keys: [...new Set([...kept, ...movedIn])] };
+    });
+  }
+
+  /** The move with the longest source, or target, that a place stands under. */
+  #findNearest(end: keyof Move, place: Place): Move | undefined {
+    const around = this.all.filter((move) => startsWith(place, move[end]));
+    return around.sort((a, b) => b[end].length - a[end].length)[0];
+  }
+
   /** Where a place in the result was in the input. */
   sourceOf(place: Place): Place {
-    const around = this.all.filter(({ to }) => startsWith(place, to));
-    const [nearest] = around.sort((a, b) => b.to.length - a.to.length);
+    const nearest = this.#findNearest('to', place);
     if (!nearest) return this.#sourceOfParent(place);
     return [...withIndices(nearest.from, place, nearest.to), ...place.slice(nearest.to.length)];
   }

@@ -77,12 +77,41 @@ type Puts<T, Map> = {
         ];
 }[keyof Map];
 
+type Parents<Path> = Path extends `${infer First}/${infer Rest}`
+  ? First | `${First}/${Parents<Rest>}`
+  : never;
+type SourceOrSelf<Map, Path> = Path extends unknown
+  ? Or<{ [From in keyof Map]: Steps<Map[From]> extends Path ? Steps<From> : never }[keyof Map], Path>
+  : never;
+
+/** The objects that something moves into from outside, by their paths before the map. */
+type Entered<Map> = {
+  [From in keyof Map]: Map[From] extends string
+    ? Exclude<SourceOrSelf<Map, Parents<Steps<Map[From]>>>, Parents<Steps<From>> | Steps<From>>
+    : never;
+}[keyof Map];
+
+/** A null for one of those objects becomes a null for each of its own members. */
+type WithNullMembers<T, Paths> = [Paths] extends [never]
+  ? T
+  : T extends readonly (infer Item)[]
+    ? WithNullMembers<Item, Under<Paths, '[]'>>[]
+    : {
+        [K in keyof T]: K extends Head<Paths> & string
+          ? WithNullMembers<[K, null] extends [Paths, T[K]] ? NullMembers<T[K]> : T[K], Under<Paths, K>>
+          : T[K];
+      };
+type NullMembers<T> = T extends readonly unknown[] ? T : { [K in keyof T]: T[K] | null };
+
 type Mapped<T, Map> = [Map] extends [never]
   ? T
   : '' extends keyof Map | Map[keyof Map]
     ? Record<string, unknown>
     : T extends unknown
-      ? Or<NonNullable<Rebuild<T, Sources<Map>, Extract<Puts<T, Map>, Put>>>, object>
+      ? Or<
+          NonNullable<Rebuild<WithNullMembers<T, Entered<Map>>, Sources<Map>, Extract<Puts<T, Map>, Put>>>,
+          object
+        >
       : never;
 
 /** The type that a request gives: `Output<typeof PostCreate>`. */

@@ -10,7 +10,9 @@ import {
   type Place,
 } from '../map-path.js';
 import type { Faults } from './faults.js';
+import { cacheKeys, mergeKeys, narrowKeys, type KeysAt } from './known-keys.js';
 import { Moves, type Move } from './moves.js';
+import type { MapKeys } from './null-targets.js';
 import { isVariants, type MapDefinition, type Variants } from './variants.js';
 
 interface Union {
@@ -43,6 +45,29 @@ export class PayloadMap {
       new Moves(moves),
       unions.sort((a, b) => a.at.length - b.at.length),
     );
+  }
+
+  /** The same map, placing nulls by the keys on each side of it. */
+  withKeys({ before, after }: MapKeys): PayloadMap {
+    const unions = this.unions.map((union) => {
+      const keys = { before: narrowKeys(before, union.at), after: narrowKeys(after, this.homeOf(union.at)) };
+      return { ...union, maps: union.maps.map((map) => map.withKeys(keys)) };
+    });
+    return new PayloadMap(new Moves(this.moves.all, { before: this.#mapUnionKeys(before), after }), unions);
+  }
+
+  /** The keys of the result, given those of the input. */
+  mapKeys(keysAt: KeysAt): KeysAt {
+    return this.moves.mapKeys(this.#mapUnionKeys(keysAt));
+  }
+
+  #mapUnionKeys(keysAt: KeysAt): KeysAt {
+    return this.unions.reduceRight((unmapped, { at, maps }) => {
+      const cases = maps.map((map) => map.mapKeys(narrowKeys(unmapped, at)));
+      return cacheKeys((path) =>
+        startsWith(path, at) ? mergeKeys(cases.map((each) => each(path.slice(at.length)))) : unmapped(path),
+      );
+    }, keysAt);
   }
 
   /** `sent` is what `input` was before its schema transformed it. */
@@ -86,10 +111,7 @@ export class PayloadMap {
 
   /** Where the value at a path of keys ends up. */
   homeOf(path: MapPath): MapPath {
-    const [move] = this.moves.all
-      .filter(({ from }) => startsWith(path, from))
-      .sort((a, b) => b.from.length - a.from.length);
-    return move ? [...move.to, ...path.slice(move.from.length)] : path;
+    return this.moves.homeOf(path);
   }
 
   /** The part of this map that stays inside one value. */
@@ -98,8 +120,12 @@ export class PayloadMap {
     const moves = this.moves.all.filter(
       ({ from, to }) => from.length > path.length && startsWith(from, path) && startsWith(to, home),
     );
+    const { before, after } = this.moves.keys;
     return new PayloadMap(
-      new Moves(moves.map(({ from, to }) => ({ from: from.slice(path.length), to: to.slice(home.length) }))),
+      new Moves(
+        moves.map(({ from, to }) => ({ from: from.slice(path.length), to: to.slice(home.length) })),
+        { before: narrowKeys(before, path), after: narrowKeys(after, home) },
+      ),
       this.unions
         .filter(({ at }) => startsWith(at, path))
         .map((union) => ({ ...union, at: union.at.slice(path.length) })),

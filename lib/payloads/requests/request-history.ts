@@ -7,6 +7,7 @@ import { ITEM, parseMapPath } from '../map-path.js';
 import { runsFor, stepVersion } from '../step.js';
 import { checkRenames } from './check-renames.js';
 import { isSchema } from './faults.js';
+import { findHistoryKeys } from './history-keys.js';
 import { PayloadMap } from './payload-map.js';
 import { RequestShape, type Embed, type RequestStep, type ShapeAt } from './request-shape.js';
 import type { EmbedOptions, RequestVersion, VersionedRequest } from './request-types.js';
@@ -46,6 +47,8 @@ export interface RequestEntry {
 export class RequestHistory {
   readonly entries: RequestEntry[] = [];
   readonly #shapes = new WeakMap<ParsedVersion, RequestShape>();
+  /** The entries, with maps that know the keys around them. */
+  readonly #compiled = new Map<RequestEntry, Pick<RequestEntry, 'shape' | 'step'>>();
   #isChecked = false;
 
   constructor(
@@ -70,6 +73,13 @@ export class RequestHistory {
         throw new TypeError(`${name}, version ${version.label}: ${messageOf(cause)}`, { cause });
       }
     }
+    for (const [entry, keys] of findHistoryKeys(this.entries)) {
+      const { shape, step } = entry;
+      this.#compiled.set(entry, {
+        shape: new RequestShape(shape.schema, shape.map.withKeys(keys.map), shape.embeds),
+        step: step && { ...step, renamed: step.renamed?.withKeys(keys.renamed) },
+      });
+    }
   }
 
   /** The closest entry at or before a version, or else the first. */
@@ -83,8 +93,8 @@ export class RequestHistory {
     // Not at definition, when a recursive schema may still name something that does not exist yet.
     if (!this.#isChecked) this.place.blame(() => checkRenames(this.name, this.entries));
     this.#isChecked = true;
-    const own = this.entryAt(version);
-    const steps = this.entries.flatMap(({ step }) => {
+    const own = this.#compiled.get(this.entryAt(version))!;
+    const steps = [...this.#compiled.values()].flatMap(({ step }) => {
       if (!step || !runsFor(version, step)) return [];
       // A client from before the first entry is held to that entry's schema, so it already sends the new names.
       return step === own.step ? { ...step, renamed: undefined } : step;
