@@ -49,7 +49,9 @@ type ValueFault<Key extends string, Value, Shape> = unknown extends Value
       ? Key extends Listed<Shape, 'globs'>
         ? never
         : `takes one value for '${Key}', not a list`
-      : never;
+      : Value extends Date | string | number | bigint | boolean
+        ? never
+        : `takes a string or a number for '${Key}', not an object`;
 
 type Faults<Shape, Given, Key = Listed<Shape, 'required'> | Listed<Shape, 'optional'>> = Given extends unknown
   ? Key extends keyof Given & string

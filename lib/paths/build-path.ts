@@ -1,12 +1,14 @@
 import { show } from '../errors/wording.js';
-import { toList } from '../values.js';
+import { isRecord, toList } from '../values.js';
 import { MOUNTED, type PathPattern } from './path-pattern.js';
 import { namesIn, normalizeRequestPath, type PathNode } from './path-syntax.js';
 
 type Scalar = string | number | bigint | boolean;
 
+type ParamValue = Scalar | Date | readonly ParamValue[] | { readonly [key: string]: unknown };
+
 /** Values for a route's parameters. Those that its path has no place for become the query. */
-export type PathParams = Readonly<Record<string, Scalar | Date | readonly Scalar[] | null | undefined>>;
+export type PathParams = Readonly<Record<string, ParamValue | null | undefined>>;
 
 /** Percent-encodes what would end a path segment or change its meaning. */
 export const encodeSegment = (value: string): string =>
@@ -20,33 +22,71 @@ const encodeEverything = (value: string): string =>
     (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
   );
 
-/** The path that a route would read back as these parameters, and the query of those left over. */
+export function failLink(name: string, pattern: PathPattern, problem: string): never {
+  throw new TypeError(
+    `The route "${name}" (${pattern.path.replace(`(/*${MOUNTED})`, '') || '/'}) ${problem}`,
+  );
+}
+
+interface PathHandling {
+  readonly defaults: Readonly<Record<string, unknown>> | undefined;
+  readonly endings: readonly string[];
+}
+
+/** The path that a route would read back as these parameters, and those that are left over for the query. */
 export function buildPath(
   name: string,
   pattern: PathPattern,
-  handling: { defaults: Readonly<Record<string, unknown>> | undefined; endings: readonly string[] },
+  handling: PathHandling,
   params: PathParams,
-): { path: string; query: URLSearchParams } {
-  const fail = (problem: string): never => {
-    throw new TypeError(
-      `The route "${name}" (${pattern.path.replace(`(/*${MOUNTED})`, '') || '/'}) ${problem}`,
-    );
-  };
+): { path: string; spare: PathParams } {
+  const fail = (problem: string): never => failLink(name, pattern, problem);
+  const entries = Object.entries(params).filter(([key, value]) => value != null && key !== MOUNTED);
   const given = new Map<string, string[]>();
-  for (const [key, value] of Object.entries(params)) {
-    if (value != null)
+  for (const key of pattern.names) {
+    const items = toList<unknown>(Object.hasOwn(params, key) ? params[key] : undefined);
+    if (key === 'format' && items.some(isRecord)) continue;
+    const refuse = (item: unknown): never =>
+      fail(`was given ${key}: ${show(item)}. Use a string or a number.`);
+    if (items.length > 0)
       given.set(
         key,
-        toList<Scalar | Date>(value).map(
-          (item) => textOf(item) ?? fail(`was given ${key}: ${show(item)}. Use a string or a number.`),
-        ),
+        items.map((item) => formatScalar(item) ?? refuse(item)),
       );
   }
-  const isDefault = (key: string): boolean => given.get(key)?.join() === textOf(handling.defaults?.[key]);
+
+  let { path, used } = fillPattern(pattern, handling, given, fail);
+  // A format that cannot end this path is an ordinary query parameter.
+  const isOptional =
+    handling.defaults?.format != null ||
+    !pattern.nodes.some((node) => 'name' in node && node.name === 'format');
+  if (path === undefined && isOptional && given.delete('format'))
+    ({ path, used } = fillPattern(pattern, handling, given, fail));
+  if (path === undefined)
+    return fail(`does not match ${show(Object.fromEntries(used))}. Check its constraints and formats.`);
+
+  const isSpare = ([key, value]: [string, unknown]): boolean =>
+    !(used.has(key) && given.has(key)) && !isDefault(handling, key, toList(value));
+  return { path, spare: Object.fromEntries(entries.filter(isSpare)) };
+}
+
+function isDefault({ defaults }: PathHandling, key: string, items: readonly unknown[]): boolean {
+  const fallback = formatScalar(defaults?.[key]);
+  const texts = items.map(formatScalar);
+  return !texts.includes(undefined) && texts.join() === fallback;
+}
+
+/** `path` is absent if the route would not read it back as the `used` values. */
+function fillPattern(
+  pattern: PathPattern,
+  handling: PathHandling,
+  given: ReadonlyMap<string, readonly string[]>,
+  fail: (problem: string) => never,
+): { path?: string; used: Map<string, string> } {
   const isGiven = (key: string): boolean =>
-    Boolean(given.get(key)?.join('')) && !(key === 'format' && isDefault(key));
+    Boolean(given.get(key)?.join('')) && !(key === 'format' && isDefault(handling, key, given.get(key)!));
   const valueOf = (key: string): string | undefined =>
-    given.get(key)?.join('/') || textOf(handling.defaults?.[key]);
+    given.get(key)?.join('/') || formatScalar(handling.defaults?.[key]);
 
   const used = new Map<string, string>();
   const write = (nodes: readonly PathNode[], encode: (value: string) => string): string =>
@@ -75,21 +115,15 @@ export function buildPath(
     if (/\/\.\.?(?=\/|$)/.test(path))
       fail('cannot hold "." or ".." as a segment, since clients resolve those away.');
     const read = pattern.match(normalizeRequestPath(path), handling.endings);
-    if (read && [...used].every(([key, value]) => decodeURIComponent(read[key] ?? '') === value)) {
-      const spare = [...given].filter(([key]) => !used.has(key) && !isDefault(key) && key !== MOUNTED);
-      return {
-        path,
-        query: new URLSearchParams(
-          spare.flatMap(([key, values]) => values.map((value): [string, string] => [key, value])),
-        ),
-      };
-    }
+    if (read && [...used].every(([key, value]) => decodeURIComponent(read[key] ?? '') === value))
+      return { path, used };
   }
-  return fail(`does not match ${show(Object.fromEntries(used))}. Check its constraints and formats.`);
+  return { used };
 }
 
-function textOf(value: unknown): string | undefined {
-  if (value instanceof Date) return value.toISOString();
+/** It gives nothing for a value that has no text of its own. */
+export function formatScalar(value: unknown): string | undefined {
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? undefined : value.toISOString();
   return ['string', 'number', 'bigint', 'boolean'].includes(typeof value)
     ? wellFormed(String(value))
     : undefined;

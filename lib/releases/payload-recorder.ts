@@ -1,6 +1,6 @@
 import type { Contract } from '../payloads/contract.js';
 import { fingerprintOf } from './fingerprint.js';
-import { escapeKey, formatPlace, ITEM, joinPlaces, startsWith, type MapPath } from '../payloads/map-path.js';
+import { escapeKey, formatPlace, ITEM, joinPlaces, type MapPath } from '../payloads/map-path.js';
 import {
   associated,
   casesOf,
@@ -14,6 +14,7 @@ import {
 import { schemaName } from '../payloads/presenters/presenter-schema.js';
 import type { Presenter } from '../payloads/presenters/presenter-types.js';
 import { sentOutline } from '../payloads/requests/check-renames.js';
+import { findHome } from '../payloads/requests/trace-leaves.js';
 import { hiddenRulesOf } from './rules/hidden-rules.js';
 import type { PayloadMap } from '../payloads/requests/payload-map.js';
 import { shapeOf } from '../payloads/requests/request-history.js';
@@ -123,7 +124,7 @@ export class PayloadRecorder {
       const shapes = this.#embedded(shape, []);
       const moved = shapes
         .flatMap(([at, each]) => pathsIn(sentOutline(each), at))
-        .map((path) => [formatPlace(path), formatPlace(this.#homeOf(shape, path))] as const)
+        .map((path) => [formatPlace(path), formatPlace(findHome(shape, this.version, path))] as const)
         .filter(([sent, home]) => sent !== home);
       const rules = shapes.flatMap(([at, { schema }]) =>
         Object.entries(hiddenRulesOf(schema))
@@ -145,16 +146,6 @@ export class PayloadRecorder {
       this.#embedded(shapeAt(this.version), list ? [...path, ...at, ITEM] : [...path, ...at]),
     );
     return [[path, shape], ...inner];
-  }
-
-  #homeOf({ embeds, map, steps }: RequestShape, sent: MapPath): MapPath {
-    let path = sent;
-    for (const { at, list, shapeAt } of embeds) {
-      const outer: MapPath = list ? [...at, ITEM] : at;
-      if (startsWith(sent, outer))
-        path = [...outer, ...this.#homeOf(shapeAt(this.version), sent.slice(outer.length))];
-    }
-    return steps.reduce((home, { renamed }) => renamed?.homeOf(home) ?? home, map.homeOf(path));
   }
 }
 

@@ -12,6 +12,7 @@ import type { Plan } from '../table/plan.js';
 import { declaredRows, servedRows, type RouteRow } from '../table/rows.js';
 import { buildTables, isVersioned, type Table, type VersionTable } from '../table/tables.js';
 import { toVersion, type VersionLike } from '../versions/version.js';
+import { LinkQueries } from './link-queries.js';
 import { pathFor, urlFor } from './links.js';
 import type { OpenApiOptions } from './openapi-options.js';
 import type { RouteSet, TableOptions } from './route-set.js';
@@ -33,6 +34,7 @@ export interface Drawn {
 export class Engine {
   #tables: readonly Table[] | undefined;
   #sections: Sections | undefined;
+  #linkQueries: LinkQueries | undefined;
 
   constructor(
     readonly drawn: Drawn,
@@ -61,11 +63,15 @@ export class Engine {
     ));
   }
 
+  get linkQueries(): LinkQueries {
+    return (this.#linkQueries ??= new LinkQueries(this.lookup && this.findAction));
+  }
+
   readonly findAction: FindAction = (route, version) => this.lookup?.find(route, version);
 
   readonly linker: Pick<RouteSet, 'pathFor' | 'urlFor'> = {
-    pathFor: (name, params, options) => pathFor(this.tables, name, params ?? {}, options ?? {}),
-    urlFor: (name, params, options) => urlFor(this.tables, name, params ?? {}, options ?? {}),
+    pathFor: (name, params, options) => pathFor(this, name, params ?? {}, options ?? {}),
+    urlFor: (name, params, options) => urlFor(this, name, params ?? {}, options ?? {}),
   };
 
   /** The declared routes, or with a version what it serves. Every row has its name. */

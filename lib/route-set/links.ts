@@ -6,6 +6,7 @@ import { buildPath, type PathParams } from '../paths/build-path.js';
 import { localPath, mountPrefix } from '../serving/locations.js';
 import { isVersioned, type Table } from '../table/tables.js';
 import { toVersion } from '../versions/version.js';
+import type { LinkQueries } from './link-queries.js';
 
 /** Options of a route set's `pathFor` and `urlFor`. */
 export interface PathOptions extends LinkOptions {
@@ -15,27 +16,23 @@ export interface PathOptions extends LinkOptions {
   origin?: string;
 }
 
-export function pathFor(
-  tables: readonly Table[],
-  name: string,
-  params: PathParams,
-  options: PathOptions,
-): string {
-  return pathIn(tableFor(tables, name, options), name, params, options);
+/** What links are built from. */
+interface Routes {
+  readonly tables: readonly Table[];
+  readonly linkQueries: LinkQueries;
 }
 
-export function urlFor(
-  tables: readonly Table[],
-  name: string,
-  params: PathParams,
-  options: PathOptions,
-): string {
+export function pathFor(routes: Routes, name: string, params: PathParams, options: PathOptions): string {
+  return pathIn(routes, tableFor(routes.tables, name, options), name, params, options);
+}
+
+export function urlFor(routes: Routes, name: string, params: PathParams, options: PathOptions): string {
   const { ctx } = options;
   const origin = options.origin ?? (ctx && `${ctx.protocol}://${ctx.host}`);
   if (origin === undefined)
     throw new TypeError(`urlFor('${name}') needs a host. Pass { ctx } or { origin: 'https://example.com' }.`);
-  const table = tableFor(tables, name, options);
-  const path = pathIn(table, name, params, options);
+  const table = tableFor(routes.tables, name, options);
+  const path = pathIn(routes, table, name, params, { ...options, origin });
   const [, protocol = '', host = ''] = /^(\w+:\/\/)?(.*?)\/?$/.exec(origin) ?? [];
   if (!isVersioned(table) || !table.api.versionFrom.subdomain) return protocol + host + path;
 
@@ -49,9 +46,18 @@ export function urlFor(
   );
 }
 
-function pathIn(table: Table, name: string, params: PathParams, { version, ctx }: PathOptions): string {
+function pathIn(
+  routes: Routes,
+  table: Table,
+  name: string,
+  params: PathParams,
+  options: PathOptions,
+): string {
+  const { version, ctx } = options;
   const { route, handling } = table.named.get(name)!;
-  const { path: bare, query } = buildPath(name, route.pattern, handling, params);
+  const { path: bare, spare } = buildPath(name, route.pattern, handling, params);
+  const answering = (version === null && findDefaultTable(routes.tables, table, name, options)) || table;
+  const query = routes.linkQueries.build({ name, table: answering, params, spare, ctx });
   let path = bare;
   if (isVersioned(table) && version !== null) {
     const { segment, versionFrom } = table.api;
@@ -59,6 +65,19 @@ function pathIn(table: Table, name: string, params: PathParams, { version, ctx }
     else if (versionFrom.query) query.set(versionFrom.query, table.version.label);
   }
   return localPath((ctx ? mountPrefix(ctx) : '') + path) + (query.size ? `?${query.toString()}` : '');
+}
+
+/** A link that names no version goes to the default one, unless the client will name its own in some other way. */
+function findDefaultTable(
+  tables: readonly Table[],
+  { api }: Table,
+  name: string,
+  { origin }: PathOptions,
+): Table | undefined {
+  if (!api) return undefined;
+  const { accept, header, subdomain } = api.versionFrom;
+  if (accept || header || api.options.pinnedVersion || (subdomain && origin === undefined)) return undefined;
+  return tables.find(({ version, named }) => version === api.versions.default && named.has(name));
 }
 
 /** The table to take a name from: the version asked for, else the request's, else the default, else the newest. */

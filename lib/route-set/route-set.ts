@@ -52,7 +52,7 @@ export interface RouteSet {
   versions(options?: Pick<TableOptions, 'api'>): Version[];
   /** The `@koa/router` routers whose layers run: one for each version of each API, then one for the rest. */
   routers(): Router[];
-  /** The path of a named route. Parameters that it has no place for become the query. */
+  /** The path of a named route. Parameters that it has no place for become the query, in that version's names. */
   pathFor<
     Name extends string,
     Given extends PathParams | undefined = undefined,

@@ -7,6 +7,7 @@ import { NEWEST, type Version } from '../versions/version.js';
 import { holdsJson, isUnread, kindOfBody, refuseMislabelled, refuseUnread } from './bodies/body-types.js';
 import { filesOf } from './bodies/uploads.js';
 import type { Step, Way } from './step.js';
+import { setValidatedQuery } from './validated-query.js';
 
 type Result = ProcessResult<unknown>;
 type Reader = (ctx: Context) => Promise<Result>;
@@ -24,6 +25,8 @@ export const validate: Step = (rest, way) => {
   return async (ctx, next, controller) => {
     const body = readBody ? await readBody(ctx) : asItIs(ctx.request.body);
     const query = readQuery ? await readQuery(ctx) : asItIs(ctx.query);
+    if (contract.query && query.success)
+      setValidatedQuery(ctx, { request: contract.query, value: query.data });
     if (body.success && query.success)
       return rest(ctx, next, controller, { body: body.data, query: query.data });
     const [inBody, inQuery] = [faultsOf(body), faultsOf(query)];

@@ -1,10 +1,11 @@
 import { invalidRequest, isTooDeep, TOO_DEEP } from '../../errors/invalid-request.js';
 import { Source } from '../../errors/source.js';
-import { EPOCH, isRecord, READER, remember, toList } from '../../values.js';
+import { EPOCH, isRecord, QUERY_TRACER, READER, remember, toList } from '../../values.js';
 import { toVersion, type Version, type VersionLike } from '../../versions/version.js';
 import { formatPlace, parsePlace } from '../map-path.js';
 import { Faults, toPointer } from './faults.js';
 import type { OutputOf, WithUpgrades } from './output-type.js';
+import { QueryTracer } from './query-tracer.js';
 import { HISTORY, RequestHistory, SHAPE_AT } from './request-history.js';
 import { RequestReader } from './request-reader.js';
 import type { RequestShape, ShapeAt } from './request-shape.js';
@@ -94,6 +95,7 @@ function toRequest<Value>(name: string, shapeAt: ShapeAt, history: RequestHistor
     [SHAPE_AT]: { value: shapeAt },
     [HISTORY]: { value: history },
     [READER]: { value: readerAt },
+    [QUERY_TRACER]: { value: (version: Version) => new QueryTracer(shapeAt, toVersion(version)) },
     [EPOCH]: { value: epochAt },
   };
   return Object.freeze(Object.defineProperties(request, hidden));

@@ -83,7 +83,7 @@ function readJsonSchema(schema: unknown, path: MapPath, root: unknown): KnownKey
   return mergeKeys(found);
 }
 
-/** The parts of a Zod or Valibot schema that say what it holds. */
+/** The parts of a Zod, Valibot or Yup schema that say what it holds. */
 interface LibrarySchema {
   readonly _zod?: { readonly def: LibrarySchema };
   readonly _def?: LibrarySchema;
@@ -98,12 +98,12 @@ function readMembers(given: unknown, path: MapPath): KnownKeys {
   if (typeof given !== 'object' || given === null) return UNKNOWN_KEYS;
   const schema = given as LibrarySchema;
   const def = schema._zod?.def ?? schema._def ?? schema;
-  const kind = String(def.typeName ?? def.type);
+  const kind = [def.typeName, def.type].find((name) => typeof name === 'string') ?? '';
   const [step, ...rest] = path;
   const own = { ...NO_KEYS, isNullable: step === undefined && /null/i.test(kind) };
 
-  const members = [schema.shape, def.shape, schema.entries].find(isRecord);
-  if (/object|record/i.test(kind)) {
+  const members = [schema.shape, def.shape, schema.entries, schema.fields].find(isRecord);
+  if (members || OPEN_OBJECT.test(kind)) {
     const catchall = (def.catchall as LibrarySchema | undefined)?._zod?.def.type ?? 'never';
     const isOpen = OPEN_OBJECT.test(kind) || def.unknownKeys === 'passthrough' || catchall !== 'never';
     if (step === undefined) return { ...own, keys: Object.keys(members ?? {}), isOpen };
@@ -112,7 +112,9 @@ function readMembers(given: unknown, path: MapPath): KnownKeys {
   }
   if (/array/i.test(kind)) {
     if (step === undefined) return { ...own, keys: [ITEM] };
-    return step === ITEM ? readMembers(schema.element ?? def.element ?? def.item, rest) : own;
+    return step === ITEM
+      ? readMembers(schema.element ?? def.element ?? def.item ?? def.innerType, rest)
+      : own;
   }
   const inner = /union|variant/i.test(kind)
     ? def.options

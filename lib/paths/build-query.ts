@@ -1,0 +1,38 @@
+import { show } from '../errors/wording.js';
+import { isRecord } from '../values.js';
+import { formatScalar } from './build-path.js';
+
+/** Writes values in the form that a query contract reads back. `fail` throws an error that names the route. */
+export function buildQuery(values: object, fail: (problem: string) => never): URLSearchParams {
+  const query = new URLSearchParams();
+  const toText = (name: string, value: unknown): string =>
+    formatScalar(value) ??
+    fail(`was given ${name}: ${show(value)}. Use a string or a number, or a list or a plain object of them.`);
+
+  function toJson(name: string, value: unknown): string {
+    return JSON.stringify(value, function (this: Record<string, unknown>, key, member: unknown) {
+      const original = this[key];
+      const isJson =
+        ['number', 'boolean'].includes(typeof original) || Array.isArray(original) || isRecord(original);
+      return original == null || isJson ? member : toText(name, original);
+    });
+  }
+
+  function add(name: string, value: unknown): void {
+    if (needsJson(value)) query.append(name, toJson(name, value));
+    else if (isRecord(value)) {
+      for (const [key, member] of Object.entries(value)) if (member != null) add(`${name}[${key}]`, member);
+    } else if (!Array.isArray(value)) query.append(name, toText(name, value));
+    else if (value.some(Array.isArray)) value.forEach((item, i) => add(`${name}[${i}]`, item));
+    else for (const item of value) add(name, item);
+  }
+
+  for (const [name, value] of Object.entries(values)) if (value != null) add(name, value);
+  return query;
+}
+
+/** Brackets cannot hold a key that is empty or has brackets itself, and a list of objects is read as JSON. */
+const needsJson = (value: unknown): boolean =>
+  Array.isArray(value)
+    ? value.some(isRecord)
+    : isRecord(value) && Object.keys(value).some((key) => /^$|[[\]]/.test(key));

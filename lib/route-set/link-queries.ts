@@ -1,0 +1,123 @@
+import type { Context } from 'koa';
+import { contractOf } from '../controllers/contract-of.js';
+import { isTooDeep } from '../errors/invalid-request.js';
+import { failLink, type PathParams } from '../paths/build-path.js';
+import { buildQuery } from '../paths/build-query.js';
+import type { QueryFinding, QueryTracer } from '../payloads/requests/query-tracer.js';
+import type { VersionedRequest } from '../payloads/requests/request-types.js';
+import type { FindAction } from '../serving/answerers.js';
+import { rawQuery } from '../serving/locations.js';
+import { getValidatedQuery } from '../serving/validated-query.js';
+import type { ServedRoute, Table } from '../table/tables.js';
+import { QUERY_TRACER, remember, toList } from '../values.js';
+import { NEWEST, type Version } from '../versions/version.js';
+
+/** A link whose path is built. */
+export interface Link {
+  readonly name: string;
+  /** That of the version which will answer it. */
+  readonly table: Table;
+  readonly params: PathParams;
+  /** The parameters that the path has no place for. */
+  readonly spare: PathParams;
+  readonly ctx: Context | undefined;
+}
+
+/** The route that reads a link's query. */
+interface Target {
+  readonly served: ServedRoute;
+  readonly request: VersionedRequest | undefined;
+  readonly tracer: QueryTracer | undefined;
+}
+
+/** Keys may come from a client, so the warnings need a limit. */
+const MAX_WARNINGS = 100;
+
+const PROBLEMS: Readonly<Record<QueryFinding['kind'], string>> = {
+  dropped: 'which that version does not take. Pass the parameter that its clients send, as from ctx.query.',
+  converted:
+    'as an upgrade or a change left it, and that will convert it again. Pass it as the client sent it.',
+  ambiguous:
+    "which means one thing to that version and another to the app. It was written as the version's. For the app's, pass the action's whole query.",
+};
+
+/** Builds the queries of one engine's links, each in the names of the version that will read it. */
+export class LinkQueries {
+  readonly #targets = new Map<Table, Map<string, Target>>();
+  readonly #warnings = new Set<string>();
+
+  /** `findAction` is absent until the controllers are loaded. */
+  constructor(readonly findAction: FindAction | undefined) {}
+
+  build(link: Link): URLSearchParams {
+    const { name, table, ctx } = link;
+    const { served, request, tracer } = this.#findTarget(table, name);
+    const fail = (problem: string): never => failLink(name, served.route.pattern, problem);
+    const validated = ctx && getValidatedQuery(ctx);
+    const isSameRequest = request !== undefined && validated?.request === request;
+    const given = isSameRequest ? withOwnKeys(link, served, validated.value) : link.spare;
+    if (Object.keys(given).length === 0) return new URLSearchParams();
+    if (isTooDeep(given)) fail('was given a value that is nested too deeply. Look for a cycle.');
+
+    const isSameVersion = ctx !== undefined && ctx.state.apiVersion === table.version;
+    const sent = isSameVersion ? new URLSearchParams(rawQuery(ctx)) : undefined;
+    const traced = tracer?.trace(given, validated?.value, isSameRequest ? sent : undefined);
+    const query = buildQuery(traced?.query ?? given, fail);
+
+    const isChanged = served.changes.some((change) => 'query' in change);
+    const changed = isChanged && sent ? findChanged(query, sent, ctx!) : [];
+    for (const { kind, name: key } of [...(traced?.findings ?? []), ...changed])
+      this.#warn(link, `has the parameter "${key}", ${PROBLEMS[kind]}`);
+    if (!this.findAction && served.route.target.kind === 'action' && isOlder(table))
+      this.#warn(
+        link,
+        "was built before the controllers loaded, so it may lack that version's names. Await routes.ready() first.",
+      );
+    return query;
+  }
+
+  #findTarget(table: Table, name: string): Target {
+    const targets = remember(this.#targets, table, () => new Map<string, Target>());
+    return remember(targets, name, () => {
+      // Several verbs may share a name, and a link is followed with GET.
+      const takesGet = ({ names, verbs, removed }: ServedRoute): boolean =>
+        !removed && names.includes(name) && (verbs.length === 0 || verbs.includes('GET'));
+      const served = table.routes.find(takesGet) ?? table.named.get(name)!;
+      const request =
+        contractOf(served.route, this.findAction?.(served.route, table.version))?.query ?? undefined;
+      return { served, request, tracer: request && getTracer(request, table.version) };
+    });
+  }
+
+  #warn({ name, table }: Link, problem: string): void {
+    const message = `A link to "${name}"${table.version ? ` in version ${table.version.label}` : ''} ${problem}`;
+    if (this.#warnings.has(message) || this.#warnings.size === MAX_WARNINGS) return;
+    this.#warnings.add(message);
+    process.emitWarning(message, 'RoutesWarning');
+  }
+}
+
+const getTracer = (request: VersionedRequest, version: Version = NEWEST): QueryTracer =>
+  (request as unknown as { [QUERY_TRACER]: (version: Version) => QueryTracer })[QUERY_TRACER](version);
+
+const isOlder = ({ api, version }: Table): boolean =>
+  api?.versions.all.some((other) => other.plain && !version!.atLeast(other)) ?? false;
+
+/** An ending or a route's default does not reach the action's query, so a value that came from there goes back there. */
+function withOwnKeys({ params, spare }: Link, { route }: ServedRoute, received: unknown): PathParams {
+  const isOwn = ([key, value]: [string, unknown]): boolean =>
+    Object.hasOwn(spare, key) ||
+    ((key === 'format' || !route.pattern.names.includes(key)) &&
+      value === Reflect.get(Object(received) as object, key));
+  return Object.fromEntries(Object.entries(params).filter(isOwn));
+}
+
+/** The link's parameters that a `change` gave the request, in place of what the client sent. */
+function findChanged(query: URLSearchParams, sent: URLSearchParams, ctx: Context): QueryFinding[] {
+  return Object.entries(ctx.query).flatMap(([name, value]) => {
+    const text = toList(value).join();
+    const isChanged =
+      query.has(name) && query.getAll(name).join() === text && sent.getAll(name).join() !== text;
+    return isChanged ? { kind: 'converted', name } : [];
+  });
+}
