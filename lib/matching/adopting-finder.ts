@@ -7,6 +7,7 @@ import type { Table } from '../table/tables.js';
 import { remember } from '../values.js';
 import { AdoptedRouter, respell } from './adopted-router.js';
 import { copyDefaults } from './copy-defaults.js';
+import { matchRequest } from './match-request.js';
 import { routeRefusal } from './refusals.js';
 import { passes, RouteFinder, type Endpoint, type Finder, type Found } from './route-finder.js';
 
@@ -152,7 +153,7 @@ export class AdoptingFinder implements Finder {
     for (const seat of seats) {
       const { route } = seat;
       const { adoption, layer } = route.target;
-      for (const spelling of spellingsFor(route, found.endpoint, sent)) {
+      for (const spelling of spellingsFor(ctx, route, found.endpoint, sent)) {
         const path = routerPathOf(adoption, spelling);
         if (path === undefined || !layer.match(path) || !admits(route, ctx, paramsOf(route, path))) continue;
         const hit = { route, sent: spelling, path };
@@ -219,10 +220,15 @@ function seatsFor(method: string, seats: readonly Seat[]): Seat[] {
 }
 
 /** The ways to put a request to the route that `endpoint` replaces. That one knows no format ending, and may be strict about slashes. */
-function spellingsFor(route: AdoptedRoute, { pattern, served }: Endpoint, sent: string): string[] {
+function spellingsFor(
+  ctx: Context,
+  route: AdoptedRoute,
+  { pattern, served }: Endpoint,
+  sent: string,
+): string[] {
   const normal = normalizeRequestPath(sent);
   const whole = sent.slice(0, normal.length);
-  const ending = pattern.match(normal, served.handling.endings)?.format;
+  const ending = matchRequest(ctx, pattern, normal, served.handling.endings)?.format;
   const dropsEnding = ending && normal.endsWith(`.${ending}`) && !route.pattern.names.includes('format');
   if (!dropsEnding) return [sent, whole, `${whole}/`];
   const stem = whole.slice(0, -ending.length - 1);

@@ -3,6 +3,7 @@ import { ApiError } from '../errors/api-error.js';
 import { listOf } from '../errors/wording.js';
 import type { Claim } from '../negotiation/claim.js';
 import type { Choice, Negotiator, Refusal } from '../negotiation/negotiator.js';
+import { PathTooComplexError, withinBudget } from '../paths/match-budget.js';
 import { hasAt } from '../paths/path-syntax.js';
 import type { Api } from '../table/api.js';
 import type { Split } from '../table/version-segment.js';
@@ -48,10 +49,13 @@ export class ApiSection implements Section {
   successor(ctx: Context, rest: string, version: ParsedVersion): string | undefined {
     const { api } = this;
     if (!api.segment) return undefined;
-    const later = this.negotiator.supported().filter((other) => {
+    const keepsRoute = (other: ParsedVersion): unknown => {
       const found = compareVersions(other, version) > 0 ? this.#find(ctx, other, rest) : undefined;
       return found?.endpoint.layer && !isEnding(found.endpoint.served.route.around.lifecycle);
-    });
+    };
+    const later = withinBudget(() => this.negotiator.supported().filter(keepsRoute));
+    // The request's own route is settled, and a link is no reason to refuse it.
+    if (later instanceof PathTooComplexError) return undefined;
     const next = later.find((other) => !isEnding(api.declared(other).lifecycle)) ?? later.at(-1);
     return next && api.segment.insert(rest, next);
   }
@@ -99,7 +103,8 @@ export class ApiSection implements Section {
     const sought = this.#seek(ctx, rest);
     if (!sought) return undefined;
     const problem = `Version ${version.label} does not have this route.`;
-    const error = (): ApiError => this.#absent(ctx, rest, 404, 'route_not_in_version', problem);
+    const error = (): ApiError =>
+      withinBudget(() => this.#absent(ctx, rest, 404, 'route_not_in_version', problem));
     return {
       kind: 'miss',
       negotiated,

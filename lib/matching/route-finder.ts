@@ -1,13 +1,13 @@
 import type { Layer } from '@koa/router';
 import type { Context } from 'koa';
-import type { RawParams } from '../paths/path-matcher.js';
-import { MOUNTED, type PathPattern } from '../paths/path-pattern.js';
+import type { PathPattern } from '../paths/path-pattern.js';
 import { normalizeRequestPath } from '../paths/path-syntax.js';
 import { SegmentIndex } from '../paths/segment-index.js';
 import type { Route } from '../table/route.js';
 import type { ServedRoute, Table } from '../table/tables.js';
 import type { Passage } from './adopting-finder.js';
 import { copyDefaults } from './copy-defaults.js';
+import { decodeParams, matchRequest } from './match-request.js';
 
 /** A route with the router layer that runs it. A removed route has none. */
 export interface Endpoint {
@@ -131,9 +131,9 @@ function first(
 
 function match(endpoint: Endpoint, ctx: Context, path: string): Found | undefined {
   const { route, handling } = endpoint.served;
-  const raw = endpoint.pattern.match(path, handling.endings);
+  const raw = matchRequest(ctx, endpoint.pattern, path, handling.endings);
   if (!raw) return undefined;
-  const decoded = path.includes('%') ? decode(raw) : raw;
+  const decoded = path.includes('%') ? decodeParams(ctx, path, raw) : raw;
   const params = decoded && handling.defaults ? { ...copyDefaults(handling.defaults), ...decoded } : decoded;
   return passes(route, ctx, params ?? raw) ? { endpoint, params } : undefined;
 }
@@ -148,18 +148,5 @@ export function passes({ conditions }: Route, ctx: Context, params: object): boo
     return conditions.every(({ holds }) => holds(ctx));
   } finally {
     ctx.params = outer;
-  }
-}
-
-function decode(raw: RawParams): RawParams | undefined {
-  try {
-    return Object.fromEntries(
-      Object.entries(raw).map(([name, value]) => [
-        name,
-        name === MOUNTED ? value : decodeURIComponent(value),
-      ]),
-    );
-  } catch {
-    return undefined;
   }
 }

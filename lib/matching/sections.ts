@@ -1,5 +1,6 @@
 import type { Context } from 'koa';
 import { Negotiator } from '../negotiation/negotiator.js';
+import { PathTooComplexError } from '../paths/match-budget.js';
 import { isVersioned, type Table } from '../table/tables.js';
 import { AdoptingFinder } from './adopting-finder.js';
 import { ApiSection } from './api-section.js';
@@ -62,10 +63,13 @@ export class Sections {
     return this.#failures.get(ctx);
   }
 
-  #fail(ctx: Context, at: number, error: unknown): Promise<never> {
+  #fail(ctx: Context, at: number, error: unknown): Search | Promise<never> {
     const section = this.#sections[at];
-    if (section instanceof ApiSection && section.api.options.reportVersions)
-      this.#failures.set(ctx, { section, choice: undefined, rest: '' });
+    const reports = section instanceof ApiSection && section.api.options.reportVersions;
+    const negotiated = reports ? { section, choice: undefined, rest: '' } : undefined;
+    if (error instanceof PathTooComplexError)
+      return { outcome: { kind: 'refusal', negotiated, error }, misses: undefined };
+    if (negotiated) this.#failures.set(ctx, negotiated);
     return Promise.reject(error as Error);
   }
 

@@ -1,7 +1,14 @@
 import { literalSource, type ParamConstraint } from './param-constraint.js';
-import type { Instruction } from './path-matcher.js';
+import type { MatchInput } from './path-matcher.js';
+import type { Instruction } from './path-program.js';
 
-/** Asks a constraint where it would end its parameter, by running it in place with a glimpse of what follows. */
+/** What each excluded end adds to the cost of compiling a RegExp. */
+const STEPS_TO_COMPILE = 300;
+
+/**
+ * Asks a constraint that has no automaton where it would end its parameter,
+ * by running it in place with a glimpse of what follows.
+ */
 export class EndFinder {
   readonly #byEndings = new WeakMap<readonly string[], RegExp>();
 
@@ -13,11 +20,13 @@ export class EndFinder {
 
   /** The RegExp's first choice among the ends that have not failed. */
   preferred(
-    path: string,
-    endings: readonly string[],
+    { path, endings, budget }: MatchInput,
     start: number,
     failed: readonly number[],
   ): number | undefined {
+    budget.spend(failed.length * STEPS_TO_COMPILE);
+    // Each end that is excluded costs one more walk to the end of the path.
+    budget.spendOnRegExp(path.length * (failed.length + 1));
     let pattern = this.#byEndings.get(endings);
     if (!pattern) {
       const { inPlace, whole } = this.constraint;
@@ -44,6 +53,7 @@ export class EndFinder {
 /** Source that fails at these positions. They are nested, so that one walk to the path's end tests them all. */
 function notAt(positions: readonly number[], length: number): string {
   const sorted = positions.toSorted((a, b) => b - a);
-  const steps = sorted.map((at, i) => `[^]{${(sorted[i - 1] ?? length) - at}}`);
+  // Node 20 misreads a repeated `[^]` under the `v` flag.
+  const steps = sorted.map((at, i) => `[\\s\\S]{${(sorted[i - 1] ?? length) - at}}`);
   return `(?!${steps.reduceRight((further, step) => `${step}(?:$|${further})`, '$')})`;
 }

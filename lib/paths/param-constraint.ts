@@ -2,12 +2,15 @@ import { toList } from '../values.js';
 
 /** A user's constraint on one parameter, with what the matcher needs to know about it. */
 export interface ParamConstraint {
+  readonly source: string;
   /** Matches a whole value. */
   readonly whole: RegExp;
   /** It may match a slash, so the parameter may span segments. */
   readonly spans: boolean;
   /** It prefers the shortest value, which leaves an ending such as `.json` to the format. */
   readonly lazy: boolean;
+  /** It has a `^` or a `$` outside its lookarounds, so it sees only the value. */
+  readonly anchored: boolean;
   /** What it matches depends on the path around the value, so `whole` cannot speak for it. */
   readonly looksAround: boolean;
   /** Its source, to be matched in place in a path. Absent when only `whole` can judge a value. */
@@ -27,6 +30,7 @@ export function paramConstraint(choices: RegExp | string | readonly (RegExp | st
   const atoms = source.match(ATOM) ?? [];
   const whole = new RegExp(`^(?:${source})$`, flags);
   return {
+    source,
     whole,
     ...placement(atoms, whole),
     spans: atoms.some((atom) => matchesSlash(atom, flags)),
@@ -38,19 +42,28 @@ export function paramConstraint(choices: RegExp | string | readonly (RegExp | st
 function placement(
   atoms: readonly string[],
   whole: RegExp,
-): Pick<ParamConstraint, 'looksAround' | 'inPlace' | 'alone'> {
+): Pick<ParamConstraint, 'anchored' | 'looksAround' | 'inPlace' | 'alone'> {
   const inside = insideLookarounds(atoms);
   const looksAround = inside.includes(true) || atoms.some((atom) => /^\\b$/i.test(atom));
   const isAnchor = (atom: string, i: number): boolean => !inside[i] && (atom === '^' || atom === '$');
   if (atoms.some(isAnchor)) {
     const unanchored = atoms.filter((atom, i) => !isAnchor(atom, i)).join('');
-    return { looksAround: false, inPlace: looksAround ? undefined : unanchored, alone: whole };
+    // Anchors at the two ends hold for any value.
+    const hasInnerAnchor = atoms.some(
+      (atom, i) => isAnchor(atom, i) && i !== (atom === '^' ? 0 : atoms.length - 1),
+    );
+    return {
+      anchored: true,
+      looksAround: false,
+      inPlace: looksAround ? undefined : unanchored,
+      alone: looksAround || hasInnerAnchor ? whole : undefined,
+    };
   }
   // `(?!new$)` is there to keep a value out, also when the path goes on after it.
   const leading = atoms.slice(0, Math.max(inside.indexOf(false), 0));
   const excludes = leading.includes('$') && /^\(\?!(?!.*\(\?(?:=|<[=!]))/.test(leading.join(''));
   const alone = excludes ? new RegExp(`^${leading.join('')}`, whole.flags) : undefined;
-  return { looksAround, inPlace: atoms.join(''), alone };
+  return { anchored: false, looksAround, inPlace: atoms.join(''), alone };
 }
 
 /** For each atom, whether it is part of a lookahead or a lookbehind. */
@@ -69,7 +82,7 @@ export function holdsAt(constraint: ParamConstraint, path: string, start: number
   const { whole, looksAround, inPlace, alone } = constraint;
   const value = path.slice(start, end);
   if (!looksAround) return whole.test(value);
-  const pattern = new RegExp(`(?:${inPlace})(?=[^]{${path.length - end}}$)`, `${whole.flags}y`);
+  const pattern = new RegExp(`(?:${inPlace})(?=[\\s\\S]{${path.length - end}}$)`, `${whole.flags}y`);
   pattern.lastIndex = start;
   return pattern.test(path) && (alone?.test(value) ?? true);
 }

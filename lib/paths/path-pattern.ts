@@ -30,6 +30,8 @@ export class PathPattern {
   readonly shape: string;
   /** Takes a path from `normalizeRequestPath`, and the formats that may end it. */
   readonly match: Matcher;
+  /** It matches in one pass, and so needs no budget. */
+  readonly isSimple: boolean;
   #samples: readonly string[] | undefined;
 
   constructor(
@@ -47,6 +49,7 @@ export class PathPattern {
     this.outlines = this.forms.map((form) => outline(form, this));
     this.shape = path.replace(/\(\.:format\)$/, '').replace(/([:*])\w+/g, '$1');
     const simple = this.constraints.size === 0 ? simpleMatcher(bare, bare !== this.nodes) : undefined;
+    this.isSimple = simple !== undefined;
     this.match = simple ?? generalMatcher(this.nodes, this.constraints);
   }
 
@@ -64,7 +67,7 @@ export class PathPattern {
   /** Whether this matches every path that one of `other`'s samples stands for. */
   takes(other: PathPattern, sample: string, endings: readonly string[]): boolean {
     if (!STAND_IN.test(sample)) return this.match(sample, endings) !== undefined;
-    const found = this.match(sample, endings, (constraint, value, start) => {
+    const found = this.match(sample, endings, undefined, (constraint, value, start) => {
       const { whole } = constraint;
       if (!STAND_IN.test(value)) return holdsAt(constraint, sample, start, start + value.length);
       if (/^\^\(\?:(?:\.|\[\^\\?\/\])[+*]\??\)\$$/.test(whole.source)) return whole.test(value);

@@ -1,0 +1,114 @@
+import { remember } from '../../values.js';
+import { CharacterSet } from './character-set.js';
+import type { ParamConstraint } from '../param-constraint.js';
+import { parseRegExp, type RegExpNode, type Repeat } from './regexp-syntax.js';
+
+/** A constraint's RegExp as states, which prefer the same ends as it does. */
+export interface Automaton {
+  readonly first: State;
+  /** All that a value can hold. */
+  readonly characters: CharacterSet;
+  readonly mayBeEmpty: boolean;
+}
+
+/** A state of an automaton. Every cycle of states takes at least one character. */
+export type State =
+  | { readonly kind: 'end' }
+  | { readonly kind: 'character'; readonly set: CharacterSet; readonly next: State }
+  | { readonly kind: 'assertion'; readonly pattern: RegExp; readonly repeats: boolean; readonly next: State }
+  | { readonly kind: 'lookahead'; readonly body: State; readonly negated: boolean; readonly next: State }
+  | Choice
+  | Run;
+
+export interface Choice {
+  readonly kind: 'choice';
+  readonly id: number;
+  /** In order of preference. */
+  readonly options: State[];
+}
+
+/** One character, repeated. */
+export interface Run {
+  readonly kind: 'run';
+  readonly id: number;
+  readonly set: CharacterSet;
+  readonly min: number;
+  readonly max: number;
+  readonly lazy: boolean;
+  readonly next: State;
+}
+
+/** A group with a count, such as `(?:ab){1,9}`, takes states for each repetition. */
+const MAX_STATES = 10_000;
+const END: State = { kind: 'end' };
+
+const automata = new WeakMap<ParamConstraint, Automaton | null>();
+
+/** It gives null for a RegExp that states cannot express. */
+export const getAutomaton = (constraint: ParamConstraint): Automaton | null =>
+  remember(automata, constraint, compileAutomaton);
+
+function compileAutomaton({ source, whole: { flags }, anchored }: ParamConstraint): Automaton | null {
+  const root = parseRegExp(source, flags);
+  if (!root || countStates(root) > MAX_STATES) return null;
+  const sets = new Map<string, CharacterSet>();
+  const getSet = (text: string): CharacterSet => remember(sets, text, () => new CharacterSet(text, flags));
+  let ids = 0;
+  const choose = (options: State[]): Choice => ({ kind: 'choice', id: ids++, options });
+
+  const compile = (node: RegExpNode, next: State): State => {
+    if (node.kind === 'character') return { kind: 'character', set: getSet(node.source), next };
+    if (node.kind === 'repeat') return compileRepeat(node, next);
+    if (node.kind === 'group') {
+      const options = node.alternatives.map((nodes) =>
+        nodes.reduceRight((rest, each) => compile(each, rest), next),
+      );
+      return options.length === 1 ? options[0]! : choose(options);
+    }
+    // These are about the value and not the path, so they are left to the constraint's `alone`.
+    if (anchored) return next;
+    if (node.kind === 'lookahead')
+      return { kind: 'lookahead', body: compile(node.body, END), negated: node.negated, next };
+    const pattern = new RegExp(node.source, `${flags}y`);
+    return { kind: 'assertion', pattern, repeats: /[*+{]/.test(node.source), next };
+  };
+
+  const compileRepeat = ({ body, min, max, lazy }: Repeat, next: State): State => {
+    if (body.kind === 'character')
+      return { kind: 'run', id: ids++, set: getSet(body.source), min, max, lazy, next };
+    const orLeave = (again: State): State[] => (lazy ? [next, again] : [again, next]);
+    let first = next;
+    if (max === Infinity) {
+      const loop = choose([]);
+      loop.options.push(...orLeave(compile(body, loop)));
+      first = loop;
+    } else for (let i = min; i < max; i++) first = choose(orLeave(compile(body, first)));
+    for (let i = 0; i < min; i++) first = compile(body, first);
+    return first;
+  };
+
+  const characters = getSet([...new Set(listCharacters(root))].join('|'));
+  return { first: compile(root, END), characters, mayBeEmpty: mayBeEmpty(root) };
+}
+
+function listCharacters(node: RegExpNode): string[] {
+  if (node.kind === 'group') return node.alternatives.flat().flatMap(listCharacters);
+  if (node.kind === 'repeat') return listCharacters(node.body);
+  return node.kind === 'character' ? [node.source] : [];
+}
+
+/** At most how many states a node takes. No number is enough to repeat what may be empty, as a RegExp would. */
+function countStates(node: RegExpNode): number {
+  if (node.kind === 'group')
+    return node.alternatives.flat().reduce((sum, each) => sum + countStates(each), 1);
+  if (node.kind === 'lookahead') return 1 + countStates(node.body);
+  if (node.kind !== 'repeat' || node.body.kind === 'character') return 1;
+  if (node.max > node.min && mayBeEmpty(node.body)) return Infinity;
+  return (1 + countStates(node.body)) * (1 + (node.max === Infinity ? node.min : node.max));
+}
+
+function mayBeEmpty(node: RegExpNode): boolean {
+  if (node.kind === 'group') return node.alternatives.some((nodes) => nodes.every(mayBeEmpty));
+  if (node.kind === 'repeat') return node.min === 0 || mayBeEmpty(node.body);
+  return node.kind !== 'character';
+}
