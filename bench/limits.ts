@@ -16,6 +16,19 @@ const PATTERNS = [
   'users/:id/posts/:post',
 ];
 
+const [id, word, slug] = [/\d+/, /[a-z-]+/, /[a-z\d]+(?:-[a-z\d]+)*/];
+const CONSTRAINED: Record<string, Record<string, RegExp>> = {
+  'digits/:a-:b': { a: id, b: id },
+  'posts/:category-:word-:id': { word, id },
+  'slugs/:a-:b-:id': { a: slug, b: slug, id },
+  'adjacent/:a:b:id': { a: /[\w-]+/, b: /.+?/, id },
+  'beside/*a-:word-*b/:id': { word, id },
+  'spans/:a/*b/:c(-:id)': { a: /.+/, c: /.+\..+/, id, format: /[\w.]+/ },
+  'around/:a-:b-:c': { a: /(?!new$)[\w-]+/, b: /(?!.*\.json$)(?<!x)[\w-]+\b/ },
+  'anchored/:a-:b-:c': { a: /^[\w-]+$/, b: /^(?=.*z)[\w-]+$/ },
+  'references/:a-:b-:id': { b: /(.)\1*/, id },
+};
+
 const to = (ctx: Koa.Context): void => void (ctx.body = {});
 const routes = draw(({ api, version, get, post, redirect }) => {
   const versionFrom = { accept: true, path: true, header: 'Api-Version', query: 'version', subdomain: true };
@@ -23,7 +36,9 @@ const routes = draw(({ api, version, get, post, redirect }) => {
     [1, 2, 3, 4, 5].forEach((number) => version(number, number === 1 ? { deprecated: '2020-01-01' } : {}));
     for (let i = 0; i < 600; i++) get(`things${i}/:id`, { to });
     get(PATTERNS, { to });
-    get('digits/:a-:b', { to, constraints: { a: /\d+/, b: /\d+/ } });
+    for (const [path, constraints] of Object.entries(CONSTRAINED)) get(path, { to, constraints });
+    for (let i = 0; i < 200; i++)
+      post('crowd/:a-:b-:id', { to, constraints: { b: new RegExp(`[a-z-]+x${i}`), id } });
     get('go/*rest', { to: redirect('/to/%{rest}') });
     post('things0/:id', { to });
   });
@@ -31,7 +46,7 @@ const routes = draw(({ api, version, get, post, redirect }) => {
 await routes.ready();
 const [app, socket, middleware] = [new Koa(), new Socket(), routes.middleware()];
 
-async function send(url: string, headers: Record<string, string> = {}): Promise<void> {
+async function send(url: string, headers: Record<string, string> = {}): Promise<number> {
   const request = Object.assign(new IncomingMessage(socket), {
     method: 'GET',
     url,
@@ -40,6 +55,7 @@ async function send(url: string, headers: Record<string, string> = {}): Promise<
   const ctx = app.createContext(request, Object.assign(new ServerResponse(request), { statusCode: 404 }));
   await middleware(ctx, async () => {});
   assert.ok(ctx.status < 500);
+  return ctx.status;
 }
 
 const fill = (unit: string, start = ''): string => (start + unit.repeat(SIZE / unit.length)).slice(0, SIZE);
@@ -82,16 +98,18 @@ const HEADER_UNITS = [
   '=',
   'a/b;q=x,',
 ];
-const cases: [kind: string, shape: string, request: () => Promise<void>][] = [];
-for (const start of [
-  '/',
-  '/api/',
-  '/api/v',
-  ...['files', 'names', 'globs', 'many', 'log', 'users', 'digits', 'go'].map((name) => `/api/${name}/`),
-]) {
-  for (const unit of PATH_UNITS)
-    for (const end of ['', '/z/a', '!/', '/end/.'])
-      cases.push(['path', `${start}${unit}…${end}`, () => send(fill(unit, start) + end)]);
+const cases: [kind: string, shape: string, request: () => Promise<number>][] = [];
+const toStart = (pattern: string): string => `/api/${pattern.split(/\W/)[0]}/`;
+const STARTS = {
+  path: ['/', '/api/', '/api/v', '/api/go/', ...PATTERNS.map(toStart)],
+  'path, constraints': Object.keys(CONSTRAINED).map(toStart),
+  'path, 200 such routes': ['/api/crowd/'],
+};
+for (const [kind, starts] of Object.entries(STARTS)) {
+  for (const start of starts)
+    for (const unit of PATH_UNITS)
+      for (const end of ['', '/z/a', '!/', '/end/.', '-1', '.a-a-1/1'])
+        cases.push([kind, `${start}${unit}…${end}`, () => send(fill(unit, start) + end)]);
 }
 for (const unit of [...HEADER_UNITS, '&', 'version=1&'])
   cases.push(['query', unit, () => send(fill(unit.replaceAll(' ', '+'), '/api/things1/1?version='))]);
@@ -109,17 +127,18 @@ for (const name of ['accept', 'content-type', 'api-version', 'host']) {
 const slowest = {};
 for (const [kind, shape, request] of cases) {
   const times = [];
+  let status = 0;
   for (let i = 0; i < 5; i++) {
-    // The matcher remembers the last long path, so another goes in between.
-    await send(`/api/log/${'a'.repeat(300)}`);
+    // The last escaped path is remembered, so another goes in between.
+    await send('/api/log/%20');
     const start = performance.now();
-    await request();
+    status = await request();
     times.push(performance.now() - start);
   }
-  const count = (slowest[kind]?.shapes ?? 0) + 1;
-  if (median(times) > (slowest[kind]?.['slowest ms'] ?? -1))
-    slowest[kind] = { 'slowest ms': rounded(median(times)), shape };
-  slowest[kind].shapes = count;
+  const row = (slowest[kind] ??= { shapes: 0, '414s': 0, 'slowest ms': -1 });
+  row.shapes++;
+  if (status === 414) row['414s']++;
+  if (median(times) > row['slowest ms']) Object.assign(row, { 'slowest ms': rounded(median(times)), shape });
 }
 printMachine();
 console.table(slowest);
