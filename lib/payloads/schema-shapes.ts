@@ -19,10 +19,11 @@ export function typeOf(value: unknown): string {
 }
 
 /** The alternatives that a schema allows. `root` is the document that its references point into. */
-export function shapesOf(schema: unknown, root: unknown, seen: readonly string[] = []): Shape[] {
+export function shapesOf(schema: unknown, root: unknown, seen: readonly unknown[] = []): Shape[] {
   if (!isRecord(schema)) return schema === false ? [] : [{}];
+  if (seen.includes(schema)) return [{}];
   const { $ref, allOf, anyOf, oneOf, ...own } = schema;
-  const parts = toList(allOf).map((part) => shapesOf(part, root, seen));
+  const parts = toList(allOf).map((part) => shapesOf(part, root, [...seen, schema]));
   for (const options of [anyOf, oneOf])
     if (Array.isArray(options)) parts.push(options.flatMap((option) => shapesOf(option, root, seen)));
   if (typeof $ref === 'string' && !seen.includes($ref)) {

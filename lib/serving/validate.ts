@@ -46,14 +46,9 @@ const readerOf = (request: VersionedRequest, version: Version = NEWEST): Request
 function queryReader(request: VersionedRequest, { table }: Way): Reader {
   const part = readerOf(request, table.version);
   const ours = table.api?.versionFrom.query;
-  const withoutOurs = (query: unknown): unknown => {
-    if (ours === undefined || !isRecord(query) || !(ours in query) || part.text.declares(ours)) return query;
-    const { [ours]: _, ...others } = query;
-    return others;
-  };
   return (ctx) => {
     const query = /\[|%5b/i.test(ctx.querystring) ? part.text.nest(ctx.query) : ctx.query;
-    return part.processText(ours && part.text.isStrict ? withoutOurs(query) : query, ctx, withoutOurs);
+    return part.processQuery(query, ctx, ours);
   };
 }
 

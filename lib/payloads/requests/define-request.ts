@@ -1,15 +1,16 @@
-import { invalidRequest, isTooDeep, TOO_DEEP } from '../../errors/invalid-request.js';
+import { invalidRequest } from '../../errors/invalid-request.js';
 import { Source } from '../../errors/source.js';
 import { EPOCH, isRecord, QUERY_TRACER, READER, remember, toList } from '../../values.js';
 import { toVersion, type Version, type VersionLike } from '../../versions/version.js';
 import { formatPlace, parsePlace } from '../map-path.js';
-import { Faults, toPointer } from './faults.js';
+import { toPointer } from './faults.js';
 import type { OutputOf, WithUpgrades } from './output-type.js';
 import { QueryTracer } from './query-tracer.js';
+import { processInput } from './process-input.js';
 import { HISTORY, RequestHistory, SHAPE_AT } from './request-history.js';
 import { RequestReader } from './request-reader.js';
 import type { RequestShape, ShapeAt } from './request-shape.js';
-import type { RequestVersion, VersionedRequest } from './request-types.js';
+import type { ProcessResult, RequestVersion, VersionedRequest } from './request-types.js';
 import { withinSent } from './sent-place.js';
 
 /**
@@ -57,12 +58,8 @@ function toRequest<Value>(name: string, shapeAt: ShapeAt, history: RequestHistor
     name,
     async safeProcess(input, like, options) {
       const version = toVersion(like);
-      if (isTooDeep(input)) return { success: false, errors: [{ ...TOO_DEEP }], count: 1 };
-      const faults = new Faults(input);
-      const data = (await shapeAt(version).process(input, version, [], faults, options?.ctx)) as Value;
-      return faults.count
-        ? { success: false, errors: faults.listed, count: faults.count }
-        : { success: true, data };
+      const result = await processInput(shapeAt(version), input, version, { ctx: options?.ctx });
+      return result as ProcessResult<Value>;
     },
     async process(input, version, options) {
       const result = await request.safeProcess(input, version, options);
@@ -89,7 +86,7 @@ function toRequest<Value>(name: string, shapeAt: ShapeAt, history: RequestHistor
   };
   const readers = new WeakMap<Version, RequestReader>();
   const readerAt = (version: Version): RequestReader =>
-    remember(readers, version, () => new RequestReader(request, version, shapeAt(toVersion(version))));
+    remember(readers, version, () => new RequestReader(toVersion(version), shapeAt(toVersion(version))));
   const epochAt = (like: Version): string => shapeAt(toVersion(like)).epoch(toVersion(like));
   const hidden = {
     [SHAPE_AT]: { value: shapeAt },

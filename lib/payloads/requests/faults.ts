@@ -2,6 +2,8 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { MAX_FAULTS, type Fault } from '../../errors/invalid-request.js';
 import { wellFormed } from '../../paths/build-path.js';
 import { escapeKey, ITEM, type Place } from '../map-path.js';
+import type { Hint } from './read-input.js';
+import { Validation } from './schema-library.js';
 import { withinSent } from './sent-place.js';
 
 const MAX_TEXT = 500;
@@ -21,7 +23,10 @@ export class Faults {
   readonly listed: Fault[] = [];
   count = 0;
 
-  constructor(readonly sent: unknown) {}
+  constructor(
+    readonly sent: unknown,
+    readonly validation = new Validation(),
+  ) {}
 
   /** `wanted` is the path, below the place, of a key that the client has to send. */
   add(place: Place, detail: string, wanted: Place = []): void {
@@ -29,6 +34,16 @@ export class Faults {
     const sent = withinSent(place, this.sent);
     const pointer = toPointer(sent.length < place.length ? sent : [...place, ...wanted]);
     this.listed.push({ pointer, detail: detail.slice(0, MAX_TEXT) });
+  }
+
+  /** Says how to send a value that the schema refused. A union reports only itself, so there the hint is added. */
+  explain(hints: readonly Hint[]): void {
+    for (const { place, detail } of hints) {
+      const pointer = toPointer(place);
+      const fault = this.listed.find((each) => each.pointer === pointer);
+      if (fault) fault.detail = detail;
+      else if (this.listed.some((each) => pointer.startsWith(`${each.pointer}/`))) this.add(place, detail);
+    }
   }
 
   /** `locate` turns a place in the schema's value into one in the whole payload. */

@@ -78,7 +78,10 @@ export class PayloadMap {
         if (found == null) return found;
         // The case is chosen before an inner union has mapped any of it. A `when` describes input, like any schema.
         const [original, validated] = [valueAt(sent, place), valueAt(input, place)];
-        const selection = await variants.select(variants.bySchema ? (original ?? validated) : validated);
+        const selection = await variants.select(
+          variants.bySchema ? (original ?? validated) : validated,
+          faults.validation,
+        );
         if (typeof selection === 'number')
           return maps[selection]!.apply(found, original, [...at, ...place], faults);
         faults.add([...at, ...place], selection.detail, selection.at);

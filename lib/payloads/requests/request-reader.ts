@@ -1,51 +1,58 @@
 import type { Context } from 'koa';
-import { isTooDeep } from '../../errors/invalid-request.js';
-import type { Version } from '../../versions/version.js';
+import { isRecord } from '../../values.js';
+import type { ParsedVersion } from '../../versions/version.js';
+import { toPointer } from './faults.js';
+import { processInput } from './process-input.js';
 import type { RequestShape } from './request-shape.js';
-import type { ProcessResult, VersionedRequest } from './request-types.js';
+import type { ProcessResult } from './request-types.js';
 import { TextInput } from './text-input.js';
+import { getOwnType } from './validate.js';
 
-/** Reads one version's HTTP input by a request. Its JSON Schema is built only once some text has to be read by it. */
+type Result = ProcessResult<unknown>;
+
+/** Reads one version's HTTP input by a request. */
 export class RequestReader {
   #text: TextInput | undefined;
 
   constructor(
-    readonly request: VersionedRequest,
-    readonly version: Version,
+    readonly version: ParsedVersion,
     readonly shape: RequestShape,
   ) {}
 
   get text(): TextInput {
-    try {
-      return (this.#text ??= new TextInput(this.request.jsonSchema(this.version)));
-    } catch {
-      // A schema that cannot be described still validates. The document reports why.
-      return (this.#text = new TextInput({}));
-    }
+    return (this.#text ??= new TextInput(this.shape.inputType(this.version)));
   }
 
   declares(key: string): boolean {
     return this.text.declares(key) ?? this.shape.mayHave(key);
   }
 
-  process(input: unknown, ctx: Context): Promise<ProcessResult<unknown>> {
-    return this.request.safeProcess(input, this.version, { ctx });
+  process(input: unknown, ctx: Context): Promise<Result> {
+    return processInput(this.shape, input, this.version, { ctx });
   }
 
-  /** A schema may read text in its own way, as by splitting at commas, so what was sent gets the first try. */
-  async processText(
-    sent: unknown,
-    ctx: Context,
-    tidy = (value: unknown): unknown => value,
-  ): Promise<ProcessResult<unknown>> {
-    const result = await this.process(sent, ctx);
-    if (result.success || isTooDeep(sent)) return result;
-    const fitted = this.text.fit(tidy(sent));
-    return fitted === sent ? result : this.process(fitted, ctx);
+  processText(input: unknown, ctx: Context): Promise<Result> {
+    return processInput(this.shape, input, this.version, { ctx, isText: true });
+  }
+
+  /** `parameter` names the API's version, and must not count against a schema that does not know of it. */
+  async processQuery(query: unknown, ctx: Context, parameter: string | undefined): Promise<Result> {
+    if (parameter === undefined || !isRecord(query) || !Object.hasOwn(query, parameter))
+      return this.processText(query, ctx);
+    const { [parameter]: version, ...others } = query;
+    const own = new TextInput(getOwnType(this.shape.schema));
+    if (this.text.declares(parameter) || own.declares(parameter)) return this.processText(query, ctx);
+    if (own.mayRefuse(parameter, version)) return this.processText(others, ctx);
+
+    // Only a try can tell of a schema that we cannot look into, or that is strict after a pipe.
+    const result = await this.processText(query, ctx);
+    const blamed = own.isKnown ? [toPointer([parameter])] : [toPointer([parameter]), toPointer([])];
+    const mayBeToBlame = !result.success && result.errors.some(({ pointer }) => blamed.includes(pointer));
+    return mayBeToBlame ? this.processText(others, ctx) : result;
   }
 
   /** Parsers give `{}` or `''` for a body of no bytes, which a schema for an optional body must not be held to. */
-  async processEmpty(parsed: unknown, ctx: Context): Promise<ProcessResult<unknown>> {
+  async processEmpty(parsed: unknown, ctx: Context): Promise<Result> {
     if (!this.shape.isOptional) return this.process(parsed, ctx);
     const absent = await this.process(undefined, ctx);
     if (absent.success && absent.data !== undefined) return absent;

@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Context } from 'koa';
 import { messageOf } from '../../errors/wording.js';
-import { isRecord, toList } from '../../values.js';
+import { isRecord, remember, toList } from '../../values.js';
 import type { ParsedVersion, Version } from '../../versions/version.js';
 import { Definitions, orNull, schemasAt, withDefinitions, type JsonSchema } from '../json-schema.js';
 import {
@@ -18,11 +18,12 @@ import {
 import { idOf, type PayloadStep } from '../step.js';
 import { isSchema, type Faults } from './faults.js';
 import { inputSchemaOf } from './input-schema.js';
+import { withTypeAt, type InputType } from './input-type.js';
 import type { PayloadMap } from './payload-map.js';
 import { plainCopy } from './plain-copy.js';
 import type { VersionedRequest } from './request-types.js';
 import { withinSchema } from './sent-place.js';
-import { validate } from './validate.js';
+import { getInputType, hasBigintOrDate, isOptional, validate } from './validate.js';
 
 export type ShapeAt = (version: ParsedVersion) => RequestShape;
 
@@ -57,6 +58,10 @@ export interface UpgradeContext {
 
 /** A request as one version knows it. */
 export class RequestShape {
+  readonly #inputTypes = new WeakMap<ParsedVersion, InputType>();
+  #hasBigintOrDate: boolean | undefined;
+  #isOptional: boolean | undefined;
+
   constructor(
     readonly schema: StandardSchemaV1,
     readonly map: PayloadMap,
@@ -83,7 +88,7 @@ export class RequestShape {
     // The embedded parts are taken out, so that this schema need not know of them.
     let own = input;
     for (const embed of this.embeds) own = await replaceAt(own, embed.at, () => undefined);
-    const result = await validate(this.schema, own);
+    const result = await validate(this.schema, own, faults.validation);
     if (result.issues) faults.addIssues(result.issues, (place) => [...at, ...this.#sendable(place, input)]);
 
     let value = result.issues ? own : result.value;
@@ -166,12 +171,24 @@ export class RequestShape {
 
   /** Whether a client may send nothing at all. */
   get isOptional(): boolean {
-    // Zod says so itself, which spares running the app's refinements on a default.
-    const { _zod: zod } = this.schema as { _zod?: { optin?: string } };
-    if (zod) return zod.optin !== undefined && this.embeds.every(({ optional }) => optional);
-    const result = this.schema['~standard'].validate(undefined);
-    if (result instanceof Promise) result.catch(() => {});
-    return !(result instanceof Promise) && !result.issues;
+    this.#isOptional ??= isOptional(this.schema);
+    return this.#isOptional && (!('_zod' in this.schema) || this.embeds.every(({ optional }) => optional));
+  }
+
+  /** What a version's input is read by. */
+  inputType(version: ParsedVersion): InputType {
+    const addEmbed = (outer: InputType, { at, list, shapeAt }: Embed): InputType => {
+      const one = shapeAt(version).inputType(version);
+      return withTypeAt(outer, at, { anyOf: [list ? { type: 'array', items: one } : one, { type: 'null' }] });
+    };
+    return remember(this.#inputTypes, version, () => this.embeds.reduce(addEmbed, getInputType(this.schema)));
+  }
+
+  hasBigintOrDate(version: ParsedVersion): boolean {
+    this.#hasBigintOrDate ??= hasBigintOrDate(this.schema);
+    return (
+      this.#hasBigintOrDate || this.embeds.some(({ shapeAt }) => shapeAt(version).hasBigintOrDate(version))
+    );
   }
 
   /** False only for a key that the schema is known to lack. */

@@ -1,25 +1,35 @@
-import { isRecord, NUMBERED, parseJson, remember } from '../../values.js';
-import type { JsonSchema } from '../json-schema.js';
+import { isRecord } from '../../values.js';
 import { memberOf, setMember } from '../map-path.js';
-import { shapesOf, type Shape } from '../schema-shapes.js';
+import { listFinalShapes, takesAsIs, takesKey, type InputShape, type InputType } from './input-type.js';
 
 const MAX_DEPTH = 32;
 
-/** Reads queries and forms, in which all is text and one item looks like no list, as a request's JSON Schema describes them. */
+/** The names of the parameters of a query or a form, as a request's type has them. */
 export class TextInput {
-  readonly #shapes = new Map<unknown, Shape[]>();
+  readonly #shapes: readonly InputShape[];
 
-  constructor(readonly schema: JsonSchema) {}
+  constructor(type: InputType) {
+    this.#shapes = listFinalShapes(type);
+  }
+
+  /** Whether the schema says what it takes. */
+  get isKnown(): boolean {
+    return this.#shapes.some(({ type }) => type !== undefined);
+  }
 
   /** Whether the schema names a key. It gives nothing when the schema does not say what it takes. */
   declares(key: string): boolean | undefined {
-    const shapes = this.#shapesOf(this.schema);
-    if (shapes.every(({ type }) => type === undefined)) return undefined;
-    return shapes.some(({ properties }) => memberOf(properties, key) !== undefined);
+    if (!this.isKnown) return undefined;
+    return this.#shapes.some(({ properties }) => memberOf(properties, key) !== undefined);
   }
 
-  get isStrict(): boolean {
-    return this.#shapesOf(this.schema).every(({ additionalProperties }) => additionalProperties === false);
+  /** Whether a parameter that the schema does not name could make it refuse the input. */
+  mayRefuse(key: string, value: unknown): boolean {
+    const takes = (shape: InputShape): boolean =>
+      takesKey(shape, key)
+        ? listFinalShapes(shape.additionalProperties).some((each) => takesAsIs(each, value))
+        : shape.passesOtherKeys === true;
+    return !this.#shapes.every(takes);
   }
 
   /** Gathers `filter[state]` and `tag[]` under `filter` and `tag`, where the schema names those instead. */
@@ -34,58 +44,6 @@ export class TextInput {
       else put(nested, [key], value);
     }
     return nested;
-  }
-
-  /** Makes lists, numbers and booleans of the values that the schema takes only as those. It gives `value` itself if there are none. */
-  fit(value: unknown, schemas: readonly unknown[] = [this.schema]): unknown {
-    const shapes = schemas.flatMap((each) => this.#shapesOf(each));
-    const ofType = (wanted: string | undefined): Shape[] => shapes.filter(({ type }) => type === wanted);
-    const [lists, objects] = [ofType('array'), ofType('object')];
-    if (shapes.length === 0 || ofType(undefined).length > 0) return value;
-
-    if (Array.isArray(value)) {
-      if (lists.length > 0) return this.#items(value, lists);
-      const hashes = objects.filter(({ properties }) => !properties);
-      return hashes.length > 0
-        ? this.#members((value as { [NUMBERED]?: Record<string, unknown> })[NUMBERED] ?? { ...value }, hashes)
-        : value;
-    }
-    if (isRecord(value)) {
-      if (objects.length > 0) return this.#members(value, objects);
-      const isNumbered = Object.keys(value).every((key) => /^\d+$/.test(key));
-      return isNumbered && lists.length > 0 ? this.#items(Object.values(value), lists) : value;
-    }
-    if (value === undefined || ofType('string').length > 0) return value;
-    const parsed = typeof value === 'string' ? parseJson(value) : undefined;
-    if (shapes.some((shape) => this.#takes(shape, parsed))) return parsed;
-    return lists.length > 0 ? this.#items([value], lists) : value;
-  }
-
-  /** A list of plain values is sent by repeating its name, so only a list of objects comes as JSON. */
-  #takes({ type, items }: Shape, parsed: unknown): boolean {
-    if (type === 'array')
-      return Array.isArray(parsed) && this.#shapesOf(items).some((each) => each.type === 'object');
-    if (type === 'object') return isRecord(parsed);
-    if (typeof parsed === 'number')
-      return Math.abs(parsed) <= Number.MAX_SAFE_INTEGER && /number|integer/.test(type!);
-    return type === 'boolean' && typeof parsed === 'boolean';
-  }
-
-  #items(items: unknown[], lists: readonly Shape[]): unknown[] {
-    const at = (i: number): unknown[] => lists.map((list) => memberOf(list.prefixItems, i) ?? list.items);
-    const fitted = items.map((item, i) => this.fit(item, at(i)));
-    return fitted.every((item, i) => item === items[i]) ? items : fitted;
-  }
-
-  #members(members: Record<string, unknown>, objects: readonly Shape[]): Record<string, unknown> {
-    const at = (key: string): unknown[] =>
-      objects.flatMap((object) => memberOf(object.properties, key) ?? object.additionalProperties ?? []);
-    const fitted = Object.entries(members).map(([key, value]) => [key, this.fit(value, at(key))] as const);
-    return fitted.every(([key, value]) => value === members[key]) ? members : Object.fromEntries(fitted);
-  }
-
-  #shapesOf(schema: unknown): Shape[] {
-    return remember(this.#shapes, schema, () => shapesOf(schema, this.schema));
   }
 }
 

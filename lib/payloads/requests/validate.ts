@@ -1,126 +1,73 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { isThenable } from '../../values.js';
+import { isThenable, remember } from '../../values.js';
 import { defuse } from '../promises.js';
-import { mayWait, partsOf, type ZodInternals } from './zod-parts.js';
+import { inputSchemaOf } from './input-schema.js';
+import { ANY, fromJsonSchema, type InputType } from './input-type.js';
+import { Validation, type Result, type SchemaAdapter } from './schema-library.js';
+import { adaptValibot } from './valibot.js';
+import { adaptZod3 } from './zod3.js';
+import { adaptZod4 } from './zod4.js';
 
-type Result = StandardSchemaV1.Result<unknown>;
-type Run = NonNullable<ZodInternals['run']>;
+const adapters = new WeakMap<StandardSchemaV1, SchemaAdapter>();
+const inputTypes = new WeakMap<StandardSchemaV1, InputType>();
 
-interface Zod extends StandardSchemaV1 {
-  readonly _zod?: ZodInternals;
-  safeParseAsync(
-    value: unknown,
-    context: object,
-  ): Promise<{ data?: unknown; error?: { issues: StandardSchemaV1.Issue[] } }>;
+const getAdapter = (schema: StandardSchemaV1): SchemaAdapter => remember(adapters, schema, adapt);
+
+function adapt(schema: StandardSchemaV1): SchemaAdapter {
+  const { vendor } = schema['~standard'];
+  if (vendor === 'valibot') return adaptValibot(schema);
+  if (vendor === 'zod' && 'safeParseAsync' in schema)
+    return '_zod' in schema ? adaptZod4(schema) : adaptZod3(schema);
+  return {
+    validate: (value) => schema['~standard'].validate(value),
+    buildInputType: () => fromJsonSchema(inputSchemaOf(schema)),
+    hasBigintOrDate: () => false,
+  };
 }
 
-/** In the context of a run of ours: what the app's functions threw. */
-const THROWN = Symbol.for('koa-versioned-routes.thrown');
-
-const waiting = new WeakMap<StandardSchemaV1, boolean>();
-const guarded = new WeakSet<ZodInternals>();
-
 /** Validates, and runs each of the app's functions once. A failure of one is thrown, and none is left unhandled. */
-export function validate(schema: StandardSchemaV1, value: unknown): Result | Promise<Result> {
-  if (!isWaitingZod(schema)) return schema['~standard'].validate(value);
-  const thrown: unknown[] = [];
-  return schema.safeParseAsync(value, { [THROWN]: thrown }).then(({ data, error }) => {
-    // A union goes on to its next option, which would hide the failure.
-    if (thrown.length > 0) throw thrown[0];
-    return error ? { issues: error.issues } : { value: data };
+export const validate = (
+  schema: StandardSchemaV1,
+  value: unknown,
+  validation: Validation,
+): Result | Promise<Result> => getAdapter(schema).validate(value, validation);
+
+/** Whether a value is valid. It is a promise only if the schema waits or throws, and that promise may be dropped. */
+export function accepts(
+  schema: StandardSchemaV1,
+  value: unknown,
+  validation: Validation,
+): boolean | Promise<boolean> {
+  const adapter = getAdapter(schema);
+  const verdict = validation.recall(schema, value) ?? adapter.accepts?.(value, validation);
+  if (verdict !== undefined) return defuse(verdict);
+  const result = adapter.validate(value, validation);
+  const isValid = ({ issues }: Result): boolean => !issues?.length;
+  return isThenable(result) ? defuse(Promise.resolve(result).then(isValid)) : isValid(result);
+}
+
+/** Whether a schema takes `undefined`. One that has to wait to say so does not. */
+export const isOptional = (schema: StandardSchemaV1): boolean =>
+  getAdapter(schema).isOptional?.() ?? accepts(schema, undefined, new Validation()) === true;
+
+const hasJsonSchema = (schema: StandardSchemaV1): boolean => 'jsonSchema' in schema['~standard'];
+
+/** The type that input is read by. A schema with no JSON Schema offers a client nothing, so it gets what was sent. */
+export const getInputType = (schema: StandardSchemaV1): InputType =>
+  hasJsonSchema(schema) ? getOwnType(schema) : ANY;
+
+/** What a schema takes, as far as its library shows. */
+export function getOwnType(schema: StandardSchemaV1): InputType {
+  return remember(inputTypes, schema, () => {
+    try {
+      return getAdapter(schema).buildInputType();
+    } catch {
+      // A schema that cannot be described still validates. The document reports why.
+      return ANY;
+    }
   });
 }
 
-/** Whether a value is valid. It is a promise only if the schema waits or throws, and that promise may be dropped. */
-export function accepts(schema: StandardSchemaV1, value: unknown): boolean | Promise<boolean> {
-  const thrown: unknown[] = [];
-  const result =
-    isWaitingZod(schema) && schema._zod?.run
-      ? schema._zod.run({ value, issues: [] }, { async: true, [THROWN]: thrown })
-      : validate(schema, value);
-  const passed = (settled: unknown): boolean => {
-    if (thrown.length > 0) throw thrown[0];
-    return !(settled as Result).issues?.length;
-  };
-  const isSettled = !isThenable(result) && thrown.length === 0;
-  return isSettled ? passed(result) : defuse(Promise.resolve(result).then(passed));
-}
-
-/**
- * Zod's `~standard.validate` tries without waiting, drops the promise that it meets and starts again. That is the fast
- * way, but it is safe only for a schema with no function of the app's, since any function may return a promise.
- */
-function isWaitingZod(schema: StandardSchemaV1): schema is Zod {
-  let waits = waiting.get(schema);
-  if (waits === undefined) {
-    const isZod = schema['~standard'].vendor === 'zod' && 'safeParseAsync' in schema;
-    const { parts, whole } = isZod ? partsOf(schema) : { parts: [], whole: true };
-    waits = !whole || parts.some(mayWait);
-    if (waits) for (const { _zod } of parts) if (_zod && !guarded.has(_zod)) guard(_zod);
-    waiting.set(schema, waits);
-  }
-  return waits;
-}
-
-/**
- * Even `safeParseAsync` drops promises: it starts a value's checks together but awaits them in turn, and it forgets
- * those under way when something throws or a union has its answer. Zod has no hook for this, so its steps are wrapped
- * where they stand. The app's own use of the schema gives the same results as before.
- */
-function guard(internals: ZodInternals): void {
-  guarded.add(internals);
-  const { run, check } = internals;
-  if (run)
-    internals.run = Object.assign(
-      guardRun(run, isMiniTransform(internals) ? transformOf(internals) : run),
-      run,
-    );
-  if (check) internals.check = guardCheck(check);
-}
-
-const guardRun =
-  (run: Run, ours: Run): Run =>
-  (payload, context) => {
-    const thrown = (context as { [THROWN]?: unknown[] } | undefined)?.[THROWN];
-    if (!thrown) return run(payload, context);
-    let result: unknown;
-    try {
-      result = ours(payload, context);
-    } catch (error) {
-      thrown.push(error);
-      result = rejected(error);
-    }
-    if (result instanceof Promise) result.catch((error: unknown) => thrown.push(error));
-    return result;
-  };
-
-const isMiniTransform = ({ def, traits }: ZodInternals): boolean =>
-  traits?.has('ZodMiniTransform') === true && !def.checks;
-
-/** When it may wait, Zod Mini makes a promise of every transform, so a union passes over it and a record refuses it. */
-const transformOf =
-  ({ def }: ZodInternals): Run =>
-  (payload) => {
-    const keep = (value: unknown): object => Object.assign(payload, { value });
-    const transform = def.transform as (value: unknown, payload: object) => unknown;
-    const result = transform(Reflect.get(payload, 'value'), payload);
-    return result instanceof Promise ? result.then(keep) : keep(result);
-  };
-
-/** The values that have a check under way. */
-const pending = new WeakSet<object>();
-
-const guardCheck =
-  (check: NonNullable<ZodInternals['check']>): typeof check =>
-  (payload) => {
-    try {
-      const result = check(payload);
-      if (result instanceof Promise) pending.add(payload);
-      return defuse(result);
-    } catch (error) {
-      if (pending.has(payload)) return rejected(error);
-      throw error;
-    }
-  };
-
-const rejected = (error: unknown): Promise<never> => defuse(Promise.reject(error as Error));
+/** Whether even JSON has to be read for a schema. */
+export const hasBigintOrDate = (schema: StandardSchemaV1): boolean =>
+  hasJsonSchema(schema) && getAdapter(schema).hasBigintOrDate();

@@ -5,7 +5,10 @@ import { hasBrand, isRecord } from '../../values.js';
 import { parseMapPath, valueAt, type MapPath } from '../map-path.js';
 import { defuse } from '../promises.js';
 import { isSchema } from './faults.js';
-import { accepts } from './validate.js';
+import { defer } from './input-type.js';
+import { readInput } from './read-input.js';
+import { caseSchemas, Validation } from './schema-library.js';
+import { accepts, getInputType, hasBigintOrDate } from './validate.js';
 
 /** For each path that a client sends: the path that the app wants it at, or the `variants` of a union there. */
 export type MapDefinition = Readonly<Record<string, string | Variants>>;
@@ -36,7 +39,7 @@ export interface Variants<To extends string | undefined = string | undefined> {
   /** @internal */
   readonly bySchema: boolean;
   /** @internal */
-  select(value: unknown): Selection | Promise<Selection>;
+  select(value: unknown, validation?: Validation): Selection | Promise<Selection>;
 }
 
 export function mapVariants<const To extends string | undefined = undefined>(
@@ -79,6 +82,9 @@ function bySchema(cases: readonly BySchema[]): Omit<Variants, 'to'> {
   const checked = (cases as BySchema[]).map((each) =>
     checkOptions<BySchema>('A variant', each, { when: ['a schema', isSchema], map: RECORD }),
   );
+  for (const { when } of checked) caseSchemas.add(when);
+  const type = defer(() => ({ anyOf: checked.map(({ when }) => getInputType(when)) }));
+  let readsJson: boolean | undefined;
   const choose = (results: readonly boolean[]): Selection => {
     const [index, another] = results.flatMap((accepted, i) => (accepted ? i : []));
     if (index !== undefined && another === undefined) return index;
@@ -90,8 +96,11 @@ function bySchema(cases: readonly BySchema[]): Omit<Variants, 'to'> {
   return {
     bySchema: true,
     maps: checked.map(({ map }) => map ?? {}),
-    select(value) {
-      const results = checked.map(({ when }) => accepts(when, value));
+    select(sent, validation = new Validation()) {
+      // The request's own schema may have read this part in its own way, as with `coerce`.
+      readsJson ??= checked.some(({ when }) => hasBigintOrDate(when));
+      const value = validation.isText || readsJson ? readInput(sent, type, validation.isText).value : sent;
+      const results = checked.map(({ when }) => accepts(when, value, validation));
       const waits = results.some((result) => result instanceof Promise);
       return waits
         ? defuse(Promise.all(results.map(async (result) => result)).then(choose))

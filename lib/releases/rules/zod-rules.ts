@@ -10,7 +10,7 @@ import {
   settingsOf,
   type Piece,
 } from './rule-marks.js';
-import { partsOf, type ZodInternals, type ZodPart } from '../../payloads/requests/zod-parts.js';
+import { getOwnCheck, partsOf, type ZodInternals, type ZodPart } from '../../payloads/requests/zod-parts.js';
 
 interface Part extends ZodPart {
   readonly _zod: ZodInternals & { readonly optin?: string; readonly values?: ReadonlySet<unknown> };
@@ -145,7 +145,9 @@ function readCheck({ _zod }: Part, isDescribed: boolean): Piece[] {
       if (def.fn) return [mark('refine', def.fn)];
       // `superRefine` keeps the app's function in a closure, where nothing can read it.
       return [
-        sourceOf(_zod.check).includes('payload.addIssue =') ? 'refine unread' : mark('refine', _zod.check),
+        sourceOf(getOwnCheck(_zod)).includes('payload.addIssue =')
+          ? 'refine unread'
+          : mark('refine', getOwnCheck(_zod)),
       ];
     case 'overwrite':
       return [readOverwrite(def.tx as (text: string) => string)];
