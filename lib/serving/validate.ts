@@ -77,8 +77,10 @@ function bodyReader(request: VersionedRequest, { table, served }: Way): Reader {
     return result;
   }
 
-  return (ctx) =>
-    ctx.request.rawBody && kindOfBody(ctx, options) === 'json'
-      ? part.process(ctx.request.body, ctx)
-      : readOther(ctx);
+  const isConverted = served.changes.some((change) => 'request' in change);
+  return (ctx) => {
+    const { body, rawBody } = ctx.request;
+    if (!rawBody || kindOfBody(ctx, options) !== 'json') return readOther(ctx);
+    return isConverted ? part.processConverted(body, rawBody, ctx) : part.process(body, ctx);
+  };
 }

@@ -13,6 +13,10 @@ const DAY = /^\s*(\d{4})[-/](\d\d?)[-/](\d\d?)(?!\d)/;
 export const isUnsafeInteger = (value: unknown): value is number =>
   typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
 
+/** False for JSON text that surely has no unsafe integer. */
+export const mayHoldUnsafeInteger = (json: string): boolean =>
+  /(?:^|[:,[])\s*-?(?:\d{16}|[\d.]+e)/i.test(json);
+
 export function parseBigint(value: unknown): bigint | undefined {
   const isExact = typeof value === 'string' ? DIGITS.test(value) : Number.isSafeInteger(value);
   return isExact ? BigInt(value as string | number) : undefined;
@@ -45,13 +49,16 @@ export function findRoundedBigints(input: unknown, output: unknown): Place[] {
   const bigints = new Set<string>();
   visitLeaves(output, (value) => typeof value === 'bigint' && bigints.add(String(value)));
   if (bigints.size === 0) return [];
-  const unsafe: [digits: string, place: Place][] = [];
+  const unsafe: [value: number, place: Place][] = [];
   visitLeaves(input, (value, place) => {
     // The same integer may also have been sent exactly.
     if (typeof value === 'string' || typeof value === 'bigint') bigints.delete(String(value));
-    if (isUnsafeInteger(value) && Number.isFinite(value)) unsafe.push([String(BigInt(value)), [...place]]);
+    if (isUnsafeInteger(value) && Number.isFinite(value)) unsafe.push([value, [...place]]);
   });
-  return unsafe.filter(([digits]) => bigints.has(digits)).map(([, place]) => place);
+  // `BigInt` and `String` end a large number in different digits.
+  const isAmongBigints = (value: number): boolean =>
+    bigints.has(String(BigInt(value))) || bigints.has(String(value));
+  return unsafe.filter(([value]) => isAmongBigints(value)).map(([, place]) => place);
 }
 
 function visitLeaves(root: unknown, visit: (value: unknown, place: Place) => unknown): void {

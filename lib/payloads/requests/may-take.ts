@@ -9,11 +9,22 @@ const NEVER_DIGITS_OR_DATES = new Set<unknown>(['email', 'uuid', 'uri', 'date'])
 /** Whether a shape takes a value that could also be a bigint or a date, by the limits of a JSON Schema too. */
 export function takesWithinLimits(shape: InputShape, value: unknown): boolean {
   if (!takesAsIs(shape, value)) return false;
-  const { minimum, maximum, minLength, maxLength, format } = shape;
+  const { minimum, maximum, minLength, maxLength, format, pattern } = shape;
   const isOutside = (size: number, min: unknown, max: unknown): boolean =>
     size < Number(min) || size > Number(max);
   if (typeof value === 'number') return !isOutside(value, minimum, maximum);
+  if (typeof pattern === 'string' && !mayMatch(pattern, String(value))) return false;
   return !isOutside(String(value).length, minLength, maxLength) && !NEVER_DIGITS_OR_DATES.has(format);
+}
+
+/** A JSON Schema's pattern has lost its flags, so it is read in the most lenient way. */
+function mayMatch(pattern: string, text: string): boolean {
+  try {
+    return ['i', 'iu'].some((flags) => new RegExp(pattern, flags).test(text));
+  } catch {
+    // It is valid only without `u`, and did not match so.
+    return false;
+  }
 }
 
 /** Whether a shape may take a value once it has been read. It is false only where the schema surely refuses it. */

@@ -1,7 +1,9 @@
 import type { Context } from 'koa';
-import { isRecord } from '../../values.js';
+import { isTooDeep } from '../../errors/invalid-request.js';
+import { isRecord, parseJson } from '../../values.js';
 import type { ParsedVersion } from '../../versions/version.js';
-import { toPointer } from './faults.js';
+import { findRoundedBigints, mayHoldUnsafeInteger, SEND_DIGITS } from './exact-values.js';
+import { Faults, toPointer } from './faults.js';
 import { processInput } from './process-input.js';
 import type { RequestShape } from './request-shape.js';
 import type { ProcessResult } from './request-types.js';
@@ -29,6 +31,16 @@ export class RequestReader {
 
   process(input: unknown, ctx: Context): Promise<Result> {
     return processInput(this.shape, input, this.version, { ctx });
+  }
+
+  /** For a body that changes have converted. They may have made digits or a bigint of a number that parsing rounded. */
+  async processConverted(input: unknown, json: string, ctx: Context): Promise<Result> {
+    const result = await this.process(input, ctx);
+    if (!result.success || !mayHoldUnsafeInteger(json)) return result;
+    const faults = new Faults(parseJson(json));
+    if (isTooDeep(faults.sent)) return result;
+    for (const place of findRoundedBigints(faults.sent, result.data)) faults.add(place, SEND_DIGITS);
+    return faults.count ? { success: false, errors: faults.listed, count: faults.count } : result;
   }
 
   processText(input: unknown, ctx: Context): Promise<Result> {

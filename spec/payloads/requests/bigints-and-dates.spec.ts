@@ -4,7 +4,8 @@ import * as v from 'valibot';
 import { z } from 'zod';
 import * as mini from 'zod/mini';
 import { z as z3 } from 'zod3';
-import { defineRequest, variants } from '../../../lib/payloads/index.js';
+import { change, defineRequest, variants } from '../../../lib/payloads/index.js';
+import { serve } from '../../support/serve.js';
 
 const define = (schema, rest = {}) => defineRequest('Any', { 1: { schema, ...rest } });
 const valibot = toStandardJsonSchema;
@@ -62,6 +63,12 @@ describe('a bigint or a date in JSON', () => {
     ['the result of preprocessing', z.preprocess((text: string) => text.trim(), z.date()), ` ${ISO}`, DATE],
     ['a schema with a fallback', z.bigint().catch(0n), '5', 5n],
     ["Valibot's bigint", valibot(v.array(v.pipe(v.bigint(), v.minValue(1n)))), [1, '2'], [1n, 2n]],
+    [
+      "Valibot's union with a pattern",
+      valibot(v.array(v.union([v.pipe(v.string(), v.regex(/^0/)), v.bigint()]))),
+      ['01', '1'],
+      ['01', 1n],
+    ],
     ["Valibot's date", valibot(Chain), { at: ISO, next: { at: ISO } }, { at: DATE, next: { at: DATE } }],
     [
       "Valibot's timestamp, which stays text",
@@ -110,6 +117,21 @@ describe('a bigint or a date in JSON', () => {
     expect((await request.safeProcess({ id: 1e21 }, 1)).errors).to.deep.equal([
       { pointer: '#/id', detail: TOO_LARGE },
     ]);
+  });
+
+  it('is never made of such a number by a change', async () => {
+    const changes = change({ description: 'Ids are text.', request: ({ id }) => ({ order: String(id) }) });
+    const contract = { request: define(z.object({ order: z.bigint() })) };
+    const send = await serve(({ version, post }) => {
+      version(1, () =>
+        post('a', { contract, to: (ctx) => void (ctx.body = String(ctx.state.input.body.order)) }),
+      );
+      version(2, { changes });
+    });
+    const post = (id) => send('POST /a', { 'content-type': 'application/json' }, `{"id":${id}}`);
+    expect((await post('9007199254740991')).text).to.equal('9007199254740991');
+    for (const id of ['9007199254740993', '12345678901234567891', '1e17'])
+      expect((await post(id)).json.errors).to.deep.equal([{ pointer: '#/id', detail: TOO_LARGE }]);
   });
 
   it('may stand beside a large number that stays a number', async () => {
