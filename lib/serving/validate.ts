@@ -1,11 +1,10 @@
 import type { Context } from 'koa';
 import { invalidRequest, type Fault } from '../errors/invalid-request.js';
-import type { RequestReader } from '../payloads/requests/request-reader.js';
 import type { ProcessResult, VersionedRequest } from '../payloads/requests/request-types.js';
-import { isRecord, READER } from '../values.js';
-import { NEWEST, type Version } from '../versions/version.js';
+import { isRecord } from '../values.js';
 import { holdsJson, isUnread, kindOfBody, refuseMislabelled, refuseUnread } from './bodies/body-types.js';
 import { filesOf } from './bodies/uploads.js';
+import { getReader } from './get-reader.js';
 import type { Step, Way } from './step.js';
 import { setValidatedQuery } from './validated-query.js';
 
@@ -40,11 +39,8 @@ const asItIs = (data: unknown): Result => ({ success: true, data });
 const faultsOf = (result: Result): { errors: Fault[]; count: number } =>
   result.success ? { errors: [], count: 0 } : result;
 
-const readerOf = (request: VersionedRequest, version: Version = NEWEST): RequestReader =>
-  (request as unknown as { [READER]: (version: Version) => RequestReader })[READER](version);
-
 function queryReader(request: VersionedRequest, { table }: Way): Reader {
-  const part = readerOf(request, table.version);
+  const part = getReader(request, table.version);
   const ours = table.api?.versionFrom.query;
   return (ctx) => {
     const query = /\[|%5b/i.test(ctx.querystring) ? part.text.nest(ctx.query) : ctx.query;
@@ -53,7 +49,7 @@ function queryReader(request: VersionedRequest, { table }: Way): Reader {
 }
 
 function bodyReader(request: VersionedRequest, { table, served }: Way): Reader {
-  const part = readerOf(request, table.version);
+  const part = getReader(request, table.version);
   const options = served.handling.body;
 
   async function readOther(ctx: Context): Promise<Result> {

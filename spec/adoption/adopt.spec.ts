@@ -90,7 +90,9 @@ describe('adopt', () => {
     let url;
     const send = await serve(
       ({ api, version, adopt }) =>
-        api({ versionFrom: { path: true } }, () => version(1, () => adopt(router, { strip: '/old' }))),
+        api({ versionFrom: { path: true } }, () =>
+          version(1, () => adopt(router, { strip: '/old', newUrls: true })),
+        ),
       { before: (ctx, next) => next().then(() => (url = ctx.url)) },
     );
     expect((await send('GET /api/v1/admin')).status).to.equal(401);

@@ -26,6 +26,7 @@ export interface InputShape extends Shape {
 }
 
 export const ANY: InputType = {};
+export const FILE: InputType = { type: 'string', format: 'binary' };
 
 /** A type that is built when it is first read, since a recursive schema may have no end. */
 export function defer(build: () => unknown): InputType {

@@ -4,6 +4,7 @@ import { isRecord, parseJson } from '../../values.js';
 import type { ParsedVersion } from '../../versions/version.js';
 import { findRoundedBigints, mayHoldUnsafeInteger, SEND_DIGITS } from './exact-values.js';
 import { Faults, toPointer } from './faults.js';
+import { findPartKind, type PartKind } from './part-kinds.js';
 import { processInput } from './process-input.js';
 import type { RequestShape } from './request-shape.js';
 import type { ProcessResult } from './request-types.js';
@@ -23,6 +24,10 @@ export class RequestReader {
 
   get text(): TextInput {
     return (this.#text ??= new TextInput(this.shape.inputType(this.version)));
+  }
+
+  findPartKind(name: string): PartKind | undefined {
+    return findPartKind(this.shape.inputType(this.version), name);
   }
 
   declares(key: string): boolean {

@@ -11,7 +11,7 @@ export interface SchemaAdapter {
   accepts?(value: unknown, validation: Validation): boolean | Promise<boolean>;
   /** Whether `undefined` is valid, where that can be known better than by `validate`. */
   isOptional?(): boolean;
-  /** What the schema takes. For one with no JSON Schema, only the keys at its top need be right. */
+  /** What the schema takes. For one with no JSON Schema, only its keys and where it takes null need be right. */
   buildInputType(): InputType;
   /** Whether there may be a bigint or a date anywhere in that type. */
   hasBigintOrDate(): boolean;

@@ -3,7 +3,7 @@ import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/sp
 import { isRecord, isThenable, toList } from '../../values.js';
 import type { JsonSchema } from '../json-schema.js';
 import { defuse } from '../promises.js';
-import { ANY, defer, fromJsonSchema, type InputType } from './input-type.js';
+import { ANY, defer, FILE, fromJsonSchema, type InputType } from './input-type.js';
 import type { SchemaAdapter } from './schema-library.js';
 
 /** A schema or an action. */
@@ -46,7 +46,7 @@ function describe(schema: StandardSchemaV1): { type: InputType; parts: Part[] } 
     parts.push(part);
     const type = getExactType(part);
     if (type) Object.assign(jsonSchema, { type, hasMessage: part.message !== undefined });
-    if ([part.class, part.type].some((kind) => FILES.has(kind))) jsonSchema.type = 'string';
+    if ([part.class, part.type].some((kind) => FILES.has(kind))) Object.assign(jsonSchema, FILE);
     if ('fallback' in part) jsonSchema.hasFallback = true;
     defuse(jsonSchema.default);
     delete jsonSchema.default;
@@ -109,15 +109,22 @@ function guardResults(getter: Callback): Callback {
   };
 }
 
-/** The keys that a schema takes at its top, and whether it takes any text for them. */
+/** A plain object is in neither case: it drops other keys. */
+const TAKES_OTHER_KEYS: Readonly<Record<string, boolean>> = { loose_object: true, strict_object: false };
+
+/** The keys and types that a schema with no JSON Schema takes. */
 function describeKeys(part: unknown): InputType {
   if (!isPart(part)) return ANY;
   const describeInner = (inner: unknown): InputType => defer(() => describeKeys(inner));
   if (isRecord(part.entries)) {
-    const properties = Object.fromEntries(Object.keys(part.entries).map((key) => [key, ANY]));
-    const others = part.rest ? describeInner(part.rest) : part.type !== 'strict_object';
+    const properties = Object.fromEntries(
+      Object.entries(part.entries).map(([key, entry]) => [key, describeInner(entry)]),
+    );
+    const others = part.rest ? describeInner(part.rest) : TAKES_OTHER_KEYS[part.type];
     return { type: 'object', properties, additionalProperties: others };
   }
+  if (part.type === 'nullable' || part.type === 'nullish')
+    return { anyOf: [describeInner(part.wrapped), { type: 'null' }] };
   if (part.wrapped) return describeInner(part.wrapped);
   switch (part.type) {
     case 'record':
@@ -131,12 +138,19 @@ function describeKeys(part: unknown): InputType {
       return { anyOf: toList(part.options).map(describeInner) };
     case 'intersect':
       return { allOf: toList(part.options).map(describeInner) };
+    case 'array':
+      return { type: 'array', items: describeInner(part.item) };
+    case 'literal':
+      return { enum: [part.literal] };
+    case 'enum':
     case 'picklist':
       return { enum: part.options };
     case 'string':
     case 'number':
     case 'boolean':
-    case 'array':
+    case 'bigint':
+    case 'date':
+    case 'null':
       return { type: part.type };
     default:
       return ANY;

@@ -149,7 +149,10 @@ function withOptionsInTurn(union: Zod3): Zod3 {
   return Object.assign(Object.create(union) as Zod3, { _def: { ...union._def, options } });
 }
 
-/** The keys that a schema takes at its top, and whether it takes any text for them. */
+/** By default an object is in neither case: it drops other keys. */
+const TAKES_OTHER_KEYS: Readonly<Record<string, boolean>> = { passthrough: true, strict: false };
+
+/** The keys that a schema takes. Every scalar is described as a string, with a test of its own. */
 function describeKeys(schema: unknown): InputType {
   if (!isZod3(schema)) return ANY;
   const def = schema._def;
@@ -157,8 +160,8 @@ function describeKeys(schema: unknown): InputType {
   switch (def.typeName) {
     case 'ZodObject': {
       const hasCatchall = (def.catchall as Zod3)._def.typeName !== 'ZodNever';
-      const others = hasCatchall ? describe(def.catchall) : def.unknownKeys !== 'strict';
-      const properties = mapValues((def.shape as () => Definition)(), () => ANY);
+      const others = hasCatchall ? describe(def.catchall) : TAKES_OTHER_KEYS[def.unknownKeys as string];
+      const properties = mapValues((def.shape as () => Definition)(), describe);
       return { type: 'object', properties, additionalProperties: others };
     }
     case 'ZodRecord':
@@ -172,6 +175,16 @@ function describeKeys(schema: unknown): InputType {
       return { anyOf: toList(def.options).map(describe) };
     case 'ZodIntersection':
       return { allOf: [def.left, def.right].map(describe) };
+    case 'ZodArray':
+      return { type: 'array', items: describe(def.type) };
+    case 'ZodNullable':
+      return { anyOf: [describe(def.innerType), { type: 'null' }] };
+    case 'ZodNull':
+      return { type: 'null' };
+    case 'ZodAny':
+    case 'ZodUnknown':
+    case 'ZodTuple':
+      return ANY;
     case 'ZodLazy':
       return describe((def.getter as () => unknown)());
     case 'ZodBranded':

@@ -1,5 +1,5 @@
 import { isRecord, remember, toList } from '../../values.js';
-import { ANY, defer, fromJsonSchema, type InputType } from './input-type.js';
+import { ANY, defer, FILE, fromJsonSchema, type InputType } from './input-type.js';
 import { getPreprocessed, type ZodInternals, type ZodPart, type ZodPayload } from './zod-parts.js';
 
 const known = new WeakMap<ZodPart, InputType>();
@@ -37,7 +37,7 @@ function describe(part: ZodPart): InputType | false {
     case 'null':
       return { type: 'null' };
     case 'file':
-      return { type: 'string' };
+      return FILE;
     case 'never':
     case 'undefined':
     case 'void':
@@ -105,7 +105,7 @@ function describeRecord({ keyType, valueType, mode }: ZodInternals['def']): Inpu
 function describeOpaque(part: ZodPart): InputType {
   const Class = part._zod?.bag?.Class;
   if (Class === Date) return { type: 'date' };
-  if (Class === File || Class === Blob) return { type: 'string' };
+  if (Class === File || Class === Blob) return FILE;
   const meta = (part as { meta?: () => unknown }).meta?.();
   return isRecord(meta) ? fromJsonSchema(meta) : ANY;
 }

@@ -3,8 +3,10 @@ import type * as KoaBody from 'koa-body';
 import type { KoaBodyOptions } from '../../dsl/options.js';
 import { ApiError, isApiError, serverFault } from '../../errors/api-error.js';
 import { messageOf } from '../../errors/wording.js';
+import type { FindPartKind } from '../../payloads/requests/part-kinds.js';
 import { verbsOverlap } from '../../table/route.js';
 import { remember } from '../../values.js';
+import { getReader } from '../get-reader.js';
 import type { Step } from '../step.js';
 import { charsetOf, codingOf, Utf8Watch } from './body-encoding.js';
 import {
@@ -19,29 +21,28 @@ import {
 } from './body-types.js';
 import { checkBodyOptions } from './check-body-options.js';
 import { finishForm, formOptions } from './forms.js';
-import { buildPartKindFinder, type FindPartKind } from './part-kinds.js';
 import requireKoaBody from './require-koa-body.cjs';
 import { checkUploads, discardUploads, uploadOptions } from './uploads.js';
 
 const parsers = new WeakMap<KoaBodyOptions, BodyParser>();
 
 /** Parses the body into `ctx.request.body`, unless the app has already. */
-export const readBody: Step = (rest, way) => {
-  const { verbs, handling } = way.served;
+export const readBody: Step = (rest, { served: { verbs, handling }, answerer, table }) => {
   const settings = settingsOf(handling.body);
   const methods = settings.parsedMethods ?? PARSED_METHODS;
   if (handling.body === false) return rest;
   const parser = parsers.get(settings) ?? new BodyParser(settings);
   parsers.set(settings, parser);
   if (!verbsOverlap(verbs, methods)) return rest;
-  let findKind: FindPartKind | undefined;
+  const request = answerer.contract?.request;
+  const findKind: FindPartKind = (name) =>
+    request ? getReader(request, table.version).findPartKind(name) : undefined;
 
   return (ctx, next) => {
     const waits = methods.includes(ctx.method) && announcesBody(ctx) && isUnread(ctx);
     const kind = waits ? kindOfBody(ctx, settings) : undefined;
     if (!kind || !isOn(kind, settings)) return rest(ctx, next);
     if (kind !== 'multipart') return parser.parseText(ctx, kind).then(() => rest(ctx, next));
-    findKind ??= buildPartKindFinder(way);
     return parser
       .parseParts(ctx, findKind)
       .then(() => rest(ctx, next))

@@ -4,7 +4,7 @@ import { quote } from '../../negotiation/claim.js';
 import { parseMediaRanges } from '../../negotiation/media-ranges.js';
 import { toList } from '../../values.js';
 import { unsupported } from './body-types.js';
-import type { FindPartKind, PartKind } from './part-kinds.js';
+import type { FindPartKind, PartKind } from '../../payloads/requests/part-kinds.js';
 
 /** One part of a multipart body. It emits `data` and `end`. */
 interface Part extends EventEmitter {

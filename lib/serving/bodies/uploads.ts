@@ -7,7 +7,7 @@ import { toList } from '../../values.js';
 import type { Step } from '../step.js';
 import { isOn } from './body-types.js';
 import { buildPartOptions, type PartOptions } from './multipart-parts.js';
-import type { FindPartKind } from './part-kinds.js';
+import type { FindPartKind } from '../../payloads/requests/part-kinds.js';
 
 /** A file as formidable keeps it. One that goes to the app's own stream has no place on disk. */
 interface Upload {

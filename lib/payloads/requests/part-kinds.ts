@@ -1,0 +1,30 @@
+import { memberOf } from '../map-path.js';
+import { getMemberType, listFinalShapes, type InputShape, type InputType } from './input-type.js';
+
+export type PartKind = 'file' | 'field';
+
+/** Finds what a request wants under the name of a multipart part. It gives nothing if the schema does not say. */
+export type FindPartKind = (name: string) => PartKind | undefined;
+
+/** A request nests no name that is deeper than this. */
+const MAX_DEPTH = 32;
+
+export function findPartKind(type: InputType, name: string): PartKind | undefined {
+  let shapes = listFinalShapes(type);
+  const isDeclared = shapes.some(({ properties }) => memberOf(properties, name) !== undefined);
+  const path = isDeclared ? [name] : (name.match(/[^[\]]+/g) ?? []);
+  if (path.length === 0 || path.length > MAX_DEPTH) return undefined;
+  for (const key of path) shapes = shapes.flatMap((shape) => listFinalShapes(findChild(shape, key) ?? false));
+
+  // An array is sent as one part for each item.
+  const values = shapes
+    .flatMap((shape) => (shape.type === 'array' ? listFinalShapes(shape.items) : shape))
+    .filter((shape) => shape.type !== 'null');
+  if (values.length === 0 || values.some((shape) => shape.type === undefined)) return undefined;
+  const files = values.filter(({ format }) => format === 'binary');
+  if (files.length === 0) return 'field';
+  return files.length === values.length ? 'file' : undefined;
+}
+
+const findChild = (shape: InputShape, key: string): unknown =>
+  shape.type === 'array' ? shape.items : getMemberType(shape, key);
