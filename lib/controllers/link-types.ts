@@ -1,4 +1,4 @@
-import type { PathParams } from '../paths/build-path.js';
+import type { FlatParams, PathParams } from '../paths/build-path.js';
 import type { VersionLike } from '../versions/version.js';
 
 /** The project's named routes. The file that `koa-versioned-routes types` writes fills it in. */
@@ -97,6 +97,21 @@ export type LinkName<Name extends string, Given, In> = IfGenerated<
 
 type Offered<Shape> = { [Key in 'format' | Listed<Shape, 'required'> | Listed<Shape, 'optional'>]?: unknown };
 
-export type LinkParams<Name, Given> = IfGenerated<Given | (Given & Offered<ShapesOf<Name>>), PathParams>;
+/** An object with no keys can be neither a path segment nor a query. */
+type WithoutEmptyObjects<Given> = {
+  [Key in keyof Given]: Given[Key] extends object
+    ? keyof Given[Key] extends never
+      ? never
+      : unknown
+    : unknown;
+};
+
+/** It is `never` for the widest type, so that a generic wrapper around `pathFor` passes as `FlatParams`. */
+type NestedParams<Given> = Given & ([PathParams] extends [Given] ? never : WithoutEmptyObjects<Given>);
+
+export type LinkParams<Name, Given> = IfGenerated<
+  Given | (Given & Offered<ShapesOf<Name>>),
+  FlatParams | NestedParams<Given>
+>;
 
 export type LinkSettings<Options, In> = IfGenerated<Options & { version?: In }, Options>;

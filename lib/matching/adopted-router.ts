@@ -1,5 +1,5 @@
 import { railsName } from '../dsl/adoption/rails-path.js';
-import { mayPassOn } from '../dsl/adoption/router-routes.js';
+import { holdsMiddleware, mayPassOn } from '../dsl/adoption/router-routes.js';
 import type { Adoption, RouterLayer } from '../dsl/adoption/router.js';
 import type { AdoptedRoute } from '../table/adopted.js';
 
@@ -34,10 +34,13 @@ export class AdoptedRouter {
     return found;
   }
 
-  /** A route that takes every path of a later one makes sense only if it passes requests on, as a guard does. */
-  guardsLaterRoute(layer: RouterLayer, method: string, path: string): boolean {
+  /** Whether a route's last function may be a guard or hold one. In doubt it does, since a guard matters more than a link. */
+  mayGuard(layer: RouterLayer, method: string, path: string): boolean {
     const route = this.routeOf(layer);
     if (!mayPassOn(route.target.handler)) return false;
+    if (route.verbs.length === 0 || route.path.includes('*') || holdsMiddleware(route.target.handler))
+      return true;
+    // A route that takes every path of a later one makes sense only if it passes requests on.
     const matching = this.matching(path);
     return matching
       .slice(matching.indexOf(route) + 1)

@@ -18,8 +18,8 @@ export interface Passage {
   readonly path: string;
   /** What stands in the place of a layer's handler in this version. It gives nothing for a guard that runs as it is. */
   readonly occupantOf: (layer: RouterLayer) => Found | ApiError | undefined;
-  /** Whether a layer's last function is middleware for a later route, rather than a handler. */
-  readonly guardsLaterRoute: (layer: RouterLayer) => boolean;
+  /** Whether a layer's last function may be a guard or hold one, rather than be a plain handler. */
+  readonly mayGuard: (layer: RouterLayer) => boolean;
 }
 
 /** A request that one of a router's routes takes. */
@@ -188,9 +188,9 @@ export class AdoptingFinder implements Finder {
       const occupant = this.#earlier(method, row, ours && standsFor(ours, next.route) ? ours : undefined);
       return this.#refusalOf(occupant) ?? occupant;
     };
-    const guardsLaterRoute = (other: RouterLayer): boolean =>
-      this.#routers.get(adoption)!.guardsLaterRoute(other, method, hit.path);
-    return { seat, path: hit.path, occupantOf, guardsLaterRoute };
+    const mayGuard = (other: RouterLayer): boolean =>
+      this.#routers.get(adoption)!.mayGuard(other, method, hit.path);
+    return { seat, path: hit.path, occupantOf, mayGuard };
   }
 
   #refusalOf(found: Found | undefined): ApiError | undefined {

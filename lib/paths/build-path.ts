@@ -7,6 +7,9 @@ type Scalar = string | number | bigint | boolean;
 
 type ParamValue = Scalar | Date | readonly ParamValue[] | { readonly [key: string]: unknown };
 
+/** Parameters with no object in them. */
+export type FlatParams = Readonly<Record<string, Scalar | Date | readonly Scalar[] | null | undefined>>;
+
 /** Values for a route's parameters. Those that its path has no place for become the query. */
 export type PathParams = Readonly<Record<string, ParamValue | null | undefined>>;
 

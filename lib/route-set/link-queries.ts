@@ -36,7 +36,7 @@ const MAX_WARNINGS = 100;
 const PROBLEMS: Readonly<Record<QueryFinding['kind'], string>> = {
   dropped: 'which that version does not take. Pass the parameter that its clients send, as from ctx.query.',
   converted:
-    'as an upgrade or a change left it, and that will convert it again. Pass it as the client sent it.',
+    "which an upgrade or a change will convert when the link is followed. Pass it in that version's own form.",
   ambiguous:
     "which means one thing to that version and another to the app. It was written as the version's. For the app's, pass the action's whole query.",
 };

@@ -4,7 +4,12 @@ import type { MadeChange } from '../payloads/changes/change.js';
 import type { Route } from '../table/route.js';
 import { CHANGE } from '../values.js';
 import { replaceBody } from './present.js';
-import { deserializeBody, findSerializedData, type Reserialize } from './serialized-body.js';
+import {
+  deserializeBody,
+  findSerializedData,
+  findUncompressedBody,
+  type Reserialize,
+} from './serialized-body.js';
 import { hasWarned, isSerializedJson, warnUnconverted } from './unconverted-json.js';
 
 /** Whether a change may edit a response's body. A new status is also written into a problem document. */
@@ -27,7 +32,7 @@ export async function applyResponseChanges(
   if (isWritable && convertsBody && !reserialize && route && !hasWarned(route)) {
     // Middleware may well answer with an error page or a redirect in place of the data.
     if (serialized && ctx.status < 300) warnUnconverted(route, 'middleware');
-    else if (isSerializedJson(ctx, ctx.body)) warnUnconverted(route, 'changes');
+    else if (isSerializedJson(ctx, findUncompressedBody(ctx))) warnUnconverted(route, 'changes');
   }
 
   await changes[0]![CHANGE].downgrade(ctx, changes, replaceBody);

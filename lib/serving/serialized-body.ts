@@ -13,6 +13,8 @@ interface BodyHistory {
   readonly accessor: object;
   /** The last JSON data that was the body, unless the body has been cleared since. */
   data: object | undefined;
+  /** The last text that was the body, which a compressor may since have replaced. */
+  text?: string;
 }
 
 // Registered, so that two copies of the package share one accessor.
@@ -27,6 +29,7 @@ const WATCHED_BODY: PropertyDescriptor & ThisType<WatchedResponse> = {
   set(body: unknown): void {
     const history = this[HISTORY];
     if (body == null || isData(body)) history.data = body ?? undefined;
+    if (body == null || typeof body === 'string') history.text = body ?? undefined;
     Reflect.set(history.accessor, 'body', body, this);
   },
 };
@@ -43,6 +46,14 @@ export function watchBody({ response }: Context): void {
 /** The JSON data that the body was before something made it text or a stream, if that happened. */
 export const findSerializedData = ({ response }: Context): object | undefined =>
   isData(response.body) ? undefined : (response as Partial<WatchedResponse>)[HISTORY]?.data;
+
+/** The body as it was before it was compressed, as far as that is known. */
+export function findUncompressedBody({ response, res }: Context): unknown {
+  const text = res.hasHeader('content-encoding')
+    ? (response as Partial<WatchedResponse>)[HISTORY]?.text
+    : undefined;
+  return text ?? response.body;
+}
 
 /** Writes the body as the middleware had: with its indentation and its compression. */
 export type Reserialize = () => Promise<void>;

@@ -43,7 +43,7 @@ function queryReader(request: VersionedRequest, { table }: Way): Reader {
   const part = getReader(request, table.version);
   const ours = table.api?.versionFrom.query;
   return (ctx) => {
-    const query = /\[|%5b/i.test(ctx.querystring) ? part.text.nest(ctx.query) : ctx.query;
+    const query = /\[|%5b/i.test(ctx.querystring) ? part.nest(ctx.query) : ctx.query;
     return part.processQuery(query, ctx, ours);
   };
 }
@@ -62,7 +62,7 @@ function bodyReader(request: VersionedRequest, { table, served }: Way): Reader {
         ctx,
         (name) => part.declares(name.replace(/\[.*/s, '')) || part.declares(name),
       );
-      return part.processText(part.text.nest({ ...body, ...files }), ctx);
+      return part.processText(part.nest({ ...body, ...files }), ctx);
     }
     if (kind === 'urlencoded') {
       if (holdsJson(ctx)) refuseMislabelled(ctx);

@@ -53,8 +53,11 @@ export function onResponseEnd(ctx: Context, open: Set<() => void>, callback: (br
 function overHttp1({ req, res }: Context): Progress {
   // An app's own specs may give a context with no connection.
   const socket = req?.socket;
+  // Under serverless-http, "finish" is emitted inside `end()`, before `writableEnded` is set.
+  let finished = false;
+  res.once('finish', () => (finished = true));
   return {
-    isWhole: () => !socket || res.writableEnded,
+    isWhole: () => !socket || finished || res.writableEnded,
     clientLeft() {
       const error: NodeJS.ErrnoException | null = socket.errored;
       // A response passes its own error to the socket, and that may be an upstream's ECONNRESET.

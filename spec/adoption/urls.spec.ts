@@ -1,6 +1,7 @@
 import Router from '@koa/router';
 import { expect } from 'chai';
 import Koa from 'koa';
+import compose from 'koa-compose';
 import jwt from 'koa-jwt';
 import koaMount from 'koa-mount';
 import Koa2 from 'koa2';
@@ -102,6 +103,20 @@ describe("the URL that an adopted router's code sees", () => {
         [0, 2, 3],
         [0, 2, 3],
       ]);
+    });
+  }
+
+  for (const [what, declare] of Object.entries({
+    'a wildcard route before a use()': (router) => router.all('/admin/*rest', adminOnly()).use('/admin', ok),
+    'a wildcard route before a wider one': (router) =>
+      router.get('/admin/*rest', adminOnly()).get('/:section/:id', ok),
+    'a router that is a handler': (router) =>
+      router.get('/admin/:id', new Router().use(adminOnly()).get('/api/admin/:id', ok).routes()),
+    'a handler that koa-compose made': (router) => router.get('/admin/:id', compose([adminOnly(), ok])),
+  })) {
+    it(`is its own in a guard in ${what}`, async () => {
+      const send = await serveByPath(declare(new Router({ prefix: '/api' })));
+      expect((await send('GET /api/v1/admin/1')).status).to.equal(401);
     });
   }
 

@@ -67,6 +67,10 @@ describe('adopting a wrapped router', () => {
     'a router whose routes() is replaced': withOwn((router) => ({
       routes: () => guarded(router.middleware()),
     })),
+    'a wrapper whose middleware() adds a guard': {
+      routes: () => inner.routes(),
+      middleware: () => guarded(inner.routes()),
+    },
     'a router whose match() is bound': withOwn((router) => ({ match: router.match.bind(router) })),
   })) {
     it(`refuses ${what}`, () => {

@@ -125,6 +125,32 @@ describe("a link's query", () => {
       }),
       'q=a',
     ],
+    [
+      'a value that an upgrade converted',
+      renaming({ min: z.int() }, undefined, { min: z.int() }, { upgrade: ({ min }) => ({ min: min * 100 }) }),
+      'min=5',
+    ],
+    [
+      'items that a transform converted',
+      plain({ id: z.array(text.transform((id) => `#${id}`)) }),
+      'id=1&id=2',
+    ],
+    ['a word that became a boolean', plain({ b: z.stringbool({ truthy: ['y'], falsy: ['n'] }) }), 'b=y'],
+    [
+      'a word that became null',
+      plain({ o: text.transform((o) => (o === 'none' ? null : o)) }, { o: 'owner' }),
+      'o=none',
+    ],
+    [
+      'its query without a default that was split',
+      plain({ q: text, with: text.default('a,b').transform((all) => all.split(',')) }),
+      'q=a',
+    ],
+    [
+      'a nested key of a Zod 3 schema',
+      defineRequest('List', { 1: { schema: z3.object({ f: z3.object({ q: z3.string() }) }) } }),
+      'f[q]=a',
+    ],
     ['a format that the route lacks', plain({ format: text }), 'format=long'],
     ['an old name that is "format"', plain({ format: text }, { format: 'style' }), 'format=json'],
   ]) {
@@ -136,6 +162,17 @@ describe("a link's query", () => {
       expect(warnings).to.deep.equal([]);
     });
   }
+
+  it('has an array as the action changed it', async () => {
+    const toParams = (query) => ({ id: [...query.id, 3] });
+    const send = await serveOrders(plain({ id: z.array(z.int()) }), { toParams });
+    expect(await linkFrom(send, 'id=1&id=2')).to.equal('/api/v1/orders?id=1&id=2&id=3');
+  });
+
+  it('leaves out a filter that the action set to null', async () => {
+    const send = await serveOrders(List, { toParams: (query) => ({ ...query, status: null }) });
+    expect(await linkFrom(send, 'state=open&p=2')).to.equal('/api/v1/orders?p=2');
+  });
 
   it('escapes what would end a parameter', async () => {
     const send = await serveOrders(List);
@@ -208,16 +245,16 @@ describe("a link's query", () => {
     [
       'that an upgrade would convert again',
       renaming({ min: z.int() }, undefined, { min: z.int() }, toCents),
-      {},
+      { toParams: (query) => ({ min: query.min + 100 }) },
       'min=5',
-      '"min", as an upgrade or a change left it',
+      '"min", which an upgrade or a change will convert',
     ],
     [
       'that a change made',
       plain({ status: text }),
       { second: { changes } },
       'state=a',
-      '"status", as an upgrade or a change left it',
+      '"status", which an upgrade or a change will convert',
     ],
     [
       'that may be either of two',

@@ -149,6 +149,12 @@ describe('JSON that an action has serialized itself', () => {
     });
   }
 
+  it('warns though the text has no JSON type and is compressed', async () => {
+    const to = (ctx) => void (ctx.body = JSON.stringify(rows));
+    const server = await serveThings(withMiddleware(compress(), to));
+    expect((await warningsOf(() => fetchThings(server, 'gzip'))).join()).to.contain('changes did not run');
+  });
+
   it("warns when an adopted router's middleware serializes a body that went round the contract", async () => {
     const router = new Router().use(json()).get(
       '/things',

@@ -6,6 +6,7 @@ import { PassThrough } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import Koa from 'koa';
+import serverless from 'serverless-http';
 import { countRequests, RequestCounter, UncountedError } from '../../lib/usage/index.js';
 import { OPEN_RESPONSES } from '../../lib/usage/request-counter.js';
 import { connect, eventually, freshUrl, proxyTo, warningsDuring } from '../support/database.js';
@@ -42,6 +43,15 @@ async function start({
 }
 
 describe('RequestCounter#flush', () => {
+  it('writes the counts of an app under serverless-http', async () => {
+    const { app, counter, total } = await start({ action: (ctx) => (ctx.body = {}) });
+    const handler = serverless(app);
+    for (const httpMethod of ['GET', 'HEAD'])
+      await handler({ path: '/', httpMethod, headers: {}, requestContext: { identity: {} } }, {});
+    await counter.flush();
+    expect(await total()).to.equal(2);
+  });
+
   it('writes what is pending, and keeps counting', async () => {
     const { send, counter, total } = await start();
     for (const expected of [1, 2, 3]) {

@@ -54,6 +54,10 @@ export function routesOf(
 /** A handler that takes `ctx` alone has no `next` to call. */
 export const mayPassOn = (handler: Middleware): boolean => handler.length !== 1;
 
+/** Whether a function is a router's `routes()`, or what `koa-compose` made, which only its code gives away. */
+export const holdsMiddleware = (handler: Middleware): boolean =>
+  'router' in handler || String(handler).includes('next() called multiple times');
+
 /** Whether a route is sure to have no path at or under `place`. */
 export function isApartFrom(place: string, layer: RouterLayer): boolean {
   if (place === '' || /[:*({]/.test(place)) return false;

@@ -27,11 +27,12 @@ export function toRouter(given: unknown): Router {
 
 /** A wrapper, such as koa-zod-router or koa-joi-router, hands out the middleware of the router inside it. */
 function unwrap(given: unknown): Router {
-  const method = DISPATCH_METHODS.map((name) => read(given, name)).find((each) => typeof each === 'function');
-  const dispatch: unknown = typeof given === 'function' ? given : method?.call(given);
-  const inner = read(dispatch, 'router');
+  const dispatches = typeof given === 'function' ? [given] : listDispatches(given);
+  const inner = read(dispatches[0], 'router');
   // Middleware that does more than the router's own may be a guard, and unwrapping would drop it.
-  if (canTakeOver(inner) && isSameCode(dispatch, inner.routes())) return inner;
+  const isOwn = (dispatch: unknown): boolean =>
+    read(dispatch, 'router') === inner && isSameCode(dispatch, (inner as Router).routes());
+  if (canTakeOver(inner) && dispatches.every(isOwn)) return inner;
   if (inner === undefined && !Array.isArray(read(given, 'stack'))) {
     throw new TypeError(
       "adopt() needs a router of @koa/router or koa-router. For a Koa app or a middleware, write mount(app, { at: '/path' }).",
@@ -42,6 +43,12 @@ function unwrap(given: unknown): Router {
       "Adopt the plain router inside it, and add whatever the wrapper does with router.use(). Or write mount(middleware, { at: '/path' }).",
   );
 }
+
+/** What each of an object's dispatch methods gives. An app may have used either. */
+const listDispatches = (given: unknown): unknown[] =>
+  DISPATCH_METHODS.map((name) => read(given, name))
+    .filter((method) => typeof method === 'function')
+    .map((method): unknown => method.call(given));
 
 /** A bound function shows no source, so the name counts too. */
 const isSameCode = (a: unknown, b: unknown): boolean =>
@@ -54,7 +61,8 @@ function canTakeOver(given: unknown): given is Router {
   const view = derive(given as Router, { stack: [layer] });
   try {
     if (!view.match('/', 'GET').path.includes(layer)) return false;
-    return read(view.routes(), 'router') === view || isSubclass(given as Router, view);
+    if (read(view.routes(), 'router') !== view) return isSubclass(given as Router, view);
+    return listDispatches(view).every((dispatch) => read(dispatch, 'router') === view);
   } catch {
     // It lacks one of those methods, or has a private field, which a derived object cannot read.
     return false;

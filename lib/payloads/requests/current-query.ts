@@ -31,10 +31,14 @@ export class CurrentQuery {
     );
   }
 
-  /** Whether this is the action's own value, and the client sent another at `source`. */
-  wasConverted(leaf: Leaf, source: Place): boolean {
-    return (
-      this.wasReceived(leaf) && this.getSent(source).length > 0 && !this.wasSent({ ...leaf, place: source })
-    );
+  /** Whether the client sent anything under the first key of a place, in brackets or as JSON. */
+  hasSentUnder([key]: Place): boolean {
+    return [...(this.sent?.keys() ?? [])].some((name) => name.split('[')[0] === key);
+  }
+
+  /** Whether what the client sent at `source` reached the action as another value, and the leaf is not the client's. */
+  mayBeConverted({ place, value }: Leaf, source: Place): boolean {
+    const isSent = (each: unknown): boolean => this.wasSent({ place: source, value: each });
+    return this.getSent(source).length > 0 && !isSent(valueAt(this.received, place)) && !isSent(value);
   }
 }

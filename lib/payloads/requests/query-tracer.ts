@@ -63,10 +63,10 @@ export class QueryTracer {
         if (owner === 'either' && !chosen) report('ambiguous');
         leaves.push({ place: written, value });
       } else if (source) {
-        const asSent = this.#findSentText(parameter, source, given, current);
-        if (!asSent && this.#hasUpgrade && current.wasConverted(parameter, source)) report('converted');
-        leaves.push(asSent ?? { place: owner === 'shared' ? written : source, value });
-      } else {
+        const asSent = this.#findAsSent(place, source, given, current);
+        if (!asSent && this.#hasUpgrade && current.mayBeConverted(parameter, source)) report('converted');
+        leaves.push(...(asSent ?? [{ place: owner === 'shared' ? written : source, value }]));
+      } else if (value !== null) {
         // A key that the app lacks too is for something besides the contract, such as a middleware.
         if (hasKeys(this.#appKeys, toMapPath(place)) || valueAt(received, place) !== undefined)
           report('dropped');
@@ -119,22 +119,27 @@ export class QueryTracer {
     return path.length;
   }
 
-  /** A list, an object or a date that was parsed from one string is written as that string, while it is unchanged. */
-  #findSentText(
-    { place, value }: Leaf,
-    source: Place,
-    given: object,
-    current: CurrentQuery,
-  ): Leaf | undefined {
-    const scalar = source.slice(0, this.#findSendableDepth(source));
-    const levels = source.length - scalar.length;
-    const isParsed = levels > 0 || (value instanceof Date && !this.#hasUpgrade);
-    if (!isParsed || scalar.some((step) => typeof step === 'number')) return undefined;
-    const whole = place.slice(0, Math.max(1, place.length - levels));
-    const texts = current.getSent(scalar);
+  /** A transform or an upgrade cannot be run backwards, so an unchanged value is written as the client sent it. */
+  #findAsSent(place: Place, source: Place, given: object, current: CurrentQuery): Leaf[] | undefined {
+    const sendable = source.slice(0, this.#findSendableDepth(source));
+    const parsedLevels = source.length - sendable.length;
+    // The items of an array share one name, so it is written whole or not at all.
+    const name = beforeIndex(sendable);
+    const whole = beforeIndex(place.slice(0, Math.max(1, place.length - parsedLevels)));
     const isUnchanged = current.wasReceived({ place: whole, value: valueAt(given, whole) });
-    return isUnchanged && texts.length === 1 ? { place: scalar, value: texts[0] } : undefined;
+    if (!current.sent || !isUnchanged || name.length < sendable.length - 1) return undefined;
+
+    const texts = current.getSent(name);
+    if (texts.length > 0) return texts.map((value, i) => ({ place: [...name, i], value }));
+    // The next request gets the same default by itself.
+    const isDefault = !current.hasSentUnder(name);
+    return isDefault && (parsedLevels > 0 || this.#hasUpgrade) ? [] : undefined;
   }
+}
+
+function beforeIndex(place: Place): Place {
+  const index = place.findIndex((step) => typeof step === 'number');
+  return index < 0 ? place : place.slice(0, index);
 }
 
 /**

@@ -16,6 +16,7 @@ type Result = ProcessResult<unknown>;
 /** Reads one version's HTTP input by a request. */
 export class RequestReader {
   #text: TextInput | undefined;
+  #names: TextInput | undefined;
 
   constructor(
     readonly version: ParsedVersion,
@@ -24,6 +25,14 @@ export class RequestReader {
 
   get text(): TextInput {
     return (this.#text ??= new TextInput(this.shape.inputType(this.version)));
+  }
+
+  /** Gathers bracketed names. A schema with no JSON Schema still shows its keys, and would drop `tag[]` unseen. */
+  nest(flat: Record<string, unknown>): Record<string, unknown> {
+    this.#names ??= new TextInput({
+      anyOf: [this.shape.inputType(this.version), getOwnType(this.shape.schema)],
+    });
+    return this.#names.nest(flat);
   }
 
   findPartKind(name: string): PartKind | undefined {

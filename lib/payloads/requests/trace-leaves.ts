@@ -20,7 +20,7 @@ export interface Leaf {
   readonly value: unknown;
 }
 
-/** Outside a list, a null or an empty container gives no leaf, since a query has no way to say it. */
+/** Outside a list, `undefined` or an empty container gives no leaf, since a query has no way to say it. */
 export function toLeaves(value: unknown, place: Place = []): Leaf[] {
   const members = Array.isArray(value)
     ? [...value.entries()]
@@ -28,7 +28,7 @@ export function toLeaves(value: unknown, place: Place = []): Leaf[] {
       ? Object.entries(value)
       : undefined;
   if (members?.length) return members.flatMap(([key, member]) => toLeaves(member, [...place, key]));
-  const isEmpty = value == null || members !== undefined;
+  const isEmpty = value === undefined || members !== undefined;
   return isEmpty && !place.some((step) => typeof step === 'number') ? [] : [{ place, value }];
 }
 

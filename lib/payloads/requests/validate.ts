@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { isThenable, remember } from '../../values.js';
-import { defuse } from '../promises.js';
+import { defuse, defuseAll } from '../promises.js';
 import { inputSchemaOf } from './input-schema.js';
 import { ANY, fromJsonSchema, type InputType } from './input-type.js';
 import { Validation, type Result, type SchemaAdapter } from './schema-library.js';
@@ -19,10 +19,16 @@ function adapt(schema: StandardSchemaV1): SchemaAdapter {
   if (vendor === 'zod' && 'safeParseAsync' in schema)
     return '_zod' in schema ? adaptZod4(schema) : adaptZod3(schema);
   return {
-    validate: (value) => schema['~standard'].validate(value),
+    validate: (value) => defuseValue(schema['~standard'].validate(value)),
     buildInputType: () => fromJsonSchema(inputSchemaOf(schema)),
     hasBigintOrDate: () => false,
   };
+}
+
+/** A library that cannot wait, such as ArkType, leaves the promise of an async function in its result. */
+function defuseValue(result: Result | Promise<Result>): Result | Promise<Result> {
+  if (!isThenable(result) && !result.issues) defuseAll(result.value);
+  return result;
 }
 
 /** Validates, and runs each of the app's functions once. A failure of one is thrown, and none is left unhandled. */

@@ -23,8 +23,10 @@ function describe(part: ZodPart): InputType | false {
   const { def } = internals;
   switch (def.type) {
     case 'string':
-    case 'boolean':
       return def.coerce ? ANY : describeScalar(internals, def.type);
+    case 'boolean':
+      // Coercing the text `false` would give true, so it is read first.
+      return def.coerce ? { type: 'boolean', coerces: true } : describeScalar(internals, def.type);
     case 'number':
     case 'bigint':
     case 'date':

@@ -1,4 +1,6 @@
+import { isDeepStrictEqual } from 'node:util';
 import { formatPlace } from '../map-path.js';
+import { plainCopy } from './plain-copy.js';
 import { readInput, readPastPreprocessing, type Hint } from './read-input.js';
 import {
   after,
@@ -36,19 +38,40 @@ export const wrapPipe =
     });
   };
 
-export const wrapTransform =
-  (run: ZodRun): ZodRun =>
-  (payload, context) => {
+/** As in `typeof value === 'number'` or `Array.isArray(value)`. */
+const MENTIONS_OTHER_TYPE = /number|integer|finite|boolean|true|false|array|object/i;
+
+/**
+ * A function that passes text through may be meant for the value that the text stands for, as one that caps a number is.
+ * Skipping it would let that value by unchecked, so it alone is called a second time.
+ */
+export function wrapTransform({ def }: ZodInternals, run: ZodRun): ZodRun {
+  const mayWantOtherType = MENTIONS_OTHER_TYPE.test(String(def.transform));
+  return (payload, context) => {
     const step = preprocessing.get(payload);
     if (!step) return run(payload, context);
     preprocessing.delete(payload);
-    return after(run(payload, context), (result) => {
-      const { isText } = getParse(context)!.validation;
-      const { value, hints } = readInput(result.value, buildZod4Type(step.schema), isText);
+    const { isText } = getParse(context)!.validation;
+    const mayRunAgain = isText && mayWantOtherType;
+    const sent = mayRunAgain ? plainCopy(payload.value) : undefined;
+
+    function readResult(result: ZodPayload): void {
+      const { value, hints } = readInput(result.value, buildZod4Type(step!.schema), isText);
       result.value = value;
-      step.hints = hints;
-    });
+      step!.hints = hints;
+    }
+    function finish(result: ZodPayload): ReturnType<ZodRun> {
+      const returned = result.value;
+      readResult(result);
+      const wasPassedThrough = mayRunAgain && result.issues.length === 0 && isDeepStrictEqual(returned, sent);
+      return wasPassedThrough && !Object.is(result.value, returned)
+        ? after(run(result, context), readResult)
+        : result;
+    }
+    const first = run(payload, context);
+    return first instanceof Promise ? first.then(finish) : finish(first);
   };
+}
 
 /** An option that preprocesses needs what was sent, and the others need it read, so each gets a value of its own. */
 export function wrapUnion(union: ZodPart, run: ZodRun): ZodRun {

@@ -127,7 +127,10 @@ function chooseRun(part: ZodPart, run: ZodRun): ZodRun {
   const preprocessed = getPreprocessed(internals);
   if (preprocessed) return wrapPipe(preprocessed, run);
   if (def.type === 'transform')
-    return wrapTransform(traits?.has('ZodMiniTransform') && !def.checks ? runMiniTransform(internals) : run);
+    return wrapTransform(
+      internals,
+      traits?.has('ZodMiniTransform') && !def.checks ? runMiniTransform(internals) : run,
+    );
   if (def.type !== 'union' || def.discriminator) return run;
   // A union of one option took that option's `run` before it was guarded.
   const [first, second] = def.options as ZodPart[];

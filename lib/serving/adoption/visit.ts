@@ -107,7 +107,7 @@ export class Visit implements Stops {
     if (handler) this.#ran.add(handler);
     if (served.route.contract?.response) this.#owed = new OwedBody(ctx, layer, served.route);
     const runWay = (onward: Next): unknown => runStack(ways.get(served)!, ctx, onward);
-    const keepsUrl = !this.#urls.differ || this.#passage.guardsLaterRoute(layer);
+    const keepsUrl = !this.#urls.differ || this.#passage.mayGuard(layer);
     const run = keepsUrl ? runWay : (onward: Next) => this.#urls.asHandler(runWay, onward);
     return this.#owed ? this.#owed.watch(run, next) : run(next);
   }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { toStandardJsonSchema } from '@valibot/to-json-schema';
+import { type } from 'arktype';
 import { expect } from 'chai';
 import * as v from 'valibot';
 import { z } from 'zod';
@@ -136,5 +137,12 @@ describe('a schema of Valibot', () => {
     const rules = hiddenRulesOf(schema);
     await define(schema).safeProcess({ name: 'a' }, 1);
     expect(hiddenRulesOf(schema)).to.deep.equal(rules);
+  });
+});
+
+describe('an ArkType schema', () => {
+  it('leaves no rejection unhandled when a morph is async', async () => {
+    const request = define(type({ name: type('string').pipe(rejects) }));
+    expect(await unhandledDuring(() => request.process({ name: 'a' }, 1))).to.eql([]);
   });
 });
