@@ -5,31 +5,39 @@ import path from 'node:path';
 const MODULES = path.resolve('dist/modules');
 const { exports, bin } = JSON.parse(readFileSync('package.json', 'utf8'));
 
-// These folders of lib/ stay out of the main entry. Those of BASE load without Koa.
-const APART = ['cli', 'openapi', 'testing', 'releases', 'payloads', 'usage'];
-const BASE = ['paths', 'versions', 'errors', 'values'];
+// Each chunk, with the folders of lib/ that it holds. The first that fits counts, and the rest go into `draw`.
+// The main entry loads only `draw` and `base`, and `base` loads without Koa.
+const CHUNKS = {
+  'cli/cli': ['cli', 'checks'],
+  'openapi/openapi': ['openapi'],
+  'testing/testing': ['scenarios'],
+  'releases/releases': ['diff', 'snapshots', 'operations', 'json-schema/compare', 'schema-libraries/rules'],
+  'payloads/payloads': ['payloads', 'schema-libraries', 'json-schema'],
+  'usage/usage': ['usage'],
+  base: ['paths', 'versions', 'errors', 'json', 'symbols'],
+};
 
-const nameOf = (file) => path.relative(MODULES, file).replaceAll(path.sep, '/');
+const getModuleName = (file) => path.relative(MODULES, file).replaceAll(path.sep, '/');
 const entries = Object.values(exports).flatMap((entry) => entry.default ?? []);
 
-function chunkOf(file, { getModuleInfo }) {
+function chooseChunk(file, { getModuleInfo }) {
   if (getModuleInfo(file).isEntry) return undefined;
-  const [folder] = nameOf(file).split(/[/.]/);
-  if (APART.includes(folder)) return `${folder}/${folder}`;
-  return BASE.includes(folder) ? 'base' : 'draw';
+  const name = getModuleName(file).replace(/\.js$/, '/');
+  const holds = (chunk) => CHUNKS[chunk].some((folder) => name.startsWith(`${folder}/`));
+  return Object.keys(CHUNKS).find(holds) ?? 'draw';
 }
 
 /** Two kinds of file work only as files of their own. Each says why. */
 const unjoined = {
   name: 'unjoined',
   buildStart() {
-    const source = readFileSync(path.join(MODULES, 'controllers/vitest-import.mjs'));
+    const source = readFileSync(path.join(MODULES, 'controllers/loading/vitest-import.mjs'));
     this.emitFile({ type: 'asset', fileName: 'vitest-import.mts', source });
   },
   resolveId(specifier, importer) {
     if (!specifier.endsWith('.cjs')) return null;
     const id = path.resolve(path.dirname(importer), specifier);
-    this.emitFile({ type: 'asset', fileName: nameOf(id), source: readFileSync(id) });
+    this.emitFile({ type: 'asset', fileName: getModuleName(id), source: readFileSync(id) });
     return { id, external: 'relative' };
   },
 };
@@ -55,7 +63,7 @@ const build = (files, extension, output) => ({
     dir: 'dist',
     entryFileNames: `[name].${extension}`,
     chunkFileNames: `[name].${extension}`,
-    manualChunks: chunkOf,
+    manualChunks: chooseChunk,
     generatedCode: 'es2015',
     hoistTransitiveImports: false,
     minifyInternalExports: false,

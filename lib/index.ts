@@ -1,7 +1,7 @@
 export { Controller } from './controllers/controller.js';
 export { defineController } from './controllers/define-controller.js';
-export { problemDetails } from './serving/problem-details.js';
-export { draw } from './draw.js';
+export { problemDetails } from './serving/responses/problem-details.js';
+export { draw } from './route-set/draw.js';
 export { redirect } from './dsl/redirect.js';
 export { ApiError } from './errors/api-error.js';
 export { defineFeatures } from './versions/features.js';
@@ -9,8 +9,8 @@ export { defineFeatures } from './versions/features.js';
 export type { ActionContext } from './payloads/actions.js';
 export type { Contracts } from './payloads/contract.js';
 export type { RouteTypes } from './controllers/link-types.js';
-export type { RenderError } from './serving/problems.js';
-export type { DrawOptions } from './draw.js';
+export type { RenderError } from './serving/responses/problems.js';
+export type { DrawOptions } from './route-set/draw.js';
 export type { Block, Dsl } from './dsl/dsl.js';
 export type {
   AdoptOptions,

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import Koa from 'koa';
 import { draw } from '../lib/index.js';
-import { generalMatcher } from '../lib/paths/path-matcher.js';
+import { generalMatcher } from '../lib/paths/matcher/path-matcher.js';
 import { PathPattern } from '../lib/paths/path-pattern.js';
 import { normalizeRequestPath } from '../lib/paths/path-syntax.js';
 import { holds } from './support/property.js';

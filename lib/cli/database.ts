@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { Knex } from 'knex';
-import { shortPath } from '../errors/source.js';
+import { shortPath } from '../errors/source-location.js';
 import { importUserFile } from './routes-file.js';
 import type { Terminal } from './terminal.js';
 

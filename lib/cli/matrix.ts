@@ -15,7 +15,7 @@ interface MatrixRow {
 }
 
 export function matrixOf(engine: Engine, api: Api, wanted: (row: RouteRow) => boolean): MatrixRow[] {
-  const tables = engine.tablesOf({}).filter((table) => table.api === api);
+  const tables = engine.getTables({}).filter((table) => table.api === api);
   const rows = new Map<string, { row: MatrixRow; shown: boolean }>();
   for (const table of tables) {
     for (const served of table.routes) {

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { messageOf, suggest } from '../errors/wording.js';
+import { getErrorMessage, suggest } from '../errors/wording.js';
 import { bumpCommand } from './commands/bump.js';
 import { checkCommand } from './commands/check.js';
 import { diffCommand } from './commands/diff.js';
@@ -58,7 +58,7 @@ export async function run(args: readonly string[], terminal: Terminal): Promise<
     return session.found ? 1 : 0;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-    terminal.err(`${paint(terminal, 'red', messageOf(error))}\n`);
+    terminal.err(`${paint(terminal, 'red', getErrorMessage(error))}\n`);
     return 2;
   }
 }

@@ -1,10 +1,10 @@
 import { existsSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { typeScriptLoader, type ImportFile } from '../controllers/import-file.js';
+import { typeScriptLoader, type ImportFile } from '../controllers/loading/import-file.js';
 import { readText } from '../errors/read-text.js';
-import { shortPath } from '../errors/source.js';
-import { messageOf } from '../errors/wording.js';
-import { bootOf, start, type Boot, type Loaded } from '../route-set/boot.js';
+import { shortPath } from '../errors/source-location.js';
+import { getErrorMessage } from '../errors/wording.js';
+import { findBoot, start, type Boot, type Loaded } from '../route-set/boot.js';
 import type { Engine } from '../route-set/engine.js';
 import type { Terminal } from './terminal.js';
 
@@ -46,9 +46,12 @@ export async function importUserFile(
     const frame = (cause as Error | undefined)?.stack
       ?.split('\n')
       .find((line) => /^\s+at /.test(line) && !/node_modules|node:/.test(line));
-    throw new Error(`${shortPath(file)} does not load: ${messageOf(cause)}${frame ? `\n${frame}` : ''}`, {
-      cause,
-    });
+    throw new Error(
+      `${shortPath(file)} does not load: ${getErrorMessage(cause)}${frame ? `\n${frame}` : ''}`,
+      {
+        cause,
+      },
+    );
   }
 }
 
@@ -65,7 +68,7 @@ export async function evaluateRoutes(file: string, text: string): Promise<Record
 export function bootsIn(module: unknown): Boot[] {
   const exports = (module ?? {}) as { default?: { default?: unknown } };
   const values = [exports.default, exports.default?.default, exports, ...Object.values(exports)];
-  return [...new Set(values.flatMap((value) => bootOf(value) ?? []))];
+  return [...new Set(values.flatMap((value) => findBoot(value) ?? []))];
 }
 
 export function bootIn(exports: Record<string, unknown>, file: string): Boot {
@@ -92,7 +95,7 @@ export async function loadRoutes(terminal: Terminal, options: FileOptions): Prom
 export async function tryControllers({ draft, load }: RoutesFile, terminal: Terminal): Promise<Engine> {
   const { engine, problems } = await load().catch((error: unknown) => ({
     engine: draft,
-    problems: [messageOf(error)],
+    problems: [getErrorMessage(error)],
   }));
   const more = problems.length > 1 ? ` (and ${problems.length - 1} more)` : '';
   if (problems.length) terminal.err(`Warning: ${problems[0]}${more}\n`);

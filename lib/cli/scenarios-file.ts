@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { readText } from '../errors/read-text.js';
-import { shortPath } from '../errors/source.js';
-import { messageOf } from '../errors/wording.js';
-import type { Replay } from '../releases/checks/snapshot-checks.js';
-import { isSnapshotOf, type SnapshotFile } from '../releases/snapshot-files.js';
+import { shortPath } from '../errors/source-location.js';
+import { getErrorMessage } from '../errors/wording.js';
+import type { Replay } from '../checks/snapshot-checks.js';
+import { isSnapshotForVersion, type SnapshotFile } from '../snapshots/snapshot-files.js';
 import { isVersioned } from '../table/tables.js';
-import { isScenarios, type Scenarios } from '../testing/define-scenarios.js';
-import { Recorder } from '../testing/recorder.js';
+import { isScenarios, type Scenarios } from '../scenarios/define-scenarios.js';
+import { Recorder } from '../scenarios/recorder.js';
 import type { RoutesFile } from './routes-file.js';
 
 const NAMES = ['scenarios.ts', 'scenarios.js', 'scenarios.mts', 'scenarios.mjs'];
@@ -25,7 +25,7 @@ async function loadScenarios({ file: routesFile, importFile }: RoutesFile): Prom
   if (!isOurs && !/^export\s*\{[^}]*\bdefault\s*\}\s*from\b/m.test(text)) return undefined;
 
   const exports = (await importFile(file).catch((cause: unknown) => {
-    throw new Error(`${shortPath(file)} does not load: ${messageOf(cause)}`, { cause });
+    throw new Error(`${shortPath(file)} does not load: ${getErrorMessage(cause)}`, { cause });
   })) as { default?: { default?: unknown } };
   const scenarios = [exports.default, exports.default?.default, exports].find(isScenarios);
   if (scenarios || !isOurs) return scenarios;
@@ -43,7 +43,8 @@ export function replayFor(routes: RoutesFile, snapshots: readonly SnapshotFile[]
     const newest = engine.tables
       .filter(isVersioned)
       .findLast(
-        (each) => each.api === table.api && snapshots.some(({ snapshot }) => isSnapshotOf(snapshot, each)),
+        (each) =>
+          each.api === table.api && snapshots.some(({ snapshot }) => isSnapshotForVersion(snapshot, each)),
       );
     return recorder.replay(engine, table, recorded, table === newest);
   };

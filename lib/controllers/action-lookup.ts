@@ -2,10 +2,10 @@ import type { ActionTarget } from '../dsl/declarations.js';
 import type { Api } from '../table/api.js';
 import type { Plan } from '../table/plan.js';
 import type { Route } from '../table/route.js';
-import { remember } from '../values.js';
+import { remember } from '../json/values.js';
 import type { ParsedVersion } from '../versions/version.js';
-import type { ControllerLibrary, LoadedController } from './load-controllers.js';
-import { actionKey, fieldOf, methodsOf, type Method } from './members.js';
+import type { ControllerLibrary, LoadedController } from './loading/load-controllers.js';
+import { actionKey, getMethodField, listMethods, type Method } from './members.js';
 
 /** The code that answers a route. */
 export interface Action extends LoadedController {
@@ -118,7 +118,7 @@ export class ActionLookup {
       const { value, file, module } = this.library.get(controller)!;
       for (const suffix of version || !suffixed ? [undefined] : [...suffixed.toReversed(), undefined]) {
         const action = [name, actionKey(name)]
-          .map((each) => each + suffixOf(suffix))
+          .map((each) => each + formatVersionSuffix(suffix))
           .find((each) => this.#methodOf(value, each));
         if (action)
           actions.push({
@@ -138,8 +138,8 @@ export class ActionLookup {
 
   #methodOf(controller: object, action: string): Method | undefined {
     return (
-      fieldOf(controller, action) ??
-      remember(this.#methods, controller, () => methodsOf(controller)).get(action)
+      getMethodField(controller, action) ??
+      remember(this.#methods, controller, () => listMethods(controller)).get(action)
     );
   }
 }
@@ -164,7 +164,7 @@ function placesOf(target: ActionTarget, api: Api | undefined): Place[] {
 }
 
 /** `V3`, `V2_1`, `V2024_08`, `V3_internal`, `Beta` */
-export function suffixOf(version: ParsedVersion | undefined): string {
+export function formatVersionSuffix(version: ParsedVersion | undefined): string {
   if (!version) return '';
   if (version.kind === 'named') return actionKey(`x_${version.module}`).slice(1);
   return `V${(version.kind === 'date' ? version.label : version.key).replace(/[.-]/g, '_')}`;

@@ -1,5 +1,5 @@
-import { RoutesError, shortPath } from '../errors/source.js';
-import { messageOf } from '../errors/wording.js';
+import { RoutesError, shortPath } from '../errors/source-location.js';
+import { getErrorMessage } from '../errors/wording.js';
 import type { Action } from './action-lookup.js';
 
 export function blameController<T>({ file, controller }: Action, work: () => T): T {
@@ -7,7 +7,7 @@ export function blameController<T>({ file, controller }: Action, work: () => T):
     return work();
   } catch (cause) {
     throw new RoutesError(
-      `The controller ${file ? shortPath(file) : controller} is wrong: ${messageOf(cause)}`,
+      `The controller ${file ? shortPath(file) : controller} is wrong: ${getErrorMessage(cause)}`,
       { cause },
     );
   }

@@ -1,7 +1,7 @@
 import type { Context } from 'koa';
 import { suggest } from '../errors/wording.js';
-import { toList } from '../values.js';
-import { actionKey, hasMethod, memberCaller, methodsOf, type Method } from './members.js';
+import { toArray } from '../json/values.js';
+import { actionKey, hasMethod, memberCaller, listMethods, type Method } from './members.js';
 
 export type Hook = string | ((this: never, ...args: never[]) => unknown);
 
@@ -43,32 +43,32 @@ export function register(controllerClass: object, registration: Registration): v
 }
 
 /** What a class and its ancestors registered, oldest ancestor first. */
-export function registrationsOf(controllerClass: object | null): Registration[] {
+export function listRegistrations(controllerClass: object | null): Registration[] {
   if (typeof controllerClass !== 'function') return [];
   const own = Object.hasOwn(controllerClass, REGISTRATIONS)
     ? (controllerClass as Registered)[REGISTRATIONS]
     : undefined;
-  return [...registrationsOf(Object.getPrototypeOf(controllerClass) as object | null), ...(own ?? [])];
+  return [...listRegistrations(Object.getPrototypeOf(controllerClass) as object | null), ...(own ?? [])];
 }
 
 /** The callbacks of one action. `names` are the action's own and, for `showV2`, that of the method. */
-export function callbacksOf(controllerClass: object, names: readonly string[]): Callbacks {
+export function resolveCallbacks(controllerClass: object, names: readonly string[]): Callbacks {
   const keys = names.map(actionKey);
   const lists = (actions: Filter['only']): boolean =>
-    toList(actions).some((action) => keys.includes(actionKey(action)));
+    toArray(actions).some((action) => keys.includes(actionKey(action)));
   const applies = ({ only, except }: Filter): boolean => (only == null || lists(only)) && !lists(except);
   const toMethod = (hook: Hook): Method => {
     if (typeof hook === 'function') return hook as Method;
     if (!hasMethod(controllerClass, hook))
       throw new TypeError(
-        `it has no method "${hook}" for a callback. ${suggest(hook, [...methodsOf(controllerClass).keys()])}`,
+        `it has no method "${hook}" for a callback. ${suggest(hook, [...listMethods(controllerClass).keys()])}`,
       );
     return memberCaller(hook);
   };
 
   let chain: Callback[] = [];
   const rescuers: Callbacks['rescuers'][number][] = [];
-  for (const registration of registrationsOf(controllerClass)) {
+  for (const registration of listRegistrations(controllerClass)) {
     const { kind, hook } = registration;
     if (kind === 'rescue') {
       rescuers.unshift({ errorClass: registration.errorClass, run: toMethod(hook) });
@@ -95,7 +95,7 @@ export function callbacksOf(controllerClass: object, names: readonly string[]): 
 }
 
 /** Whether anything has set a body or a status, or taken over the response. */
-export function hasAnswered(ctx: Context): boolean {
+export function hasResponse(ctx: Context): boolean {
   // Koa's status starts as 404, so only its own flag shows that a 404 was meant.
   const response = ctx.response as { _explicitStatus?: boolean };
   return (

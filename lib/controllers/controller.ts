@@ -1,12 +1,12 @@
 import type { Context } from 'koa';
 import type { ResourceAction } from '../dsl/options.js';
-import { checkOptions, either, FUNCTION, oneOrMany, TEXT } from '../errors/check-options.js';
+import { checkOptions, either, FUNCTION, oneOrMany, STRING } from '../errors/check-options.js';
 import { show } from '../errors/wording.js';
 import type { PathParams } from '../paths/build-path.js';
 import type { Contracts } from '../payloads/contract.js';
-import { toList, type OneOrMany } from '../values.js';
+import { toArray, type OneOrMany } from '../json/values.js';
 import type { Version } from '../versions/version.js';
-import { register, registrationsOf, type ErrorClass, type Filter, type Hook } from './callbacks.js';
+import { register, listRegistrations, type ErrorClass, type Filter, type Hook } from './callbacks.js';
 import type { LinkName, LinkOptions, LinkParams, LinkSettings } from './link-types.js';
 import { BASE } from './members.js';
 
@@ -99,7 +99,7 @@ export class Controller {
     callback: Callback<T, [ctx: Context]>,
     options?: CallbackOptions<T>,
   ): void {
-    if (!registrationsOf(this).some(({ kind, hook }) => kind === 'before' && hook === callback)) {
+    if (!listRegistrations(this).some(({ kind, hook }) => kind === 'before' && hook === callback)) {
       throw new TypeError(`${this.name} has no beforeAction(${show(callback)}) to skip. Check the name.`);
     }
     add(this, 'skip', 'skipBeforeAction', callback, options);
@@ -111,7 +111,7 @@ export class Controller {
     errorClass: OneOrMany<ErrorClass<E>>,
     handler: Callback<T, [error: E, ctx: Context]>,
   ): void {
-    const classes = toList(errorClass);
+    const classes = toArray(errorClass);
     if (classes.length === 0 || !classes.every(FUNCTION[1]) || !HOOK[1](handler)) {
       throw new TypeError(
         `${this.name}.rescueFrom(${show(errorClass)}, ${show(handler)}) needs an error class, then a method's name or a function.`,
@@ -159,7 +159,7 @@ export class Controller {
 
 Object.defineProperty(Controller.prototype, BASE, { value: true });
 
-const HOOK = either(["a method's name", TEXT[1]], FUNCTION);
+const HOOK = either(["a method's name", STRING[1]], FUNCTION);
 
 function add(
   controllerClass: { name: string },
@@ -171,8 +171,8 @@ function add(
   const caller = `${controllerClass.name}.${method}(${show(hook)})`;
   if (!HOOK[1](hook)) throw new TypeError(`${caller} needs ${HOOK[0]}.`);
   const filter = checkOptions<Filter>(caller, options, {
-    only: oneOrMany(TEXT),
-    except: oneOrMany(TEXT),
+    only: oneOrMany(STRING),
+    except: oneOrMany(STRING),
     if: HOOK,
   });
   register(controllerClass, { kind, hook, filter });

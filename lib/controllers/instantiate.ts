@@ -1,10 +1,10 @@
 import type { Context } from 'koa';
 import { show } from '../errors/wording.js';
-import { isThenable } from '../values.js';
+import { isThenable } from '../json/values.js';
 import type { Action } from './action-lookup.js';
-import { hasUnseenContracts } from './contract-of.js';
+import { hasUnseenContracts } from './resolve-contract.js';
 import { LINKER, type Linker } from './controller.js';
-import { BASE, classOf } from './members.js';
+import { BASE, getClass } from './members.js';
 
 /** Makes a request's controller from its class. */
 export type Instantiate = (
@@ -13,7 +13,7 @@ export type Instantiate = (
 ) => object | PromiseLike<object>;
 
 /** What a route set gives its controllers. */
-export interface Outfit {
+export interface ControllerDependencies {
   readonly linker: Linker;
   readonly instantiate: Instantiate | undefined;
 }
@@ -32,7 +32,7 @@ interface Instance {
 /** Gives a function that makes a request's controller. It gives a promise only when `instantiate` does. */
 export function instantiator(
   action: Action,
-  { linker, instantiate }: Outfit,
+  { linker, instantiate }: ControllerDependencies,
 ): (ctx: Context) => object | Promise<object> {
   const { value } = action;
   if (typeof value !== 'function') return () => value;
@@ -75,7 +75,7 @@ function mismatch(made: unknown, Class: ControllerClass): string {
   if (made === Class) return `the class itself. ${advice}`;
   if (typeof made === 'function') return `a function. ${advice}`;
   if (typeof made !== 'object' || made === null) return `${show(made)}. ${advice}`;
-  const name = (classOf(made) as ControllerClass | undefined)?.name;
+  const name = (getClass(made) as ControllerClass | undefined)?.name;
   if (name === undefined) return `a plain object. ${advice}`;
   if (made instanceof Class)
     return `an instance of ${name || 'a class'}, a subclass whose own actions, callbacks and contracts would not apply. ${advice}`;

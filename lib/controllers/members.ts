@@ -8,7 +8,7 @@ export const actionKey = (name: string): string =>
   name.includes('_') ? name.replace(/(?<=.)_([a-z\d])/g, (_, next: string) => next.toUpperCase()) : name;
 
 /** The functions that a controller has, by name, apart from its class's fields and the members of `Object` and of `Controller`. */
-export function methodsOf(controller: object): Map<string, Method> {
+export function listMethods(controller: object): Map<string, Method> {
   const methods = new Map<string, Method>();
   let holder = typeof controller === 'function' ? (controller.prototype as object | null) : controller;
   for (
@@ -30,13 +30,13 @@ export function methodsOf(controller: object): Map<string, Method> {
 }
 
 /** A class field that holds a function, such as `show = (ctx) => …`. */
-export const fieldOf = (controller: object, name: string): Method | undefined =>
+export const getMethodField = (controller: object, name: string): Method | undefined =>
   typeof controller === 'function' && !(name in Object.prototype) && hasField(controller, name)
     ? memberCaller(name)
     : undefined;
 
 export const hasMethod = (controller: object, name: string): boolean =>
-  methodsOf(controller).has(name) || fieldOf(controller, name) !== undefined;
+  listMethods(controller).has(name) || getMethodField(controller, name) !== undefined;
 
 /** Whether a controller has an action, as it is written or in camel case. */
 export const hasAction = (controller: object, name: string): boolean =>
@@ -70,7 +70,7 @@ function hasField(controllerClass: object, name: string): boolean {
 }
 
 /** The class that an instance was made by. A plain object or a module has none. */
-export function classOf(controller: object): object | undefined {
+export function getClass(controller: object): object | undefined {
   const maker: unknown = (Object.getPrototypeOf(controller) as object | null)?.constructor;
   return typeof maker === 'function' && maker.name !== 'Object' ? maker : undefined;
 }

@@ -1,19 +1,21 @@
 import type { Context, Next } from 'koa';
 import mime from 'mime-types';
-import { isData, isThenable } from '../values.js';
+import { isJsonBody, isThenable } from '../json/values.js';
 import type { Action } from './action-lookup.js';
 import { blameController } from './blame-controller.js';
-import { callbacksOf, hasAnswered, runCallbacks } from './callbacks.js';
-import { instantiator, type Outfit } from './instantiate.js';
+import { resolveCallbacks, hasResponse, runCallbacks } from './callbacks.js';
+import { instantiator, type ControllerDependencies } from './instantiate.js';
 import { setJsonBody } from './json-body.js';
 
 /** The rest of a request's way. It gives a promise only when it has to wait. */
-export type Run = (ctx: Context, next: Next, controller?: object, input?: unknown) => unknown;
+export type Handler = (ctx: Context, next: Next, controller?: object, input?: unknown) => unknown;
 
 /** Gives each request its controller, runs `act` inside the action's callbacks, and answers with what it returns. */
-export function controllerRunner(action: Action, outfit: Outfit): (act: Run) => Run {
+export function controllerRunner(action: Action, outfit: ControllerDependencies): (act: Handler) => Handler {
   const instantiate = instantiator(action, outfit);
-  const callbacks = blameController(action, () => callbacksOf(action.value, [action.name, action.action]));
+  const callbacks = blameController(action, () =>
+    resolveCallbacks(action.value, [action.name, action.action]),
+  );
 
   if (callbacks.chain.length + callbacks.rescuers.length === 0) {
     return (act) => {
@@ -55,11 +57,11 @@ export function controllerRunner(action: Action, outfit: Outfit): (act: Run) => 
 function finish(ctx: Context, result: unknown, before: unknown): void {
   const returned = typeof result === 'string' || (typeof result === 'object' && result !== null);
   if (!returned || ctx.respond === false) {
-    if (!hasAnswered(ctx)) ctx.status = 204;
+    if (!hasResponse(ctx)) ctx.status = 204;
     return;
   }
   if (ctx.response.body !== before) return;
-  if (isData(result)) return setJsonBody(ctx, result);
+  if (isJsonBody(result)) return setJsonBody(ctx, result);
   if (typeof result === 'string' && ctx.state.format !== 'json' && !ctx.type)
     ctx.type = mime.lookup(ctx.state.format) || '';
   ctx.response.body = result;

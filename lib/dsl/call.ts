@@ -1,7 +1,7 @@
 import { checkOptions, type Rules } from '../errors/check-options.js';
-import type { Source } from '../errors/source.js';
+import type { SourceLocation } from '../errors/source-location.js';
 import { show } from '../errors/wording.js';
-import { isRecord } from '../values.js';
+import { isRecord } from '../json/values.js';
 import type { Block } from './dsl.js';
 import { adviseOnRouteOption } from './option-rules.js';
 
@@ -14,7 +14,7 @@ export class Call {
   constructor(
     readonly name: string,
     readonly args: readonly unknown[],
-    readonly source: Source,
+    readonly source: SourceLocation,
   ) {
     const rest = args.slice(0, args.findLastIndex((arg) => arg !== undefined) + 1);
     this.block = typeof rest.at(-1) === 'function' ? (rest.pop() as Block) : undefined;

@@ -1,7 +1,8 @@
-import { checkOptions, FLAG, TEXT, type Rule, type Rules } from '../errors/check-options.js';
+import { checkOptions, BOOLEAN, STRING, type Rule, type Rules } from '../errors/check-options.js';
 import type { Contract } from '../payloads/contract.js';
 import type { Presenter } from '../payloads/presenters/presenter-types.js';
-import { EPOCH, isRecord, remember } from '../values.js';
+import { isRecord, remember } from '../json/values.js';
+import { SHAPE_KEY } from '../symbols.js';
 import { NEWEST, type Version } from '../versions/version.js';
 
 const has =
@@ -13,7 +14,7 @@ export const PRESENTER: Rule = ['a presenter from definePresenter()', has('prese
 const isResponse = ([status, presenter]: [string, unknown]): boolean =>
   /^[2-5]\d\d$/.test(status) && (presenter === null || (presenter !== undefined && PRESENTER[1](presenter)));
 const CONTRACT_RULES: Rules<Contract> = {
-  summary: TEXT,
+  summary: STRING,
   request: REQUEST,
   query: REQUEST,
   response: PRESENTER,
@@ -21,8 +22,8 @@ const CONTRACT_RULES: Rules<Contract> = {
     'a presenter for each status, such as { 202: Job }',
     (given) => isRecord(given) && Object.entries(given).every(isResponse),
   ],
-  view: TEXT,
-  list: FLAG,
+  view: STRING,
+  list: BOOLEAN,
   status: [
     'a status from 200 to 399',
     (status) => Number.isInteger(status) && Number(status) >= 200 && Number(status) < 400,
@@ -41,8 +42,8 @@ export function mergeContracts(base: Contract | undefined, over: Contract): Cont
 }
 
 /** Equal for two versions only if their clients see one shape of a request or a presenter. */
-export const epochOf = (payload: object, version: Version, view?: string | null): string =>
-  (payload as { [EPOCH]?: (version: Version, view?: string) => string })[EPOCH]?.(
+export const getShapeKey = (payload: object, version: Version, view?: string | null): string =>
+  (payload as { [SHAPE_KEY]?: (version: Version, view?: string) => string })[SHAPE_KEY]?.(
     version,
     view ?? undefined,
   ) ?? '';
@@ -59,7 +60,7 @@ export function prepareContract(
   if (response) preparePresenter(response, version, view);
   for (const further of responses ? Object.values(responses) : [])
     if (further) preparePresenter(further, version);
-  for (const shape of [request, query]) if (shape) epochOf(shape, version);
+  for (const shape of [request, query]) if (shape) getShapeKey(shape, version);
 }
 
 const prepared = new WeakMap<Presenter, Set<string>>();
@@ -67,7 +68,7 @@ const prepared = new WeakMap<Presenter, Set<string>>();
 /** Most versions show a presenter just as the one before did, and need no second look. */
 export function preparePresenter(presenter: Presenter, version: Version, view?: string | null): void {
   const epochs = remember(prepared, presenter, () => new Set<string>());
-  const epoch = epochOf(presenter, version, view);
+  const epoch = getShapeKey(presenter, version, view);
   if (!epochs.has(epoch)) presenter.jsonSchema(version, { view: view ?? undefined });
   epochs.add(epoch);
 }

@@ -1,11 +1,11 @@
 import type { Context, Middleware } from 'koa';
-import type { Source } from '../errors/source.js';
+import type { SourceLocation } from '../errors/source-location.js';
 import type { Contract } from '../payloads/contract.js';
-import type { OneOrMany } from '../values.js';
+import type { OneOrMany } from '../json/values.js';
 import type { Lifecycle } from '../versions/lifecycle.js';
 import type { ParsedVersion } from '../versions/version.js';
 import type { VersionRange } from '../versions/version-range.js';
-import type { Adoption, RouterLayer } from './adoption/router.js';
+import type { Adoption, RouterLayer } from '../koa-router/router.js';
 import type { ApiOptions, HandlingOptions, VersionOptions } from './options.js';
 import type { Redirect } from './redirect.js';
 
@@ -49,7 +49,7 @@ export type Target =
 
 export interface RemovedBlock {
   readonly status: 404 | 410;
-  readonly source: Source;
+  readonly source: SourceLocation;
   readonly group: Group;
 }
 
@@ -80,7 +80,7 @@ export interface RouteDeclaration {
   readonly group: Group;
   readonly api?: ApiDeclaration;
   readonly version?: ParsedVersion;
-  readonly source: Source;
+  readonly source: SourceLocation;
 }
 
 /** Routes in written order. A nested list is a place that is filled once the whole file has run. */
@@ -92,7 +92,7 @@ export interface VersionDeclaration {
   readonly lifecycle?: Lifecycle;
   readonly routes: Declared;
   readonly removals: RemovedBlock[];
-  readonly source: Source;
+  readonly source: SourceLocation;
 }
 
 export interface ApiDeclaration {
@@ -103,7 +103,7 @@ export interface ApiDeclaration {
   readonly versions: VersionDeclaration[];
   /** The places in the file where its versions stand. */
   readonly slots: Declared[];
-  readonly source: Source;
+  readonly source: SourceLocation;
 }
 
 export interface Declarations {

@@ -1,4 +1,4 @@
-import type { Source } from '../errors/source.js';
+import type { SourceLocation } from '../errors/source-location.js';
 import type { Declarations, RouteDeclaration } from './declarations.js';
 import { Drawing } from './drawing.js';
 import type { Block } from './dsl.js';
@@ -7,7 +7,7 @@ import { routingCommands } from './routing-commands.js';
 import { versioningCommands } from './versioning-commands.js';
 
 /** Runs a routes file's block into plain declarations. */
-export function declare(block: Block, apiOnly: boolean, source: Source): Declarations {
+export function declare(block: Block, apiOnly: boolean, source: SourceLocation): Declarations {
   const drawing = new Drawing();
   const versioning = versioningCommands(drawing);
   drawing.define({ ...routingCommands(drawing, apiOnly), ...versioning.commands });

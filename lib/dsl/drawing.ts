@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { Source } from '../errors/source.js';
+import { SourceLocation } from '../errors/source-location.js';
 import { Call } from './call.js';
 import type {
   ApiDeclaration,
@@ -41,7 +41,7 @@ export class Drawing {
   define(commands: Commands): void {
     for (const [name, command] of Object.entries(commands)) {
       const bound = (...args: unknown[]): void => {
-        const call = new Call(name, args, new Source(bound));
+        const call = new Call(name, args, new SourceLocation(bound));
         if (this.finished)
           call.fail('was called after draw() returned. Declare routes synchronously, inside its block.');
         try {
@@ -61,7 +61,7 @@ export class Drawing {
   readonly #fromBlocks = new Set<unknown>();
 
   /** Runs a user's block with parts of the frame replaced. */
-  run(changes: Partial<Frame>, block: Block, source: Source): void {
+  run(changes: Partial<Frame>, block: Block, source: SourceLocation): void {
     const refuse = (): never =>
       source.fail('A block cannot be async. Await what it needs before calling draw().');
     if (types.isAsyncFunction(block)) refuse();
@@ -83,12 +83,12 @@ export class Drawing {
   }
 
   /** Runs a user's block one step further in. */
-  nest(step: Step, block: Block, source: Source): void {
+  nest(step: Step, block: Block, source: SourceLocation): void {
     const { scope, trail } = this.frame;
     this.run({ scope: step(scope), trail: [...trail, step] }, block, source);
   }
 
-  add(shape: RouteShape, source: Source): void {
+  add(shape: RouteShape, source: SourceLocation): void {
     const { out, group, api, version } = this.frame;
     const { verbs, path, name, named, target, contract, around } = shape;
     const route = {

@@ -1,5 +1,5 @@
 import type { Middleware } from 'koa';
-import type { OneOrMany } from '../values.js';
+import type { OneOrMany } from '../json/values.js';
 import type { VersionLike } from '../versions/version.js';
 import type {
   AdoptOptions,

@@ -1,17 +1,18 @@
 import {
   ANYTHING,
   either,
-  FLAG,
+  BOOLEAN,
   FUNCTION,
   oneOf,
   oneOrMany,
   RECORD,
-  TEXT,
+  STRING,
   type Rule,
   type Rules,
 } from '../errors/check-options.js';
 import { show } from '../errors/wording.js';
-import { CHANGE, hasBrand, isRecord } from '../values.js';
+import { hasBrand, isRecord } from '../json/values.js';
+import { CHANGE } from '../symbols.js';
 import { LIFECYCLE_RULES } from '../versions/lifecycle.js';
 import { RANGE_RULES } from '../versions/version-range.js';
 import { PRESENTER } from './check-contract.js';
@@ -28,9 +29,9 @@ import type {
 } from './options.js';
 import { isRedirect } from './redirect.js';
 
-const PATTERN = either(TEXT, ['a RegExp', (value) => value instanceof RegExp]);
+const PATTERN = either(STRING, ['a RegExp', (value) => value instanceof RegExp]);
 const [, isPatterns] = oneOrMany(PATTERN);
-const NAMES = oneOrMany(TEXT);
+const NAMES = oneOrMany(STRING);
 const ONE_MIDDLEWARE: Rule = ['a Koa middleware', FUNCTION[1]];
 // `middleware: undefined` is let through like any absent option, but a hole in a list is a lost guard.
 const MIDDLEWARE = oneOrMany(ONE_MIDDLEWARE);
@@ -39,7 +40,7 @@ const token = (expected: string, pattern: RegExp): Rule => [
   (value) => typeof value === 'string' && pattern.test(value),
 ];
 
-export const BODY = either(FLAG, ["an object of koa-body's options", isRecord]);
+export const BODY = either(BOOLEAN, ["an object of koa-body's options", isRecord]);
 
 const HANDLING: Rules<HandlingOptions> = {
   middleware: MIDDLEWARE,
@@ -61,11 +62,11 @@ const ANY_ROUTE = {
 };
 
 const COMMON = {
-  to: either(["'controller#action'", TEXT[1]], ONE_MIDDLEWARE, ['a redirect()', isRedirect]),
-  path: TEXT,
-  controller: TEXT,
-  action: TEXT,
-  format: either(FLAG, PATTERN),
+  to: either(["'controller#action'", STRING[1]], ONE_MIDDLEWARE, ['a redirect()', isRedirect]),
+  path: STRING,
+  controller: STRING,
+  action: STRING,
+  format: either(BOOLEAN, PATTERN),
   ...ANY_ROUTE,
 };
 
@@ -75,17 +76,17 @@ export const ROUTE_RULES: Rules<RouteOptions> = {
   contract: RECORD,
 };
 
-export const MOUNT_RULES: Rules<MountOptions> = { at: TEXT, ...ANY_ROUTE };
+export const MOUNT_RULES: Rules<MountOptions> = { at: STRING, ...ANY_ROUTE };
 
 export const SCOPE_RULES: Rules<ScopeOptions> = {
   ...COMMON,
-  module: TEXT,
+  module: STRING,
   only: NAMES,
   except: NAMES,
   pathNames: RECORD,
-  shallow: FLAG,
-  shallowPath: TEXT,
-  shallowPrefix: TEXT,
+  shallow: BOOLEAN,
+  shallowPath: STRING,
+  shallowPrefix: STRING,
 };
 
 export const RESOURCE_RULES: Rules<ResourceOptions> = {
@@ -95,8 +96,8 @@ export const RESOURCE_RULES: Rules<ResourceOptions> = {
 };
 
 export const API_RULES: Rules<ApiOptions> = {
-  namespace: TEXT,
-  reportVersions: FLAG,
+  namespace: STRING,
+  reportVersions: BOOLEAN,
   vendorString: token("the vendor's name alone, such as 'acme'", /^(?!vnd\.)[\w.-]+$/i),
   defaultVersion: ANYTHING,
   aliases: RECORD,
@@ -106,29 +107,32 @@ export const API_RULES: Rules<ApiOptions> = {
   missingVersion: oneOf('default', 'redirect', 'reject'),
   unknownVersion: oneOf('reject', 'default', 'nearest', 'redirect'),
   redirectStatus: oneOf(301, 302),
-  cascade: FLAG,
+  cascade: BOOLEAN,
   ...SCOPE_RULES,
 };
 
 export const WEBHOOK_RULES: Rules<WebhookOptions> = {
   payload: PRESENTER,
-  view: TEXT,
-  summary: TEXT,
+  view: STRING,
+  summary: STRING,
   ...RANGE_RULES,
 };
 
 export const VERSION_FROM_RULES: Rules<VersionFrom> = {
-  accept: FLAG,
-  path: either(FLAG, token("a template such as 'version-:version'", /^[\w./~-]*:version(?:[.~-][\w.~-]*)?$/)),
+  accept: BOOLEAN,
+  path: either(
+    BOOLEAN,
+    token("a template such as 'version-:version'", /^[\w./~-]*:version(?:[.~-][\w.~-]*)?$/),
+  ),
   header: token("a header's name, such as 'Api-Version'", /^[\w-]+$/),
   query: token("a query parameter's name, such as 'version'", /./),
-  subdomain: FLAG,
+  subdomain: BOOLEAN,
 };
 
 export const VERSION_RULES: Rules<VersionOptions> = {
-  module: TEXT,
+  module: STRING,
   changes: oneOrMany(['what change() returns', (value) => hasBrand(value, CHANGE)]),
-  cascade: FLAG,
+  cascade: BOOLEAN,
   ...HANDLING,
   ...LIFECYCLE_RULES,
 };

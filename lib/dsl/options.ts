@@ -2,7 +2,7 @@ import type { Context, Middleware } from 'koa';
 import type { Change } from '../payloads/changes/change.js';
 import type { Contract } from '../payloads/contract.js';
 import type { Presenter } from '../payloads/presenters/presenter-types.js';
-import type { OneOrMany } from '../values.js';
+import type { OneOrMany } from '../json/values.js';
 import type { LifecycleOptions } from '../versions/lifecycle.js';
 import type { VersionLike } from '../versions/version.js';
 import type { VersionRange } from '../versions/version-range.js';

@@ -1,8 +1,8 @@
 import type { Context } from 'koa';
 import { checkOptions, oneOf } from '../errors/check-options.js';
-import { Source } from '../errors/source.js';
+import { SourceLocation } from '../errors/source-location.js';
 import { show } from '../errors/wording.js';
-import { hasBrand } from '../values.js';
+import { hasBrand } from '../json/values.js';
 
 const BRAND = Symbol.for('koa-versioned-routes.Redirect');
 
@@ -29,7 +29,7 @@ export interface Redirect {
  * get('stories/:id', { to: redirect('/posts/%{id}') });
  */
 export function redirect(target: RedirectTarget, options: RedirectOptions = {}): Redirect {
-  return new Source(redirect).blame(() => {
+  return new SourceLocation(redirect).blame(() => {
     if (typeof target !== 'string' && typeof target !== 'function') {
       throw new TypeError(`redirect(${show(target)}) needs a target. Give a path, a URL or a function.`);
     }

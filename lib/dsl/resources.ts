@@ -1,6 +1,6 @@
 import { pluralize, singularize } from 'inflected';
-import { listOf } from '../errors/wording.js';
-import { toList } from '../values.js';
+import { formatList } from '../errors/wording.js';
+import { toArray } from '../json/values.js';
 import type { ResourceAction, ResourceOptions, ScopeOptions } from './options.js';
 import { nestPath, nestScope, type Resource, type Scope } from './scope.js';
 
@@ -61,20 +61,21 @@ export function standardRoutes(
 ): { routes: StandardRoute[]; named: boolean } {
   const { only, except } = (options.only ?? options.except) ? options : scope;
   const wanted = (action: ResourceAction): boolean =>
-    only ? toList(only).includes(action) : !(apiOnly && (action === 'new' || action === 'edit'));
+    only ? toArray(only).includes(action) : !(apiOnly && (action === 'new' || action === 'edit'));
   const all = scope.resource?.singleton ? SINGULAR_ROUTES : PLURAL_ROUTES;
   return {
-    routes: all.filter(([action]) => wanted(action) && !toList(except).includes(action)),
+    routes: all.filter(([action]) => wanted(action) && !toArray(except).includes(action)),
     named: Boolean(only),
   };
 }
 
 export function checkActions(call: string, { only, except }: ScopeOptions, singleton = false): void {
   const choices = RESOURCE_ACTIONS.filter((action) => !singleton || action !== 'index');
-  const unknown = [...toList(only), ...toList(except)].find((action) => !RESOURCE_ACTIONS.includes(action));
+  const unknown = [...toArray(only), ...toArray(except)].find((action) => !RESOURCE_ACTIONS.includes(action));
   // Rails passes over `index` among a singular resource's actions. Alone, it would leave no route.
-  const wrong = unknown ?? (singleton && toList(only).join() === 'index' ? 'index' : undefined);
-  if (wrong !== undefined) throw new TypeError(`${call} has no action "${wrong}". Use ${listOf(choices)}.`);
+  const wrong = unknown ?? (singleton && toArray(only).join() === 'index' ? 'index' : undefined);
+  if (wrong !== undefined)
+    throw new TypeError(`${call} has no action "${wrong}". Use ${formatList(choices)}.`);
 }
 
 /** The scope inside `member`, `collection` or `on: 'new'`. */

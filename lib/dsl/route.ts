@@ -1,7 +1,7 @@
 import { METHODS } from 'node:http';
 import { show, suggest } from '../errors/wording.js';
 import { joinModules, routePath } from '../paths/join-paths.js';
-import { toList } from '../values.js';
+import { toArray } from '../json/values.js';
 import { checkContract } from './check-contract.js';
 import type { RouteDeclaration, Target } from './declarations.js';
 import type { RouteOptions } from './options.js';
@@ -66,7 +66,7 @@ function placeRoute(scope: Scope, on: Position | undefined): Scope {
 }
 
 function toVerbs(via: RouteOptions['via'], text: string): string[] {
-  const verbs = [...new Set(toList(via).map((verb) => verb.toUpperCase()))];
+  const verbs = [...new Set(toArray(via).map((verb) => verb.toUpperCase()))];
   if (verbs.length === 0) {
     throw new TypeError(`match(${show(text)}) names no method. Add via: ['get', 'post'] or via: 'all'.`);
   }

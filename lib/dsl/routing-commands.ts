@@ -1,6 +1,6 @@
 import type { Middleware } from 'koa';
 import { suggest } from '../errors/wording.js';
-import { toList } from '../values.js';
+import { toArray } from '../json/values.js';
 import { adopt } from './adoption/adopt.js';
 import type { Call } from './call.js';
 import type { Target } from './declarations.js';
@@ -63,7 +63,7 @@ export function routingCommands(drawing: Drawing, apiOnly: boolean): Commands {
       const inside = { scope, trail: [...drawing.frame.trail, step] };
       if (call.block) drawing.run(inside, call.block, call.source);
       if (options.concerns)
-        drawing.run(inside, () => useConcerns(call, toList(options.concerns), {}), call.source);
+        drawing.run(inside, () => useConcerns(call, toArray(options.concerns), {}), call.source);
 
       const { routes, named } = standardRoutes(scope, options, apiOnly);
       const fixed = removal();

@@ -1,7 +1,7 @@
-import { checkOptions, oneOf, oneOrMany, TEXT } from '../errors/check-options.js';
+import { checkOptions, oneOf, oneOrMany, STRING } from '../errors/check-options.js';
 import { suggest } from '../errors/wording.js';
 import { escapePath } from '../paths/join-paths.js';
-import { remember, toList, type OneOrMany } from '../values.js';
+import { remember, toArray, type OneOrMany } from '../json/values.js';
 import { lifecycleIn } from '../versions/lifecycle.js';
 import { compareVersions, toVersion, type ParsedVersion, type VersionLike } from '../versions/version.js';
 import { rangeIn } from '../versions/version-range.js';
@@ -113,7 +113,7 @@ export function versioningCommands(drawing: Drawing): { commands: Commands; fini
       const { api, version, trail, inheriting } = drawing.frame;
       call.strings("{ as: 'name' }, block", 0, 0);
       const name =
-        call.options<{ as?: string }>({ as: TEXT }).as ?? call.fail("needs a name. Add { as: 'v1' }.");
+        call.options<{ as?: string }>({ as: STRING }).as ?? call.fail("needs a name. Add { as: 'v1' }.");
       const block = call.requiredBlock();
       if (!api) return call.fail('is outside any API. Move it into the block of version().');
       if (inheriting.length === 0) {
@@ -128,7 +128,7 @@ export function versioningCommands(drawing: Drawing): { commands: Commands; fini
       const frame = insideVersion(call);
       call.strings("{ from: 'name' }", 0, 0);
       if (call.block) call.fail('takes no block. Declare the other routes beside it.');
-      const names = toList(call.options<{ from?: OneOrMany<string> }>({ from: oneOrMany(TEXT) }).from);
+      const names = toArray(call.options<{ from?: OneOrMany<string> }>({ from: oneOrMany(STRING) }).from);
       if (names.length === 0) call.fail("needs the name of a cache. Add { from: 'v1' }.");
       const out: Declared = [];
       frame.out.push(out);

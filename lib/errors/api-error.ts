@@ -67,5 +67,5 @@ const titleOf = (status: number): string => STATUS_CODES[status] ?? 'Error';
 export const isApiError = (error: unknown): error is ApiError => error instanceof Error && BRAND in error;
 
 /** The server's own failure. The client is told nothing of its cause, and the app is told only that. */
-export const serverFault = (cause: unknown): ApiError =>
+export const internalError = (cause: unknown): ApiError =>
   Object.assign(new ApiError(500, undefined, { cause }), { expose: false });

@@ -1,12 +1,12 @@
-import { isRecord, toList } from '../values.js';
-import { listOf, nearest, show } from './wording.js';
+import { isRecord, toArray } from '../json/values.js';
+import { formatList, nearest, show } from './wording.js';
 
 /** What an option must be: words for the message, and the test. */
 export type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
 export type Rules<Options> = { readonly [Name in keyof Options]-?: Rule };
 
-export const TEXT: Rule = ['a string', (value) => typeof value === 'string'];
-export const FLAG: Rule = ['true or false', (value) => typeof value === 'boolean'];
+export const STRING: Rule = ['a string', (value) => typeof value === 'string'];
+export const BOOLEAN: Rule = ['true or false', (value) => typeof value === 'boolean'];
 export const FUNCTION: Rule = ['a function', (value) => typeof value === 'function'];
 export const RECORD: Rule = ['an object', isRecord];
 export const COUNT: Rule = [
@@ -17,18 +17,18 @@ export const COUNT: Rule = [
 export const ANYTHING: Rule = ['anything', () => true];
 
 export const oneOf = (...values: unknown[]): Rule => [
-  listOf(values.map(show)),
+  formatList(values.map(show)),
   (value) => values.includes(value),
 ];
 
 export const either = (...rules: Rule[]): Rule => [
-  listOf(rules.map(([expected]) => expected)),
+  formatList(rules.map(([expected]) => expected)),
   (value) => rules.some(([, holds]) => holds(value)),
 ];
 
 export const oneOrMany = ([expected, holds]: Rule): Rule => [
   `${expected}, or a list of them`,
-  (value) => toList(value).every(holds),
+  (value) => toArray(value).every(holds),
 ];
 
 /** Throws on an unknown option or a wrong value. `null` and `undefined` are always allowed. */
@@ -46,7 +46,7 @@ export function checkOptions<Options>(
       const guess = nearest(name, Object.keys(known));
       const advice = guess ? `Did you mean "${guess}"?` : adviceOn?.(name, value);
       throw new TypeError(
-        `${caller} has no option "${name}". ${advice ?? `Use ${listOf(Object.keys(known))}.`}`,
+        `${caller} has no option "${name}". ${advice ?? `Use ${formatList(Object.keys(known))}.`}`,
       );
     }
     if (value != null && !rule[1](value)) {

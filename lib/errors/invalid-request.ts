@@ -1,7 +1,7 @@
 import { ApiError } from './api-error.js';
 
 /** One thing that is wrong with a request, in the names that the client sent. */
-export interface Fault {
+export interface ValidationIssue {
   /** A JSON pointer, such as `#/address/city`. */
   pointer: string;
   detail: string;
@@ -9,14 +9,21 @@ export interface Fault {
   in?: 'query';
 }
 
-export const MAX_FAULTS = 100;
+export const MAX_ISSUES = 100;
 const MAX_DEPTH = 64;
 
-export const TOO_DEEP: Fault = { pointer: '#', detail: `Nested more than ${MAX_DEPTH} levels deep` };
+export const TOO_DEEP: ValidationIssue = {
+  pointer: '#',
+  detail: `Nested more than ${MAX_DEPTH} levels deep`,
+};
 
 /** `count` is the number of faults, when not all of them are listed. */
-export function invalidRequest(faults: readonly Fault[], count = faults.length, cause?: unknown): ApiError {
-  const errors = faults.slice(0, MAX_FAULTS);
+export function invalidRequest(
+  faults: readonly ValidationIssue[],
+  count = faults.length,
+  cause?: unknown,
+): ApiError {
+  const errors = faults.slice(0, MAX_ISSUES);
   const cut = count > errors.length ? ` The first ${errors.length} are listed.` : '';
   const detail = `The request has ${count} ${count === 1 ? 'fault' : 'faults'}.${cut}`;
   return new ApiError(422, detail, { code: 'invalid_request', errors, cause });

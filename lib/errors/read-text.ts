@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
-import { shortPath } from './source.js';
+import { shortPath } from './source-location.js';
 
 /** Reads a user's text file, and refuses one that would be misread. */
 export function readText(file: string): string {

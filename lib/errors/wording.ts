@@ -5,12 +5,13 @@ export const show = (value: unknown): string =>
   inspect(value, { depth: 1, breakLength: Infinity, maxStringLength: 80, maxArrayLength: 8 });
 
 /** `a, b or c` */
-export function listOf(items: readonly { toString(): string }[], conjunction = 'or'): string {
+export function formatList(items: readonly { toString(): string }[], conjunction = 'or'): string {
   if (items.length < 2) return items.join('');
   return `${items.slice(0, -1).join(', ')} ${conjunction} ${String(items.at(-1))}`;
 }
 
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+export const getErrorMessage = (error: unknown): string =>
+  error instanceof Error ? error.message : String(error);
 
 /** The candidate that `word` is most likely a misspelling of. */
 export function nearest(word: string, candidates: Iterable<string>): string | undefined {
@@ -26,7 +27,7 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
 /** A sentence that offers the nearest candidate, or else all of them. */
 export function suggest(word: string, candidates: readonly string[]): string {
   const guess = nearest(word, candidates);
-  return guess ? `Did you mean "${guess}"?` : `Use ${listOf(candidates)}.`;
+  return guess ? `Did you mean "${guess}"?` : `Use ${formatList(candidates)}.`;
 }
 
 /** Edits between two words, where swapping neighbours is one edit. */

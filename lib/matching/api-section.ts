@@ -1,18 +1,18 @@
 import type { Context } from 'koa';
 import { ApiError } from '../errors/api-error.js';
-import { listOf } from '../errors/wording.js';
+import { formatList } from '../errors/wording.js';
 import type { Claim } from '../negotiation/claim.js';
 import type { Choice, Negotiator, Refusal } from '../negotiation/negotiator.js';
-import { PathTooComplexError, withinBudget } from '../paths/match-budget.js';
+import { PathTooComplexError, withinBudget } from '../paths/matcher/match-budget.js';
 import { hasAt } from '../paths/path-syntax.js';
 import type { Api } from '../table/api.js';
 import type { Split } from '../table/version-segment.js';
-import { isThenable } from '../values.js';
+import { isThenable } from '../json/values.js';
 import { isBrownedOut, isEnding, isRetired } from '../versions/lifecycle.js';
 import { compareVersions, type ParsedVersion } from '../versions/version.js';
 import { isPreflight, type Outcome, type Section } from './outcome.js';
 import { brownoutRefusal } from './refusals.js';
-import type { Endpoint, Finder, Found } from './route-finder.js';
+import type { Endpoint, Finder, RouteMatch } from './route-finder.js';
 
 /** Decides what one API does with a request. */
 export class ApiSection implements Section {
@@ -115,7 +115,7 @@ export class ApiSection implements Section {
   }
 
   /** Why a version does not answer now, if it does not. A sunset that has passed goes before a brownout. */
-  #whyGone(version: ParsedVersion, found: Found | undefined): Refusal | undefined {
+  #whyGone(version: ParsedVersion, found: RouteMatch | undefined): Refusal | undefined {
     const { api, negotiator } = this;
     const { lifecycle } = api.declared(version);
     if (isRetired(lifecycle, negotiator.now)) return () => negotiator.retired(version);
@@ -142,7 +142,7 @@ export class ApiSection implements Section {
     });
   }
 
-  #redirect(ctx: Context, rest: string, version: ParsedVersion, found: Found): Outcome {
+  #redirect(ctx: Context, rest: string, version: ParsedVersion, found: RouteMatch): Outcome {
     const [safe, unsafe] = this.api.options.redirectStatus === 302 ? [302, 307] : [301, 308];
     const negotiated = { section: this, choice: undefined, rest };
     return {
@@ -160,7 +160,7 @@ export class ApiSection implements Section {
     rest: string,
     choice: Choice | undefined,
     error: Refusal,
-    own?: Found,
+    own?: RouteMatch,
   ): Outcome | undefined {
     const negotiated = { section: this, choice, rest };
     let found = own;
@@ -190,7 +190,9 @@ export class ApiSection implements Section {
       return endpoint?.layer && !isRetired(endpoint.served.route.around.lifecycle, this.negotiator.now);
     };
     const availableVersions = supported.filter(has).map(String);
-    const advice = availableVersions.length ? ` It is in version ${listOf(availableVersions, 'and')}.` : '';
+    const advice = availableVersions.length
+      ? ` It is in version ${formatList(availableVersions, 'and')}.`
+      : '';
     return new ApiError(status, problem + advice, {
       code,
       availableVersions,
@@ -198,7 +200,7 @@ export class ApiSection implements Section {
     });
   }
 
-  #find(ctx: Context, version: ParsedVersion, path: string): Found | undefined {
+  #find(ctx: Context, version: ParsedVersion, path: string): RouteMatch | undefined {
     return this.finders.get(version)?.find(ctx, ctx.request.method, path);
   }
 

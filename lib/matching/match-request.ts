@@ -1,6 +1,6 @@
 import type { Context } from 'koa';
-import { MatchBudget } from '../paths/match-budget.js';
-import type { RawParams } from '../paths/path-matcher.js';
+import { MatchBudget } from '../paths/matcher/match-budget.js';
+import type { RawParams } from '../paths/matcher/path-matcher.js';
 import { MOUNTED, type PathPattern } from '../paths/path-pattern.js';
 
 const MATCHING = Symbol('matching');

@@ -4,7 +4,7 @@ import type { Choice, Negotiator } from '../negotiation/negotiator.js';
 import type { Api } from '../table/api.js';
 import type { ParsedVersion } from '../versions/version.js';
 
-import type { Endpoint, Found } from './route-finder.js';
+import type { Endpoint, RouteMatch } from './route-finder.js';
 
 /** What was decided about a request to an API, whatever the answer. */
 export interface Negotiated {
@@ -21,7 +21,7 @@ export interface Negotiated {
 
 /** What to do with a request. Deciding changes nothing, so `recognize` and `explain` can do it too. */
 export type Outcome = { readonly negotiated: Negotiated | undefined } & (
-  | { readonly kind: 'route'; readonly found: Found }
+  | { readonly kind: 'route'; readonly found: RouteMatch }
   /** `sought` is the route that the path names, which only tracers are told of. */
   | { readonly kind: 'redirect'; readonly status: number; readonly path: string; readonly sought: Endpoint }
   /** `matched` is the route that the request was turned away from. */

@@ -1,15 +1,15 @@
 import { ApiError } from '../errors/api-error.js';
-import { listOf } from '../errors/wording.js';
-import { brownoutEnd, timeOf } from '../versions/brownouts.js';
-import { dayOf, isRetired, type Lifecycle } from '../versions/lifecycle.js';
+import { formatList } from '../errors/wording.js';
+import { brownoutEnd, formatTime } from '../versions/brownouts.js';
+import { formatDay, isRetired, type Lifecycle } from '../versions/lifecycle.js';
 import type { Miss } from './outcome.js';
-import type { Endpoint, Found } from './route-finder.js';
+import type { Endpoint, RouteMatch } from './route-finder.js';
 
 /** Why a route that matched does not run, if it does not. */
-export function routeRefusal({ endpoint, params }: Found, now: () => Date): ApiError | undefined {
+export function routeRefusal({ endpoint, params }: RouteMatch, now: () => Date): ApiError | undefined {
   const { lifecycle } = endpoint.served.route.around;
   if (lifecycle?.sunset && isRetired(lifecycle, now)) {
-    return new ApiError(410, `This route was retired on ${dayOf(lifecycle.sunset)}.`, {
+    return new ApiError(410, `This route was retired on ${formatDay(lifecycle.sunset)}.`, {
       code: 'route_retired',
     });
   }
@@ -40,11 +40,15 @@ export function brownoutRefusal(
   );
   if (!end) return undefined;
   const seconds = Math.ceil((end.getTime() - at.getTime()) / 1000);
-  return new ApiError(410, `${subject} is switched off until ${timeOf(end)}, to rehearse its retirement.`, {
-    code: 'brownout',
-    ...(supportedVersions && { supportedVersions: supportedVersions() }),
-    headers: { 'Retry-After': String(seconds), 'Cache-Control': 'no-store' },
-  });
+  return new ApiError(
+    410,
+    `${subject} is switched off until ${formatTime(end)}, to rehearse its retirement.`,
+    {
+      code: 'brownout',
+      ...(supportedVersions && { supportedVersions: supportedVersions() }),
+      headers: { 'Retry-After': String(seconds), 'Cache-Control': 'no-store' },
+    },
+  );
 }
 
 /** The answer to a request that only missed. It has no error when it is a plain OPTIONS request. */
@@ -59,7 +63,7 @@ export function settleMisses(
   return {
     miss,
     allowed,
-    error: new ApiError(405, `This path does not answer ${method}. Use ${listOf(allowed)}.`, {
+    error: new ApiError(405, `This path does not answer ${method}. Use ${formatList(allowed)}.`, {
       code: 'method_not_allowed',
     }),
   };

@@ -5,7 +5,7 @@ import { normalizeRequestPath } from '../paths/path-syntax.js';
 import { SegmentIndex } from '../paths/segment-index.js';
 import type { Route } from '../table/route.js';
 import type { ServedRoute, Table } from '../table/tables.js';
-import type { Passage } from './adopting-finder.js';
+import type { AdoptedMatch } from './adoption/adopting-finder.js';
 import { copyDefaults } from './copy-defaults.js';
 import { decodeParams, matchRequest } from './match-request.js';
 
@@ -17,20 +17,20 @@ export interface Endpoint {
   readonly layer: Layer | undefined;
 }
 
-export type LayerOf = (served: ServedRoute, table: Table) => Layer;
+export type BuildLayer = (served: ServedRoute, table: Table) => Layer;
 
-export interface Found {
+export interface RouteMatch {
   readonly endpoint: Endpoint;
   /** Absent when the path has a bad escape. */
   readonly params: Record<string, unknown> | undefined;
   /** Present when the request goes through an adopted router. */
-  readonly passage?: Passage;
+  readonly adopted?: AdoptedMatch;
 }
 
 /** Finds requests in one table. Paths are as they were sent, without a version segment. */
 export interface Finder {
   /** The first route for a method and a path. As in Rails, a HEAD route goes before any GET route. */
-  find(ctx: Context, method: string, sent: string): Found | undefined;
+  find(ctx: Context, method: string, sent: string): RouteMatch | undefined;
   /** Whether any route has this path, even a removed one. */
   knows(ctx: Context, sent: string): boolean;
   /** The first route with this path, whatever its method. */
@@ -39,7 +39,7 @@ export interface Finder {
   allowed(ctx: Context, sent: string): string[];
 }
 
-export const endpointsOf = (table: Table, layerOf: LayerOf): Endpoint[] =>
+export const buildEndpoints = (table: Table, layerOf: BuildLayer): Endpoint[] =>
   table.routes.map((served) => ({
     served,
     table,
@@ -69,7 +69,7 @@ export class RouteFinder implements Finder {
       .find((each) => answers(each, 'GET') && each.pattern.match(path, each.served.handling.endings));
   }
 
-  find(ctx: Context, method: string, sent: string): Found | undefined {
+  find(ctx: Context, method: string, sent: string): RouteMatch | undefined {
     const path = normalizeRequestPath(sent);
     const literal = method === 'GET' ? this.#literalGets.get(path) : undefined;
     if (literal) return { endpoint: literal, params: {} };
@@ -121,7 +121,7 @@ function first(
   ctx: Context,
   method: string,
   path: string,
-): Found | undefined {
+): RouteMatch | undefined {
   for (const endpoint of candidates) {
     const found = answers(endpoint, method) ? match(endpoint, ctx, path) : undefined;
     if (found) return found;
@@ -129,7 +129,7 @@ function first(
   return undefined;
 }
 
-function match(endpoint: Endpoint, ctx: Context, path: string): Found | undefined {
+function match(endpoint: Endpoint, ctx: Context, path: string): RouteMatch | undefined {
   const { route, handling } = endpoint.served;
   const raw = matchRequest(ctx, endpoint.pattern, path, handling.endings);
   if (!raw) return undefined;

@@ -1,12 +1,12 @@
 import type { Context } from 'koa';
 import { Negotiator } from '../negotiation/negotiator.js';
-import { PathTooComplexError } from '../paths/match-budget.js';
+import { PathTooComplexError } from '../paths/matcher/match-budget.js';
 import { isVersioned, type Table } from '../table/tables.js';
-import { AdoptingFinder } from './adopting-finder.js';
+import { AdoptingFinder } from './adoption/adopting-finder.js';
 import { ApiSection } from './api-section.js';
 import type { Miss, Negotiated, Outcome, Section } from './outcome.js';
 import { PlainSection } from './plain-section.js';
-import { endpointsOf, RouteFinder, type Finder, type LayerOf } from './route-finder.js';
+import { buildEndpoints, RouteFinder, type Finder, type BuildLayer } from './route-finder.js';
 
 /** What ended the search, if anything did, and the sections before it that knew the path. */
 export interface Search {
@@ -19,10 +19,10 @@ export class Sections {
   readonly #sections: Section[] = [];
   readonly #failures = new WeakMap<Context, Negotiated>();
 
-  constructor(tables: readonly Table[], layerOf: LayerOf, formats: readonly string[], now: () => Date) {
+  constructor(tables: readonly Table[], layerOf: BuildLayer, formats: readonly string[], now: () => Date) {
     const finderOf = (table: Table): Finder => {
-      const endpoints = endpointsOf(table, layerOf);
-      const adopts = table.routes.some(({ seating }) => seating);
+      const endpoints = buildEndpoints(table, layerOf);
+      const adopts = table.routes.some(({ adopted: seating }) => seating);
       return adopts ? new AdoptingFinder(table, endpoints, now) : new RouteFinder(endpoints);
     };
     for (const table of tables) {

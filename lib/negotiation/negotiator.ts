@@ -1,8 +1,8 @@
 import type { Context } from 'koa';
 import { ApiError } from '../errors/api-error.js';
-import { listOf } from '../errors/wording.js';
+import { formatList } from '../errors/wording.js';
 import type { Api } from '../table/api.js';
-import { dayOf, isBrownedOut, isRetired } from '../versions/lifecycle.js';
+import { formatDay, isBrownedOut, isRetired } from '../versions/lifecycle.js';
 import type { ParsedVersion, VersionLike } from '../versions/version.js';
 import { AcceptReader, type Offer, type Reading } from './accept-reader.js';
 import { agree, quote, toClaim, type Claim, type Strategy } from './claim.js';
@@ -109,7 +109,7 @@ export class Negotiator {
 
   retired(version: ParsedVersion): ApiError {
     const sunset = this.api.declared(version).lifecycle?.sunset;
-    const when = sunset ? ` on ${dayOf(sunset)}` : '';
+    const when = sunset ? ` on ${formatDay(sunset)}` : '';
     return this.#refuse(410, 'version_retired', `Version ${version.label} was retired${when}.`);
   }
 
@@ -168,18 +168,18 @@ export class Negotiator {
   }
 
   readonly #notAcceptable: Refusal = () => {
-    const advice = `Ask for ${listOf(this.formats)}, as in ${this.#examples()}.`;
+    const advice = `Ask for ${formatList(this.formats)}, as in ${this.#examples()}.`;
     return this.#refuse(406, 'not_acceptable', `Nothing in Accept can be served. ${advice}`);
   };
 
   #examples(): string {
     const newest = this.supported().at(-1) ?? this.api.versions.default;
-    return listOf(waysToName(this.api, newest)) || 'your account settings';
+    return formatList(listVersionExamples(this.api, newest)) || 'your account settings';
   }
 
   #refuse(status: number, code: string, problem: string): ApiError {
     const supportedVersions = this.supported().map(String);
-    const advice = supportedVersions.length ? ` Supported: ${listOf(supportedVersions, 'and')}.` : '';
+    const advice = supportedVersions.length ? ` Supported: ${formatList(supportedVersions, 'and')}.` : '';
     return new ApiError(status, problem + advice, { code, supportedVersions });
   }
 }
@@ -190,7 +190,7 @@ export function acceptFor({ options }: Api, version: ParsedVersion): string {
 }
 
 /** One example for each of an API's strategies. */
-export function waysToName(api: Api, version: ParsedVersion): string[] {
+export function listVersionExamples(api: Api, version: ParsedVersion): string[] {
   const { accept, header, query, subdomain } = api.versionFrom;
   return [
     accept && `Accept: ${acceptFor(api, version)}`,

@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import type { Context } from 'koa';
 import type { VersionFrom } from '../dsl/options.js';
-import { toList } from '../values.js';
+import { toArray } from '../json/values.js';
 import type { VersionSet } from '../versions/version-set.js';
 import { agree, toClaim, type Claim, type Strategy } from './claim.js';
 import { unquote } from './media-ranges.js';
@@ -27,7 +27,7 @@ export function claimReaders({ header, query, subdomain }: VersionFrom, versions
     readers.push((ctx) =>
       claims('query', ctx.querystring ? new URLSearchParams(ctx.querystring).getAll(query) : []),
     );
-  if (subdomain) readers.push((ctx) => claims('subdomain', toList(versionInHost(ctx.hostname, versions))));
+  if (subdomain) readers.push((ctx) => claims('subdomain', toArray(versionInHost(ctx.hostname, versions))));
   return readers;
 }
 

@@ -2,19 +2,19 @@ import { readFile } from 'node:fs/promises';
 import Module from 'node:module';
 import path from 'node:path';
 import type { Context, Middleware } from 'koa';
-import { checkOptions, FLAG, TEXT } from '../errors/check-options.js';
+import { checkOptions, BOOLEAN, STRING } from '../errors/check-options.js';
 import { acceptFor } from '../negotiation/negotiator.js';
 import { versionInHost } from '../negotiation/strategies.js';
-import { diffTables, type Diff } from '../releases/diff.js';
+import { diffTables, type Diff } from '../diff/diff.js';
 import { requireBoot } from '../route-set/boot.js';
 import type { Engine } from '../route-set/engine.js';
 import type { RouteSet } from '../route-set/route-set.js';
 import { localPath, mountPrefix } from '../serving/locations.js';
 import type { VersionTable } from '../table/tables.js';
-import { remember } from '../values.js';
+import { remember } from '../json/values.js';
 import { describeEnding, isEnding, isRetired } from '../versions/lifecycle.js';
 import { PAGE_SCRIPT, PAGE_STYLE, renderPage } from './docs-page.js';
-import { documentOf, titleOf, type OpenApiDocument } from './document.js';
+import { buildDocument, getTitle, type OpenApiDocument } from './document.js';
 import { strategyOf } from './operation-writer.js';
 
 /** Options of `apiDocs`. */
@@ -43,9 +43,9 @@ export function apiDocs(routes: RouteSet, options: ApiDocsOptions = {}): Middlew
     path: given,
     api,
     allVersions,
-  } = checkOptions<ApiDocsOptions>('apiDocs()', options, { path: TEXT, api: TEXT, allVersions: FLAG });
+  } = checkOptions<ApiDocsOptions>('apiDocs()', options, { path: STRING, api: STRING, allVersions: BOOLEAN });
   const base = localPath(given ?? '/docs').replace(/\/$/, '');
-  const chosen = boot.draft.tablesOf({ api })[0]?.api;
+  const chosen = boot.draft.getTables({ api })[0]?.api;
   let docs: Docs | undefined;
 
   return async function apiDocs(ctx, next) {
@@ -55,7 +55,7 @@ export function apiDocs(routes: RouteSet, options: ApiDocsOptions = {}): Middlew
     docs ??= new Docs(
       engine,
       engine
-        .tablesOf({ api })
+        .getTables({ api })
         .filter((table) => table.api === chosen && (allVersions || table.version.plain)),
     );
     if (!(await docs.serve(ctx, base, ctx.path.slice(base.length + 1)))) await next();
@@ -101,7 +101,7 @@ class Docs {
   }
 
   #document(table: VersionTable, ctx: Context): OpenApiDocument {
-    const document = remember(this.#documents, table, () => documentOf(this.engine, table));
+    const document = remember(this.#documents, table, () => buildDocument(this.engine, table));
     if (this.engine.drawn.openapi.servers) return document;
     const named = versionInHost(ctx.hostname, table.api.versions);
     const host = ctx.host.slice(named ? named.length + 1 : 0);
@@ -123,7 +123,7 @@ class Docs {
       return other.version === api.versions.default ? ' (default)' : '';
     };
     return renderPage({
-      title: titleOf(this.engine, table),
+      title: getTitle(this.engine, table),
       base: base && localPath(base),
       version: version.label,
       versions: this.tables

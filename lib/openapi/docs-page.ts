@@ -1,6 +1,6 @@
-import { sectionsOf, sentenceOf, type Entry } from '../releases/changelog.js';
-import type { Diff } from '../releases/diff.js';
-import type { Verdict } from '../releases/difference.js';
+import { buildSections, formatSentence, type ChangelogEntry } from '../diff/changelog.js';
+import type { Diff } from '../diff/diff.js';
+import type { Verdict } from '../diff/difference.js';
 
 interface DocsPage {
   readonly title: string;
@@ -63,11 +63,11 @@ ${hasSwaggerUi ? `<script src="${at('swagger-ui-bundle.js')}"></script>` : ''}
 }
 
 function renderChanges(diff: Diff): string {
-  const sections = sectionsOf(diff);
-  const item = (entry: Entry): string => {
+  const sections = buildSections(diff);
+  const item = (entry: ChangelogEntry): string => {
     const subject = entry.payload ?? entry.routes[0];
     const routes = entry.payload ? `<br><small>${escapeHtml(entry.routes.join(', '))}</small>` : '';
-    return `<li>${subject ? `<code>${escapeHtml(subject)}</code> ` : ''}${escapeHtml(sentenceOf(entry))}${routes}</li>`;
+    return `<li>${subject ? `<code>${escapeHtml(subject)}</code> ` : ''}${escapeHtml(formatSentence(entry))}${routes}</li>`;
   };
   const lists = sections.map(
     ({ title, entries }) => `<h2>${title}</h2><ul>${entries.map(item).join('')}</ul>`,

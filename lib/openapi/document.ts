@@ -1,7 +1,7 @@
-import { listOf } from '../errors/wording.js';
-import { waysToName } from '../negotiation/negotiator.js';
-import { Definitions, type JsonSchema } from '../payloads/json-schema.js';
-import { operationsOf, shapeOfTemplate, webhooksOf, type Operation } from '../releases/operations.js';
+import { formatList } from '../errors/wording.js';
+import { listVersionExamples } from '../negotiation/negotiator.js';
+import { Definitions, type JsonSchema } from '../json-schema/definitions.js';
+import { buildOperations, shapeOfTemplate, buildWebhooks, type Operation } from '../operations/operations.js';
 import { requireBoot } from '../route-set/boot.js';
 import type { Engine } from '../route-set/engine.js';
 import type { OpenApiOptions } from '../route-set/openapi-options.js';
@@ -35,13 +35,13 @@ export async function openapi(
   options: OpenApiOptions & { api?: string } = {},
 ): Promise<OpenApiDocument> {
   const engine = await requireBoot(routes).ready();
-  return documentOf(engine, engine.tableOf({ version, api: options.api }), options);
+  return buildDocument(engine, engine.getTable({ version, api: options.api }), options);
 }
 
-export const titleOf = ({ drawn: { openapi: options } }: Engine, { api }: VersionTable): string =>
+export const getTitle = ({ drawn: { openapi: options } }: Engine, { api }: VersionTable): string =>
   options.title ?? (api.options.vendorString ? `${api.options.vendorString} API` : 'API');
 
-export function documentOf(
+export function buildDocument(
   engine: Engine,
   table: VersionTable,
   overrides: OpenApiOptions = {},
@@ -58,7 +58,7 @@ export function documentOf(
   const paths: OpenApiDocument['paths'] = {};
   // OpenAPI allows one spelling of each path, and one operation for each method of it. The first to match is shown.
   const spellings = new Map<string, Operation>();
-  for (const operation of operationsOf(engine, table, options, definitions)) {
+  for (const operation of buildOperations(engine, table, options, definitions)) {
     if (!METHODS.includes(operation.method) || operation.served.route.target.kind === 'mount') continue;
     const first = spellings.get(shapeOfTemplate(operation.path)) ?? operation;
     spellings.set(shapeOfTemplate(operation.path), first);
@@ -66,17 +66,17 @@ export function documentOf(
     item[operation.method.toLowerCase()] ??= writer.write(operation, Object.keys(first.params));
   }
 
-  const webhooks = webhooksOf(table, definitions).map(({ name, summary, payload }) => {
+  const webhooks = buildWebhooks(table, definitions).map(({ name, summary, payload }) => {
     const requestBody = { required: true, content: { 'application/json': { schema: payload } } };
     const responses = { '2XX': { description: 'The subscriber has the event.' } };
     return [name, { post: withoutAbsent({ summary, requestBody, responses }) }] as const;
   });
 
-  const ways = waysToName(api, version);
+  const ways = listVersionExamples(api, version);
   const notes = [
     options.description,
     describeEnding('This version', api.declared(version).lifecycle),
-    ways.length && `Ask for this version with ${listOf(ways)}`,
+    ways.length && `Ask for this version with ${formatList(ways)}`,
   ];
   const host = [
     { url: `https://${version.segment}.{host}`, variables: { host: { default: 'example.com' } } },
@@ -85,7 +85,7 @@ export function documentOf(
   return {
     openapi: '3.1.0',
     info: {
-      title: options.title ?? titleOf(engine, table),
+      title: options.title ?? getTitle(engine, table),
       version: version.label,
       description: notes.filter(Boolean).join('\n\n'),
     },

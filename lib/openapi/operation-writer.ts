@@ -2,9 +2,9 @@ import { STATUS_CODES } from 'node:http';
 import { camelize } from 'inflected';
 import { acceptFor } from '../negotiation/negotiator.js';
 import { isUndescribed, olderSchema, olderStatus } from '../payloads/changes/older-schemas.js';
-import { Definitions, type JsonSchema } from '../payloads/json-schema.js';
-import { shapesOf } from '../payloads/schema-shapes.js';
-import type { Operation } from '../releases/operations.js';
+import { Definitions, type JsonSchema } from '../json-schema/definitions.js';
+import { listAlternatives } from '../json-schema/alternatives.js';
+import type { Operation } from '../operations/operations.js';
 import type { Engine } from '../route-set/engine.js';
 import type { VersionTable } from '../table/tables.js';
 import { describeEnding, isEnding } from '../versions/lifecycle.js';
@@ -94,7 +94,7 @@ export class OperationWriter {
   }
 
   #queryParameters(query: JsonSchema | undefined): Json[] {
-    const shapes = shapesOf(query, this.#root);
+    const shapes = listAlternatives(query, this.#root);
     const properties = new Map(shapes.flatMap((shape) => Object.entries(shape.properties ?? {})));
     return [...properties].map(([name, schema]) => ({
       name,

@@ -1,4 +1,4 @@
-import type { JsonSchema } from '../payloads/json-schema.js';
+import type { JsonSchema } from '../json-schema/definitions.js';
 
 const text = { type: 'string' };
 const texts = { type: 'array', items: text };

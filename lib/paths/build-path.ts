@@ -1,5 +1,5 @@
 import { show } from '../errors/wording.js';
-import { isRecord, toList } from '../values.js';
+import { isRecord, toArray } from '../json/values.js';
 import { MOUNTED, type PathPattern } from './path-pattern.js';
 import { namesIn, normalizeRequestPath, type PathNode } from './path-syntax.js';
 
@@ -47,7 +47,7 @@ export function buildPath(
   const entries = Object.entries(params).filter(([key, value]) => value != null && key !== MOUNTED);
   const given = new Map<string, string[]>();
   for (const key of pattern.names) {
-    const items = toList<unknown>(Object.hasOwn(params, key) ? params[key] : undefined);
+    const items = toArray<unknown>(Object.hasOwn(params, key) ? params[key] : undefined);
     if (key === 'format' && items.some(isRecord)) continue;
     const refuse = (item: unknown): never =>
       fail(`was given ${key}: ${show(item)}. Use a string or a number.`);
@@ -69,7 +69,7 @@ export function buildPath(
     return fail(`does not match ${show(Object.fromEntries(used))}. Check its constraints and formats.`);
 
   const isSpare = ([key, value]: [string, unknown]): boolean =>
-    !(used.has(key) && given.has(key)) && !isDefault(handling, key, toList(value));
+    !(used.has(key) && given.has(key)) && !isDefault(handling, key, toArray(value));
   return { path, spare: Object.fromEntries(entries.filter(isSpare)) };
 }
 

@@ -1,5 +1,5 @@
 import { show } from '../errors/wording.js';
-import { isRecord } from '../values.js';
+import { isRecord } from '../json/values.js';
 import { formatScalar } from './build-path.js';
 
 /** Writes values in the form that a query contract reads back. `fail` throws an error that names the route. */

@@ -1,9 +1,16 @@
-import type { OneOrMany } from '../values.js';
-import { holdsAt, paramConstraint, type ParamConstraint } from './param-constraint.js';
-import { generalMatcher, type Matcher } from './path-matcher.js';
-import { formsOf, namesIn, parsePath, withoutFormat, type PathForm, type PathNode } from './path-syntax.js';
+import type { OneOrMany } from '../json/values.js';
+import { holdsAt, paramConstraint, type ParamConstraint } from './matcher/param-constraint.js';
+import { generalMatcher, type Matcher } from './matcher/path-matcher.js';
+import {
+  expandForms,
+  namesIn,
+  parsePath,
+  withoutFormat,
+  type PathForm,
+  type PathNode,
+} from './path-syntax.js';
 
-import { simpleMatcher } from './simple-matcher.js';
+import { simpleMatcher } from './matcher/simple-matcher.js';
 
 /** The glob that takes the rest of the path under a `mount`. */
 export const MOUNTED = '__mounted';
@@ -45,7 +52,7 @@ export class PathPattern {
       if (given != null) this.constraints.set(name, paramConstraint(given));
     }
     const bare = withoutFormat(this.nodes);
-    this.forms = formsOf(bare);
+    this.forms = expandForms(bare);
     this.outlines = this.forms.map((form) => outline(form, this));
     this.shape = path.replace(/\(\.:format\)$/, '').replace(/([:*])\w+/g, '$1');
     const simple = this.constraints.size === 0 ? simpleMatcher(bare, bare !== this.nodes) : undefined;

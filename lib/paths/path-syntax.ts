@@ -46,11 +46,11 @@ export const withoutFormat = (nodes: readonly PathNode[]): readonly PathNode[] =
   isOptionalFormat(nodes.at(-1)) ? nodes.slice(0, -1) : nodes;
 
 /** Every way of taking or leaving the optional groups, fullest first. */
-export function formsOf(nodes: readonly PathNode[]): PathForm[] {
+export function expandForms(nodes: readonly PathNode[]): PathForm[] {
   if (nodes.every((node) => node.kind !== 'optional')) return [nodes];
   let forms: PathForm[] = [[]];
   for (const node of nodes) {
-    const endings = node.kind === 'optional' ? [...formsOf(node.nodes), []] : [[node]];
+    const endings = node.kind === 'optional' ? [...expandForms(node.nodes), []] : [[node]];
     forms = forms.flatMap((form) => endings.map((ending) => [...form, ...ending]));
     if (forms.length > MAX_FORMS) {
       throw new TypeError(

@@ -1,4 +1,4 @@
-import { remember } from '../values.js';
+import { remember } from '../json/values.js';
 import { OPEN, WILD, type PathPattern } from './path-pattern.js';
 
 /** Items with their places in the order of declaration. */

@@ -1,4 +1,4 @@
-import { PRESENT_OPTIONS } from '../values.js';
+import { PRESENT_OPTIONS } from '../symbols.js';
 import type { Presenter, PresentOptions } from './presenters/presenter-types.js';
 import type { Output } from './requests/output-type.js';
 import type { VersionedRequest } from './requests/request-types.js';

@@ -8,6 +8,6 @@ export type { Actions } from './actions.js';
 export type { Contract, Contracts, Input, Presented } from './contract.js';
 export type { Change } from './changes/change.js';
 export type { VersionedRequest } from './requests/request-types.js';
-export type { JsonSchema } from './json-schema.js';
+export type { JsonSchema } from '../json-schema/definitions.js';
 export type { Output } from './requests/output-type.js';
 export type { Presenter, PresenterBlock, PresentOptions } from './presenters/presenter-types.js';

@@ -1,4 +1,4 @@
-import type { Source } from '../errors/source.js';
+import type { SourceLocation } from '../errors/source-location.js';
 import { toVersion, type ParsedVersion, type VersionLike } from '../versions/version.js';
 
 /** One point in a payload's history. It runs for every client that is older than its version. */
@@ -7,7 +7,7 @@ export interface PayloadStep {
   readonly description: string | undefined;
   /** The name of its request or presenter. */
   readonly owner: string;
-  readonly place: Source;
+  readonly place: SourceLocation;
 }
 
 export const runsFor = (
@@ -27,7 +27,7 @@ const ids = new WeakMap<object, number>();
 let lastId = 0;
 
 /** A number that stands for an object, in an epoch. */
-export function idOf(value: object): number {
+export function getObjectId(value: object): number {
   if (!ids.has(value)) ids.set(value, ++lastId);
   return ids.get(value)!;
 }

@@ -1,11 +1,16 @@
-import { checkOptions, RECORD, TEXT } from '../errors/check-options.js';
-import { Source } from '../errors/source.js';
-import { isRecord } from '../values.js';
-import { ITEM, parseMapPath } from './map-path.js';
+import { checkOptions, RECORD, STRING } from '../errors/check-options.js';
+import { SourceLocation } from '../errors/source-location.js';
+import { isRecord } from '../json/values.js';
+import { ITEM, parseMapPath } from '../json/value-path.js';
 import { toPresenter } from './presenters/define-presenter.js';
-import { declarationOf, noMembers, type Declaration } from './presenters/presenter-members.js';
+import { getDeclaration, noMembers, type Declaration } from './presenters/declaration.js';
 import type { Presenter } from './presenters/presenter-types.js';
-import { mapVariants, type ByDiscriminator, type BySchema, type Variants } from './requests/variants.js';
+import {
+  mapVariants,
+  type ByDiscriminator,
+  type BySchema,
+  type Variants,
+} from './requests/mapping/variants.js';
 
 interface ByKindOfRow<Cases> {
   /** The key of the row that tells which kind it is. */
@@ -37,9 +42,9 @@ export function variants<const To extends string | undefined = undefined>(
 ): Variants<NoInfer<To>>;
 export function variants(given: unknown, options?: { to?: string }): Presenter | Variants {
   const cases = isRecord(given) && isRecord(given.cases) ? given.cases : {};
-  const isForRows = Object.values(cases).some((each) => declarationOf(each) ?? typeof each === 'function');
+  const isForRows = Object.values(cases).some((each) => getDeclaration(each) ?? typeof each === 'function');
   if (!isForRows) return mapVariants(given as ByDiscriminator, options);
-  const place = new Source(variants);
+  const place = new SourceLocation(variants);
   return toPresenter(
     place.blame(() => unionOf(given, options)),
     place,
@@ -47,7 +52,7 @@ export function variants(given: unknown, options?: { to?: string }): Presenter |
 }
 
 function unionOf(given: unknown, options: unknown): Declaration {
-  const { by, cases } = checkOptions<ByKindOfRow<object>>('variants()', given, { by: TEXT, cases: RECORD });
+  const { by, cases } = checkOptions<ByKindOfRow<object>>('variants()', given, { by: STRING, cases: RECORD });
   const path = by ? parseMapPath(by) : [ITEM];
   if (path.includes(ITEM) || options !== undefined)
     throw new TypeError(
@@ -55,7 +60,7 @@ function unionOf(given: unknown, options: unknown): Declaration {
     );
   const declarations = new Map<string, Declaration>();
   for (const [tag, presenter] of Object.entries(cases)) {
-    const declaration = declarationOf(presenter);
+    const declaration = getDeclaration(presenter);
     if (!declaration)
       throw new TypeError(
         `The case "${tag}" of variants() is not a presenter. Give it what definePresenter() returns.`,

@@ -1,13 +1,13 @@
 import { ActionLookup, wantedControllers } from '../controllers/action-lookup.js';
-import { idleGuards } from '../controllers/idle-guards.js';
-import { importFile, type ImportFile } from '../controllers/import-file.js';
-import { loadControllers } from '../controllers/load-controllers.js';
-import { lostContracts, lostGuards } from '../controllers/lost-guards.js';
-import { RoutesError } from '../errors/source.js';
-import { unguardedVerbs } from '../table/unguarded-verbs.js';
+import { findIneffectiveCallbacks } from './boot-checks/ineffective-callbacks.js';
+import { importFile, type ImportFile } from '../controllers/loading/import-file.js';
+import { loadControllers } from '../controllers/loading/load-controllers.js';
+import { findLostContracts, findLostGuards } from './boot-checks/lost-guards.js';
+import { RoutesError } from '../errors/source-location.js';
+import { unguardedVerbs } from '../table/adoption/unguarded-verbs.js';
 import { misreadLimits } from '../serving/bodies/check-body-options.js';
 import { Engine } from './engine.js';
-import { mixedShapes } from './mixed-shapes.js';
+import { mixedShapes } from './boot-checks/mixed-shapes.js';
 import { prepareWebhooks } from './webhooks.js';
 
 /** Where a route set keeps its boot. It is a registered symbol because the command may be another copy of the package. */
@@ -35,15 +35,15 @@ export async function load({ drawn, plan }: Engine, how: ImportFile = importFile
     await loadControllers(drawn.controllers, wantedControllers(plan), how),
   );
   const engine = new Engine(drawn, lookup);
-  const idle = idleGuards(lookup.library.loaded);
+  const idle = findIneffectiveCallbacks(lookup.library.loaded);
   const found = new Set<string | undefined>(idle.flatMap(({ fatal, message }) => (fatal ? message : [])));
   for (const { routes, version } of engine.tables)
     for (const { route, removed } of routes) if (!removed) found.add(lookup.problem(route, version));
   const problems = [
     ...found,
-    ...lostGuards(engine.tables, lookup),
+    ...findLostGuards(engine.tables, lookup),
     ...unguardedVerbs(engine.tables),
-    ...lostContracts(engine.tables, lookup),
+    ...findLostContracts(engine.tables, lookup),
   ].filter((problem) => problem !== undefined);
   const warnings = [
     ...plan.warnings,
@@ -62,11 +62,11 @@ export function start({ engine, problems }: Loaded): Engine {
   return engine;
 }
 
-export const bootOf = (routes: unknown): Boot | undefined =>
+export const findBoot = (routes: unknown): Boot | undefined =>
   (routes as { [BOOT]?: Boot } | null | undefined)?.[BOOT];
 
 export function requireBoot(routes: unknown): Boot {
-  const boot = bootOf(routes);
+  const boot = findBoot(routes);
   if (!boot) throw new TypeError('The first argument must be what draw() returned.');
   return boot;
 }

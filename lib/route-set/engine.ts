@@ -1,13 +1,13 @@
 import type { Router } from '@koa/router';
 import type { ActionLookup } from '../controllers/action-lookup.js';
 import type { Instantiate } from '../controllers/instantiate.js';
-import type { Controllers } from '../controllers/load-controllers.js';
+import type { Controllers } from '../controllers/loading/load-controllers.js';
 import type { VersionDeclaration } from '../dsl/declarations.js';
-import { listOf } from '../errors/wording.js';
+import { formatList } from '../errors/wording.js';
 import { Sections } from '../matching/sections.js';
-import type { AnswerSettings } from '../serving/answer.js';
-import type { FindAction } from '../serving/answerers.js';
-import { layersOn } from '../serving/routers.js';
+import type { DispatchSettings } from '../serving/dispatch.js';
+import type { FindAction } from '../serving/handlers/route-handler.js';
+import { createLayerBuilder } from '../serving/routers.js';
 import type { Plan } from '../table/plan.js';
 import { declaredRows, servedRows, type RouteRow } from '../table/rows.js';
 import { buildTables, isVersioned, type Table, type VersionTable } from '../table/tables.js';
@@ -22,7 +22,7 @@ export interface Drawn {
   readonly plan: Plan;
   readonly controllers: Controllers | undefined;
   readonly instantiate: Instantiate | undefined;
-  readonly settings: AnswerSettings;
+  readonly settings: DispatchSettings;
   /** What `settings.now` reads. A replay sets it back, to get past a brownout. */
   readonly clock: { now: () => Date };
   readonly openapi: OpenApiOptions;
@@ -57,7 +57,7 @@ export class Engine {
     const { routers, settings, instantiate } = this.drawn;
     return (this.#sections ??= new Sections(
       this.tables,
-      layersOn(routers, this.findAction, { linker: this.linker, instantiate }),
+      createLayerBuilder(routers, this.findAction, { linker: this.linker, instantiate }),
       settings.formats,
       settings.now,
     ));
@@ -76,36 +76,36 @@ export class Engine {
 
   /** The declared routes, or with a version what it serves. Every row has its name. */
   rows(options: TableOptions): RouteRow[] {
-    if (options.version != null) return servedRows(this.tablesOf(options), this.findAction);
+    if (options.version != null) return servedRows(this.getTables(options), this.findAction);
     if (options.api == null) return declaredRows(this.plan);
-    const name = this.tablesOf(options)[0]?.api.name;
+    const name = this.getTables(options)[0]?.api.name;
     return declaredRows(this.plan).filter(({ api }) => api === name);
   }
 
   /** The table of a version, which only one API may have. */
-  tableOf(options: TableOptions & { version: VersionLike }): VersionTable {
-    const tables = this.tablesOf({ ...options, version: toVersion(options.version) });
+  getTable(options: TableOptions & { version: VersionLike }): VersionTable {
+    const tables = this.getTables({ ...options, version: toVersion(options.version) });
     if (tables.length === 1) return tables[0]!;
     throw new TypeError(
-      `Several APIs have version ${String(options.version)}. Choose ${listOf(tables.map(({ api }) => `"${api.name}"`))} with the api option.`,
+      `Several APIs have version ${String(options.version)}. Choose ${formatList(tables.map(({ api }) => `"${api.name}"`))} with the api option.`,
     );
   }
 
   /** The tables of a version: one for each API that has it. */
-  tablesOf({ version, api }: TableOptions): VersionTable[] {
+  getTables({ version, api }: TableOptions): VersionTable[] {
     const all = this.tables.filter(isVersioned);
     const inApi = all.filter((table) => api == null || table.api.name === api);
     if (all.length === 0) throw new TypeError('These routes have no versions. Declare one with version(1).');
     if (inApi.length === 0)
       throw new TypeError(
-        `There is no API "${api}". Use ${listOf(this.plan.apis.map(({ name }) => `"${name}"`))}.`,
+        `There is no API "${api}". Use ${formatList(this.plan.apis.map(({ name }) => `"${name}"`))}.`,
       );
     if (version == null) return inApi;
     const wanted = toVersion(version);
     const tables = inApi.filter((table) => table.api.versions.find(wanted) === table.version);
     if (tables.length) return tables;
     throw new TypeError(
-      `There is no version ${wanted.label}. Use ${listOf([...new Set(inApi.map((table) => table.version.label))])}.`,
+      `There is no version ${wanted.label}. Use ${formatList([...new Set(inApi.map((table) => table.version.label))])}.`,
     );
   }
 }

@@ -1,15 +1,16 @@
 import type { Context } from 'koa';
-import { contractOf } from '../controllers/contract-of.js';
+import { resolveContract } from '../controllers/resolve-contract.js';
 import { isTooDeep } from '../errors/invalid-request.js';
 import { failLink, type PathParams } from '../paths/build-path.js';
 import { buildQuery } from '../paths/build-query.js';
-import type { QueryFinding, QueryTracer } from '../payloads/requests/query-tracer.js';
+import type { QueryFinding, QueryTracer } from '../payloads/requests/links/query-tracer.js';
 import type { VersionedRequest } from '../payloads/requests/request-types.js';
-import type { FindAction } from '../serving/answerers.js';
+import type { FindAction } from '../serving/handlers/route-handler.js';
 import { rawQuery } from '../serving/locations.js';
-import { getValidatedQuery } from '../serving/validated-query.js';
+import { getValidatedQuery } from '../serving/pipeline/validated-query.js';
 import type { ServedRoute, Table } from '../table/tables.js';
-import { QUERY_TRACER, remember, toList } from '../values.js';
+import { remember, toArray } from '../json/values.js';
+import { QUERY_TRACER } from '../symbols.js';
 import { NEWEST, type Version } from '../versions/version.js';
 
 /** A link whose path is built. */
@@ -84,7 +85,7 @@ export class LinkQueries {
         !removed && names.includes(name) && (verbs.length === 0 || verbs.includes('GET'));
       const served = table.routes.find(takesGet) ?? table.named.get(name)!;
       const request =
-        contractOf(served.route, this.findAction?.(served.route, table.version))?.query ?? undefined;
+        resolveContract(served.route, this.findAction?.(served.route, table.version))?.query ?? undefined;
       return { served, request, tracer: request && getTracer(request, table.version) };
     });
   }
@@ -115,7 +116,7 @@ function withOwnKeys({ params, spare }: Link, { route }: ServedRoute, received: 
 /** The link's parameters that a `change` gave the request, in place of what the client sent. */
 function findChanged(query: URLSearchParams, sent: URLSearchParams, ctx: Context): QueryFinding[] {
   return Object.entries(ctx.query).flatMap(([name, value]) => {
-    const text = toList(value).join();
+    const text = toArray(value).join();
     const isChanged =
       query.has(name) && query.getAll(name).join() === text && sent.getAll(name).join() !== text;
     return isChanged ? { kind: 'converted', name } : [];

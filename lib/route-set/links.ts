@@ -1,6 +1,6 @@
 import type { Context } from 'koa';
 import type { LinkOptions } from '../controllers/link-types.js';
-import { listOf, nearest } from '../errors/wording.js';
+import { formatList, nearest } from '../errors/wording.js';
 import { versionInHost } from '../negotiation/strategies.js';
 import { buildPath, type PathParams } from '../paths/build-path.js';
 import { localPath, mountPrefix } from '../serving/locations.js';
@@ -96,7 +96,7 @@ function tableFor(tables: readonly Table[], name: string, { version, ctx }: Path
   const unversioned = having.find((table) => !table.api);
   const missing = (label: string): never => {
     throw new TypeError(
-      `Version ${label} has no route named "${name}". Pass a version that has it: ${listOf(versioned.map((each) => each.version))}.`,
+      `Version ${label} has no route named "${name}". Pass a version that has it: ${formatList(versioned.map((each) => each.version))}.`,
     );
   };
   if (version != null) {

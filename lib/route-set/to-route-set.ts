@@ -1,7 +1,7 @@
 import type { Search, Sections } from '../matching/sections.js';
 import { standInContext } from '../matching/stand-in-context.js';
 import { MOUNTED } from '../paths/path-pattern.js';
-import { answer } from '../serving/answer.js';
+import { dispatch } from '../serving/dispatch.js';
 import { nameOnce, servedRow } from '../table/rows.js';
 import { BOOT, load, start, type Boot, type Loaded } from './boot.js';
 import { Engine } from './engine.js';
@@ -40,14 +40,14 @@ export function toRouteSet(draft: Engine): RouteSet {
       const booted = routes.ready();
       return function versionedRoutes(ctx, next) {
         return live
-          ? answer(ctx, next, live, settings)
-          : booted.then(() => answer(ctx, next, live!, settings));
+          ? dispatch(ctx, next, live, settings)
+          : booted.then(() => dispatch(ctx, next, live!, settings));
       };
     },
     ready: () => (ready ??= boot.ready().then(() => {})),
     table: (options) => nameOnce(engine.rows(options ?? {})),
     versions: (options) =>
-      draft.plan.apis.length ? engine.tablesOf({ api: options?.api }).map(({ version }) => version) : [],
+      draft.plan.apis.length ? engine.getTables({ api: options?.api }).map(({ version }) => version) : [],
     routers() {
       void engine.sections;
       return [...routers.values()];

@@ -1,5 +1,5 @@
 import { preparePresenter } from '../dsl/check-contract.js';
-import { listOf, messageOf, suggest } from '../errors/wording.js';
+import { formatList, getErrorMessage, suggest } from '../errors/wording.js';
 import type { PresentOptions } from '../payloads/presenters/presenter-types.js';
 import type { Plan } from '../table/plan.js';
 import { isRetired } from '../versions/lifecycle.js';
@@ -26,7 +26,8 @@ export function webhookPayload(
   if (another)
     throw new TypeError(`Several APIs have the webhook "${name}". Choose one with the api option.`);
   const version = api.versions.find(toVersion(like));
-  if (!version) throw new TypeError(`There is no version ${String(like)}. Use ${listOf(api.versions.all)}.`);
+  if (!version)
+    throw new TypeError(`There is no version ${String(like)}. Use ${formatList(api.versions.all)}.`);
   if (isRetired(api.declared(version).lifecycle, settings.now))
     throw new TypeError(`Version ${version.label} is retired. Move its subscribers to a later one.`);
 
@@ -45,7 +46,7 @@ export function prepareWebhooks({ apis }: Plan): void {
         try {
           preparePresenter(payload, version, view);
         } catch (error) {
-          api.declaration.source.fail(`The webhook "${name}" is wrong: ${messageOf(error)}`);
+          api.declaration.source.fail(`The webhook "${name}" is wrong: ${getErrorMessage(error)}`);
         }
       }
     }

@@ -1,22 +1,22 @@
 import { METHODS } from 'node:http';
 import { Router, type Layer } from '@koa/router';
-import type { Outfit } from '../controllers/instantiate.js';
+import type { ControllerDependencies } from '../controllers/instantiate.js';
 import type { VersionDeclaration } from '../dsl/declarations.js';
-import type { LayerOf } from '../matching/route-finder.js';
+import type { BuildLayer } from '../matching/route-finder.js';
 import { namesIn, parsePath, withoutFormat, type PathNode } from '../paths/path-syntax.js';
-import { remember } from '../values.js';
-import { seatedWay } from './adoption/seated-way.js';
-import { answerers, type FindAction } from './answerers.js';
+import { remember } from '../json/values.js';
+import { buildAdoptedPipeline } from './adoption/adopted-pipeline.js';
+import { createHandlerResolver, type FindAction } from './handlers/route-handler.js';
 import { addLayer } from './version-router.js';
-import { wayOf } from './way.js';
+import { buildPipeline } from './pipeline/build-pipeline.js';
 
 /** Empties the routers, and gives a function that adds a route's layer to its version's. A layer holds the route's way. */
-export function layersOn(
+export function createLayerBuilder(
   routers: ReadonlyMap<VersionDeclaration | undefined, Router>,
   findAction: FindAction,
-  outfit: Outfit,
-): LayerOf {
-  const answererOf = answerers(findAction, outfit);
+  outfit: ControllerDependencies,
+): BuildLayer {
+  const answererOf = createHandlerResolver(findAction, outfit);
   const models = new Map<string, Layer>();
   const modelRouter = new Router({ sensitive: true });
   const toModel = (path: string): Layer => modelOf(modelRouter, path);
@@ -35,7 +35,11 @@ export function layersOn(
       layer.name = names[0];
       layer.methods =
         verbs.length === 0 ? [...METHODS] : verbs.includes('GET') ? ['HEAD'].concat(verbs) : verbs.slice();
-      layer.stack = (served.seating ? seatedWay : wayOf)(served, table, answererOf(route, version));
+      layer.stack = (served.adopted ? buildAdoptedPipeline : buildPipeline)(
+        served,
+        table,
+        answererOf(route, version),
+      );
       addLayer(routers.get(version && api?.declared(version))!, layer);
       return layer;
     });
@@ -44,7 +48,7 @@ export function layersOn(
 const routerPaths = new Map<string, string>();
 
 /** The `path` that a layer would have, for a route that has none. */
-export const routerPathOf = (railsPath: string): string =>
+export const toLayerPath = (railsPath: string): string =>
   remember(routerPaths, railsPath, () => modelOf(new Router({ sensitive: true }), railsPath).path as string);
 
 /** Compiling a path is most of the cost of a layer, and versions share paths, so each layer is a copy of one of these. */

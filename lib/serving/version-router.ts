@@ -1,6 +1,6 @@
 import { Router, type Layer } from '@koa/router';
 import type { Context, Middleware, Next } from 'koa';
-import { toList } from '../values.js';
+import { toArray } from '../json/values.js';
 
 const used = new WeakMap<Router, Layer['stack']>();
 
@@ -31,7 +31,7 @@ const aheadOfParams = (middleware: Middleware): Middleware =>
 /** Layers are made anew once the controllers load, and must keep what `use` and `param` were given before. */
 export function addLayer(router: Router, layer: Layer): void {
   for (const name in router.params)
-    for (const handler of toList(router.params[name])) layer.param(name, handler);
+    for (const handler of toArray(router.params[name])) layer.param(name, handler);
   const own = used.get(router)!;
   if (own.length > 0) layer.stack.unshift(...own);
   router.stack.push(layer);

@@ -1,7 +1,7 @@
 import type { Middleware } from 'koa';
 import type { ApiDeclaration, VersionDeclaration } from '../dsl/declarations.js';
 import type { ApiOptions, VersionFrom, VersionOptions, WebhookOptions } from '../dsl/options.js';
-import { toList } from '../values.js';
+import { toArray } from '../json/values.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { inRange } from '../versions/version-range.js';
 import { VersionSet } from '../versions/version-set.js';
@@ -59,12 +59,12 @@ export class Api {
   /** The middleware that a route, its scopes or the versions up to this one say to skip. */
   skippedBy({ around }: Route, version: ParsedVersion): Middleware[] {
     return [...this.optionsUpTo(version), ...around.handling].flatMap(({ skipMiddleware }) =>
-      toList(skipMiddleware),
+      toArray(skipMiddleware),
     );
   }
 
   /** What a version declared or inherited, or with no version, what all of them share. */
-  routesOf(version?: ParsedVersion): readonly Route[] {
+  listRoutes(version?: ParsedVersion): readonly Route[] {
     return this.#routes.get(version) ?? [];
   }
 

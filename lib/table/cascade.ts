@@ -32,10 +32,10 @@ export function cascade(
 ): Map<ParsedVersion, Entry[]> {
   const lists = new Map<ParsedVersion, Entry[]>();
   const removable = new Set(api.routes.filter(isRemoval).map(({ pattern }) => pattern.shape));
-  let previous = { older: [] as Entry[], shared: api.routesOf().map(toEntry) };
+  let previous = { older: [] as Entry[], shared: api.listRoutes().map(toEntry) };
 
   for (const version of api.versions.all) {
-    const own = api.routesOf(version);
+    const own = api.listRoutes(version);
     const removals = new Removals(own, version);
     const cascades = api.declared(version).options.cascade ?? api.options.cascade ?? true;
     // An action that nobody wrote is kept only so that `removed` can still say that it is gone.

@@ -1,5 +1,5 @@
 import type { MadeChange } from '../payloads/changes/change.js';
-import { toList } from '../values.js';
+import { toArray } from '../json/values.js';
 import { compareVersions, type ParsedVersion } from '../versions/version.js';
 import type { Api } from './api.js';
 import { verbsOverlap, type Route } from './route.js';
@@ -10,15 +10,15 @@ export function changesAfter(api: Api, version: ParsedVersion): MadeChange[] {
   const later = api.versions.all.filter((other) =>
     other.kind === 'named' ? other !== version : compareVersions(other, version) > 0,
   );
-  return later.flatMap((other) => toList(api.declared(other).options.changes) as MadeChange[]);
+  return later.flatMap((other) => toArray(api.declared(other).options.changes) as MadeChange[]);
 }
 
 export const touches = ({ routes }: MadeChange, route: Route): boolean =>
-  routes == null || toList(routes).some((selector) => selects(selector, route));
+  routes == null || toArray(routes).some((selector) => selects(selector, route));
 
 function selects(selector: string, { name, verbs, pattern, target }: Route): boolean {
   const [, verb, path] = /^(?:([A-Z]+) +)?(\/.*)$/.exec(selector) ?? [];
-  if (path) return verbsOverlap(toList(verb), verbs) && path.replace(/([:*])\w+/g, '$1') === pattern.shape;
+  if (path) return verbsOverlap(toArray(verb), verbs) && path.replace(/([:*])\w+/g, '$1') === pattern.shape;
   return (
     selector === name ||
     (target.kind === 'action' &&
@@ -28,12 +28,12 @@ function selects(selector: string, { name, verbs, pattern, target }: Route): boo
 
 export function checkChanges(api: Api): void {
   for (const { version, options, source } of api.declaration.versions) {
-    for (const { routes, description } of toList(options.changes)) {
+    for (const { routes, description } of toArray(options.changes)) {
       if (!version.plain && version.kind !== 'named')
         source.fail(
           `A flavour is a branch, so no client is older than ${version.label}. Move its changes to a plain version.`,
         );
-      const idle = toList(routes).find((selector) => !api.routes.some((route) => selects(selector, route)));
+      const idle = toArray(routes).find((selector) => !api.routes.some((route) => selects(selector, route)));
       if (idle === undefined) continue;
       source.fail(
         `The change "${description}" is for "${idle}", which is no route. Use 'posts', 'posts#index', a route's name or 'GET /api/posts/:id'.`,

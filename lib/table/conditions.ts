@@ -1,7 +1,7 @@
 import type { Context } from 'koa';
 import type { Surroundings } from '../dsl/declarations.js';
-import type { Source } from '../errors/source.js';
-import { isThenable, toList } from '../values.js';
+import type { SourceLocation } from '../errors/source-location.js';
+import { isThenable, toArray } from '../json/values.js';
 
 /** A constraint on the request rather than on its path. */
 export interface Condition {
@@ -18,16 +18,16 @@ const READERS: Readonly<Record<string, (ctx: Context) => string[]>> = {
 
 export const isRequestConstraint = (name: string): boolean => Object.hasOwn(READERS, name);
 
-export function conditionsOf(
+export function buildConditions(
   { constraints, tests }: Surroundings,
   params: readonly string[],
-  source: Source,
+  source: SourceLocation,
 ): Condition[] {
   const conditions: Condition[] = [];
   for (const [name, given] of Object.entries(constraints)) {
     const read = isRequestConstraint(name) ? READERS[name] : undefined;
     if (!read || given == null || params.includes(name)) continue;
-    const choices = toList(given);
+    const choices = toArray(given);
     const fits = (value: string): boolean =>
       choices.some((choice) =>
         typeof choice === 'string' ? choice.toLowerCase() === value : value.search(choice) >= 0,

@@ -1,7 +1,7 @@
 import type { Middleware } from 'koa';
 import type { Surroundings } from '../dsl/declarations.js';
 import type { BodyOptions, HandlingOptions } from '../dsl/options.js';
-import { toList } from '../values.js';
+import { toArray } from '../json/values.js';
 
 /** What a route's scopes and versions add up to. */
 export interface Handling {
@@ -13,7 +13,7 @@ export interface Handling {
 }
 
 /** `versions` holds the options of the requested version and those that it builds on, oldest first. */
-export function handlingOf(
+export function resolveHandling(
   { handling, versionsAt, format }: Surroundings,
   versions: readonly HandlingOptions[],
   outermost: { formats: readonly string[]; body: BodyOptions },
@@ -22,8 +22,8 @@ export function handlingOf(
   let defaults: Handling['defaults'] = typeof format === 'string' ? { format } : undefined;
   let { body } = outermost;
   for (const layer of handling.toSpliced(versionsAt, 0, ...versions)) {
-    for (const skipped of toList(layer.skipMiddleware)) middleware.delete(skipped);
-    for (const added of toList(layer.middleware)) middleware.add(added);
+    for (const skipped of toArray(layer.skipMiddleware)) middleware.delete(skipped);
+    for (const added of toArray(layer.middleware)) middleware.add(added);
     if (layer.defaults) defaults = { ...defaults, ...layer.defaults };
     if (layer.body != null)
       body = layer.body && { ...settingsOf(body || outermost.body), ...settingsOf(layer.body) };

@@ -4,8 +4,8 @@ import type { ParsedVersion } from '../versions/version.js';
 import { Api } from './api.js';
 import { cascade, type Entry } from './cascade.js';
 import { checkChanges } from './changes.js';
-import { checkAdopted } from './check-adopted.js';
-import { warnOfNewUrls } from './new-urls.js';
+import { checkAdopted } from './adoption/check-adopted.js';
+import { warnOfNewUrls } from './adoption/new-urls.js';
 import { refuseName, toRoutes, type Route } from './route.js';
 
 /** Everything that a routes file declares, checked. It needs no controllers. */

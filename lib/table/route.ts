@@ -1,8 +1,8 @@
 import type { Group, RouteDeclaration } from '../dsl/declarations.js';
 import { PLACEHOLDER } from '../dsl/redirect.js';
 import { MOUNTED, PathPattern } from '../paths/path-pattern.js';
-import { remember } from '../values.js';
-import { conditionsOf, type Condition } from './conditions.js';
+import { remember } from '../json/values.js';
+import { buildConditions, type Condition } from './conditions.js';
 
 /** A declaration with its path compiled and its name settled. */
 export interface Route extends RouteDeclaration {
@@ -22,7 +22,7 @@ export function toRoutes(declarations: readonly RouteDeclaration[]): Route[] {
     declaration.source.blame(() => {
       const { verbs, path, named, target, contract, around, group, api, version, source } = declaration;
       const pattern = patternOf(declaration, patterns);
-      const found = conditionsOf(around, pattern.names, source);
+      const found = buildConditions(around, pattern.names, source);
       const conditions = found.length ? found : NONE;
       const names = remember(owners, group, () => new Map<string, RouteDeclaration>());
       checkPlaceholders(declaration, pattern);
@@ -104,3 +104,7 @@ export const noStricter = (a: Route, b: Route): boolean =>
 /** An empty list stands for every verb. */
 export const verbsOverlap = (a: readonly string[], b: readonly string[]): boolean =>
   a.length === 0 || b.length === 0 || a.some((verb) => b.includes(verb));
+
+/** How messages name a route, as in `GET|POST /posts/:id`. Pass `verbs` when only some of the route's are meant. */
+export const formatRoute = (route: Pick<Route, 'verbs' | 'path'>, verbs = route.verbs): string =>
+  `${verbs.join('|') || 'ANY'} ${route.path}`;

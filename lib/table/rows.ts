@@ -1,11 +1,11 @@
 import { describeBrownout } from '../versions/brownouts.js';
-import { dayOf } from '../versions/lifecycle.js';
+import { formatDay } from '../versions/lifecycle.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { describeRange } from '../versions/version-range.js';
-import { adoptedUpTo, isAdopted, seat } from './adopted.js';
+import { adoptedUpTo, isAdopted, findHandlerSlots } from './adoption/handler-slots.js';
 import type { Api } from './api.js';
 import { isRequestConstraint } from './conditions.js';
-import { handlingOf, type Handling } from './handling.js';
+import { resolveHandling, type Handling } from './handling.js';
 import type { Plan } from './plan.js';
 import type { Route } from './route.js';
 import type { ServedRoute, Table } from './tables.js';
@@ -53,9 +53,9 @@ export function declaredRows(plan: Plan): RouteRow[] {
   return plan.routes.map((route) => {
     const api = plan.apis.find(({ declaration }) => declaration === route.api);
     const lineage = api && route.version ? api.optionsUpTo(route.version) : [];
-    const own = handlingOf(route.around, lineage, plan);
+    const own = resolveHandling(route.around, lineage, plan);
     const adopted = api && !isAdopted(route) ? adoptedUpTo(api, route.version) : [];
-    const handling = seat(route, own, adopted, lineage)?.handling ?? own;
+    const handling = findHandlerSlots(route, own, adopted, lineage)?.handling ?? own;
     return toRow(route, route.verbs, route.name, handling, api, route.version);
   });
 }
@@ -106,8 +106,8 @@ function toRow(
     constraints: describeConstraints(route),
     defaults: { ...handling.defaults },
     middleware: handling.middleware.map(nameOfFunction),
-    deprecated: lifecycle?.deprecated ? dayOf(lifecycle.deprecated) : null,
-    sunset: lifecycle?.sunset ? dayOf(lifecycle.sunset) : null,
+    deprecated: lifecycle?.deprecated ? formatDay(lifecycle.deprecated) : null,
+    sunset: lifecycle?.sunset ? formatDay(lifecycle.sunset) : null,
     ...(lifecycle?.brownouts && { brownouts: lifecycle.brownouts.map(describeBrownout) }),
     source: route.source.toString(),
   };

@@ -1,13 +1,13 @@
 import type { Surroundings } from '../dsl/declarations.js';
 import type { HandlingOptions } from '../dsl/options.js';
 import type { MadeChange } from '../payloads/changes/change.js';
-import { remember } from '../values.js';
+import { remember } from '../json/values.js';
 import type { ParsedVersion } from '../versions/version.js';
-import { adoptedUpTo, isAdopted, seat, type Seating } from './adopted.js';
+import { adoptedUpTo, isAdopted, findHandlerSlots, type AdoptedHandling } from './adoption/handler-slots.js';
 import { Api } from './api.js';
 import { cascade, toEntry, type Entry, type IsRouted } from './cascade.js';
 import { changesAfter, touches } from './changes.js';
-import { handlingOf, type Handling } from './handling.js';
+import { resolveHandling, type Handling } from './handling.js';
 import { keepReachable } from './keep-reachable.js';
 import type { Plan } from './plan.js';
 
@@ -17,7 +17,7 @@ export interface ServedRoute extends Entry {
   /** @internal Later versions' changes to it, oldest first. */
   readonly changes: readonly MadeChange[];
   /** Present when an adopted router's middleware runs before it. */
-  readonly seating?: Seating;
+  readonly adopted?: AdoptedHandling;
 }
 
 /** What one version serves, or one run of unversioned routes. */
@@ -65,11 +65,11 @@ function toTable(
     const alike = remember(known, around.handling, () => new Map<unknown, Handling>());
     const key =
       typeof around.format === 'string' ? `${around.versionsAt} ${around.format}` : around.versionsAt;
-    const handling = remember(alike, key, () => handlingOf(around, versions, plan));
+    const handling = remember(alike, key, () => resolveHandling(around, versions, plan));
     const changes = later.length ? later.filter((change) => touches(change, route)) : later;
     const served: ServedRoute = { route, verbs, names, removed, handling, changes };
     return Object.freeze(
-      adopted.length ? { ...served, ...seat(route, handling, adopted, versions) } : served,
+      adopted.length ? { ...served, ...findHandlerSlots(route, handling, adopted, versions) } : served,
     );
   });
 

@@ -1,2 +1,9 @@
-export { defineScenarios } from './define-scenarios.js';
-export type { Answer, Scenario, Scenarios, Send, SendOptions, StartedApp } from './define-scenarios.js';
+export { defineScenarios } from '../scenarios/define-scenarios.js';
+export type {
+  Answer,
+  Scenario,
+  Scenarios,
+  Send,
+  SendOptions,
+  StartedApp,
+} from '../scenarios/define-scenarios.js';

@@ -1,6 +1,6 @@
 import type { Context, Middleware } from 'koa';
 import { checkOptions, FUNCTION } from '../errors/check-options.js';
-import { isThenable } from '../values.js';
+import { isThenable } from '../json/values.js';
 import { OPEN_RESPONSES, RECORD, type Key, type RequestCounter } from './request-counter.js';
 import { onResponseEnd } from './response-end.js';
 

@@ -1,6 +1,6 @@
-import { checkOptions, oneOf, TEXT, type Rule } from '../errors/check-options.js';
-import { listOf, show, suggest } from '../errors/wording.js';
-import { isRecord } from '../values.js';
+import { checkOptions, oneOf, STRING, type Rule } from '../errors/check-options.js';
+import { formatList, show, suggest } from '../errors/wording.js';
+import { isRecord } from '../json/values.js';
 
 /** A value in a key column. */
 export type KeyValue = string | number | bigint | boolean | Date;
@@ -58,7 +58,7 @@ export class CounterTable {
   /** A key as one string, equal for equal keys. It throws on a key that no table could take. */
   idOf(key: unknown): string {
     if (typeof key !== 'object' || key === null)
-      throw new TypeError(`A key is an object with ${listOf(this.names, 'and')}, not ${show(key)}.`);
+      throw new TypeError(`A key is an object with ${formatList(this.names, 'and')}, not ${show(key)}.`);
     for (const name of Object.keys(key)) this.columnOf(name);
     const id = JSON.stringify(this.names.map((name) => textOf(name, (key as Record<string, unknown>)[name])));
     if (id.length > MAX_KEY_LENGTH)
@@ -96,7 +96,7 @@ function define(key: string, column: KeyColumn): string {
   const { type, references, onDelete } = checkOptions<Exclude<KeyColumn, string>>(
     `The key column "${key}"`,
     typeof column === 'string' ? { type: column } : column,
-    { type: SQL_TYPE, references: TEXT, onDelete: oneOf('cascade', 'restrict') },
+    { type: SQL_TYPE, references: STRING, onDelete: oneOf('cascade', 'restrict') },
   );
   if (references == null) return `${quote(key)} ${type ?? 'text'} NOT NULL`;
   const [, table = references, target = 'id'] = /^(.+)\.([^.]+)$/.exec(references) ?? [];

@@ -1,7 +1,7 @@
 import type { Knex } from 'knex';
-import { ANYTHING, checkOptions, COUNT, FUNCTION, TEXT, type Rules } from '../errors/check-options.js';
-import { messageOf, show } from '../errors/wording.js';
-import { isRecord, isThenable, toList } from '../values.js';
+import { ANYTHING, checkOptions, COUNT, FUNCTION, STRING, type Rules } from '../errors/check-options.js';
+import { getErrorMessage, show } from '../errors/wording.js';
+import { isRecord, isThenable, toArray } from '../json/values.js';
 import { BumpQueue } from './bump-queue.js';
 import { checkKnex } from './check-knex.js';
 import { reasonOf, transact, writeIn } from './connections.js';
@@ -36,7 +36,7 @@ export type ReportRow<Name extends string> = Record<Name, string> & {
 };
 
 const RULES: Rules<CounterOptions<string>> = {
-  table: TEXT,
+  table: STRING,
   keys: [
     'a list of column names, or an object of names and types',
     (keys) => Array.isArray(keys) || isRecord(keys),
@@ -142,7 +142,7 @@ export class RequestCounter<const Name extends string = string> {
       by: ANYTHING,
       where: ['an object', isRecord],
     });
-    const names = toList<By>(by);
+    const names = toArray<By>(by);
     if (names.length === 0)
       throw new TypeError(`report() needs a column to group by, as in { by: '${this.#shape.names[0]}' }.`);
     return (await this.#sums(names, where ?? {})).map(([count = '0', updated = '', ...keys]) => ({
@@ -189,7 +189,8 @@ export class RequestCounter<const Name extends string = string> {
 
   /** @internal */
   [RECORD](getKey: () => unknown): void {
-    const fail = (cause: unknown): void => this.#report(new UncountedError(messageOf(cause), 1, [], cause));
+    const fail = (cause: unknown): void =>
+      this.#report(new UncountedError(getErrorMessage(cause), 1, [], cause));
     const add = (key: unknown): void => {
       if (key != null && !this.#stop.signal.aborted) this.#outbox.add(this.#shape.idOf(key));
     };
@@ -266,7 +267,7 @@ export class RequestCounter<const Name extends string = string> {
   #report(error: UncountedError): void {
     // The handler runs on a response's way out, where its own failure would end the process.
     new Promise((resolve) => resolve(this.#onError(error))).catch((thrown: unknown) => {
-      warn(`onError failed (${messageOf(thrown)}) on: ${error.message}`);
+      warn(`onError failed (${getErrorMessage(thrown)}) on: ${error.message}`);
     });
   }
 }

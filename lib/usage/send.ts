@@ -1,5 +1,5 @@
 import type { Knex } from 'knex';
-import { toList } from '../values.js';
+import { toArray } from '../json/values.js';
 import {
   clientOf,
   codeOf,
@@ -35,7 +35,7 @@ export const texts = async (knex: Knex, statement: Statement): Promise<string[]>
 
 /** An app's `postProcessResponse` may have unwrapped the rows already. */
 const rowsOf = (result: unknown): Record<string, unknown>[] =>
-  toList((result as { rows?: unknown } | undefined)?.rows ?? result) as Record<string, unknown>[];
+  toArray((result as { rows?: unknown } | undefined)?.rows ?? result) as Record<string, unknown>[];
 
 export type Send = (statement: Statement, patience?: number) => Promise<Delivery>;
 

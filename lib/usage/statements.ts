@@ -1,4 +1,4 @@
-import { isRecord, toList } from '../values.js';
+import { isRecord, toArray } from '../json/values.js';
 import { textOf, type CounterTable, type KeyValue } from './counter-table.js';
 
 export interface Statement {
@@ -97,8 +97,8 @@ export function sums(shape: CounterTable, by: readonly string[], filter: Filter<
     if (Object.keys(others).length)
       throw new TypeError(`A range for "${name}" takes "from" and "to", not "${Object.keys(others)[0]}".`);
     return [
-      ...toList(from).map((value) => `${compared(value)} >= ${bind(value)}`),
-      ...toList(to).map((value) => `${compared(value)} <= ${bind(value)}`),
+      ...toArray(from).map((value) => `${compared(value)} >= ${bind(value)}`),
+      ...toArray(to).map((value) => `${compared(value)} <= ${bind(value)}`),
     ];
   });
   const asText = (value: string): string => `to_json(${value}) #>> '{}'`;

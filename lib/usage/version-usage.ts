@@ -1,5 +1,5 @@
 import type { Context } from 'koa';
-import { dayOf } from '../versions/lifecycle.js';
+import { formatDay } from '../versions/lifecycle.js';
 import type { KeyValue } from './counter-table.js';
 import type { Key } from './request-counter.js';
 
@@ -25,6 +25,6 @@ export function versionUsageKey(
     version: ctx.state.apiVersion.toString(),
     route: `${ctx.method} ${route}`,
     client: client == null || client === '' ? 'anonymous' : client,
-    day: dayOf(new Date()),
+    day: formatDay(new Date()),
   };
 }

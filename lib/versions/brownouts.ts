@@ -14,6 +14,7 @@ export function brownoutEnd(windows: readonly Brownout[], at: Date): Date | unde
 }
 
 /** `2026-11-01T09:00:00Z` */
-export const timeOf = (date: Date): string => date.toISOString().replace('.000Z', 'Z');
+export const formatTime = (date: Date): string => date.toISOString().replace('.000Z', 'Z');
 
-export const describeBrownout = ({ from, to }: Brownout): string => `from ${timeOf(from)} to ${timeOf(to)}`;
+export const describeBrownout = ({ from, to }: Brownout): string =>
+  `from ${formatTime(from)} to ${formatTime(to)}`;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { checkOptions, TEXT, type Rules } from '../errors/check-options.js';
+import { checkOptions, STRING, type Rules } from '../errors/check-options.js';
 import { suggest } from '../errors/wording.js';
 import { toVersion, type VersionLike } from './version.js';
 import { inRange, RANGE_RULES, rangeIn, type VersionRange } from './version-range.js';
@@ -23,7 +23,7 @@ export interface Features<Name extends string> {
 const FEATURE_RULES: Rules<Feature> = {
   ...RANGE_RULES,
   rollout: ['a percentage from 0 to 100', (value) => typeof value === 'number' && value >= 0 && value <= 100],
-  description: TEXT,
+  description: STRING,
 };
 
 /**

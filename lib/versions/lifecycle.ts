@@ -1,6 +1,6 @@
-import { ANYTHING, checkOptions, oneOf, TEXT, type Rules } from '../errors/check-options.js';
-import { listOf, show } from '../errors/wording.js';
-import { brownoutEnd, describeBrownout, timeOf, type Brownout } from './brownouts.js';
+import { ANYTHING, checkOptions, oneOf, STRING, type Rules } from '../errors/check-options.js';
+import { formatList, show } from '../errors/wording.js';
+import { brownoutEnd, describeBrownout, formatTime, type Brownout } from './brownouts.js';
 import { isCalendarDate } from './version.js';
 
 /** When a version or a route is going away. A date with no time means midnight UTC. */
@@ -30,7 +30,7 @@ export const LIFECYCLE_RULES: Rules<LifecycleOptions> = {
   deprecated: ANYTHING,
   sunset: ANYTHING,
   brownouts: ["a list, such as [{ from: '2026-11-01', to: '2026-11-02' }]", Array.isArray],
-  link: TEXT,
+  link: STRING,
   afterSunset: oneOf('retire', 'serve'),
 };
 
@@ -46,7 +46,7 @@ export function lifecycleIn(options: LifecycleOptions, outer?: Lifecycle): Lifec
   const sunset = toDate('sunset', options.sunset) ?? outer?.sunset;
   if (deprecated && sunset && sunset < deprecated) {
     throw new TypeError(
-      `The sunset, ${dayOf(sunset)}, is before the deprecation, ${dayOf(deprecated)}. Move one of them.`,
+      `The sunset, ${formatDay(sunset)}, is before the deprecation, ${formatDay(deprecated)}. Move one of them.`,
     );
   }
   return {
@@ -73,15 +73,15 @@ export function describeEnding(subject: string, lifecycle: Lifecycle | undefined
   if (!lifecycle || !(isEnding(lifecycle) || lifecycle.brownouts)) return undefined;
   const { deprecated, sunset, brownouts, link } = lifecycle;
   const facts = [
-    deprecated && `is deprecated as of ${dayOf(deprecated)}`,
-    sunset && `has its sunset on ${dayOf(sunset)}`,
-    brownouts && `answers 410 in a brownout ${listOf(brownouts.map(describeBrownout), 'and')}`,
+    deprecated && `is deprecated as of ${formatDay(deprecated)}`,
+    sunset && `has its sunset on ${formatDay(sunset)}`,
+    brownouts && `answers 410 in a brownout ${formatList(brownouts.map(describeBrownout), 'and')}`,
   ];
   return `${subject} ${facts.filter(Boolean).join(' and ')}.${link ? ` See ${link}` : ''}`;
 }
 
 /** `2027-01-01` */
-export const dayOf = (date: Date): string => date.toISOString().slice(0, 10);
+export const formatDay = (date: Date): string => date.toISOString().slice(0, 10);
 
 function toBrownouts(windows: readonly unknown[]): Brownout[] | undefined {
   if (windows.length === 0) return undefined;
@@ -97,7 +97,7 @@ function toBrownouts(windows: readonly unknown[]): Brownout[] | undefined {
       throw new TypeError(`${name} has no "${from ? 'to' : 'from'}". Give it both from and to.`);
     if (to > from) return { from, to };
     throw new TypeError(
-      `${name} ends at ${timeOf(to)}, which is not after its start, ${timeOf(from)}. Make "to" later than "from".`,
+      `${name} ends at ${formatTime(to)}, which is not after its start, ${formatTime(from)}. Make "to" later than "from".`,
     );
   });
 }

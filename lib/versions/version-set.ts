@@ -1,4 +1,4 @@
-import { listOf } from '../errors/wording.js';
+import { formatList } from '../errors/wording.js';
 import { compareVersions, parseVersion, toVersion, type ParsedVersion, type VersionLike } from './version.js';
 
 /** The versions of one API, with their order and their aliases. */
@@ -68,7 +68,7 @@ export class VersionSet {
     if (bound.plain) this.all.forEach((version) => compareVersions(version, bound));
     else if (!this.all.some((version) => version.is(bound))) {
       throw new TypeError(
-        `"${bound.label}" is not a declared version, and an alias cannot bound a route. Use ${listOf(this.all)}.`,
+        `"${bound.label}" is not a declared version, and an alias cannot bound a route. Use ${formatList(this.all)}.`,
       );
     }
   }
@@ -76,7 +76,7 @@ export class VersionSet {
   #declared(what: string, value: VersionLike): ParsedVersion {
     const version = this.find(toVersion(value));
     if (!version)
-      throw new TypeError(`${what} is ${String(value)}, which is not declared. Use ${listOf(this.all)}.`);
+      throw new TypeError(`${what} is ${String(value)}, which is not declared. Use ${formatList(this.all)}.`);
     return version;
   }
 

@@ -1,5 +1,5 @@
 import { show } from '../errors/wording.js';
-import { toList } from '../values.js';
+import { toArray } from '../json/values.js';
 
 /** A version, or the way that one is written: `2`, `'2.1'`, `'2024-08'`, `'beta'` or `'3.0-internal'`. */
 export type VersionLike = Version | string | number;
@@ -80,7 +80,7 @@ export class ParsedVersion implements Version {
   }
 
   satisfies(pattern: VersionLike | readonly VersionLike[]): boolean {
-    return toList(pattern).some((each) => {
+    return toArray(pattern).some((each) => {
       const wildcard = WILDCARD.exec(String(each));
       if (!wildcard) {
         const exact = toVersion(each);

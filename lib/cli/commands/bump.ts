@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { shortPath } from '../../errors/source.js';
+import { shortPath } from '../../errors/source-location.js';
 import type { Engine } from '../../route-set/engine.js';
 import type { VersionTable } from '../../table/tables.js';
 import { compareVersions, toVersion, type ParsedVersion } from '../../versions/version.js';
@@ -45,7 +45,7 @@ export function bumpCommand(command: Command, session: Session): void {
       const takesOver = Boolean(options.controllers ?? options.copy);
       if (takesOver && !workspace.inFolder)
         throw new Error('--controllers and --copy need the controllers in a folder. Run bump without them.');
-      const previous = engine.tableOf({ api: api.name, version: newest });
+      const previous = engine.getTable({ api: api.name, version: newest });
       const edited = await addVersion(workspace, previous, next, takesOver || api.options.cascade === false);
       const files = options.controllers
         ? await subclasses(workspace, newest, next)
@@ -86,7 +86,7 @@ function addVersion(
   // Every version back to the oldest that still gives a route, since one in between may have removed some.
   const lineage = api.versions
     .lineage(previous.version)
-    .filter((version) => api.routesOf(version).length > 0);
+    .filter((version) => api.listRoutes(version).length > 0);
   const oldest = lineage.findLastIndex((version) =>
     previous.routes.some(({ route }) => route.version === version),
   );
@@ -129,7 +129,7 @@ function addVersion(
   /** What a version serves, leaving out routes whose range lacks one of `within`. */
   function served(routes: Engine, version: ParsedVersion, within: readonly ParsedVersion[] = []): string {
     return routes
-      .tableOf({ api: api.name, version })
+      .getTable({ api: api.name, version })
       .routes.filter(
         ({ route, removed }) =>
           !removed && route.around.ranges.every((range) => within.every((each) => inRange(each, range))),

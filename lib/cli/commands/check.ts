@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { check } from '../../releases/check.js';
-import type { Finding } from '../../releases/checks/finding.js';
-import { readSnapshots } from '../../releases/snapshot-files.js';
+import { check } from '../../checks/check.js';
+import type { Finding } from '../../checks/finding.js';
+import { readSnapshots } from '../../snapshots/snapshot-files.js';
 import { staleTypes } from '../route-types/types-file.js';
 import { loadRoutes } from '../routes-file.js';
 import { replayFor } from '../scenarios-file.js';

@@ -1,11 +1,17 @@
 import path from 'node:path';
 import { Option, type Command } from 'commander';
-import { againstRecord } from '../../releases/against-record.js';
-import { recommendationOf, sectionsOf, sentenceOf, subjectOf, toMarkdown } from '../../releases/changelog.js';
-import { describedChanges, diffSnapshots, toDiff, type Diff } from '../../releases/diff.js';
-import { snapshotOf } from '../../releases/snapshot.js';
-import { readSnapshot, readSnapshots } from '../../releases/snapshot-files.js';
-import type { Snapshot } from '../../releases/snapshot-format.js';
+import { diffAgainstSnapshot } from '../../diff/against-snapshot.js';
+import {
+  formatRecommendation,
+  buildSections,
+  formatSentence,
+  formatSubject,
+  toMarkdown,
+} from '../../diff/changelog.js';
+import { describedChanges, diffSnapshots, toDiff, type Diff } from '../../diff/diff.js';
+import { buildSnapshot } from '../../snapshots/build-snapshot.js';
+import { readSnapshot, readSnapshots } from '../../snapshots/snapshot-files.js';
+import type { Snapshot } from '../../snapshots/snapshot-format.js';
 import type { VersionTable } from '../../table/tables.js';
 import { toVersion } from '../../versions/version.js';
 import { loadRoutes } from '../routes-file.js';
@@ -47,7 +53,7 @@ export function diffCommand(command: Command, session: Session): void {
         ? toDiff(
             a,
             b,
-            againstRecord(a, b, new Date(), () => false),
+            diffAgainstSnapshot(a, b, new Date(), () => false),
           )
         : diffSnapshots(a, b, described);
       session.found =
@@ -80,21 +86,21 @@ async function sideOf(
     );
     if (recorded) return recorded;
   }
-  const table = engine.tableOf({ version, api: options.api });
-  return { table, snapshot: snapshotOf(engine, table) };
+  const table = engine.getTable({ version, api: options.api });
+  return { table, snapshot: buildSnapshot(engine, table) };
 }
 
 function toText(session: Session, diff: Diff): string {
-  const sections = sectionsOf(diff).map(({ title, verdict, entries }) => {
+  const sections = buildSections(diff).map(({ title, verdict, entries }) => {
     const lines = entries.flatMap((entry, i) => {
-      const isNew = i === 0 || subjectOf(entry) !== subjectOf(entries[i - 1]!);
+      const isNew = i === 0 || formatSubject(entry) !== formatSubject(entries[i - 1]!);
       const heading = entry.payload ? `${entry.payload}, on ${entry.routes.join(', ')}` : entry.routes[0];
       return [
         ...(isNew && heading ? [`  ${heading}`] : []),
-        `${entry.routes.length > 0 ? '    ' : '  '}${sentenceOf(entry)}`,
+        `${entry.routes.length > 0 ? '    ' : '  '}${formatSentence(entry)}`,
       ];
     });
     return [paint(session, COLOURS[verdict], title), ...lines.map(printable)].join('\n');
   });
-  return `${[paint(session, 'bold', `Moving from version ${diff.from} to ${diff.to}`), ...sections, recommendationOf(diff)].join('\n\n')}\n`;
+  return `${[paint(session, 'bold', `Moving from version ${diff.from} to ${diff.to}`), ...sections, formatRecommendation(diff)].join('\n\n')}\n`;
 }

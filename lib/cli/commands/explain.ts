@@ -1,8 +1,8 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Context } from 'koa';
-import { callbacksOf } from '../../controllers/callbacks.js';
+import { resolveCallbacks } from '../../controllers/callbacks.js';
 import { isApiError, type ApiError } from '../../errors/api-error.js';
-import { shortPath } from '../../errors/source.js';
+import { shortPath } from '../../errors/source-location.js';
 import type { Negotiated, Outcome } from '../../matching/outcome.js';
 import { routeRefusal, settleMisses } from '../../matching/refusals.js';
 import type { Search } from '../../matching/sections.js';
@@ -118,7 +118,7 @@ function routeFields(engine: Engine, { found }: Extract<Outcome, { kind: 'route'
   const { route } = served;
   const row = servedRow(served, table, engine.findAction);
   const action = engine.findAction(route, table.version);
-  const callbacks = action ? callbacksOf(action.value, [action.name, action.action]).chain : [];
+  const callbacks = action ? resolveCallbacks(action.value, [action.name, action.action]).chain : [];
   const refusal = routeRefusal(found, engine.drawn.settings.now);
   let origin = '';
   if (!route.version) origin = table.api ? ', shared by the versions' : '';

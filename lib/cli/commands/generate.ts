@@ -52,7 +52,7 @@ export function generateCommand(command: Command, session: Session): void {
         }
         const name = underscore(given).replace(new RegExp(`(?<=\\w)_${kind}$`), '');
         const workspace = await openWorkspace(session, options);
-        const table = workspace.engine.tableOf({ api: workspace.api.name, version: options.apiVersion });
+        const table = workspace.engine.getTable({ api: workspace.api.name, version: options.apiVersion });
         const scaffold =
           kind === 'controller'
             ? await generateController(workspace, table, name, members.map(toAction))

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import { shortPath } from '../../errors/source.js';
+import { shortPath } from '../../errors/source-location.js';
 import { importPath, installCommand, Project } from '../generators/project.js';
 import { carryOut, exists, literal } from '../generators/scaffold.js';
 import { classTemplate, controllerSpecTemplate } from '../generators/templates.js';

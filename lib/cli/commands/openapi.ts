@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { documentOf } from '../../openapi/document.js';
+import { buildDocument } from '../../openapi/document.js';
 import { loadRoutes, type FileOptions } from '../routes-file.js';
 import { formatJson, type Session } from '../terminal.js';
 
@@ -11,6 +11,6 @@ export function openapiCommand(command: Command, session: Session): void {
     .addHelpText('after', '\nExample:\n  koa-versioned-routes openapi 2 > openapi.json')
     .action(async (version: string, options: FileOptions & { api?: string }) => {
       const engine = await (await loadRoutes(session, options)).ready();
-      session.out(formatJson(documentOf(engine, engine.tableOf({ version, api: options.api }))));
+      session.out(formatJson(buildDocument(engine, engine.getTable({ version, api: options.api }))));
     });
 }

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { controllerKey } from '../../controllers/controller-files.js';
+import { controllerKey } from '../../controllers/loading/controller-files.js';
 import type { Engine } from '../../route-set/engine.js';
 import { nameOnce, type RouteRow } from '../../table/rows.js';
 import { formatMatrix, matrixOf } from '../matrix.js';
@@ -54,7 +54,7 @@ export function routesCommand(command: Command, session: Session): void {
 }
 
 function printMatrix(engine: Engine, options: Options, session: Session): void {
-  const apis = [...new Set(engine.tablesOf({ api: options.api }).map(({ api }) => api))];
+  const apis = [...new Set(engine.getTables({ api: options.api }).map(({ api }) => api))];
   const matrices = apis
     .map((api) => ({ api, rows: matrixOf(engine, api, rowFilter(options)) }))
     .filter(({ rows }) => rows.length > 0);

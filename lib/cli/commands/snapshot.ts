@@ -1,13 +1,18 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Command } from 'commander';
-import { shortPath } from '../../errors/source.js';
-import { againstRecord } from '../../releases/against-record.js';
-import { entriesOf, lineOf } from '../../releases/changelog.js';
-import type { Difference, Verdict } from '../../releases/difference.js';
-import { snapshotOf } from '../../releases/snapshot.js';
-import { isSnapshotOf, readSnapshots, releasedIn, snapshotName } from '../../releases/snapshot-files.js';
-import type { Snapshot } from '../../releases/snapshot-format.js';
+import { shortPath } from '../../errors/source-location.js';
+import { diffAgainstSnapshot } from '../../diff/against-snapshot.js';
+import { groupDifferences, formatLine } from '../../diff/changelog.js';
+import type { Difference, Verdict } from '../../diff/difference.js';
+import { buildSnapshot } from '../../snapshots/build-snapshot.js';
+import {
+  isSnapshotForVersion,
+  readSnapshots,
+  releasedIn,
+  snapshotName,
+} from '../../snapshots/snapshot-files.js';
+import type { Snapshot } from '../../snapshots/snapshot-format.js';
 import { loadRoutes } from '../routes-file.js';
 import { recorderFor } from '../scenarios-file.js';
 import { snapshotFolder, withSnapshotsOption, type SnapshotOptions } from '../snapshot-folder.js';
@@ -32,7 +37,7 @@ export function snapshotCommand(command: Command, session: Session): void {
       const folder = snapshotFolder(session, routes.file, options);
       const existing = readSnapshots(folder);
       const tables = engine
-        .tablesOf({ version, api: options.api })
+        .getTables({ version, api: options.api })
         .filter((table) => version !== undefined || table.version.plain);
       const twin = tables.find(
         (table, i) => tables.findIndex((other) => snapshotName(other) === snapshotName(table)) < i,
@@ -43,11 +48,11 @@ export function snapshotCommand(command: Command, session: Session): void {
         );
 
       for (const table of tables) {
-        const before = existing.find((each) => isSnapshotOf(each.snapshot, table));
-        const snapshot = { ...snapshotOf(engine, table), scenarios: before?.snapshot.scenarios };
+        const before = existing.find((each) => isSnapshotForVersion(each.snapshot, table));
+        const snapshot = { ...buildSnapshot(engine, table), scenarios: before?.snapshot.scenarios };
         const now = engine.drawn.settings.now();
         const differences = before
-          ? againstRecord(before.snapshot, snapshot, now, releasedIn(existing, table))
+          ? diffAgainstSnapshot(before.snapshot, snapshot, now, releasedIn(existing, table))
           : [];
         if (options.force || !differences.some(({ breaking }) => breaking)) {
           const recording = await recorder.record(engine, table, before?.snapshot, options);
@@ -75,11 +80,11 @@ function save(
   { force }: Options,
 ): void {
   const listed = (wanted: Verdict): string =>
-    entriesOf(
+    groupDifferences(
       differences.filter(({ verdict }) => verdict === wanted),
       { alike: true },
     )
-      .map((entry) => `  ${printable(lineOf(entry))}\n`)
+      .map((entry) => `  ${printable(formatLine(entry))}\n`)
       .join('');
   if (listed('breaking') && !force) {
     session.found = true;

@@ -1,8 +1,8 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { messageOf, suggest } from '../../errors/wording.js';
+import { getErrorMessage, suggest } from '../../errors/wording.js';
 import { RequestCounter, versionUsage } from '../../usage/index.js';
 import type { ReportRow } from '../../usage/request-counter.js';
-import { dayOf } from '../../versions/lifecycle.js';
+import { formatDay } from '../../versions/lifecycle.js';
 import { isCalendarDate, parseVersion, toVersion } from '../../versions/version.js';
 import { openDatabase, type DatabaseOptions } from '../database.js';
 import { formatJson, formatTable, type Session } from '../terminal.js';
@@ -75,7 +75,7 @@ async function readUsage(session: Session, options: Options): Promise<ReportRow<
     }
     throw cause instanceof TypeError
       ? cause
-      : new Error(`The database cannot be read: ${messageOf(cause) || code}`, { cause });
+      : new Error(`The database cannot be read: ${getErrorMessage(cause) || code}`, { cause });
   } finally {
     await knex.destroy();
   }
@@ -92,7 +92,7 @@ function formatUsage(session: Session, by: readonly Column[], rows: readonly Rep
   ];
   const cells = rows.map((row) => [
     ...by.map((name) => row[name]),
-    dayOf(row.updated_at),
+    formatDay(row.updated_at),
     row.request_count.toLocaleString('en-US'),
     '█'.repeat(Math.ceil((row.request_count / most) * BAR_WIDTH)),
   ]);

@@ -2,9 +2,9 @@ import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import MagicString from 'magic-string';
 import type { Action } from '../../controllers/action-lookup.js';
-import { registrationsOf } from '../../controllers/callbacks.js';
-import { contractsOf } from '../../controllers/contract-of.js';
-import { loadControllers, toFolder } from '../../controllers/load-controllers.js';
+import { listRegistrations } from '../../controllers/callbacks.js';
+import { listContracts } from '../../controllers/resolve-contract.js';
+import { loadControllers, toFolder } from '../../controllers/loading/load-controllers.js';
 import { hasAction } from '../../controllers/members.js';
 import { readText } from '../../errors/read-text.js';
 import type { VersionTable } from '../../table/tables.js';
@@ -23,7 +23,7 @@ export async function subclasses(
   next: ParsedVersion,
 ): Promise<Map<string, string>> {
   const engine = await routes.ready();
-  const previous = engine.tableOf({ api: api.name, version });
+  const previous = engine.getTable({ api: api.name, version });
   const newest = new Map<string, Action>();
   for (const { route, removed } of previous.routes) {
     const action = removed ? undefined : engine.findAction(route, previous.version);
@@ -102,7 +102,8 @@ export async function guardedParent(
     !older ||
     typeof value !== 'function' ||
     !(
-      registrationsOf(value).length > 0 || contractsOf({ value, file: older }).flatMap(Object.keys).length > 0
+      listRegistrations(value).length > 0 ||
+      listContracts({ value, file: older }).flatMap(Object.keys).length > 0
     )
   )
     return undefined;

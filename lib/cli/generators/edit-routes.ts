@@ -1,6 +1,6 @@
 import { readText } from '../../errors/read-text.js';
-import { shortPath } from '../../errors/source.js';
-import { messageOf } from '../../errors/wording.js';
+import { shortPath } from '../../errors/source-location.js';
+import { getErrorMessage } from '../../errors/wording.js';
 import type { Engine } from '../../route-set/engine.js';
 import type { Api } from '../../table/api.js';
 import type { ParsedVersion } from '../../versions/version.js';
@@ -41,7 +41,7 @@ export async function editRoutes({
     return { edit: { file, text }, notes: [] };
   } catch (error) {
     const reason =
-      error instanceof UnsafeEdit ? error.message : `the result would not load (${messageOf(error)})`;
+      error instanceof UnsafeEdit ? error.message : `the result would not load (${getErrorMessage(error)})`;
     return { notes: [`${shortPath(file)} was left as it is, because ${reason}. ${byHand}`] };
   }
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { controllerKey } from '../../controllers/controller-files.js';
+import { controllerKey } from '../../controllers/loading/controller-files.js';
 import { RESOURCE_ACTIONS } from '../../dsl/resources.js';
-import { shortPath } from '../../errors/source.js';
+import { shortPath } from '../../errors/source-location.js';
 import { acceptFor } from '../../negotiation/negotiator.js';
 import type { Engine } from '../../route-set/engine.js';
 import type { Api } from '../../table/api.js';
@@ -115,7 +115,7 @@ function reaches(
   { action, path: url }: SpecRequest,
 ): boolean {
   return engine
-    .tableOf({ api, version })
+    .getTable({ api, version })
     .routes.some(({ route: { target, pattern, version: declaredIn }, handling }) => {
       const own =
         target.kind === 'action' &&

@@ -1,7 +1,7 @@
 import { lstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { shortPath } from '../../errors/source.js';
-import { listOf } from '../../errors/wording.js';
+import { shortPath } from '../../errors/source-location.js';
+import { formatList } from '../../errors/wording.js';
 import { paint, type Terminal } from '../terminal.js';
 
 /** What a generator wants to do. Nothing is written until all of it is known to be possible. */
@@ -19,7 +19,7 @@ export function carryOut({ files, edit, notes }: Scaffold, terminal: Terminal, d
   const taken = [...files.keys()].filter(exists).map(shortPath);
   if (taken.length)
     throw new Error(
-      `${listOf(taken, 'and')} already ${taken.length > 1 ? 'exist' : 'exists'}, so nothing was written. Choose another name, or move that away.`,
+      `${formatList(taken, 'and')} already ${taken.length > 1 ? 'exist' : 'exists'}, so nothing was written. Choose another name, or move that away.`,
     );
   for (const [file, text] of files) {
     if (!dryRun) {

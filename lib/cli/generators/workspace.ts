@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { toFolder } from '../../controllers/load-controllers.js';
-import { listOf } from '../../errors/wording.js';
+import { toFolder } from '../../controllers/loading/load-controllers.js';
+import { formatList } from '../../errors/wording.js';
 import type { Engine } from '../../route-set/engine.js';
 import type { Api } from '../../table/api.js';
 import { loadRoutes, type FileOptions, type RoutesFile } from '../routes-file.js';
@@ -26,10 +26,10 @@ export interface Workspace {
 export async function openWorkspace(terminal: Terminal, options: GeneratorOptions): Promise<Workspace> {
   const routes = await loadRoutes(terminal, options);
   const { draft: engine, file } = routes;
-  const [api, another] = new Set(engine.tablesOf({ api: options.api }).map((table) => table.api));
+  const [api, another] = new Set(engine.getTables({ api: options.api }).map((table) => table.api));
   if (another)
     throw new Error(
-      `There are several APIs. Choose ${listOf(engine.plan.apis.map(({ name }) => `"${name}"`))} with --api.`,
+      `There are several APIs. Choose ${formatList(engine.plan.apis.map(({ name }) => `"${name}"`))} with --api.`,
     );
   const folder = toFolder(engine.drawn.controllers);
   return {

@@ -2,7 +2,7 @@ import { MOUNTED } from '../../paths/path-pattern.js';
 import { namesIn, type PathNode } from '../../paths/path-syntax.js';
 import type { Engine } from '../../route-set/engine.js';
 import { isVersioned, type ServedRoute, type Table } from '../../table/tables.js';
-import { remember } from '../../values.js';
+import { remember } from '../../json/values.js';
 
 /** The parameters that a name takes. `controllers/link-types.ts` reads these lists by their names. */
 export type LinkShape = {

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { readText } from '../../errors/read-text.js';
-import { shortPath } from '../../errors/source.js';
-import { messageOf } from '../../errors/wording.js';
+import { shortPath } from '../../errors/source-location.js';
+import { getErrorMessage } from '../../errors/wording.js';
 import { exists } from '../generators/scaffold.js';
 import { bootsIn, evaluateRoutes, type RoutesFile } from '../routes-file.js';
 import { paint, type Terminal } from '../terminal.js';
@@ -77,7 +77,7 @@ export async function refreshTypes(routes: RoutesFile, terminal: Terminal): Prom
     terminal.out(`${paint(terminal, 'yellow', 'update')}  ${shortPath(file)}\n`);
   } catch (error) {
     terminal.err(
-      `Warning: ${shortPath(file)} was left as it is. ${messageOf(error)}\nMend that, and run "koa-versioned-routes types".\n`,
+      `Warning: ${shortPath(file)} was left as it is. ${getErrorMessage(error)}\nMend that, and run "koa-versioned-routes types".\n`,
     );
   }
 }

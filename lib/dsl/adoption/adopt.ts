@@ -1,8 +1,8 @@
-import { checkOptions, FLAG, RECORD, TEXT, type Rules } from '../../errors/check-options.js';
+import { checkOptions, BOOLEAN, RECORD, STRING, type Rules } from '../../errors/check-options.js';
 import { nearest, show } from '../../errors/wording.js';
 import { namesIn, parsePath } from '../../paths/path-syntax.js';
 import type { Contract } from '../../payloads/contract.js';
-import { isRecord, toList } from '../../values.js';
+import { isRecord, toArray } from '../../json/values.js';
 import type { Call } from '../call.js';
 import { checkContract } from '../check-contract.js';
 import type { Target } from '../declarations.js';
@@ -10,13 +10,13 @@ import type { Drawing, Frame } from '../drawing.js';
 import type { AdoptOptions, RouteOptions } from '../options.js';
 import { singleRoute } from '../route.js';
 import { TOP_SCOPE, type Scope } from '../scope.js';
-import { LayerIndex } from './layer-index.js';
-import { railsName } from './rails-path.js';
-import { isApartFrom, isRoute, routesOf, type RouterRoute } from './router-routes.js';
-import type { Adoption, Router, RouterLayer } from './router.js';
-import { toRouter } from './to-router.js';
+import { LayerIndex } from '../../koa-router/layer-index.js';
+import { railsName } from '../../koa-router/rails-path.js';
+import { isApartFrom, isRoute, readRoutes, type RouterRoute } from '../../koa-router/router-routes.js';
+import type { Adoption, Router, RouterLayer } from '../../koa-router/router.js';
+import { toRouter } from '../../koa-router/to-router.js';
 
-const ADOPT_RULES: Rules<AdoptOptions> = { strip: TEXT, contracts: RECORD, newUrls: FLAG };
+const ADOPT_RULES: Rules<AdoptOptions> = { strip: STRING, contracts: RECORD, newUrls: BOOLEAN };
 const UNUSED: Target = { kind: 'mount', middleware: [] };
 
 type Place = Pick<Adoption, 'router' | 'at' | 'strip' | 'newUrls'>;
@@ -35,8 +35,8 @@ export function adopt(drawing: Drawing, call: Call): void {
   if (checked.strip == null) checkNotDoubled(router, at);
 
   const isOutside = (layer: RouterLayer): boolean => isApartFrom(strip, layer) && isApartFrom(at, layer);
-  const inside = routesOf(router, strip, (layer) => !isOutside(layer));
-  const outside = routesOf(router, '', isOutside);
+  const inside = readRoutes(router, strip, (layer) => !isOutside(layer));
+  const outside = readRoutes(router, '', isOutside);
   checkParts(frame, strip, inside, outside);
   const contracts = contractsByRoute([...inside, ...outside], checked.contracts ?? {});
   const newUrls = checked.newUrls ?? false;
@@ -112,7 +112,7 @@ function checkParts(
     );
   }
   const { handling, tests } = scope.around;
-  const hasMiddleware = [...handling, version?.options].some((each) => toList(each?.middleware).length > 0);
+  const hasMiddleware = [...handling, version?.options].some((each) => toArray(each?.middleware).length > 0);
   const isGuarded = hasMiddleware || tests.length > 0 || Object.keys(scope.around.constraints).length > 0;
   if (!outside || !isGuarded) return;
   throw new TypeError(

@@ -1,5 +1,5 @@
 import type { Choice, Run, State } from './automaton.js';
-import type { MatchBudget } from '../match-budget.js';
+import type { MatchBudget } from '../matcher/match-budget.js';
 
 /** A state with several ways on, at a position. */
 interface Frame {

@@ -1,6 +1,6 @@
-import { remember } from '../../values.js';
+import { remember } from '../../json/values.js';
 import { CharacterSet } from './character-set.js';
-import type { ParamConstraint } from '../param-constraint.js';
+import type { ParamConstraint } from '../matcher/param-constraint.js';
 import { parseRegExp, type RegExpNode, type Repeat } from './regexp-syntax.js';
 
 /** A constraint's RegExp as states, which prefer the same ends as it does. */

@@ -1,8 +1,16 @@
 import type { Context } from 'koa';
-import { checkOptions, FLAG, FUNCTION, oneOrMany, TEXT, type Rules } from '../../errors/check-options.js';
-import { Source } from '../../errors/source.js';
-import { CHANGE, isRecord } from '../../values.js';
-import type { JsonSchema } from '../json-schema.js';
+import {
+  checkOptions,
+  BOOLEAN,
+  FUNCTION,
+  oneOrMany,
+  STRING,
+  type Rules,
+} from '../../errors/check-options.js';
+import { SourceLocation } from '../../errors/source-location.js';
+import { isRecord } from '../../json/values.js';
+import { CHANGE } from '../../symbols.js';
+import type { JsonSchema } from '../../json-schema/definitions.js';
 import { downgrade } from './downgrade.js';
 import { upgrade } from './upgrade.js';
 
@@ -44,15 +52,15 @@ export interface MadeChange extends Change {
   readonly [CHANGE]: {
     readonly upgrade: typeof upgrade;
     readonly downgrade: typeof downgrade;
-    readonly place: Source;
+    readonly place: SourceLocation;
   };
 }
 
 const isStatus = (status: unknown): boolean => /^[2-5]\d\d$/.test(String(status));
 
 const RULES: Rules<Change> = {
-  description: TEXT,
-  routes: oneOrMany(TEXT),
+  description: STRING,
+  routes: oneOrMany(STRING),
   request: FUNCTION,
   query: FUNCTION,
   response: FUNCTION,
@@ -61,8 +69,8 @@ const RULES: Rules<Change> = {
     (map) => isRecord(map) && Object.entries(map).flat().every(isStatus),
   ],
   after: FUNCTION,
-  breaking: FLAG,
-  anyShape: FLAG,
+  breaking: BOOLEAN,
+  anyShape: BOOLEAN,
   querySchema: FUNCTION,
   requestSchema: FUNCTION,
   responseSchema: FUNCTION,
@@ -76,7 +84,7 @@ const RULES: Rules<Change> = {
  * change({ description: 'Lists are wrapped in data.', routes: 'posts#index', response: (body: { data?: unknown }) => body.data });
  */
 export function change(definition: Change): Change {
-  const place = new Source(change);
+  const place = new SourceLocation(change);
   return place.blame(() => {
     const checked = checkOptions('change()', definition, RULES);
     if (!checked.description)

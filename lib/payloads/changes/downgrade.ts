@@ -1,8 +1,8 @@
 import type { Context } from 'koa';
 import { ApiError } from '../../errors/api-error.js';
-import { isData, isRecord, parseJson } from '../../values.js';
+import { isJsonBody, isRecord, parseJson } from '../../json/values.js';
 import type { Change } from './change.js';
-import { copyJson } from './copy-json.js';
+import { copyJson } from '../../json/copy-json.js';
 
 type ReplaceBody = (ctx: Context, body: unknown, status?: number) => void;
 
@@ -14,7 +14,7 @@ export async function downgrade(
 ): Promise<void> {
   const isOurs = ctx.respond !== false && !ctx.headerSent;
   for (const change of changes.toReversed()) {
-    if (isOurs && change.response && isData(ctx.response.body)) {
+    if (isOurs && change.response && isJsonBody(ctx.response.body)) {
       const copy = copyJson(ctx.response.body);
       replaceBody(ctx, asBody(copy, ctx));
       const older: unknown = await change.response(copy as object, ctx);
@@ -28,7 +28,7 @@ export async function downgrade(
 
 /** Koa sends a string as it is, and null as no body, so under a JSON type a lone value is written out here. */
 function asBody(value: unknown, ctx: Context): unknown {
-  const isWritten = typeof value === 'string' && isData(parseJson(value));
+  const isWritten = typeof value === 'string' && isJsonBody(parseJson(value));
   const isLone = value === null || (typeof value === 'string' && !isWritten);
   return isLone && ctx.type.includes('json') ? JSON.stringify(value) : value;
 }

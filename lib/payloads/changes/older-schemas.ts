@@ -1,4 +1,4 @@
-import { withNamedRoot, withUsedDefinitions, type JsonSchema } from '../json-schema.js';
+import { withNamedRoot, withUsedDefinitions, type JsonSchema } from '../../json-schema/definitions.js';
 import type { Change } from './change.js';
 
 /** A schema as the clients from before some changes know it. It is `schema` itself when none of them says otherwise. */

@@ -1,7 +1,8 @@
 import type { Context } from 'koa';
-import { serverFault } from '../../errors/api-error.js';
+import { internalError } from '../../errors/api-error.js';
 import { invalidRequest, isTooDeep, TOO_DEEP } from '../../errors/invalid-request.js';
-import { CHANGE, isData } from '../../values.js';
+import { isJsonBody } from '../../json/values.js';
+import { CHANGE } from '../../symbols.js';
 import type { MadeChange } from './change.js';
 import { isShapeError } from './shape-errors.js';
 
@@ -12,7 +13,7 @@ export async function upgrade(ctx: Context, changes: readonly MadeChange[]): Pro
   let query: unknown;
   for (const change of changes) {
     try {
-      if (change.request && isData(body)) {
+      if (change.request && isJsonBody(body)) {
         if (isTooDeep(body)) throw invalidRequest([TOO_DEEP]);
         const copy = structuredClone(body);
         body = (await change.request(copy, ctx)) ?? copy;
@@ -23,7 +24,7 @@ export async function upgrade(ctx: Context, changes: readonly MadeChange[]): Pro
       }
     } catch (cause) {
       if (!(cause instanceof TypeError)) throw cause;
-      if (!isShapeError(cause)) throw serverFault(cause);
+      if (!isShapeError(cause)) throw internalError(cause);
       warnOnce(change, cause);
       const detail = `Does not have the shape of version ${String(ctx.state.apiVersion)}`;
       throw invalidRequest([{ pointer: '#', detail }], 1, cause);

@@ -1,9 +1,9 @@
-import { parseJson } from '../../values.js';
+import { parseJson } from '../../json/values.js';
 import type { Version } from '../../versions/version.js';
-import type { JsonSchema } from '../json-schema.js';
+import type { JsonSchema } from '../../json-schema/definitions.js';
 import { runsFor } from '../step.js';
 import { FIELD_TYPES } from './field-types.js';
-import { casesOf, visibleMembers, type Declaration, type Member } from './presenter-members.js';
+import { listCases, visibleMembers, type Declaration, type FieldDeclaration } from './declaration.js';
 
 /** The schema of `variants`. An answer has to fit exactly one case, so the cases are kept apart. */
 export function oneOfCases(
@@ -13,11 +13,11 @@ export function oneOfCases(
   refTo: (each: Declaration) => JsonSchema,
 ): JsonSchema {
   const { by, cases } = declaration.union!;
-  const options = casesOf(declaration).map((target) => {
+  const options = listCases(declaration).map((target) => {
     const members = visibleMembers(target.members, version, view);
     const sure = members.filter((member) => !member.if && !member.optional && !member.inline);
     const tags = [...cases].flatMap(([tag, each]) => (each === target ? tag : []));
-    const isAlsoNested = [...cases.values()].some((each) => each.union && casesOf(each).includes(target));
+    const isAlsoNested = [...cases.values()].some((each) => each.union && listCases(each).includes(target));
     // A downgrade may give the tag another value.
     const isAsStored =
       by.length === 1 && !isAlsoNested && !target.members.downgrades.some((step) => runsFor(version, step));
@@ -61,7 +61,7 @@ export function oneOfCases(
 }
 
 /** How a field shows a case's key, which is text though the row may hold a number, a boolean or nothing. */
-function valuesOf(tag: string, type: Member['type']): unknown[] {
+function valuesOf(tag: string, type: FieldDeclaration['type']): unknown[] {
   const parsed = parseJson(tag);
   const stored = typeof parsed === 'number' || typeof parsed === 'boolean' ? [tag, parsed] : [tag];
   const shown =

@@ -1,19 +1,19 @@
 import { show } from '../../errors/wording.js';
-import { isThenable, remember } from '../../values.js';
+import { isThenable, remember } from '../../json/values.js';
 import type { Version } from '../../versions/version.js';
-import { setMember } from '../map-path.js';
-import { defuse, defuseAll } from '../promises.js';
+import { setOwn } from '../../json/value-path.js';
+import { defuse, defuseAll } from '../../json/promises.js';
 import { FIELD_TYPES } from './field-types.js';
 import { condition, converter, warnOfMissing, whole } from './field-values.js';
 import { rowDowngrader } from './older-row.js';
 import {
   associated,
-  casesOf,
+  listCases,
   visibleMembers,
   type Declaration,
-  type Member,
-  type Members,
-} from './presenter-members.js';
+  type FieldDeclaration,
+  type FieldDeclarations,
+} from './declaration.js';
 import type { PresentOptions } from './presenter-types.js';
 import { countKeys, isCollection, keysOf, misfit, WAIT } from './rows.js';
 
@@ -29,7 +29,7 @@ export type Refuse = (what: string) => never;
  * else that the user gave is passed in as a value.
  */
 export function compileMembers(
-  members: Members,
+  members: FieldDeclarations,
   version: Version,
   view: string | undefined,
   refuse: Refuse,
@@ -77,10 +77,10 @@ export function compileMembers(
   );
   const regular = shown.slice(0, irregular < 0 ? undefined : irregular);
   const writes = shown.map(({ name, inline }, i) => {
-    if (inline) return `for (const key in value${i}) ${pass(setMember)}(out, key, value${i}[key]);`;
+    if (inline) return `for (const key in value${i}) ${pass(setOwn)}(out, key, value${i}[key]);`;
     const write =
       name === '__proto__'
-        ? `${pass(setMember)}(out, "__proto__", value${i})`
+        ? `${pass(setOwn)}(out, "__proto__", value${i})`
         : `out[${JSON.stringify(name)}] = value${i}`;
     return `if (value${i} !== undefined) ${write};`;
   });
@@ -124,7 +124,7 @@ export function compilePresenter(
 ): Show {
   if (!declaration.union) return compileMembers(declaration.members, version, view, refuse);
   const shows = new Map(
-    casesOf(declaration).map((each) => [each, compileMembers(each.members, version, view, refuse)]),
+    listCases(declaration).map((each) => [each, compileMembers(each.members, version, view, refuse)]),
   );
   return (row, options) => shows.get(caseOf(declaration, row, refuse))!(row, options);
 }
@@ -155,7 +155,7 @@ function readKey(key: string): string {
 }
 
 function nested(
-  member: Member,
+  member: FieldDeclaration,
   version: Version,
   view: string | undefined,
 ): (value: unknown, options: PresentOptions) => unknown {
@@ -179,7 +179,7 @@ function nested(
   if (hashKey === undefined)
     return (rows, options) => showEach(toArray(rows), compiled ?? compile(), options);
 
-  const downgraders = new Map<Members, ReturnType<typeof rowDowngrader> | null>();
+  const downgraders = new Map<FieldDeclarations, ReturnType<typeof rowDowngrader> | null>();
   const keyOf = (row: Record<string, unknown>, options: PresentOptions): string => {
     const key = typeof hashKey === 'function' ? hashKey(row, options, version) : row[hashKey];
     if (typeof key === 'string') return key;
@@ -198,7 +198,7 @@ function nested(
         block,
         () => rowDowngrader(block, version) ?? null,
       )?.(row, options).view;
-      setMember(
+      setOwn(
         hash,
         keyOf((older ?? row) as Record<string, unknown>, options),
         (compiled ?? compile())(row, options),
@@ -219,11 +219,11 @@ export function showEach(rows: readonly unknown[], show: Show, options: PresentO
   }
 }
 
-function inlinedKeys(member: Member, version: Version, view: string | undefined): string[] {
+function inlinedKeys(member: FieldDeclaration, version: Version, view: string | undefined): string[] {
   const inner = member.members ? view : member.view;
   const blocks = member.members
     ? [member.members]
-    : casesOf(associated(member)).map(({ members }) => members);
+    : listCases(associated(member)).map(({ members }) => members);
   return blocks
     .flatMap((block) => visibleMembers(block, version, inner))
     .flatMap((each) => {

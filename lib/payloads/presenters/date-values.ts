@@ -1,4 +1,4 @@
-import { dayOf } from '../../versions/lifecycle.js';
+import { formatDay } from '../../versions/lifecycle.js';
 import { isoTime } from './iso-time.js';
 
 /** What the values of Luxon, Day.js, Moment and Temporal offer, between them. */
@@ -43,7 +43,7 @@ export function toTime(value: unknown): string | undefined {
 export function toDay(value: unknown): string | undefined {
   const own = ownDay(value);
   const date = toDate(own ?? value);
-  const day = date && dayOf(date);
+  const day = date && formatDay(date);
   // `Date` would turn 30 February into a day in March.
   return own === undefined || own === day ? day : undefined;
 }

@@ -4,28 +4,28 @@ import {
   ANYTHING,
   checkOptions,
   either,
-  FLAG,
+  BOOLEAN,
   FUNCTION,
   oneOf,
-  TEXT,
+  STRING,
   type Rule,
   type Rules,
 } from '../../errors/check-options.js';
-import { Source } from '../../errors/source.js';
+import { SourceLocation } from '../../errors/source-location.js';
 import { show } from '../../errors/wording.js';
-import { isRecord, toList } from '../../values.js';
+import { isRecord, toArray } from '../../json/values.js';
 import { toVersion, type VersionLike } from '../../versions/version.js';
 import { RANGE_RULES, rangeIn } from '../../versions/version-range.js';
 import { stepVersion } from '../step.js';
 import { FIELD_TYPES } from './field-types.js';
 import {
-  declarationOf,
+  getDeclaration,
   noMembers,
   type Declaration,
   type Downgrade,
-  type Member,
-  type Members,
-} from './presenter-members.js';
+  type FieldDeclaration,
+  type FieldDeclarations,
+} from './declaration.js';
 import type { PresenterBlock, PresenterDsl, VersionLimits } from './presenter-types.js';
 
 type Row = Record<string, unknown>;
@@ -35,20 +35,20 @@ const READER: Rule = [
   'a function that is not async',
   (value) => typeof value === 'function' && !types.isAsyncFunction(value),
 ];
-const SOURCE = either(["a key's name", TEXT[1]], READER);
+const SOURCE = either(["a key's name", STRING[1]], READER);
 const COMMON = {
   ...LIMITS,
   source: SOURCE,
   if: READER,
-  nullable: FLAG,
-  optional: FLAG,
-  description: TEXT,
-  deprecated: FLAG,
+  nullable: BOOLEAN,
+  optional: BOOLEAN,
+  description: STRING,
+  deprecated: BOOLEAN,
 };
 const NESTED = {
   ...COMMON,
-  presenter: either(['a presenter', (value) => declarationOf(value) !== undefined], FUNCTION),
-  view: TEXT,
+  presenter: either(['a presenter', (value) => getDeclaration(value) !== undefined], FUNCTION),
+  view: STRING,
 };
 const RULES = {
   field: {
@@ -58,16 +58,16 @@ const RULES = {
       (type) => isRecord(type) && !Object.keys(type).includes('~standard'),
     ]),
   },
-  object: { ...NESTED, inline: FLAG },
+  object: { ...NESTED, inline: BOOLEAN },
   objects: { ...NESTED, hashKey: SOURCE },
 };
 
 /** Runs a presenter's block. */
 export function declarePresenter(name: string, block: PresenterBlock<Row>): Declaration {
   const declaration: Declaration = { name, members: noMembers(), roots: [], views: new Set() };
-  let frame: { members: Members; views?: readonly string[] } | undefined;
+  let frame: { members: FieldDeclarations; views?: readonly string[] } | undefined;
 
-  function run(inner: unknown, members: Members, views?: readonly string[]): Members {
+  function run(inner: unknown, members: FieldDeclarations, views?: readonly string[]): FieldDeclarations {
     if (typeof inner !== 'function')
       throw new TypeError(`${name} has ${show(inner)} where a block belongs. Pass a function.`);
     const outer = frame;
@@ -82,9 +82,11 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
   }
 
   /** Gives a function its caller's line, and the block that is running. */
-  const command = (work: (now: NonNullable<typeof frame>, place: Source, ...args: unknown[]) => void) =>
+  const command = (
+    work: (now: NonNullable<typeof frame>, place: SourceLocation, ...args: unknown[]) => void,
+  ) =>
     function bound(...args: unknown[]): void {
-      const place = new Source(bound);
+      const place = new SourceLocation(bound);
       place.blame(() =>
         work(
           frame ?? place.fail(`${name} is already defined. Declare its fields inside its block.`),
@@ -94,12 +96,16 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
       );
     };
 
-  const member = (kind: Member['kind']): unknown =>
+  const member = (kind: FieldDeclaration['kind']): unknown =>
     command(({ members, views }, place, key, ...rest) => {
       const call = `${kind}(${show(key)})`;
       const inner = kind !== 'field' && typeof rest.at(-1) === 'function' ? rest.pop() : undefined;
       const options = checkLimits(
-        checkOptions<Partial<Member>>(call, rest[0] ?? {}, RULES[kind] as Rules<Partial<Member>>),
+        checkOptions<Partial<FieldDeclaration>>(
+          call,
+          rest[0] ?? {},
+          RULES[kind] as Rules<Partial<FieldDeclaration>>,
+        ),
       );
       if (typeof key !== 'string') throw new TypeError(`${call} needs a name first.`);
       if (kind !== 'field' && (inner === undefined) === (options.presenter === undefined)) {
@@ -129,7 +135,7 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
     objects: member('objects'),
     view: command(({ members, views: outer }, _, names, inner) => {
       if (outer) throw new TypeError('A view cannot be inside another. Give one view() a list of names.');
-      const views = toList(names).map(String);
+      const views = toArray(names).map(String);
       for (const view of views) declaration.views.add(view);
       run(inner, members, views);
     }),
@@ -137,7 +143,7 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
       const { plural, ...limits } = checkOptions<VersionLimits & { plural?: string }>(
         `root(${show(key)})`,
         given,
-        { ...LIMITS, plural: TEXT },
+        { ...LIMITS, plural: STRING },
       );
       if (typeof key !== 'string' || key === 'meta')
         throw new TypeError(`root(${show(key)}) needs a key other than "meta".`);
@@ -150,7 +156,7 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
         throw new TypeError(`${call} needs ${READER[0]} last, which gives the members that differ.`);
       if (views) throw new TypeError(`${call} is for the row in every view. Move it out of view().`);
       const { description } = checkOptions<{ description?: string }>(call, rest[0] ?? {}, {
-        description: TEXT,
+        description: STRING,
       });
       members.downgrades.push({
         version: stepVersion(version as VersionLike),
@@ -170,6 +176,6 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
 function checkLimits<Options extends VersionLimits>(options: Options): Options {
   rangeIn(options);
   // A named version compares with any other, so this throws only on a pattern that is not one.
-  for (const pattern of toList(options.versions)) toVersion('any').satisfies(pattern);
+  for (const pattern of toArray(options.versions)) toVersion('any').satisfies(pattern);
   return options;
 }

@@ -1,8 +1,9 @@
-import { Source } from '../../errors/source.js';
+import { SourceLocation } from '../../errors/source-location.js';
 import { suggest } from '../../errors/wording.js';
-import { EPOCH, isThenable } from '../../values.js';
+import { isThenable } from '../../json/values.js';
+import { SHAPE_KEY } from '../../symbols.js';
 import { toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
-import { defuseAll } from '../promises.js';
+import { defuseAll } from '../../json/promises.js';
 import {
   caseOf,
   compileMembers,
@@ -13,16 +14,16 @@ import {
 } from './compile-presenter.js';
 import { declarePresenter } from './declare-presenter.js';
 import {
-  casesOf,
+  listCases,
   DECLARATION,
   rootKey,
-  rootOf,
+  findRoot,
   visibleMembers,
   type Declaration,
-  type Member,
+  type FieldDeclaration,
   type Root,
-} from './presenter-members.js';
-import { epochsOf } from './presenter-parts.js';
+} from './declaration.js';
+import { buildShapeKeys } from './presenter-parts.js';
 import { presenterSchema } from './presenter-schema.js';
 import type { Presenter, PresenterBlock, PresentOptions } from './presenter-types.js';
 import { misfit, rowsOf } from './rows.js';
@@ -30,7 +31,7 @@ import { wholeValue } from './whole-value.js';
 
 interface Compiled {
   readonly show: Show;
-  readonly members: readonly Member[];
+  readonly members: readonly FieldDeclaration[];
   readonly meta: (meta: unknown, options: PresentOptions) => unknown;
   readonly root: Root | undefined;
   readonly version: ParsedVersion;
@@ -52,7 +53,7 @@ export function definePresenter<Model extends object = Record<string, unknown>>(
   name: string,
   block: PresenterBlock<Model>,
 ): Presenter<string extends keyof Model ? object : Model> {
-  const place = new Source(definePresenter);
+  const place = new SourceLocation(definePresenter);
   const declaration = place.blame(() => {
     if (typeof name !== 'string')
       throw new TypeError("definePresenter() needs a name first, as in definePresenter('Post', block).");
@@ -61,9 +62,9 @@ export function definePresenter<Model extends object = Record<string, unknown>>(
   return toPresenter(declaration, place);
 }
 
-export function toPresenter(declaration: Declaration, place: Source): Presenter<object> {
+export function toPresenter(declaration: Declaration, place: SourceLocation): Presenter<object> {
   const { name } = declaration;
-  const cases = casesOf(declaration);
+  const cases = listCases(declaration);
   const metaFields = cases.find(({ meta }) => meta)?.meta;
   const refuse: Refuse = (what) => place.fail(`${name} got ${what}`);
   const refuseMeta: Refuse = (what) => place.fail(`The meta of ${name} got ${what}`);
@@ -81,7 +82,7 @@ export function toPresenter(declaration: Declaration, place: Source): Presenter<
         show: compilePresenter(declaration, version, view, refuse),
         members: cases.flatMap(({ members }) => visibleMembers(members, version, view)),
         meta: metaFields ? compileMembers(metaFields, version, view, refuseMeta) : wholeMeta,
-        root: rootOf(declaration, version),
+        root: findRoot(declaration, version),
         version,
       };
       cache.set(version, views.set(view, compiled));
@@ -104,14 +105,14 @@ export function toPresenter(declaration: Declaration, place: Source): Presenter<
         : compiled.show(given, options);
     const own =
       declaration.union && !rows && given != null
-        ? rootOf(caseOf(declaration, given, refuse), compiled.version)
+        ? findRoot(caseOf(declaration, given, refuse), compiled.version)
         : compiled.root;
     const root = rootKey(own, rows !== undefined, options.root);
     if (meta === undefined) return root === undefined ? shown : { [root]: shown };
     if (isThenable(meta)) refuseMeta(misfit(meta, 'row'));
     if (root !== undefined)
       return { [root]: shown, meta: meta === null ? null : compiled.meta(meta, options) };
-    if (rows && options.root !== false && cases.some((each) => rootOf(each, compiled.version)))
+    if (rows && options.root !== false && cases.some((each) => findRoot(each, compiled.version)))
       place.fail(
         `The cases of ${name} differ in their root keys, so a list has none for meta to stand beside. Pass one as the root option.`,
       );
@@ -141,7 +142,7 @@ export function toPresenter(declaration: Declaration, place: Source): Presenter<
   return Object.freeze(
     Object.defineProperties(presenter, {
       [DECLARATION]: { value: declaration },
-      [EPOCH]: { value: epochsOf(declaration) },
+      [SHAPE_KEY]: { value: buildShapeKeys(declaration) },
     }),
   );
 }

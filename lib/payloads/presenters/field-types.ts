@@ -1,5 +1,5 @@
-import { isRecord } from '../../values.js';
-import type { JsonSchema } from '../json-schema.js';
+import { isRecord } from '../../json/values.js';
+import type { JsonSchema } from '../../json-schema/definitions.js';
 import { toDay, toTime } from './date-values.js';
 import type { FieldType } from './presenter-types.js';
 

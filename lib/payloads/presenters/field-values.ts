@@ -1,14 +1,14 @@
-import { isThenable, toList } from '../../values.js';
-import type { JsonSchema } from '../json-schema.js';
-import { defuse } from '../promises.js';
+import { isThenable, toArray } from '../../json/values.js';
+import type { JsonSchema } from '../../json-schema/definitions.js';
+import { defuse } from '../../json/promises.js';
 import { FIELD_TYPES } from './field-types.js';
-import type { Member } from './presenter-members.js';
+import type { FieldDeclaration } from './declaration.js';
 import { WAIT } from './rows.js';
 import { wholeValue } from './whole-value.js';
 
-const warned = new WeakSet<Member>();
+const warned = new WeakSet<FieldDeclaration>();
 
-export function warnOfMissing(member: Member): void {
+export function warnOfMissing(member: FieldDeclaration): void {
   if (warned.has(member)) return;
   warned.add(member);
   process.emitWarning(
@@ -18,7 +18,7 @@ export function warnOfMissing(member: Member): void {
 }
 
 /** A promise is truthy, so it would show the field to everyone. */
-export function condition({ if: test, name, place }: Member): NonNullable<Member['if']> {
+export function condition({ if: test, name, place }: FieldDeclaration): NonNullable<FieldDeclaration['if']> {
   return (row, options, version) => {
     const result = test!(row, options, version);
     return isThenable(defuse(result))
@@ -27,7 +27,7 @@ export function condition({ if: test, name, place }: Member): NonNullable<Member
   };
 }
 
-export function converter({ type, name, place, owner }: Member): (value: unknown) => unknown {
+export function converter({ type, name, place, owner }: FieldDeclaration): (value: unknown) => unknown {
   const { convert } = FIELD_TYPES[type as keyof typeof FIELD_TYPES];
   const advice =
     type === 'integer' || type === 'number'
@@ -45,11 +45,11 @@ export function converter({ type, name, place, owner }: Member): (value: unknown
   };
 }
 
-export function whole(member: Member): (value: unknown) => unknown {
+export function whole(member: FieldDeclaration): (value: unknown) => unknown {
   const { name, place, owner, type } = member;
   const check = wholeValue((problem) => place.fail(`The field "${name}" of ${owner} ${problem}`));
   // Digits as text would go against a JSON Schema that promises a number.
-  const promised = toList((type as JsonSchema | undefined)?.type);
+  const promised = toArray((type as JsonSchema | undefined)?.type);
   if (!promised.includes('integer') && !promised.includes('number')) return check;
   const toNumber = converter({ ...member, type: 'number' });
   return (value) =>

@@ -1,8 +1,8 @@
-import { isRecord, isThenable } from '../../values.js';
+import { isRecord, isThenable } from '../../json/values.js';
 import { compareVersions, type Version } from '../../versions/version.js';
-import { defuse } from '../promises.js';
+import { defuse } from '../../json/promises.js';
 import { runsFor } from '../step.js';
-import type { Members } from './presenter-members.js';
+import type { FieldDeclarations } from './declaration.js';
 import type { PresentOptions } from './presenter-types.js';
 
 type Patch = Record<PropertyKey, unknown>;
@@ -36,7 +36,7 @@ const OVERLAY: ProxyHandler<OlderRow> = {
 
 /** Gives a function that takes a row back to a version, or nothing if the row is already as that version knows it. */
 export function rowDowngrader(
-  { downgrades }: Members,
+  { downgrades }: FieldDeclarations,
   version: Version,
 ): ((row: unknown, options: PresentOptions) => OlderRow) | undefined {
   const newestFirst = downgrades

@@ -1,25 +1,25 @@
-import { remember } from '../../values.js';
+import { remember } from '../../json/values.js';
 import type { Version } from '../../versions/version.js';
-import { idOf, runsFor } from '../step.js';
+import { getObjectId, runsFor } from '../step.js';
 import {
   associated,
-  casesOf,
+  listCases,
   isIn,
   type Declaration,
   type Downgrade,
-  type Member,
-  type Members,
-} from './presenter-members.js';
+  type FieldDeclaration,
+  type FieldDeclarations,
+} from './declaration.js';
 
 /** Every member and downgrade that a presenter leads to, through blocks, cases and other presenters. */
 export function partsOfPresenter(
   declaration: Declaration,
   view: string | undefined,
-  counts: (member: Member, view: string | undefined) => boolean,
-): { members: Member[]; downgrades: Downgrade[] } {
-  const [members, downgrades] = [new Set<Member>(), new Set<Downgrade>()];
-  const seen = new Map<Members, Set<string | undefined>>();
-  function visit(block: Members, its: string | undefined): void {
+  counts: (member: FieldDeclaration, view: string | undefined) => boolean,
+): { members: FieldDeclaration[]; downgrades: Downgrade[] } {
+  const [members, downgrades] = [new Set<FieldDeclaration>(), new Set<Downgrade>()];
+  const seen = new Map<FieldDeclarations, Set<string | undefined>>();
+  function visit(block: FieldDeclarations, its: string | undefined): void {
     const views = remember(seen, block, () => new Set<string | undefined>());
     if (views.has(its)) return;
     views.add(its);
@@ -28,23 +28,23 @@ export function partsOfPresenter(
       members.add(member);
       if (member.members) visit(member.members, its);
       else if (member.presenter)
-        for (const each of casesOf(associated(member))) visit(each.members, member.view);
+        for (const each of listCases(associated(member))) visit(each.members, member.view);
     }
   }
-  for (const { members: own, meta } of casesOf(declaration))
+  for (const { members: own, meta } of listCases(declaration))
     for (const block of meta ? [own, meta] : [own]) visit(block, view);
   return { members: [...members], downgrades: [...downgrades] };
 }
 
-export const inView = ({ views }: Member, view: string | undefined): boolean =>
+export const inView = ({ views }: FieldDeclaration, view: string | undefined): boolean =>
   !views || views.includes(view ?? '');
 
 /** Most versions change nothing in a given presenter, and its few limits tell that faster than its schema would. */
-export function epochsOf(declaration: Declaration): (version: Version, view?: string) => string {
+export function buildShapeKeys(declaration: Declaration): (version: Version, view?: string) => string {
   const tests = new Map<string | undefined, ((version: Version) => boolean)[]>();
   function testsFor(view: string | undefined): ((version: Version) => boolean)[] {
     const { members, downgrades } = partsOfPresenter(declaration, view, inView);
-    const limited = [...members, ...casesOf(declaration).flatMap(({ roots }) => roots)].filter(
+    const limited = [...members, ...listCases(declaration).flatMap(({ roots }) => roots)].filter(
       ({ since, until, before, versions }) => (since ?? until ?? before ?? versions) != null,
     );
     return [
@@ -57,7 +57,7 @@ export function epochsOf(declaration: Declaration): (version: Version, view?: st
   return (version, view) => {
     if (last?.version !== version || last.view !== view) {
       const results = remember(tests, view, testsFor).map((test) => Number(test(version)));
-      last = { version, view, epoch: `${idOf(declaration)} ${view} ${results.join('')}` };
+      last = { version, view, epoch: `${getObjectId(declaration)} ${view} ${results.join('')}` };
     }
     return last.epoch;
   };

@@ -1,18 +1,18 @@
 import { camelize } from 'inflected';
 import type { Version } from '../../versions/version.js';
-import { Definitions, orNull, withDefinitions, type JsonSchema } from '../json-schema.js';
-import { setMember } from '../map-path.js';
+import { Definitions, orNull, withDefinitions, type JsonSchema } from '../../json-schema/definitions.js';
+import { setOwn } from '../../json/value-path.js';
 import { oneOfCases } from './cases-schema.js';
 import { FIELD_TYPES } from './field-types.js';
 import {
   associated,
-  casesOf,
+  listCases,
   rootKey,
-  rootOf,
+  findRoot,
   visibleMembers,
   type Declaration,
-  type Member,
-} from './presenter-members.js';
+  type FieldDeclaration,
+} from './declaration.js';
 
 interface Properties {
   readonly properties: Record<string, JsonSchema>;
@@ -30,9 +30,9 @@ export function presenterSchema(
   list: boolean,
   givenRoot: string | false | undefined,
 ): JsonSchema {
-  const root = rootKey(rootOf(declaration, version), list, givenRoot);
-  const cases = casesOf(declaration);
-  const ownRoots = cases.map((each) => rootKey(rootOf(each, version), false, givenRoot));
+  const root = rootKey(findRoot(declaration, version), list, givenRoot);
+  const cases = listCases(declaration);
+  const ownRoots = cases.map((each) => rootKey(findRoot(each, version), false, givenRoot));
   const rootsDiffer = !list && ownRoots.some((key) => key !== root);
   const $defs: Record<string, JsonSchema> = {};
   const refs = new Map<Declaration, Map<string | undefined, string>>();
@@ -44,13 +44,13 @@ export function presenterSchema(
       let name = schemaName(target.name, its);
       while (Object.hasOwn($defs, name)) name += '_';
       refs.set(target, known.set(its, `#/$defs/${name}`));
-      setMember($defs, name, {});
-      setMember($defs, name, rowOf(target, its));
+      setOwn($defs, name, {});
+      setOwn($defs, name, rowOf(target, its));
     }
     return { $ref: known.get(its) };
   }
 
-  function propertiesOf(members: readonly Member[], its: string | undefined): Properties {
+  function propertiesOf(members: readonly FieldDeclaration[], its: string | undefined): Properties {
     const result: Properties = { properties: {}, required: [] };
     for (const member of visibleMembers(members, version, its)) {
       const { properties, required } = member.inline
@@ -67,7 +67,7 @@ export function presenterSchema(
               ...(member.description && { description: member.description }),
               ...(member.deprecated && { deprecated: true }),
             };
-        setMember(result.properties, name, { ...(member.nullable ? orNull(schema) : schema), ...notes });
+        setOwn(result.properties, name, { ...(member.nullable ? orNull(schema) : schema), ...notes });
       }
       if (!member.if && !member.optional) result.required.push(...required);
     }
@@ -75,9 +75,9 @@ export function presenterSchema(
   }
 
   /** The fields of an inline `variants` are those of any case, and only the common ones are always there. */
-  function inlined(member: Member, its: string | undefined): Properties {
+  function inlined(member: FieldDeclaration, its: string | undefined): Properties {
     if (member.members) return propertiesOf(member.members, its);
-    const all = casesOf(associated(member)).map(({ members }) => propertiesOf(members, member.view));
+    const all = listCases(associated(member)).map(({ members }) => propertiesOf(members, member.view));
     const names = new Set(all.flatMap(({ properties }) => Object.keys(properties)));
     const either = (name: string): JsonSchema => {
       const anyOf = all.flatMap(({ properties }) =>
@@ -97,7 +97,7 @@ export function presenterSchema(
     return oneOfCases(target, version, its, (each) => refTo(each, viewOf(each)));
   }
 
-  function valueOf(member: Member, its: string | undefined): JsonSchema {
+  function valueOf(member: FieldDeclaration, its: string | undefined): JsonSchema {
     if (member.kind === 'field') {
       if (typeof member.type === 'string') return { ...FIELD_TYPES[member.type].schema };
       const { $schema, ...given } = member.type ?? {};
@@ -114,7 +114,7 @@ export function presenterSchema(
       : { type: 'object', additionalProperties: one };
   }
 
-  const objectOf = (members: readonly Member[], its: string | undefined): JsonSchema => ({
+  const objectOf = (members: readonly FieldDeclaration[], its: string | undefined): JsonSchema => ({
     type: 'object',
     ...propertiesOf(members, its),
   });

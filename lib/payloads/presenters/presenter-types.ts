@@ -1,8 +1,8 @@
 import type { Context } from 'koa';
-import type { OneOrMany } from '../../values.js';
+import type { OneOrMany } from '../../json/values.js';
 import type { Version, VersionLike } from '../../versions/version.js';
 import type { VersionRange } from '../../versions/version-range.js';
-import type { JsonSchema } from '../json-schema.js';
+import type { JsonSchema } from '../../json-schema/definitions.js';
 
 /** Options of `present`. They are also passed to every `source` and `if` function, at any depth. */
 export interface PresentOptions {

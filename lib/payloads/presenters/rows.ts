@@ -1,6 +1,6 @@
-import { isThenable } from '../../values.js';
-import { defuse } from '../promises.js';
-import type { Member } from './presenter-members.js';
+import { isThenable } from '../../json/values.js';
+import { defuse } from '../../json/promises.js';
+import type { FieldDeclaration } from './declaration.js';
 
 export const WAIT = 'Await it in the action.';
 
@@ -16,7 +16,7 @@ export const isCollection = (value: unknown): value is Iterable<unknown> =>
   isIterable(value) && !isThenable(value) && !(value instanceof Map) && !ArrayBuffer.isView(value);
 
 /** The keys that some members read from a row. */
-export const keysOf = (members: readonly Member[]): string[] =>
+export const keysOf = (members: readonly FieldDeclaration[]): string[] =>
   members.flatMap(({ name, source = name }) => (typeof source === 'string' ? source : []));
 
 export const countKeys = (value: unknown, keys: readonly string[]): number =>
@@ -38,7 +38,7 @@ function isMethod(holder: object | null, key: string): boolean {
  * The rows of a collection, or nothing if the value is one row. A model may be iterable too, as an order is over its
  * lines, so the keys that the presenter reads decide: it is the row unless its first item has more of them.
  */
-export function rowsOf(value: unknown, members: readonly Member[]): readonly unknown[] | undefined {
+export function rowsOf(value: unknown, members: readonly FieldDeclaration[]): readonly unknown[] | undefined {
   if (!isCollection(value)) return undefined;
   const isIterator = typeof (value as Partial<Iterator<unknown>>).next === 'function';
   if (isIterator || Object.getPrototypeOf(value) === Set.prototype) return [...value];

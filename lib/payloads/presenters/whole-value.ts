@@ -1,6 +1,6 @@
-import { isThenable } from '../../values.js';
-import { setMember } from '../map-path.js';
-import { defuseAll } from '../promises.js';
+import { isThenable } from '../../json/values.js';
+import { setOwn } from '../../json/value-path.js';
+import { defuseAll } from '../../json/promises.js';
 import { isAsyncIterable, isIterable, WAIT } from './rows.js';
 
 const MAX_DEPTH = 1000;
@@ -38,7 +38,7 @@ export function wholeValue(fail: (problem: string) => never): (value: unknown) =
     for (const key of Object.keys(holder)) {
       const given = (holder as Record<string, unknown>)[key];
       const member = shown(given, depth);
-      if (!Object.is(member, given)) setMember((copy ??= { ...holder }), key, member);
+      if (!Object.is(member, given)) setOwn((copy ??= { ...holder }), key, member);
     }
     return copy ?? holder;
   }

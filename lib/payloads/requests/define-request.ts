@@ -1,17 +1,18 @@
 import { invalidRequest } from '../../errors/invalid-request.js';
-import { Source } from '../../errors/source.js';
-import { EPOCH, isRecord, QUERY_TRACER, READER, remember, toList } from '../../values.js';
+import { SourceLocation } from '../../errors/source-location.js';
+import { isRecord, remember, toArray } from '../../json/values.js';
+import { SHAPE_KEY, QUERY_TRACER, READER } from '../../symbols.js';
 import { toVersion, type Version, type VersionLike } from '../../versions/version.js';
-import { formatPlace, parsePlace } from '../map-path.js';
-import { toPointer } from './faults.js';
+import { formatValuePath, parseValuePath } from '../../json/value-path.js';
+import { toPointer } from './validation-issues.js';
 import type { OutputOf, WithUpgrades } from './output-type.js';
-import { QueryTracer } from './query-tracer.js';
+import { QueryTracer } from './links/query-tracer.js';
 import { processInput } from './process-input.js';
 import { HISTORY, RequestHistory, SHAPE_AT } from './request-history.js';
 import { RequestReader } from './request-reader.js';
 import type { RequestShape, ShapeAt } from './request-shape.js';
 import type { ProcessResult, RequestVersion, VersionedRequest } from './request-types.js';
-import { withinSent } from './sent-place.js';
+import { withinSent } from './sent-path.js';
 
 /**
  * A request body or query, with an entry for each version that changed it.
@@ -31,7 +32,7 @@ export function defineRequest<
   name: string,
   versions: Versions & WithUpgrades<Entries, Value>,
 ): VersionedRequest<[Value] extends [never] ? OutputOf<Versions> : NoInfer<Value>> {
-  const place = new Source(defineRequest);
+  const place = new SourceLocation(defineRequest);
   const history = place.blame(() => {
     if (typeof name !== 'string' || !isRecord(versions) || Object.keys(versions).length === 0) {
       throw new TypeError(
@@ -48,9 +49,9 @@ function toRequest<Value>(name: string, shapeAt: ShapeAt, history: RequestHistor
     path: string | readonly (string | number)[],
     like: VersionLike,
     input: unknown,
-  ): ReturnType<typeof parsePlace> => {
+  ): ReturnType<typeof parseValuePath> => {
     const version = toVersion(like);
-    const target = typeof path === 'string' ? parsePlace(path) : path;
+    const target = typeof path === 'string' ? parseValuePath(path) : path;
     return withinSent(shapeAt(version).sourceOf(target, version, input), input);
   };
 
@@ -66,11 +67,11 @@ function toRequest<Value>(name: string, shapeAt: ShapeAt, history: RequestHistor
       if (!result.success) throw invalidRequest(result.errors, result.count);
       return result.data;
     },
-    externalPath: (path, version, input) => formatPlace(sourceOf(path, version, input)),
+    externalPath: (path, version, input) => formatValuePath(sourceOf(path, version, input)),
     externalErrors(errors, version, input) {
       const list = isRecord(errors)
         ? Object.entries(errors as Record<string, string[]>).flatMap(([path, details]) =>
-            toList<string>(details).map((detail) => ({ path, detail })),
+            toArray<string>(details).map((detail) => ({ path, detail })),
           )
         : errors;
       return list.map(({ path, detail }) => ({ pointer: toPointer(sourceOf(path, version, input)), detail }));
@@ -93,7 +94,7 @@ function toRequest<Value>(name: string, shapeAt: ShapeAt, history: RequestHistor
     [HISTORY]: { value: history },
     [READER]: { value: readerAt },
     [QUERY_TRACER]: { value: (version: Version) => new QueryTracer(shapeAt, toVersion(version)) },
-    [EPOCH]: { value: epochAt },
+    [SHAPE_KEY]: { value: epochAt },
   };
   return Object.freeze(Object.defineProperties(request, hidden));
 }

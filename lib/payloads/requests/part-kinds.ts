@@ -1,5 +1,10 @@
-import { memberOf } from '../map-path.js';
-import { getMemberType, listFinalShapes, type InputShape, type InputType } from './input-type.js';
+import { getOwn } from '../../json/value-path.js';
+import {
+  getMemberType,
+  listFinalShapes,
+  type InputShape,
+  type InputType,
+} from '../../schema-libraries/input/input-type.js';
 
 export type PartKind = 'file' | 'field';
 
@@ -11,7 +16,7 @@ const MAX_DEPTH = 32;
 
 export function findPartKind(type: InputType, name: string): PartKind | undefined {
   let shapes = listFinalShapes(type);
-  const isDeclared = shapes.some(({ properties }) => memberOf(properties, name) !== undefined);
+  const isDeclared = shapes.some(({ properties }) => getOwn(properties, name) !== undefined);
   const path = isDeclared ? [name] : (name.match(/[^[\]]+/g) ?? []);
   if (path.length === 0 || path.length > MAX_DEPTH) return undefined;
   for (const key of path) shapes = shapes.flatMap((shape) => listFinalShapes(findChild(shape, key) ?? false));

@@ -1,14 +1,14 @@
-import { checkOptions, FLAG, FUNCTION, RECORD, TEXT, type Rules } from '../../errors/check-options.js';
-import { Source } from '../../errors/source.js';
-import { messageOf, show } from '../../errors/wording.js';
-import { isRecord, remember } from '../../values.js';
+import { checkOptions, BOOLEAN, FUNCTION, RECORD, STRING, type Rules } from '../../errors/check-options.js';
+import { SourceLocation } from '../../errors/source-location.js';
+import { getErrorMessage, show } from '../../errors/wording.js';
+import { isRecord, remember } from '../../json/values.js';
 import { compareVersions, toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
-import { ITEM, parseMapPath } from '../map-path.js';
+import { ITEM, parseMapPath } from '../../json/value-path.js';
 import { runsFor, stepVersion } from '../step.js';
-import { checkRenames } from './check-renames.js';
-import { isSchema } from './faults.js';
-import { findHistoryKeys } from './history-keys.js';
-import { PayloadMap } from './payload-map.js';
+import { checkRenames } from './mapping/check-renames.js';
+import { isSchema } from './validation-issues.js';
+import { findHistoryKeys } from './mapping/history-keys.js';
+import { PayloadMap } from './mapping/payload-map.js';
 import { RequestShape, type Embed, type RequestStep, type ShapeAt } from './request-shape.js';
 import type { EmbedOptions, RequestVersion, VersionedRequest } from './request-types.js';
 
@@ -19,11 +19,11 @@ const shapeAtOf = (request: unknown): ShapeAt | undefined =>
   (request as { [SHAPE_AT]?: ShapeAt } | undefined)?.[SHAPE_AT];
 
 /** A request as one version knows it. */
-export const shapeOf = (request: VersionedRequest, version: VersionLike): RequestShape =>
+export const getRequestShape = (request: VersionedRequest, version: VersionLike): RequestShape =>
   shapeAtOf(request)!(toVersion(version));
 
 /** A request's entries. For a `property()`, they are those of the whole request. */
-export const historyOf = (request: VersionedRequest): RequestHistory =>
+export const getRequestHistory = (request: VersionedRequest): RequestHistory =>
   Reflect.get(request, HISTORY) as RequestHistory;
 
 const VERSION_RULES: Rules<RequestVersion> = {
@@ -32,7 +32,7 @@ const VERSION_RULES: Rules<RequestVersion> = {
   embed: RECORD,
   renamed: RECORD,
   upgrade: FUNCTION,
-  description: TEXT,
+  description: STRING,
 };
 
 export interface RequestEntry {
@@ -54,7 +54,7 @@ export class RequestHistory {
   constructor(
     readonly name: string,
     versions: Readonly<Record<string, RequestVersion>>,
-    readonly place: Source,
+    readonly place: SourceLocation,
   ) {
     const sorted = Object.entries(versions).map(([label, given]) => ({ version: toVersion(label), given }));
     for (const { version, given } of sorted.sort((a, b) => compareVersions(a.version, b.version))) {
@@ -70,7 +70,7 @@ export class RequestHistory {
           step: this.#toStep(version, given),
         });
       } catch (cause) {
-        throw new TypeError(`${name}, version ${version.label}: ${messageOf(cause)}`, { cause });
+        throw new TypeError(`${name}, version ${version.label}: ${getErrorMessage(cause)}`, { cause });
       }
     }
     for (const [entry, keys] of findHistoryKeys(this.entries)) {
@@ -146,8 +146,8 @@ function toEmbed(text: string, value: VersionedRequest | EmbedOptions): Embed {
     throw new TypeError(`The embed ${show(text)} needs a key, and a request from defineRequest().`);
   const { request, optional, nullable } = checkOptions<EmbedOptions>(`The embed ${show(text)}`, options, {
     request: RECORD,
-    optional: FLAG,
-    nullable: FLAG,
+    optional: BOOLEAN,
+    nullable: BOOLEAN,
   });
   return {
     at,

@@ -1,15 +1,19 @@
 import type { Context } from 'koa';
 import { isTooDeep } from '../../errors/invalid-request.js';
-import { isRecord, parseJson } from '../../values.js';
+import { isRecord, parseJson } from '../../json/values.js';
 import type { ParsedVersion } from '../../versions/version.js';
-import { findRoundedBigints, mayHoldUnsafeInteger, SEND_DIGITS } from './exact-values.js';
-import { Faults, toPointer } from './faults.js';
+import {
+  findRoundedBigints,
+  mayHoldUnsafeInteger,
+  SEND_DIGITS,
+} from '../../schema-libraries/input/exact-values.js';
+import { ValidationIssues, toPointer } from './validation-issues.js';
 import { findPartKind, type PartKind } from './part-kinds.js';
 import { processInput } from './process-input.js';
 import type { RequestShape } from './request-shape.js';
 import type { ProcessResult } from './request-types.js';
 import { TextInput } from './text-input.js';
-import { getOwnType } from './validate.js';
+import { getOwnType } from '../../schema-libraries/validate.js';
 
 type Result = ProcessResult<unknown>;
 
@@ -51,7 +55,7 @@ export class RequestReader {
   async processConverted(input: unknown, json: string, ctx: Context): Promise<Result> {
     const result = await this.process(input, ctx);
     if (!result.success || !mayHoldUnsafeInteger(json)) return result;
-    const faults = new Faults(parseJson(json));
+    const faults = new ValidationIssues(parseJson(json));
     if (isTooDeep(faults.sent)) return result;
     for (const place of findRoundedBigints(faults.sent, result.data)) faults.add(place, SEND_DIGITS);
     return faults.count ? { success: false, errors: faults.listed, count: faults.count } : result;

@@ -1,29 +1,35 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Context } from 'koa';
-import { messageOf } from '../../errors/wording.js';
-import { isRecord, remember, toList } from '../../values.js';
+import { getErrorMessage } from '../../errors/wording.js';
+import { isRecord, remember, toArray } from '../../json/values.js';
 import type { ParsedVersion, Version } from '../../versions/version.js';
-import { Definitions, orNull, schemasAt, withDefinitions, type JsonSchema } from '../json-schema.js';
 import {
-  formatPlace,
+  Definitions,
+  orNull,
+  schemasAt,
+  withDefinitions,
+  type JsonSchema,
+} from '../../json-schema/definitions.js';
+import {
+  formatValuePath,
   ITEM,
-  memberOf,
+  getOwn,
   replaceAt,
-  setMember,
+  setOwn,
   startsWith,
   valueAt,
   type MapPath,
-  type Place,
-} from '../map-path.js';
-import { idOf, type PayloadStep } from '../step.js';
-import { isSchema, type Faults } from './faults.js';
-import { inputSchemaOf } from './input-schema.js';
-import { withTypeAt, type InputType } from './input-type.js';
-import type { PayloadMap } from './payload-map.js';
-import { plainCopy } from './plain-copy.js';
+  type ValuePath,
+} from '../../json/value-path.js';
+import { getObjectId, type PayloadStep } from '../step.js';
+import { isSchema, type ValidationIssues } from './validation-issues.js';
+import { getInputJsonSchema } from '../../schema-libraries/input-schema.js';
+import { withTypeAt, type InputType } from '../../schema-libraries/input/input-type.js';
+import type { PayloadMap } from './mapping/payload-map.js';
+import { plainCopy } from '../../json/deep-copy.js';
 import type { VersionedRequest } from './request-types.js';
-import { withinSchema } from './sent-place.js';
-import { getInputType, hasBigintOrDate, isOptional, validate } from './validate.js';
+import { withinSchema } from './sent-path.js';
+import { getInputType, hasBigintOrDate, isOptional, validate } from '../../schema-libraries/validate.js';
 
 export type ShapeAt = (version: ParsedVersion) => RequestShape;
 
@@ -73,15 +79,15 @@ export class RequestShape {
   /** Equal for versions whose clients send the same, and mean the same by it. */
   epoch(version: ParsedVersion): string {
     const upgrades = this.steps.filter(({ upgrade }) => upgrade).length;
-    return `${idOf(this.schema)} ${upgrades} (${this.embeds.map(({ shapeAt }) => shapeAt(version).epoch(version)).join()})`;
+    return `${getObjectId(this.schema)} ${upgrades} (${this.embeds.map(({ shapeAt }) => shapeAt(version).epoch(version)).join()})`;
   }
 
   /** Validates, maps, then takes the steps. The result means nothing once `faults` has any. */
   async process(
     input: unknown,
     version: ParsedVersion,
-    at: Place,
-    faults: Faults,
+    at: ValuePath,
+    faults: ValidationIssues,
     ctx?: Context,
   ): Promise<unknown> {
     const before = faults.count;
@@ -110,7 +116,7 @@ export class RequestShape {
   }
 
   /** Where a place in the result was in the client's payload. */
-  sourceOf(target: Place, version: ParsedVersion, input: unknown): Place {
+  sourceOf(target: ValuePath, version: ParsedVersion, input: unknown): ValuePath {
     const mapped = this.steps.reduceRight(
       (later, { renamed }) => renamed?.sourceOf(later, undefined) ?? later,
       target,
@@ -128,12 +134,12 @@ export class RequestShape {
   }
 
   /** A place, as far as this version's clients can send it. */
-  #sendable(place: Place, input: unknown): Place {
+  #sendable(place: ValuePath, input: unknown): ValuePath {
     const isSent = place.length === 0 || valueAt(input, place) !== undefined;
     const leadsToEmbed = this.embeds.some(({ at }) => startsWith(place, at.slice(0, place.length)));
     if (isSent || leadsToEmbed) return place;
     try {
-      return withinSchema(place, input, inputSchemaOf(this.schema));
+      return withinSchema(place, input, getInputJsonSchema(this.schema));
     } catch {
       // A schema that cannot be described still validates.
       return place;
@@ -145,14 +151,17 @@ export class RequestShape {
     try {
       return this.#describe(version);
     } catch (cause) {
-      throw new TypeError(`${name} has no JSON Schema in version ${version.label}: ${messageOf(cause)}`, {
-        cause,
-      });
+      throw new TypeError(
+        `${name} has no JSON Schema in version ${version.label}: ${getErrorMessage(cause)}`,
+        {
+          cause,
+        },
+      );
     }
   }
 
   #describe(version: ParsedVersion): JsonSchema {
-    const { $defs, ...root } = structuredClone(inputSchemaOf(this.schema)) as JsonSchema;
+    const { $defs, ...root } = structuredClone(getInputJsonSchema(this.schema)) as JsonSchema;
     const own = isRecord($defs) ? $defs : {};
     const definitions = new Definitions('#/$defs/');
     Object.keys(own).forEach((name) => definitions.reserve(name));
@@ -162,8 +171,8 @@ export class RequestShape {
       const schema = list ? { type: 'array', items: one } : one;
       const key = at.at(-1) as string;
       for (const holder of schemasAt(root, at.slice(0, -1), own)) {
-        setMember((holder.properties ??= {}), key, nullable ? orNull(schema) : schema);
-        if (!optional) holder.required = [...new Set([...toList(holder.required), key])];
+        setOwn((holder.properties ??= {}), key, nullable ? orNull(schema) : schema);
+        if (!optional) holder.required = [...new Set([...toArray(holder.required), key])];
       }
     }
     return withDefinitions(root, { ...own, ...definitions.schemas });
@@ -199,24 +208,26 @@ export class RequestShape {
 
   /** The shape of one top-level key. */
   property(key: string, version: ParsedVersion, name: string): RequestShape {
-    const embedded = this.embeds.find(({ at, list }) => !list && formatPlace(at) === formatPlace([key]));
+    const embedded = this.embeds.find(
+      ({ at, list }) => !list && formatValuePath(at) === formatValuePath([key]),
+    );
     const upgraded = this.steps.find(({ upgrade }) => upgrade);
     if (upgraded) {
       throw new TypeError(
         `${name} has an upgrade in version ${upgraded.version.label}, which cannot run on "${key}" alone. Give that part a request of its own.`,
       );
     }
-    let home = this.map.homeOf([key]);
+    let home = this.map.findTarget([key]);
     const steps = this.steps.map((step) => {
       const renamed = step.renamed?.within(home);
-      home = step.renamed?.homeOf(home) ?? home;
+      home = step.renamed?.findTarget(home) ?? home;
       return { ...step, renamed };
     });
     if (embedded) {
       const inner = embedded.shapeAt(version);
       return new RequestShape(inner.schema, inner.map, inner.embeds, [...inner.steps, ...steps]);
     }
-    const schema = MEMBERS.map((members) => memberOf(Reflect.get(this.schema, members), key)).find(isSchema);
+    const schema = MEMBERS.map((members) => getOwn(Reflect.get(this.schema, members), key)).find(isSchema);
     if (!schema) {
       throw new TypeError(
         `${name} has no schema for "${key}" in version ${version.label}. Check the name, or give that part a request of its own.`,
@@ -234,10 +245,10 @@ function withParents(value: unknown, sent: unknown, [step, ...rest]: MapPath): u
   if (step === undefined) return value;
   if (step === ITEM) {
     const items = value ?? (Array.isArray(sent) ? sent.map(() => undefined) : value);
-    return Array.isArray(items) ? items.map((item, i) => withParents(item, memberOf(sent, i), rest)) : value;
+    return Array.isArray(items) ? items.map((item, i) => withParents(item, getOwn(sent, i), rest)) : value;
   }
   if (!isRecord(sent) || (value !== undefined && !isRecord(value))) return value;
-  const member = withParents(memberOf(value, step), memberOf(sent, step), rest);
+  const member = withParents(getOwn(value, step), getOwn(sent, step), rest);
   return member === undefined ? (value ?? {}) : { ...value, [step]: member };
 }
 
@@ -245,8 +256,8 @@ async function processEmbed(
   embed: Embed,
   sent: unknown,
   version: ParsedVersion,
-  at: Place,
-  faults: Faults,
+  at: ValuePath,
+  faults: ValidationIssues,
   ctx: Context | undefined,
 ): Promise<unknown> {
   if ((sent === undefined && embed.optional) || (sent === null && embed.nullable)) return sent;

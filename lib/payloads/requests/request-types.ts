@@ -1,10 +1,10 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Context } from 'koa';
 import type { ApiError } from '../../errors/api-error.js';
-import type { Fault } from '../../errors/invalid-request.js';
+import type { ValidationIssue } from '../../errors/invalid-request.js';
 import type { VersionLike } from '../../versions/version.js';
-import type { JsonSchema } from '../json-schema.js';
-import type { MapDefinition } from './variants.js';
+import type { JsonSchema } from '../../json-schema/definitions.js';
+import type { MapDefinition } from './mapping/variants.js';
 
 /** What one version changed. Whatever it leaves out carries forward from the version before. */
 export interface RequestVersion {
@@ -36,7 +36,7 @@ export type ModelErrors =
 
 /** What `safeProcess` gives. `count` includes the faults past the cap. */
 export type ProcessResult<Value> =
-  { success: true; data: Value } | { success: false; errors: Fault[]; count: number };
+  { success: true; data: Value } | { success: false; errors: ValidationIssue[]; count: number };
 
 /** What `defineRequest` returns. */
 export interface VersionedRequest<Value = unknown> {
@@ -52,7 +52,7 @@ export interface VersionedRequest<Value = unknown> {
   /** A path of the app's, in the client's names. With the client's `input` it is exact inside unions and transforms too. */
   externalPath(path: string, version: VersionLike, input?: unknown): string;
   /** The app's own errors, in the client's names. */
-  externalErrors(errors: ModelErrors, version: VersionLike, input?: unknown): Fault[];
+  externalErrors(errors: ModelErrors, version: VersionLike, input?: unknown): ValidationIssue[];
   /** The same, as the 422 `ApiError` to throw. */
   invalid(errors: ModelErrors, version: VersionLike, input?: unknown): ApiError;
   /** Describes what a client of that version sends. */

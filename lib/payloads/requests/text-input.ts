@@ -1,6 +1,12 @@
-import { isRecord } from '../../values.js';
-import { memberOf, setMember } from '../map-path.js';
-import { listFinalShapes, takesAsIs, takesKey, type InputShape, type InputType } from './input-type.js';
+import { isRecord } from '../../json/values.js';
+import { getOwn, setOwn } from '../../json/value-path.js';
+import {
+  listFinalShapes,
+  takesAsIs,
+  takesKey,
+  type InputShape,
+  type InputType,
+} from '../../schema-libraries/input/input-type.js';
 
 const MAX_DEPTH = 32;
 
@@ -20,7 +26,7 @@ export class TextInput {
   /** Whether the schema names a key. It gives nothing when the schema does not say what it takes. */
   declares(key: string): boolean | undefined {
     if (!this.isKnown) return undefined;
-    return this.#shapes.some(({ properties }) => memberOf(properties, key) !== undefined);
+    return this.#shapes.some(({ properties }) => getOwn(properties, key) !== undefined);
   }
 
   /** Whether a parameter that the schema does not name could make it refuse the input. */
@@ -49,8 +55,8 @@ export class TextInput {
 
 /** Values that meet in one place become a list, so that the schema refuses them and none is dropped. */
 function put(holder: Record<string, unknown>, [key, ...rest]: readonly string[], value: unknown): void {
-  const there = memberOf(holder, key!);
+  const there = getOwn(holder, key!);
   if (rest.length > 0 && isRecord(there)) return put(there, rest, value);
   const added = rest.reduceRight((inner, name) => ({ [name]: inner }), value);
-  setMember(holder, key!, there === undefined ? added : [there, added].flat());
+  setOwn(holder, key!, there === undefined ? added : [there, added].flat());
 }

@@ -1,26 +1,26 @@
 import type { Context, Middleware, Next } from 'koa';
-import { LayerIndex } from '../../dsl/adoption/layer-index.js';
-import { isRoute } from '../../dsl/adoption/router-routes.js';
-import { derive, type Adoption, type Router, type RouterLayer } from '../../dsl/adoption/router.js';
+import { LayerIndex } from '../../koa-router/layer-index.js';
+import { isRoute } from '../../koa-router/router-routes.js';
+import { derive, type Adoption, type Router, type RouterLayer } from '../../koa-router/router.js';
 
 /** What a request does at each point of a router. */
-export interface Stops {
+export interface DispatchHooks {
   guard(guard: Middleware, next: Next): unknown;
   enter(layer: RouterLayer, next: Next): unknown;
   handle(layer: RouterLayer, next: Next): unknown;
 }
 
 /** Runs a router on a path. */
-export type Dispatch = (ctx: Context, stops: Stops, path: string, next: Next) => Promise<void>;
+export type Dispatch = (ctx: Context, stops: DispatchHooks, path: string, next: Next) => Promise<void>;
 
 const STOPS = Symbol('stops');
-type Visitor = Context & { [STOPS]: Stops };
+type Visitor = Context & { [STOPS]: DispatchHooks };
 
 /**
  * The router's own dispatch, on a view of it in which each handler's place is left to the request's version.
  * So the order of its middleware, and all that it sets on `ctx`, are its own in every release. The router is not changed.
  */
-export function dispatcherOf({ router }: Adoption): Dispatch {
+export function buildDispatch({ router }: Adoption): Dispatch {
   const opts = { ...router.opts, routerPath: '' };
   const lastInAnyCase = router.stack.findLastIndex((layer) => isRoute(layer) && layer.regexp.ignoreCase);
   const stack = router.stack.map((layer, i) =>

@@ -1,13 +1,13 @@
 import type { Context, Middleware } from 'koa';
 import type * as KoaBody from 'koa-body';
 import type { KoaBodyOptions } from '../../dsl/options.js';
-import { ApiError, isApiError, serverFault } from '../../errors/api-error.js';
-import { messageOf } from '../../errors/wording.js';
+import { ApiError, isApiError, internalError } from '../../errors/api-error.js';
+import { getErrorMessage } from '../../errors/wording.js';
 import type { FindPartKind } from '../../payloads/requests/part-kinds.js';
 import { verbsOverlap } from '../../table/route.js';
-import { remember } from '../../values.js';
-import { getReader } from '../get-reader.js';
-import type { Step } from '../step.js';
+import { remember } from '../../json/values.js';
+import { getReader } from '../pipeline/get-reader.js';
+import type { PipelineStep } from '../pipeline/step.js';
 import { charsetOf, codingOf, Utf8Watch } from './body-encoding.js';
 import {
   announcesBody,
@@ -15,7 +15,7 @@ import {
   isUnread,
   kindOfBody,
   PARSED_METHODS,
-  settingsOf,
+  getBodySettings,
   unsupported,
   type BodyKind,
 } from './body-types.js';
@@ -27,8 +27,8 @@ import { checkUploads, discardUploads, uploadOptions } from './uploads.js';
 const parsers = new WeakMap<KoaBodyOptions, BodyParser>();
 
 /** Parses the body into `ctx.request.body`, unless the app has already. */
-export const readBody: Step = (rest, { served: { verbs, handling }, answerer, table }) => {
-  const settings = settingsOf(handling.body);
+export const readBody: PipelineStep = (rest, { served: { verbs, handling }, handler: answerer, table }) => {
+  const settings = getBodySettings(handling.body);
   const methods = settings.parsedMethods ?? PARSED_METHODS;
   if (handling.body === false) return rest;
   const parser = parsers.get(settings) ?? new BodyParser(settings);
@@ -154,12 +154,12 @@ function refusalFor(cause: unknown, coding: string): ApiError {
   const { status, httpCode, limit, code } = cause as Record<string, string | number | undefined>;
   // The parsers give each of their own errors a status. One from zlib or from a hang-up has none.
   const isClients = (status ?? httpCode) !== undefined || coding !== '' || code === 'ECONNRESET';
-  if (!isClients || OWN_FAULTS.includes(code) || Number(status) >= 500) return serverFault(cause);
+  if (!isClients || OWN_FAULTS.includes(code) || Number(status) >= 500) return internalError(cause);
   if ((status ?? httpCode) === 413) {
     const advice = limit ? ` Send at most ${limit} bytes.` : '';
     return new ApiError(413, `The body is too large.${advice}`, { code: 'body_too_large', cause });
   }
-  const reason = messageOf(cause).slice(0, 200);
+  const reason = getErrorMessage(cause).slice(0, 200);
   if ((status ?? httpCode) === 415) return unsupported(`The body cannot be decoded: ${reason}.`);
   const what = status === undefined && coding ? 'decompressed' : 'parsed';
   return new ApiError(400, `The body cannot be ${what}: ${reason}`, { code: 'invalid_body', cause });

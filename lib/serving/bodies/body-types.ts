@@ -2,10 +2,10 @@ import type { Http2ServerRequest } from 'node:http2';
 import type { Context } from 'koa';
 import type { BodyOptions, KoaBodyOptions } from '../../dsl/options.js';
 import { ApiError } from '../../errors/api-error.js';
-import { listOf } from '../../errors/wording.js';
+import { formatList } from '../../errors/wording.js';
 import { quote } from '../../negotiation/claim.js';
 import { parseMediaRanges } from '../../negotiation/media-ranges.js';
-import { isRecord, parseJson } from '../../values.js';
+import { isRecord, parseJson } from '../../json/values.js';
 
 export type BodyKind = 'json' | 'urlencoded' | 'text' | 'multipart';
 
@@ -21,11 +21,11 @@ const KINDS = Object.keys(TYPES) as BodyKind[];
 const NO_SETTINGS: KoaBodyOptions = {};
 const CACHED_TYPES = 100;
 
-export const settingsOf = (options: BodyOptions): KoaBodyOptions =>
+export const getBodySettings = (options: BodyOptions): KoaBodyOptions =>
   typeof options === 'object' ? options : NO_SETTINGS;
 
 export const isOn = (kind: BodyKind, options: BodyOptions): boolean =>
-  settingsOf(options)[kind] ?? kind !== 'multipart';
+  getBodySettings(options)[kind] ?? kind !== 'multipart';
 
 const bareType = (ctx: Context): string | undefined => parseMediaRanges(ctx.get('content-type'))[0]?.type;
 
@@ -33,7 +33,7 @@ const known = new WeakMap<KoaBodyOptions, Map<string, BodyKind | undefined>>();
 
 /** The kind of body that a request's type stands for. A kind that is off counts only if none that is on does. */
 export function kindOfBody(ctx: Context, options: BodyOptions): BodyKind | undefined {
-  const settings = settingsOf(options);
+  const settings = getBodySettings(options);
   const header = ctx.req.headers['content-type'] ?? '';
   let kinds = known.get(settings);
   if (kinds?.has(header)) return kinds.get(header);
@@ -79,8 +79,8 @@ export const unsupported = (detail: string): ApiError =>
   new ApiError(415, detail, { code: 'unsupported_media_type' });
 
 /** The types that a route reads data in, as a client would write them. */
-export function dataTypesOf(options: BodyOptions): string[] {
-  const { jsonTypes = TYPES.json } = settingsOf(options);
+export function listDataTypes(options: BodyOptions): string[] {
+  const { jsonTypes = TYPES.json } = getBodySettings(options);
   const json = jsonTypes.find((type) => /^(?:application\/)?json$/.test(type)) ? undefined : jsonTypes[0];
   return [
     isOn('json', options) && (json?.includes('/') ? json : 'application/json'),
@@ -98,13 +98,13 @@ export async function refuseUnread(ctx: Context, options: BodyOptions): Promise<
     );
   }
   const type = bareType(ctx);
-  const methods = settingsOf(options).parsedMethods ?? PARSED_METHODS;
+  const methods = getBodySettings(options).parsedMethods ?? PARSED_METHODS;
   if (!methods.includes(ctx.method))
     throw unsupported(`The body of a ${ctx.method} request is not read. Send none.`);
   const cause = type
     ? `A body of the type ${quote(type)} is not read here.`
     : 'The body has no Content-Type.';
-  throw unsupported(`${cause} Send it as ${listOf(dataTypesOf(options)) || 'text/plain'}.`);
+  throw unsupported(`${cause} Send it as ${formatList(listDataTypes(options)) || 'text/plain'}.`);
 }
 
 /** Whether a form or a text is plainly JSON, as from `curl -d` or `fetch` with no type. */

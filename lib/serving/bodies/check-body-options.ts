@@ -1,8 +1,8 @@
 import type { KoaBodyOptions } from '../../dsl/options.js';
-import { FLAG, oneOf, TEXT, type Rule, type Rules } from '../../errors/check-options.js';
+import { BOOLEAN, oneOf, STRING, type Rule, type Rules } from '../../errors/check-options.js';
 import { show } from '../../errors/wording.js';
 import type { Table } from '../../table/tables.js';
-import { settingsOf } from './body-types.js';
+import { getBodySettings } from './body-types.js';
 
 const listOfEach = (expected: string, [, holds]: Rule): Rule => [
   expected,
@@ -13,18 +13,18 @@ const LIMIT: Rule = [
   "a number of bytes, or a size such as '5mb'",
   (value) => typeof value === 'string' || Number.isFinite(value),
 ];
-const TYPES = listOfEach('a list of media types', TEXT);
+const TYPES = listOfEach('a list of media types', STRING);
 const METHOD = oneOf('GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE');
 
 const RULES: Rules<Omit<KoaBodyOptions, 'queryString' | 'formidable' | 'onError'>> = {
-  json: FLAG,
-  jsonStrict: FLAG,
-  urlencoded: FLAG,
-  text: FLAG,
-  multipart: FLAG,
-  includeUnparsed: FLAG,
-  patchNode: FLAG,
-  patchKoa: FLAG,
+  json: BOOLEAN,
+  jsonStrict: BOOLEAN,
+  urlencoded: BOOLEAN,
+  text: BOOLEAN,
+  multipart: BOOLEAN,
+  includeUnparsed: BOOLEAN,
+  patchNode: BOOLEAN,
+  patchKoa: BOOLEAN,
   jsonLimit: LIMIT,
   formLimit: LIMIT,
   textLimit: LIMIT,
@@ -33,7 +33,7 @@ const RULES: Rules<Omit<KoaBodyOptions, 'queryString' | 'formidable' | 'onError'
   textTypes: TYPES,
   multipartTypes: TYPES,
   parsedMethods: listOfEach(`a list with any of ${METHOD[0]}`, METHOD),
-  encoding: TEXT,
+  encoding: STRING,
 };
 
 /** Refuses just what `koa-body` would, without loading it. Unlike `checkOptions`, that is `null` but no unknown name. */
@@ -51,7 +51,8 @@ const SIZE = /^(?:\+?\d+(?:\.\d+)? *[kmgtp]b|\s*\d+\s*b?\s*|Infinity|)$/i;
 /** A warning for each limit that the parser would misread. */
 export function misreadLimits(tables: readonly Table[]): string[] {
   const inUse = new Set<KoaBodyOptions>();
-  for (const { routes } of tables) for (const { handling } of routes) inUse.add(settingsOf(handling.body));
+  for (const { routes } of tables)
+    for (const { handling } of routes) inUse.add(getBodySettings(handling.body));
   const warnings = new Set<string>();
   for (const settings of inUse) {
     for (const name of ['jsonLimit', 'formLimit', 'textLimit'] as const) {

@@ -1,6 +1,7 @@
 import type { KoaBodyOptions } from '../../dsl/options.js';
 import { ApiError } from '../../errors/api-error.js';
-import { isRecord, NUMBERED } from '../../values.js';
+import { isRecord } from '../../json/values.js';
+import { NUMBERED } from '../../symbols.js';
 import { unsupported } from './body-types.js';
 
 interface FormOptions {

@@ -1,8 +1,8 @@
 import { EventEmitter } from 'node:events';
-import { isApiError, serverFault } from '../../errors/api-error.js';
+import { isApiError, internalError } from '../../errors/api-error.js';
 import { quote } from '../../negotiation/claim.js';
 import { parseMediaRanges } from '../../negotiation/media-ranges.js';
-import { toList } from '../../values.js';
+import { toArray } from '../../json/values.js';
 import { unsupported } from './body-types.js';
 import type { FindPartKind, PartKind } from '../../payloads/requests/part-kinds.js';
 
@@ -50,7 +50,7 @@ export function buildPartOptions(
   };
   return {
     onPart: undefined,
-    enabledPlugins: [...toList(enabledPlugins ?? runDefaultPlugins), takeOverParts],
+    enabledPlugins: [...toArray(enabledPlugins ?? runDefaultPlugins), takeOverParts],
   };
 }
 
@@ -63,7 +63,7 @@ async function runDefaultPlugins(form: Form): Promise<void> {
 
 /** Formidable catches nothing that a part's handlers throw, so an error left to it would end the process. */
 function fail(form: Form, error: unknown): void {
-  form._error(isApiError(error) ? error : serverFault(error));
+  form._error(isApiError(error) ? error : internalError(error));
 }
 
 async function receivePart(

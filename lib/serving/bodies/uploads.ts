@@ -2,9 +2,9 @@ import { openAsBlob, type WriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import type { Context } from 'koa';
 import type { KoaBodyOptions } from '../../dsl/options.js';
-import { serverFault } from '../../errors/api-error.js';
-import { toList } from '../../values.js';
-import type { Step } from '../step.js';
+import { internalError } from '../../errors/api-error.js';
+import { toArray } from '../../json/values.js';
+import type { PipelineStep } from '../pipeline/step.js';
 import { isOn } from './body-types.js';
 import { buildPartOptions, type PartOptions } from './multipart-parts.js';
 import type { FindPartKind } from '../../payloads/requests/part-kinds.js';
@@ -47,11 +47,11 @@ export function uploadOptions({ formidable }: KoaBodyOptions, ctx: Context, find
 /** Formidable passes over a write that fails after the last byte has arrived, as a small file's does. */
 export function checkUploads(ctx: Context): void {
   for (const { _writeStream } of unclaimed.get(ctx) ?? [])
-    if (_writeStream?.errored) throw serverFault(_writeStream.errored);
+    if (_writeStream?.errored) throw internalError(_writeStream.errored);
 }
 
 /** From here on the files are the action's, to keep or to delete. */
-export const keepUploads: Step = (rest, { served: { handling, route } }) => {
+export const keepUploads: PipelineStep = (rest, { served: { handling, route } }) => {
   if (!isOn('multipart', handling.body) || route.target.kind === 'redirect') return rest;
   return (ctx, next, controller, input) => {
     unclaimed.delete(ctx);
@@ -82,7 +82,7 @@ export async function filesOf(
   const entries = Object.entries(files)
     .filter(
       ([name, given]) =>
-        wanted(name) && toList(given).every((file) => file.filepath && !file.createFileWriteStream),
+        wanted(name) && toArray(given).every((file) => file.filepath && !file.createFileWriteStream),
     )
     .map(
       async ([name, given]) =>

@@ -1,0 +1,113 @@
+import { shortPath } from '../errors/source-location.js';
+import { formatList } from '../errors/wording.js';
+import type { Engine } from '../route-set/engine.js';
+import { isVersioned, type VersionTable } from '../table/tables.js';
+import { isRetired } from '../versions/lifecycle.js';
+import { diffAgainstSnapshot } from '../diff/against-snapshot.js';
+import { groupDifferences, formatLine } from '../diff/changelog.js';
+import type { Difference } from '../diff/difference.js';
+import { shapeOfTemplate } from '../operations/operations.js';
+import { isPast } from '../diff/settings-diff.js';
+import { buildSnapshot } from '../snapshots/build-snapshot.js';
+import { isSnapshotForVersion, releasedIn, type SnapshotFile } from '../snapshots/snapshot-files.js';
+import { SNAPSHOT_FORMAT, type Snapshot } from '../snapshots/snapshot-format.js';
+import type { Report } from './finding.js';
+
+/** Sends a snapshot's recorded requests again. `covered` holds the keys of the routes that they reach, and `failure` says why none could be sent. */
+export type Replay = (
+  engine: Engine,
+  table: VersionTable,
+  recorded: Snapshot,
+  current: Snapshot,
+) => Promise<{ differences: readonly Difference[]; covered: Iterable<string>; failure?: string }>;
+
+/** Holds each version to its snapshot, and notes what no snapshot guards. */
+export async function checkSnapshots(
+  engine: Engine,
+  files: readonly SnapshotFile[],
+  replay: Replay | undefined,
+): Promise<Report> {
+  const report: Report = { findings: [], warnings: [], notes: [] };
+  const tables = engine.tables.filter(isVersioned);
+  const now = engine.drawn.settings.now();
+  const [bare, opaque] = [new Set<string>(), new Set<string>()];
+
+  for (const { file, snapshot: recorded } of files) {
+    const subject = `${shortPath(file)}: Version ${recorded.version}`;
+    const table = tables.find((each) => isSnapshotForVersion(recorded, each));
+    if (!table) {
+      const message = `${subject} is no longer declared. Give it a sunset first, or delete its snapshot.`;
+      if (!isPast(recorded.sunset, now)) report.findings.push({ kind: 'snapshot', message });
+      continue;
+    }
+    const current = buildSnapshot(engine, table);
+    const {
+      differences = [],
+      covered = [],
+      failure,
+    } = (await replay?.(engine, table, recorded, current)) ?? {};
+    if (failure)
+      report.findings.push({ kind: 'snapshot', message: `${subject} cannot be replayed. ${failure}` });
+    judge(
+      subject,
+      recorded,
+      [...diffAgainstSnapshot(recorded, current, now, releasedIn(files, table)), ...differences],
+      report,
+    );
+
+    const replayed = new Set([...covered].map(shapeOfTemplate));
+    for (const [key, { takes, shows, status }] of Object.entries(current.routes))
+      if (!takes && !shows && !status && !replayed.has(shapeOfTemplate(key))) bare.add(key);
+    for (const [name, { rules = {} }] of Object.entries(current.requests ?? {}))
+      for (const [path, marks] of Object.entries(rules))
+        if (marks.some((mark) => mark.startsWith('opaque'))) opaque.add(path ? `${name} at "${path}"` : name);
+  }
+
+  const missing = tables.filter(
+    (table) =>
+      !files.some(({ snapshot }) => isSnapshotForVersion(snapshot, table)) &&
+      !isRetired(table.api.declared(table.version).lifecycle, () => now),
+  );
+  const label = ({ api, version }: VersionTable): string =>
+    engine.plan.apis.length > 1 ? `${version.label} of "${api.name}"` : version.label;
+  // The newest version may still be in the making, as may a named one.
+  const isInMaking = ({ api, version }: VersionTable): boolean =>
+    !version.plain || (files.length > 0 && version === api.versions.plain.at(-1));
+  const unguarded = missing.filter((table) => !isInMaking(table));
+  if (unguarded.length > 0)
+    report.warnings.push(
+      `No snapshot guards version ${formatList(unguarded.map(label))}. Run snapshot and commit its files, or name their folder with --snapshots.`,
+    );
+  for (const [what, items] of [
+    ['routes with neither a contract nor a recording', [...bare]],
+    ['schemas that cannot be described', [...opaque]],
+    ['versions with no snapshot', missing.map(label)],
+  ] as const)
+    if (items.length > 0) report.notes.push(`It cannot see ${what}: ${items.join(', ')}`);
+  return report;
+}
+
+function judge(
+  subject: string,
+  { version, format }: Snapshot,
+  differences: readonly Difference[],
+  { findings, warnings }: Report,
+): void {
+  for (const entry of groupDifferences(differences, { alike: true })) {
+    const line = formatLine(entry);
+    const unsure = `${subject} may break its snapshot. ${line} If that is harmless, record it with: snapshot ${version}`;
+    if (entry.verdict === 'breaking')
+      findings.push({
+        kind: 'snapshot',
+        message: `${subject} breaks its snapshot. ${line} Make the change in a new version, or accept it with: snapshot ${version} --force`,
+      });
+    else if (entry.verdict === 'additive')
+      warnings.push(`${subject} has more than its snapshot. ${line} Guard that with: snapshot ${version}`);
+    else if (format < SNAPSHOT_FORMAT) warnings.push(unsure);
+    else findings.push({ kind: 'snapshot', message: unsure });
+  }
+  if (format < SNAPSHOT_FORMAT)
+    warnings.push(
+      `${subject} is recorded in format ${format}, which guards less. Record it again with: snapshot ${version}`,
+    );
+}

@@ -1,0 +1,13 @@
+import { setOwn } from './value-path.js';
+
+/** Copies lists and plain objects. Anything else, such as a file or a model that a transform loaded, is kept as it is. */
+export function plainCopy(value: unknown, copies = new Map<object, object>()): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  if (prototype !== Object.prototype && prototype !== Array.prototype && prototype !== null) return value;
+  if (copies.has(value)) return copies.get(value);
+  const copy = Array.isArray(value) ? [] : (Object.create(prototype) as object);
+  copies.set(value, copy);
+  for (const [key, member] of Object.entries(value)) setOwn(copy, key, plainCopy(member, copies));
+  return copy;
+}

@@ -1,0 +1,82 @@
+import { EndFinder } from './end-finder.js';
+import type { ParamConstraint } from './param-constraint.js';
+import type { MatchInput } from './path-matcher.js';
+import type { PathNode } from '../path-syntax.js';
+
+export interface Capture {
+  kind: 'param' | 'glob' | 'format';
+  name: string;
+  constraint?: ParamConstraint;
+  optional: boolean;
+  /** The characters that can follow it, unless any can. */
+  stopsAt?: string;
+  /** Nothing but a listed format ending can follow it in its segment. */
+  endsSegment?: boolean;
+  ends?: EndFinder;
+}
+
+export type Instruction = { kind: 'text'; text: string } | { kind: 'optional'; skipTo: number } | Capture;
+
+/** A pattern as a flat list of instructions. A step is an index in it. */
+export function compileProgram(
+  nodes: readonly PathNode[],
+  constraints: ReadonlyMap<string, ParamConstraint>,
+): Instruction[] {
+  const program: Instruction[] = [];
+  const compile = (node: PathNode, optional: boolean): void => {
+    if (node.kind === 'text') return void program.push(node);
+    if (node.kind !== 'optional') {
+      const constraint = constraints.get(node.name);
+      return void program.push({ ...node, constraint, optional });
+    }
+    const group: Instruction = { kind: 'optional', skipTo: 0 };
+    program.push(group);
+    for (const inner of node.nodes) compile(inner, true);
+    group.skipTo = program.length;
+  };
+  for (const node of nodes) compile(node, false);
+
+  program.forEach((each, step) => {
+    if (each.kind === 'text' || each.kind === 'optional') return;
+    each.stopsAt = findFirstCharacters(program, step + 1);
+    each.endsSegment = endsSegment(program, step + 1);
+    if (each.constraint?.inPlace !== undefined) each.ends = new EndFinder(each.constraint, program, step + 1);
+  });
+  return program;
+}
+
+/** Whether the program could go on at a step. It stops at the next parameter, which keeps it cheap. */
+export function mayStartAt(input: MatchInput, step: number, at: number): boolean {
+  const { program, path, endings } = input;
+  const known = input.starts[step];
+  if (known) return known.has(at);
+  const next = program[step];
+  if (!next) return at === path.length;
+  if (next.kind === 'text') return path[at] === next.text[0] && path.startsWith(next.text, at);
+  if (next.kind === 'optional') {
+    input.budget.spend(1);
+    return mayStartAt(input, step + 1, at) || mayStartAt(input, next.skipTo, at);
+  }
+  if (next.kind !== 'format') return true;
+  if (path[at] !== '.') return false;
+  return next.constraint !== undefined || endings.some((ending) => path.startsWith(ending, at + 1));
+}
+
+/** The characters that the program can go on with at a step, or nothing if it can with any. */
+function findFirstCharacters(program: readonly Instruction[], step: number): string | undefined {
+  const next = program[step];
+  if (!next) return '';
+  if (next.kind !== 'optional')
+    return next.kind === 'text' ? next.text[0] : next.kind === 'format' ? '.' : undefined;
+  const inside = findFirstCharacters(program, step + 1);
+  const after = findFirstCharacters(program, next.skipTo);
+  return inside === undefined || after === undefined ? undefined : inside + after;
+}
+
+function endsSegment(program: readonly Instruction[], step: number): boolean {
+  const next = program[step];
+  if (!next) return true;
+  if (next.kind === 'text') return next.text.startsWith('/');
+  if (next.kind === 'optional') return endsSegment(program, step + 1) && endsSegment(program, next.skipTo);
+  return next.kind === 'format' && !next.constraint && endsSegment(program, step + 1);
+}

@@ -1,0 +1,76 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { remember, toArray } from '../../../json/values.js';
+import { formatValuePath, ITEM, getOwn, type MapPath } from '../../../json/value-path.js';
+import { listFinalShapes } from '../../../schema-libraries/input/input-type.js';
+import { getOwnType } from '../../../schema-libraries/validate.js';
+
+/** What the schemas say of the value at one path. A scalar has no keys, and nor has a path that does not exist. */
+export interface KnownKeys {
+  /** A list has `ITEM`. */
+  readonly keys: readonly MapPath[number][];
+  /** It takes other keys too, as a record does. */
+  readonly isOpen: boolean;
+  /** Nothing says what it takes. */
+  readonly isUnknown: boolean;
+  readonly isNullable: boolean;
+}
+
+/** It works out one path at a time, since a recursive schema has no end of them. */
+export type KeysAt = (path: MapPath) => KnownKeys;
+
+export const NO_KEYS: KnownKeys = { keys: [], isOpen: false, isUnknown: false, isNullable: false };
+export const UNKNOWN_KEYS: KnownKeys = { ...NO_KEYS, isUnknown: true };
+
+export const mergeKeys = (all: readonly KnownKeys[]): KnownKeys => ({
+  keys: [...new Set(all.flatMap(({ keys }) => keys))],
+  isOpen: all.some(({ isOpen }) => isOpen),
+  isUnknown: all.some(({ isUnknown }) => isUnknown),
+  isNullable: all.some(({ isNullable }) => isNullable),
+});
+
+/** The keys of the value at `outer`, by paths that start there. */
+export const narrowKeys =
+  (keysAt: KeysAt, outer: MapPath): KeysAt =>
+  (path) =>
+    keysAt([...outer, ...path]);
+
+/** Whether there is a value at a path. It gives nothing when that is not known. */
+export function hasKeys(keysAt: KeysAt, path: MapPath): boolean | undefined {
+  for (const [depth, step] of path.entries()) {
+    const { keys, isOpen, isUnknown } = keysAt(path.slice(0, depth));
+    if (!keys.includes(step)) return isOpen || isUnknown ? undefined : false;
+  }
+  return true;
+}
+
+const MAX_CACHED = 1000;
+
+/** The cache is bounded because a link's keys may come from a client. */
+export function cacheKeys(keysAt: KeysAt): KeysAt {
+  const cache = new Map<string, KnownKeys>();
+  return (path) => {
+    if (cache.size > MAX_CACHED) cache.clear();
+    return remember(cache, `${path.length} ${formatValuePath(path)}`, () => keysAt(path));
+  };
+}
+
+export const readSchemaKeys = (schema: StandardSchemaV1, path: MapPath): KnownKeys =>
+  readTypeKeys(getOwnType(schema), path);
+
+function readTypeKeys(inputType: unknown, path: MapPath): KnownKeys {
+  const [step, ...rest] = path;
+  const found = listFinalShapes(inputType).flatMap((shape): KnownKeys | KnownKeys[] => {
+    const { type, properties, additionalProperties: others, items, prefixItems } = shape;
+    if (type === undefined) return UNKNOWN_KEYS;
+    if (type === 'array') {
+      if (step === undefined) return { ...NO_KEYS, keys: [ITEM] };
+      const schemas = step === ITEM ? [...toArray(prefixItems), items ?? !prefixItems] : [];
+      return schemas.map((item) => readTypeKeys(item, rest));
+    }
+    if (type !== 'object') return { ...NO_KEYS, isNullable: type === 'null' && step === undefined };
+    const isOpen = others === undefined ? !properties : others !== false;
+    if (step === undefined) return { ...NO_KEYS, keys: Object.keys(properties ?? {}), isOpen };
+    return step === ITEM ? [] : readTypeKeys(getOwn(properties, step) ?? others ?? isOpen, rest);
+  });
+  return mergeKeys(found);
+}

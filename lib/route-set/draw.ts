@@ -1,0 +1,106 @@
+import type { Instantiate } from '../controllers/instantiate.js';
+import type { Controllers } from '../controllers/loading/load-controllers.js';
+import { declare } from '../dsl/declare.js';
+import type { Block } from '../dsl/dsl.js';
+import { BODY } from '../dsl/option-rules.js';
+import type { BodyOptions } from '../dsl/options.js';
+import {
+  checkOptions,
+  either,
+  BOOLEAN,
+  FUNCTION,
+  RECORD,
+  STRING,
+  type Rule,
+  type Rules,
+} from '../errors/check-options.js';
+import { SourceLocation } from '../errors/source-location.js';
+import { Engine } from './engine.js';
+import type { OpenApiOptions } from './openapi-options.js';
+import type { RouteSet } from './route-set.js';
+import { toRouteSet } from './to-route-set.js';
+import type { RenderError } from '../serving/responses/problems.js';
+import { newRouter } from '../serving/version-router.js';
+import { toPlan } from '../table/plan.js';
+
+/** Options of `draw`. */
+export interface DrawOptions {
+  /** A folder, or a map such as `{ 'api/v1/users': UsersController }`. */
+  controllers?: Controllers;
+  /**
+   * Makes each request's controller from its class, in place of `new Class(ctx)`. It may be async.
+   *
+   * @example
+   * instantiate: (Class, ctx) => new Class(ctx, database)
+   */
+  instantiate?: Instantiate;
+  /** Leaves `new` and `edit` out of resources. */
+  apiOnly?: boolean;
+  /** The formats that the app answers in. The first is the default. Defaults to `['json']`. */
+  formats?: readonly string[];
+  /** How request bodies are parsed. */
+  body?: BodyOptions;
+  /** Replaces `application/problem+json` as the format of an `ApiError`. */
+  renderError?: RenderError;
+  /** What OpenAPI needs that the routes cannot tell, such as security schemes. */
+  openapi?: OpenApiOptions;
+  /** The clock that sunsets, brownouts and deprecations are compared with. */
+  now?: () => Date;
+}
+
+const DRAW_RULES: Rules<DrawOptions> = {
+  controllers: [
+    "a folder's path or URL, or a map",
+    (value) => typeof value === 'string' || (typeof value === 'object' && !Array.isArray(value)),
+  ],
+  instantiate: FUNCTION,
+  apiOnly: BOOLEAN,
+  formats: [
+    "a list of endings, such as ['json', 'xml']",
+    (value) =>
+      Array.isArray(value) &&
+      value.length > 0 &&
+      value.every((format) => typeof format === 'string' && /^[\w-]+$/.test(format)),
+  ],
+  body: BODY,
+  renderError: FUNCTION,
+  openapi: RECORD,
+  now: FUNCTION,
+};
+
+const LIST: Rule = ['a list', Array.isArray];
+const OPENAPI_RULES: Rules<OpenApiOptions> = {
+  title: STRING,
+  description: STRING,
+  servers: LIST,
+  securitySchemes: RECORD,
+  security: either(LIST, FUNCTION),
+};
+
+/**
+ * Declares an app's routes. A mistake in them throws here, with its file and line.
+ *
+ * @example
+ * export default draw({ controllers: new URL('../controllers', import.meta.url) }, ({ api, version, resources }) => {
+ *   api({ vendorString: 'acme' }, () => {
+ *     version(1, () => resources('users'));
+ *   });
+ * });
+ */
+export function draw(...args: [block: Block] | [options: DrawOptions, block: Block]): RouteSet {
+  const source = new SourceLocation(draw);
+  const [given, block] = args.length === 1 ? [{}, args[0]] : args;
+  if (typeof block !== 'function')
+    source.fail('draw() needs a block. Write draw(options, ({ resources }) => { … }).');
+  const options = source.blame(() => checkOptions('draw()', given ?? {}, DRAW_RULES));
+  const openapi = source.blame(() => checkOptions('openapi', options.openapi ?? {}, OPENAPI_RULES));
+  const formats = options.formats ?? ['json'];
+  const plan = toPlan(declare(block, options.apiOnly ?? false, source), formats, options.body ?? true);
+  const clock = { now: options.now ?? ((): Date => new Date()) };
+  const now = (): Date => clock.now();
+  const settings = { formats, now, renderError: options.renderError };
+  const owners = [...plan.apis.flatMap(({ declaration }) => declaration.versions), undefined];
+  const routers = new Map(owners.map((owner) => [owner, newRouter()]));
+  const { controllers, instantiate } = options;
+  return toRouteSet(new Engine({ plan, controllers, instantiate, settings, clock, openapi, routers }));
+}

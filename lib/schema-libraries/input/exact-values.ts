@@ -1,0 +1,90 @@
+import { isRecord } from '../../json/values.js';
+import type { ValuePath } from '../../json/value-path.js';
+
+export const SEND_DIGITS = 'Too large to be exact as a JSON number. Send it as a string of digits';
+export const SEND_INTEGER = 'Expected an integer, or a string of digits';
+export const SEND_DATE = 'Expected a date and time that exist, such as 2026-01-31T09:30:00Z';
+
+const DIGITS = /^-?\d+$/;
+const DATE_TIME = /^\d{4}-\d\d-\d\d[T ](?:[01]\d|2[0-3]):\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)$/i;
+const DAY = /^\s*(\d{4})[-/](\d\d?)[-/](\d\d?)(?!\d)/;
+
+/** Whether parsing may have rounded a number. */
+export const isUnsafeInteger = (value: unknown): value is number =>
+  typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
+
+/** False for JSON text that surely has no unsafe integer. */
+export const mayHoldUnsafeInteger = (json: string): boolean =>
+  /(?:^|[:,[])\s*-?(?:\d{16}|[\d.]+e)/i.test(json);
+
+export function parseBigint(value: unknown): bigint | undefined {
+  const isExact = typeof value === 'string' ? DIGITS.test(value) : Number.isSafeInteger(value);
+  return isExact ? BigInt(value as string | number) : undefined;
+}
+
+/** Reads JSON Schema's `date-time`. */
+export function parseDate(value: unknown): Date | undefined {
+  if (typeof value !== 'string' || !DATE_TIME.test(value) || isImpossibleDay(value)) return undefined;
+  const date = new Date(value.toUpperCase().replace(' ', 'T'));
+  return Number.isNaN(date.getTime()) ? undefined : date;
+}
+
+/** `Date` reads 30 February as a day in March. */
+function isImpossibleDay(text: string): boolean {
+  const [, year, month, day] = DAY.exec(text) ?? [];
+  if (day === undefined) return false;
+  const date = new Date(0);
+  date.setUTCFullYear(Number(year), Number(month) - 1, Number(day));
+  return date.getUTCDate() !== Number(day);
+}
+
+/** Why coercing a value to a type would give another value than the client meant, if it would. */
+export function checkCoercion(type: 'bigint' | 'date', value: unknown): string | undefined {
+  if (type === 'bigint') return isUnsafeInteger(value) ? SEND_DIGITS : undefined;
+  return typeof value === 'string' && isImpossibleDay(value) ? SEND_DATE : undefined;
+}
+
+/** The places of the unsafe integers in an input that the app's own functions have turned into bigints. */
+export function findRoundedBigints(input: unknown, output: unknown): ValuePath[] {
+  const bigints = new Set<string>();
+  visitLeaves(output, (value) => typeof value === 'bigint' && bigints.add(String(value)));
+  if (bigints.size === 0) return [];
+  const unsafe: [value: number, place: ValuePath][] = [];
+  visitLeaves(input, (value, place) => {
+    // The same integer may also have been sent exactly.
+    if (typeof value === 'string' || typeof value === 'bigint') bigints.delete(String(value));
+    if (isUnsafeInteger(value) && Number.isFinite(value)) unsafe.push([value, [...place]]);
+  });
+  // `BigInt` and `String` end a large number in different digits.
+  const isAmongBigints = (value: number): boolean =>
+    bigints.has(String(BigInt(value))) || bigints.has(String(value));
+  return unsafe.filter(([value]) => isAmongBigints(value)).map(([, place]) => place);
+}
+
+function visitLeaves(root: unknown, visit: (value: unknown, place: ValuePath) => unknown): void {
+  const seen = new Set<unknown>();
+  const place: string[] = [];
+  const walk = (value: unknown): void => {
+    if (!isRecord(value) && !Array.isArray(value)) return void visit(value, place);
+    if (seen.has(value)) return;
+    seen.add(value);
+    for (const [key, member] of Object.entries(value)) {
+      place.push(key);
+      walk(member);
+      place.pop();
+    }
+  };
+  walk(root);
+}
+
+const SHALLOW = 16;
+
+/** Whether an input is shallow and has no unsafe integer. Nearly all are, and one walk then spares two. */
+export function isOrdinary(value: unknown, levels = SHALLOW): boolean {
+  if (typeof value !== 'object' || value === null) return !isUnsafeInteger(value);
+  if (ArrayBuffer.isView(value)) return true;
+  if (levels === 0) return false;
+  for (const member of Array.isArray(value) ? value : Object.values(value))
+    if (!isOrdinary(member, levels - 1)) return false;
+  return true;
+}

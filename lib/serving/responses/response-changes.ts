@@ -1,0 +1,42 @@
+import type { Context } from 'koa';
+import { PLAIN_JSON } from '../../controllers/json-body.js';
+import type { MadeChange } from '../../payloads/changes/change.js';
+import type { Route } from '../../table/route.js';
+import { CHANGE } from '../../symbols.js';
+import { replaceBody } from '../pipeline/present.js';
+import {
+  deserializeBody,
+  findSerializedData,
+  findUncompressedBody,
+  type Reserialize,
+} from './serialized-body.js';
+import { hasWarned, isSerializedJson, warnUnconverted } from './unconverted-json.js';
+
+/** Whether a change may edit a response's body. A new status is also written into a problem document. */
+export const editsBody = (change: MadeChange): boolean => change.response != null || change.status != null;
+
+/** Brings a response down to an older client's version. `vendorType` is the JSON type that the client asked for. */
+export async function applyResponseChanges(
+  ctx: Context,
+  changes: readonly MadeChange[],
+  route: Route | undefined,
+  vendorType: string | undefined,
+): Promise<void> {
+  const isWritable = ctx.respond !== false && !ctx.headerSent;
+  const convertsBody = changes.some((change) => change.response != null);
+  const wasError = ctx.status >= 400;
+  const serialized = isWritable && (convertsBody || wasError) ? findSerializedData(ctx) : undefined;
+
+  let reserialize: Reserialize | undefined;
+  if (serialized) reserialize = await deserializeBody(ctx, serialized);
+  if (isWritable && convertsBody && !reserialize && route && !hasWarned(route)) {
+    // Middleware may well answer with an error page or a redirect in place of the data.
+    if (serialized && ctx.status < 300) warnUnconverted(route, 'middleware');
+    else if (isSerializedJson(ctx, findUncompressedBody(ctx))) warnUnconverted(route, 'changes');
+  }
+
+  await changes[0]![CHANGE].downgrade(ctx, changes, replaceBody);
+  if (wasError && ctx.status < 400 && ctx.type === 'application/problem+json')
+    ctx.set('Content-Type', vendorType ?? PLAIN_JSON);
+  if (reserialize) await reserialize();
+}
