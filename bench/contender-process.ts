@@ -12,7 +12,7 @@ const app = new Koa();
 const server = createServer('listener' in served ? served.listener : app.use(served).callback());
 await once(server.listen(0, '127.0.0.1'), 'listening');
 
-const samples = work.samplesOf(setup);
+const samples = work.buildSamples(setup);
 const bytes = samples.map(({ path, headers }) => ({
   path: Buffer.from(path),
   accept: Buffer.from(headers.accept),
@@ -25,7 +25,7 @@ function cpu(): number {
   return user + system;
 }
 
-/** The microseconds of CPU for a GET through a real Koa context, up to where Koa would write the answer. */
+/** The microseconds of CPU for a GET through a real Koa context, up to where Koa would write the response. */
 async function withoutSockets(rounds: number): Promise<number> {
   const start = cpu();
   for (let round = 0; round < rounds; round++) {

@@ -1,4 +1,4 @@
-// Starts contenders, checks their answers, and lets them take turns.
+// Starts contenders, checks their responses, and lets them take turns.
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
@@ -21,10 +21,10 @@ async function start(work: string, setup: object): Promise<Contender> {
     (await once(child, 'message'))[0]
   );
   const url = `http://127.0.0.1:${port}`;
-  for (const { path, answer, ...request } of samples) {
+  for (const { path, expected, ...request } of samples) {
     const response = await fetch(url + path, request);
     const { vary, 'content-type': type, 'api-version': version } = Object.fromEntries(response.headers);
-    assert.deepEqual({ status: response.status, version, body: await response.text() }, answer);
+    assert.deepEqual({ status: response.status, version, body: await response.text() }, expected);
     assert.deepEqual([vary.split(',')[0], type], ['Accept', `${TYPE}; charset=utf-8`]);
   }
   return {

@@ -1,4 +1,4 @@
-// Hostile requests under a 256 MiB heap: the slowest answer to each 16 KiB input, and the heap after many distinct ones.
+// Hostile requests under a 256 MiB heap: the slowest response to each 16 KiB input, and the heap after many distinct ones.
 import assert from 'node:assert/strict';
 import { IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';

@@ -5,16 +5,16 @@ import { printMachine } from './report.js';
 const OURS = ['ours', 'ours, setting ctx.body', 'ours, class controllers', 'ours, path strategy'];
 const FAST = ['koa-tree-router', 'find-my-way'];
 
-const setupsOf = (contenders: string[]): Record<string, object> =>
+const buildSetups = (contenders: string[]): Record<string, object> =>
   Object.fromEntries(contenders.map((contender) => [contender, { contender, routes: 600, versions: 5 }]));
 
 printMachine();
-const onKoa = setupsOf([...OURS, ...FAST, '@koa/router']);
+const onKoa = buildSetups([...OURS, ...FAST, '@koa/router']);
 const alone = await contest('routing', onKoa, 41, (each) => each.withoutSockets());
 printContest('600 routes in each of 5 versions, without sockets', alone, FAST);
 if (process.argv.includes('--quick')) process.exit();
 
-const all = { ...onKoa, ...setupsOf(['Fastify']) };
+const all = { ...onKoa, ...buildSetups(['Fastify']) };
 const whole = await contest('routing', all, 15, (each) => each.overLoopback(4000));
 printContest('The same over loopback', whole, FAST);
 

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import Koa from 'koa';
 import { draw } from '../lib/index.js';
-import { generalMatcher } from '../lib/paths/matcher/path-matcher.js';
+import { compileBacktrackingMatcher } from '../lib/paths/matcher/path-matcher.js';
 import { PathPattern } from '../lib/paths/path-pattern.js';
 import { normalizeRequestPath } from '../lib/paths/path-syntax.js';
 import { holds } from './support/property.js';
@@ -31,7 +31,7 @@ const versioned = (versions, options = {}) =>
       versions.forEach(([number, table]) => dsl.version(number, () => declare(dsl, table, 'c'))),
     ),
   );
-const answers = (routes, version, urls) =>
+const recognizeAll = (routes, version, urls) =>
   urls
     .map((url) => routes.recognize({ url, headers: accept(version) }))
     .map((found) => found && [found.route.to, found.params]);
@@ -46,7 +46,7 @@ describe('properties', () => {
           ...(format instanceof RegExp && { format }),
           ...constraints,
         });
-        return generalMatcher(pattern.nodes, pattern.constraints);
+        return compileBacktrackingMatcher(pattern.nodes, pattern.constraints);
       });
       for (const url of urls) {
         const read = (match) => match(normalizeRequestPath(url), ['json']);
@@ -127,11 +127,11 @@ describe('properties', () => {
         const [sorted, shuffled] = [versions, order.map((i) => versions[i])].map((each) => versioned(each));
         expect(shuffled.table()).to.deep.equal(sorted.table());
         for (const [number] of versions)
-          expect(answers(shuffled, number, urls)).to.deep.equal(answers(sorted, number, urls));
+          expect(recognizeAll(shuffled, number, urls)).to.deep.equal(recognizeAll(sorted, number, urls));
       },
     ));
 
-  it("adding a version never changes an older version's answers", () =>
+  it("adding a version never changes an older version's responses", () =>
     holds(
       150,
       [tables, tables, tables, fc.constantFrom(3, '2-x', '1-x', 'beta'), requests],
@@ -141,8 +141,8 @@ describe('properties', () => {
           [2, two],
         ];
         for (const version of [1, 2]) {
-          expect(answers(versioned([[number, added], ...before]), version, urls)).to.deep.equal(
-            answers(versioned(before), version, urls),
+          expect(recognizeAll(versioned([[number, added], ...before]), version, urls)).to.deep.equal(
+            recognizeAll(versioned(before), version, urls),
           );
         }
       },
@@ -154,8 +154,8 @@ describe('properties', () => {
       const routes = versioned(
         [one, two].map((table, i) => [i + 1, table.map((each) => ({ ...each, format: undefined }))]),
       );
-      const older = answers(routes, 1, urls);
-      expect(answers(routes, 2, urls).filter((answer, i) => older[i] && !answer)).to.deep.equal([]);
+      const older = recognizeAll(routes, 1, urls);
+      expect(recognizeAll(routes, 2, urls).filter((response, i) => older[i] && !response)).to.deep.equal([]);
     }));
 
   it("a redirect's target never redirects again", async () => {

@@ -4,7 +4,7 @@ import { definePresenter, defineRequest } from 'koa-versioned-routes/payloads';
 import { z } from 'zod';
 import { upTo } from './work.js';
 
-function contractsOf(name: string, i: number): object {
+function buildContracts(name: string, i: number): object {
   const changes = [2, 35, 68].map((first) => first + (i % 30));
   const response = definePresenter(name, ({ field }) => {
     for (const n of upTo(14)) field(`field${n}`, { type: n % 2 ? 'string' : 'integer' });
@@ -29,7 +29,7 @@ export function drawLongHistory(hasContracts: boolean): RouteSet {
   const controllers = Object.fromEntries(
     names.map((name, i) => [
       `api/${name}`,
-      hasContracts ? { ...actions, contracts: contractsOf(name, i) } : { ...actions },
+      hasContracts ? { ...actions, contracts: buildContracts(name, i) } : { ...actions },
     ]),
   );
   return draw({ controllers, apiOnly: true }, ({ api, version, resources }) =>

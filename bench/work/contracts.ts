@@ -4,7 +4,7 @@ import { draw } from 'koa-versioned-routes';
 import { definePresenter, defineRequest } from 'koa-versioned-routes/payloads';
 import { z } from 'zod';
 import { onFastify, perVersion, reply, respond } from './peers.js';
-import { acceptOf, upTo, type Sample, type Served } from './work.js';
+import { buildAccept, upTo, type Sample, type Served } from './work.js';
 
 export interface Setup {
   contender: 'ours' | 'Koa by hand' | 'Fastify';
@@ -51,19 +51,23 @@ const shown = (row: Row) => ({
   updated_at: row.updatedAt.toISOString(),
 });
 
-export function samplesOf({ request }: Setup): Sample[] {
+export function buildSamples({ request }: Setup): Sample[] {
   return upTo(10).map((i) => {
-    const [path, headers] = ['/api/posts', { accept: acceptOf(1) }];
+    const [path, headers] = ['/api/posts', { accept: buildAccept(1) }];
     if (request === 'list') {
-      const answer = { status: 200, version: '1', body: JSON.stringify(rows.map(shown)) };
-      return { method: 'GET', path, headers, answer };
+      const expected = { status: 200, version: '1', body: JSON.stringify(rows.map(shown)) };
+      return { method: 'GET', path, headers, expected };
     }
     return {
       method: 'POST',
       path,
       headers: { ...headers, 'content-type': 'application/json' },
       body: JSON.stringify(sent(i)),
-      answer: { status: 201, version: '1', body: JSON.stringify(shown(save(toInput(Sent.parse(sent(i)))))) },
+      expected: {
+        status: 201,
+        version: '1',
+        body: JSON.stringify(shown(save(toInput(Sent.parse(sent(i)))))),
+      },
     };
   });
 }

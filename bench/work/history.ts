@@ -1,7 +1,7 @@
 // One list of 100 rows with 20 fields, in an API of 100 versions.
 import { draw } from 'koa-versioned-routes';
 import { change, type Change } from 'koa-versioned-routes/payloads';
-import { acceptOf, upTo, type Sample, type Served } from './work.js';
+import { buildAccept, upTo, type Sample, type Served } from './work.js';
 
 export interface Setup {
   /** The version that the client asks for. */
@@ -24,14 +24,14 @@ function rename(list: Record<string, unknown>[], version: number): void {
   }
 }
 
-export function samplesOf({ version }: Setup): Sample[] {
+export function buildSamples({ version }: Setup): Sample[] {
   const list = structuredClone(rows);
   for (const later of RENAMING.toReversed()) if (later > version) rename(list, later);
-  const answer = { status: 200, version: String(version), body: JSON.stringify(list) };
-  return [{ method: 'GET', path: '/api/things', headers: { accept: acceptOf(version) }, answer }];
+  const expected = { status: 200, version: String(version), body: JSON.stringify(list) };
+  return [{ method: 'GET', path: '/api/things', headers: { accept: buildAccept(version) }, expected }];
 }
 
-function changesOf(version: number, { others }: Setup): Change[] {
+function buildChanges(version: number, { others }: Setup): Change[] {
   const isListed = others === 'with routes';
   return upTo(3).map((i) => {
     const description = `Change ${i} of version ${version}.`;
@@ -56,7 +56,7 @@ export async function serve(setup: Setup): Promise<Served> {
   const routes = draw({ controllers }, ({ api, version, resources }) =>
     api({ vendorString: 'acme' }, () => {
       version(1, () => ['things', 'others'].forEach((name) => resources(name, { only: 'index' })));
-      for (const number of upTo(100).slice(1)) version(number, { changes: changesOf(number, setup) });
+      for (const number of upTo(100).slice(1)) version(number, { changes: buildChanges(number, setup) });
     }),
   );
   await routes.ready();

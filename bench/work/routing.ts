@@ -2,7 +2,7 @@
 import type { Context } from 'koa';
 import { Controller, draw, type RouteSet } from 'koa-versioned-routes';
 import { onFastify, perVersion, reply, respond, ROUTERS } from './peers.js';
-import { acceptOf, upTo, type Sample, type Served } from './work.js';
+import { buildAccept, upTo, type Sample, type Served } from './work.js';
 
 export interface Setup {
   contender: string;
@@ -19,11 +19,11 @@ const ROUTES = [
   ['DELETE', '/:id'],
 ];
 
-const namesOf = ({ routes }: Setup): string[] => upTo(routes / ROUTES.length).map((i) => `things${i}`);
+const listNames = ({ routes }: Setup): string[] => upTo(routes / ROUTES.length).map((i) => `things${i}`);
 
 /** Spread over the whole table and all the versions. */
-export function samplesOf(setup: Setup): Sample[] {
-  const names = namesOf(setup);
+export function buildSamples(setup: Setup): Sample[] {
+  const names = listNames(setup);
   return upTo(100).map((i) => {
     const name = names[Math.ceil((i * names.length) / 100) - 1];
     const version = String(((i * 7) % setup.versions) + 1);
@@ -31,15 +31,15 @@ export function samplesOf(setup: Setup): Sample[] {
     return {
       method: 'GET',
       path: `${prefix}/${name}/${i}`,
-      headers: { accept: acceptOf(version) },
-      answer: { status: 200, version, body: JSON.stringify({ name, id: String(i) }) },
+      headers: { accept: buildAccept(version) },
+      expected: { status: 200, version, body: JSON.stringify({ name, id: String(i) }) },
     };
   });
 }
 
 export function drawApi(setup: Setup): RouteSet {
   const controllers = Object.fromEntries(
-    namesOf(setup).map((name) => {
+    listNames(setup).map((name) => {
       const act =
         setup.contender === 'ours, setting ctx.body'
           ? (ctx: Context): void => void (ctx.body = { name, id: ctx.params.id })
@@ -54,14 +54,14 @@ export function drawApi(setup: Setup): RouteSet {
   return draw({ controllers, apiOnly: true }, ({ api, version, resources }) =>
     api({ vendorString: 'acme', versionFrom }, () => {
       for (const number of upTo(setup.versions))
-        version(number, () => namesOf(setup).forEach((name) => resources(name)));
+        version(number, () => listNames(setup).forEach((name) => resources(name)));
     }),
   );
 }
 
 export async function serve(setup: Setup): Promise<Served> {
   const { contender, versions } = setup;
-  const table = namesOf(setup).flatMap((name) =>
+  const table = listNames(setup).flatMap((name) =>
     ROUTES.map(([method, ending]) => ({ name, method, url: `/api/${name}${ending}` })),
   );
   if (contender in ROUTERS) {

@@ -1,13 +1,13 @@
 import type { RequestListener } from 'node:http';
 import type { Middleware } from 'koa';
 
-/** A request, with the answer that it must get. */
+/** A request, with the response that it must get. */
 export interface Sample {
   method: string;
   path: string;
   headers: Record<string, string>;
   body?: string;
-  answer: { status: number; version: string; body: string };
+  expected: { status: number; version: string; body: string };
 }
 
 /** Koa middleware, or for another framework what it would give to `http.createServer`. */
@@ -15,13 +15,13 @@ export type Served = Middleware | { listener: RequestListener };
 
 /** What a file of this folder exports. */
 export interface Work<Setup = never> {
-  samplesOf(setup: Setup): Sample[];
+  buildSamples(setup: Setup): Sample[];
   serve(setup: Setup): Served | Promise<Served>;
 }
 
 export const TYPE = 'application/vnd.acme+json';
 
-export const acceptOf = (version: unknown): string => `${TYPE}; version=${String(version)}`;
+export const buildAccept = (version: unknown): string => `${TYPE}; version=${String(version)}`;
 
 /** The least parsing of Accept that would do. */
 export const versionIn = (accept = ''): string => /version=(\d+)/.exec(accept)?.[1] ?? '1';

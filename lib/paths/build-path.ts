@@ -88,7 +88,7 @@ function fillPattern(
 ): { path?: string; used: Map<string, string> } {
   const isGiven = (key: string): boolean =>
     Boolean(given.get(key)?.join('')) && !(key === 'format' && isDefault(handling, key, given.get(key)!));
-  const valueOf = (key: string): string | undefined =>
+  const getValue = (key: string): string | undefined =>
     given.get(key)?.join('/') || formatScalar(handling.defaults?.[key]);
 
   const used = new Map<string, string>();
@@ -98,10 +98,10 @@ function fillPattern(
         if (node.kind === 'text') return node.text;
         if (node.kind === 'optional') {
           const names = namesIn(node.nodes);
-          const complete = node.nodes.every((each) => !('name' in each) || valueOf(each.name));
+          const complete = node.nodes.every((each) => !('name' in each) || getValue(each.name));
           return complete && (names.length === 0 || names.some(isGiven)) ? write(node.nodes, encode) : '';
         }
-        const value = valueOf(node.name) || fail(`needs the parameter "${node.name}".`);
+        const value = getValue(node.name) || fail(`needs the parameter "${node.name}".`);
         used.set(node.name, value);
         const spans = node.kind === 'glob' || pattern.constraints.get(node.name)?.spans;
         return node.kind === 'format'
@@ -124,7 +124,7 @@ function fillPattern(
   return { used };
 }
 
-/** It gives nothing for a value that has no text of its own. */
+/** Returns undefined for a value that has no string form in a URL. */
 export function formatScalar(value: unknown): string | undefined {
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? undefined : value.toISOString();
   return ['string', 'number', 'bigint', 'boolean'].includes(typeof value)

@@ -1,6 +1,6 @@
 import type { OneOrMany } from '../json/values.js';
-import { holdsAt, paramConstraint, type ParamConstraint } from './matcher/param-constraint.js';
-import { generalMatcher, type Matcher } from './matcher/path-matcher.js';
+import { holdsAt, parseConstraint, type ParamConstraint } from './matcher/param-constraint.js';
+import { compileBacktrackingMatcher, type Matcher } from './matcher/path-matcher.js';
 import {
   expandForms,
   namesIn,
@@ -9,28 +9,30 @@ import {
   type PathForm,
   type PathNode,
 } from './path-syntax.js';
-
-import { simpleMatcher } from './matcher/simple-matcher.js';
+import { compileSimpleMatcher } from './matcher/simple-matcher.js';
 
 /** The glob that takes the rest of the path under a `mount`. */
 export const MOUNTED = '__mounted';
 
-// Stand-ins for parameters' values, from a range of Unicode that no escaped path can hold.
-const FIRST_STAND_IN = 0xe000;
-const STAND_IN = /[\ue000-\uf8ff]/;
+// Placeholders for parameters' values, from a range of Unicode that no escaped path can hold.
+const FIRST_PLACEHOLDER = 0xe000;
+const PLACEHOLDER = /[\ue000-\uf8ff]/;
 
-/** In an outline, a segment that holds a parameter. */
-export const WILD = '\ue000';
-/** In an outline, a parameter that may take any number of segments. */
-export const OPEN = '\ue001';
+/** In an index key, a segment that holds a parameter. */
+export const ANY_SEGMENT = '\ue000';
+/** In an index key, a parameter that may take any number of segments. */
+export const ANY_SEGMENTS = '\ue001';
+
+/** The source of a constraint that takes any characters, as `/.+/` and `/[^/]+/` do. */
+const TAKES_ANYTHING = /^\^\(\?:(?:\.|\[\^\\?\/\])[+*]\??\)\$$/;
 
 /** A route's path with the constraints on its parameters. */
 export class PathPattern {
   readonly nodes: readonly PathNode[];
-  /** Each way of taking the optional groups, a final `(.:format)` aside. */
+  /** The path with each combination of its optional groups, apart from a final `(.:format)`. */
   readonly forms: readonly PathForm[];
-  /** The segments of each form, for an index. */
-  readonly outlines: readonly (readonly string[])[];
+  /** The segments of each form, which `SegmentIndex` files the pattern under. */
+  readonly indexKeys: readonly (readonly string[])[];
   readonly names: readonly string[];
   readonly constraints = new Map<string, ParamConstraint>();
   /** Equal for paths that differ only in their parameters' names. */
@@ -49,22 +51,22 @@ export class PathPattern {
     this.names = namesIn(this.nodes);
     for (const name of this.names) {
       const given = Object.hasOwn(constraints, name) ? constraints[name] : undefined;
-      if (given != null) this.constraints.set(name, paramConstraint(given));
+      if (given != null) this.constraints.set(name, parseConstraint(given));
     }
     const bare = withoutFormat(this.nodes);
     this.forms = expandForms(bare);
-    this.outlines = this.forms.map((form) => outline(form, this));
+    this.indexKeys = this.forms.map((form) => buildIndexKey(form, this));
     this.shape = path.replace(/\(\.:format\)$/, '').replace(/([:*])\w+/g, '$1');
-    const simple = this.constraints.size === 0 ? simpleMatcher(bare, bare !== this.nodes) : undefined;
+    const simple = this.constraints.size === 0 ? compileSimpleMatcher(bare, bare !== this.nodes) : undefined;
     this.isSimple = simple !== undefined;
-    this.match = simple ?? generalMatcher(this.nodes, this.constraints);
+    this.match = simple ?? compileBacktrackingMatcher(this.nodes, this.constraints);
   }
 
   /** A path for each form, in which every parameter has a value that only a parameter can match. */
   get samples(): readonly string[] {
     const write = (node: PathForm[number]): string => {
       if (node.kind === 'text') return node.text;
-      const value = String.fromCharCode(FIRST_STAND_IN + this.names.indexOf(node.name));
+      const value = String.fromCharCode(FIRST_PLACEHOLDER + this.names.indexOf(node.name));
       if (node.kind === 'format') return `.${value}`;
       return node.kind === 'glob' ? Array(12).fill(value).join('/') : value;
     };
@@ -73,12 +75,13 @@ export class PathPattern {
 
   /** Whether this matches every path that one of `other`'s samples stands for. */
   takes(other: PathPattern, sample: string, endings: readonly string[]): boolean {
-    if (!STAND_IN.test(sample)) return this.match(sample, endings) !== undefined;
+    if (!PLACEHOLDER.test(sample)) return this.match(sample, endings) !== undefined;
     const found = this.match(sample, endings, undefined, (constraint, value, start) => {
       const { whole } = constraint;
-      if (!STAND_IN.test(value)) return holdsAt(constraint, sample, start, start + value.length);
-      if (/^\^\(\?:(?:\.|\[\^\\?\/\])[+*]\??\)\$$/.test(whole.source)) return whole.test(value);
-      const name = other.names[value.charCodeAt(0) - FIRST_STAND_IN] ?? '';
+      if (!PLACEHOLDER.test(value)) return holdsAt(constraint, sample, start, start + value.length);
+      if (TAKES_ANYTHING.test(whole.source)) return whole.test(value);
+      // A placeholder stands for any value of the other's parameter, so only the same constraint is sure to take it.
+      const name = other.names[value.charCodeAt(0) - FIRST_PLACEHOLDER] ?? '';
       return value.length === 1 && String(other.constraints.get(name)?.whole) === String(whole);
     });
     return found !== undefined;
@@ -90,17 +93,18 @@ export class PathPattern {
   }
 }
 
-function outline(form: PathForm, pattern: PathPattern): string[] {
+function buildIndexKey(form: PathForm, pattern: PathPattern): string[] {
   let text = '';
   for (const node of form) {
     if (node.kind === 'text') text += node.text;
-    else text += node.kind === 'glob' || pattern.constraints.get(node.name)?.spans ? OPEN : WILD;
+    else
+      text += node.kind === 'glob' || pattern.constraints.get(node.name)?.spans ? ANY_SEGMENTS : ANY_SEGMENT;
   }
   // An ending that the route constrains may be anything, dots included.
   const format = pattern.constraints.get('format');
-  if (format && form.at(-1)?.kind !== 'format') text += format.spans ? OPEN : WILD;
+  if (format && form.at(-1)?.kind !== 'format') text += format.spans ? ANY_SEGMENTS : ANY_SEGMENT;
   return text
     .replace(/^\//, '')
     .split('/')
-    .map((segment) => [OPEN, WILD].find((mark) => segment.includes(mark)) ?? segment);
+    .map((segment) => [ANY_SEGMENTS, ANY_SEGMENT].find((mark) => segment.includes(mark)) ?? segment);
 }

@@ -21,7 +21,7 @@ export function parsePath(path: string): PathNode[] {
       nodes = [];
     } else if (token === ')') {
       const group: PathNode = { kind: 'optional', nodes };
-      nodes = outer.pop() ?? unbalanced(path);
+      nodes = outer.pop() ?? failUnbalanced(path);
       nodes.push(group);
     } else if (token === '.:format') nodes.push({ kind: 'format', name: 'format' });
     else if (/^[:*]\w/.test(token))
@@ -29,10 +29,10 @@ export function parsePath(path: string): PathNode[] {
     else if (last?.kind === 'text') nodes[nodes.length - 1] = { kind: 'text', text: last.text + token };
     else nodes.push({ kind: 'text', text: token });
   }
-  return outer.length ? unbalanced(path) : nodes;
+  return outer.length ? failUnbalanced(path) : nodes;
 }
 
-function unbalanced(path: string): never {
+function failUnbalanced(path: string): never {
   throw new TypeError(
     `The path ${path} has a parenthesis with no partner. Close each optional part, as in (/:page).`,
   );
@@ -45,7 +45,7 @@ const isOptionalFormat = (node: PathNode | undefined): boolean =>
 export const withoutFormat = (nodes: readonly PathNode[]): readonly PathNode[] =>
   isOptionalFormat(nodes.at(-1)) ? nodes.slice(0, -1) : nodes;
 
-/** Every way of taking or leaving the optional groups, fullest first. */
+/** Every combination of the optional groups, longest first. */
 export function expandForms(nodes: readonly PathNode[]): PathForm[] {
   if (nodes.every((node) => node.kind !== 'optional')) return [nodes];
   let forms: PathForm[] = [[]];
@@ -63,9 +63,10 @@ export function expandForms(nodes: readonly PathNode[]): PathForm[] {
 
 /** The parameters' names, in order. */
 export const namesIn = (nodes: readonly PathNode[]): string[] =>
-  nodes.flatMap((node) =>
-    node.kind === 'optional' ? namesIn(node.nodes) : node.kind === 'text' ? [] : node.name,
-  );
+  nodes.flatMap((node) => {
+    if (node.kind === 'optional') return namesIn(node.nodes);
+    return node.kind === 'text' ? [] : node.name;
+  });
 
 let last = { sent: '', normal: '' };
 

@@ -1,16 +1,16 @@
 import { remember } from '../json/values.js';
-import { OPEN, WILD, type PathPattern } from './path-pattern.js';
+import { ANY_SEGMENT, ANY_SEGMENTS, type PathPattern } from './path-pattern.js';
 
-/** Items with their places in the order of declaration. */
+/** Items with their positions in the order of declaration. */
 interface Bucket<T> {
   readonly items: T[];
-  readonly places: number[];
+  readonly positions: number[];
 }
 
 class Branch<T> {
   literals: Map<string, Branch<T>> | undefined;
   /** Where any segment with a parameter leads. */
-  wild: Branch<T> | undefined;
+  parameter: Branch<T> | undefined;
   /** Patterns that end here. */
   ends: Bucket<T> | undefined;
   /** Patterns that may take any number of segments from here. */
@@ -27,15 +27,15 @@ export class SegmentIndex<T extends { readonly pattern: PathPattern }> {
   readonly #root = new Branch<T>();
 
   constructor(items: readonly T[]) {
-    items.forEach((item, place) => {
-      for (const outline of item.pattern.outlines) {
-        const { branch, kind } = this.#endOf(outline);
+    items.forEach((item, position) => {
+      for (const key of item.pattern.indexKeys) {
+        const { branch, kind } = this.#addBranches(key);
         const bucket = branch[kind];
-        // A list that grows by `push` starts with room for 16 more, and there are thousands of these.
-        if (bucket?.places.at(-1) !== place)
+        // An array that grows by `push` starts with room for 16 more, and there are thousands of these.
+        if (bucket?.positions.at(-1) !== position)
           branch[kind] = {
             items: bucket?.items.concat([item]) ?? [item],
-            places: bucket?.places.concat(place) ?? [place],
+            positions: bucket?.positions.concat(position) ?? [position],
           };
       }
     });
@@ -46,11 +46,11 @@ export class SegmentIndex<T extends { readonly pattern: PathPattern }> {
     return collect(this.#root, path, 1, undefined)?.items ?? NONE;
   }
 
-  #endOf(segments: readonly string[]): { branch: Branch<T>; kind: 'open' | 'ends' } {
+  #addBranches(segments: readonly string[]): { branch: Branch<T>; kind: 'open' | 'ends' } {
     let branch = this.#root;
     for (const segment of segments) {
-      if (segment === OPEN) return { branch, kind: 'open' };
-      if (segment === WILD) branch = branch.wild ??= new Branch();
+      if (segment === ANY_SEGMENTS) return { branch, kind: 'open' };
+      if (segment === ANY_SEGMENT) branch = branch.parameter ??= new Branch();
       else branch = remember((branch.literals ??= new Map<string, Branch<T>>()), segment, () => new Branch());
     }
     return { branch, kind: 'ends' };
@@ -64,12 +64,12 @@ function collect<T>(
   found: Bucket<T> | undefined,
 ): Bucket<T> | undefined {
   found = merge(found, branch.open);
-  const { literals, wild } = branch;
+  const { literals, parameter } = branch;
   const slash = path.indexOf('/', start);
   if (slash >= 0) {
     const literal = literals?.get(path.slice(start, slash));
     if (literal) found = collect(literal, path, slash + 1, found);
-    return wild ? collect(wild, path, slash + 1, found) : found;
+    return parameter ? collect(parameter, path, slash + 1, found) : found;
   }
   if (literals) {
     const segment = path.slice(start);
@@ -77,16 +77,16 @@ function collect<T>(
     if (segment.includes('.'))
       found = merge(found, literals.get(segment.slice(0, segment.lastIndexOf('.')))?.ends);
   }
-  return merge(found, wild?.ends);
+  return merge(found, parameter?.ends);
 }
 
 function merge<T>(a: Bucket<T> | undefined, b: Bucket<T> | undefined): Bucket<T> | undefined {
   if (!a || !b) return a ?? b;
-  const merged: Bucket<T> = { items: [], places: [] };
-  for (let i = 0, j = 0; i < a.places.length || j < b.places.length;) {
-    const [left, right] = [a.places[i] ?? Infinity, b.places[j] ?? Infinity];
+  const merged: Bucket<T> = { items: [], positions: [] };
+  for (let i = 0, j = 0; i < a.positions.length || j < b.positions.length;) {
+    const [left, right] = [a.positions[i] ?? Infinity, b.positions[j] ?? Infinity];
     merged.items.push(left <= right ? a.items[i]! : b.items[j]!);
-    merged.places.push(Math.min(left, right));
+    merged.positions.push(Math.min(left, right));
     if (left <= right) i++;
     if (right <= left) j++;
   }

@@ -9,7 +9,7 @@ import { freePort } from '../support/postgres.js';
 
 const pages = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)];
 const read = (page) => fs.readFileSync(path.join(ROOT, page), 'utf8');
-const blocksOf = (page) =>
+const readBlocks = (page) =>
   [...read(page).matchAll(/^```(\w+)\n(.*?)^```/gms)].map(([, language, code]) => ({
     language,
     code,
@@ -26,10 +26,10 @@ function edit(app, files, diff) {
       .filter((line) => !line.startsWith(mark))
       .map((line) => line.slice(1))
       .join('\n');
-  const textOf = (file) => fs.readFileSync(path.join(app, file), 'utf8');
-  const found = [...files].filter((file) => textOf(file).includes(without('+')));
+  const readText = (file) => fs.readFileSync(path.join(app, file), 'utf8');
+  const found = [...files].filter((file) => readText(file).includes(without('+')));
   expect(found, diff).to.have.length(1);
-  writeFiles(app, { [found[0]]: textOf(found[0]).replace(without('+'), () => without('-')) });
+  writeFiles(app, { [found[0]]: readText(found[0]).replace(without('+'), () => without('-')) });
 }
 
 describe('the manual', function () {
@@ -54,7 +54,7 @@ describe('the manual', function () {
     const examples = pages
       .filter((page) => page !== 'docs/guide.md')
       .flatMap((page) =>
-        blocksOf(page)
+        readBlocks(page)
           .filter(({ language }) => language === 'ts')
           .map(({ code, file }, i) => [`${path.parse(page).name}/${file ?? `example-${i}.ts`}`, code]),
       );
@@ -101,7 +101,7 @@ describe('the manual', function () {
     }
 
     const written = new Set<string>();
-    for (const { language, code, file } of blocksOf('docs/guide.md')) {
+    for (const { language, code, file } of readBlocks('docs/guide.md')) {
       if (file) {
         writeFiles(app, { [file]: code });
         written.add(file);

@@ -98,7 +98,7 @@ async function visit(app, work) {
 const ANN = { authorization: 'token-ann' };
 
 async function oldClient(send) {
-  const answers = [];
+  const responses = [];
   for (const request of [
     ['GET /api/posts/hello'],
     ['POST /api/login', {}, { name: 'ann' }],
@@ -113,9 +113,9 @@ async function oldClient(send) {
     ['DELETE /api/posts/second', ANN],
   ]) {
     const { status, text, headers } = await send(...request);
-    answers.push({ status, text, type: headers['content-type'] });
+    responses.push({ status, text, type: headers['content-type'] });
   }
-  return answers;
+  return responses;
 }
 
 describe('an app on @koa/router', function () {

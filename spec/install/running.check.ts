@@ -58,7 +58,7 @@ const FILES = {
     });`,
 };
 
-const ANSWERS = `200 {"user":"ADA","id":"7","version":"2"} 1
+const RESPONSES = `200 {"user":"ADA","id":"7","version":"2"} 1
 401 Unauthorized 1
 200 {"user":"AL","id":"7","version":"2"} 2
 `;
@@ -83,13 +83,13 @@ describe('a serverless app with a container', function () {
       'node',
       'main.ts',
     );
-    expect(sh(app, process.execPath, 'main.js', await databaseUrl())).to.equal(ANSWERS);
+    expect(sh(app, process.execPath, 'main.js', await databaseUrl())).to.equal(RESPONSES);
   });
 
   it('does the same as a minified bundle', async () => {
     const flags = ['--bundle', '--minify', '--platform=node', '--external:knex', '--outfile=bundle.cjs'];
     sh(app, 'npx', 'esbuild', 'main.ts', ...flags);
-    expect(sh(app, process.execPath, 'bundle.cjs', await databaseUrl())).to.equal(ANSWERS);
+    expect(sh(app, process.execPath, 'bundle.cjs', await databaseUrl())).to.equal(RESPONSES);
   });
 
   it('is checked without the container', () => {

@@ -4,7 +4,7 @@ import { accept, says, serve } from '../support/serve.js';
 const [id, word, slug] = [/\d+/, /[a-z-]+/, /[a-z\d]+(?:-[a-z\d]+)*/];
 const fill = (unit) => unit.repeat(15_000 / unit.length);
 
-// Work that grew faster than the path would run out of steps, so any answer but a 414 shows that it did not.
+// Work that grew faster than the path would run out of steps, so any response but a 414 shows that it did not.
 describe('a long path', () => {
   for (const [pattern, constraints, path] of [
     [':category-:word-:id', { word, id }, `${'-'.repeat(7500)}${'1-'.repeat(3750)}x`],

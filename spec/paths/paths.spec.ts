@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { draw } from '../../lib/index.js';
@@ -110,10 +111,14 @@ describe('matching a path', () => {
     ['a', { constraints: { protocol: 'https' } }, 'http://example.com/a', undefined],
     [':id', { constraints: (ctx) => ctx.params.id === 'é' }, '/é', { id: 'é' }],
   ]) {
-    it(`reads ${url} with ${pattern} as ${JSON.stringify(params)}`, () => {
-      const routes = draw(({ get }) => get(pattern, { to: 'a#b', ...options }));
-      // Twice, since a RegExp can remember its last match.
-      expect([1, 2].map(() => routes.recognize({ url })?.params)).to.deep.equal([params, params]);
-    });
+    const route = `${pattern} ${inspect(options, { breakLength: Infinity })}`;
+    it(
+      params ? `reads ${url} as ${inspect(params)} with ${route}` : `does not match ${url} with ${route}`,
+      () => {
+        const routes = draw(({ get }) => get(pattern, { to: 'a#b', ...options }));
+        // Twice, since a RegExp can remember its last match.
+        expect([1, 2].map(() => routes.recognize({ url })?.params)).to.deep.equal([params, params]);
+      },
+    );
   }
 });

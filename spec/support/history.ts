@@ -3,12 +3,12 @@ import { diff, openapi } from '../../lib/openapi/index.js';
 import { conformsIn } from './json-schema.js';
 import { serve } from './serve.js';
 
-/** A handler that answers with its input. */
+/** A handler that responds with its input. */
 export const echo = (ctx) => void (ctx.body = ctx.state.input.body);
 
 /**
  * Serves shared routes in some versions, given as a list or as options by label.
- * `at(version, 'GET /things')` also holds the answer to that version's document.
+ * `at(version, 'GET /things')` also holds the response to that version's document.
  */
 export async function serveVersions(versions, block, { api: apiOptions, ...options } = {}) {
   const entries = Array.isArray(versions) ? versions.map((label) => [label, {}]) : Object.entries(versions);
@@ -30,18 +30,18 @@ export async function serveVersions(versions, block, { api: apiOptions, ...optio
   const ask = (version, line, body, headers) => send(line, { 'api-version': version, ...headers }, body);
 
   async function at(version, line, body, headers) {
-    const answer = await ask(version, line, body, headers);
+    const response = await ask(version, line, body, headers);
     const { responses, requestBody } = await operation(version, line);
     const fits = async (content, value) =>
       expect(
         conformsIn(await document(version), Object.values(content)[0].schema, value),
         `${JSON.stringify(value)} fits the document of ${version}`,
       ).to.equal(true);
-    const isSuccess = answer.status < 300;
-    const documented = responses[answer.status] ?? responses[isSuccess ? '2XX' : 'default'];
-    if (answer.text) await fits(documented.content, answer.json);
+    const isSuccess = response.status < 300;
+    const documented = responses[response.status] ?? responses[isSuccess ? '2XX' : 'default'];
+    if (response.text) await fits(documented.content, response.json);
     if (isSuccess && body) await fits(requestBody.content, body);
-    return answer;
+    return response;
   }
 
   async function between(from, to) {

@@ -1,13 +1,16 @@
+import { remember } from '../../json/values.js';
 import { AutomatonSearch } from '../regexp/automaton-search.js';
 import { getAutomaton } from '../regexp/automaton.js';
 import { hasSurrogate } from '../regexp/character-set.js';
-import type { EndFinder } from './end-finder.js';
+import { EndFinder } from './end-finder.js';
 import type { ParamConstraint } from './param-constraint.js';
-import type { MatchInput } from './path-matcher.js';
-import { mayStartAt, type Capture } from './path-program.js';
+import { mayStartAt, type Capture, type MatchInput } from './path-program.js';
 
 /** Whether the rest of the pattern matches once a parameter ends at a position. */
 type Continues = (end: number) => boolean;
+
+/** Each keeps the RegExps that it has compiled, for later requests. */
+const endFinders = new WeakMap<Capture, EndFinder>();
 
 /** Finds where one constrained parameter ends in one path. */
 export class ConstraintSearch {
@@ -37,7 +40,7 @@ export class ConstraintSearch {
 
     const automaton = this.#getAutomaton();
     if (automaton) return this.#byAutomaton(automaton, start, continues);
-    if (this.capture.ends) return this.#byRegExp(this.capture.ends, start, continues);
+    if (constraint.inPlace !== undefined) return this.#byRegExp(start, continues);
     return this.#sortByLength(this.#listEnds(start)).some(fitsWhole);
   }
 
@@ -81,11 +84,17 @@ export class ConstraintSearch {
     return false;
   }
 
-  #byRegExp(finder: EndFinder, start: number, continues: Continues): boolean {
-    const { alone } = this.constraint;
+  #byRegExp(start: number, continues: Continues): boolean {
+    const { constraint, input, nextStep } = this;
+    const finder = remember(
+      endFinders,
+      this.capture,
+      () => new EndFinder(constraint, input.program, nextStep),
+    );
+    const { alone } = constraint;
     const refused: number[] = [];
     for (;;) {
-      const end = finder.preferred(this.input, start, [...this.#failedEnds, ...refused]);
+      const end = finder.findPreferred(input, start, [...this.#failedEnds, ...refused]);
       if (end === undefined) return false;
       if (alone && !this.#test(alone, start, end)) refused.push(end);
       else if (continues(end)) return true;

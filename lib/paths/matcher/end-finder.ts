@@ -1,13 +1,12 @@
 import { literalSource, type ParamConstraint } from './param-constraint.js';
-import type { MatchInput } from './path-matcher.js';
-import type { Instruction } from './path-program.js';
+import type { Instruction, MatchInput } from './path-program.js';
 
 /** What each excluded end adds to the cost of compiling a RegExp. */
 const STEPS_TO_COMPILE = 300;
 
 /**
- * Asks a constraint that has no automaton where it would end its parameter,
- * by running it in place with a glimpse of what follows.
+ * Finds where a parameter ends when its constraint cannot be compiled to an automaton. It runs the RegExp on the path
+ * itself, with a lookahead for the text that must follow.
  */
 export class EndFinder {
   readonly #byEndings = new WeakMap<readonly string[], RegExp>();
@@ -19,7 +18,7 @@ export class EndFinder {
   ) {}
 
   /** The RegExp's first choice among the ends that have not failed. */
-  preferred(
+  findPreferred(
     { path, endings, budget }: MatchInput,
     start: number,
     failed: readonly number[],
@@ -30,28 +29,32 @@ export class EndFinder {
     let pattern = this.#byEndings.get(endings);
     if (!pattern) {
       const { inPlace, whole } = this.constraint;
-      pattern = new RegExp(`(?:${inPlace})(?=${this.#opening(this.nextStep, endings)})`, `${whole.flags}y`);
+      pattern = new RegExp(
+        `(?:${inPlace})(?=${this.#buildLookahead(this.nextStep, endings)})`,
+        `${whole.flags}y`,
+      );
       this.#byEndings.set(endings, pattern);
     }
-    if (failed.length > 0) pattern = new RegExp(pattern.source + notAt(failed, path.length), pattern.flags);
+    if (failed.length > 0)
+      pattern = new RegExp(pattern.source + excludePositions(failed, path.length), pattern.flags);
     pattern.lastIndex = start;
     return pattern.test(path) ? pattern.lastIndex : undefined;
   }
 
-  /** Source for how the path must go on at a step. It stops at the next parameter, which keeps it cheap. */
-  #opening(step: number, endings: readonly string[]): string {
+  /** RegExp source for the text that must come at a step. It stops at the next parameter, which keeps it cheap. */
+  #buildLookahead(step: number, endings: readonly string[]): string {
     const next = this.program[step];
     if (!next) return '$';
     if (next.kind === 'text') return literalSource(next.text);
     if (next.kind === 'optional')
-      return `${this.#opening(step + 1, endings)}|${this.#opening(next.skipTo, endings)}`;
+      return `${this.#buildLookahead(step + 1, endings)}|${this.#buildLookahead(next.skipTo, endings)}`;
     if (next.kind !== 'format') return '';
     return next.constraint ? '\\.' : `\\.(?:${endings.map(literalSource).join('|')})`;
   }
 }
 
-/** Source that fails at these positions. They are nested, so that one walk to the path's end tests them all. */
-function notAt(positions: readonly number[], length: number): string {
+/** RegExp source that fails at these positions. They are nested, so that one walk to the path's end tests them all. */
+function excludePositions(positions: readonly number[], length: number): string {
   const sorted = positions.toSorted((a, b) => b - a);
   // Node 20 misreads a repeated `[^]` under the `v` flag.
   const steps = sorted.map((at, i) => `[\\s\\S]{${(sorted[i - 1] ?? length) - at}}`);

@@ -15,7 +15,7 @@ export class PathTooComplexError extends ApiError {
   }
 }
 
-/** The work that matching one path may take. It counts steps and not time, so a request always gets the same answer. */
+/** The work that matching one path may take. It counts steps and not time, so a request always gets the same response. */
 export class MatchBudget {
   readonly #limit: number;
   #spent = 0;
@@ -47,7 +47,7 @@ export class MatchBudget {
   }
 }
 
-/** Gives a result, or the error if the budget ran out on the way to it. */
+/** Returns the result, or the error if the budget ran out on the way to it. */
 export function withinBudget<T>(compute: () => T): T | PathTooComplexError {
   try {
     return compute();

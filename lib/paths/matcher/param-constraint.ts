@@ -21,7 +21,7 @@ export interface ParamConstraint {
 
 const ATOM = /\[(?:\\.|[^\]\\])*\]|\\(?:[pPu]\{[^}]*\}|u\w{4}|x\w\w|.)|./gsu;
 
-export function paramConstraint(choices: RegExp | string | readonly (RegExp | string)[]): ParamConstraint {
+export function parseConstraint(choices: RegExp | string | readonly (RegExp | string)[]): ParamConstraint {
   const list = toArray(choices);
   const source = list.map((each) => (typeof each === 'string' ? literalSource(each) : each.source)).join('|');
   const allFlags = list.flatMap((each) => (typeof each === 'string' ? [] : [...each.flags]));
@@ -32,18 +32,18 @@ export function paramConstraint(choices: RegExp | string | readonly (RegExp | st
   return {
     source,
     whole,
-    ...placement(atoms, whole),
+    ...readContextUse(atoms, whole),
     spans: atoms.some((atom) => matchesSlash(atom, flags)),
     lazy: atoms.some((atom, i) => atom === '?' && /^[+*?}]$/.test(atoms[i - 1] ?? '')),
   };
 }
 
 /** Anchors speak of the value, and so does a constraint that has them. Any other sees the whole path. */
-function placement(
+function readContextUse(
   atoms: readonly string[],
   whole: RegExp,
 ): Pick<ParamConstraint, 'anchored' | 'looksAround' | 'inPlace' | 'alone'> {
-  const inside = insideLookarounds(atoms);
+  const inside = markLookarounds(atoms);
   const looksAround = inside.includes(true) || atoms.some((atom) => /^\\b$/i.test(atom));
   const isAnchor = (atom: string, i: number): boolean => !inside[i] && (atom === '^' || atom === '$');
   if (atoms.some(isAnchor)) {
@@ -67,7 +67,7 @@ function placement(
 }
 
 /** For each atom, whether it is part of a lookahead or a lookbehind. */
-function insideLookarounds(atoms: readonly string[]): boolean[] {
+function markLookarounds(atoms: readonly string[]): boolean[] {
   const groups: boolean[] = [];
   return atoms.map((atom, i) => {
     if (atom === '(') groups.push(/^\(\?<?[=!]/.test(atoms.slice(i, i + 4).join('')));

@@ -1,34 +1,21 @@
 import { ConstraintSearch } from './constraint-search.js';
 import { MatchBudget } from './match-budget.js';
 import { literalSource, type ParamConstraint } from './param-constraint.js';
-import { compileProgram, type Capture, type Instruction } from './path-program.js';
+import { compileProgram, type Capture, type ConstraintTest, type MatchInput } from './path-program.js';
 import type { PathNode } from '../path-syntax.js';
 import { hasSurrogate } from '../regexp/character-set.js';
-import { findPossibleStarts, type Positions } from './possible-starts.js';
+import { findPossibleStarts } from './possible-starts.js';
 
 /** Parameters as they stand in the path, not yet decoded. */
 export type RawParams = Record<string, string>;
 
-/** It throws a `PathTooComplexError` when the budget runs out. Without a budget, each call has its own. */
+/** Throws a `PathTooComplexError` when the budget runs out. Without a budget, each call has its own. */
 export type Matcher = (
   path: string,
   endings: readonly string[],
   budget?: MatchBudget,
-  accepts?: Accepts,
+  accepts?: ConstraintTest,
 ) => RawParams | undefined;
-
-/** Decides whether a constraint holds, in place of its RegExp. */
-export type Accepts = (constraint: ParamConstraint, value: string, start: number) => boolean;
-
-export interface MatchInput {
-  readonly program: readonly Instruction[];
-  readonly path: string;
-  readonly endings: readonly string[];
-  readonly budget: MatchBudget;
-  readonly accepts: Accepts | undefined;
-  /** For some steps, the only positions from which they may match. */
-  readonly starts: readonly (Positions | undefined)[];
-}
 
 const SLASH = 47;
 const DOT = 46;
@@ -38,7 +25,7 @@ const LONG_PATH = 256;
  * Matches any pattern by backtracking. No instruction is tried twice at one position,
  * so the time is linear in the path, where a RegExp with several globs would be polynomial.
  */
-export function generalMatcher(
+export function compileBacktrackingMatcher(
   nodes: readonly PathNode[],
   constraints: ReadonlyMap<string, ParamConstraint>,
 ): Matcher {
@@ -71,6 +58,7 @@ export function generalMatcher(
   };
 }
 
+/** One pass of a program over a path. */
 class Attempt {
   readonly #tried: Uint8Array;
   /** For each step, the position from which it is known to fail. */
@@ -84,7 +72,7 @@ class Attempt {
 
   constructor(
     readonly input: MatchInput,
-    readonly dots: boolean,
+    readonly allowsDots: boolean,
   ) {
     const { program, path, budget } = input;
     this.path = path;
@@ -94,14 +82,14 @@ class Attempt {
   }
 
   run(): RawParams | undefined {
-    if (!this.#from(0, 0)) return undefined;
+    if (!this.#matchFrom(0, 0)) return undefined;
     const params: RawParams = {};
     // Captures are recorded on the way back, so the last one in the path comes first.
     for (const [name, value] of this.#captures.reverse()) params[name] = value;
     return params;
   }
 
-  #from(step: number, at: number): boolean {
+  #matchFrom(step: number, at: number): boolean {
     const { program, path, endings, budget, starts } = this.input;
     budget.spend(1);
     if (starts[step]?.has(at) === false) return false;
@@ -112,46 +100,47 @@ class Attempt {
       return (
         path.charCodeAt(at) === text.charCodeAt(0) &&
         path.startsWith(text, at) &&
-        this.#from(step + 1, at + text.length)
+        this.#matchFrom(step + 1, at + text.length)
       );
     }
     if (instruction.kind === 'param' || instruction.kind === 'glob')
       return this.#capture(instruction, step, at);
-    if (!this.#firstTry(step, at)) return false;
+    if (!this.#markTried(step, at)) return false;
     if (instruction.kind === 'optional')
-      return this.#from(step + 1, at) || this.#from(instruction.skipTo, at);
+      return this.#matchFrom(step + 1, at) || this.#matchFrom(instruction.skipTo, at);
     if (path.charCodeAt(at) !== DOT) return false;
-    if (instruction.constraint) return this.#constrained(instruction, instruction.constraint, step, at + 1);
+    if (instruction.constraint)
+      return this.#matchConstrained(instruction, instruction.constraint, step, at + 1);
     return endings.some(
       (ending) =>
-        path.startsWith(ending, at + 1) && this.#ends(instruction, step, at + 1, at + 1 + ending.length),
+        path.startsWith(ending, at + 1) && this.#tryEnd(instruction, step, at + 1, at + 1 + ending.length),
     );
   }
 
   #capture(capture: Capture, step: number, start: number): boolean {
     if (capture.constraint)
-      return this.#firstTry(step, start) && this.#constrained(capture, capture.constraint, step, start);
+      return this.#markTried(step, start) && this.#matchConstrained(capture, capture.constraint, step, start);
 
-    if (capture.kind === 'glob') return this.#glob(capture, step, start);
+    if (capture.kind === 'glob') return this.#matchGlob(capture, step, start);
 
     // An end that was tried from another start has failed already, and so have those beyond it.
     let last = start;
-    while (last < this.path.length && this.#inParam(last) && this.#firstTry(step, last)) last++;
+    while (last < this.path.length && this.#isParamCharacter(last) && this.#markTried(step, last)) last++;
     this.input.budget.spendOnScan(2 * (last - start));
     const { stopsAt } = capture;
     // With dots allowed, the whole segment comes last, or it would swallow the format.
-    for (let end = this.dots ? last - 1 : last; end > start; end--) {
+    for (let end = this.allowsDots ? last - 1 : last; end > start; end--) {
       const stops = end === last || !stopsAt || stopsAt.includes(this.path[end]!);
-      if (stops && this.#ends(capture, step, start, end)) return true;
+      if (stops && this.#tryEnd(capture, step, start, end)) return true;
     }
-    return this.dots && last > start && this.#ends(capture, step, start, last);
+    return this.allowsDots && last > start && this.#tryEnd(capture, step, start, last);
   }
 
-  #glob(capture: Capture, step: number, start: number): boolean {
+  #matchGlob(capture: Capture, step: number, start: number): boolean {
     const failsFrom = this.#failsFrom;
     const tried = this.#triedFrom[step] ?? this.path.length;
     for (let end = start + 1; end <= tried && end < failsFrom[step + 1]!; end++)
-      if (this.#ends(capture, step, start, end)) return true;
+      if (this.#tryEnd(capture, step, start, end)) return true;
     this.#triedFrom[step] = Math.min(tried, start);
     // Every match has to pass through this glob, so nothing before it can succeed from here on either.
     if (!capture.optional)
@@ -160,25 +149,26 @@ class Attempt {
     return false;
   }
 
-  #constrained(capture: Capture, constraint: ParamConstraint, step: number, start: number): boolean {
+  #matchConstrained(capture: Capture, constraint: ParamConstraint, step: number, start: number): boolean {
     const { input } = this;
     input.budget.spend(4);
     const search = (this.#searches[step] ??= new ConstraintSearch(input, capture, constraint, step + 1));
-    return search.some(start, (end) => this.#ends(capture, step, start, end));
+    return search.some(start, (end) => this.#tryEnd(capture, step, start, end));
   }
 
-  #ends(capture: Capture, step: number, start: number, end: number): boolean {
-    if (!this.#from(step + 1, end)) return false;
+  #tryEnd(capture: Capture, step: number, start: number, end: number): boolean {
+    if (!this.#matchFrom(step + 1, end)) return false;
     this.#captures.push([capture.name, this.path.slice(start, end)]);
     return true;
   }
 
-  #inParam(at: number): boolean {
+  #isParamCharacter(at: number): boolean {
     const code = this.path.charCodeAt(at);
-    return code !== SLASH && (this.dots || code !== DOT);
+    return code !== SLASH && (this.allowsDots || code !== DOT);
   }
 
-  #firstTry(step: number, at: number): boolean {
+  /** Returns false if this step has been tried at this position already. */
+  #markTried(step: number, at: number): boolean {
     const slot = step * (this.path.length + 1) + at;
     if (this.#tried[slot]) return false;
     this.#tried[slot] = 1;

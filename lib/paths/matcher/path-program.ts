@@ -1,8 +1,8 @@
-import { EndFinder } from './end-finder.js';
+import type { MatchBudget } from './match-budget.js';
 import type { ParamConstraint } from './param-constraint.js';
-import type { MatchInput } from './path-matcher.js';
 import type { PathNode } from '../path-syntax.js';
 
+/** An instruction that reads a parameter, a glob or a format ending. */
 export interface Capture {
   kind: 'param' | 'glob' | 'format';
   name: string;
@@ -12,27 +12,41 @@ export interface Capture {
   stopsAt?: string;
   /** Nothing but a listed format ending can follow it in its segment. */
   endsSegment?: boolean;
-  ends?: EndFinder;
 }
 
 export type Instruction = { kind: 'text'; text: string } | { kind: 'optional'; skipTo: number } | Capture;
 
-/** A pattern as a flat list of instructions. A step is an index in it. */
+/** Decides whether a constraint holds, in place of its RegExp. Comparing two patterns uses one. */
+export type ConstraintTest = (constraint: ParamConstraint, value: string, start: number) => boolean;
+
+/** One program and one path, with all that matching them needs. */
+export interface MatchInput {
+  readonly program: readonly Instruction[];
+  readonly path: string;
+  /** The formats that may end the path. */
+  readonly endings: readonly string[];
+  readonly budget: MatchBudget;
+  readonly accepts: ConstraintTest | undefined;
+  /** For some steps, the only positions from which they may match. */
+  readonly starts: readonly ({ has(at: number): boolean } | undefined)[];
+}
+
+/** Compiles a pattern to a flat list of instructions. A step is an index in it. */
 export function compileProgram(
   nodes: readonly PathNode[],
   constraints: ReadonlyMap<string, ParamConstraint>,
 ): Instruction[] {
   const program: Instruction[] = [];
   const compile = (node: PathNode, optional: boolean): void => {
-    if (node.kind === 'text') return void program.push(node);
-    if (node.kind !== 'optional') {
-      const constraint = constraints.get(node.name);
-      return void program.push({ ...node, constraint, optional });
+    if (node.kind === 'text') program.push(node);
+    else if (node.kind !== 'optional')
+      program.push({ ...node, constraint: constraints.get(node.name), optional });
+    else {
+      const group: Instruction = { kind: 'optional', skipTo: 0 };
+      program.push(group);
+      for (const inner of node.nodes) compile(inner, true);
+      group.skipTo = program.length;
     }
-    const group: Instruction = { kind: 'optional', skipTo: 0 };
-    program.push(group);
-    for (const inner of node.nodes) compile(inner, true);
-    group.skipTo = program.length;
   };
   for (const node of nodes) compile(node, false);
 
@@ -40,12 +54,11 @@ export function compileProgram(
     if (each.kind === 'text' || each.kind === 'optional') return;
     each.stopsAt = findFirstCharacters(program, step + 1);
     each.endsSegment = endsSegment(program, step + 1);
-    if (each.constraint?.inPlace !== undefined) each.ends = new EndFinder(each.constraint, program, step + 1);
   });
   return program;
 }
 
-/** Whether the program could go on at a step. It stops at the next parameter, which keeps it cheap. */
+/** Whether a step could match at a position. It looks no further than the next parameter, which keeps it cheap. */
 export function mayStartAt(input: MatchInput, step: number, at: number): boolean {
   const { program, path, endings } = input;
   const known = input.starts[step];
@@ -62,12 +75,13 @@ export function mayStartAt(input: MatchInput, step: number, at: number): boolean
   return next.constraint !== undefined || endings.some((ending) => path.startsWith(ending, at + 1));
 }
 
-/** The characters that the program can go on with at a step, or nothing if it can with any. */
+/** The characters that can come first at a step, or undefined if any can. */
 function findFirstCharacters(program: readonly Instruction[], step: number): string | undefined {
   const next = program[step];
   if (!next) return '';
-  if (next.kind !== 'optional')
-    return next.kind === 'text' ? next.text[0] : next.kind === 'format' ? '.' : undefined;
+  if (next.kind === 'text') return next.text[0];
+  if (next.kind === 'format') return '.';
+  if (next.kind !== 'optional') return undefined;
   const inside = findFirstCharacters(program, step + 1);
   const after = findFirstCharacters(program, next.skipTo);
   return inside === undefined || after === undefined ? undefined : inside + after;

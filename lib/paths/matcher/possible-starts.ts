@@ -1,13 +1,12 @@
 import { getAutomaton } from '../regexp/automaton.js';
 import { CharacterSet } from '../regexp/character-set.js';
-import type { MatchInput } from './path-matcher.js';
-import type { Capture } from './path-program.js';
+import type { Capture, MatchInput } from './path-program.js';
 
 const ANY = new CharacterSet('[^]');
 const IN_SEGMENT = new CharacterSet('[^/]');
 
 /** A set of positions in a path. */
-export class Positions {
+class Positions {
   lowest = Infinity;
   highest = -1;
   #members: Uint8Array | undefined;
@@ -31,7 +30,7 @@ export class Positions {
 
 /**
  * For each step, the positions from which the rest of the program may match, found in one pass from right to left.
- * Of a constraint it knows only which characters it can take, so it lets through too much, and never too little.
+ * It checks only which characters a constraint can take, so it may keep a position that fails, but never drops one that matches.
  */
 export function findPossibleStarts(input: MatchInput): Positions[] {
   const { program, path, endings } = input;

@@ -5,16 +5,19 @@ const DOT = 46;
 
 /**
  * Matches the usual pattern in one pass: text, unconstrained parameters that run to the end of
- * their segment, and perhaps an optional format. Gives nothing for any other pattern.
+ * their segment, and perhaps an optional format. Returns undefined for any other pattern.
  */
-export function simpleMatcher(nodes: readonly PathNode[], formatted: boolean): Matcher | undefined {
+export function compileSimpleMatcher(nodes: readonly PathNode[], takesFormat: boolean): Matcher | undefined {
+  // The text before the first parameter, and then the text after each.
   const texts = [''];
   const names: string[] = [];
   for (const node of nodes) {
-    if (node.kind === 'text' && (names.length === 0 || node.text.startsWith('/')))
+    if (node.kind === 'text' && (names.length === 0 || node.text.startsWith('/'))) {
       texts[names.length] = node.text;
-    else if (node.kind === 'param' && texts[names.length]) texts[names.push(node.name)] = '';
-    else return undefined;
+    } else if (node.kind === 'param' && texts[names.length]) {
+      names.push(node.name);
+      texts.push('');
+    } else return undefined;
   }
   const [first = '', ...following] = texts;
 
@@ -25,20 +28,20 @@ export function simpleMatcher(nodes: readonly PathNode[], formatted: boolean): M
     for (let i = 0; i < names.length; i++) {
       const text = following[i]!;
       let end = path.indexOf('/', at);
-      if (end < 0) end = formatted ? beforeEnding(path, at, endings) : path.length;
+      if (end < 0) end = takesFormat ? findEndingStart(path, at, endings) : path.length;
       if (end === at || (text !== '' && !hasAt(path, text, end))) return undefined;
       params[names[i]!] = path.slice(at, end);
       at = end + text.length;
     }
     if (at === path.length) return params;
     const ending = path.slice(at + 1);
-    if (!formatted || path.charCodeAt(at) !== DOT || !endings.includes(ending)) return undefined;
+    if (!takesFormat || path.charCodeAt(at) !== DOT || !endings.includes(ending)) return undefined;
     params.format = ending;
     return params;
   };
 }
 
-function beforeEnding(path: string, start: number, endings: readonly string[]): number {
+function findEndingStart(path: string, start: number, endings: readonly string[]): number {
   for (const ending of endings) {
     const dot = path.length - ending.length - 1;
     if (dot > start && path.charCodeAt(dot) === DOT && path.endsWith(ending)) return dot;

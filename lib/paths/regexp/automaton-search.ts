@@ -1,7 +1,7 @@
 import type { Choice, Run, State } from './automaton.js';
 import type { MatchBudget } from '../matcher/match-budget.js';
 
-/** A state with several ways on, at a position. */
+/** A state that can continue in several ways, at a position. */
 interface Frame {
   readonly state: Choice | Run;
   readonly at: number;

@@ -44,7 +44,7 @@ const END: State = { kind: 'end' };
 
 const automata = new WeakMap<ParamConstraint, Automaton | null>();
 
-/** It gives null for a RegExp that states cannot express. */
+/** Returns null for a RegExp that states cannot express. */
 export const getAutomaton = (constraint: ParamConstraint): Automaton | null =>
   remember(automata, constraint, compileAutomaton);
 

@@ -28,7 +28,7 @@ const BOUNDS: Readonly<Record<string, readonly [min: number, max: number]>> = {
   '?': [0, 1],
 };
 
-/** Parses a valid RegExp. It gives nothing for one with syntax that the nodes cannot express, such as a back-reference. */
+/** Parses a valid RegExp. Returns undefined for one with syntax that the nodes cannot express, such as a back-reference. */
 export function parseRegExp(source: string, flags: string): RegExpNode | undefined {
   const tokens = source.match(TOKEN) ?? [];
   if (!tokens.every((token) => isSupported(token, flags))) return undefined;
