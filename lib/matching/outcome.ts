@@ -1,52 +1,73 @@
 import type { Context } from 'koa';
 import type { ApiError } from '../errors/api-error.js';
-import type { Choice, Negotiator } from '../negotiation/negotiator.js';
+import type { VersionChoice, Negotiator } from '../negotiation/negotiator.js';
 import type { Api } from '../table/api.js';
 import type { ParsedVersion } from '../versions/version.js';
+import type { Endpoint, RouteMatch } from './route-match.js';
 
-import type { Endpoint, RouteMatch } from './route-finder.js';
-
-/** What was decided about a request to an API, whatever the answer. */
+/** The result of version negotiation for a request to an API, whether or not a route then runs. */
 export interface Negotiated {
   readonly section: {
     readonly api: Api;
     readonly negotiator: Negotiator;
-    successor(ctx: Context, rest: string, version: ParsedVersion): string | undefined;
+    findSuccessorPath(ctx: Context, rest: string, version: ParsedVersion): string | undefined;
   };
-  /** Absent when the request gets no version. */
-  readonly choice: Choice | undefined;
+  /** Undefined when the request gets no version. */
+  readonly choice: VersionChoice | undefined;
   /** The path as it was sent, without its version segment. */
   readonly rest: string;
 }
 
-/** What to do with a request. Deciding changes nothing, so `recognize` and `explain` can do it too. */
-export type Outcome = { readonly negotiated: Negotiated | undefined } & (
-  | { readonly kind: 'route'; readonly found: RouteMatch }
-  /** `sought` is the route that the path names, which only tracers are told of. */
-  | { readonly kind: 'redirect'; readonly status: number; readonly path: string; readonly sought: Endpoint }
-  /** `matched` is the route that the request was turned away from. */
-  | {
-      readonly kind: 'refusal';
-      readonly error: ApiError;
-      readonly matched?: Endpoint;
-      readonly sought?: Endpoint;
-    }
-  /** The path is known, but the request goes on. It is answered only if nothing else does. */
-  | {
-      readonly kind: 'miss';
-      readonly allowed: readonly string[];
-      readonly error?: () => ApiError;
-      readonly sought: Endpoint | undefined;
-    }
-);
+interface BaseOutcome {
+  /** Undefined for unversioned routes. */
+  readonly negotiated: Negotiated | undefined;
+}
 
-export type Miss = Extract<Outcome, { kind: 'miss' }>;
+/** Run a route. */
+interface RouteOutcome extends BaseOutcome {
+  readonly kind: 'route';
+  readonly found: RouteMatch;
+}
 
-/** An API, or a run of unversioned routes. */
+/** Redirect to the default version's URL. */
+interface RedirectOutcome extends BaseOutcome {
+  readonly kind: 'redirect';
+  readonly status: number;
+  readonly path: string;
+  /** The route that the path names. Only tracers are told of it. */
+  readonly requested: Endpoint;
+}
+
+/** Respond with an error. */
+interface RefusalOutcome extends BaseOutcome {
+  readonly kind: 'refusal';
+  readonly error: ApiError;
+  /** The route, if the request got a version. Logs, usage counters and tracers are told of it. */
+  readonly matched?: Endpoint;
+  /** The route, if the request got no version. Only tracers are told of it. */
+  readonly requested?: Endpoint;
+}
+
+/** The path is known, but not with this method or version. The request goes on, and gets our response only if nothing else responds. */
+export interface Miss extends BaseOutcome {
+  readonly kind: 'miss';
+  /** The methods for the `Allow` header. */
+  readonly allowed: readonly string[];
+  /** Builds the error to send if no method is allowed. */
+  readonly error?: () => ApiError;
+  /** The route that the path names. Only tracers are told of it. */
+  readonly requested: Endpoint | undefined;
+}
+
+/** What to do with a request. Finding it has no side effects, so `recognize` and `explain` use it too. */
+export type Outcome = RouteOutcome | RedirectOutcome | RefusalOutcome | Miss;
+
+/** A part of the routes file: an API, or consecutive unversioned routes. */
 export interface Section {
-  /** Gives nothing for a request that is none of its business. */
+  /** Returns undefined for a request that is not for this section. */
   resolve(ctx: Context, path: string): Outcome | undefined | Promise<Outcome | undefined>;
-  knows(ctx: Context, path: string): boolean;
+  /** Whether any of the section's routes has this path, whatever its method. */
+  hasPath(ctx: Context, path: string): boolean;
 }
 
 export const isPreflight = (ctx: Context): boolean =>

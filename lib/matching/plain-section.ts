@@ -2,7 +2,7 @@ import type { Context } from 'koa';
 import { isPreflight, type Outcome, type Section } from './outcome.js';
 import type { Finder } from './route-finder.js';
 
-/** A run of unversioned routes. */
+/** Consecutive unversioned routes of the routes file. */
 export class PlainSection implements Section {
   constructor(readonly finder: Finder) {}
 
@@ -12,10 +12,10 @@ export class PlainSection implements Section {
     if (found) return { kind: 'route', negotiated: undefined, found };
     const allowed = isPreflight(ctx) ? [] : finder.allowed(ctx, path);
     if (allowed.length === 0) return undefined;
-    return { kind: 'miss', negotiated: undefined, allowed, sought: finder.seek(ctx, path) };
+    return { kind: 'miss', negotiated: undefined, allowed, requested: finder.seek(ctx, path) };
   }
 
-  knows(ctx: Context, path: string): boolean {
+  hasPath(ctx: Context, path: string): boolean {
     return this.finder.knows(ctx, path);
   }
 }

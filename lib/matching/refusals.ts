@@ -3,9 +3,9 @@ import { formatList } from '../errors/wording.js';
 import { brownoutEnd, formatTime } from '../versions/brownouts.js';
 import { formatDay, isRetired, type Lifecycle } from '../versions/lifecycle.js';
 import type { Miss } from './outcome.js';
-import type { Endpoint, RouteMatch } from './route-finder.js';
+import type { Endpoint, RouteMatch } from './route-match.js';
 
-/** Why a route that matched does not run, if it does not. */
+/** The error for a route that matched but must not run: it is retired or in a brownout, or the path is malformed. */
 export function routeRefusal({ endpoint, params }: RouteMatch, now: () => Date): ApiError | undefined {
   const { lifecycle } = endpoint.served.route.around;
   if (lifecycle?.sunset && isRetired(lifecycle, now)) {
@@ -14,7 +14,8 @@ export function routeRefusal({ endpoint, params }: RouteMatch, now: () => Date):
     });
   }
   const brownout =
-    lifecycle?.brownouts && brownoutRefusal('This route', [lifecycle, versionLifecycle(endpoint)], now());
+    lifecycle?.brownouts &&
+    findBrownoutRefusal('This route', [lifecycle, getVersionLifecycle(endpoint)], now());
   if (brownout) return brownout;
   if (params) return undefined;
   return new ApiError(
@@ -24,15 +25,15 @@ export function routeRefusal({ endpoint, params }: RouteMatch, now: () => Date):
   );
 }
 
-const versionLifecycle = ({ table: { api, version } }: Endpoint): Lifecycle | undefined =>
+const getVersionLifecycle = ({ table: { api, version } }: Endpoint): Lifecycle | undefined =>
   version && api?.declared(version).lifecycle;
 
-/** The answer during a brownout. A route's windows and its version's may run into each other, so it takes both. */
-export function brownoutRefusal(
+/** The error to send if `at` is in a brownout. A route's windows and its version's may overlap, so it takes both lifecycles. */
+export function findBrownoutRefusal(
   subject: string,
   lifecycles: readonly (Lifecycle | undefined)[],
   at: Date,
-  supportedVersions?: () => string[],
+  listSupported?: () => string[],
 ): ApiError | undefined {
   const end = brownoutEnd(
     lifecycles.flatMap((lifecycle) => lifecycle?.brownouts ?? []),
@@ -45,13 +46,13 @@ export function brownoutRefusal(
     `${subject} is switched off until ${formatTime(end)}, to rehearse its retirement.`,
     {
       code: 'brownout',
-      ...(supportedVersions && { supportedVersions: supportedVersions() }),
+      ...(listSupported && { supportedVersions: listSupported() }),
       headers: { 'Retry-After': String(seconds), 'Cache-Control': 'no-store' },
     },
   );
 }
 
-/** The answer to a request that only missed. It has no error when it is a plain OPTIONS request. */
+/** The response to a request that only had misses. There is no error for an OPTIONS request that `Allow` satisfies. */
 export function settleMisses(
   method: string,
   misses: readonly Miss[],

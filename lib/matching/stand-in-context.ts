@@ -3,13 +3,19 @@ import { Socket } from 'node:net';
 import Koa, { type Context } from 'koa';
 import { show } from '../errors/wording.js';
 
-/** A request described without HTTP. */
+/** A request described as plain data, for looking up its route without sending it. */
 export interface RequestDescription {
-  /** Defaults to GET. */
+  /**
+   * The HTTP method, in any letter case.
+   * @default 'GET'
+   */
   method?: string;
-  /** A path with its query, or a whole URL. */
+  /** A path with its query string, or an absolute URL. */
   url: string;
-  /** In any case. */
+  /**
+   * The request's headers, with names in any letter case. `Host` defaults to the URL's host, or else `localhost`.
+   * @default {}
+   */
   headers?: Readonly<Record<string, string | undefined>>;
 }
 
@@ -29,5 +35,6 @@ export function standInContext({ method = 'GET', url, headers = {} }: RequestDes
   request.headers = { host: host ?? 'localhost' };
   for (const [name, value] of Object.entries(headers))
     if (value !== undefined) request.headers[name.toLowerCase()] = value;
-  return (app ??= new Koa()).createContext(request, new ServerResponse(request));
+  app ??= new Koa();
+  return app.createContext(request, new ServerResponse(request));
 }

@@ -10,29 +10,29 @@ export interface MediaRange {
   readonly charset: string | undefined;
 }
 
-/** Reading stops at one entry more than this. Browsers send fewer than ten. */
+/** Parsing stops one entry past this limit, so that callers can tell it was exceeded. Browsers send fewer than ten. */
 export const MAX_ENTRIES = 100;
 const MAX_TYPE_LENGTH = 255;
-const TYPE = /^[\w!#$&^.+*-]+\/[\w!#$&^.+*-]+$/;
+const MEDIA_TYPE = /^[\w!#$&^.+*-]+\/[\w!#$&^.+*-]+$/;
 
-/** Reads a header as clients really write it, in one pass. An entry that cannot be read is skipped. */
+/** Parses a header in one pass, leniently, since clients stray from the grammar. An unreadable entry is skipped. */
 export function parseMediaRanges(header: string): MediaRange[] {
   const ranges: MediaRange[] = [];
   let pieces: string[] = [];
   let start = 0;
-  let quotesClose = true;
+  let mayHaveClosingQuote = true;
   for (let at = 0; at <= header.length && ranges.length <= MAX_ENTRIES; at++) {
     const character = header[at] ?? ',';
-    if (character === '"' && quotesClose) {
-      const end = closingQuote(header, at);
+    if (character === '"' && mayHaveClosingQuote) {
+      const end = findClosingQuote(header, at);
       // With no closing quote in the rest of the header, this and any later quote are plain text.
-      if (end < 0) quotesClose = false;
+      if (end < 0) mayHaveClosingQuote = false;
       else at = end;
     } else if (character === ';' || character === ',') {
       if (at > start) pieces.push(header.slice(start, at));
       start = at + 1;
       if (character === ';' || pieces.length === 0) continue;
-      const range = toRange(pieces);
+      const range = parseRange(pieces);
       if (range) ranges.push(range);
       pieces = [];
     }
@@ -40,7 +40,7 @@ export function parseMediaRanges(header: string): MediaRange[] {
   return ranges;
 }
 
-function closingQuote(header: string, opening: number): number {
+function findClosingQuote(header: string, opening: number): number {
   for (let at = opening + 1; at < header.length; at++) {
     if (header[at] === '"') return at;
     if (header[at] === '\\') at++;
@@ -48,12 +48,13 @@ function closingQuote(header: string, opening: number): number {
   return -1;
 }
 
-function toRange(pieces: readonly string[]): MediaRange | undefined {
+/** `pieces` are one entry's type and parameters, split at its semicolons. */
+function parseRange(pieces: readonly string[]): MediaRange | undefined {
   const [first = ''] = pieces;
-  const bare = first.includes('=');
-  const written = bare ? '' : first.replace(/\s+/g, '').toLowerCase();
+  const lacksType = first.includes('=');
+  const written = lacksType ? '' : first.replace(/\s+/g, '').toLowerCase();
   const type = written === '*' ? '*/*' : written;
-  if (!bare && (type.length > MAX_TYPE_LENGTH || !TYPE.test(type))) return undefined;
+  if (!lacksType && (type.length > MAX_TYPE_LENGTH || !MEDIA_TYPE.test(type))) return undefined;
 
   let q = 1;
   let version: string | undefined;

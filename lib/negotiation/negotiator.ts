@@ -1,28 +1,30 @@
+// This is where a request's version is chosen: see `Negotiator.chooseVersion`, which matching/api-section.ts calls.
 import type { Context } from 'koa';
 import { ApiError } from '../errors/api-error.js';
 import { formatList } from '../errors/wording.js';
 import type { Api } from '../table/api.js';
 import { formatDay, isBrownedOut, isRetired } from '../versions/lifecycle.js';
 import type { ParsedVersion, VersionLike } from '../versions/version.js';
-import { AcceptReader, type Offer, type Reading } from './accept-reader.js';
-import { agree, quote, toClaim, type Claim, type Strategy } from './claim.js';
+import { AcceptReader, type Offer, type ParsedHeader } from './accept-reader.js';
+import { claimsAgree, quote, toClaim, type Claim, type Strategy } from './claim.js';
 import { MAX_ENTRIES } from './media-ranges.js';
-import { claimReaders, type ClaimReader } from './strategies.js';
+import { createClaimReaders, type ClaimReader } from './strategies.js';
 
 /** The version that a request gets. */
-export interface Choice {
+export interface VersionChoice {
   readonly version: ParsedVersion;
-  /** What named a version, if anything did. It may have named one that is not declared. */
+  /** The part of the request that named a version, if any did. It may have named one that is not declared. */
   readonly claim: Claim | undefined;
+  /** The format and content type that `Accept` asked for. */
   readonly offer: Offer;
-  /** The client should be sent to this version's URL. */
+  /** The client should be redirected to this version's URL. */
   readonly redirect: boolean;
 }
 
-/** Builds the answer to a request that gets no version. Most such requests are for another router, so it waits. */
-export type Refusal = () => ApiError;
+/** Builds the error for a request that gets no version. It is lazy because most such requests are for another router. */
+export type LazyRefusal = () => ApiError;
 
-const UNKNOWN_STATUS: Record<Strategy, number> = {
+const UNKNOWN_VERSION_STATUS: Record<Strategy, number> = {
   accept: 406,
   'content-type': 406,
   path: 404,
@@ -33,17 +35,17 @@ const UNKNOWN_STATUS: Record<Strategy, number> = {
 };
 const NO_OFFER: Offer = {};
 
-const tooManyEntries: Refusal = () =>
+const tooManyEntries: LazyRefusal = () =>
   new ApiError(431, `Accept has more than ${MAX_ENTRIES} entries. List fewer types.`, {
     code: 'too_many_entries',
   });
 
-/** Turns a request into one of an API's versions. */
+/** Chooses which of an API's versions a request gets. */
 export class Negotiator {
-  readonly #accept: AcceptReader;
-  readonly #contentType: AcceptReader;
-  readonly #readers: readonly ClaimReader[];
-  readonly #byAccept: boolean;
+  readonly #acceptReader: AcceptReader;
+  readonly #contentTypeReader: AcceptReader;
+  readonly #claimReaders: readonly ClaimReader[];
+  readonly #isVersionedByAccept: boolean;
   readonly #readsAccept: boolean;
   readonly #vary: string;
 
@@ -53,35 +55,46 @@ export class Negotiator {
     readonly now: () => Date,
   ) {
     const { versions, versionFrom, options } = api;
-    this.#accept = new AcceptReader('accept', versions, formats, options.vendorString);
-    this.#contentType = new AcceptReader('content-type', versions, formats, options.vendorString);
-    this.#readers = claimReaders(versionFrom, versions);
-    this.#byAccept = Boolean(versionFrom.accept);
-    this.#readsAccept = this.#byAccept || formats.length > 1;
+    this.#acceptReader = new AcceptReader('accept', versions, formats, options.vendorString);
+    this.#contentTypeReader = new AcceptReader('content-type', versions, formats, options.vendorString);
+    this.#claimReaders = createClaimReaders(versionFrom, versions);
+    this.#isVersionedByAccept = Boolean(versionFrom.accept);
+    this.#readsAccept = this.#isVersionedByAccept || formats.length > 1;
     this.#vary = [this.#readsAccept && 'Accept', versionFrom.header].filter(Boolean).join(', ');
   }
 
   /** The request headers that the choice depends on. */
-  vary(ctx: Context): string {
-    return this.#byAccept && ctx.req.headers['content-type'] !== undefined
+  getVaryHeader(ctx: Context): string {
+    return this.#isVersionedByAccept && ctx.req.headers['content-type'] !== undefined
       ? `${this.#vary}, Content-Type`
       : this.#vary;
   }
 
   /**
-   * Gives nothing when only `pinnedVersion` can tell. Ask it, then call again with its answer as `pin`.
-   * `inPath` is what the path strategy found.
+   * Chooses a request's version:
+   *
+   * 1. The version that the request names, by any of the API's strategies. If it names two, it is refused.
+   * 2. Otherwise the one from `pinnedVersion`.
+   * 3. Otherwise `missingVersion` decides. For a version that is not declared, `unknownVersion` does.
+   *
+   * @param pathClaim The version segment of the path, if it has one.
+   * @param pin What `pinnedVersion` returned, or null if that was nothing. Leave it out on the first call.
+   * @returns Undefined if `pin` is needed. The caller then calls `pinnedVersion`, and this method again.
    */
-  choose(ctx: Context, inPath: Claim | undefined, pin?: VersionLike | null): Choice | Refusal | undefined {
+  chooseVersion(
+    ctx: Context,
+    pathClaim: Claim | undefined,
+    pin?: VersionLike | null,
+  ): VersionChoice | LazyRefusal | undefined {
     const { accept } = ctx.req.headers;
-    const reading = this.#readsAccept && accept ? this.#accept.read(accept) : undefined;
-    const offer = reading ? this.#bestOffer(reading) : NO_OFFER;
-    // Where Accept names no versions it only picks a format, and so it refuses nothing.
-    const demands = this.#byAccept ? reading : undefined;
-    if (demands?.tooLong) return tooManyEntries;
-    if (demands && !demands.acceptable) return this.#notAcceptable;
+    const parsedAccept = this.#readsAccept && accept ? this.#acceptReader.read(accept) : undefined;
+    const offer = parsedAccept ? this.#pickOffer(parsedAccept) : NO_OFFER;
+    // In an API that is not versioned by Accept, the header only picks a format and never causes a refusal.
+    const requirements = this.#isVersionedByAccept ? parsedAccept : undefined;
+    if (requirements?.tooLong) return tooManyEntries;
+    if (requirements && !requirements.acceptable) return this.#notAcceptable;
 
-    let claim = this.#agreedClaim(ctx, inPath, demands && offer.claim);
+    let claim = this.#findAgreedClaim(ctx, pathClaim, requirements && offer.claim);
     if (typeof claim === 'function') return claim;
     if (!claim && this.api.options.pinnedVersion) {
       if (pin === undefined) return undefined;
@@ -89,9 +102,9 @@ export class Negotiator {
     }
     if (claim?.version) return { version: claim.version, claim, offer, redirect: false };
 
-    const fallback = claim ? this.#forUnknown(claim, offer) : this.#forMissing(offer);
+    const fallback = claim ? this.#chooseForUnknown(claim, offer) : this.#chooseForMissing(offer);
     if (typeof fallback === 'function') return fallback;
-    return demands?.excluded.includes(fallback.version) ? this.#notAcceptable : fallback;
+    return requirements?.excluded.includes(fallback.version) ? this.#notAcceptable : fallback;
   }
 
   isRetired(version: ParsedVersion): boolean {
@@ -99,21 +112,26 @@ export class Negotiator {
   }
 
   /** The versions that clients are told about, oldest first. */
-  supported(): ParsedVersion[] {
+  listSupported(): ParsedVersion[] {
     return this.api.versions.plain.filter((version) => !this.isRetired(version));
   }
 
-  unsupported({ by, text }: Claim): ApiError {
-    return this.#refuse(UNKNOWN_STATUS[by], 'unsupported_version', `There is no version ${quote(text)}.`);
+  buildUnsupportedError({ by, text }: Claim): ApiError {
+    return this.#buildError(
+      UNKNOWN_VERSION_STATUS[by],
+      'unsupported_version',
+      `There is no version ${quote(text)}.`,
+    );
   }
 
-  retired(version: ParsedVersion): ApiError {
+  buildRetiredError(version: ParsedVersion): ApiError {
     const sunset = this.api.declared(version).lifecycle?.sunset;
     const when = sunset ? ` on ${formatDay(sunset)}` : '';
-    return this.#refuse(410, 'version_retired', `Version ${version.label} was retired${when}.`);
+    return this.#buildError(410, 'version_retired', `Version ${version.label} was retired${when}.`);
   }
 
-  #bestOffer({ versioned, plain }: Reading): Offer {
+  /** The client's preferred offer, skipping retired and browned-out versions if it accepts another. */
+  #pickOffer({ versioned, plain }: ParsedHeader): Offer {
     const first = versioned[0] ?? plain;
     if (versioned.length < 2) return first;
     let brownedOut: Offer | undefined;
@@ -127,58 +145,65 @@ export class Negotiator {
   }
 
   /** What the parts of a request say the version is, or a refusal if two of them differ. */
-  #agreedClaim(ctx: Context, inPath?: Claim, inAccept?: Claim): Claim | Refusal | undefined {
-    const contentType = this.#byAccept && ctx.req.headers['content-type'];
-    const body = contentType ? this.#contentType.read(contentType) : undefined;
-    const inBody = body?.isOnOtherType ? undefined : body?.versioned[0]?.claim;
-    if (inAccept && inBody && !agree(inAccept, inBody)) return this.#conflict(inAccept, inBody);
-    const inType = inAccept ?? inBody;
-    if (inPath && inType && !agree(inPath, inType)) return this.#conflict(inPath, inType);
+  #findAgreedClaim(ctx: Context, pathClaim?: Claim, acceptClaim?: Claim): Claim | LazyRefusal | undefined {
+    const contentType = this.#isVersionedByAccept && ctx.req.headers['content-type'];
+    const body = contentType ? this.#contentTypeReader.read(contentType) : undefined;
+    const bodyClaim = body?.isOnOtherType ? undefined : body?.versioned[0]?.claim;
+    if (acceptClaim && bodyClaim && !claimsAgree(acceptClaim, bodyClaim))
+      return this.#refuseConflict(acceptClaim, bodyClaim);
+    const mediaTypeClaim = acceptClaim ?? bodyClaim;
+    if (pathClaim && mediaTypeClaim && !claimsAgree(pathClaim, mediaTypeClaim))
+      return this.#refuseConflict(pathClaim, mediaTypeClaim);
 
-    let claim = inType ?? inPath;
-    for (const read of this.#readers) {
+    let claim = mediaTypeClaim ?? pathClaim;
+    for (const read of this.#claimReaders) {
       for (const other of read(ctx)) {
-        if (claim && !agree(claim, other)) return this.#conflict(claim, other);
+        if (claim && !claimsAgree(claim, other)) return this.#refuseConflict(claim, other);
         claim = other;
       }
     }
-    // On another type, the body's version may be its format's own, so it never conflicts.
+    // A version on a Content-Type that is none of the API's formats may be that type's own, so it is only a last resort.
     return claim ?? body?.versioned[0]?.claim;
   }
 
-  #forMissing(offer: Offer): Choice | Refusal {
+  #chooseForMissing(offer: Offer): VersionChoice | LazyRefusal {
     const policy = this.api.options.missingVersion;
     if (policy === 'reject')
-      return () => this.#refuse(400, 'version_required', `Name a version, as in ${this.#examples()}.`);
+      return () =>
+        this.#buildError(400, 'version_required', `Name a version, as in ${this.#formatExamples()}.`);
     return { version: this.api.versions.default, claim: undefined, offer, redirect: policy === 'redirect' };
   }
 
-  #forUnknown(claim: Claim, offer: Offer): Choice | Refusal {
+  #chooseForUnknown(claim: Claim, offer: Offer): VersionChoice | LazyRefusal {
     const { versions, options } = this.api;
     const redirect = options.unknownVersion === 'redirect' && claim.by === 'path';
     const nearest = options.unknownVersion === 'nearest' ? versions.nearest(claim.text) : undefined;
     const version = redirect || options.unknownVersion === 'default' ? versions.default : nearest;
-    return version ? { version, claim, offer, redirect } : () => this.unsupported(claim);
+    return version ? { version, claim, offer, redirect } : () => this.buildUnsupportedError(claim);
   }
 
-  #conflict(a: Claim, b: Claim): Refusal {
+  #refuseConflict(a: Claim, b: Claim): LazyRefusal {
     const both = `${quote(a.text)} (${a.by}) and ${quote(b.text)} (${b.by})`;
     return () =>
-      this.#refuse(400, 'conflicting_versions', `The request names two versions, ${both}. Name only one.`);
+      this.#buildError(
+        400,
+        'conflicting_versions',
+        `The request names two versions, ${both}. Name only one.`,
+      );
   }
 
-  readonly #notAcceptable: Refusal = () => {
-    const advice = `Ask for ${formatList(this.formats)}, as in ${this.#examples()}.`;
-    return this.#refuse(406, 'not_acceptable', `Nothing in Accept can be served. ${advice}`);
+  readonly #notAcceptable: LazyRefusal = () => {
+    const advice = `Ask for ${formatList(this.formats)}, as in ${this.#formatExamples()}.`;
+    return this.#buildError(406, 'not_acceptable', `Nothing in Accept can be served. ${advice}`);
   };
 
-  #examples(): string {
-    const newest = this.supported().at(-1) ?? this.api.versions.default;
+  #formatExamples(): string {
+    const newest = this.listSupported().at(-1) ?? this.api.versions.default;
     return formatList(listVersionExamples(this.api, newest)) || 'your account settings';
   }
 
-  #refuse(status: number, code: string, problem: string): ApiError {
-    const supportedVersions = this.supported().map(String);
+  #buildError(status: number, code: string, problem: string): ApiError {
+    const supportedVersions = this.listSupported().map(String);
     const advice = supportedVersions.length ? ` Supported: ${formatList(supportedVersions, 'and')}.` : '';
     return new ApiError(status, problem + advice, { code, supportedVersions });
   }
@@ -198,5 +223,5 @@ export function listVersionExamples(api: Api, version: ParsedVersion): string[] 
     header && `${header}: ${version.label}`,
     query && `?${query}=${version.label}`,
     subdomain && `the subdomain ${version.segment}`,
-  ].filter((way) => typeof way === 'string');
+  ].filter((example) => typeof example === 'string');
 }

@@ -1,33 +1,41 @@
+// The version header, the query parameter and the subdomain. Accept and Content-Type are read in accept-reader.ts,
+// and the path's version segment in table/version-segment.ts.
 import { isIP } from 'node:net';
 import type { Context } from 'koa';
 import type { VersionFrom } from '../dsl/options.js';
 import { toArray } from '../json/values.js';
 import type { VersionSet } from '../versions/version-set.js';
-import { agree, toClaim, type Claim, type Strategy } from './claim.js';
+import { claimsAgree, toClaim, type Claim, type Strategy } from './claim.js';
 import { unquote } from './media-ranges.js';
 
-/** Finds what a request says in one place. A value can be repeated, so there may be several claims. */
+/** Reads the claims of one strategy. A header or parameter can be repeated, so there may be several. */
 export type ClaimReader = (ctx: Context) => Claim[];
 
 /** Readers for the header, query and subdomain strategies that an API uses. */
-export function claimReaders({ header, query, subdomain }: VersionFrom, versions: VersionSet): ClaimReader[] {
-  function claims(by: Strategy, values: readonly string[]): Claim[] {
-    const found: Claim[] = [];
+export function createClaimReaders(
+  { header, query, subdomain }: VersionFrom,
+  versions: VersionSet,
+): ClaimReader[] {
+  function toClaims(by: Strategy, values: readonly string[]): Claim[] {
+    const claims: Claim[] = [];
     for (const value of new Set(values)) {
       const text = unquote(value.trim());
+      if (!text) continue;
+      const claim = toClaim(by, text, versions);
+      claims.push(claim);
       // Two that disagree are enough to refuse the request.
-      if (text && found.push(toClaim(by, text, versions)) && !agree(found[0]!, found.at(-1)!)) break;
+      if (!claimsAgree(claims[0]!, claim)) break;
     }
-    return found;
+    return claims;
   }
 
   const readers: ClaimReader[] = [];
-  if (header) readers.push((ctx) => claims('header', ctx.get(header).split(',')));
+  if (header) readers.push((ctx) => toClaims('header', ctx.get(header).split(',')));
   if (query)
     readers.push((ctx) =>
-      claims('query', ctx.querystring ? new URLSearchParams(ctx.querystring).getAll(query) : []),
+      toClaims('query', ctx.querystring ? new URLSearchParams(ctx.querystring).getAll(query) : []),
     );
-  if (subdomain) readers.push((ctx) => claims('subdomain', toArray(versionInHost(ctx.hostname, versions))));
+  if (subdomain) readers.push((ctx) => toClaims('subdomain', toArray(versionInHost(ctx.hostname, versions))));
   return readers;
 }
 

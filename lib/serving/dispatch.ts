@@ -1,9 +1,18 @@
+// Every request enters here, and flows like this:
+//
+// 1. Search (matching/sections.ts) chooses the version (negotiation/negotiator.ts) and finds the route.
+// 2. The route's pipeline (pipeline/build-pipeline.ts) runs: middleware, body parsing, request upgrades,
+//    controller callbacks, validation, the action and its presenter.
+// 3. The response finalizer (responses/response-finalizer.ts) renders any error, sets the version's headers
+//    and downgrades the response.
+//
+// Redirects and refusals skip step 2. A request for none of our paths goes straight to the next middleware.
 import type { Context, Next } from 'koa';
 import { hasResponse } from '../controllers/callbacks.js';
 import { JSON_TYPE } from '../controllers/json-body.js';
 import type { Miss, Negotiated, Outcome } from '../matching/outcome.js';
 import { routeRefusal, settleMisses } from '../matching/refusals.js';
-import type { Endpoint, RouteMatch } from '../matching/route-finder.js';
+import type { Endpoint, RouteMatch } from '../matching/route-match.js';
 import type { Search, Sections } from '../matching/sections.js';
 import { isThenable } from '../json/values.js';
 import { ENTERING } from './adoption/adopted-pipeline.js';
@@ -22,51 +31,47 @@ export interface DispatchSettings {
   readonly renderError: RenderError | undefined;
 }
 
-/** Finds what a request gets, and carries that out. */
+/** Handles one request. Returns a promise only if something in its handling is asynchronous. */
 export function dispatch(ctx: Context, next: Next, sections: Sections, settings: DispatchSettings): unknown {
   const search = sections.search(ctx);
-  if (!(search instanceof Promise)) return carryOut(ctx, next, search, settings);
+  if (!(search instanceof Promise)) return respond(ctx, next, search, settings);
   return search.then(
-    (found) => carryOut(ctx, next, found, settings),
-    (error: unknown) => new ResponseFinalizer(ctx, sections.failedIn(ctx)).fail(error, settings.renderError),
+    (result) => respond(ctx, next, result, settings),
+    (error: unknown) =>
+      new ResponseFinalizer(ctx, sections.getFailedNegotiation(ctx)).sendError(error, settings.renderError),
   );
 }
 
-function carryOut(
-  ctx: Context,
-  next: Next,
-  { outcome, misses }: Search,
-  settings: DispatchSettings,
-): unknown {
-  if (misses) return answerMisses(ctx, next, outcome, misses, settings);
+function respond(ctx: Context, next: Next, { outcome, misses }: Search, settings: DispatchSettings): unknown {
+  if (misses) return respondAfterMisses(ctx, next, outcome, misses, settings);
   if (!outcome) return next();
-  if (outcome.kind === 'route') return serve(ctx, next, outcome.negotiated, outcome.found, settings);
+  if (outcome.kind === 'route') return runRoute(ctx, next, outcome.negotiated, outcome.found, settings);
 
-  const exit = new ResponseFinalizer(ctx, outcome.negotiated);
-  if (outcome.sought) trace(ctx, patternOf(outcome.sought, undefined), undefined);
+  const finalizer = new ResponseFinalizer(ctx, outcome.negotiated);
+  if (outcome.requested) trace(ctx, getRoutePattern(outcome.requested, undefined), undefined);
   if (outcome.kind === 'refusal') {
-    if (outcome.matched) nameRoute(ctx, outcome.matched, outcome.negotiated);
-    return exit.fail(outcome.error, settings.renderError);
+    if (outcome.matched) setMatchedRoute(ctx, outcome.matched, outcome.negotiated);
+    return finalizer.sendError(outcome.error, settings.renderError);
   }
   requireRevalidation(ctx);
   sendRedirect(ctx, outcome.status, localPath(mountPrefix(ctx) + outcome.path) + rawQuery(ctx));
-  return exit.leave();
+  return finalizer.finish();
 }
 
-/** Tells logs and counters which route a request was turned away from, in the words that a served one gets. */
-function nameRoute(ctx: Context, endpoint: Endpoint, negotiated: Negotiated | undefined): void {
-  const pattern = patternOf(endpoint, negotiated);
+/** Sets the route of a refused request on `ctx` as for a served one, so that logs and usage counters see it. */
+function setMatchedRoute(ctx: Context, endpoint: Endpoint, negotiated: Negotiated | undefined): void {
+  const pattern = getRoutePattern(endpoint, negotiated);
   ctx.routerPath = ctx._matchedRoute = pattern;
   ctx.routerName = ctx._matchedRouteName = endpoint.served.names[0];
   trace(ctx, pattern, negotiated);
 }
 
-function patternOf({ served, table }: Endpoint, negotiated: Negotiated | undefined): string {
+function getRoutePattern({ served, table }: Endpoint, negotiated: Negotiated | undefined): string {
   const { path } = served.route.pattern;
   return toLayerPath(table.api?.displayPath(path, negotiated?.choice?.version) ?? path);
 }
 
-function serve(
+function runRoute(
   ctx: Context,
   next: Next,
   negotiated: Negotiated | undefined,
@@ -76,7 +81,7 @@ function serve(
   const { endpoint, params } = found;
   const layer = endpoint.layer!;
   const offer = negotiated?.choice?.offer;
-  const exit = new ResponseFinalizer(ctx, negotiated, endpoint.served);
+  const finalizer = new ResponseFinalizer(ctx, negotiated, endpoint.served);
 
   ctx.routerPath = ctx._matchedRoute = layer.path;
   ctx.routerName = ctx._matchedRouteName = layer.name;
@@ -92,17 +97,17 @@ function serve(
     if (refusal) throw refusal;
     result = runStack(layer.stack as never, ctx, next);
   } catch (error) {
-    return exit.fail(error, settings.renderError);
+    return finalizer.sendError(error, settings.renderError);
   }
-  if (!isThenable(result)) return exit.leave();
+  if (!isThenable(result)) return finalizer.finish();
   return result.then(
-    () => exit.leave(),
-    (error: unknown) => exit.fail(error, settings.renderError),
+    () => finalizer.finish(),
+    (error: unknown) => finalizer.sendError(error, settings.renderError),
   );
 }
 
-/** Lets the rest of the app try a known path, and answers only if nothing does. */
-async function answerMisses(
+/** For a known path that matched no route: lets the rest of the app try, then sends our error, or 204 to OPTIONS, if nothing responded. */
+async function respondAfterMisses(
   ctx: Context,
   next: Next,
   outcome: Exclude<Outcome, Miss> | undefined,
@@ -111,17 +116,18 @@ async function answerMisses(
 ): Promise<void> {
   for (const { negotiated } of misses) if (negotiated) setVary(ctx, negotiated);
   try {
-    await carryOut(ctx, next, { outcome, misses: undefined }, settings);
+    await respond(ctx, next, { outcome, misses: undefined }, settings);
   } catch (error) {
-    (ResponseFinalizer.of(ctx) ?? new ResponseFinalizer(ctx)).passOn(error);
+    const finalizer = ResponseFinalizer.findReached(ctx) ?? new ResponseFinalizer(ctx);
+    finalizer.passOn(error);
   }
   if (hasResponse(ctx)) return;
 
   const { miss, allowed, error } = settleMisses(ctx.method, misses);
-  const exit = new ResponseFinalizer(ctx, miss.negotiated);
-  if (miss.sought) trace(ctx, patternOf(miss.sought, miss.negotiated), miss.negotiated);
+  const finalizer = new ResponseFinalizer(ctx, miss.negotiated);
+  if (miss.requested) trace(ctx, getRoutePattern(miss.requested, miss.negotiated), miss.negotiated);
   if (allowed.length) ctx.set('Allow', allowed.join(', '));
-  if (error) return exit.fail(error, settings.renderError);
+  if (error) return finalizer.sendError(error, settings.renderError);
   ctx.status = 204;
-  return exit.leave();
+  return finalizer.finish();
 }

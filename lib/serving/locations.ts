@@ -1,3 +1,4 @@
+// The pieces from which redirects and links are built.
 import type { Context } from 'koa';
 import { wellFormed } from '../paths/build-path.js';
 
@@ -14,13 +15,13 @@ export function mountPrefix(ctx: Context): string {
 
 /** The query string as it was sent, with its question mark. */
 export function rawQuery({ originalUrl }: Context): string {
-  const mark = originalUrl.indexOf('?');
-  return mark < 0 ? '' : originalUrl.slice(mark);
+  const queryStart = originalUrl.indexOf('?');
+  return queryStart < 0 ? '' : originalUrl.slice(queryStart);
 }
 
 /** Escapes what could end a header or a `<…>` link, or what browsers read as a slash. */
 export const escapeUrl = (url: string): string =>
   wellFormed(url).replace(/[^!-~]+|[<>"\\]/g, encodeURIComponent);
 
-/** A path that no browser can read as another site's address. */
+/** Escapes a path and gives it exactly one leading slash, so that no browser reads it as another site's address. */
 export const localPath = (path: string): string => escapeUrl(path.replace(/^[/\\]*/, '/'));

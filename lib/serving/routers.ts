@@ -1,3 +1,5 @@
+// Builds the @koa/router layer of each route. Matching does not use the layer's own regexp: the layer holds the
+// route's pipeline, and shows the route to code that inspects `router.stack`.
 import { METHODS } from 'node:http';
 import { Router, type Layer } from '@koa/router';
 import type { ControllerDependencies } from '../controllers/instantiate.js';
@@ -10,55 +12,62 @@ import { createHandlerResolver, type FindAction } from './handlers/route-handler
 import { addLayer } from './version-router.js';
 import { buildPipeline } from './pipeline/build-pipeline.js';
 
-/** Empties the routers, and gives a function that adds a route's layer to its version's. A layer holds the route's way. */
+/** Empties the routers, and returns a function that builds a route's layer and adds it to its version's router. */
 export function createLayerBuilder(
   routers: ReadonlyMap<VersionDeclaration | undefined, Router>,
   findAction: FindAction,
-  outfit: ControllerDependencies,
+  dependencies: ControllerDependencies,
 ): BuildLayer {
-  const answererOf = createHandlerResolver(findAction, outfit);
-  const models = new Map<string, Layer>();
-  const modelRouter = new Router({ sensitive: true });
-  const toModel = (path: string): Layer => modelOf(modelRouter, path);
+  const resolveHandler = createHandlerResolver(findAction, dependencies);
+  const templates = new Map<string, Layer>();
+  const templateRouter = new Router({ sensitive: true });
+  const createTemplate = (path: string): Layer => compileLayer(templateRouter, path);
   for (const router of routers.values()) router.stack = [];
 
   return (served, table) =>
     served.route.source.blame(() => {
       const { route, verbs, names } = served;
       const { api, version } = table;
-      const model = remember(
-        models,
-        api?.displayPath(route.pattern.path, version) ?? route.pattern.path,
-        toModel,
+      const path = api?.displayPath(route.pattern.path, version) ?? route.pattern.path;
+      const template = remember(templates, path, createTemplate);
+      const layer = Object.assign(
+        Object.create(Object.getPrototypeOf(template) as object) as Layer,
+        template,
       );
-      const layer = Object.assign(Object.create(Object.getPrototypeOf(model) as object) as Layer, model);
       layer.name = names[0];
-      layer.methods =
-        verbs.length === 0 ? [...METHODS] : verbs.includes('GET') ? ['HEAD'].concat(verbs) : verbs.slice();
-      layer.stack = (served.adopted ? buildAdoptedPipeline : buildPipeline)(
-        served,
-        table,
-        answererOf(route, version),
-      );
+      layer.methods = listLayerMethods(verbs);
+      const build = served.adopted ? buildAdoptedPipeline : buildPipeline;
+      layer.stack = build(served, table, resolveHandler(route, version));
       addLayer(routers.get(version && api?.declared(version))!, layer);
       return layer;
     });
 }
 
-const routerPaths = new Map<string, string>();
+/** As in @koa/router, a route with no verbs takes every method, and a GET route takes HEAD too. */
+function listLayerMethods(verbs: readonly string[]): string[] {
+  if (verbs.length === 0) return [...METHODS];
+  return verbs.includes('GET') ? ['HEAD'].concat(verbs) : verbs.slice();
+}
 
-/** The `path` that a layer would have, for a route that has none. */
+const layerPaths = new Map<string, string>();
+
+/** A path in @koa/router's syntax, as `layer.path` would have it, for use where a route has no layer. */
 export const toLayerPath = (railsPath: string): string =>
-  remember(routerPaths, railsPath, () => modelOf(new Router({ sensitive: true }), railsPath).path as string);
+  remember(
+    layerPaths,
+    railsPath,
+    () => compileLayer(new Router({ sensitive: true }), railsPath).path as string,
+  );
 
-/** Compiling a path is most of the cost of a layer, and versions share paths, so each layer is a copy of one of these. */
-function modelOf(router: Router, railsPath: string): Layer {
+/** Builds a template for layers to copy, since compiling the path is most of a layer's cost and versions share paths. */
+function compileLayer(router: Router, railsPath: string): Layer {
   const nodes = withoutFormat(parsePath(railsPath));
   const path = toRouterSyntax(nodes);
   try {
     return router.register(path, [], []) as Layer;
   } catch {
-    // path-to-regexp refuses some paths that Rails takes, such as `:id(:suffix)`. The index matches those alone.
+    // path-to-regexp refuses some paths that Rails accepts, such as `:id(:suffix)`. Our own matcher handles those,
+    // so the layer only needs an approximate path.
     const paramNames = namesIn(nodes).map((name) => ({ type: 'param', name }));
     return Object.assign(router.register(path.replace(/(?<!\\)[{:*].*/, '{*rest}'), [], []) as Layer, {
       paramNames,

@@ -1,8 +1,8 @@
 import type { Context, Middleware, Next } from 'koa';
 
 /**
- * Runs middleware as `koa-compose` would, but reads the list as it is now, so that changes to a router's
- * layers count, and makes no promise for a lone handler that needs none.
+ * Runs middleware like `koa-compose`, with two differences. It reads the array on each request, so that later changes
+ * to a router's layers take effect. And it creates no promise for a lone synchronous handler.
  */
 export function runStack(stack: readonly Middleware[], ctx: Context, next: Next, from = 0): unknown {
   const middleware = stack[from];

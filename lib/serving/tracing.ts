@@ -1,13 +1,14 @@
+// Reports each request's route and version to OpenTelemetry and Sentry.
 import { METHODS } from 'node:http';
 import type { Context } from 'koa';
 import type { Negotiated } from '../matching/outcome.js';
 
-// Tracers find routes through a middleware's `router`. Ours cannot have one, since an outer router would unwrap it
-// and skip negotiation. So they are reached through the globals that their own copies share, and nothing is imported.
+// Tracers normally find routes through a middleware's `router` property. Ours cannot have one, since an outer router
+// would unwrap it and skip negotiation. So we reach the tracers through their globals, and import neither.
 const OPEN_TELEMETRY = Symbol.for('opentelemetry.js.api.1');
 const RPC_METADATA = Symbol.for('OpenTelemetry SDK Context Key RPC_METADATA');
 
-const VERSION = 'api.version';
+const VERSION_ATTRIBUTE = 'api.version';
 
 interface Span {
   setAttribute(name: string, value: string): unknown;
@@ -42,37 +43,37 @@ interface Sentry {
 
 const tracers = globalThis as { [OPEN_TELEMETRY]?: OpenTelemetry; __SENTRY__?: Record<string, Sentry> };
 
-/** Gives one tracer's record of a request its route. */
-type Rename = (route: string) => void;
+/** Sets the route in one tracer's record of a request. */
+type SetRoute = (route: string) => void;
 
-/** Tells whichever tracers are running a request's route and version. Both are declared text, never the client's. */
+/** Reports a request's route and version to any running tracer. Both come from the routes file, never from the client. */
 export function trace(ctx: Context, route: string | RegExp, negotiated: Negotiated | undefined): void {
   // Read each time, since a tracer may start after this module has loaded.
   if (tracers[OPEN_TELEMETRY] !== undefined || tracers.__SENTRY__ !== undefined)
-    report(ctx, route, negotiated?.choice?.version.label);
+    reportToTracers(ctx, route, negotiated?.choice?.version.label);
 }
 
-function report(ctx: Context, route: string | RegExp, version: string | undefined): void {
-  for (const join of [joinOpenTelemetry, joinSentry]) {
-    quietly(() => {
-      const rename = join(ctx, version);
-      if (!rename) return;
-      rename(String(route));
+function reportToTracers(ctx: Context, route: string | RegExp, version: string | undefined): void {
+  for (const attach of [attachToOpenTelemetry, attachToSentry]) {
+    ignoreErrors(() => {
+      const setRoute = attach(ctx, version);
+      if (!setRoute) return;
+      setRoute(String(route));
       const matched: unknown = ctx._matchedRoute;
-      // A mounted or later router may know better by the end. Tracers end their spans on this event, so this goes first.
+      // A mounted or later router may set a more exact route. Tracers end their spans on this event, so we listen first.
       ctx.res.prependOnceListener('close', () => {
         const last = ctx._matchedRoute as string | RegExp | undefined;
-        if (last && last !== matched) quietly(() => rename(String(last)));
+        if (last && last !== matched) ignoreErrors(() => setRoute(String(last)));
       });
     });
   }
 }
 
 /** The HTTP instrumentation names its span, and labels its metrics, from `route` when the response ends. */
-function joinOpenTelemetry(_: Context, version: string | undefined): Rename | undefined {
+function attachToOpenTelemetry(_: Context, version: string | undefined): SetRoute | undefined {
   const request = tracers[OPEN_TELEMETRY]?.context?.active().getValue(RPC_METADATA);
   if (request?.type !== 'http') return undefined;
-  if (version !== undefined) request.span.setAttribute(VERSION, version);
+  if (version !== undefined) request.span.setAttribute(VERSION_ATTRIBUTE, version);
   return (route) => {
     request.route = route;
     request.span.setAttribute('http.route', route);
@@ -80,7 +81,7 @@ function joinOpenTelemetry(_: Context, version: string | undefined): Rename | un
 }
 
 /** Errors take their route from the request's scope. Before Sentry 11, the span is OpenTelemetry's. */
-function joinSentry(ctx: Context, version: string | undefined): Rename | undefined {
+function attachToSentry(ctx: Context, version: string | undefined): SetRoute | undefined {
   // Each copy of the package has an entry, and only one that was started has `acs`.
   const { acs, defaultIsolationScope } =
     Object.values(tracers.__SENTRY__ ?? {}).find((each) => each.acs) ?? {};
@@ -91,8 +92,8 @@ function joinSentry(ctx: Context, version: string | undefined): Rename | undefin
   const root = active?._sentryRootSpan ?? active;
   const span = root?.getSpanJSON?.().attributes?.['sentry.op'] === 'http.server' ? root : undefined;
   if (version !== undefined) {
-    scope.setTag(VERSION, version);
-    span?.setAttribute(VERSION, version);
+    scope.setTag(VERSION_ATTRIBUTE, version);
+    span?.setAttribute(VERSION_ATTRIBUTE, version);
   }
   return (route) => {
     // Over HTTP/2 a client can make a method up.
@@ -104,7 +105,7 @@ function joinSentry(ctx: Context, version: string | undefined): Rename | undefin
   };
 }
 
-function quietly(work: () => void): void {
+function ignoreErrors(work: () => void): void {
   try {
     work();
   } catch {

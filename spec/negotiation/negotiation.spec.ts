@@ -14,80 +14,96 @@ const start = (options = {}, host = {}, versions = [1, 2, 'beta']) =>
     get('api/admin/users', { to: says('admin') });
   }, host);
 
-/** The version that answered, or the status and code of the refusal. */
-const outcome = ({ status, json, headers }) =>
+/** The version that responded, or the status and code of the refusal. */
+const summarize = ({ status, json, headers }) =>
   status === 200 ? json.version : `${status} ${json.code ?? headers.location ?? ''}`.trim();
 
-function check(options, cases, ...rest) {
-  for (const [line, headers, expected] of cases) {
-    it(`answers ${line} ${JSON.stringify(headers)} with ${expected}`, async () => {
-      expect(outcome(await (await start(options, ...rest))(line, headers))).to.equal(expected);
+/** Each case is a title, a request line, its headers and the expected summary of the response. */
+function itResolves(options, cases, ...rest) {
+  for (const [title, line, headers, expected] of cases) {
+    it(title, async () => {
+      const send = await start(options, ...rest);
+      expect(summarize(await send(line, headers))).to.equal(expected);
     });
   }
 }
-const accepting = (expected, ...values) =>
-  values.map((value) => ['GET /api/users', { accept: value }, expected]);
+
+/** Cases that differ only in `Accept`, keyed by title. */
+const accepting = (expected, values) =>
+  Object.entries(values).map(([title, value]) => [title, 'GET /api/users', { accept: value }, expected]);
 
 describe('negotiation', () => {
   describe('by Accept', () => {
-    check({ aliases: { stable: 2, usual: 'current' } }, [
-      ...accepting(
+    itResolves({ aliases: { stable: 2, usual: 'current' } }, [
+      ...accepting('2', {
+        'reads the version parameter': `${V}; version=2`,
+        'reads a version in the vendor type': 'application/vnd.acme.v2+json',
+        'reads a version after a hyphen in the vendor type': 'application/vnd.acme-v2',
+        'reads the v parameter': 'application/json; v=2',
+        'reads a version on a wildcard': '*/*;version=2',
+        'reads a version with no type': 'version=2',
+        'reads a quoted version in another spelling': 'application/*;v="V2.0"',
+        'ignores letter case and spaces': 'TEXT/JSON ; Version = 2',
+        'skips separators inside a quoted parameter': `${V};a="x,;\\"y";version=2`,
+        'reads past a quote that never closes': `a/b;c="open, ${V};v=2`,
+        'skips entries that it cannot read': `;;,junk, ${V};v=2`,
+        'prefers the higher q': `${V};v=1;q=0.5, ${V};v=2`,
+        'prefers the first of two with the same q': `${V};v=2, ${V};v=1`,
+        'prefers a declared version to an unknown one': `${V};v=9, ${V};v=2;q=0.1`,
+        'skips an entry with a malformed q': `${V};v=1;q=x, ${V};v=2`,
+        'resolves latest': 'v=latest',
+        'resolves an alias': 'v=stable',
+      }),
+      ...accepting('1', {
+        'serves the default for an empty header': '',
+        'serves the default for a lone asterisk': '*',
+        'serves the default for a vendor type with no version': V,
+        'serves the default for an empty version': `${V};version=`,
+        'serves the default when another version has q=0': `${V};v=2;q=0, */*`,
+        'serves the default for another type': 'text/html',
+        'ignores the version of a signed exchange': 'application/signed-exchange;v=b3',
+        'resolves an alias of current': 'v=usual',
+        "serves the default for another vendor's unversioned type": 'application/vnd.other+json',
+        "ignores another vendor's version beside a wildcard": 'application/vnd.other.v2+json, */*',
+        "does not read the end of another vendor's name as a version": 'application/vnd.acme-corp+json',
+      }),
+      ...accepting('beta', {
+        'reads a named version in the vendor type': 'application/vnd.acme.beta+json',
+        'reads a named version in any letter case': 'v=BETA',
+      }),
+      ...accepting('406 unsupported_version', {
+        'refuses an unknown version even beside a wildcard': `${V};v=3, */*`,
+        'refuses __proto__ as a version': 'v=__proto__',
+        'refuses a version with an undeclared suffix': 'application/vnd.acme.v2-nope+json',
+      }),
+      ...accepting('406 not_acceptable', {
+        'refuses a vendor whose name only starts like ours': 'application/vnd.acmecorp.v1+json',
+        "refuses another vendor's versioned type": 'application/vnd.other;v=1',
+        'refuses a format that the app lacks': 'application/vnd.acme+xml',
+        'refuses when the default version has q=0': `${V};v=1;q=0, */*`,
+      }),
+      ['reads Content-Type', 'POST /api/users', { 'content-type': `${V};v=2` }, '2'],
+      [
+        'accepts two spellings of one version in Accept and Content-Type',
+        'POST /api/users',
+        { 'content-type': `${V};v=2`, accept: 'v=2.0' },
         '2',
-        `${V}; version=2`,
-        'application/vnd.acme.v2+json',
-        'application/vnd.acme-v2',
-        'application/json; v=2',
-        '*/*;version=2',
-        'version=2',
-        'application/*;v="V2.0"',
-        'TEXT/JSON ; Version = 2',
-        `${V};a="x,;\\"y";version=2`,
-        `a/b;c="open, ${V};v=2`,
-        `;;,junk, ${V};v=2`,
-        `${V};v=1;q=0.5, ${V};v=2`,
-        `${V};v=2, ${V};v=1`,
-        `${V};v=9, ${V};v=2;q=0.1`,
-        `${V};v=1;q=x, ${V};v=2`,
-        'v=latest',
-        'v=stable',
-      ),
-      ...accepting(
-        '1',
-        '',
-        '*',
-        V,
-        `${V};version=`,
-        `${V};v=2;q=0, */*`,
-        'text/html',
-        'application/signed-exchange;v=b3',
-        'v=usual',
-        'application/vnd.other+json',
-        'application/vnd.other.v2+json, */*',
-        'application/vnd.acme-corp+json',
-      ),
-      ...accepting('beta', 'application/vnd.acme.beta+json', 'v=BETA'),
-      ...accepting(
-        '406 unsupported_version',
-        `${V};v=3, */*`,
-        'v=__proto__',
-        'application/vnd.acme.v2-nope+json',
-      ),
-      ...accepting(
-        '406 not_acceptable',
-        'application/vnd.acmecorp.v1+json',
-        'application/vnd.other;v=1',
-        'application/vnd.acme+xml',
-        `${V};v=1;q=0, */*`,
-      ),
-      ['POST /api/users', { 'content-type': `${V};v=2` }, '2'],
-      ['POST /api/users', { 'content-type': `${V};v=2`, accept: 'v=2.0' }, '2'],
-      ['POST /api/users', { 'content-type': `${V};v=2`, accept: 'v=1' }, '400 conflicting_versions'],
+      ],
+      [
+        'refuses different versions in Accept and Content-Type',
+        'POST /api/users',
+        { 'content-type': `${V};v=2`, accept: 'v=1' },
+        '400 conflicting_versions',
+      ],
     ]);
 
     describe('with no vendorString', () =>
-      check(
+      itResolves(
         { vendorString: undefined },
-        accepting('2', 'application/vnd.any.thing.v2+json', 'application/vnd.x+json;v=2'),
+        accepting('2', {
+          "reads a version in any vendor's type": 'application/vnd.any.thing.v2+json',
+          "reads a version parameter on any vendor's type": 'application/vnd.x+json;v=2',
+        }),
       ));
 
     it('reads 100 entries, and refuses more', async () => {
@@ -95,7 +111,7 @@ describe('negotiation', () => {
       const responses = await Promise.all(
         [99, 100].map((count) => send('GET /api/users', { accept: `${'a/b,'.repeat(count)}v=2` })),
       );
-      expect(responses.map(outcome)).to.deep.equal(['2', '431 too_many_entries']);
+      expect(responses.map(summarize)).to.deep.equal(['2', '431 too_many_entries']);
     });
 
     it('answers in the vendor type that was asked for, and says what it read', async () => {
@@ -142,40 +158,67 @@ describe('negotiation', () => {
   });
 
   describe('by every strategy at once', () => {
-    check(
+    itResolves(
       { versionFrom: { accept: true, path: true, header: 'Api-Version', query: 'version', subdomain: true } },
       [
-        ['GET /api/V2/users', {}, '2'],
-        ['GET /api/beta/users', {}, 'beta'],
-        ['GET /api/latest/users/7', { 'api-version': '2, v2' }, '2'],
-        ['GET /api/2/users', {}, '404'],
-        ['GET /api/v9/users', {}, '404 unsupported_version'],
-        ['GET /api/v9/nothing', {}, '404'],
-        ['GET /api/users?version=2', {}, '2'],
-        ['GET /api/users?version=', { 'api-version': ' ' }, '1'],
-        ['GET /api/users?version=9', { 'api-version': 'v9' }, '400 unsupported_version'],
-        ['GET /api/users?version=1&version=2', {}, '400 conflicting_versions'],
-        ['GET /api/v1/users', accept(2), '400 conflicting_versions'],
+        ['reads the path in any letter case', 'GET /api/V2/users', {}, '2'],
+        ['reads a named version in the path', 'GET /api/beta/users', {}, 'beta'],
+        ['accepts strategies that agree', 'GET /api/latest/users/7', { 'api-version': '2, v2' }, '2'],
+        ['does not read a number with no v in the path', 'GET /api/2/users', {}, '404'],
+        ['refuses an unknown version in the path', 'GET /api/v9/users', {}, '404 unsupported_version'],
+        ['passes on an unknown version with an unknown path', 'GET /api/v9/nothing', {}, '404'],
+        ['reads the query', 'GET /api/users?version=2', {}, '2'],
+        ['serves the default for blank values', 'GET /api/users?version=', { 'api-version': ' ' }, '1'],
+        [
+          'refuses an unknown version that two strategies agree on',
+          'GET /api/users?version=9',
+          { 'api-version': 'v9' },
+          '400 unsupported_version',
+        ],
+        [
+          'refuses two versions in the query',
+          'GET /api/users?version=1&version=2',
+          {},
+          '400 conflicting_versions',
+        ],
+        [
+          'refuses different versions in the path and Accept',
+          'GET /api/v1/users',
+          accept(2),
+          '400 conflicting_versions',
+        ],
         ...['v2.api.example.com:80', 'V2.0.example.com', 'v2.localhost'].map((host) => [
+          `reads the subdomain of ${host}`,
           'GET /api/users',
           { host },
           '2',
         ]),
         ...['www.example.com', '2.example.com', '10.0.0.2', 'beta.com'].map((host) => [
+          `finds no version in ${host}`,
           'GET /api/users',
           { host },
           '1',
         ]),
-        ['GET /api/users', { host: 'v9.example.com' }, '404 unsupported_version'],
+        [
+          'refuses an unknown version in the subdomain',
+          'GET /api/users',
+          { host: 'v9.example.com' },
+          '404 unsupported_version',
+        ],
       ],
     );
   });
 
   describe('by a path template', () => {
-    check({ versionFrom: { path: 'version-:version' } }, [
-      ['GET /api/version-2/users', accept(1), '2'],
-      ['GET /api/version-9/users', {}, '404 unsupported_version'],
-      ['GET /api/v2/users', {}, '404'],
+    itResolves({ versionFrom: { path: 'version-:version' } }, [
+      ['reads the template, and ignores Accept', 'GET /api/version-2/users', accept(1), '2'],
+      [
+        'refuses an unknown version in the template',
+        'GET /api/version-9/users',
+        {},
+        '404 unsupported_version',
+      ],
+      ['does not read the usual segment', 'GET /api/v2/users', {}, '404'],
     ]);
   });
 
@@ -199,7 +242,7 @@ describe('negotiation', () => {
       const responses = await Promise.all(
         requests.map(([path, headers]) => send(`GET /api/${path}`, headers)),
       );
-      expect(responses.map(outcome)).to.deep.equal([
+      expect(responses.map(summarize)).to.deep.equal([
         '2',
         '1',
         '400 version_required',
@@ -212,24 +255,24 @@ describe('negotiation', () => {
   });
 
   describe("with unknownVersion 'default'", () => {
-    check({ versionFrom: { path: true, accept: true }, unknownVersion: 'default', defaultVersion: 2 }, [
-      ['GET /api/users', accept('soon'), '2'],
-      ['GET /api/asdf/users', {}, '2'],
-      ['POST /api/asdf/users', {}, '404'],
-      ['GET /api/admin/users', {}, undefined],
+    itResolves({ versionFrom: { path: true, accept: true }, unknownVersion: 'default', defaultVersion: 2 }, [
+      ['serves the default for an unknown version in Accept', 'GET /api/users', accept('soon'), '2'],
+      ['reads any segment of a GET as an unknown version', 'GET /api/asdf/users', {}, '2'],
+      ['does not do so for a POST', 'POST /api/asdf/users', {}, '404'],
+      ["leaves another route's path to that route", 'GET /api/admin/users', {}, undefined],
     ]);
   });
 
   describe("with unknownVersion 'nearest'", () => {
     const cases = [
-      ['2024-10-05', '2024-08'],
-      ['2030-01', '2024-11'],
-      ['2020-01', '406 unsupported_version'],
-      [3, '406 unsupported_version'],
+      ['serves the last version before the date', '2024-10-05', '2024-08'],
+      ['serves the newest dated version for a later date', '2030-01', '2024-11'],
+      ['refuses a date before the first version', '2020-01', '406 unsupported_version'],
+      ['refuses a number among dated versions', 3, '406 unsupported_version'],
     ];
-    check(
+    itResolves(
       { unknownVersion: 'nearest' },
-      cases.map(([asked, expected]) => ['GET /api/users', accept(asked), expected]),
+      cases.map(([title, asked, expected]) => [title, 'GET /api/users', accept(asked), expected]),
       {},
       ['2024-08', '2024-11', 'beta'],
     );
@@ -242,20 +285,30 @@ describe('negotiation', () => {
       missingVersion: 'redirect',
       unknownVersion: 'redirect',
     };
-    check(options, [
-      ["GET /api/users/%c3%a9/?a=1&a=b%20c&d='{}'", {}, "301 /api/v2/users/%c3%a9/?a=1&a=b%20c&d='{}'"],
-      ['HEAD /api/v9/users', {}, '301 /api/v2/users'],
-      ['POST /api/users?a', {}, '308 /api/v2/users?a'],
-      ['GET /api/asdf/users', {}, '301 /api/v2/users'],
-      ['GET /api/users', { v: '1' }, '1'],
-      ['GET /api/users', { v: '9' }, '400 unsupported_version'],
-      ['PUT /api/users', {}, '405 method_not_allowed'],
-      ['PUT /api/v9/users', {}, '404 unsupported_version'],
-      ['GET /api/nothing', {}, '404'],
+    itResolves(options, [
+      [
+        'keeps the path and the query as they were sent',
+        "GET /api/users/%c3%a9/?a=1&a=b%20c&d='{}'",
+        {},
+        "301 /api/v2/users/%c3%a9/?a=1&a=b%20c&d='{}'",
+      ],
+      ['redirects HEAD from an unknown version', 'HEAD /api/v9/users', {}, '301 /api/v2/users'],
+      ['keeps the method of a POST with 308', 'POST /api/users?a', {}, '308 /api/v2/users?a'],
+      ['redirects from a segment that is no version', 'GET /api/asdf/users', {}, '301 /api/v2/users'],
+      ['does not redirect when a header names the version', 'GET /api/users', { v: '1' }, '1'],
+      ['refuses an unknown version in a header', 'GET /api/users', { v: '9' }, '400 unsupported_version'],
+      ['does not redirect a method that the route lacks', 'PUT /api/users', {}, '405 method_not_allowed'],
+      [
+        'refuses an unknown version with a method that the route lacks',
+        'PUT /api/v9/users',
+        {},
+        '404 unsupported_version',
+      ],
+      ['passes on an unknown path', 'GET /api/nothing', {}, '404'],
     ]);
-    check({ ...options, redirectStatus: 302 }, [
-      ['GET /api/users', {}, '302 /api/v2/users'],
-      ['POST /api/users', {}, '307 /api/v2/users'],
+    itResolves({ ...options, redirectStatus: 302 }, [
+      ['uses 302 for a GET with redirectStatus 302', 'GET /api/users', {}, '302 /api/v2/users'],
+      ['uses 307 for a POST with redirectStatus 302', 'POST /api/users', {}, '307 /api/v2/users'],
     ]);
 
     it('keeps nested mount prefixes, and is not cached', async () => {

@@ -36,7 +36,7 @@ describe('tracing', () => {
     }
   });
 
-  it('answers as ever when tracers throw', async () => {
+  it('responds as usual when tracers throw', async () => {
     const send = await start();
     const span = { setAttribute: (_, value) => value.includes(':name') && fail() };
     for (const active of [fail, () => ({ getValue: () => ({ type: 'http', span }) })]) {

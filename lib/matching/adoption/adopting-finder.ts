@@ -14,18 +14,8 @@ import { AdoptedRouter, respell } from './adopted-router.js';
 import { copyDefaults } from '../copy-defaults.js';
 import { matchRequest } from '../match-request.js';
 import { routeRefusal } from '../refusals.js';
-import { passes, RouteFinder, type Endpoint, type Finder, type RouteMatch } from '../route-finder.js';
-
-/** A request's way through an adopted router. */
-export interface AdoptedMatch {
-  readonly slot: HandlerSlot;
-  /** The path that the router is given. */
-  readonly path: string;
-  /** What stands in the place of a layer's handler in this version. It gives nothing for a guard that runs as it is. */
-  readonly findHandlerRoute: (layer: RouterLayer) => RouteMatch | ApiError | undefined;
-  /** Whether a layer's last function may be a guard or hold one, rather than be a plain handler. */
-  readonly mayGuard: (layer: RouterLayer) => boolean;
-}
+import { passes, RouteFinder, type Finder } from '../route-finder.js';
+import type { AdoptedMatch, Endpoint, RouteMatch } from '../route-match.js';
 
 /** A request that one of a router's routes takes. */
 interface Hit {

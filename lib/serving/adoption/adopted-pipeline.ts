@@ -1,6 +1,6 @@
 import type { Context, Middleware, Next } from 'koa';
 import { checkUnchanged, type Adoption, type Router } from '../../koa-router/router.js';
-import type { RouteMatch } from '../../matching/route-finder.js';
+import type { RouteMatch } from '../../matching/route-match.js';
 import { isAdopted } from '../../table/adoption/handler-slots.js';
 import type { ServedRoute, Table } from '../../table/tables.js';
 import { remember } from '../../json/values.js';

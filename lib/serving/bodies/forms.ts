@@ -1,8 +1,9 @@
+// URL-encoded forms: the options for `qs`, which parses them, and the checks on its result.
 import type { KoaBodyOptions } from '../../dsl/options.js';
 import { ApiError } from '../../errors/api-error.js';
 import { isRecord } from '../../json/values.js';
 import { NUMBERED } from '../../symbols.js';
-import { unsupported } from './body-types.js';
+import { unsupportedMediaType } from './body-types.js';
 
 interface FormOptions {
   parameterLimit?: number;
@@ -10,18 +11,18 @@ interface FormOptions {
 }
 
 const MAX_FIELDS = 1000;
-/** Below this, `koa-body` reads numbered keys as a list whatever their gaps. */
+/** Below this, `koa-body` reads numbered keys as an array, whatever their gaps. */
 const SMALL_INDEX = 20;
 
-/** The options for `qs`, which left alone drops or garbles what it cannot read, without a word. */
-export function formOptions({ queryString }: KoaBodyOptions, encoding: string): object {
+/** The options for `qs`, which by default silently drops or garbles what it cannot read. */
+export function buildFormOptions({ queryString }: KoaBodyOptions, encoding: string): object {
   const { parameterLimit = MAX_FIELDS } = (queryString ?? {}) as FormOptions;
   return {
     depth: 32,
     strictDepth: true,
     allowPrototypes: true,
     allowSparse: true,
-    // It is a count and the highest index at once. Past it, keys are kept as they are.
+    // This limits both an array's length and its highest index. Past it, the keys stay object keys.
     arrayLimit: Math.min(parameterLimit, 100 * MAX_FIELDS),
     decoder: decodeEscapes,
     ...queryString,
@@ -40,14 +41,14 @@ function decodeEscapes(text: string, _: unknown, charset: string): string {
     try {
       return UTF8.decode(bytes);
     } catch {
-      throw unsupported(
+      throw unsupportedMediaType(
         'The form has escapes that are not UTF-8. Send UTF-8, or declare its charset in Content-Type.',
       );
     }
   });
 }
 
-/** Refuses a form that was cut short, and settles which numbered keys are lists. */
+/** Refuses a form that `qs` truncated, and decides which numbered keys are arrays. */
 export function finishForm(form: unknown, raw: string, { queryString }: KoaBodyOptions): void {
   const { parameterLimit = MAX_FIELDS, allowSparse } = (queryString ?? {}) as FormOptions;
   if (raw.split('&').length > parameterLimit) {
@@ -55,18 +56,21 @@ export function finishForm(form: unknown, raw: string, { queryString }: KoaBodyO
       code: 'invalid_body',
     });
   }
-  if (!allowSparse) settleLists(form);
+  if (!allowSparse) resolveSparseArrays(form);
 }
 
-/** `qty[42]` and `qty[507]` are ids, which closing the gaps would lose. */
-function settleLists(value: unknown): unknown {
+/**
+ * Closes the gaps in sparse arrays. One with large indices becomes an object instead, since in `qty[42]` and
+ * `qty[507]` the numbers are ids.
+ */
+function resolveSparseArrays(value: unknown): unknown {
   if (!Array.isArray(value) && !isRecord(value)) return value;
-  const members = value as Record<string, unknown>;
-  const keys = Object.keys(members);
-  for (const key of keys) members[key] = settleLists(members[key]);
+  const properties = value as Record<string, unknown>;
+  const keys = Object.keys(properties);
+  for (const key of keys) properties[key] = resolveSparseArrays(properties[key]);
   if (!Array.isArray(value) || keys.length === value.length) return value;
 
-  const numbered = { ...members };
+  const numbered = { ...properties };
   const countsFromOne = keys[0] === '1' && keys.length === value.length - 1;
   if (value.length > SMALL_INDEX && !countsFromOne) return numbered;
   return Object.defineProperty(Object.values(numbered), NUMBERED, { value: numbered });

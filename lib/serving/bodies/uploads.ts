@@ -1,3 +1,4 @@
+// Tracks each request's uploaded files, so that they are deleted if the request never reaches its action.
 import { openAsBlob, type WriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import type { Context } from 'koa';
@@ -9,7 +10,7 @@ import { isOn } from './body-types.js';
 import { buildPartOptions, type PartOptions } from './multipart-parts.js';
 import type { FindPartKind } from '../../payloads/requests/part-kinds.js';
 
-/** A file as formidable keeps it. One that goes to the app's own stream has no place on disk. */
+/** A file as formidable keeps it. One that goes to the app's own stream is not on disk. */
 interface Upload {
   readonly filepath: string;
   readonly originalFilename: string | null;
@@ -24,14 +25,18 @@ interface FormidableOptions extends PartOptions {
 }
 
 /** The files of each request that no action has been given yet. */
-const unclaimed = new WeakMap<Context, Upload[]>();
+const unclaimedUploads = new WeakMap<Context, Upload[]>();
 
-/** The options for formidable, with which one request's files are noted as they arrive. */
-export function uploadOptions({ formidable }: KoaBodyOptions, ctx: Context, findKind: FindPartKind): object {
+/** The options for formidable, which record one request's files as they arrive. */
+export function buildUploadOptions(
+  { formidable }: KoaBodyOptions,
+  ctx: Context,
+  findKind: FindPartKind,
+): object {
   const options: FormidableOptions = formidable ?? {};
   const { allowEmptyFiles, onFileBegin } = options;
   const files: Upload[] = [];
-  unclaimed.set(ctx, files);
+  unclaimedUploads.set(ctx, files);
   return {
     // Formidable's default of one byte would still refuse an empty file.
     ...(allowEmptyFiles && { minFileSize: 0 }),
@@ -44,49 +49,55 @@ export function uploadOptions({ formidable }: KoaBodyOptions, ctx: Context, find
   };
 }
 
-/** Formidable passes over a write that fails after the last byte has arrived, as a small file's does. */
+/** Throws if a file could not be written. Formidable ignores a write that fails after the last byte has arrived, as a small file's does. */
 export function checkUploads(ctx: Context): void {
-  for (const { _writeStream } of unclaimed.get(ctx) ?? [])
+  for (const { _writeStream } of unclaimedUploads.get(ctx) ?? [])
     if (_writeStream?.errored) throw internalError(_writeStream.errored);
 }
 
-/** From here on the files are the action's, to keep or to delete. */
+/** Hands the files over to the action, which must keep or delete them. */
 export const keepUploads: PipelineStep = (rest, { served: { handling, route } }) => {
   if (!isOn('multipart', handling.body) || route.target.kind === 'redirect') return rest;
   return (ctx, next, controller, input) => {
-    unclaimed.delete(ctx);
+    unclaimedUploads.delete(ctx);
     return rest(ctx, next, controller, input);
   };
 };
 
 /** Deletes the files of a request that never reached its action. */
 export async function discardUploads(ctx: Context): Promise<void> {
-  const stored = (unclaimed.get(ctx) ?? []).filter((file) => !file.createFileWriteStream);
+  const stored = (unclaimedUploads.get(ctx) ?? []).filter((file) => !file.createFileWriteStream);
   const discard = async ({ filepath, _writeStream: stream }: Upload): Promise<void> => {
     // A file that is still being opened would appear after it was deleted.
     if (stream && !stream.closed)
       await new Promise<void>((resolve) => stream.once('close', resolve).destroy());
-    await rm(filepath, { force: true }).catch((error: unknown) => void ctx.app.emit('error', error, ctx));
+    try {
+      await rm(filepath, { force: true });
+    } catch (error) {
+      ctx.app.emit('error', error, ctx);
+    }
   };
   await Promise.all(stored.map(discard));
 }
 
 /** The uploads that a schema asks for, as `File`s that are read from disk only on demand. */
-export async function filesOf(
+export async function openUploadedFiles(
   ctx: Context,
-  wanted: (name: string) => boolean,
+  isWanted: (name: string) => boolean,
 ): Promise<Record<string, File | File[]>> {
   const { files = {} } = ctx.request as { files?: Record<string, Upload | Upload[]> };
-  const toFile = async ({ filepath, originalFilename, mimetype }: Upload): Promise<File> =>
-    new File([await openAsBlob(filepath)], originalFilename ?? '', { type: mimetype ?? '' });
   const entries = Object.entries(files)
-    .filter(
-      ([name, given]) =>
-        wanted(name) && toArray(given).every((file) => file.filepath && !file.createFileWriteStream),
-    )
-    .map(
-      async ([name, given]) =>
-        [name, await (Array.isArray(given) ? Promise.all(given.map(toFile)) : toFile(given))] as const,
-    );
+    .filter(([name, uploads]) => isWanted(name) && toArray(uploads).every(isOnDisk))
+    .map(async ([name, uploads]) => {
+      const opened = Array.isArray(uploads)
+        ? await Promise.all(uploads.map(openFile))
+        : await openFile(uploads);
+      return [name, opened] as const;
+    });
   return Object.fromEntries(await Promise.all(entries));
 }
+
+const isOnDisk = (upload: Upload): boolean => Boolean(upload.filepath) && !upload.createFileWriteStream;
+
+const openFile = async ({ filepath, originalFilename, mimetype }: Upload): Promise<File> =>
+  new File([await openAsBlob(filepath)], originalFilename ?? '', { type: mimetype ?? '' });

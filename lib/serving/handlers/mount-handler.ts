@@ -4,69 +4,71 @@ import { MOUNTED } from '../../paths/path-pattern.js';
 import { runStack } from '../run-stack.js';
 
 /** Runs a mounted app with the mount point taken off the path, as `koa-mount` does. */
-export function mountResponder(stack: readonly Middleware[]): Middleware {
+export function createMountHandler(stack: readonly Middleware[]): Middleware {
   return async (ctx, next) => {
     const params = ctx.params as Record<string, string>;
     const { url, path } = ctx;
     const mountPath: unknown = ctx.mountPath;
     // The parameter is still encoded, and has lost only a trailing slash.
-    const taken = params[MOUNTED] === undefined ? 0 : params[MOUNTED].length + 1;
-    const at = path.replace(/\/$/, '').length - taken;
+    const innerLength = params[MOUNTED] === undefined ? 0 : params[MOUNTED].length + 1;
+    const mountEnd = path.replace(/\/$/, '').length - innerLength;
     delete params[MOUNTED];
-    const ours = ctx._matchedRoute as string;
-    const layersBefore = matchedLayers(ctx).length;
-    // The pattern that the request has outside the app, and the one that it has inside.
-    let outside: unknown = ours;
-    let inside: unknown = ours;
+    const mountPattern = ctx._matchedRoute as string;
+    const layersBefore = getMatchedLayers(ctx).length;
+    // The value of `ctx._matchedRoute` outside the mounted app, and inside it.
+    let outside: unknown = mountPattern;
+    let inside: unknown = mountPattern;
     let hasPassedOn = false;
 
-    const enter = (): void => {
-      ctx.path = path.slice(at) || '/';
-      ctx.mountPath = path.slice(0, at);
+    const enterMount = (): void => {
+      ctx.path = path.slice(mountEnd) || '/';
+      ctx.mountPath = path.slice(0, mountEnd);
       ctx._matchedRoute = inside;
-      // koa-router up to 10 takes this for the path to match.
+      // koa-router 10 and earlier would match against this instead of the path.
       ctx.routerPath = undefined;
     };
-    const leave = (): void => {
+    const leaveMount = (): void => {
       ctx.url = url;
       ctx.mountPath = mountPath;
       inside = ctx._matchedRoute;
-      if (!hasPassedOn && inside !== ours) outside = joinPatterns(ours, routeOf(ctx, layersBefore));
+      if (!hasPassedOn && inside !== mountPattern)
+        outside = joinPatterns(mountPattern, findInnerPattern(ctx, layersBefore));
       ctx._matchedRoute = outside;
     };
-    enter();
+    enterMount();
     try {
       await runStack(stack, ctx, async () => {
-        leave();
+        leaveMount();
         hasPassedOn = true;
         ctx.routerPath = undefined;
         await next().finally(() => {
           outside = ctx._matchedRoute;
-          enter();
+          enterMount();
         });
       });
     } finally {
-      leave();
+      leaveMount();
       ctx.routerPath = outside;
     }
   };
 }
 
-const matchedLayers = (ctx: Context): readonly RouterLayer[] =>
+const getMatchedLayers = (ctx: Context): readonly RouterLayer[] =>
   Array.isArray(ctx.matched) ? (ctx.matched as RouterLayer[]) : [];
 
-/** The pattern that a mounted router matched. Some leave that of a `use` that stands after the route. */
-function routeOf(ctx: Context, layersBefore: number): unknown {
-  const layers = matchedLayers(ctx).slice(layersBefore);
-  const takes = ({ methods }: RouterLayer): boolean => methods?.includes(ctx.method);
+/** The pattern that a mounted router matched. Some routers leave `_matchedRoute` at a `use` that comes after the route. */
+function findInnerPattern(ctx: Context, layersBefore: number): unknown {
+  const layers = getMatchedLayers(ctx).slice(layersBefore);
+  const acceptsMethod = ({ methods }: RouterLayer): boolean => methods?.includes(ctx.method);
   const named = layers.filter(({ path }) => path === ctx._matchedRoute);
-  const namesUse = named.length > 0 && !named.some(takes);
-  return namesUse ? layers.find(takes)?.path : ctx._matchedRoute;
+  const isUseLayer = named.length > 0 && !named.some(acceptsMethod);
+  return isUseLayer ? layers.find(acceptsMethod)?.path : ctx._matchedRoute;
 }
 
 /** A mounted router knows only the end of the path, and logs and counters need the whole. */
 function joinPatterns(mount: string, inner: unknown): string {
   if (typeof inner !== 'string') return mount;
   const start = mount.replace(new RegExp(`/?\\{/?\\*${MOUNTED}\\}$`), '');
-  return start + (inner === '/' ? '' : inner) || '/';
+  const joined = inner === '/' ? start : start + inner;
+  return joined || '/';
 }

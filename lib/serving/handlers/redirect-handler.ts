@@ -4,30 +4,33 @@ import { show } from '../../errors/wording.js';
 import { encodeSegment, wellFormed } from '../../paths/build-path.js';
 import { escapeUrl, localPath, mountPrefix, rawQuery } from '../locations.js';
 
-const ABSOLUTE = /^[a-z][a-z\d+.-]*:/i;
+const ABSOLUTE_URL = /^[a-z][a-z\d+.-]*:/i;
 
-/** Answers a route whose `to` is a `redirect()`. */
-export function redirectResponder({ target, status }: Redirect): Middleware {
+/** The handler of a route whose `to` is a `redirect()`. */
+export function createRedirectHandler({ target, status }: Redirect): Middleware {
   return async (ctx) => {
     const params = ctx.params as Record<string, string>;
-    const written: unknown = typeof target === 'string' ? target : await target(params, ctx);
-    if (typeof written !== 'string')
-      throw new TypeError(`A redirect's function gave ${show(written)}. Return a path or a URL.`);
-    const [, address = '', query = '', fragment = ''] =
-      /^([^?#]*)(\?[^#]*)?(#.*)?$/s.exec(typeof target === 'string' ? fill(target, params) : written) ?? [];
+    const template: unknown = typeof target === 'string' ? target : await target(params, ctx);
+    if (typeof template !== 'string')
+      throw new TypeError(`A redirect's function gave ${show(template)}. Return a path or a URL.`);
+    const url = typeof target === 'string' ? fillPlaceholders(target, params) : template;
+    const [, address = '', query = '', fragment = ''] = /^([^?#]*)(\?[^#]*)?(#.*)?$/s.exec(url) ?? [];
 
-    // The template decides what kind of target this is, so that no parameter can make it another site's.
-    const prefix = /^[/\\]/.test(written) ? '' : `${mountPrefix(ctx)}/`;
-    const base = ABSOLUTE.test(written) ? escapeUrl(address) : localPath(prefix + address);
-    const sent = rawQuery(ctx);
-    const queries =
-      query && sent.length > 1 ? `${escapeUrl(query)}&${sent.slice(1)}` : escapeUrl(query) || sent;
-    sendRedirect(ctx, status, base + queries + escapeUrl(fragment));
+    // The template, not the filled URL, decides whether the target is absolute, so no parameter can redirect off the site.
+    const prefix = /^[/\\]/.test(template) ? '' : `${mountPrefix(ctx)}/`;
+    const base = ABSOLUTE_URL.test(template) ? escapeUrl(address) : localPath(prefix + address);
+    sendRedirect(ctx, status, base + joinQueries(escapeUrl(query), rawQuery(ctx)) + escapeUrl(fragment));
   };
 }
 
-function fill(template: string, params: Record<string, string | undefined>): string {
-  const pathStart = ABSOLUTE.test(template) ? `${template}/`.search(/(?<![:/])\//) : 0;
+/** Each query string is empty or starts with its question mark. */
+function joinQueries(targetQuery: string, requestQuery: string): string {
+  if (!targetQuery) return requestQuery;
+  return requestQuery.length > 1 ? `${targetQuery}&${requestQuery.slice(1)}` : targetQuery;
+}
+
+function fillPlaceholders(template: string, params: Record<string, string | undefined>): string {
+  const pathStart = ABSOLUTE_URL.test(template) ? `${template}/`.search(/(?<![:/])\//) : 0;
   const pathEnd = `${template}?`.search(/[?#]/);
   return template.replace(PLACEHOLDER, (_, name: string, at: number) => {
     const value = wellFormed(String(params[name] ?? ''));

@@ -8,27 +8,27 @@ import type { Contract } from '../../payloads/contract.js';
 import type { Route } from '../../table/route.js';
 import { remember } from '../../json/values.js';
 import type { ParsedVersion } from '../../versions/version.js';
-import { mountResponder } from './mount-handler.js';
-import { redirectResponder } from './redirect-handler.js';
+import { createMountHandler } from './mount-handler.js';
+import { createRedirectHandler } from './redirect-handler.js';
 
 export type FindAction = (route: Route, version: ParsedVersion | undefined) => Action | undefined;
 
-/** What stands at the end of a route's way. */
+/** What a route's pipeline ends in: a controller action, a middleware, a mounted app or a redirect. */
 export interface RouteHandler {
   readonly act: Handler;
   readonly contract?: Contract;
-  /** Present when a controller answers. */
+  /** Wraps a handler so that the controller is created and its callbacks run. Present only for a controller action. */
   readonly around?: (act: Handler) => Handler;
 }
 
-/** Gives a function that finds each route's answerer. Versions share actions, so each is worked out once. */
+/** Returns a function that resolves each route's handler. Versions share actions, so an action's handler is built once. */
 export function createHandlerResolver(
   findAction: FindAction,
-  outfit: ControllerDependencies,
+  dependencies: ControllerDependencies,
 ): (route: Route, version: ParsedVersion | undefined) => RouteHandler {
-  const known = new Map<Action, RouteHandler>();
-  const ofAction = (action: Action): RouteHandler => ({
-    around: controllerRunner(action, outfit),
+  const handlers = new Map<Action, RouteHandler>();
+  const createActionHandler = (action: Action): RouteHandler => ({
+    around: controllerRunner(action, dependencies),
     act: (ctx, _, controller, input) =>
       input === undefined
         ? action.method.call(controller!, ctx)
@@ -41,15 +41,15 @@ export function createHandlerResolver(
     if (contract && action && !route.contract)
       blameController(action, () => prepareContract(contract, version));
     else if (contract) prepareContract(contract, version);
-    if (!action) return { act: handlerOf(route), contract };
-    const answerer = remember(known, action, ofAction);
-    return contract ? { act: answerer.act, around: answerer.around, contract } : answerer;
+    if (!action) return { act: createTargetHandler(route), contract };
+    const handler = remember(handlers, action, createActionHandler);
+    return contract ? { act: handler.act, around: handler.around, contract } : handler;
   };
 }
 
-function handlerOf({ target, contract }: Route): Handler {
-  if (target.kind === 'mount') return mountResponder(target.middleware);
-  if (target.kind === 'redirect') return redirectResponder(target.redirect);
+function createTargetHandler({ target, contract }: Route): Handler {
+  if (target.kind === 'mount') return createMountHandler(target.middleware);
+  if (target.kind === 'redirect') return createRedirectHandler(target.redirect);
   if (target.kind !== 'middleware') return notLoaded;
   if (!contract) return (ctx, next): unknown => target.middleware(ctx, next);
   return (ctx, next, _, input): unknown => {

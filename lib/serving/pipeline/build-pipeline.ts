@@ -3,7 +3,7 @@ import type { Handler } from '../../controllers/run-action.js';
 import type { ServedRoute } from '../../table/tables.js';
 import { CHANGE } from '../../symbols.js';
 import type { RouteHandler } from '../handlers/route-handler.js';
-import { readBody } from '../bodies/body-parser.js';
+import { readBody } from '../bodies/read-body.js';
 import { keepUploads } from '../bodies/uploads.js';
 import { present } from './present.js';
 import type { PipelineStep, RouteBinding } from './step.js';
@@ -13,28 +13,37 @@ import { validate } from './validate.js';
 export const listRequestChanges = ({ changes }: ServedRoute): ServedRoute['changes'] =>
   changes.filter((change) => 'request' in change || 'query' in change);
 
-const upgrades: PipelineStep = (rest, { served }) => {
+/** Converts an older client's body and query to the newest version's form. */
+const upgradeRequest: PipelineStep = (rest, { served }) => {
   const changes = listRequestChanges(served);
   const upgrade = changes[0]?.[CHANGE].upgrade;
   return upgrade ? (ctx, next) => upgrade(ctx, changes).then(() => rest(ctx, next)) : rest;
 };
 
-/** Makes the controller and runs its callbacks, so that a before action can refuse a request before it is validated. */
-const callbacks: PipelineStep = (rest, { handler: answerer }) => answerer.around?.(rest) ?? rest;
+/** Creates the controller and runs its callbacks, so that a before action can refuse a request before it is validated. */
+const runCallbacks: PipelineStep = (rest, { handler }) => handler.around?.(rest) ?? rest;
 
-/** Each step does its part and calls the rest. `present` does its part on the way back. */
-const STEPS: readonly PipelineStep[] = [readBody, upgrades, callbacks, validate, keepUploads, present];
+/** In the order that a request passes them. `present` is last, and does its work once the action has returned. */
+const STEPS: readonly PipelineStep[] = [
+  readBody,
+  upgradeRequest,
+  runCallbacks,
+  validate,
+  keepUploads,
+  present,
+];
 
 /**
- * The way of a route's requests in one version: guards, body, upgrade, validate, action, present.
- * A step that the route does not need is not in it. The downgrade is `Exit`'s, since a refusal needs it too.
+ * Builds the middleware for one route in one version: the route's own middleware, then `STEPS`, then its handler.
+ * Steps that the route does not need are left out. Downgrading the response is left to `ResponseFinalizer`,
+ * since error responses need it too.
  */
 export function buildPipeline(
   served: ServedRoute,
   table: RouteBinding['table'],
-  answerer: RouteHandler,
+  handler: RouteHandler,
 ): Middleware[] {
-  const way: RouteBinding = { served, table, handler: answerer };
-  const guards = served.handling.middleware;
-  return guards.concat(STEPS.reduceRight((rest: Handler, step) => step(rest, way), answerer.act));
+  const binding: RouteBinding = { served, table, handler };
+  const pipeline = STEPS.reduceRight((rest: Handler, step) => step(rest, binding), handler.act);
+  return served.handling.middleware.concat(pipeline);
 }

@@ -7,21 +7,23 @@ import { isJsonBody, isThenable } from '../../json/values.js';
 import { PRESENT_OPTIONS } from '../../symbols.js';
 import { NEWEST } from '../../versions/version.js';
 import type { PipelineStep } from './step.js';
+import { replaceBody } from '../responses/replace-body.js';
 import { hasWarned, isSerializedJson, warnUnconverted } from '../responses/unconverted-json.js';
 
 /** Gives the response its contract's status, and presents what the action returns or sets as the body. */
 export const present: PipelineStep = (rest, { handler: { contract, around }, served: { route } }) => {
   if (!contract) return rest;
-  const isHandler = !around;
+  const isMiddleware = !around;
   return (ctx, next, controller, input) => {
     let bodyBefore: unknown = ctx.response.body;
-    const withdraw = offerStatus(ctx, contract.status);
+    const restoreStatus = presetStatus(ctx, contract.status);
     let hasPassedOn = false;
 
-    // What comes after a handler never sees its raw rows, and gives an answer that this contract does not describe.
+    // A middleware's `next`. The body is presented first, so that later middleware never sees raw rows.
+    // A response that later middleware sets is not presented, since this contract does not describe it.
     async function passOn(): Promise<unknown> {
-      if (ctx.response.body === bodyBefore) withdraw?.();
-      else show(ctx, route, contract!, undefined, bodyBefore, true);
+      if (ctx.response.body === bodyBefore) restoreStatus?.();
+      else presentResult(ctx, route, contract!, undefined, bodyBefore, true);
       bodyBefore = ctx.response.body;
       hasPassedOn = true;
       try {
@@ -32,33 +34,38 @@ export const present: PipelineStep = (rest, { handler: { contract, around }, ser
     }
 
     function finish(result: unknown): unknown {
-      if (!hasPassedOn) return show(ctx, route, contract!, result, bodyBefore, isHandler);
+      if (!hasPassedOn) return presentResult(ctx, route, contract!, result, bodyBefore, isMiddleware);
       if (ctx.response.body === bodyBefore) return undefined;
-      offerStatus(ctx, contract!.status);
-      return show(ctx, route, contract!, undefined, bodyBefore, true);
+      presetStatus(ctx, contract!.status);
+      return presentResult(ctx, route, contract!, undefined, bodyBefore, true);
     }
 
     try {
-      const result = rest(ctx, isHandler ? passOn : next, controller, input);
+      const result = rest(ctx, isMiddleware ? passOn : next, controller, input);
       if (!isThenable(result)) return finish(result);
-      const showing = Promise.resolve(result).then(finish);
-      // Whatever rescues an error starts afresh.
-      return withdraw ? showing.catch((error: Error) => (withdraw(), Promise.reject(error))) : showing;
+      const presenting = Promise.resolve(result).then(finish);
+      if (!restoreStatus) return presenting;
+      // Whatever rescues the error must not inherit the contract's status.
+      return presenting.catch((error: unknown) => {
+        restoreStatus();
+        throw error;
+      });
     } catch (error) {
-      withdraw?.();
+      restoreStatus?.();
       throw error;
     }
   };
 };
 
 /**
- * Sets the status ahead of the action, since afterwards a 200 that it chose looks like the 200 that comes with a body.
- * It gives a function that takes the status back.
+ * Sets the contract's status before the action runs. Afterwards, a 200 that the action chose could not be told from
+ * the 200 that Koa sets with a body. Returns a function that restores the previous status.
  */
-function offerStatus(ctx: Context, status: number | undefined): (() => void) | undefined {
+function presetStatus(ctx: Context, status: number | undefined): (() => void) | undefined {
   if (status == null || (hasResponse(ctx) && ctx.status !== 200)) return undefined;
   const response = ctx.response as { _explicitStatus?: boolean };
-  const [before, explicit] = [ctx.status, response._explicitStatus];
+  const before = ctx.status;
+  const explicit = response._explicitStatus;
   ctx.status = status;
   return () => {
     if (ctx.status !== status) return;
@@ -68,43 +75,39 @@ function offerStatus(ctx: Context, status: number | undefined): (() => void) | u
   };
 }
 
-/** Gives what the action should be taken to have returned. Nothing reads a handler's result, so for one it sets the body. */
-function show(
+/**
+ * Runs the presenter, and returns the value that stands for the action's result. Nothing reads a middleware's
+ * result, so for a middleware it sets the body instead.
+ */
+function presentResult(
   ctx: Context,
   route: Route,
   contract: Contract,
   returned: unknown,
   bodyBefore: unknown,
-  isHandler: boolean,
+  isMiddleware: boolean,
 ): unknown {
   const { response, responses, view, status } = contract;
   const wasSet = ctx.response.body !== bodyBefore;
   const result: unknown = wasSet ? ctx.response.body : returned;
-  const given = isJsonBody(result)
+  const presentOptions = isJsonBody(result)
     ? (result as { [PRESENT_OPTIONS]?: PresentOptions })[PRESENT_OPTIONS]
     : undefined;
-  const actual = hasResponse(ctx) ? ctx.status : 200;
-  const further = responses?.[actual];
-  const isOwnFailure = actual >= 300 && actual !== status && !given;
-  const presenter = further ?? (isOwnFailure ? undefined : response);
-  if (given && !presenter) throw new TypeError('presentWith() needs a "response" in the action\'s contract.');
+  const actualStatus = hasResponse(ctx) ? ctx.status : 200;
+  const statusPresenter = responses?.[actualStatus];
+  const isOwnFailure = actualStatus >= 300 && actualStatus !== status && !presentOptions;
+  const presenter = statusPresenter ?? (isOwnFailure ? undefined : response);
+  if (presentOptions && !presenter)
+    throw new TypeError('presentWith() needs a "response" in the action\'s contract.');
 
   if (!presenter || !isJsonBody(result)) {
     if (presenter && !hasWarned(route) && isSerializedJson(ctx, result)) warnUnconverted(route, 'presenter');
-    const isEmpty = (result == null || isHandler) && ctx.body === undefined;
-    if (isEmpty && actual === status) replaceBody(ctx, null, status);
+    const isEmpty = (result == null || isMiddleware) && ctx.body === undefined;
+    if (isEmpty && actualStatus === status) replaceBody(ctx, null, status);
     return result;
   }
-  const rows = (given ? (result as { rows: unknown }).rows : result) as never;
-  const options = { view: further ? undefined : (view ?? undefined), ctx, ...given };
-  const shown = presenter.present(rows, ctx.state.apiVersion ?? NEWEST, options);
-  return wasSet || isHandler ? replaceBody(ctx, shown) : shown;
-}
-
-/** Koa would send a status's name where there is no body at all, and Koa 2 would set the type back to `application/json`. */
-export function replaceBody(ctx: Context, body: unknown, status?: number): void {
-  const type = ctx.res.getHeader('content-type');
-  ctx.body = body ?? null;
-  if (status !== undefined) ctx.status = status;
-  if (isJsonBody(body) && typeof type === 'string' && type.includes('json')) ctx.set('Content-Type', type);
+  const rows = (presentOptions ? (result as { rows: unknown }).rows : result) as never;
+  const options = { view: statusPresenter ? undefined : (view ?? undefined), ctx, ...presentOptions };
+  const presented = presenter.present(rows, ctx.state.apiVersion ?? NEWEST, options);
+  return wasSet || isMiddleware ? replaceBody(ctx, presented) : presented;
 }

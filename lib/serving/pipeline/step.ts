@@ -2,12 +2,12 @@ import type { Handler } from '../../controllers/run-action.js';
 import type { ServedRoute, Table } from '../../table/tables.js';
 import type { RouteHandler } from '../handlers/route-handler.js';
 
-/** One route in one version. */
+/** What a pipeline is built for: one route in one version, and its handler. */
 export interface RouteBinding {
   readonly served: ServedRoute;
   readonly table: Table;
   readonly handler: RouteHandler;
 }
 
-/** Puts its own work around the rest of a route's way. It gives `rest` itself when the route has no need of it. */
-export type PipelineStep = (rest: Handler, way: RouteBinding) => Handler;
+/** Wraps the rest of a route's pipeline, at boot. Returns `rest` itself if the route does not need this step. */
+export type PipelineStep = (rest: Handler, binding: RouteBinding) => Handler;

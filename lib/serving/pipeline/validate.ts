@@ -2,81 +2,89 @@ import type { Context } from 'koa';
 import { invalidRequest, type ValidationIssue } from '../../errors/invalid-request.js';
 import type { ProcessResult, VersionedRequest } from '../../payloads/requests/request-types.js';
 import { isRecord } from '../../json/values.js';
-import { holdsJson, isUnread, kindOfBody, refuseMislabelled, refuseUnread } from '../bodies/body-types.js';
-import { filesOf } from '../bodies/uploads.js';
+import {
+  looksLikeJson,
+  isUnread,
+  detectBodyKind,
+  refuseMislabelled,
+  refuseUnread,
+} from '../bodies/body-types.js';
+import { openUploadedFiles } from '../bodies/uploads.js';
 import { getReader } from './get-reader.js';
 import type { PipelineStep, RouteBinding } from './step.js';
 import { setValidatedQuery } from './validated-query.js';
 
-type Result = ProcessResult<unknown>;
-type Reader = (ctx: Context) => Promise<Result>;
+type ValidationResult = ProcessResult<unknown>;
+type Validator = (ctx: Context) => Promise<ValidationResult>;
 
-/** Validates and maps the body and the query into the action's input, and lists the faults of both. */
-export const validate: PipelineStep = (rest, way) => {
-  const { contract } = way.handler;
+/** Validates and maps the body and the query into the action's input, or throws one error with the validation issues of both. */
+export const validate: PipelineStep = (rest, binding) => {
+  const { contract } = binding.handler;
   if (!contract) return rest;
-  const readBody = contract.request ? bodyReader(contract.request, way) : undefined;
-  const readQuery = contract.query ? queryReader(contract.query, way) : undefined;
-  if (!readBody && !readQuery)
+  const validateBody = contract.request ? createBodyValidator(contract.request, binding) : undefined;
+  const validateQuery = contract.query ? createQueryValidator(contract.query, binding) : undefined;
+  if (!validateBody && !validateQuery)
     return (ctx, next, controller) =>
       rest(ctx, next, controller, { body: ctx.request.body, query: ctx.query });
 
   return async (ctx, next, controller) => {
-    const body = readBody ? await readBody(ctx) : asItIs(ctx.request.body);
-    const query = readQuery ? await readQuery(ctx) : asItIs(ctx.query);
+    const body = validateBody ? await validateBody(ctx) : acceptAsIs(ctx.request.body);
+    const query = validateQuery ? await validateQuery(ctx) : acceptAsIs(ctx.query);
     if (contract.query && query.success)
       setValidatedQuery(ctx, { request: contract.query, value: query.data });
     if (body.success && query.success)
       return rest(ctx, next, controller, { body: body.data, query: query.data });
-    const [inBody, inQuery] = [faultsOf(body), faultsOf(query)];
-    const marked = inQuery.errors.map((fault): ValidationIssue => ({ ...fault, in: 'query' }));
-    throw invalidRequest([...inBody.errors, ...marked], inBody.count + inQuery.count);
+    const bodyIssues = getIssues(body);
+    const queryIssues = getIssues(query);
+    const marked = queryIssues.errors.map((issue): ValidationIssue => ({ ...issue, in: 'query' }));
+    throw invalidRequest([...bodyIssues.errors, ...marked], bodyIssues.count + queryIssues.count);
   };
 };
 
-const asItIs = (data: unknown): Result => ({ success: true, data });
+const acceptAsIs = (data: unknown): ValidationResult => ({ success: true, data });
 
-const faultsOf = (result: Result): { errors: ValidationIssue[]; count: number } =>
+const getIssues = (result: ValidationResult): { errors: ValidationIssue[]; count: number } =>
   result.success ? { errors: [], count: 0 } : result;
 
-function queryReader(request: VersionedRequest, { table }: RouteBinding): Reader {
-  const part = getReader(request, table.version);
-  const ours = table.api?.versionFrom.query;
+function createQueryValidator(request: VersionedRequest, { table }: RouteBinding): Validator {
+  const reader = getReader(request, table.version);
+  const versionParameter = table.api?.versionFrom.query;
   return (ctx) => {
-    const query = /\[|%5b/i.test(ctx.querystring) ? part.nest(ctx.query) : ctx.query;
-    return part.processQuery(query, ctx, ours);
+    const hasBrackets = /\[|%5b/i.test(ctx.querystring);
+    const query = hasBrackets ? reader.nest(ctx.query) : ctx.query;
+    return reader.processQuery(query, ctx, versionParameter);
   };
 }
 
-function bodyReader(request: VersionedRequest, { table, served }: RouteBinding): Reader {
-  const part = getReader(request, table.version);
+function createBodyValidator(request: VersionedRequest, { table, served }: RouteBinding): Validator {
+  const reader = getReader(request, table.version);
   const options = served.handling.body;
 
-  async function readOther(ctx: Context): Promise<Result> {
+  async function validateNonJson(ctx: Context): Promise<ValidationResult> {
     if (isUnread(ctx)) await refuseUnread(ctx, options);
     const { body, rawBody } = ctx.request;
-    const kind = kindOfBody(ctx, options);
-    if (rawBody === '') return part.processEmpty(body, ctx);
+    const kind = detectBodyKind(ctx, options);
+    if (rawBody === '') return reader.processEmpty(body, ctx);
     if (kind === 'multipart' && isRecord(body)) {
-      const files = await filesOf(
-        ctx,
-        (name) => part.declares(name.replace(/\[.*/s, '')) || part.declares(name),
-      );
-      return part.processText(part.nest({ ...body, ...files }), ctx);
+      // A file sent as `photos[0]` or `photos[]` belongs to the property `photos`.
+      const isDeclared = (name: string): boolean =>
+        reader.declares(name.replace(/\[.*/s, '')) || reader.declares(name);
+      const files = await openUploadedFiles(ctx, isDeclared);
+      return reader.processText(reader.nest({ ...body, ...files }), ctx);
     }
     if (kind === 'urlencoded') {
-      if (holdsJson(ctx)) refuseMislabelled(ctx);
-      return part.processText(body, ctx);
+      if (looksLikeJson(ctx)) refuseMislabelled(ctx);
+      return reader.processText(body, ctx);
     }
-    const result = await part.process(body, ctx);
-    if (!result.success && kind === 'text' && holdsJson(ctx)) refuseMislabelled(ctx);
+    const result = await reader.process(body, ctx);
+    if (!result.success && kind === 'text' && looksLikeJson(ctx)) refuseMislabelled(ctx);
     return result;
   }
 
   const isConverted = served.changes.some((change) => 'request' in change);
   return (ctx) => {
     const { body, rawBody } = ctx.request;
-    if (!rawBody || kindOfBody(ctx, options) !== 'json') return readOther(ctx);
-    return isConverted ? part.processConverted(body, rawBody, ctx) : part.process(body, ctx);
+    if (!rawBody || detectBodyKind(ctx, options) !== 'json') return validateNonJson(ctx);
+    return isConverted ? reader.processConverted(body, rawBody, ctx) : reader.process(body, ctx);
   };
 }

@@ -3,24 +3,26 @@ import type { Negotiated } from '../../matching/outcome.js';
 import { isEnding, type Lifecycle } from '../../versions/lifecycle.js';
 import { escapeUrl, localPath, mountPrefix } from '../locations.js';
 
-/** Says when the version or the route goes away. It gives nothing when neither does. */
-export function lifecycleHeaders(
+export type LifecycleHeaders = Record<'Deprecation' | 'Sunset' | 'Link', string | undefined>;
+
+/** The headers that announce the end of the version or the route. Returns undefined when neither is ending. */
+export function buildLifecycleHeaders(
   ctx: Context,
   negotiated: Negotiated | undefined,
-  route: Lifecycle | undefined,
-): Record<'Deprecation' | 'Sunset' | 'Link', string | undefined> | undefined {
+  routeLifecycle: Lifecycle | undefined,
+): LifecycleHeaders | undefined {
   const version = negotiated?.choice?.version;
-  const own = version && negotiated.section.api.declared(version).lifecycle;
-  if (!isEnding(own) && !isEnding(route)) return undefined;
+  const versionLifecycle = version && negotiated.section.api.declared(version).lifecycle;
+  if (!isEnding(versionLifecycle) && !isEnding(routeLifecycle)) return undefined;
 
-  const sunset = earliest(own?.sunset, route?.sunset);
-  const announced = earliest(own?.deprecated, route?.deprecated);
+  const sunset = pickEarliest(versionLifecycle?.sunset, routeLifecycle?.sunset);
+  const announced = pickEarliest(versionLifecycle?.deprecated, routeLifecycle?.deprecated);
   // A route may end before its version is deprecated, and RFC 9745 forbids a sunset before the deprecation.
-  const deprecated = announced && earliest(announced, sunset);
-  const links = [...new Set([route?.link, own?.link])].flatMap((link) =>
+  const deprecated = announced && pickEarliest(announced, sunset);
+  const links = [...new Set([routeLifecycle?.link, versionLifecycle?.link])].flatMap((link) =>
     link ? `<${escapeUrl(link)}>; rel="deprecation"` : [],
   );
-  const successor = version && negotiated.section.successor(ctx, negotiated.rest, version);
+  const successor = version && negotiated.section.findSuccessorPath(ctx, negotiated.rest, version);
   if (successor) links.push(`<${localPath(mountPrefix(ctx) + successor)}>; rel="successor-version"`);
   return {
     Deprecation: deprecated && `@${Math.floor(deprecated.getTime() / 1000)}`,
@@ -29,5 +31,5 @@ export function lifecycleHeaders(
   };
 }
 
-const earliest = (a: Date | undefined, b: Date | undefined): Date | undefined =>
+const pickEarliest = (a: Date | undefined, b: Date | undefined): Date | undefined =>
   a && b && b < a ? b : (a ?? b);

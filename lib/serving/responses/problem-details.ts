@@ -5,14 +5,25 @@ import { ResponseFinalizer } from './response-finalizer.js';
 import { renderProblem, type RenderError } from './problems.js';
 
 /**
- * Middleware that answers every error below it as `application/problem+json`.
- * A server error's message is hidden from the client and emitted on the app.
+ * Creates middleware that sends every error thrown after it as `application/problem+json` (RFC 9457).
+ * Without it, the routes render only an `ApiError`, and leave any other error to Koa.
+ *
+ * Another error keeps its `status` or `statusCode` if that is from 400 to 599, and is otherwise a 500. Its message
+ * reaches the client only if it has `expose: true`. A 5xx error is also emitted as the app's `error` event.
  *
  * @example
  * app.use(problemDetails());
  * app.use(routes.middleware());
  */
-export function problemDetails(options: { renderError?: RenderError } = {}): Middleware {
+export function problemDetails(
+  options: {
+    /**
+     * Renders errors in your own format. The `renderError` of `draw()` is not used here, so pass the same function to both.
+     * @default undefined, which sends `application/problem+json`
+     */
+    renderError?: RenderError;
+  } = {},
+): Middleware {
   const { renderError } = checkOptions<typeof options>('problemDetails()', options, {
     renderError: FUNCTION,
   });
@@ -23,7 +34,9 @@ export function problemDetails(options: { renderError?: RenderError } = {}): Mid
       if (ctx.headerSent) throw thrown;
       const error = isApiError(thrown) ? thrown : toApiError(thrown);
       if (error.status >= 500) ctx.app.emit('error', thrown instanceof Error ? thrown : error, ctx);
-      await (ResponseFinalizer.of(ctx)?.render(error, renderError) ?? renderProblem(ctx, error, renderError));
+      const finalizer = ResponseFinalizer.findReached(ctx);
+      if (finalizer) await finalizer.render(error, renderError);
+      else await renderProblem(ctx, error, renderError);
     }
   };
 }
@@ -36,8 +49,9 @@ function toApiError(cause: unknown): ApiError {
     message?: string;
     headers?: Record<string, string>;
   };
-  const given = Number(thrown.status ?? thrown.statusCode);
-  const status = Number.isInteger(given) && given >= 400 && given <= 599 ? given : 500;
+  const errorStatus = Number(thrown.status ?? thrown.statusCode);
+  const status =
+    Number.isInteger(errorStatus) && errorStatus >= 400 && errorStatus <= 599 ? errorStatus : 500;
   // An HTTP client's error also has `headers`, which are another server's and not for our client.
   const headers = typeof thrown.expose === 'boolean' ? thrown.headers : undefined;
   return new ApiError(status, thrown.expose === true ? thrown.message : undefined, { headers, cause });

@@ -3,11 +3,20 @@ import { ApiError } from '../../errors/api-error.js';
 import { toArray } from '../../json/values.js';
 import { withdrawFreshness } from './caching.js';
 
-/** Writes an error in the app's own format. The status is already set. What it returns becomes the body. */
+/**
+ * Renders an error in the app's own format, in place of `application/problem+json`. The status and headers are
+ * already set. Return the body, or set `ctx.body`. If it does neither, the usual problem document is sent.
+ * It may be async.
+ *
+ * @example
+ * const renderError: RenderError = (error) => ({ error: { code: error.code, message: error.detail } });
+ *
+ * export default draw({ renderError }, ({ resources }) => resources('users'));
+ */
 export type RenderError = (error: ApiError, ctx: Context) => unknown;
 
-// These describe the answer that was being built, and would be wrong on the error.
-const STALE = [
+// These describe the response that was being built, and would be wrong on the error.
+const STALE_HEADERS = [
   'Content-Type',
   'Content-Disposition',
   'Content-Encoding',
@@ -17,13 +26,15 @@ const STALE = [
   'Location',
 ];
 
-/** Sets a header, but adds to `Vary` and `Link`. */
+/** Sets a header, but appends to `Vary` and `Link`. */
 export function mergeHeader(ctx: Context, name: string, value: string | number | readonly string[]): void {
-  const [current = '', added = ''] = [ctx.res.getHeader(name), value].map((each) => toArray(each).join(', '));
-  const joins = /^(?:vary|link)$/i.test(name) && current && !`${added}, `.startsWith(`${current}, `);
-  ctx.set(name, joins ? `${current}, ${added}` : (value as string));
+  const current = toArray(ctx.res.getHeader(name)).join(', ');
+  const added = toArray(value).join(', ');
+  const appends = /^(?:vary|link)$/i.test(name) && current && !`${added}, `.startsWith(`${current}, `);
+  ctx.set(name, appends ? `${current}, ${added}` : (value as string));
 }
 
+/** Replaces the response with an error, as a problem document or in the format of `renderError`. */
 export async function renderProblem(
   ctx: Context,
   error: ApiError,
@@ -31,7 +42,7 @@ export async function renderProblem(
 ): Promise<void> {
   if (ctx.headerSent) throw error;
   if (ctx.body != null) ctx.body = undefined;
-  for (const name of STALE) ctx.remove(name);
+  for (const name of STALE_HEADERS) ctx.remove(name);
   withdrawFreshness(ctx);
   for (const [name, value] of Object.entries(error.headers)) mergeHeader(ctx, name, value);
   ctx.status = error.status;

@@ -3,7 +3,7 @@ import { PLAIN_JSON } from '../../controllers/json-body.js';
 import type { MadeChange } from '../../payloads/changes/change.js';
 import type { Route } from '../../table/route.js';
 import { CHANGE } from '../../symbols.js';
-import { replaceBody } from '../pipeline/present.js';
+import { replaceBody } from './replace-body.js';
 import {
   deserializeBody,
   findSerializedData,
@@ -15,7 +15,7 @@ import { hasWarned, isSerializedJson, warnUnconverted } from './unconverted-json
 /** Whether a change may edit a response's body. A new status is also written into a problem document. */
 export const editsBody = (change: MadeChange): boolean => change.response != null || change.status != null;
 
-/** Brings a response down to an older client's version. `vendorType` is the JSON type that the client asked for. */
+/** Downgrades a response to an older client's version. `vendorType` is the JSON type that the client asked for. */
 export async function applyResponseChanges(
   ctx: Context,
   changes: readonly MadeChange[],
@@ -30,7 +30,7 @@ export async function applyResponseChanges(
   let reserialize: Reserialize | undefined;
   if (serialized) reserialize = await deserializeBody(ctx, serialized);
   if (isWritable && convertsBody && !reserialize && route && !hasWarned(route)) {
-    // Middleware may well answer with an error page or a redirect in place of the data.
+    // Middleware may legitimately send an error page or a redirect in place of the data.
     if (serialized && ctx.status < 300) warnUnconverted(route, 'middleware');
     else if (isSerializedJson(ctx, findUncompressedBody(ctx))) warnUnconverted(route, 'changes');
   }

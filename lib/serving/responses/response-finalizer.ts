@@ -6,46 +6,53 @@ import type { Negotiated } from '../../matching/outcome.js';
 import type { MadeChange } from '../../payloads/changes/change.js';
 import { changesAfter } from '../../table/changes.js';
 import type { ServedRoute } from '../../table/tables.js';
-import { afterKoaHandles } from './koa-errors.js';
-import { lifecycleHeaders } from './lifecycle-headers.js';
+import { finalizeAfterKoaError } from './koa-errors.js';
+import { buildLifecycleHeaders, type LifecycleHeaders } from './lifecycle-headers.js';
 import { renderProblem, type RenderError } from './problems.js';
 import { applyResponseChanges, editsBody } from './response-changes.js';
 import { watchBody } from './serialized-body.js';
 import { REPORT_HEADERS, reportVersions } from './version-report.js';
 
-const EXIT = Symbol.for('koa-versioned-routes.exit');
+// Registered, so that `problemDetails()` from another copy of the package finds the finalizer too.
+const FINALIZER = Symbol.for('koa-versioned-routes.exit');
 
-/** The one way out for a request's answer, however it came about. It sets the version's headers and applies its changes. */
+/**
+ * The last stage of every response from the routes. It sets the version's headers, and applies the response changes
+ * that downgrade the body for an older client.
+ *
+ * Dispatch creates one for each request, and then calls `finish` on success or `sendError` on failure. An error that is
+ * not an `ApiError` is thrown on by `passOn`, and is finalized later, when `problemDetails()` or Koa handles it.
+ */
 export class ResponseFinalizer {
   readonly #ctx: Context;
   readonly #negotiated: Negotiated | undefined;
-  readonly #ending: ReturnType<typeof lifecycleHeaders>;
+  readonly #lifecycleHeaders: LifecycleHeaders | undefined;
   #served: ServedRoute | undefined;
   #isReached = false;
 
-  /** The headers are set at once too, for an action that reads them or that streams. */
+  /** Sets the headers straight away too, for an action that reads them or that streams its response. */
   constructor(ctx: Context, negotiated?: Negotiated, served?: ServedRoute) {
     this.#ctx = ctx;
     this.#negotiated = negotiated;
     if (served) this.setRoute(served);
     if (negotiated?.choice) ctx.state.apiVersion = negotiated.choice.version;
-    this.#ending = lifecycleHeaders(ctx, negotiated, served?.route.around.lifecycle);
+    this.#lifecycleHeaders = buildLifecycleHeaders(ctx, negotiated, served?.route.around.lifecycle);
     this.#setHeaders();
-    (ctx as { [EXIT]?: ResponseFinalizer })[EXIT] = this;
+    (ctx as { [FINALIZER]?: ResponseFinalizer })[FINALIZER] = this;
   }
 
-  /** The exit that a request has already come back through. Until then, whatever answers will pass it anyway. */
-  static of(ctx: Context): ResponseFinalizer | undefined {
-    const exit = (ctx as { [EXIT]?: ResponseFinalizer })[EXIT];
-    return exit?.isReached ? exit : undefined;
+  /** The request's finalizer, if the response has already reached it. If not, the response will still pass through it. */
+  static findReached(ctx: Context): ResponseFinalizer | undefined {
+    const finalizer = (ctx as { [FINALIZER]?: ResponseFinalizer })[FINALIZER];
+    return finalizer?.isReached ? finalizer : undefined;
   }
 
-  /** The exit that a request on a route's way will come to. */
+  /** The finalizer of a request that is still inside a route's pipeline. */
   static ahead(ctx: Context): ResponseFinalizer {
-    return (ctx as { [EXIT]?: ResponseFinalizer })[EXIT]!;
+    return (ctx as { [FINALIZER]?: ResponseFinalizer })[FINALIZER]!;
   }
 
-  /** Names the route whose changes apply. An adopted router may pass a request on to another. */
+  /** Sets the route whose changes apply. An adopted router may pass a request on to another. */
   setRoute(served: ServedRoute): void {
     this.#served = served;
     if (served.changes.some(editsBody)) watchBody(this.#ctx);
@@ -55,58 +62,58 @@ export class ResponseFinalizer {
     return this.#isReached;
   }
 
-  /** For an answer that is no error. It gives a promise only when there are changes. */
-  leave(): Promise<void> | undefined {
+  /** Finalizes a response for which nothing was thrown. Returns a promise only when there are changes to apply. */
+  finish(): Promise<void> | undefined {
     const ctx = this.#ctx;
     const vendorType = this.#negotiated?.choice?.offer.contentType;
     const type = vendorType && ctx.res.getHeader('content-type');
     const isPlainJson = type !== vendorType && (type === PLAIN_JSON || ctx.type === 'application/json');
     if (isPlainJson && !ctx.res.headersSent) ctx.res.setHeader('Content-Type', vendorType!);
-    return this.#finish()?.catch((error: unknown) => this.passOn(error));
+    return this.#finalize()?.catch((error: unknown) => this.passOn(error));
   }
 
-  /** Answers an `ApiError`. Any other error travels up. */
-  async fail(error: unknown, renderError: RenderError | undefined): Promise<void> {
+  /** Renders an `ApiError` and finalizes that response. Any other error is rethrown. */
+  async sendError(error: unknown, renderError: RenderError | undefined): Promise<void> {
     const ctx = this.#ctx;
     try {
       if (!isApiError(error) || ctx.headerSent) throw error;
-      const hidden = !error.expose && error.cause instanceof Error ? error.cause : undefined;
-      if (error.status >= 500) ctx.app.emit('error', hidden ?? error, ctx);
+      const hiddenCause = !error.expose && error.cause instanceof Error ? error.cause : undefined;
+      if (error.status >= 500) ctx.app.emit('error', hiddenCause ?? error, ctx);
       await renderProblem(ctx, error, renderError);
-      await this.#finish();
+      await this.#finalize();
     } catch (unhandled) {
       this.passOn(unhandled);
     }
   }
 
-  /** For an error that travelled up to `problemDetails()`, after which there is nowhere to throw. */
+  /** Like `sendError`, for an error that `problemDetails()` caught. Nothing is left to throw to, so a failed change is emitted. */
   async render(error: ApiError, renderError: RenderError | undefined): Promise<void> {
     await renderProblem(this.#ctx, error, renderError);
-    await this.#finish()?.catch((failure: unknown) => {
+    await this.#finalize()?.catch((failure: unknown) => {
       if (getErrorMessage(failure) !== getErrorMessage(error.cause))
         this.#ctx.app.emit('error', failure, this.#ctx);
       return renderProblem(this.#ctx, error, renderError);
     });
   }
 
-  /** Throws an error on, and is still the way out if Koa ends up answering it. */
+  /** Rethrows an error, and arranges to finalize the response if Koa's own error handler ends up sending it. */
   passOn(error: unknown): never {
     this.#isReached = true;
     this.#setHeaders();
-    afterKoaHandles(this.#ctx, () => this.#finish());
+    finalizeAfterKoaError(this.#ctx, () => this.#finalize());
     throw error;
   }
 
-  #finish(): Promise<void> | undefined {
+  #finalize(): Promise<void> | undefined {
     this.#isReached = true;
     this.#setHeaders();
-    const changes = this.#served?.changes ?? changesForAll(this.#negotiated);
+    const changes = this.#served?.changes ?? listApiWideChanges(this.#negotiated);
     if (changes.length === 0) return undefined;
     const vendorType = this.#negotiated?.choice?.offer.contentType;
     return applyResponseChanges(this.#ctx, changes, this.#served?.route, vendorType);
   }
 
-  /** An action that sets `Vary` or `Link` outright would drop ours, so this runs again at the end. */
+  /** Runs at the start and again at the end, since an action that sets `Vary` or `Link` would overwrite ours. */
   #setHeaders(): void {
     const ctx = this.#ctx;
     const { res } = ctx;
@@ -119,24 +126,30 @@ export class ResponseFinalizer {
       const isReported = this.#isReached && REPORT_HEADERS.some((name) => res.hasHeader(name));
       if (!isReported) reportVersions(res, negotiated.section.negotiator);
     }
-    if (!this.#ending) return;
-    for (const [name, ours] of Object.entries(this.#ending)) {
+    if (this.#lifecycleHeaders) this.#setLifecycleHeaders(this.#lifecycleHeaders);
+  }
+
+  /** Appends to `Link`. A date that the action has set itself is kept. */
+  #setLifecycleHeaders(headers: LifecycleHeaders): void {
+    const ctx = this.#ctx;
+    const { res } = ctx;
+    for (const [name, value] of Object.entries(headers)) {
       const current = [res.getHeader(name) ?? []].flat().join(', ');
-      if (ours === undefined || current.includes(ours)) continue;
-      if (name === 'Link') ctx.set(name, current ? `${current}, ${ours}` : ours);
-      else if (!this.#isReached || !current) ctx.set(name, ours);
+      if (value === undefined || current.includes(value)) continue;
+      if (name === 'Link') ctx.set(name, current ? `${current}, ${value}` : value);
+      else if (!this.#isReached || !current) ctx.set(name, value);
     }
   }
 }
 
-/** A refusal belongs to no route, so it takes only the changes that are for all of them. */
-function changesForAll(negotiated: Negotiated | undefined): MadeChange[] {
+/** A refusal belongs to no route, so only the changes that cover every route apply to it. */
+function listApiWideChanges(negotiated: Negotiated | undefined): MadeChange[] {
   const later = negotiated?.choice ? changesAfter(negotiated.section.api, negotiated.choice.version) : [];
   return later.filter(({ routes }) => routes == null);
 }
 
 export function setVary(ctx: Context, { section }: Negotiated): void {
-  const vary = section.negotiator.vary(ctx);
+  const vary = section.negotiator.getVaryHeader(ctx);
   if (vary === '') return;
   // Koa's `vary` parses and merges, which is needed only when something is there already.
   const current = ctx.res.getHeader('vary');

@@ -1,19 +1,19 @@
-// Middleware such as koa-compress and koa-json turns a JSON body into text or a stream. When it stands inside the
-// routes, it does so before the response changes run, so its work is undone for them and then done again.
+// Middleware such as koa-compress and koa-json turns a JSON body into a string or a stream. Inside the routes it runs
+// before the response changes do, so the body is deserialized for the changes and then serialized again.
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import type { Context, Response as KoaResponse } from 'koa';
 import { fitsDouble, isJsonBody, parseJson } from '../../json/values.js';
 import { CONTENT_CODINGS } from './content-codings.js';
 import { isJsonType } from './unconverted-json.js';
-import { replaceBody } from '../pipeline/present.js';
+import { replaceBody } from './replace-body.js';
 
 interface BodyHistory {
-  /** Where the `body` accessor was before ours. */
+  /** The object that holds the `body` accessor that ours wraps. */
   readonly accessor: object;
   /** The last JSON data that was the body, unless the body has been cleared since. */
   data: object | undefined;
-  /** The last text that was the body, which a compressor may since have replaced. */
+  /** The last string that was the body, which a compressor may since have replaced. */
   text?: string;
 }
 
@@ -43,7 +43,7 @@ export function watchBody({ response }: Context): void {
   Object.defineProperty(response, 'body', WATCHED_BODY);
 }
 
-/** The JSON data that the body was before something made it text or a stream, if that happened. */
+/** The JSON data that the body was before something made it a string or a stream, if that happened. */
 export const findSerializedData = ({ response }: Context): object | undefined =>
   isJsonBody(response.body) ? undefined : (response as Partial<WatchedResponse>)[HISTORY]?.data;
 
@@ -58,7 +58,7 @@ export function findUncompressedBody({ response, res }: Context): unknown {
 /** Writes the body as the middleware had: with its indentation and its compression. */
 export type Reserialize = () => Promise<void>;
 
-/** Makes a serialized body JSON data again. If it cannot be read, it is left as it was, and this gives nothing. */
+/** Turns a serialized body back into JSON data. If it cannot be read, leaves it as it was and returns undefined. */
 export async function deserializeBody(ctx: Context, original: object): Promise<Reserialize | undefined> {
   const codingName = ctx.res.getHeader('content-encoding')?.toString() ?? 'identity';
   const coding = CONTENT_CODINGS.get(codingName.toLowerCase());
@@ -69,7 +69,7 @@ export async function deserializeBody(ctx: Context, original: object): Promise<R
   const indent = /^[[{]\n([ \t]+)/.exec(text)?.[1];
   const data = readData(text, original, indent);
   if (!isJsonBody(data)) {
-    // Reading has used a stream up.
+    // Reading consumed the stream.
     if (typeof ctx.body !== 'string') ctx.body = bytes;
     return undefined;
   }
@@ -78,10 +78,10 @@ export async function deserializeBody(ctx: Context, original: object): Promise<R
 
   return async () => {
     const body: unknown = ctx.body;
-    const written = isJsonBody(body) ? JSON.stringify(body, null, indent) : body;
+    const serialized = isJsonBody(body) ? JSON.stringify(body, null, indent) : body;
     // A change may also leave no body, or one that it has encoded itself.
-    if (typeof written !== 'string' || ctx.res.hasHeader('content-encoding')) return;
-    ctx.body = await coding.encode(written);
+    if (typeof serialized !== 'string' || ctx.res.hasHeader('content-encoding')) return;
+    ctx.body = await coding.encode(serialized);
     if (codingName !== 'identity') ctx.set('Content-Encoding', codingName);
   };
 }
@@ -94,16 +94,19 @@ async function readBytes(body: unknown): Promise<Buffer> {
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]*/gi;
 
-/** The text decides, since the middleware may have left something out. It gives nothing if parsing would round a number. */
+/**
+ * The data in `text`. It can differ from `original`, since the middleware may have left something out.
+ * Returns undefined if the text is not JSON, or parsing would round a number.
+ */
 function readData(text: string, original: object, indent: string | undefined): unknown {
-  if (text === stringifyQuietly(original, indent)) return original;
+  if (text === tryStringify(original, indent)) return original;
   const data = parseJson(text);
   if (data === undefined) return undefined;
   return (text.match(STRING_OR_NUMBER) ?? []).every(fitsDouble) ? data : undefined;
 }
 
-/** The middleware's own serializer may take what `JSON.stringify` refuses, such as a bigint. */
-function stringifyQuietly(data: object, indent: string | undefined): string | undefined {
+/** The middleware's own serializer may accept what `JSON.stringify` refuses, such as a bigint. */
+function tryStringify(data: object, indent: string | undefined): string | undefined {
   try {
     return JSON.stringify(data, null, indent);
   } catch {

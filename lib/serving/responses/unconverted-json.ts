@@ -1,5 +1,6 @@
+// Presenters and response changes work on values. This detects, and warns of, JSON that was serialized before they ran.
 import type { Context } from 'koa';
-import type { Route } from '../../table/route.js';
+import { formatRoute, type Route } from '../../table/route.js';
 import { isJsonBody, parseJson } from '../../json/values.js';
 
 export const isJsonType = (type: string): boolean => /[/+]json\s*(?:;|$)/i.test(type);
@@ -32,8 +33,8 @@ export const hasWarned = (route: Route): boolean => warned.has(route);
 export function warnUnconverted(route: Route, reason: keyof typeof REASONS): void {
   if (warned.has(route)) return;
   warned.add(route);
-  const { source, verbs, path, name, target } = route;
+  const { source, name, target } = route;
   const names = [name, target.kind === 'action' && `${target.controller}#${target.action}`].filter(Boolean);
-  const label = `${verbs.join('|') || 'ANY'} ${path}${names.length > 0 ? ` (${names.join(', ')})` : ''}`;
+  const label = `${formatRoute(route)}${names.length > 0 ? ` (${names.join(', ')})` : ''}`;
   process.emitWarning(`${source.toString()}: ${label} ${REASONS[reason]}`, 'RoutesWarning');
 }

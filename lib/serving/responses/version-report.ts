@@ -4,43 +4,46 @@ import { isRetired, type Lifecycle } from '../../versions/lifecycle.js';
 
 export const REPORT_HEADERS = ['Api-Supported-Versions', 'Api-Deprecated-Versions'] as const;
 
-/** The two lists, and the span of time in which they hold. */
-interface Report {
-  readonly lists: readonly string[];
+/** The values of `REPORT_HEADERS`, and the span of time, in milliseconds, in which they are valid. */
+interface VersionReport {
+  readonly headerValues: readonly string[];
   readonly from: number;
   readonly to: number;
 }
 
-const reports = new WeakMap<Negotiator, Report>();
+const reports = new WeakMap<Negotiator, VersionReport>();
 
-/** Sets the headers of `reportVersions`. An empty list is not sent. */
+/** Sets the headers of `reportVersions`. A header with no versions is not sent. */
 export function reportVersions(res: ServerResponse, negotiator: Negotiator): void {
   const time = negotiator.now().getTime();
   let report = reports.get(negotiator);
-  if (!report || time < report.from || time >= report.to)
-    reports.set(negotiator, (report = reportAt(negotiator, time)));
+  if (!report || time < report.from || time >= report.to) {
+    report = buildReport(negotiator, time);
+    reports.set(negotiator, report);
+  }
   for (const [i, name] of REPORT_HEADERS.entries()) {
-    const list = report.lists[i];
-    if (list) res.setHeader(name, list);
+    const value = report.headerValues[i];
+    if (value) res.setHeader(name, value);
     else res.removeHeader(name);
   }
 }
 
-function reportAt({ api }: Negotiator, time: number): Report {
+function buildReport({ api }: Negotiator, time: number): VersionReport {
   const at = new Date(time);
   const supported: string[] = [];
   const deprecated: string[] = [];
-  const turns: number[] = [];
+  const transitions: number[] = [];
   for (const version of api.versions.plain) {
     const { lifecycle } = api.declared(version);
-    for (const date of [lifecycle?.deprecated, lifecycle?.sunset]) if (date) turns.push(date.getTime());
+    for (const date of [lifecycle?.deprecated, lifecycle?.sunset]) if (date) transitions.push(date.getTime());
     if (isRetired(lifecycle, () => at)) continue;
-    (isDeprecated(lifecycle, at) ? deprecated : supported).push(version.label);
+    if (isDeprecated(lifecycle, at)) deprecated.push(version.label);
+    else supported.push(version.label);
   }
   return {
-    lists: [supported.join(', '), deprecated.join(', ')],
-    from: Math.max(...turns.filter((turn) => turn <= time)),
-    to: Math.min(...turns.filter((turn) => turn > time)),
+    headerValues: [supported.join(', '), deprecated.join(', ')],
+    from: Math.max(...transitions.filter((transition) => transition <= time)),
+    to: Math.min(...transitions.filter((transition) => transition > time)),
   };
 }
 

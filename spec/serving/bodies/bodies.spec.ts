@@ -10,44 +10,56 @@ describe('bodies', () => {
   const start = (options = {}, host = {}) =>
     serve(({ match }) => match('a', { via: 'all', to: says('a'), ...options }), host);
 
-  for (const [type, body, headers] of [
-    [JSON_TYPE, `\uFEFF${TEXT}`],
-    ['application/vnd.any+json', TEXT],
-    ['text/json; charset=UTF8', TEXT],
-    [`${JSON_TYPE}; charset="ISO-8859-1"`, Buffer.from(TEXT, 'latin1')],
-    [`${JSON_TYPE}; charset=utf-16`, Buffer.from(`\uFEFF${TEXT}`, 'utf16le').swap16()],
-    [`${JSON_TYPE}; charset=utf-16le`, Buffer.from(TEXT, 'utf16le')],
-    [JSON_TYPE, gzipSync(TEXT), { 'content-encoding': 'gzip' }],
-    [FORM, 'name=Zo%C3%AB'],
-    [`${FORM}; charset=iso-8859-1`, 'name=Zo%EB'],
+  for (const [title, type, body, headers] of [
+    ['JSON with a byte order mark', JSON_TYPE, `\uFEFF${TEXT}`],
+    ["a vendor's JSON type", 'application/vnd.any+json', TEXT],
+    ['text/json with the charset spelt UTF8', 'text/json; charset=UTF8', TEXT],
+    ['JSON in Latin-1', `${JSON_TYPE}; charset="ISO-8859-1"`, Buffer.from(TEXT, 'latin1')],
+    [
+      'JSON in big-endian UTF-16',
+      `${JSON_TYPE}; charset=utf-16`,
+      Buffer.from(`\uFEFF${TEXT}`, 'utf16le').swap16(),
+    ],
+    ['JSON in little-endian UTF-16', `${JSON_TYPE}; charset=utf-16le`, Buffer.from(TEXT, 'utf16le')],
+    ['gzipped JSON', JSON_TYPE, gzipSync(TEXT), { 'content-encoding': 'gzip' }],
+    ['a form in UTF-8', FORM, 'name=Zo%C3%AB'],
+    ['a form in Latin-1', `${FORM}; charset=iso-8859-1`, 'name=Zo%EB'],
   ]) {
-    it(`reads ${type} ${JSON.stringify(headers ?? '')}, on DELETE too`, async () => {
+    it(`reads ${title}, on DELETE too`, async () => {
       expect(
         (await (await start())('DELETE /a', { 'content-type': type, ...headers }, body)).json.body,
       ).to.deep.equal({ name: 'Zoë' });
     });
   }
 
-  for (const [type, body, status, detail, headers] of [
-    [JSON_TYPE, '{"a":', 400, 'cannot be parsed'],
-    [JSON_TYPE, '{"__proto__":{}}', 400, 'forbidden prototype'],
-    [JSON_TYPE, 'not gzip', 400, 'cannot be decompressed', { 'content-encoding': 'gzip' }],
-    [JSON_TYPE, TEXT, 415, 'Content-Encoding', { 'content-encoding': 'zip' }],
-    [JSON_TYPE, `[${'1,'.repeat(600_000)}1]`, 413, 'at most 1048576 bytes'],
-    [JSON_TYPE, Buffer.from(TEXT, 'latin1'), 415, 'not valid UTF-8'],
+  for (const [title, type, body, status, detail, headers] of [
+    ['truncated JSON', JSON_TYPE, '{"a":', 400, 'cannot be parsed'],
+    ['a __proto__ key', JSON_TYPE, '{"__proto__":{}}', 400, 'forbidden prototype'],
     [
+      'a body that only claims to be gzipped',
+      JSON_TYPE,
+      'not gzip',
+      400,
+      'cannot be decompressed',
+      { 'content-encoding': 'gzip' },
+    ],
+    ['an unknown Content-Encoding', JSON_TYPE, TEXT, 415, 'Content-Encoding', { 'content-encoding': 'zip' }],
+    ['a body over the limit', JSON_TYPE, `[${'1,'.repeat(600_000)}1]`, 413, 'at most 1048576 bytes'],
+    ['undeclared Latin-1', JSON_TYPE, Buffer.from(TEXT, 'latin1'), 415, 'not valid UTF-8'],
+    [
+      'undeclared Latin-1 that is gzipped',
       JSON_TYPE,
       gzipSync(Buffer.from(TEXT, 'latin1')),
       415,
       'declare its charset',
       { 'content-encoding': 'gzip' },
     ],
-    [JSON_TYPE, Buffer.from(TEXT, 'utf16le'), 415, 'looks like UTF-16'],
-    [`${JSON_TYPE}; charset=hex`, TEXT, 415, '"hex" is not supported'],
-    [`${FORM}; charset=shift_jis`, 'a=1', 415, 'not supported'],
-    [FORM, 'a=1&'.repeat(1001), 400, 'limit'],
+    ['undeclared UTF-16', JSON_TYPE, Buffer.from(TEXT, 'utf16le'), 415, 'looks like UTF-16'],
+    ['an unknown charset', `${JSON_TYPE}; charset=hex`, TEXT, 415, '"hex" is not supported'],
+    ['a form in Shift JIS', `${FORM}; charset=shift_jis`, 'a=1', 415, 'not supported'],
+    ['a form with too many fields', FORM, 'a=1&'.repeat(1001), 400, 'limit'],
   ]) {
-    it(`answers ${status}: ${detail}`, async () => {
+    it(`refuses ${title} with ${status}`, async () => {
       const { json } = await (await start())('POST /a', { 'content-type': type, ...headers }, body);
       expect(json).to.include({
         status,

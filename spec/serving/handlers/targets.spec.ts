@@ -5,20 +5,50 @@ import { redirect } from '../../../lib/index.js';
 import { says, serve } from '../../support/serve.js';
 
 describe('redirect', () => {
-  for (const [target, path, location] of [
-    ['/posts/%{rest}', 'a%20b/c%3Fd?x=1&x=%20', '/posts/a%20b/c%3Fd?x=1&x=%20'],
-    ['/find?q=%{rest}#top', 'a&b/c?x=1', '/find?q=a%26b%2Fc&x=1#top'],
-    ['/%{rest}', '%2Fevil.test', '/evil.test'],
-    ['/%{rest}', '%5Cevil.test', '/%5Cevil.test'],
-    ['/%{rest}', 'a%0D%0AX:%201', '/a%0D%0AX:%201'],
-    ['%{rest}', 'https://evil.test', '/shop/https://evil.test'],
-    ['https://%{rest}.example.com/%{rest}', 'a/b', 'https://a%2Fb.example.com/a/b'],
-    ['café', 'x', '/shop/caf%C3%A9'],
-    [({ rest }, ctx) => `/${ctx.method}/${rest}`, 'x?y', '/GET/x?y'],
-    [async ({ rest }) => `/${rest}`, '%5Cevil.test', '/evil.test'],
-    [({ rest }) => `/${rest}`, '%09/evil.test', '/%09/evil.test'],
+  for (const [title, target, path, location] of [
+    [
+      'keeps the escapes of a parameter, and the query string',
+      '/posts/%{rest}',
+      'a%20b/c%3Fd?x=1&x=%20',
+      '/posts/a%20b/c%3Fd?x=1&x=%20',
+    ],
+    [
+      "escapes a parameter in the target's query, and appends the request's query",
+      '/find?q=%{rest}#top',
+      'a&b/c?x=1',
+      '/find?q=a%26b%2Fc&x=1#top',
+    ],
+    ['stays on the site when a parameter starts with a slash', '/%{rest}', '%2Fevil.test', '/evil.test'],
+    ['escapes a backslash in a parameter', '/%{rest}', '%5Cevil.test', '/%5Cevil.test'],
+    ['escapes a line break in a parameter', '/%{rest}', 'a%0D%0AX:%201', '/a%0D%0AX:%201'],
+    [
+      'stays on the site when a parameter is a whole URL',
+      '%{rest}',
+      'https://evil.test',
+      '/shop/https://evil.test',
+    ],
+    [
+      'escapes a slash in the host but not in the path',
+      'https://%{rest}.example.com/%{rest}',
+      'a/b',
+      'https://a%2Fb.example.com/a/b',
+    ],
+    ['puts a relative target under the mount point, escaped', 'café', 'x', '/shop/caf%C3%A9'],
+    [
+      'passes the parameters and ctx to a function',
+      ({ rest }, ctx) => `/${ctx.method}/${rest}`,
+      'x?y',
+      '/GET/x?y',
+    ],
+    [
+      'stays on the site when an async function returns a leading backslash',
+      async ({ rest }) => `/${rest}`,
+      '%5Cevil.test',
+      '/evil.test',
+    ],
+    ['escapes a tab that a function returns', ({ rest }) => `/${rest}`, '%09/evil.test', '/%09/evil.test'],
   ]) {
-    it(`sends ${path} to ${location}`, async () => {
+    it(title, async () => {
       const send = await serve(({ get }) => get('go/*rest', { to: redirect(target) }), {
         wrap: (routes) => koaMount('/shop', routes),
       });
@@ -27,7 +57,7 @@ describe('redirect', () => {
     });
   }
 
-  it('takes a status, and reports a function that gives no target', async () => {
+  it('takes a status, and reports a function that returns no target', async () => {
     const send = await serve(({ get }) => [
       get('a', { to: redirect('/b', { status: 307 }) }),
       get('b', { to: redirect(() => {}) }),

@@ -28,19 +28,19 @@ describe('fuzzing the readers of input', () => {
       { body: { multipart: true } },
     );
 
-  const partsOf = (pairs) =>
+  const toMultipart = (pairs) =>
     `${pairs.map(([name, value]) => `--x\r\nContent-Disposition: form-data; name="${name}"\r\n\r\n${value}\r\n`).join('')}--x--\r\n`;
-  const WAYS = {
+  const SENDERS = {
     query: (send, text) => send(`GET /in?${text}`),
     form: (send, text) => send('POST /in', { 'content-type': 'application/x-www-form-urlencoded' }, text),
     multipart: (send, text) =>
       send(
         'POST /in',
         { 'content-type': 'multipart/form-data; boundary=x' },
-        partsOf([...new URLSearchParams(text)]),
+        toMultipart([...new URLSearchParams(text)]),
       ),
   };
-  const way = fc.constantFrom(...Object.keys(WAYS));
+  const encoding = fc.constantFrom(...Object.keys(SENDERS));
 
   it('gives an action only what its schema allows, whatever the text', async () => {
     const send = await start();
@@ -49,8 +49,8 @@ describe('fuzzing the readers of input', () => {
     const text = fc
       .array(fc.constantFrom(...words.split(' ')), { maxLength: 12 })
       .map((each) => each.join(''));
-    await holds(500, [way, text], async (name, sent) => {
-      const { status, json } = await WAYS[name](send, sent);
+    await holds(500, [encoding, text], async (name, sent) => {
+      const { status, json } = await SENDERS[name](send, sent);
       expect(status, send.errors.at(-1)?.stack).to.be.oneOf([200, 400, 415, 422]);
       if (status === 200) expect(schema.parse(json)).to.deep.equal(json);
     });
@@ -63,14 +63,21 @@ describe('fuzzing the readers of input', () => {
     const list = (item) => fc.array(item, { minLength: 1, maxLength: 30, size: 'max' });
     const key = fc.stringMatching(/^(?:[a-z]{1,3}|[1-9]\d{0,3})$/);
     const by = fc.dictionary(key, s, { minKeys: 1, noNullPrototype: true });
-    const members = { n, ok: fc.boolean(), s, ids: list(fc.integer()), by, rows: list(fc.record({ n, s })) };
-    const pairsOf = (value, name) =>
+    const properties = {
+      n,
+      ok: fc.boolean(),
+      s,
+      ids: list(fc.integer()),
+      by,
+      rows: list(fc.record({ n, s })),
+    };
+    const toPairs = (value, name) =>
       typeof value === 'object'
-        ? Object.entries(value).flatMap(([inner, each]) => pairsOf(each, name ? `${name}[${inner}]` : inner))
+        ? Object.entries(value).flatMap(([inner, each]) => toPairs(each, name ? `${name}[${inner}]` : inner))
         : [[name, String(value)]];
 
-    await holds(150, [way, fc.record(members, { requiredKeys: ['n'] })], async (name, value) => {
-      const { json } = await WAYS[name](send, String(new URLSearchParams(pairsOf(value))));
+    await holds(150, [encoding, fc.record(properties, { requiredKeys: ['n'] })], async (name, value) => {
+      const { json } = await SENDERS[name](send, String(new URLSearchParams(toPairs(value))));
       expect(json).to.deep.equal(JSON.parse(JSON.stringify(value)));
     });
   });

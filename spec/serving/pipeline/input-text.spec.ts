@@ -11,7 +11,7 @@ const define = (schema, rest = {}) => defineRequest('In', { 1: { schema, ...rest
 const split = (value) => (typeof value === 'string' ? value.split(',') : value);
 const blank = (value) => (value === '' ? undefined : value);
 
-/** Gives a function for each way to send text, which gives the action's input or else the faults. */
+/** Returns a sender for each of query, form and multipart. A sender returns the action's input, or else the validation issues. */
 async function start(request) {
   let input;
   const keep = (part) => (ctx) => {
@@ -98,10 +98,10 @@ describe('a parameter of a query or a form', () => {
     ['an object with a bigint', z.object({ id: z.bigint() }), 'x={"id":"5"}', { id: 5n }],
   ]) {
     it(`is ${inspect(expected)} for ${sent} as ${type}, whatever is beside it`, async () => {
-      const ways = await start(define(z.object({ x, page: z.number().optional() })));
-      for (const [way, send] of Object.entries(ways)) {
-        expect((await send(sent)).x, way).to.deep.equal(expected);
-        expect(await send(`${sent}&page=2`), way).to.deep.equal({ x: expected, page: 2 });
+      const senders = await start(define(z.object({ x, page: z.number().optional() })));
+      for (const [encoding, send] of Object.entries(senders)) {
+        expect((await send(sent)).x, encoding).to.deep.equal(expected);
+        expect(await send(`${sent}&page=2`), encoding).to.deep.equal({ x: expected, page: 2 });
       }
     });
   }

@@ -19,7 +19,7 @@ const FORM = 'application/x-www-form-urlencoded';
 const typed = (type) => (type ? { 'content-type': type } : {});
 const taking = (schema) => schema && defineRequest('In', { 1: { schema } });
 
-/** One route that answers with its input. */
+/** One route that responds with its input. */
 function start(
   { body: schema, query, act = (_, input) => input, before = () => {} },
   options = {},
@@ -44,7 +44,7 @@ function start(
     { controllers: { things: Things }, ...options },
   );
 }
-const operationOf = async ({ routes }) => (await openapi(routes, 1)).paths['/things'].post;
+const getOperation = async ({ routes }) => (await openapi(routes, 1)).paths['/things'].post;
 
 async function overHttp2({ app }, headers, body) {
   const server = http2.createServer(app.callback()).listen(0, '127.0.0.1');
@@ -60,15 +60,20 @@ async function overHttp2({ app }, headers, body) {
 describe('a body under a contract', () => {
   const Edit = z.object({ title: z.string().optional() }).prefault({});
 
-  for (const [type, body, cause, headers] of [
-    [undefined, '{"title":"a"}', 'has no Content-Type'],
-    ['application/xml', '<a/>', '"application/xml" is not read'],
-    ['multipart/form-data; boundary=x', '--x--', '"multipart/form-data" is not read'],
-    [FORM, '{"title":"100% & more"}', 'is JSON'],
-    [FORM, encodeURIComponent('{"title":"a"}'), 'is JSON'],
-    ['text/plain', '{"title":"a"}', 'is JSON'],
+  for (const [title, type, body, cause, headers] of [
+    ['it has no Content-Type', undefined, '{"title":"a"}', 'has no Content-Type'],
+    ['it is XML', 'application/xml', '<a/>', '"application/xml" is not read'],
+    [
+      'it is multipart and that is off',
+      'multipart/form-data; boundary=x',
+      '--x--',
+      '"multipart/form-data" is not read',
+    ],
+    ['it is JSON sent as a form', FORM, '{"title":"100% & more"}', 'is JSON'],
+    ['it is escaped JSON sent as a form', FORM, encodeURIComponent('{"title":"a"}'), 'is JSON'],
+    ['it is JSON sent as plain text', 'text/plain', '{"title":"a"}', 'is JSON'],
   ]) {
-    it(`is 415 as ${type}: ${cause}`, async () => {
+    it(`is 415 when ${title}`, async () => {
       const { json } = await (
         await start({ body: Edit })
       )('POST /things', { ...typed(type), ...headers }, body);
@@ -80,10 +85,10 @@ describe('a body under a contract', () => {
   it('stays accepted as text that the schema takes, and is documented as text', async () => {
     const send = await start({ body: z.string() });
     expect((await send('POST /things', typed('text/plain'), '{"a":1}')).json.body).to.equal('{"a":1}');
-    expect((await operationOf(send)).requestBody.content).to.have.all.keys('text/plain');
+    expect((await getOperation(send)).requestBody.content).to.have.all.keys('text/plain');
   });
 
-  it("is the server's fault when the route turns parsing off and nothing else parses", async () => {
+  it('is a server error when the route turns parsing off and nothing else parses', async () => {
     const send = await start({ body: Edit }, { body: false });
     expect([
       (await send('POST /things', {}, { title: 'a' })).status,
@@ -113,11 +118,11 @@ describe('a body under a contract', () => {
       for (const type of [undefined, 'application/json', FORM, 'text/plain'])
         expect((await send('POST /things', typed(type), '')).json).to.deep.equal({ query: {} });
       expect((await send('POST /things', {}, {})).status).to.equal(422);
-      expect((await operationOf(send)).requestBody.required).to.equal(false);
+      expect((await getOperation(send)).requestBody.required).to.equal(false);
     });
   }
 
-  it('has lists of one, and small ids, where the schema of a form says so', async () => {
+  it('has arrays of one, and small ids, where the schema of a form says so', async () => {
     const send = await start({
       body: z.object({ tags: z.array(z.string()), qty: z.record(z.string(), z.int()) }),
     });
@@ -218,7 +223,7 @@ describe('an upload', () => {
       '["A","a.txt","hello",1]',
     );
     expect(fs.readdirSync(uploadDir)).to.have.length(2);
-    expect((await operationOf(send)).requestBody.content).to.have.all.keys('multipart/form-data');
+    expect((await getOperation(send)).requestBody.content).to.have.all.keys('multipart/form-data');
   });
 
   for (const [library, schema] of [
@@ -236,7 +241,7 @@ describe('an upload', () => {
 
   for (const [why, status, before] of [
     ['it is invalid', 422],
-    ['a before action answers', 401, (ctx) => void (ctx.status = 401)],
+    ['a before action responds', 401, (ctx) => void (ctx.status = 401)],
     ['a before action throws', 500, () => Promise.reject(new Error('down'))],
   ]) {
     it(`is deleted when ${why}`, async () => {
@@ -256,7 +261,7 @@ describe('an upload', () => {
         }),
       ],
     ]) {
-      it(`of ${size} bytes is the server's fault with ${what}`, async () => {
+      it(`of ${size} bytes is a server error with ${what}`, async () => {
         const send = await start({}, multipart(formidable()));
         const { status, text } = await upload(send, { file: file('a'.repeat(size)) });
         expect([status, text.includes(uploadDir), send.errors.length]).to.deep.equal([500, false, 1]);
@@ -274,14 +279,26 @@ describe('a query under a contract', () => {
     sort: z.array(z.object({ by: z.string() })).optional(),
   });
 
-  for (const [sent, query] of [
-    ['tag=1', { tag: ['1'] }],
-    ['tag[]=a&id=7&open=false', { tag: ['a'], id: [7], open: false }],
-    ['filter%5Bstate%5D=open&filter[by]=me', { filter: { state: 'open', by: ['me'] } }],
-    [`sort=${encodeURIComponent('[{"by":"a"}]')}`, { sort: [{ by: 'a' }] }],
-    ['v=2', {}],
+  for (const [title, sent, query] of [
+    ['reads a single value as an array where the schema has one', 'tag=1', { tag: ['1'] }],
+    [
+      "converts strings to the schema's types",
+      'tag[]=a&id=7&open=false',
+      { tag: ['a'], id: [7], open: false },
+    ],
+    [
+      'nests bracketed names, escaped or not',
+      'filter%5Bstate%5D=open&filter[by]=me',
+      { filter: { state: 'open', by: ['me'] } },
+    ],
+    [
+      'reads a parameter that holds JSON',
+      `sort=${encodeURIComponent('[{"by":"a"}]')}`,
+      { sort: [{ by: 'a' }] },
+    ],
+    ["leaves out the version's parameter", 'v=2', {}],
   ]) {
-    it(`takes ?${sent}`, async () => {
+    it(title, async () => {
       const send = await start({ query: Search }, {}, { versionFrom: { query: 'v' } });
       expect((await send(`POST /things?${sent}`)).json.query).to.deep.equal(query);
     });
@@ -308,7 +325,7 @@ describe('a query under a contract', () => {
 
   it('is documented in the styles that the server reads', async () => {
     const send = await start({ query: Search });
-    const [, , , filter, sort] = (await operationOf(send)).parameters;
+    const [, , , filter, sort] = (await getOperation(send)).parameters;
     expect([filter.style, Object.keys(sort.content)]).to.deep.equal(['deepObject', ['application/json']]);
     expect(await new Validator().validate(structuredClone(await openapi(send.routes, 1)))).to.deep.equal({
       valid: true,
@@ -322,8 +339,8 @@ describe("a client built from a version's document", () => {
       const send = await start({}, { renderError }, { vendorString: 'acme' });
       const { responses } = (await openapi(send.routes, 2)).paths['/things/{id}'].delete;
       const types = Object.values(responses).flatMap(({ content = {} }) => Object.keys(content));
-      const answers = await Promise.all(types.map((accept) => send('DELETE /things/1', { accept })));
-      expect(answers.map(({ status, headers }) => [status, headers['api-version']])).to.deep.equal([
+      const results = await Promise.all(types.map((accept) => send('DELETE /things/1', { accept })));
+      expect(results.map(({ status, headers }) => [status, headers['api-version']])).to.deep.equal([
         [204, '2'],
       ]);
     });

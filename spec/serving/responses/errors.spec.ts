@@ -18,14 +18,18 @@ describe('an error', () => {
     });
   }
 
-  for (const [asked, expected] of [
-    [{}, undefined],
-    [{ 'Cache-Control': 'no-store' }, 'no-store'],
-    [{ 'Cache-Control': 'private, max-age=60' }, 'private, no-cache'],
-    [{ 'Cache-Control': 'public, max-age=5' }, 'no-cache'],
-    [{ Expires: 'Fri, 01 Jan 2038 00:00:00 GMT' }, 'no-cache'],
+  for (const [title, asked, expected] of [
+    ['gets no caching headers if the app set none', {}, undefined],
+    ["keeps the app's no-store", { 'Cache-Control': 'no-store' }, 'no-store'],
+    [
+      "keeps the app's private, and drops its max-age",
+      { 'Cache-Control': 'private, max-age=60' },
+      'private, no-cache',
+    ],
+    ['replaces public caching with no-cache', { 'Cache-Control': 'public, max-age=5' }, 'no-cache'],
+    ['replaces Expires with no-cache', { Expires: 'Fri, 01 Jan 2038 00:00:00 GMT' }, 'no-cache'],
   ]) {
-    it(`is no more cacheable than ${JSON.stringify(asked)}`, async () => {
+    it(title, async () => {
       const block = ({ get }) => {
         get('retired', { sunset: '2020-01-01', to() {} });
         get('refused', { to: () => Promise.reject(new ApiError(404)) });
@@ -79,9 +83,9 @@ describe("a contract's status", () => {
 
   it('gives way to a 200 that the action chose, and is not used for a rescue', async () => {
     const send = await serve(({ resources }) => resources('things'), { controllers: { things: Things } });
-    const answers = await Promise.all(
+    const responses = await Promise.all(
       ['before', 'after', 'rescued', 'plain'].map((id) => send(`PUT /things/${id}`)),
     );
-    expect(answers.map(({ status }) => status)).to.deep.equal([200, 200, 200, 201]);
+    expect(responses.map(({ status }) => status)).to.deep.equal([200, 200, 200, 201]);
   });
 });

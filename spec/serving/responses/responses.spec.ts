@@ -15,7 +15,7 @@ for (const [name, Host] of [
   ['Koa 3', Koa],
   ['Koa 2', Koa2],
 ]) {
-  describe(`answers on ${name}`, () => {
+  describe(`responses on ${name}`, () => {
     const start = (host = {}, to = says('a'), options = {}) =>
       serve(
         ({ api, version, get, post, options: onOptions, head }) => {
@@ -53,7 +53,7 @@ for (const [name, Host] of [
       }
     });
 
-    it("takes the app's own 404, and its own response, as an answer", async () => {
+    it("takes the app's own 404, and its own response, as handled", async () => {
       const raw = (ctx) => {
         ctx.respond = false;
         setImmediate(() => ctx.res.end('raw'));
@@ -157,7 +157,7 @@ for (const [name, Host] of [
       }
     });
 
-    it('renders an ApiError, without the headers of the answer that it replaces', async () => {
+    it('renders an ApiError, without the headers of the response that it replaces', async () => {
       const send = await start({}, async (ctx) => {
         ctx.body = 'half done';
         ctx.etag = 'x';

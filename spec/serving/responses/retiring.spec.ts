@@ -162,14 +162,18 @@ describe('retiring a version', () => {
       });
     }
 
-    for (const [given, message] of [
-      [brownouts[0], /Use a list/],
-      [[{ from: 'soon', to: '2027-01-01' }], /brownouts\[0\]\.from: .* is not a date/],
-      [[window('10:00', '09:00')], /Make "to" later/],
-      [[{ from: '2027-01-01' }], /has no "to"/],
-      [[{ form: '2027-01-01', to: '2027-01-02' }], /has no option "form"/],
+    for (const [title, given, message] of [
+      ['a window that is not in an array', brownouts[0], /Use a list/],
+      [
+        'a time that is not a date',
+        [{ from: 'soon', to: '2027-01-01' }],
+        /brownouts\[0\]\.from: .* is not a date/,
+      ],
+      ['a window that ends before it starts', [window('10:00', '09:00')], /Make "to" later/],
+      ['a window with no end', [{ from: '2027-01-01' }], /has no "to"/],
+      ['a misspelt option', [{ form: '2027-01-01', to: '2027-01-02' }], /has no option "form"/],
     ]) {
-      it(`refuse ${JSON.stringify(given)}`, () => {
+      it(`refuse ${title}`, () => {
         const mistake = () => draw(({ version }) => version(1, { brownouts: given }));
         expect(mistake).to.throw(message);
         expect(mistake).to.throw(/retiring\.spec\.ts:\d+/);
@@ -236,7 +240,7 @@ describe('retiring a version', () => {
       return { counter, dropped, send: await start({ brownouts, sunset: '2028-01-01' }, {}, { before }) };
     };
 
-    it('names the version and route of removed, browned-out and retired answers', async () => {
+    it('names the version and route of removed, browned-out and retired responses', async () => {
       const { send, counter } = await counting(async (ctx) => ctx.status === 410);
       for (const path of ['v2/a/1', 'v2/old/1', 'v1/a/1']) await send(`GET /api/${path}`);
       time = '2028-01-01';

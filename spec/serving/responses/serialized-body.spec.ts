@@ -34,7 +34,7 @@ describe('response changes beside middleware that serializes the body', () => {
       return rows;
     }
   }
-  const PLACES = {
+  const PLACEMENTS = {
     'on the route': withMiddleware(compress()),
     'in an adopted router': ({ adopt }) => adopt(new Router().use(compress()).get('/things', list)),
     'in a mounted app': ({ mount }) => mount(new Koa().use(compress()).use(list), { at: '/things' }),
@@ -42,9 +42,9 @@ describe('response changes beside middleware that serializes the body', () => {
     'after koa-json': withMiddleware([compress(), json()]),
   };
 
-  for (const [place, declare] of Object.entries(PLACES)) {
+  for (const [placement, declare] of Object.entries(PLACEMENTS)) {
     for (const [host, Host] of Object.entries({ 'Koa 3': Koa, 'Koa 2': Koa2 })) {
-      it(`apply with koa-compress ${place}, on ${host}, and the body is still compressed`, async () => {
+      it(`apply with koa-compress ${placement}, on ${host}, and the body is still compressed`, async () => {
         const server = await serveThings(declare, { Host, controllers: { things: Things } });
         for (const coding of ['gzip', 'deflate', 'br', 'identity']) {
           const response = await fetchThings(server, coding);
@@ -72,7 +72,7 @@ describe('response changes beside middleware that serializes the body', () => {
     expect((await send('GET /things')).json.data[0]).to.eql({ id: 0 });
   });
 
-  it('apply to what a guard answers', async () => {
+  it("apply to a guard's response", async () => {
     const guard = (ctx) => void Object.assign(ctx, { status: 401, body: { error: 'No.' } });
     const send = await serveThings(withMiddleware([json(), guard]));
     expect((await send('GET /things')).json).to.eql({ data: { error: 'No.' } });
