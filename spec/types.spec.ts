@@ -29,16 +29,57 @@ describe('the types', function () {
     expect(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host)).to.equal('');
   });
 
-  it('give every export a doc comment', () => {
-    const checker = program.getTypeChecker();
-    const symbols = entries.flatMap((entry) =>
-      checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry))),
-    );
-    const bare = symbols.filter(
-      (symbol) => checker.getAliasedSymbol(symbol).getDocumentationComment(checker).length === 0,
-    );
-    expect(symbols.length).to.be.above(10);
-    expect(bare.map(({ name }) => name)).to.deep.equal([]);
+  describe('of every entry', () => {
+    let checker;
+    let exported;
+
+    before(() => {
+      checker = program.getTypeChecker();
+      exported = entries
+        .flatMap((entry) =>
+          checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry))),
+        )
+        .map((symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol));
+      expect(exported.length).to.be.above(10);
+    });
+
+    const lacksComment = (symbol) => symbol.getDocumentationComment(checker).length === 0;
+    const lacksExample = (symbol) => !symbol.getJsDocTags(checker).some(({ name }) => name === 'example');
+    const listProperties = (symbol) => checker.getPropertiesOfType(checker.getDeclaredTypeOfSymbol(symbol));
+    const listNames = (symbols) => symbols.map(({ name }) => name);
+
+    function isFunctionOrClass(symbol) {
+      if (!(symbol.flags & ts.SymbolFlags.Value)) return false;
+      const type = checker.getTypeOfSymbol(symbol);
+      return type.getCallSignatures().length + type.getConstructSignatures().length > 0;
+    }
+
+    it('give every export a doc comment', () => {
+      expect(listNames(exported.filter(lacksComment))).to.deep.equal([]);
+    });
+
+    it('give every exported function and class an example', () => {
+      const callables = exported.filter(isFunctionOrClass);
+      expect(listNames(callables)).to.include.members(['draw', 'Controller']);
+      expect(listNames(callables.filter(lacksExample))).to.deep.equal([]);
+    });
+
+    it('give every method of the DSL, a route set and a version an example', () => {
+      const owners = exported.filter(({ name }) => ['Dsl', 'RouteSet', 'Version'].includes(name));
+      expect(listNames(owners)).to.include.members(['Dsl', 'RouteSet', 'Version']);
+      expect(listNames(owners.flatMap(listProperties).filter(lacksExample))).to.deep.equal([]);
+    });
+
+    it('give every property of an exported options type a doc comment', () => {
+      const optionTypes = exported.filter(
+        ({ name, flags }) => name.endsWith('Options') && flags & ts.SymbolFlags.Type,
+      );
+      const undocumented = optionTypes.flatMap((type) =>
+        listNames(listProperties(type).filter(lacksComment)).map((name) => `${type.name}.${name}`),
+      );
+      expect(listNames(optionTypes)).to.include('DrawOptions');
+      expect(undocumented).to.deep.equal([]);
+    });
   });
 
   it('have no any', () => {

@@ -1,3 +1,4 @@
+// Finds the controller method that handles each route in each version. loading/ has already imported the controllers.
 import type { ActionTarget } from '../dsl/declarations.js';
 import type { Api } from '../table/api.js';
 import type { Plan } from '../table/plan.js';
@@ -7,7 +8,7 @@ import type { ParsedVersion } from '../versions/version.js';
 import type { ControllerLibrary, LoadedController } from './loading/load-controllers.js';
 import { actionKey, getMethodField, listMethods, type Method } from './members.js';
 
-/** The code that answers a route. */
+/** The controller method that handles a route. */
 export interface Action extends LoadedController {
   /** The controller's path, such as `api/v1/users`. */
   readonly controller: string;
@@ -20,16 +21,16 @@ export interface Action extends LoadedController {
   readonly version: ParsedVersion | undefined;
 }
 
-/** A controller that could answer. It has a version when it is in a version's folder. */
-interface Place {
+/** The path of a controller that could handle a route. It has a version when it is in a version's folder. */
+interface Candidate {
   readonly controller: string;
   readonly version?: ParsedVersion;
 }
 
-/** What all the versions of an API have under one controller's name. */
-interface Family {
-  readonly existing: readonly Place[];
-  /** For each action, every version's code, in the order of lookup. */
+/** The controllers of one name, such as `users`, across all the versions of an API. */
+interface ControllerFamily {
+  readonly existing: readonly Candidate[];
+  /** For each action, every version's method, in lookup order. */
   readonly actions: Map<string, readonly Action[]>;
 }
 
@@ -39,17 +40,17 @@ export function wantedControllers(plan: Plan): Set<string> {
   for (const api of [undefined, ...plan.apis]) {
     const targets = new Map<string, ActionTarget>();
     for (const { target } of api?.routes ?? plan.routes.filter((route) => !route.api)) {
-      if (target.kind === 'action') targets.set(familyKey(target), target);
+      if (target.kind === 'action') targets.set(getFamilyKey(target), target);
     }
     for (const target of targets.values())
-      for (const { controller } of placesOf(target, api)) wanted.add(controller);
+      for (const { controller } of listCandidates(target, api)) wanted.add(controller);
   }
   return wanted;
 }
 
 /** Finds each route's action: in its version's folder, then in the older ones', then in the API's own. */
 export class ActionLookup {
-  readonly #families = new Map<Route['api'], Map<string, Family>>();
+  readonly #families = new Map<Route['api'], Map<string, ControllerFamily>>();
   readonly #methods = new Map<object, Map<string, Method>>();
 
   constructor(
@@ -61,10 +62,13 @@ export class ActionLookup {
   find(route: Route, version: ParsedVersion | undefined): Action | undefined {
     if (route.target.kind !== 'action') return undefined;
     const { action } = route.target;
-    const { actions, existing } = this.#familyOf(route, route.target);
-    let candidates = actions.get(action);
-    if (!candidates) actions.set(action, (candidates = this.#actionsIn(existing, action, route)));
-    for (const each of candidates) if (reaches(route.version ?? version, each)) return each;
+    const { actions, existing } = this.#getFamily(route, route.target);
+    let implementations = actions.get(action);
+    if (!implementations) {
+      implementations = this.#listActions(existing, action, route);
+      actions.set(action, implementations);
+    }
+    for (const each of implementations) if (isReachable(route.version ?? version, each)) return each;
     return undefined;
   }
 
@@ -72,71 +76,65 @@ export class ActionLookup {
   isRouted(route: Route, version: ParsedVersion | undefined): boolean {
     const { target } = route;
     if (target.kind !== 'action' || !target.implied || this.find(route, version)) return true;
-    return !this.#familyOf(route, target).existing.some((place) => reaches(route.version ?? version, place));
+    return !this.#getFamily(route, target).existing.some((candidate) =>
+      isReachable(route.version ?? version, candidate),
+    );
   }
 
-  /** Says why a route has no action, or nothing if it has one or needs none. */
+  /** Explains why a route has no action. Returns undefined if it has one or needs none. */
   problem(route: Route, version: ParsedVersion | undefined): string | undefined {
     const { target } = route;
     if (target.kind !== 'action' || this.find(route, version)) return undefined;
-    const places = placesOf(target, this.#apiOf(route)).filter((place) =>
-      reaches(route.version ?? version, place),
+    const candidates = listCandidates(target, this.#findApi(route)).filter((candidate) =>
+      isReachable(route.version ?? version, candidate),
     );
-    const nearest = places.find(({ controller }) => this.library.get(controller));
-    const tried = `Tried ${places.map(({ controller }) => controller).join(', ')} ${this.library.origin}.`;
+    const nearest = candidates.find(({ controller }) => this.library.get(controller));
+    const tried = `Tried ${candidates.map(({ controller }) => controller).join(', ')} ${this.library.origin}.`;
     const inVersion = version && !route.version ? ` in version ${version.label}` : '';
     if (!nearest)
       return `${route.source.toString()}: No controller "${target.controller}"${inVersion}. ${tried} Create one of them.`;
     return `${route.source.toString()}: No action "${target.action}"${inVersion}. ${tried} Add it to ${nearest.controller}, or take the route out.`;
   }
 
-  #apiOf(route: Route): Api | undefined {
+  #findApi(route: Route): Api | undefined {
     return this.plan.apis.find(({ declaration }) => declaration === route.api);
   }
 
-  #familyOf(route: Route, target: ActionTarget): Family {
-    return this.#families.get(route.api)?.get(familyKey(target)) ?? this.#addFamily(route, target);
+  #getFamily(route: Route, target: ActionTarget): ControllerFamily {
+    return this.#families.get(route.api)?.get(getFamilyKey(target)) ?? this.#addFamily(route, target);
   }
 
-  #addFamily(route: Route, target: ActionTarget): Family {
-    return remember(
-      remember(this.#families, route.api, () => new Map<string, Family>()),
-      familyKey(target),
-      () => ({
-        existing: placesOf(target, this.#apiOf(route)).filter(({ controller }) =>
-          this.library.get(controller),
-        ),
-        actions: new Map(),
-      }),
-    );
+  #addFamily(route: Route, target: ActionTarget): ControllerFamily {
+    const families = remember(this.#families, route.api, () => new Map<string, ControllerFamily>());
+    const candidates = listCandidates(target, this.#findApi(route));
+    const existing = candidates.filter(({ controller }) => this.library.get(controller));
+    const family: ControllerFamily = { existing, actions: new Map() };
+    families.set(getFamilyKey(target), family);
+    return family;
   }
 
-  #actionsIn(places: readonly Place[], name: string, route: Route): Action[] {
+  #listActions(candidates: readonly Candidate[], name: string, route: Route): Action[] {
     const actions: Action[] = [];
-    const suffixed = (route.target as ActionTarget).absolute ? undefined : this.#apiOf(route)?.versions.all;
-    for (const { controller, version } of places) {
+    const apiVersions = (route.target as ActionTarget).absolute
+      ? undefined
+      : this.#findApi(route)?.versions.all;
+    for (const { controller, version } of candidates) {
       const { value, file, module } = this.library.get(controller)!;
-      for (const suffix of version || !suffixed ? [undefined] : [...suffixed.toReversed(), undefined]) {
+      // Only a controller outside the version folders can have methods with a suffix, such as `showV2`.
+      const suffixes = version || !apiVersions ? [undefined] : [...apiVersions.toReversed(), undefined];
+      for (const suffix of suffixes) {
         const action = [name, actionKey(name)]
           .map((each) => each + formatVersionSuffix(suffix))
-          .find((each) => this.#methodOf(value, each));
-        if (action)
-          actions.push({
-            value,
-            file,
-            module,
-            controller,
-            name,
-            action,
-            method: this.#methodOf(value, action)!,
-            version: version ?? suffix,
-          });
+          .find((each) => this.#findMethod(value, each));
+        if (!action) continue;
+        const method = this.#findMethod(value, action)!;
+        actions.push({ value, file, module, controller, name, action, method, version: version ?? suffix });
       }
     }
     return actions;
   }
 
-  #methodOf(controller: object, action: string): Method | undefined {
+  #findMethod(controller: object, action: string): Method | undefined {
     return (
       getMethodField(controller, action) ??
       remember(this.#methods, controller, () => listMethods(controller)).get(action)
@@ -144,15 +142,15 @@ export class ActionLookup {
   }
 }
 
-const familyKey = ({ absolute, controller }: ActionTarget): string =>
+const getFamilyKey = ({ absolute, controller }: ActionTarget): string =>
   absolute ? `/${controller}` : controller;
 
-/** Whether lookup from `start` comes to this code. What belongs to no version is there for all of them. */
-const reaches = (start: ParsedVersion | undefined, { version }: { version?: ParsedVersion }): boolean =>
+/** Whether a lookup that starts at version `start` can use this code. Code with no version is available to all. */
+const isReachable = (start: ParsedVersion | undefined, { version }: { version?: ParsedVersion }): boolean =>
   version === undefined || version === start || (start?.atLeast(version) ?? false);
 
-/** Newest first, then the API's own folder. */
-function placesOf(target: ActionTarget, api: Api | undefined): Place[] {
+/** Where a target's controller could be: in each version's folder, newest first, then in the API's own folder. */
+function listCandidates(target: ActionTarget, api: Api | undefined): Candidate[] {
   if (!api || target.absolute) return [{ controller: target.controller }];
   const within = (module: string): string => (module ? `${module}/${target.controller}` : target.controller);
   const own = api.moduleOf();

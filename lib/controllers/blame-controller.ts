@@ -2,6 +2,7 @@ import { RoutesError, shortPath } from '../errors/source-location.js';
 import { getErrorMessage } from '../errors/wording.js';
 import type { Action } from './action-lookup.js';
 
+/** Runs `work`, and adds the controller's file or name to any error that it throws. */
 export function blameController<T>({ file, controller }: Action, work: () => T): T {
   try {
     return work();

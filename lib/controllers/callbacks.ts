@@ -1,11 +1,13 @@
+// A controller's callbacks (`beforeAction` and the others): registering them, selecting an action's, and running them.
 import type { Context } from 'koa';
 import { suggest } from '../errors/wording.js';
 import { toArray } from '../json/values.js';
-import { actionKey, hasMethod, memberCaller, listMethods, type Method } from './members.js';
+import { actionKey, hasMethod, createMethodCaller, listMethods, type Method } from './members.js';
 
+/** A callback as the user wrote it: a method's name, or a function. */
 export type Hook = string | ((this: never, ...args: never[]) => unknown);
 
-export interface Filter {
+export interface CallbackFilter {
   readonly only?: string | readonly string[];
   readonly except?: string | readonly string[];
   readonly if?: Hook;
@@ -15,14 +17,18 @@ export type ErrorClass<E = unknown> = abstract new (...args: never[]) => E;
 
 /** One call in a controller's static block. */
 type Registration =
-  | { readonly kind: 'before' | 'after' | 'around' | 'skip'; readonly hook: Hook; readonly filter: Filter }
+  | {
+      readonly kind: 'before' | 'after' | 'around' | 'skip';
+      readonly hook: Hook;
+      readonly filter: CallbackFilter;
+    }
   | { readonly kind: 'rescue'; readonly hook: Hook; readonly errorClass: ErrorClass };
 
 interface Callback {
   readonly kind: 'before' | 'after' | 'around';
   readonly hook: Hook;
   readonly run: Method;
-  /** It runs when each test gives its `expected`. */
+  /** The callback runs only if each test returns its `expected`. They come from `if` options. */
   readonly tests: readonly { readonly test: Method; readonly expected: boolean }[];
 }
 
@@ -51,19 +57,20 @@ export function listRegistrations(controllerClass: object | null): Registration[
   return [...listRegistrations(Object.getPrototypeOf(controllerClass) as object | null), ...(own ?? [])];
 }
 
-/** The callbacks of one action. `names` are the action's own and, for `showV2`, that of the method. */
+/** Selects the callbacks of one action. `names` holds the action's name and its method's, such as `show` and `showV2`. */
 export function resolveCallbacks(controllerClass: object, names: readonly string[]): Callbacks {
   const keys = names.map(actionKey);
-  const lists = (actions: Filter['only']): boolean =>
+  const includesAction = (actions: CallbackFilter['only']): boolean =>
     toArray(actions).some((action) => keys.includes(actionKey(action)));
-  const applies = ({ only, except }: Filter): boolean => (only == null || lists(only)) && !lists(except);
+  const applies = ({ only, except }: CallbackFilter): boolean =>
+    (only == null || includesAction(only)) && !includesAction(except);
   const toMethod = (hook: Hook): Method => {
     if (typeof hook === 'function') return hook as Method;
     if (!hasMethod(controllerClass, hook))
       throw new TypeError(
         `it has no method "${hook}" for a callback. ${suggest(hook, [...listMethods(controllerClass).keys()])}`,
       );
-    return memberCaller(hook);
+    return createMethodCaller(hook);
   };
 
   let chain: Callback[] = [];
@@ -77,7 +84,7 @@ export function resolveCallbacks(controllerClass: object, names: readonly string
     const { filter } = registration;
     const tests = filter.if ? [{ test: toMethod(filter.if), expected: kind !== 'skip' }] : [];
     if (kind !== 'skip') {
-      // Naming a callback again moves it. Unlike in Rails, a narrower filter does not take it off other actions.
+      // Registering a callback again moves it to the end. Unlike in Rails, a narrower filter does not remove it from other actions.
       const run = toMethod(hook);
       if (applies(filter))
         chain = [
@@ -85,6 +92,7 @@ export function resolveCallbacks(controllerClass: object, names: readonly string
           { kind, hook, run, tests },
         ];
     } else if (applies(filter)) {
+      // A skip with an `if` keeps the callback, to run when that test fails.
       chain = chain.flatMap((each) => {
         if (each.kind !== 'before' || each.hook !== hook) return each;
         return tests.length ? { ...each, tests: [...each.tests, ...tests] } : [];
@@ -94,7 +102,12 @@ export function resolveCallbacks(controllerClass: object, names: readonly string
   return { chain, rescuers };
 }
 
-/** Whether anything has set a body or a status, or taken over the response. */
+/**
+ * Whether anything has set a body or a status, or taken over the response.
+ *
+ * This is a general test of Koa's response, and has nothing to do with callbacks. It is in this file because
+ * `setsResponse` below depends on the same private flag of Koa's, `_explicitStatus`.
+ */
 export function hasResponse(ctx: Context): boolean {
   // Koa's status starts as 404, so only its own flag shows that a 404 was meant.
   const response = ctx.response as { _explicitStatus?: boolean };
@@ -106,8 +119,8 @@ export function hasResponse(ctx: Context): boolean {
   );
 }
 
-/** Whether some work sets a body or a status, even the status that was there before. */
-async function answers(ctx: Context, work: () => unknown): Promise<boolean> {
+/** Runs `work`, and returns whether it set a body or a status, even if it set the status to the same value. */
+async function setsResponse(ctx: Context, work: () => unknown): Promise<boolean> {
   const response = ctx.response as { _explicitStatus?: boolean };
   const [explicit, status, body] = [response._explicitStatus, ctx.status, ctx.body];
   response._explicitStatus = false;
@@ -132,21 +145,26 @@ export async function runCallbacks(
   ctx: Context,
   action: () => unknown,
 ): Promise<void> {
-  let reached = false;
-  const from = async (i: number): Promise<void> => {
-    const callback = chain[i];
+  let reachedAction = false;
+  const runFrom = async (index: number): Promise<void> => {
+    const callback = chain[index];
     if (!callback) {
-      reached = true;
-      return void (await action());
+      reachedAction = true;
+      await action();
+      return;
     }
     for (const { test, expected } of callback.tests)
-      if (Boolean(await test.call(instance, ctx)) !== expected) return from(i + 1);
-    if (callback.kind === 'around') return void (await callback.run.call(instance, ctx, () => from(i + 1)));
-    if (callback.kind === 'after') {
-      await from(i + 1);
-      return void (reached && (await callback.run.call(instance, ctx)));
+      if (Boolean(await test.call(instance, ctx)) !== expected) return runFrom(index + 1);
+
+    if (callback.kind === 'around') {
+      await callback.run.call(instance, ctx, () => runFrom(index + 1));
+    } else if (callback.kind === 'after') {
+      await runFrom(index + 1);
+      if (reachedAction) await callback.run.call(instance, ctx);
+    } else {
+      const halted = await setsResponse(ctx, () => callback.run.call(instance, ctx));
+      if (!halted) await runFrom(index + 1);
     }
-    if (!(await answers(ctx, () => callback.run.call(instance, ctx)))) await from(i + 1);
   };
-  await from(0);
+  await runFrom(0);
 }

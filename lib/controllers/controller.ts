@@ -6,8 +6,8 @@ import type { PathParams } from '../paths/build-path.js';
 import type { Contracts } from '../payloads/contract.js';
 import { toArray, type OneOrMany } from '../json/values.js';
 import type { Version } from '../versions/version.js';
-import { register, listRegistrations, type ErrorClass, type Filter, type Hook } from './callbacks.js';
-import type { LinkName, LinkOptions, LinkParams, LinkSettings } from './link-types.js';
+import { register, listRegistrations, type ErrorClass, type CallbackFilter, type Hook } from './callbacks.js';
+import type { LinkHelpers, LinkOptions } from './link-types.js';
 import { BASE } from './members.js';
 
 type Class<T> = abstract new (...args: never[]) => T;
@@ -31,16 +31,17 @@ export interface CallbackOptions<T> {
   only?: OneOrMany<ActionName<T>>;
   /** Actions that it does not apply to. */
   except?: OneOrMany<ActionName<T>>;
-  /** It applies only when this gives true. */
+  /** A function or a method's name. The callback applies only when this returns true. */
   if?: Callback<T, [ctx: Context]>;
 }
 
+/** A route set's link builders, as a controller calls them. */
 export interface Linker {
   pathFor(name: string, params: PathParams | undefined, options: LinkOptions & { ctx: Context }): string;
   urlFor(name: string, params: PathParams | undefined, options: LinkOptions & { ctx: Context }): string;
 }
 
-/** Where dispatch leaves the route set's link helpers on a controller. */
+/** The key under which a controller instance holds its route set's `Linker`. */
 export const LINKER = Symbol.for('koa-versioned-routes.linker');
 
 /**
@@ -54,46 +55,80 @@ export const LINKER = Symbol.for('koa-versioned-routes.linker');
  *   }
  * }
  */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- see the interface below
 export class Controller {
-  /** What each action takes and gives. A subclass's contracts are merged over its parent's. */
+  /**
+   * What each action accepts and returns. A subclass's contracts are merged over its parent's.
+   *
+   * @example
+   * static contracts = { create: { request: PostCreate, response: Post, status: 201 } };
+   */
   declare static contracts: Contracts;
 
   /** The request's Koa context. */
   readonly ctx: Context;
 
-  /** A subclass that takes other arguments may call `super()`. It then has `ctx` once it is made. */
+  /** A subclass that takes other arguments may call `super()`. Its `ctx` is then set once the constructor returns. */
   constructor(ctx?: Context) {
     this.ctx = ctx!;
   }
 
-  /** Runs before the action. If it sets a body or a status, the action does not run. */
+  /**
+   * Registers a callback that runs before the action. If it sets a body or a status, the action does not run.
+   *
+   * @example
+   * static {
+   *   this.beforeAction('loadPost', { only: ['show', 'update'] });
+   * }
+   */
   static beforeAction<T extends Controller>(
     this: Class<T>,
     callback: Callback<T, [ctx: Context]>,
     options?: CallbackOptions<T>,
   ): void {
-    add(this, 'before', 'beforeAction', callback, options);
+    registerCallback(this, 'before', 'beforeAction', callback, options);
   }
 
-  /** Runs after an action that did not throw. The last one declared runs first. */
+  /**
+   * Registers a callback that runs after an action that did not throw. The last one declared runs first.
+   *
+   * @example
+   * static {
+   *   this.afterAction((ctx) => ctx.set('Cache-Control', 'no-store'));
+   * }
+   */
   static afterAction<T extends Controller>(
     this: Class<T>,
     callback: Callback<T, [ctx: Context]>,
     options?: CallbackOptions<T>,
   ): void {
-    add(this, 'after', 'afterAction', callback, options);
+    registerCallback(this, 'after', 'afterAction', callback, options);
   }
 
-  /** Wraps the action, which runs when the callback awaits `next()`. */
+  /**
+   * Registers a callback that wraps the action. The action runs when the callback awaits `next()`.
+   *
+   * @example
+   * static {
+   *   this.aroundAction((ctx, next) => database.transaction(next), { except: 'index' });
+   * }
+   */
   static aroundAction<T extends Controller>(
     this: Class<T>,
     callback: Callback<T, [ctx: Context, next: () => Promise<void>]>,
     options?: CallbackOptions<T>,
   ): void {
-    add(this, 'around', 'aroundAction', callback, options);
+    registerCallback(this, 'around', 'aroundAction', callback, options);
   }
 
-  /** Leaves out an earlier `beforeAction`, in this class and its subclasses. */
+  /**
+   * Skips an earlier `beforeAction`, in this class and its subclasses.
+   *
+   * @example
+   * static {
+   *   this.skipBeforeAction('requireLogin', { only: 'index' });
+   * }
+   */
   static skipBeforeAction<T extends Controller>(
     this: Class<T>,
     callback: Callback<T, [ctx: Context]>,
@@ -102,10 +137,19 @@ export class Controller {
     if (!listRegistrations(this).some(({ kind, hook }) => kind === 'before' && hook === callback)) {
       throw new TypeError(`${this.name} has no beforeAction(${show(callback)}) to skip. Check the name.`);
     }
-    add(this, 'skip', 'skipBeforeAction', callback, options);
+    registerCallback(this, 'skip', 'skipBeforeAction', callback, options);
   }
 
-  /** Handles errors of a class from actions and callbacks. The last matching declaration wins. */
+  /**
+   * Registers a handler for errors of a class, thrown by an action or a callback. The last matching declaration wins.
+   *
+   * @example
+   * static {
+   *   this.rescueFrom(NotFound, (error, ctx) => {
+   *     ctx.status = 404;
+   *   });
+   * }
+   */
   static rescueFrom<T extends Controller, E>(
     this: Class<T>,
     errorClass: OneOrMany<ErrorClass<E>>,
@@ -120,7 +164,7 @@ export class Controller {
     for (const each of classes) register(this, { kind: 'rescue', errorClass: each, hook: handler });
   }
 
-  /** The path's parameters over the route's defaults. */
+  /** The path's parameters, merged over the route's defaults. */
   get params(): Record<string, string> {
     return this.ctx.params as Record<string, string>;
   }
@@ -129,39 +173,31 @@ export class Controller {
   get version(): Version {
     return this.ctx.state.apiVersion;
   }
-
-  /** The path of a named route, with the request's version and mount prefix. */
-  pathFor<
-    Name extends string,
-    Given extends PathParams | undefined = undefined,
-    const In extends LinkOptions['version'] = undefined,
-  >(
-    name: LinkName<Name, Given, In>,
-    params?: LinkParams<Name, Given>,
-    options?: LinkSettings<LinkOptions, In>,
-  ): string {
-    return linkerOf(this).pathFor(name, params, { ...options, ctx: this.ctx });
-  }
-
-  /** The same as `pathFor`, with the request's protocol and host. */
-  urlFor<
-    Name extends string,
-    Given extends PathParams | undefined = undefined,
-    const In extends LinkOptions['version'] = undefined,
-  >(
-    name: LinkName<Name, Given, In>,
-    params?: LinkParams<Name, Given>,
-    options?: LinkSettings<LinkOptions, In>,
-  ): string {
-    return linkerOf(this).urlFor(name, params, { ...options, ctx: this.ctx });
-  }
 }
 
+// `pathFor` and `urlFor` share their generic signatures with `RouteSet`. A class cannot borrow a method's signature, so
+// this interface declares them, and `defineLinkMethod` implements them.
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type
+export interface Controller extends LinkHelpers<LinkOptions> {}
+
+function defineLinkMethod(method: keyof Linker): void {
+  function buildLink(this: Controller, name: string, params?: PathParams, options?: LinkOptions): string {
+    return getLinker(this)[method](name, params, { ...options, ctx: this.ctx });
+  }
+  Object.defineProperty(Controller.prototype, method, {
+    value: buildLink,
+    writable: true,
+    configurable: true,
+  });
+}
+
+defineLinkMethod('pathFor');
+defineLinkMethod('urlFor');
 Object.defineProperty(Controller.prototype, BASE, { value: true });
 
 const HOOK = either(["a method's name", STRING[1]], FUNCTION);
 
-function add(
+function registerCallback(
   controllerClass: { name: string },
   kind: 'before' | 'after' | 'around' | 'skip',
   method: string,
@@ -170,7 +206,7 @@ function add(
 ): void {
   const caller = `${controllerClass.name}.${method}(${show(hook)})`;
   if (!HOOK[1](hook)) throw new TypeError(`${caller} needs ${HOOK[0]}.`);
-  const filter = checkOptions<Filter>(caller, options, {
+  const filter = checkOptions<CallbackFilter>(caller, options, {
     only: oneOrMany(STRING),
     except: oneOrMany(STRING),
     if: HOOK,
@@ -178,7 +214,7 @@ function add(
   register(controllerClass, { kind, hook, filter });
 }
 
-function linkerOf(controller: Controller): Linker {
+function getLinker(controller: Controller): Linker {
   const linker = (controller as { [LINKER]?: Linker })[LINKER];
   if (!linker)
     throw new TypeError('pathFor and urlFor work in actions and callbacks. Elsewhere, use routes.pathFor.');

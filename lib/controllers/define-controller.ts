@@ -2,26 +2,26 @@ import { show } from '../errors/wording.js';
 import type { ActionContext, Actions, SuffixedActions } from '../payloads/actions.js';
 import type { Contracts } from '../payloads/contract.js';
 
-/** Any member is allowed. The function is there to give `ctx` its type in an action with no contract. */
-type Others = Record<
+/** Allows any other property. The function type is there to type `ctx` in an action that has no contract. */
+type OtherProperties = Record<
   string,
   ((ctx: ActionContext, input: never) => unknown) | NonNullable<unknown> | null | undefined
 >;
 
-/** Through a mapped type the compiler learns the plain members first, while it is still reading the actions. */
-type Learnt<Seen> = { [Name in keyof Seen]: Seen[Name] };
+/** A mapped type lets the compiler infer the plain properties first, while it is still checking the actions. */
+type EarlyInference<Inferred> = { [Name in keyof Inferred]: Inferred[Name] };
 
-/** A method that it has yet to read is `unknown` in `Seen`. */
-type This<Seen, Declared> = {
-  [Name in keyof Seen]: unknown extends Seen[Name]
+/** The type of `this` in an action. A method that the compiler has not yet checked is `unknown` in `Inferred`. */
+type ControllerThis<Inferred, Declared> = {
+  [Name in keyof Inferred]: unknown extends Inferred[Name]
     ? Name extends keyof Declared
       ? NonNullable<Declared[Name]>
       : (...args: unknown[]) => unknown
-    : Seen[Name];
+    : Inferred[Name];
 };
 
 /**
- * A controller that is an object, whose contracts give each action its input's type and check what it returns.
+ * Defines a controller as a plain object. Its contracts type each action's input, and check the type of its result.
  *
  * @example
  * export default defineController({
@@ -30,16 +30,16 @@ type This<Seen, Declared> = {
  * });
  */
 export function defineController<
-  Members extends object,
-  Seen,
+  Definition extends object,
+  Inferred,
   const All extends Contracts = Record<never, never>,
 >(
   controller: { contracts?: All } & NoInfer<Actions<All> & SuffixedActions<All>> &
-    Members &
-    (Learnt<Seen> | NonNullable<unknown>) &
-    Others &
-    ThisType<This<Seen, Actions<All>>>,
-): Members {
+    Definition &
+    (EarlyInference<Inferred> | NonNullable<unknown>) &
+    OtherProperties &
+    ThisType<ControllerThis<Inferred, Actions<All>>>,
+): Definition {
   if (typeof controller !== 'object' || controller === null || Array.isArray(controller))
     throw new TypeError(
       `defineController() needs an object of contracts and actions, not ${show(controller)}. A class takes "implements Actions<typeof contracts>" instead.`,

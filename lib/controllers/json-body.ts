@@ -1,9 +1,9 @@
 import type { Context } from 'koa';
 
-/** Where dispatch leaves the `Content-Type` that a JSON body should get. */
+/** The key under which `ctx` holds the negotiated `Content-Type` for a JSON body. */
 export const JSON_TYPE = Symbol('JSON type');
 
-/** What Koa gives a JSON body. */
+/** The `Content-Type` that Koa sets for a JSON body. */
 export const PLAIN_JSON = 'application/json; charset=utf-8';
 
 /**
@@ -15,6 +15,7 @@ export function setJsonBody(ctx: Context, data: object): void {
   const response = ctx.response as Context['response'] & { _body?: unknown; _explicitStatus?: boolean };
   if (!res.headersSent && !res.hasHeader('content-type')) {
     res.setHeader('Content-Type', (ctx as { [JSON_TYPE]?: string })[JSON_TYPE] ?? PLAIN_JSON);
+    // The shortcut applies only where Koa's own setter would run, and would have no header to remove.
     const hasOwnSetter = Object.hasOwn(response, 'body') || Object.hasOwn(ctx.app.response, 'body');
     if (!hasOwnSetter && response.body === undefined && !res.hasHeader('content-length')) {
       response._body = data;

@@ -1,3 +1,5 @@
+// The types of `pathFor` and `urlFor`. With a generated types file, they check a route's name and parameters at compile time.
+// A wrong call makes the expected type of the name a sentence, which the compiler then quotes in its error.
 import type { FlatParams, PathParams } from '../paths/build-path.js';
 import type { VersionLike } from '../versions/version.js';
 
@@ -7,95 +9,105 @@ export interface RouteTypes {}
 
 /** Which version a link points to. */
 export interface LinkOptions {
-  /** Another version, or `null` for a link that names none. */
+  /**
+   * The version to link to, or `null` for a link that names none.
+   * @default the request's version, or else the API's default version
+   */
   version?: VersionLike | null;
 }
 
-type ValuesOf<T> = T extends unknown ? T[keyof T] : never;
-type KeysOf<T> = T extends unknown ? keyof T & string : never;
+type UnionValues<T> = T extends unknown ? T[keyof T] : never;
+type UnionKeys<T> = T extends unknown ? keyof T & string : never;
 
-/** Each generated file adds a member, which holds one map of names for each routes file in its folder. */
-type Maps = ValuesOf<ValuesOf<RouteTypes>>;
+/** Each generated file adds a property, which holds one map of names for each routes file in its folder. */
+type RouteMaps = UnionValues<UnionValues<RouteTypes>>;
 
-/** It does not depend on a call, so with no generated file the compiler sees the plain signature. */
+/** Picks `Plain` if there is no generated file. It depends on no argument, so the compiler then sees the plain signature. */
 type IfGenerated<Checked, Plain> = [keyof RouteTypes] extends [never] ? Plain : Checked;
 
 /**
  * A name has several shapes when versions or route sets give it different parameters. It is looked up without `keyof`,
  * for which the compiler would list every name again at each call.
  */
-type ShapesOf<Name, Map = Maps> = Map extends Record<Name & string, infer Shape> ? Shape : never;
-type Listed<Shape, List extends string> =
-  Shape extends Record<List, infer Name extends string> ? Name : never;
+type RouteShapes<Name, Map = RouteMaps> = Map extends Record<Name & string, infer Shape> ? Shape : never;
+/** The strings in one group of a shape: `required`, `optional` or `globs` parameters, or the versions in `notIn`. */
+type ParamNames<Shape, Group extends string> =
+  Shape extends Record<Group, infer Name extends string> ? Name : never;
 
-type Label<In> = In extends `v${infer Rest extends `${number}${string}`}`
+type Label<LinkVersion> = LinkVersion extends `v${infer Rest extends `${number}${string}`}`
   ? Rest
-  : In extends string | number
-    ? `${In}`
+  : LinkVersion extends string | number
+    ? `${LinkVersion}`
     : undefined;
-type InVersion<Shape, In> = Shape extends unknown
-  ? [Label<In>] extends [Listed<Shape, 'notIn'>]
+type InVersion<Shape, LinkVersion> = Shape extends unknown
+  ? [Label<LinkVersion>] extends [ParamNames<Shape, 'notIn'>]
     ? never
     : Shape
   : never;
 
-type ValueFault<Key extends string, Value, Shape> = unknown extends Value
+type ValueProblem<Key extends string, Value, Shape> = unknown extends Value
   ? never
   : Value extends null | undefined
-    ? Key extends Listed<Shape, 'required'>
+    ? Key extends ParamNames<Shape, 'required'>
       ? `needs the parameter '${Key}', which may be null or undefined here`
       : never
     : Value extends readonly unknown[]
-      ? Key extends Listed<Shape, 'globs'>
+      ? Key extends ParamNames<Shape, 'globs'>
         ? never
         : `takes one value for '${Key}', not a list`
       : Value extends Date | string | number | bigint | boolean
         ? never
         : `takes a string or a number for '${Key}', not an object`;
 
-type Faults<Shape, Given, Key = Listed<Shape, 'required'> | Listed<Shape, 'optional'>> = Given extends unknown
+type ParamProblems<
+  Shape,
+  Given,
+  Key = ParamNames<Shape, 'required'> | ParamNames<Shape, 'optional'>,
+> = Given extends unknown
   ? Key extends keyof Given & string
     ? string extends keyof Given
       ? never
-      : ValueFault<Key, Given[Key], Shape>
-    : Key extends Listed<Shape, 'required'>
+      : ValueProblem<Key, Given[Key], Shape>
+    : Key extends ParamNames<Shape, 'required'>
       ? `needs the parameter '${Key}'`
       : never
   : never;
 
 type Satisfied<Shape, Given> = Shape extends unknown
-  ? [Faults<Shape, Given>] extends [never]
+  ? [ParamProblems<Shape, Given>] extends [never]
     ? true
     : never
   : never;
-type FaultsOfEach<Shape, Given> = Shape extends unknown ? Faults<Shape, Given> : never;
+type ProblemsInEachShape<Shape, Given> = Shape extends unknown ? ParamProblems<Shape, Given> : never;
 
-type Verdict<Name extends string, Shape, Given, In> = [Shape] extends [never]
-  ? `Version ${Label<In>} has no route named '${Name}'`
+type NameOrProblem<Name extends string, Shape, Given, LinkVersion> = [Shape] extends [never]
+  ? `Version ${Label<LinkVersion>} has no route named '${Name}'`
   : [Satisfied<Shape, Given>] extends [never]
-    ? `The route '${Name}' ${FaultsOfEach<Shape, Given>}`
+    ? `The route '${Name}' ${ProblemsInEachShape<Shape, Given>}`
     : Name;
 
 /** The name itself, or else a sentence that says what is wrong, for the compiler to quote. */
-type Checked<Name extends string, Given, In> = Name extends unknown
+type Checked<Name extends string, Given, LinkVersion> = Name extends unknown
   ? // A name that is known only at run time makes a record with no required key.
     Record<never, never> extends Record<Name, true>
     ? Name
-    : [ShapesOf<Name>] extends [never]
+    : [RouteShapes<Name>] extends [never]
       ? `No route is named '${Name}'. If it is new, run: koa-versioned-routes types`
-      : Verdict<Name, InVersion<ShapesOf<Name>, In>, Given, In>
+      : NameOrProblem<Name, InVersion<RouteShapes<Name>, LinkVersion>, Given, LinkVersion>
   : never;
 
-/** Any text, with the known names for an editor to offer. */
+/** Any string, with the known names for an editor to offer. */
 // eslint-disable-next-line @typescript-eslint/no-redundant-type-constituents -- no name is known inside this package
-type AnyName = KeysOf<Maps> | (string & {});
+type AnyName = UnionKeys<RouteMaps> | (string & {});
 
-export type LinkName<Name extends string, Given, In> = IfGenerated<
-  string extends Name ? AnyName : Checked<Name, Given, In>,
+type LinkName<Name extends string, Given, LinkVersion> = IfGenerated<
+  string extends Name ? AnyName : Checked<Name, Given, LinkVersion>,
   string
 >;
 
-type Offered<Shape> = { [Key in 'format' | Listed<Shape, 'required'> | Listed<Shape, 'optional'>]?: unknown };
+type SuggestedParams<Shape> = {
+  [Key in 'format' | ParamNames<Shape, 'required'> | ParamNames<Shape, 'optional'>]?: unknown;
+};
 
 /** An object with no keys can be neither a path segment nor a query. */
 type WithoutEmptyObjects<Given> = {
@@ -109,9 +121,48 @@ type WithoutEmptyObjects<Given> = {
 /** It is `never` for the widest type, so that a generic wrapper around `pathFor` passes as `FlatParams`. */
 type NestedParams<Given> = Given & ([PathParams] extends [Given] ? never : WithoutEmptyObjects<Given>);
 
-export type LinkParams<Name, Given> = IfGenerated<
-  Given | (Given & Offered<ShapesOf<Name>>),
+type LinkParams<Name, Given> = IfGenerated<
+  Given | (Given & SuggestedParams<RouteShapes<Name>>),
   FlatParams | NestedParams<Given>
 >;
 
-export type LinkSettings<Options, In> = IfGenerated<Options & { version?: In }, Options>;
+type LinkSettings<Options, LinkVersion> = IfGenerated<Options & { version?: LinkVersion }, Options>;
+
+// These are methods, not properties of one function type, so that a subclass can override them and call `super`.
+/** The link methods of a `Controller` and of a `RouteSet`. */
+export interface LinkHelpers<Options extends LinkOptions> {
+  /**
+   * Builds the path of a named route. Parameters that the path does not use become the query, in that version's names.
+   * The link keeps the version and mount prefix of the request: a controller's own, or else the `ctx` option.
+   *
+   * @example
+   * this.pathFor('api_user', { id: 7 }); // in a controller
+   * routes.pathFor('api_users', { page: 2 }, { version: 1 }); // '/api/users?page=2'
+   */
+  pathFor<
+    Name extends string,
+    Given extends PathParams | undefined = undefined,
+    const LinkVersion extends LinkOptions['version'] = undefined,
+  >(
+    name: LinkName<Name, Given, LinkVersion>,
+    params?: LinkParams<Name, Given>,
+    options?: LinkSettings<Options, LinkVersion>,
+  ): string;
+
+  /**
+   * The same as `pathFor`, with the request's protocol and host. On a route set, pass `ctx` or `origin`.
+   *
+   * @example
+   * this.urlFor('api_user', { id: 7 }); // in a controller
+   * routes.urlFor('api_user', { id: 7 }, { origin: 'https://example.com' });
+   */
+  urlFor<
+    Name extends string,
+    Given extends PathParams | undefined = undefined,
+    const LinkVersion extends LinkOptions['version'] = undefined,
+  >(
+    name: LinkName<Name, Given, LinkVersion>,
+    params?: LinkParams<Name, Given>,
+    options?: LinkSettings<Options, LinkVersion>,
+  ): string;
+}

@@ -1,21 +1,18 @@
+// Finds the methods of a controller, which may be a class, an instance, a plain object or a module.
 export type Method = (this: object, ...args: unknown[]) => unknown;
 
-/** Marks the prototype of `Controller`, whose members are never actions. */
+/** Marks the prototype of `Controller`, whose methods are never actions. */
 export const BASE = Symbol.for('koa-versioned-routes.Controller');
 
-/** Equal for `verify_credentials` and `verifyCredentials`. */
+/** Normalizes an action's name, so that `verify_credentials` and `verifyCredentials` have the same key. */
 export const actionKey = (name: string): string =>
   name.includes('_') ? name.replace(/(?<=.)_([a-z\d])/g, (_, next: string) => next.toUpperCase()) : name;
 
-/** The functions that a controller has, by name, apart from its class's fields and the members of `Object` and of `Controller`. */
+/** A controller's methods by name. Class fields, and the methods of `Object` and `Controller`, are left out. */
 export function listMethods(controller: object): Map<string, Method> {
   const methods = new Map<string, Method>();
   let holder = typeof controller === 'function' ? (controller.prototype as object | null) : controller;
-  for (
-    ;
-    holder && holder !== Object.prototype && !Object.hasOwn(holder, BASE);
-    holder = Object.getPrototypeOf(holder) as object | null
-  ) {
+  while (holder && holder !== Object.prototype && !Object.hasOwn(holder, BASE)) {
     for (const name of Object.getOwnPropertyNames(holder)) {
       // A compiled module exports through getters, but a class's getter needs an instance.
       const value: unknown =
@@ -24,7 +21,9 @@ export function listMethods(controller: object): Map<string, Method> {
           : Object.getOwnPropertyDescriptor(holder, name)?.value;
       if (typeof value === 'function' && !methods.has(name)) methods.set(name, value as Method);
     }
+    holder = Object.getPrototypeOf(holder) as object | null;
   }
+  // `holder` is now the base prototype. A method that overrides one of its own is not an action either.
   for (const name of methods.keys()) if (name in (holder ?? Object.prototype)) methods.delete(name);
   return methods;
 }
@@ -32,7 +31,7 @@ export function listMethods(controller: object): Map<string, Method> {
 /** A class field that holds a function, such as `show = (ctx) => …`. */
 export const getMethodField = (controller: object, name: string): Method | undefined =>
   typeof controller === 'function' && !(name in Object.prototype) && hasField(controller, name)
-    ? memberCaller(name)
+    ? createMethodCaller(name)
     : undefined;
 
 export const hasMethod = (controller: object, name: string): boolean =>
@@ -42,35 +41,37 @@ export const hasMethod = (controller: object, name: string): boolean =>
 export const hasAction = (controller: object, name: string): boolean =>
   hasMethod(controller, name) || hasMethod(controller, actionKey(name));
 
-/** Calls whatever the instance has under a name, be it a method or a field. */
-export const memberCaller = (name: string): Method =>
+/** Returns a function that calls the instance's method or field of that name. */
+export const createMethodCaller = (name: string): Method =>
   function (...args) {
     return (this as Record<string, Method>)[name]!(...args);
   };
 
-const sourceOf = (controllerClass: unknown): string =>
-  typeof controllerClass === 'function' &&
-  !Object.hasOwn((controllerClass.prototype as object | undefined) ?? {}, BASE)
-    ? String(controllerClass) + sourceOf(Object.getPrototypeOf(controllerClass))
-    : '';
+/** The source code of a class and its ancestors, up to but not including `Controller`. */
+function getClassSource(controllerClass: unknown): string {
+  if (typeof controllerClass !== 'function') return '';
+  if (Object.hasOwn((controllerClass.prototype as object | undefined) ?? {}, BASE)) return '';
+  return String(controllerClass) + getClassSource(Object.getPrototypeOf(controllerClass));
+}
 
-/** A field exists only on an instance. One is made at boot, but only if the source assigns that name. */
+/** A field exists only on an instance, so this constructs one, but only if the class's source assigns that name. */
 function hasField(controllerClass: object, name: string): boolean {
   if (!/^\w+$/.test(name)) return false;
+  // Matches `name =`, or `this, "name",` as a compiler writes a field.
   const assignment = `(?:(?<!(?:const|let|var) )\\b${name}\\s*=(?![=>])|this,\\s*["']${name}["'],)\\s*`;
-  const source = sourceOf(controllerClass);
+  const source = getClassSource(controllerClass);
   if (!source.includes(name) || !new RegExp(assignment).test(source)) return false;
   try {
     const instance = Reflect.construct(controllerClass as new () => object, []);
     return typeof Object.getOwnPropertyDescriptor(instance, name)?.value === 'function';
   } catch {
-    // Another field needs a request, so the source has to tell: a function, or a call that may wrap one.
+    // The constructor needs a request, so judge by the source: is the value a function, or a call that may wrap one?
     return new RegExp(`${assignment}(?:/\\*|async\\b|function\\b|[\\w$]*\\s*(?:\\(|=>))`).test(source);
   }
 }
 
-/** The class that an instance was made by. A plain object or a module has none. */
+/** The class of an instance. A plain object or a module has none. */
 export function getClass(controller: object): object | undefined {
-  const maker: unknown = (Object.getPrototypeOf(controller) as object | null)?.constructor;
-  return typeof maker === 'function' && maker.name !== 'Object' ? maker : undefined;
+  const constructor: unknown = (Object.getPrototypeOf(controller) as object | null)?.constructor;
+  return typeof constructor === 'function' && constructor.name !== 'Object' ? constructor : undefined;
 }

@@ -8,19 +8,22 @@ import { blameController } from './blame-controller.js';
 import type { LoadedController } from './loading/load-controllers.js';
 import { actionKey, getClass, hasAction } from './members.js';
 
-const known = new WeakMap<Action, Contract | null>();
+const actionContracts = new WeakMap<Action, Contract | null>();
 
-/** A route's contract, which goes over that of its action. */
+/** Returns a route's contract, merged over that of its action. */
 export function resolveContract({ contract }: Route, action: Action | undefined): Contract | undefined {
-  const own =
-    (action &&
-      remember(known, action, () => blameController(action, () => contractOfAction(action) ?? null))) ??
-    undefined;
+  const own = action && getActionContract(action);
   return own && contract ? mergeContracts(own, contract) : (own ?? contract);
 }
 
-/** An action's contract, merged down its class chain. That of `showV2` goes over that of `show`. */
-function contractOfAction(found: Action): Contract | undefined {
+function getActionContract(action: Action): Contract | undefined {
+  // `null` records that there is none, so that the search is not repeated.
+  const find = (): Contract | null => blameController(action, () => findActionContract(action) ?? null);
+  return remember(actionContracts, action, find) ?? undefined;
+}
+
+/** An action's contract, merged down its class chain. The contract of `showV2` overrides that of `show`. */
+function findActionContract(found: Action): Contract | undefined {
   const all = listContracts(found);
   let merged: Contract | undefined;
   for (const contracts of all) {
@@ -34,52 +37,55 @@ function contractOfAction(found: Action): Contract | undefined {
   return merged;
 }
 
-/** A controller's contracts, wherever they were written. A later one goes over an earlier one. */
+/** A controller's contracts, wherever they were written. Later contracts override earlier ones. */
 export function listContracts({ value, module }: LoadedController): Contracts[] {
-  const ofClass = typeof value === 'function' ? [] : declaredOn(getClass(value) ?? null);
-  const beside = module && module !== value ? [Reflect.get(module, 'contracts') as unknown] : [];
-  return [...ofClass, ...declaredOn(value, value), ...beside.filter(looksLikeContracts)];
+  const inherited = typeof value === 'function' ? [] : listDeclaredContracts(getClass(value) ?? null);
+  const exported = module && module !== value ? [Reflect.get(module, 'contracts') as unknown] : [];
+  return [...inherited, ...listDeclaredContracts(value, value), ...exported.filter(looksLikeContracts)];
 }
 
-function declaredOn(holder: object | null, controller?: object): Contracts[] {
+function listDeclaredContracts(holder: object | null, controller?: object): Contracts[] {
   if (holder === null) return [];
   const own: unknown = Object.hasOwn(holder, 'contracts') ? Reflect.get(holder, 'contracts') : undefined;
-  const field = typeof controller === 'function' ? contractsField(holder) : undefined;
+  const field = typeof controller === 'function' ? readContractsField(holder) : undefined;
   return [
-    ...declaredOn(Object.getPrototypeOf(holder) as object | null, controller),
+    ...listDeclaredContracts(Object.getPrototypeOf(holder) as object | null, controller),
     ...[own, field].filter(isRecord),
   ] as Contracts[];
 }
 
-/** An app may well have a member called `contracts` that means something else. */
+/** An app may have a property called `contracts` that means something else. */
 export function looksLikeContracts(value: unknown): value is Contracts {
   const isContract = (each: unknown): boolean =>
-    isRecord(each) && ['request', 'query', 'response'].some((member) => isPayload(each[member]));
+    isRecord(each) && ['request', 'query', 'response'].some((property) => isPayload(each[property]));
   const isPayload = (each: unknown): boolean => isRecord(each) && typeof each.jsonSchema === 'function';
   return isRecord(value) && Object.values(value).some(isContract);
 }
 
-const FIELD =
+const CONTRACTS_FIELD =
   /(?:(?<!static )\bcontracts\s*=(?![=>])|this,\s*["']contracts["'],|(?<!static )get contracts\b)/;
 const CONTRACTS_LITERAL = new RegExp(
-  String.raw`${FIELD.source}\s*\{\s*\w+\s*:\s*\{[^}]*\b(?:request|query|response)\b`,
+  String.raw`${CONTRACTS_FIELD.source}\s*\{\s*\w+\s*:\s*\{[^}]*\b(?:request|query|response)\b`,
 );
 const fields = new WeakMap<object, Contracts | undefined>();
 
-/** `contracts` written without `static` exists only on an instance, so one is made if the source names it. */
-function contractsField(Class: object): Contracts | undefined {
+/** `contracts` written without `static` exists only on an instance, so this constructs one if the class's source has that name. */
+function readContractsField(Class: object): Contracts | undefined {
   if (fields.has(Class) || typeof Class !== 'function') return fields.get(Class);
   let value: unknown;
   try {
-    if (FIELD.test(String(Class))) value = Reflect.get(Reflect.construct(Class, []) as object, 'contracts');
+    if (CONTRACTS_FIELD.test(String(Class)))
+      value = Reflect.get(Reflect.construct(Class, []) as object, 'contracts');
   } catch (cause) {
     if (CONTRACTS_LITERAL.test(String(Class)))
       throw new TypeError('its contracts are a field of each instance. Write "static contracts".', { cause });
   }
-  return fields.set(Class, looksLikeContracts(value) ? value : undefined).get(Class);
+  const contracts = looksLikeContracts(value) ? value : undefined;
+  fields.set(Class, contracts);
+  return contracts;
 }
 
-/** Whether an instance has contracts that the boot did not see, since it could not make one without arguments. */
+/** Whether an instance has contracts that were missed at boot, because its class could not be constructed without arguments. */
 export function hasUnseenContracts(instance: object): boolean {
   if (!Object.hasOwn(instance, 'contracts') || !looksLikeContracts(Reflect.get(instance, 'contracts')))
     return false;
@@ -88,13 +94,13 @@ export function hasUnseenContracts(instance: object): boolean {
   return true;
 }
 
-/** A contract under a misspelt name would leave its action unvalidated, with nothing to show for it. */
+/** A contract under a misspelt name would silently leave its action unvalidated. */
 function checkSpelling({ value, action }: Action, all: readonly Contracts[]): void {
-  const stray = all
+  const misspelt = all
     .flatMap(Object.keys)
     .find(
       (key) => Math.abs(key.length - action.length) < 2 && nearest(key, [action]) && !hasAction(value, key),
     );
-  if (stray)
-    throw new TypeError(`it has a contract for "${stray}", but no such action. Did you mean "${action}"?`);
+  if (misspelt)
+    throw new TypeError(`it has a contract for "${misspelt}", but no such action. Did you mean "${action}"?`);
 }

@@ -4,63 +4,70 @@ import { isJsonBody, isThenable } from '../json/values.js';
 import type { Action } from './action-lookup.js';
 import { blameController } from './blame-controller.js';
 import { resolveCallbacks, hasResponse, runCallbacks } from './callbacks.js';
-import { instantiator, type ControllerDependencies } from './instantiate.js';
+import { createInstantiator, type ControllerDependencies } from './instantiate.js';
 import { setJsonBody } from './json-body.js';
 
-/** The rest of a request's way. It gives a promise only when it has to wait. */
+/** The rest of a request's pipeline. It returns a promise only when it has to wait. */
 export type Handler = (ctx: Context, next: Next, controller?: object, input?: unknown) => unknown;
 
-/** Gives each request its controller, runs `act` inside the action's callbacks, and answers with what it returns. */
-export function controllerRunner(action: Action, outfit: ControllerDependencies): (act: Handler) => Handler {
-  const instantiate = instantiator(action, outfit);
+/**
+ * Returns a wrapper for the handler that calls an action. For each request it creates the controller, runs the handler
+ * inside the action's callbacks, and makes the result the response.
+ */
+export function controllerRunner(
+  action: Action,
+  dependencies: ControllerDependencies,
+): (callAction: Handler) => Handler {
+  const instantiate = createInstantiator(action, dependencies);
   const callbacks = blameController(action, () =>
     resolveCallbacks(action.value, [action.name, action.action]),
   );
 
+  // Without callbacks, a synchronous action needs no promise.
   if (callbacks.chain.length + callbacks.rescuers.length === 0) {
-    return (act) => {
+    return (callAction) => {
       const run = (ctx: Context, next: Next, instance: object): unknown => {
-        const before: unknown = ctx.response.body;
-        const result = act(ctx, next, instance);
-        if (!isThenable(result)) return finish(ctx, result, before);
-        return Promise.resolve(result).then((value) => finish(ctx, value, before));
+        const previousBody: unknown = ctx.response.body;
+        const result = callAction(ctx, next, instance);
+        if (!isThenable(result)) return applyResult(ctx, result, previousBody);
+        return Promise.resolve(result).then((value) => applyResult(ctx, value, previousBody));
       };
-      if (!outfit.instantiate) return (ctx, next) => run(ctx, next, instantiate(ctx));
+      if (!dependencies.instantiate) return (ctx, next) => run(ctx, next, instantiate(ctx));
       return (ctx, next) => {
-        const made = instantiate(ctx);
-        return made instanceof Promise
-          ? made.then((late: object) => run(ctx, next, late))
-          : run(ctx, next, made);
+        const created = instantiate(ctx);
+        return created instanceof Promise
+          ? created.then((resolved: object) => run(ctx, next, resolved))
+          : run(ctx, next, created);
       };
     };
   }
 
-  return (act) => async (ctx, next) => {
-    const made = instantiate(ctx);
-    const instance: object = made instanceof Promise ? await made : made;
-    const answerWith = async (work: () => unknown): Promise<void> => {
-      const before: unknown = ctx.response.body;
-      finish(ctx, await work(), before);
+  return (callAction) => async (ctx, next) => {
+    const created = instantiate(ctx);
+    const instance: object = created instanceof Promise ? await created : created;
+    const respondWith = async (work: () => unknown): Promise<void> => {
+      const previousBody: unknown = ctx.response.body;
+      applyResult(ctx, await work(), previousBody);
     };
     try {
-      await runCallbacks(callbacks, instance, ctx, () => answerWith(() => act(ctx, next, instance)));
+      await runCallbacks(callbacks, instance, ctx, () => respondWith(() => callAction(ctx, next, instance)));
     } catch (error) {
       const rescuer = callbacks.rescuers.find(({ errorClass }) => error instanceof errorClass);
       if (!rescuer) throw error;
-      await answerWith(() => rescuer.run.call(instance, error, ctx));
+      await respondWith(() => rescuer.run.call(instance, error, ctx));
     }
-    finish(ctx, undefined, undefined);
+    applyResult(ctx, undefined, undefined);
   };
 }
 
-/** What an action returned becomes the body, unless it set one. With no answer at all, the status is 204. */
-function finish(ctx: Context, result: unknown, before: unknown): void {
-  const returned = typeof result === 'string' || (typeof result === 'object' && result !== null);
-  if (!returned || ctx.respond === false) {
+/** Makes an action's result the body, unless the action set one itself. If there is no response at all, the status is 204. */
+function applyResult(ctx: Context, result: unknown, previousBody: unknown): void {
+  const isBody = typeof result === 'string' || (typeof result === 'object' && result !== null);
+  if (!isBody || ctx.respond === false) {
     if (!hasResponse(ctx)) ctx.status = 204;
     return;
   }
-  if (ctx.response.body !== before) return;
+  if (ctx.response.body !== previousBody) return;
   if (isJsonBody(result)) return setJsonBody(ctx, result);
   if (typeof result === 'string' && ctx.state.format !== 'json' && !ctx.type)
     ctx.type = mime.lookup(ctx.state.format) || '';

@@ -16,6 +16,7 @@ export class Call {
     readonly args: readonly unknown[],
     readonly source: SourceLocation,
   ) {
+    // Trailing `undefined` arguments count as absent.
     const rest = args.slice(0, args.findLastIndex((arg) => arg !== undefined) + 1);
     this.block = typeof rest.at(-1) === 'function' ? (rest.pop() as Block) : undefined;
     const hasOptions = isRecord(rest.at(-1)) || (rest.length > 1 && rest.at(-1) == null);
@@ -32,22 +33,24 @@ export class Call {
     return this.source.fail(`${this.toString()} ${message}`);
   }
 
-  /** The values, which must be from `least` to `most` strings. */
-  strings(usage: string, least: number, most = Infinity): readonly string[] {
+  /** Returns the values, which must be between `min` and `max` strings. `usage` shows the right arguments in the error. */
+  strings(usage: string, min: number, max = Infinity): readonly string[] {
     const { values } = this;
-    if (values.length >= least && values.length <= most && values.every((value) => typeof value === 'string'))
+    if (values.length >= min && values.length <= max && values.every((value) => typeof value === 'string'))
       return values;
     return this.fail(`has the wrong arguments. Write ${this.name}(${usage}).`);
   }
 
-  /** The options, checked against `rules` when there are any. */
+  /** Returns the options, checked against `rules` if those are passed. */
   options<Options = Record<string, unknown>>(rules?: Rules<Options>): Options {
     if (!rules || Object.keys(this.#options).length === 0) return this.#options as Options;
-    const advice = 'constraints' in rules && !('versionFrom' in rules) ? adviseOnRouteOption : undefined;
+    // Routes, scopes and resources take constraints. So does `api`, but the advice does not suit it.
+    const takesRouteOptions = 'constraints' in rules && !('versionFrom' in rules);
+    const advice = takesRouteOptions ? adviseOnRouteOption : undefined;
     return checkOptions(this.toString(), this.#options, rules, advice);
   }
 
-  /** The block of a call that takes nothing else. */
+  /** Returns the block of a call that takes no values and no options. */
   onlyBlock(): Block {
     this.strings('() => { … }', 0, 0);
     const [option] = Object.keys(this.#options);

@@ -1,3 +1,5 @@
+// Checks, merges and precompiles contracts. It recognizes requests and presenters by their methods, because the main
+// entry does not load payloads/.
 import { checkOptions, BOOLEAN, STRING, type Rule, type Rules } from '../errors/check-options.js';
 import type { Contract } from '../payloads/contract.js';
 import type { Presenter } from '../payloads/presenters/presenter-types.js';
@@ -5,12 +7,12 @@ import { isRecord, remember } from '../json/values.js';
 import { SHAPE_KEY } from '../symbols.js';
 import { NEWEST, type Version } from '../versions/version.js';
 
-const has =
+const hasMethod =
   (method: string): Rule[1] =>
   (value) =>
     typeof (value as Record<string, unknown>)[method] === 'function';
-const REQUEST: Rule = ['a request from defineRequest()', has('safeProcess')];
-export const PRESENTER: Rule = ['a presenter from definePresenter()', has('present')];
+const REQUEST: Rule = ['a request from defineRequest()', hasMethod('safeProcess')];
+export const PRESENTER: Rule = ['a presenter from definePresenter()', hasMethod('present')];
 const isResponse = ([status, presenter]: [string, unknown]): boolean =>
   /^[2-5]\d\d$/.test(status) && (presenter === null || (presenter !== undefined && PRESENTER[1](presenter)));
 const CONTRACT_RULES: Rules<Contract> = {
@@ -33,22 +35,22 @@ const CONTRACT_RULES: Rules<Contract> = {
 export const checkContract = (caller: string, contract: unknown): Contract =>
   checkOptions(caller, contract, CONTRACT_RULES);
 
-/** One contract over another, member by member and status by status. */
-export function mergeContracts(base: Contract | undefined, over: Contract): Contract {
-  const given = Object.fromEntries(Object.entries(over).filter(([, each]) => each !== undefined));
-  const responses = base?.responses &&
-    over.responses && { responses: { ...base.responses, ...over.responses } };
-  return { ...base, ...given, ...responses };
+/** Merges two contracts. `override` wins, property by property and, in `responses`, status by status. */
+export function mergeContracts(base: Contract | undefined, override: Contract): Contract {
+  const defined = Object.fromEntries(Object.entries(override).filter(([, value]) => value !== undefined));
+  const merged: Contract = { ...base, ...defined };
+  if (!base?.responses || !override.responses) return merged;
+  return { ...merged, responses: { ...base.responses, ...override.responses } };
 }
 
-/** Equal for two versions only if their clients see one shape of a request or a presenter. */
+/** Returns a key that two versions share only if a request or presenter has the same shape in both. */
 export const getShapeKey = (payload: object, version: Version, view?: string | null): string =>
   (payload as { [SHAPE_KEY]?: (version: Version, view?: string) => string })[SHAPE_KEY]?.(
     version,
     view ?? undefined,
   ) ?? '';
 
-/** Compiles a contract's presenters and embeds for a version, so that a mistake in them shows at boot. */
+/** Compiles a contract's presenters and embeds for a version, so that a mistake in them throws at boot. */
 export function prepareContract(
   { request, query, response, responses, view, status }: Contract,
   version: Version = NEWEST,
@@ -58,17 +60,17 @@ export function prepareContract(
       `its contract has both "response" and responses[${status ?? 200}] for one status. Keep one.`,
     );
   if (response) preparePresenter(response, version, view);
-  for (const further of responses ? Object.values(responses) : [])
-    if (further) preparePresenter(further, version);
+  for (const presenter of responses ? Object.values(responses) : [])
+    if (presenter) preparePresenter(presenter, version);
   for (const shape of [request, query]) if (shape) getShapeKey(shape, version);
 }
 
 const prepared = new WeakMap<Presenter, Set<string>>();
 
-/** Most versions show a presenter just as the one before did, and need no second look. */
+/** Compiles a presenter once for each distinct shape. Most versions have the same shape as the one before. */
 export function preparePresenter(presenter: Presenter, version: Version, view?: string | null): void {
-  const epochs = remember(prepared, presenter, () => new Set<string>());
-  const epoch = getShapeKey(presenter, version, view);
-  if (!epochs.has(epoch)) presenter.jsonSchema(version, { view: view ?? undefined });
-  epochs.add(epoch);
+  const shapeKeys = remember(prepared, presenter, () => new Set<string>());
+  const shapeKey = getShapeKey(presenter, version, view);
+  if (!shapeKeys.has(shapeKey)) presenter.jsonSchema(version, { view: view ?? undefined });
+  shapeKeys.add(shapeKey);
 }

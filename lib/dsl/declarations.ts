@@ -1,3 +1,4 @@
+// What running a routes file produces. table/ compiles these declarations into each version's routes.
 import type { Context, Middleware } from 'koa';
 import type { SourceLocation } from '../errors/source-location.js';
 import type { Contract } from '../payloads/contract.js';
@@ -23,7 +24,7 @@ export interface ActionTarget {
   readonly controller: string;
   readonly absolute: boolean;
   readonly action: string;
-  /** Nobody named the action: `resources` declared it. */
+  /** `resources` declared the action by default, so it is not an error if the controller lacks it. */
   readonly implied: boolean;
 }
 
@@ -33,12 +34,13 @@ export interface AdoptedTarget {
   readonly adoption: Adoption;
   readonly layer: RouterLayer;
   readonly handler: Middleware;
-  /** What the router runs before the handler, for showing and comparing. */
+  /** The middleware that the router runs before the handler. It is kept only for display and comparison. */
   readonly guards: readonly Middleware[];
-  /** The earlier routes that take all of this one's requests. */
+  /** The earlier routes that match every request that this one matches. */
   readonly fronts: readonly RouterLayer[];
 }
 
+/** What handles a route's requests. */
 export type Target =
   | ActionTarget
   | AdoptedTarget
@@ -47,19 +49,21 @@ export type Target =
   | { readonly kind: 'redirect'; readonly redirect: Redirect }
   | { readonly kind: 'removal'; readonly block: RemovedBlock; readonly mount: boolean };
 
+/** One call of `removed`. */
 export interface RemovedBlock {
   readonly status: 404 | 410;
   readonly source: SourceLocation;
   readonly group: Group;
 }
 
-/** What the scopes around a route add to it. */
+/** The options of a route, combined with those of its enclosing scopes. */
 export interface Surroundings {
   readonly constraints: Readonly<Record<string, OneOrMany<RegExp | string> | null>>;
+  /** The constraints that are functions. */
   readonly tests: readonly ((ctx: Context) => boolean)[];
   /** Outermost first. */
   readonly handling: readonly HandlingOptions[];
-  /** Where in `handling` the versions' own options go. */
+  /** The index in `handling` at which the versions' own options are inserted. */
   readonly versionsAt: number;
   readonly ranges: readonly VersionRange[];
   readonly lifecycle?: Lifecycle;
@@ -67,7 +71,7 @@ export interface Surroundings {
 }
 
 export interface RouteDeclaration {
-  /** In capitals. Empty means any. */
+  /** In upper case. An empty array means any method. */
   readonly verbs: readonly string[];
   /** As Rails prints it. */
   readonly path: string;
@@ -83,14 +87,14 @@ export interface RouteDeclaration {
   readonly source: SourceLocation;
 }
 
-/** Routes in written order. A nested list is a place that is filled once the whole file has run. */
-export type Declared = (RouteDeclaration | Declared)[];
+/** Routes in written order. A nested array is a placeholder that is filled once the whole file has run. */
+export type RouteTree = (RouteDeclaration | RouteTree)[];
 
 export interface VersionDeclaration {
   readonly version: ParsedVersion;
   readonly options: VersionOptions;
   readonly lifecycle?: Lifecycle;
-  readonly routes: Declared;
+  readonly routes: RouteTree;
   readonly removals: RemovedBlock[];
   readonly source: SourceLocation;
 }
@@ -101,8 +105,8 @@ export interface ApiDeclaration {
   readonly module: string;
   readonly options: ApiOptions;
   readonly versions: VersionDeclaration[];
-  /** The places in the file where its versions stand. */
-  readonly slots: Declared[];
+  /** A placeholder for each `version` call, in written order, which receives a version's routes. */
+  readonly slots: RouteTree[];
   readonly source: SourceLocation;
 }
 

@@ -3,14 +3,14 @@ import type { Declarations, RouteDeclaration } from './declarations.js';
 import { Drawing } from './drawing.js';
 import type { Block } from './dsl.js';
 import { redirect } from './redirect.js';
-import { routingCommands } from './routing-commands.js';
-import { versioningCommands } from './versioning-commands.js';
+import { createRoutingCommands } from './routing-commands.js';
+import { createVersioningCommands } from './versioning-commands.js';
 
-/** Runs a routes file's block into plain declarations. */
+/** Runs the block of a routes file, and returns what it declared as plain data. */
 export function declare(block: Block, apiOnly: boolean, source: SourceLocation): Declarations {
   const drawing = new Drawing();
-  const versioning = versioningCommands(drawing);
-  drawing.define({ ...routingCommands(drawing, apiOnly), ...versioning.commands });
+  const versioning = createVersioningCommands(drawing);
+  drawing.define({ ...createRoutingCommands(drawing, apiOnly), ...versioning.commands });
   drawing.dsl.redirect = redirect;
   try {
     drawing.run({}, block, source);

@@ -3,41 +3,46 @@ import { SourceLocation } from '../errors/source-location.js';
 import { Call } from './call.js';
 import type {
   ApiDeclaration,
-  Declared,
+  RouteTree,
   Group,
   RemovedBlock,
   RouteDeclaration,
   VersionDeclaration,
 } from './declarations.js';
 import type { Block, Dsl } from './dsl.js';
-import type { RouteShape } from './route.js';
-import { TOP_SCOPE, type Scope, type Step } from './scope.js';
+import { createDeclaration, type RouteShape } from './route.js';
+import { TOP_SCOPE, type Scope, type ScopeTransform } from './scope.js';
 
-/** Where the calls of the running block go. */
+/** The context of the block that is running: its scope, and where its routes are collected. */
 export interface Frame {
   readonly scope: Scope;
-  /** The steps from the start of the version, or else the API, to this scope. */
-  readonly trail: readonly Step[];
-  readonly out: Declared;
+  /** The transforms that lead to this scope from the enclosing version, or else from the enclosing API. */
+  readonly trail: readonly ScopeTransform[];
+  /** Receives the routes that the block declares. */
+  readonly out: RouteTree;
   readonly group: Group;
   readonly api?: ApiDeclaration;
   readonly version?: VersionDeclaration;
+  /** Set inside `removed`. */
   readonly removal?: RemovedBlock;
   /** The caches being inherited, outermost first. */
   readonly inheriting: readonly string[];
 }
 
+/** The implementations of DSL functions, by name. */
 export type Commands = Record<string, (call: Call) => void>;
 
 /** One run of a routes file. The current frame is the only thing that changes as blocks nest. */
 export class Drawing {
   readonly dsl = {} as Dsl;
-  readonly routes: Declared = [];
+  readonly routes: RouteTree = [];
   readonly order: (ApiDeclaration | RouteDeclaration)[] = [];
   frame: Frame = { scope: TOP_SCOPE, trail: [], out: this.routes, group: { depth: 0 }, inheriting: [] };
   finished = false;
+  /** Errors thrown out of users' blocks. They are rethrown unchanged, to keep their type and stack. */
+  readonly #blockErrors = new Set<unknown>();
 
-  /** Adds functions to the DSL. Each knows the line that called it. */
+  /** Adds functions to the DSL. Each one reports its errors at the line that called it. */
   define(commands: Commands): void {
     for (const [name, command] of Object.entries(commands)) {
       const bound = (...args: unknown[]): void => {
@@ -47,18 +52,13 @@ export class Drawing {
         try {
           command(call);
         } catch (error) {
-          if (this.#fromBlocks.has(error)) throw error;
-          call.source.blame(() => {
-            throw error;
-          });
+          if (this.#blockErrors.has(error)) throw error;
+          call.source.rethrow(error);
         }
       };
       Object.assign(this.dsl, { [name]: bound });
     }
   }
-
-  /** What users' own code threw, which keeps its type and its stack. */
-  readonly #fromBlocks = new Set<unknown>();
 
   /** Runs a user's block with parts of the frame replaced. */
   run(changes: Partial<Frame>, block: Block, source: SourceLocation): void {
@@ -70,40 +70,27 @@ export class Drawing {
     try {
       const result: unknown = block(this.dsl);
       if (result instanceof Promise) {
-        // Whatever it declares later would fail too, and this error says why.
+        // The promise rejects if the block declares anything later. The error below already explains that.
         result.catch(() => {});
         refuse();
       }
     } catch (error) {
-      this.#fromBlocks.add(error);
+      this.#blockErrors.add(error);
       throw error;
     } finally {
       this.frame = outer;
     }
   }
 
-  /** Runs a user's block one step further in. */
-  nest(step: Step, block: Block, source: SourceLocation): void {
+  /** Runs a user's block in the inner scope that `transform` derives. */
+  nest(transform: ScopeTransform, block: Block, source: SourceLocation): void {
     const { scope, trail } = this.frame;
-    this.run({ scope: step(scope), trail: [...trail, step] }, block, source);
+    this.run({ scope: transform(scope), trail: [...trail, transform] }, block, source);
   }
 
   add(shape: RouteShape, source: SourceLocation): void {
     const { out, group, api, version } = this.frame;
-    const { verbs, path, name, named, target, contract, around } = shape;
-    const route = {
-      verbs,
-      path,
-      name,
-      named,
-      target,
-      contract,
-      around,
-      group,
-      api,
-      version: version?.version,
-      source,
-    };
+    const route = createDeclaration(shape, { group, api, version: version?.version, source });
     out.push(route);
     if (!api) this.order.push(route);
   }

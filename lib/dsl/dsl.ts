@@ -13,73 +13,213 @@ import type {
 } from './options.js';
 import type { Redirect, RedirectOptions, RedirectTarget } from './redirect.js';
 
-/** Declares routes. It runs at once, and is given the DSL so that it can live in another file. */
+/** Declares routes. It runs immediately, and receives the DSL so that it can be written in another file. */
 export type Block = (dsl: Dsl) => void;
 
-type Scoped<Options> = [block: Block] | [options: Options, block: Block];
-type MaybeScoped<Options> = [block?: Block] | [options: Options, block?: Block];
+type BlockArguments<Options> = [block: Block] | [options: Options, block: Block];
+type OptionalBlockArguments<Options> = [block?: Block] | [options: Options, block?: Block];
 type DeclareResource<Action> = (
   names: OneOrMany<string>,
-  ...rest: MaybeScoped<ResourceOptions<Action>>
+  ...rest: OptionalBlockArguments<ResourceOptions<Action>>
 ) => void;
 type DeclareRoute = (path: OneOrMany<string>, options?: RouteOptions) => void;
 
 /** The functions of a routes file. They are bound, so they can be destructured. */
 export interface Dsl {
-  /** A namespace with versions of its own. Routes written directly in its block are shared by all of them. */
-  api: (...args: Scoped<ApiOptions>) => void;
-  /** A version. It serves its own routes, then the older versions' routes that it does not redeclare. */
-  version: (version: VersionLike, ...rest: MaybeScoped<VersionOptions>) => void;
-  /** Declares a block and remembers it for `inherit`. */
+  /**
+   * Declares a namespace with versions of its own. Routes written directly in its block are shared by all of them.
+   *
+   * @example
+   * api({ vendorString: 'acme' }, () => {
+   *   version(1, () => resources('users'));
+   * });
+   */
+  api: (...args: BlockArguments<ApiOptions>) => void;
+  /**
+   * Declares a version. It serves its own routes, then the older versions' routes that it does not redeclare.
+   *
+   * @example
+   * version(1, { deprecated: '2027-01-01' }, () => resources('users'));
+   * version(2, () => resources('teams'));
+   */
+  version: (version: VersionLike, ...rest: OptionalBlockArguments<VersionOptions>) => void;
+  /**
+   * Declares a block's routes, and stores the block for `inherit`.
+   *
+   * @example
+   * version(1, () => cache({ as: 'v1' }, () => resources('users')));
+   */
   cache: (options: { as: string }, block: Block) => void;
-  /** Declares a cached block again in this version, so that this version's controllers answer it. */
+  /**
+   * Declares a cached block again in this version, so that this version's controllers handle its routes.
+   *
+   * @example
+   * version(2, () => inherit({ from: 'v1' }));
+   */
   inherit: (options: { from: OneOrMany<string> }) => void;
-  /** Takes the block's routes out of this version and later ones. */
-  removed: (...args: Scoped<{ status?: 404 | 410 }>) => void;
+  /**
+   * Removes the block's routes from this version and later ones. Requests for them get `status`, which defaults to 404.
+   *
+   * @example
+   * version(3, () => removed({ status: 410 }, () => resources('tags')));
+   */
+  removed: (...args: BlockArguments<{ status?: 404 | 410 }>) => void;
 
-  /** The routes of a collection: index, create, new, edit, show, update and destroy. */
+  /**
+   * Declares the routes of a collection: index, create, new, edit, show, update and destroy.
+   *
+   * @example
+   * resources('posts', { except: 'destroy' }, () => resources('comments'));
+   */
   resources: DeclareResource<ResourceAction>;
-  /** The routes of a resource that has no id, such as a profile. */
+  /**
+   * Declares the routes of a resource that has no id, such as a profile.
+   *
+   * @example
+   * resource('profile', { only: ['show', 'update'] });
+   */
   resource: DeclareResource<Exclude<ResourceAction, 'index'>>;
-  /** Routes on one item of the resource around it. */
+  /**
+   * Declares routes on one item of the enclosing resource.
+   *
+   * @example
+   * resources('posts', () => member(() => post('publish'))); // POST /posts/:id/publish
+   */
   member: (block: Block) => void;
-  /** Routes on the whole collection around it. */
+  /**
+   * Declares routes on the whole of the enclosing collection.
+   *
+   * @example
+   * resources('posts', () => collection(() => get('search'))); // GET /posts/search
+   */
   collection: (block: Block) => void;
-  /** Puts a name before the paths, the controllers and the route names inside. */
-  namespace: (name: string, ...rest: Scoped<ScopeOptions>) => void;
-  /** Gives options, a path or both to the routes inside. */
-  scope: (...args: Scoped<ScopeOptions> | [path: string, ...Scoped<ScopeOptions>]) => void;
-  /** Makes every resource inside shallow. */
+  /**
+   * Prefixes the paths, controllers and route names inside with a name.
+   *
+   * @example
+   * namespace('admin', () => resources('users')); // GET /admin/users goes to admin/users#index
+   */
+  namespace: (name: string, ...rest: BlockArguments<ScopeOptions>) => void;
+  /**
+   * Applies options, a path prefix or both to the routes inside.
+   *
+   * @example
+   * scope('account', { middleware: requireLogin }, () => resources('orders'));
+   */
+  scope: (...args: BlockArguments<ScopeOptions> | [path: string, ...BlockArguments<ScopeOptions>]) => void;
+  /**
+   * Makes every resource inside shallow: only the routes with no id of their own are nested.
+   *
+   * @example
+   * // GET /posts/:post_id/comments, but GET /comments/:id
+   * shallow(() => resources('posts', () => resources('comments')));
+   */
   shallow: (block: Block) => void;
-  /** Names a block of routes for `concerns`. */
+  /**
+   * Names a block of routes, for `concerns` to reuse.
+   *
+   * @example
+   * concern('commentable', () => resources('comments'));
+   * resources('posts', { concerns: 'commentable' });
+   */
   concern: (name: string, block: (dsl: Dsl, options: Readonly<Record<string, unknown>>) => void) => void;
-  /** Declares the routes of concerns here, and passes them the options. */
+  /**
+   * Declares the routes of concerns here, and passes them the options.
+   *
+   * @example
+   * resources('photos', () => concerns('commentable'));
+   */
   concerns: (names: OneOrMany<string>, options?: Readonly<Record<string, unknown>>) => void;
 
-  /** The GET route of the scope's own path. */
+  /**
+   * Declares the GET route of the scope's own path.
+   *
+   * @example
+   * root('pages#home');
+   */
   root: (...args: [to: `${string}#${string}`, options?: RouteOptions] | [options: RouteOptions]) => void;
-  /** A route for the methods in `via`. */
+  /**
+   * Declares a route for the methods in `via`.
+   *
+   * @example
+   * match('search', { to: 'search#run', via: ['get', 'post'] });
+   */
   match: DeclareRoute;
-  /** A GET route, which also answers HEAD. */
+  /**
+   * Declares a GET route, which also handles HEAD.
+   *
+   * @example
+   * get('users/:id', { to: 'users#show', as: 'user' });
+   */
   get: DeclareRoute;
-  /** A POST route. */
+  /**
+   * Declares a POST route.
+   *
+   * @example
+   * post('login', { to: 'logins#create' });
+   */
   post: DeclareRoute;
-  /** A PUT route. */
+  /**
+   * Declares a PUT route.
+   *
+   * @example
+   * put('settings', { to: 'settings#replace' });
+   */
   put: DeclareRoute;
-  /** A PATCH route. */
+  /**
+   * Declares a PATCH route.
+   *
+   * @example
+   * patch('settings', { to: 'settings#update' });
+   */
   patch: DeclareRoute;
-  /** A DELETE route. */
+  /**
+   * Declares a DELETE route. `delete` is a reserved word, so destructure `del` instead.
+   *
+   * @example
+   * dsl.delete('logout', { to: 'logins#destroy' });
+   */
   delete: DeclareRoute;
-  /** `delete`, under a name that can be destructured. */
+  /**
+   * The same as `delete`, under a name that can be destructured.
+   *
+   * @example
+   * del('logout', { to: 'logins#destroy' });
+   */
   del: DeclareRoute;
-  /** An OPTIONS route. */
+  /**
+   * Declares an OPTIONS route.
+   *
+   * @example
+   * options('uploads', { to: 'uploads#capabilities' });
+   */
   options: DeclareRoute;
-  /** A HEAD route. */
+  /**
+   * Declares a HEAD route.
+   *
+   * @example
+   * head('files/:id', { to: 'files#exists' });
+   */
   head: DeclareRoute;
-  /** Hands every path under `at` to a middleware or a Koa app, with that prefix taken off. */
+  /**
+   * Passes every path under `at` to a middleware or a Koa app, with that prefix removed.
+   *
+   * @example
+   * mount(adminApp, { at: '/admin' });
+   */
   mount: (app: Middleware | { middleware: readonly Middleware[] }, options: MountOptions) => void;
-  /** Declares each route of an existing `@koa/router` or `koa-router` here, with the router's middleware. */
+  /**
+   * Declares each route of an existing `@koa/router` or `koa-router` here, with the router's middleware.
+   *
+   * @example
+   * api(() => version(1, () => adopt(router, { strip: '/api' })));
+   */
   adopt: (router: { stack: readonly unknown[]; routes(): unknown }, options?: AdoptOptions) => void;
-  /** A value for `to` that redirects. */
+  /**
+   * Returns a value for `to` that makes the route redirect. The request's query string is kept.
+   *
+   * @example
+   * get('stories/:id', { to: redirect('/posts/%{id}') });
+   */
   redirect: (target: RedirectTarget, options?: RedirectOptions) => Redirect;
 }

@@ -1,3 +1,4 @@
+// The run-time checks on the options in options.ts.
 import {
   ANYTHING,
   either,
@@ -33,9 +34,9 @@ const PATTERN = either(STRING, ['a RegExp', (value) => value instanceof RegExp])
 const [, isPatterns] = oneOrMany(PATTERN);
 const NAMES = oneOrMany(STRING);
 const ONE_MIDDLEWARE: Rule = ['a Koa middleware', FUNCTION[1]];
-// `middleware: undefined` is let through like any absent option, but a hole in a list is a lost guard.
+// `middleware: undefined` is allowed like any absent option. `undefined` in an array is refused: it may be a missing guard.
 const MIDDLEWARE = oneOrMany(ONE_MIDDLEWARE);
-const token = (expected: string, pattern: RegExp): Rule => [
+const stringMatching = (expected: string, pattern: RegExp): Rule => [
   expected,
   (value) => typeof value === 'string' && pattern.test(value),
 ];
@@ -91,14 +92,14 @@ export const SCOPE_RULES: Rules<ScopeOptions> = {
 
 export const RESOURCE_RULES: Rules<ResourceOptions> = {
   ...SCOPE_RULES,
-  param: token("a parameter's name, such as 'slug'", /^[^:]+$/),
+  param: stringMatching("a parameter's name, such as 'slug'", /^[^:]+$/),
   concerns: NAMES,
 };
 
 export const API_RULES: Rules<ApiOptions> = {
   namespace: STRING,
   reportVersions: BOOLEAN,
-  vendorString: token("the vendor's name alone, such as 'acme'", /^(?!vnd\.)[\w.-]+$/i),
+  vendorString: stringMatching("the vendor's name alone, such as 'acme'", /^(?!vnd\.)[\w.-]+$/i),
   defaultVersion: ANYTHING,
   aliases: RECORD,
   webhooks: RECORD,
@@ -122,10 +123,10 @@ export const VERSION_FROM_RULES: Rules<VersionFrom> = {
   accept: BOOLEAN,
   path: either(
     BOOLEAN,
-    token("a template such as 'version-:version'", /^[\w./~-]*:version(?:[.~-][\w.~-]*)?$/),
+    stringMatching("a template such as 'version-:version'", /^[\w./~-]*:version(?:[.~-][\w.~-]*)?$/),
   ),
-  header: token("a header's name, such as 'Api-Version'", /^[\w-]+$/),
-  query: token("a query parameter's name, such as 'version'", /./),
+  header: stringMatching("a header's name, such as 'Api-Version'", /^[\w-]+$/),
+  query: stringMatching("a query parameter's name, such as 'version'", /./),
   subdomain: BOOLEAN,
 };
 
@@ -137,7 +138,7 @@ export const VERSION_RULES: Rules<VersionOptions> = {
   ...LIFECYCLE_RULES,
 };
 
-/** Rails reads an option that it does not know as a constraint or a default. */
+/** Advice for an unknown option. Rails would treat it as a constraint or a default, so that may be what was meant. */
 export function adviseOnRouteOption(name: string, value: unknown): string {
   if (name === 'contract')
     return "It belongs on a single route. For several, use the controller's contracts.";

@@ -11,37 +11,103 @@ import type { Redirect } from './redirect.js';
 /** The actions that `resources` declares. */
 export type ResourceAction = 'index' | 'create' | 'new' | 'edit' | 'show' | 'update' | 'destroy';
 
-/** An HTTP method. Any other that Node knows can be given in capitals. */
+/** An HTTP method. Any other method that Node knows can be written in upper case. */
 export type Verb =
   'get' | 'post' | 'put' | 'patch' | 'delete' | 'options' | 'head' | 'all' | Uppercase<string>;
 
-/** `false` leaves the request stream alone. An object is passed to `koa-body`. */
+/** `false` leaves the request stream unread. An object is passed to `koa-body`. */
 export type BodyOptions = boolean | KoaBodyOptions;
 
 // Written out here because koa-body's own declarations do not compile without `skipLibCheck`.
 /** The options of `koa-body`. */
-export interface KoaBodyOptions
-  extends
-    Partial<
-      Record<
-        | 'json'
-        | 'jsonStrict'
-        | 'urlencoded'
-        | 'text'
-        | 'multipart'
-        | 'includeUnparsed'
-        | 'patchNode'
-        | 'patchKoa',
-        boolean
-      >
-    >,
-    Partial<Record<'jsonLimit' | 'formLimit' | 'textLimit', string | number>>,
-    Partial<
-      Record<'jsonTypes' | 'urlencodedTypes' | 'textTypes' | 'multipartTypes' | 'parsedMethods', string[]>
-    > {
+export interface KoaBodyOptions {
+  /**
+   * Parses JSON bodies.
+   * @default true
+   */
+  json?: boolean;
+  /**
+   * Accepts only an object or an array as a JSON body.
+   * @default true
+   */
+  jsonStrict?: boolean;
+  /**
+   * Parses URL-encoded forms.
+   * @default true
+   */
+  urlencoded?: boolean;
+  /**
+   * Reads text bodies.
+   * @default true
+   */
+  text?: boolean;
+  /**
+   * Parses multipart forms, and stores their files.
+   * @default false
+   */
+  multipart?: boolean;
+  /** Has no effect here: the unparsed body is always in `ctx.request.rawBody`. */
+  includeUnparsed?: boolean;
+  /**
+   * Puts the body on `ctx.req`.
+   * @default false
+   */
+  patchNode?: boolean;
+  /**
+   * Puts the body on `ctx.request`.
+   * @default true
+   */
+  patchKoa?: boolean;
+  /**
+   * The largest JSON body, in bytes or with a unit.
+   * @default '1mb'
+   */
+  jsonLimit?: string | number;
+  /**
+   * The largest URL-encoded form, in bytes or with a unit.
+   * @default '56kb'
+   */
+  formLimit?: string | number;
+  /**
+   * The largest text body, in bytes or with a unit.
+   * @default '56kb'
+   */
+  textLimit?: string | number;
+  /**
+   * The media types that are parsed as JSON.
+   * @default ['json', 'text/json', '+json', 'application/csp-report']
+   */
+  jsonTypes?: string[];
+  /**
+   * The media types that are parsed as URL-encoded forms.
+   * @default ['urlencoded']
+   */
+  urlencodedTypes?: string[];
+  /**
+   * The media types that are read as text.
+   * @default ['text/*']
+   */
+  textTypes?: string[];
+  /**
+   * The media types that are parsed as multipart forms.
+   * @default ['multipart']
+   */
+  multipartTypes?: string[];
+  /**
+   * The methods whose bodies are parsed.
+   * @default ['POST', 'PUT', 'PATCH', 'DELETE']
+   */
+  parsedMethods?: string[];
+  /**
+   * The character encoding of bodies.
+   * @default 'utf-8'
+   */
   encoding?: string;
+  /** Options for `qs`, which parses URL-encoded forms. */
   queryString?: object;
+  /** Options for `formidable`, which parses multipart forms. */
   formidable?: object;
+  /** Called when a body cannot be parsed. */
   onError?: (error: Error, ctx: Context) => void;
 }
 
@@ -51,45 +117,54 @@ export type Constraints =
 
 /** What a version, a scope or a route adds to each of its requests. */
 export interface HandlingOptions {
-  /** Runs for these routes alone, outermost first, before the body is parsed. */
+  /** Koa middleware for these routes only. It runs outermost scope first, before the body is parsed. */
   middleware?: OneOrMany<Middleware>;
   /** Middleware from an outer scope or an older version that should not run here. */
   skipMiddleware?: OneOrMany<Middleware>;
-  /** Values for `ctx.params` that the path does not give. */
+  /** Values for `ctx.params` that the path does not supply. */
   defaults?: Readonly<Record<string, unknown>>;
-  /** How request bodies are parsed. */
+  /**
+   * How request bodies are parsed: options for `koa-body`, or `false` to leave the stream unread.
+   * Options are merged over those of the enclosing scopes and of `draw`.
+   */
   body?: BodyOptions;
 }
 
 /** The options that scopes, resources and routes have in common. */
 export interface CommonOptions extends HandlingOptions, VersionRange, LifecycleOptions {
-  /** The route's name, or a prefix for the names inside. `null` gives a route none. */
+  /** The route's name, or a prefix for the names inside. `null` leaves a route unnamed. */
   as?: string | null;
   /** The path, when it differs from the name. */
   path?: string | null;
-  /** The controller, relative to the module around it unless it starts with a slash. */
+  /** The controller, relative to the enclosing module unless it starts with a slash. */
   controller?: string | null;
-  /** `false` for no ending, `true` to require one, a string as the default, a RegExp as a constraint. */
+  /**
+   * The path's format extension, such as `.json`, which is optional unless this is set. `false` allows none,
+   * `true` requires one, a string is the default format, and a RegExp is a constraint.
+   */
   format?: boolean | string | RegExp | null;
   /** What a request must satisfy to match. */
   constraints?: Constraints;
 }
 
-/** What answers a route, and for which methods. */
+/** What handles a route, and for which methods. */
 interface TargetOptions {
-  /** `'users#show'`, a Koa middleware or a `redirect`. */
+  /** What handles the route: `'users#show'`, a Koa middleware or a `redirect`. */
   to?: `${string}#${string}` | Middleware | Redirect | null;
   /** The action, when `to` does not name it. */
   action?: string | null;
-  /** The methods of a `match`. */
+  /** The HTTP methods of a `match`. */
   via?: OneOrMany<Verb>;
 }
 
 /** Options of `get`, `post`, `match`, `root` and the other single routes. */
 export interface RouteOptions extends CommonOptions, TargetOptions {
-  /** Where the route goes inside `resources`. */
+  /** Inside `resources`, puts the route on one item, on the collection, or under `new`. */
   on?: 'member' | 'collection' | 'new';
-  /** What it takes and gives. A middleware finds its input in `ctx.state.input`. It goes over an action's own contract. */
+  /**
+   * What the route accepts and returns. It is merged over the action's own contract.
+   * A middleware finds its validated input in `ctx.state.input`.
+   */
   contract?: Contract;
 }
 
@@ -97,15 +172,21 @@ export interface RouteOptions extends CommonOptions, TargetOptions {
 export interface ScopeOptions<Action = ResourceAction> extends CommonOptions, TargetOptions {
   /** The folder of the controllers inside. */
   module?: string | null;
-  /** The only resource actions to declare. */
+  /**
+   * The only resource actions to declare.
+   * @default all of them
+   */
   only?: OneOrMany<Action>;
   /** Resource actions to leave out. */
   except?: OneOrMany<Action>;
-  /** Other words for path segments, such as `{ new: 'neu' }`. */
+  /** Replacements for the `new` and `edit` path segments, such as `{ new: 'neu' }`. */
   pathNames?: Readonly<Record<string, string>>;
-  /** Nests only the routes that have no id of their own. */
+  /**
+   * Nests only the routes that have no id of their own: `/posts/:post_id/comments`, but `/comments/:id`.
+   * @default false
+   */
   shallow?: boolean;
-  /** The path before shallow routes. */
+  /** The prefix of shallow routes' paths. */
   shallowPath?: string | null;
   /** The prefix of shallow routes' names. */
   shallowPrefix?: string | null;
@@ -113,7 +194,10 @@ export interface ScopeOptions<Action = ResourceAction> extends CommonOptions, Ta
 
 /** Options of `resources` and `resource`. */
 export interface ResourceOptions<Action = ResourceAction> extends ScopeOptions<Action> {
-  /** The name of the id parameter. */
+  /**
+   * The name of the id parameter.
+   * @default 'id'
+   */
   param?: string;
   /** Concerns to declare inside the resource. */
   concerns?: OneOrMany<string>;
@@ -121,15 +205,21 @@ export interface ResourceOptions<Action = ResourceAction> extends ScopeOptions<A
 
 /** Options of `mount`. */
 export interface MountOptions extends Omit<CommonOptions, 'path' | 'controller' | 'format'> {
-  /** The path under which the app answers. */
+  /** The path under which the app is mounted. */
   at: string;
-  /** The methods that reach it. Defaults to all. */
+  /**
+   * The HTTP methods that reach the app.
+   * @default 'all'
+   */
   via?: OneOrMany<Verb>;
 }
 
 /** Options of `adopt`. */
 export interface AdoptOptions {
-  /** What to take off the front of the router's paths, such as the `/api` that the API adds again. */
+  /**
+   * A prefix to remove from the router's paths, such as the `/api` that the API adds again.
+   * @default ''
+   */
   strip?: string;
   /** Contracts by method and the router's own path, as in `'GET /api/posts/:slug'`. */
   contracts?: Readonly<Record<string, Contract>>;
@@ -141,70 +231,110 @@ export interface AdoptOptions {
   newUrls?: boolean;
 }
 
-/** The places in a request that can name a version. */
+/** The parts of a request that can name a version. Only those that are set are read. */
 export interface VersionFrom {
-  /** `Accept: application/vnd.acme+json; version=2` */
+  /**
+   * Reads `Accept: application/vnd.acme+json; version=2`.
+   * @default false
+   */
   accept?: boolean;
-  /** `/api/v2/users`, or a template such as `'version-:version'`. */
+  /**
+   * Reads the path, as in `/api/v2/users`. It can be a template, such as `'version-:version'`.
+   * @default false
+   */
   path?: boolean | string;
-  /** The name of a request header. */
+  /** The name of a request header to read, such as `'Api-Version'`. */
   header?: string;
-  /** The name of a query parameter. */
+  /** The name of a query parameter to read, such as `'version'`. */
   query?: string;
-  /** `v2.api.example.com` */
+  /**
+   * Reads the host, as in `v2.api.example.com`.
+   * @default false
+   */
   subdomain?: boolean;
 }
 
-type Pin = VersionLike | null | undefined;
+type PinnedVersion = VersionLike | null | undefined;
 
 /** How an API works out a request's version. */
 export interface NegotiationOptions {
-  /** The `acme` of `application/vnd.acme+json`. Without it any vendor type counts. */
+  /** The `acme` of `application/vnd.acme+json`. Without it, any vendor type is accepted. */
   vendorString?: string;
-  /** Defaults to the oldest. */
+  /**
+   * The version for a request that names none.
+   * @default the oldest version
+   */
   defaultVersion?: VersionLike;
-  /** More names for versions, beside `current` and `latest`. */
+  /** More names for versions, such as `{ stable: 2 }`. `current` and `latest` are built in. */
   aliases?: Readonly<Record<string, VersionLike>>;
-  /** Defaults to `{ accept: true }`. */
+  /**
+   * The parts of a request that can name a version.
+   * @default { accept: true }
+   */
   versionFrom?: VersionFrom;
-  /** Asked when the request names no version. Call `ctx.vary` for the headers that it reads. */
-  pinnedVersion?: (ctx: Context) => Pin | PromiseLike<Pin>;
-  /** What happens when nothing names a version. Defaults to `'default'`. */
+  /** Returns a client's own version, for a request that names none. Call `ctx.vary` for the headers that it reads. */
+  pinnedVersion?: (ctx: Context) => PinnedVersion | PromiseLike<PinnedVersion>;
+  /**
+   * What happens when nothing names a version: serve the default version, redirect to its path, or respond with 400.
+   * @default 'default'
+   */
   missingVersion?: 'default' | 'redirect' | 'reject';
-  /** What happens when the version is not declared. Defaults to `'reject'`. */
+  /**
+   * What happens when the version is not declared: reject the request, serve the default version, serve the closest
+   * earlier version, or redirect to the default version's path.
+   * @default 'reject'
+   */
   unknownVersion?: 'reject' | 'default' | 'nearest' | 'redirect';
-  /** 301 (and 308 beyond GET and HEAD) or 302 (and 307). */
+  /**
+   * The status of those redirects. For methods other than GET and HEAD, 301 becomes 308 and 302 becomes 307.
+   * @default 301
+   */
   redirectStatus?: 301 | 302;
 }
 
 /** An event that an API sends to its subscribers. */
 export interface WebhookOptions extends VersionRange {
-  /** Presents the event's row. */
+  /** The presenter that turns the event's row into its payload. */
   payload: Presenter;
-  /** The view of that presenter. */
+  /** The view of that presenter to use. */
   view?: string;
-  /** One line for OpenAPI. */
+  /** A one-line description for OpenAPI. */
   summary?: string;
 }
 
 /** Options of `api`. */
 export interface ApiOptions extends ScopeOptions, NegotiationOptions {
-  /** The API's path, module and name prefix. Defaults to `'api'`; `''` means none. */
+  /**
+   * The API's path, module and name prefix. `''` means none.
+   * @default 'api'
+   */
   namespace?: string;
   /** The events that it sends, by name. See `routes.webhook`. */
   webhooks?: Readonly<Record<string, WebhookOptions>>;
-  /** Lists the plain versions on every answer, in `Api-Supported-Versions` and `Api-Deprecated-Versions`. */
+  /**
+   * Lists the plain versions on every response, in `Api-Supported-Versions` and `Api-Deprecated-Versions`.
+   * @default false
+   */
   reportVersions?: boolean;
-  /** `false` stops versions from serving the routes of older ones. */
+  /**
+   * Whether each version also serves the routes of older ones.
+   * @default true
+   */
   cascade?: boolean;
 }
 
 /** Options of `version`. */
 export interface VersionOptions extends HandlingOptions, LifecycleOptions {
-  /** The folder of its controllers, in place of `v2`. */
+  /**
+   * The folder of the version's controllers.
+   * @default the version's own, such as 'v2', 'v2_1' or 'beta'
+   */
   module?: string;
-  /** What this version changed across payloads. Older clients have these undone. */
+  /** The version's changes that span payloads, from `change()`. They are undone for older clients. */
   changes?: OneOrMany<Change>;
-  /** Overrides the API's `cascade` for this version. */
+  /**
+   * Whether this version also serves the routes of older ones.
+   * @default the API's `cascade`
+   */
   cascade?: boolean;
 }

@@ -6,24 +6,29 @@ import { hasBrand } from '../json/values.js';
 
 const BRAND = Symbol.for('koa-versioned-routes.Redirect');
 
-/** A path or URL in which `%{name}` stands for a parameter, or a function that gives one. */
+/** A path or URL in which `%{name}` stands for a parameter, or a function that returns one. */
 export type RedirectTarget =
   string | ((params: Record<string, string>, ctx: Context) => string | PromiseLike<string>);
 
 /** Options of `redirect`. */
 export interface RedirectOptions {
-  /** Defaults to 301. */
+  /**
+   * The response's status.
+   * @default 301
+   */
   status?: 301 | 302 | 303 | 307 | 308;
 }
 
 /** A value for a route's `to` option. */
 export interface Redirect {
+  /** Where the client is sent. */
   readonly target: RedirectTarget;
+  /** The response's status. */
   readonly status: number;
 }
 
 /**
- * Answers a route with a redirect that keeps the query string.
+ * Makes a route redirect. The request's query string is kept.
  *
  * @example
  * get('stories/:id', { to: redirect('/posts/%{id}') });
@@ -42,4 +47,5 @@ export function redirect(target: RedirectTarget, options: RedirectOptions = {}):
 
 export const isRedirect = (value: unknown): value is Redirect => hasBrand(value, BRAND);
 
+/** Matches each `%{name}` in a target. */
 export const PLACEHOLDER = /%\{(\w+)\}/g;

@@ -1,3 +1,4 @@
+// The standard routes of `resources` and `resource`, and the scopes inside their blocks.
 import { pluralize, singularize } from 'inflected';
 import { formatList } from '../errors/wording.js';
 import { toArray } from '../json/values.js';
@@ -22,8 +23,8 @@ const SINGULAR_ROUTES = [...OTHERS, CREATE];
 
 export const RESOURCE_ACTIONS: readonly string[] = [...new Set(PLURAL_ROUTES.map(([action]) => action))];
 
-/** Whether a call stands directly in the block of `resources` or `resource`. */
-export const atResource = (scope: Scope): boolean =>
+/** Whether a call is directly in the block of `resources` or `resource`. */
+export const isAtResource = (scope: Scope): boolean =>
   scope.level === 'resources' || scope.level === 'resource';
 
 /** The scope inside the block of `resources(name, options)` or `resource(name, options)`. */
@@ -35,9 +36,9 @@ export function enterResource(
 ): Scope {
   const { as, path, controller, param, only, except, concerns, ...scopeOptions } = options;
   const start = options.shallow ? { ...outer, shallow: true } : outer;
-  const scope = nestScope(atResource(start) ? enterNested(start) : start, scopeOptions);
-  const known = as ?? name;
-  const memberName = singleton ? known : singularize(known);
+  const scope = nestScope(isAtResource(start) ? enterNested(start) : start, scopeOptions);
+  const baseName = as ?? name;
+  const memberName = singleton ? baseName : singularize(baseName);
   return {
     ...scope,
     level: singleton ? 'resource' : 'resources',
@@ -48,31 +49,31 @@ export function enterResource(
       path: path ?? name,
       param: param ?? 'id',
       memberName,
-      collectionName: !singleton && memberName === known ? `${known}_index` : known,
+      collectionName: !singleton && memberName === baseName ? `${baseName}_index` : baseName,
     },
   };
 }
 
-/** The routes that a resource declares by itself, and whether `only` named them. */
-export function standardRoutes(
+/** The standard routes that a resource keeps. `isExplicit` is true if `only` listed them. */
+export function listStandardRoutes(
   scope: Scope,
   options: ResourceOptions,
   apiOnly: boolean,
-): { routes: StandardRoute[]; named: boolean } {
+): { routes: StandardRoute[]; isExplicit: boolean } {
   const { only, except } = (options.only ?? options.except) ? options : scope;
-  const wanted = (action: ResourceAction): boolean =>
+  const isWanted = (action: ResourceAction): boolean =>
     only ? toArray(only).includes(action) : !(apiOnly && (action === 'new' || action === 'edit'));
   const all = scope.resource?.singleton ? SINGULAR_ROUTES : PLURAL_ROUTES;
   return {
-    routes: all.filter(([action]) => wanted(action) && !toArray(except).includes(action)),
-    named: Boolean(only),
+    routes: all.filter(([action]) => isWanted(action) && !toArray(except).includes(action)),
+    isExplicit: Boolean(only),
   };
 }
 
 export function checkActions(call: string, { only, except }: ScopeOptions, singleton = false): void {
   const choices = RESOURCE_ACTIONS.filter((action) => !singleton || action !== 'index');
   const unknown = [...toArray(only), ...toArray(except)].find((action) => !RESOURCE_ACTIONS.includes(action));
-  // Rails passes over `index` among a singular resource's actions. Alone, it would leave no route.
+  // Rails ignores `index` on a singular resource. It is refused only on its own, where it would leave no route.
   const wrong = unknown ?? (singleton && toArray(only).join() === 'index' ? 'index' : undefined);
   if (wrong !== undefined)
     throw new TypeError(`${call} has no action "${wrong}". Use ${formatList(choices)}.`);
@@ -80,7 +81,7 @@ export function checkActions(call: string, { only, except }: ScopeOptions, singl
 
 /** The scope inside `member`, `collection` or `on: 'new'`. */
 export function enterPosition(scope: Scope, position: Position): Scope {
-  const resource = resourceOf(scope, position);
+  const resource = requireResource(scope, position);
   const inner = { ...scope, level: position };
   if (position === 'collection') return nestPath(inner, resource.path);
   if (position === 'new') return nestPath(inner, `${resource.path}/${scope.pathNames.new ?? 'new'}`);
@@ -88,9 +89,9 @@ export function enterPosition(scope: Scope, position: Position): Scope {
   return nestPath(scope.shallow ? withoutParents(inner) : inner, `${resource.path}/:${resource.param}`);
 }
 
-/** The scope of what belongs to one item of a resource, such as `/posts/:post_id`. */
+/** The scope of the routes nested under one item of a resource, such as `/posts/:post_id`. */
 export function enterNested(scope: Scope): Scope {
-  const { singleton, path, param, memberName } = resourceOf(scope, 'nested');
+  const { singleton, path, param, memberName } = requireResource(scope, 'nested');
   const nested: Scope = { ...scope, level: 'nested' };
   const start = !singleton && scope.shallow && scope.underShallow ? withoutParents(nested) : nested;
   const nestedParam = `${memberName}_${param}`;
@@ -107,8 +108,8 @@ const withoutParents = (scope: Scope): Scope => ({
   path: scope.shallowPath,
 });
 
-function resourceOf(scope: Scope, what: string): Resource {
-  if (scope.resource && atResource(scope)) return scope.resource;
+function requireResource(scope: Scope, what: string): Resource {
+  if (scope.resource && isAtResource(scope)) return scope.resource;
   throw new TypeError(
     `"${what}" needs a resource. Put it directly in the block of resources() or resource().`,
   );

@@ -1,3 +1,4 @@
+// Works out one route's verbs, path, name and target from its scope and options, by the rules of Rails.
 import { METHODS } from 'node:http';
 import { show, suggest } from '../errors/wording.js';
 import { joinModules, routePath } from '../paths/join-paths.js';
@@ -7,7 +8,7 @@ import type { RouteDeclaration, Target } from './declarations.js';
 import type { RouteOptions } from './options.js';
 import { isRedirect } from './redirect.js';
 import { enterNested, enterPosition, RESOURCE_ACTIONS, type Position } from './resources.js';
-import { surround, type Scope } from './scope.js';
+import { addOptions, type Scope } from './scope.js';
 
 /** The part of a declaration that follows from the scope and the call alone. */
 export type RouteShape = Pick<
@@ -15,60 +16,95 @@ export type RouteShape = Pick<
   'verbs' | 'path' | 'name' | 'named' | 'target' | 'contract' | 'around'
 >;
 
+/** Builds the route that a resource declares for one of its standard actions. */
+export type StandardRouteBuilder = (action: string, verb: string) => RouteShape;
+
 /**
- * A route declared with a verb, `match`, `root` or `mount`.
- * `fixed` is the target of a route whose options do not name one.
+ * Joins a route's shape to the context in which it was declared. The properties are written out, here alone, because
+ * one literal gives every route the same hidden class in V8. With spreads, a large app boots more slowly.
  */
-export function singleRoute(outer: Scope, text: string, options: RouteOptions, fixed?: Target): RouteShape {
-  const scope = placeRoute(outer, options.on);
-  const around = surround(scope.around, options);
-  const word = /^[\w/-]+$/.test(text) ? text : undefined;
+export function createDeclaration(
+  { verbs, path, name, named, target, contract, around }: RouteShape,
+  { group, api, version, source }: Omit<RouteDeclaration, keyof RouteShape>,
+): RouteDeclaration {
+  return { verbs, path, name, named, target, contract, around, group, api, version, source };
+}
+
+/**
+ * Builds a route declared with a verb, `match`, `root` or `mount`.
+ * `fixedTarget` replaces the target that the options would name, as for a mount or inside `removed`.
+ */
+export function singleRoute(
+  outer: Scope,
+  pathArgument: string,
+  options: RouteOptions,
+  fixedTarget?: Target,
+): RouteShape {
+  const scope = enterRouteScope(outer, options.on);
+  const around = addOptions(scope.around, options);
+  const literalPath = /^[\w/-]+$/.test(pathArgument) ? pathArgument : undefined;
   const { as } = options;
   return {
-    verbs: toVerbs(options.via ?? scope.via, text),
-    path: routePath(`${scope.path}/${options.path ?? text}`, around.format),
-    name: as === undefined || typeof as === 'string' ? nameOf(scope, as, word) : undefined,
+    verbs: parseVerbs(options.via ?? scope.via, pathArgument),
+    path: routePath(`${scope.path}/${options.path ?? pathArgument}`, around.format),
+    name: as === undefined || typeof as === 'string' ? buildName(scope, as, literalPath) : undefined,
     named: typeof as === 'string',
-    target: fixed ?? targetOf(scope, text, options),
-    contract: options.contract ? checkContract(`The contract of ${show(text)}`, options.contract) : undefined,
+    target: fixedTarget ?? resolveTarget(scope, pathArgument, options),
+    contract: options.contract
+      ? checkContract(`The contract of ${show(pathArgument)}`, options.contract)
+      : undefined,
     around,
   };
 }
 
-/** Gives the routes that `resources` or `resource` declares by itself at one position. All but `edit` share a path and a name. */
-export function standardRoutesAt(
+/**
+ * Returns a builder for a resource's standard routes at one position. All but `edit` share a path and a name, so
+ * those are worked out once. `implied` is true unless `only` listed the actions.
+ */
+export function createStandardRouteBuilder(
   scope: Scope,
   implied: boolean,
-  fixed?: Target,
-): (action: string, verb: string) => RouteShape {
+  fixedTarget?: Target,
+): StandardRouteBuilder {
   const { around } = scope;
   const path = routePath(scope.path, around.format);
-  const name = nameOf(scope, undefined, 'show');
-  const common = fixed ?? targetOf(scope, 'show', {});
+  const name = buildName(scope, undefined, 'show');
+  const scopeTarget = fixedTarget ?? resolveTarget(scope, 'show', {});
+
+  const buildEditPath = (): string =>
+    routePath(`${scope.path}/${scope.pathNames.edit ?? 'edit'}`, around.format);
+  const buildTarget = (action: string): Target => {
+    if (scopeTarget.kind !== 'action' || scope.to || scope.action) return scopeTarget;
+    return {
+      kind: 'action',
+      controller: scopeTarget.controller,
+      absolute: scopeTarget.absolute,
+      action,
+      implied,
+    };
+  };
   return (action, verb) => ({
     verbs: [verb],
-    path:
-      action === 'edit' ? routePath(`${scope.path}/${scope.pathNames.edit ?? action}`, around.format) : path,
-    name: action === 'edit' ? nameOf(scope, undefined, action) : name,
+    path: action === 'edit' ? buildEditPath() : path,
+    name: action === 'edit' ? buildName(scope, undefined, action) : name,
     named: false,
-    target:
-      common.kind !== 'action' || scope.to || scope.action
-        ? common
-        : { kind: 'action', controller: common.controller, absolute: common.absolute, action, implied },
+    target: buildTarget(action),
     around,
   });
 }
 
-function placeRoute(scope: Scope, on: Position | undefined): Scope {
+function enterRouteScope(scope: Scope, on: Position | undefined): Scope {
   if (on) return enterPosition(scope, on);
   if (scope.level === 'resources') return enterNested(scope);
   return scope.level === 'resource' ? enterPosition(scope, 'member') : scope;
 }
 
-function toVerbs(via: RouteOptions['via'], text: string): string[] {
+function parseVerbs(via: RouteOptions['via'], pathArgument: string): string[] {
   const verbs = [...new Set(toArray(via).map((verb) => verb.toUpperCase()))];
   if (verbs.length === 0) {
-    throw new TypeError(`match(${show(text)}) names no method. Add via: ['get', 'post'] or via: 'all'.`);
+    throw new TypeError(
+      `match(${show(pathArgument)}) names no method. Add via: ['get', 'post'] or via: 'all'.`,
+    );
   }
   const unknown = verbs.find((verb) => verb !== 'ALL' && !METHODS.includes(verb));
   if (unknown) {
@@ -78,13 +114,20 @@ function toVerbs(via: RouteOptions['via'], text: string): string[] {
   return verbs.includes('ALL') ? [] : verbs;
 }
 
-function nameOf(scope: Scope, as: string | undefined, word: string | undefined): string | undefined {
+/** `literalPath` is the route's own path when it has no parameters, in which case it can serve as the name. */
+function buildName(
+  scope: Scope,
+  as: string | undefined,
+  literalPath: string | undefined,
+): string | undefined {
   const { level, resource } = scope;
-  if (resource && as === undefined && word === undefined) return undefined;
-  const positioned = level === 'collection' || level === 'member' || level === 'new';
-  const standard = positioned && word !== 'edit' && RESOURCE_ACTIONS.includes(word ?? '');
-  const own = (as ?? (standard ? '' : word))?.split('/').filter(Boolean).join('_');
-  const name = partsOfName(scope, own).filter(Boolean).join('_').replace(/[/-]/g, '_');
+  if (resource && as === undefined && literalPath === undefined) return undefined;
+  const hasPosition = level === 'collection' || level === 'member' || level === 'new';
+  // A standard action adds nothing of its own to the name: `post`, not `show_post`.
+  const isStandard = hasPosition && literalPath !== 'edit' && RESOURCE_ACTIONS.includes(literalPath ?? '');
+  const ownName = as ?? (isStandard ? '' : literalPath);
+  const own = ownName?.split('/').filter(Boolean).join('_');
+  const name = listNameParts(scope, own).filter(Boolean).join('_').replace(/[/-]/g, '_');
   if (/^[a-z_]\w*$/i.test(name)) return name;
   if (as)
     throw new TypeError(
@@ -93,7 +136,10 @@ function nameOf(scope: Scope, as: string | undefined, word: string | undefined):
   return undefined;
 }
 
-function partsOfName({ level, resource, as: outer }: Scope, own: string | undefined): (string | undefined)[] {
+function listNameParts(
+  { level, resource, as: outer }: Scope,
+  own: string | undefined,
+): (string | undefined)[] {
   if (level === 'nested') return [outer, own];
   if (level === 'collection') return [own, outer, resource?.collectionName];
   if (level === 'new') return [own, 'new', outer, resource?.memberName];
@@ -101,13 +147,11 @@ function partsOfName({ level, resource, as: outer }: Scope, own: string | undefi
   return [outer, level === 'root' ? resource?.collectionName : resource?.memberName, own];
 }
 
-function targetOf(scope: Scope, text: string, options: RouteOptions): Target {
+function resolveTarget(scope: Scope, pathArgument: string, options: RouteOptions): Target {
   const scoped = scope.controller && scope.action ? `${scope.controller}#${scope.action}` : undefined;
+  const allowsShorthand = !options.action && options.path == null;
   const to =
-    options.to ??
-    scope.to ??
-    scoped ??
-    (options.action || options.path != null ? undefined : shorthand(text));
+    options.to ?? scope.to ?? scoped ?? (allowsShorthand ? expandShorthand(pathArgument) : undefined);
   if (typeof to === 'function') return { kind: 'middleware', middleware: to };
   if (isRedirect(to)) return { kind: 'redirect', redirect: to };
   if (to !== undefined && !to.includes('#')) {
@@ -115,22 +159,26 @@ function targetOf(scope: Scope, text: string, options: RouteOptions): Target {
   }
 
   const [toController, toAction] = to?.split('#') ?? [];
-  const named = toController || (options.controller ?? scope.controller) || '';
-  const action =
-    toAction || (options.action ?? scope.action ?? /^\/?([\w-]+)$/.exec(text)?.[1]?.replaceAll('-', '_'));
-  const absolute = named.startsWith('/');
-  const controller = absolute ? named.slice(1) : joinModules(scope.module, named);
+  const controllerName = toController || (options.controller ?? scope.controller) || '';
+  const action = toAction || (options.action ?? scope.action ?? inferAction(pathArgument));
+  const absolute = controllerName.startsWith('/');
+  const controller = absolute ? controllerName.slice(1) : joinModules(scope.module, controllerName);
   if (!controller || !action) {
     throw new TypeError(
-      `The route ${show(text)} names no ${controller ? 'action' : 'controller'}. Add to: 'controller#action'.`,
+      `The route ${show(pathArgument)} names no ${controller ? 'action' : 'controller'}. Add to: 'controller#action'.`,
     );
   }
   return { kind: 'action', controller, absolute, action, implied: false };
 }
 
+/** A path of one segment names its action: `sign-in` stands for `sign_in`. */
+function inferAction(pathArgument: string): string | undefined {
+  return /^\/?([\w-]+)$/.exec(pathArgument)?.[1]?.replaceAll('-', '_');
+}
+
 /** `reports/daily` stands for `reports#daily`. */
-function shorthand(text: string): string | undefined {
-  const path = text.replace(/\(\.:format\)$/, '');
+function expandShorthand(pathArgument: string): string | undefined {
+  const path = pathArgument.replace(/\(\.:format\)$/, '');
   if (!/^\/?[\w-]+\/[\w/-]+$/.test(path)) return undefined;
   return path
     .replace(/^\//, '')

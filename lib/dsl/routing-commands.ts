@@ -9,34 +9,35 @@ import type { Dsl } from './dsl.js';
 import { MOUNT_RULES, RESOURCE_RULES, ROUTE_RULES, SCOPE_RULES } from './option-rules.js';
 import type { RouteOptions, ScopeOptions, Verb } from './options.js';
 import {
-  atResource,
+  isAtResource,
   checkActions,
   enterNested,
   enterPosition,
   enterResource,
-  standardRoutes,
+  listStandardRoutes,
   type Position,
 } from './resources.js';
-import { singleRoute, standardRoutesAt } from './route.js';
-import { nestNamespace, nestPath, nestScope, type Step } from './scope.js';
+import { createStandardRouteBuilder, singleRoute, type StandardRouteBuilder } from './route.js';
+import { nestNamespace, nestPath, nestScope, type ScopeTransform } from './scope.js';
 
 type Concern = Parameters<Dsl['concern']>[1];
 
 /** The part of the DSL that comes from Rails. */
-export function routingCommands(drawing: Drawing, apiOnly: boolean): Commands {
+export function createRoutingCommands(drawing: Drawing, apiOnly: boolean): Commands {
   const concerns = new Map<string, Concern>();
-  const open: string[] = [];
+  const activeConcerns: string[] = [];
 
-  const removal = (mount = false): Target | undefined =>
+  /** Inside `removed`, every route has this target instead of its own. */
+  const findRemovalTarget = (mount = false): Target | undefined =>
     drawing.frame.removal && { kind: 'removal', block: drawing.frame.removal, mount };
 
-  function scopeOptions(call: Call): ScopeOptions {
+  function readScopeOptions(call: Call): ScopeOptions {
     const options = call.options(SCOPE_RULES);
     checkActions(call.toString(), options);
     return options;
   }
 
-  function routeOptions(call: Call): RouteOptions {
+  function readRouteOptions(call: Call): RouteOptions {
     if (call.block) call.fail('takes no block. To answer with a function, write { to: middleware }.');
     return call.options(ROUTE_RULES);
   }
@@ -46,11 +47,11 @@ export function routingCommands(drawing: Drawing, apiOnly: boolean): Commands {
       const advice = (): string =>
         concerns.size ? suggest(name, [...concerns.keys()]) : 'Declare it first with concern().';
       const concern = concerns.get(name) ?? call.fail(`names an unknown concern, "${name}". ${advice()}`);
-      if (open.includes(name))
-        call.fail(`makes a cycle of concerns: ${[...open, name].join(' → ')}. Remove one step.`);
-      open.push(name);
+      if (activeConcerns.includes(name))
+        call.fail(`makes a cycle of concerns: ${[...activeConcerns, name].join(' → ')}. Remove one step.`);
+      activeConcerns.push(name);
       drawing.run({}, (dsl) => concern(dsl, options), call.source);
-      open.pop();
+      activeConcerns.pop();
     }
   }
 
@@ -58,54 +59,57 @@ export function routingCommands(drawing: Drawing, apiOnly: boolean): Commands {
     const options = call.options(RESOURCE_RULES);
     checkActions(call.toString(), options, singleton);
     for (const name of call.strings("'name', options, block", 1)) {
-      const step: Step = (outer) => enterResource(outer, name, options, singleton);
-      const scope = step(drawing.frame.scope);
-      const inside = { scope, trail: [...drawing.frame.trail, step] };
+      const transform: ScopeTransform = (outer) => enterResource(outer, name, options, singleton);
+      const scope = transform(drawing.frame.scope);
+      const inside = { scope, trail: [...drawing.frame.trail, transform] };
       if (call.block) drawing.run(inside, call.block, call.source);
       if (options.concerns)
         drawing.run(inside, () => useConcerns(call, toArray(options.concerns), {}), call.source);
 
-      const { routes, named } = standardRoutes(scope, options, apiOnly);
-      const fixed = removal();
-      const at: Partial<Record<Position, ReturnType<typeof standardRoutesAt>>> = {};
+      const { routes, isExplicit } = listStandardRoutes(scope, options, apiOnly);
+      const removalTarget = findRemovalTarget();
+      const builders: Partial<Record<Position, StandardRouteBuilder>> = {};
       for (const [action, verb, on] of routes) {
-        at[on] ??= standardRoutesAt(enterPosition(scope, on), !named, fixed);
-        drawing.add(at[on](action, verb), call.source);
+        builders[on] ??= createStandardRouteBuilder(enterPosition(scope, on), !isExplicit, removalTarget);
+        drawing.add(builders[on](action, verb), call.source);
       }
     }
   };
 
   const declareRoute = (via?: Verb) => (call: Call) => {
-    const options = routeOptions(call);
+    const options = readRouteOptions(call);
     const paths = call.strings("'path', options", 1);
     const misplaced = paths.find((path) => path.includes('#'));
     if (misplaced) call.fail(`has "#" in a path. To name an action, write { to: '${misplaced}' }.`);
     const withVerb = { ...options, via: via ?? options.via };
     for (const path of paths)
-      drawing.add(singleRoute(drawing.frame.scope, path, withVerb, removal()), call.source);
+      drawing.add(singleRoute(drawing.frame.scope, path, withVerb, findRemovalTarget()), call.source);
   };
 
-  const position = (on: Position) => (call: Call) =>
+  const declarePosition = (on: Position) => (call: Call) =>
     drawing.nest((outer) => enterPosition(outer, on), call.onlyBlock(), call.source);
 
   return {
     resources: declareResource(false),
     resource: declareResource(true),
-    member: position('member'),
-    collection: position('collection'),
+    member: declarePosition('member'),
+    collection: declarePosition('collection'),
     shallow: (call) => drawing.nest((outer) => ({ ...outer, shallow: true }), call.onlyBlock(), call.source),
 
     namespace(call) {
       const [name = ''] = call.strings("'name', options, block", 1, 1);
-      const options = scopeOptions(call);
-      const step: Step = (outer) =>
-        nestNamespace(atResource(outer) ? enterNested(outer) : outer, name, options);
-      drawing.nest(step, call.requiredBlock(), call.source);
+      const options = readScopeOptions(call);
+      const transform: ScopeTransform = (outer) =>
+        nestNamespace(isAtResource(outer) ? enterNested(outer) : outer, name, options);
+      drawing.nest(transform, call.requiredBlock(), call.source);
     },
 
     scope(call) {
       const paths = call.values[0] === null ? [''] : call.strings("'path', options, block", 0);
-      const options = { ...scopeOptions(call), ...(paths.length ? { path: paths.join('/') } : undefined) };
+      const options = {
+        ...readScopeOptions(call),
+        ...(paths.length ? { path: paths.join('/') } : undefined),
+      };
       drawing.nest((outer) => nestScope(outer, options), call.requiredBlock(), call.source);
     },
 
@@ -117,13 +121,13 @@ export function routingCommands(drawing: Drawing, apiOnly: boolean): Commands {
 
     root(call) {
       const [to] = call.strings("'controller#action', options", 0, 1) as RouteOptions['to'][];
-      const options = routeOptions(call);
+      const options = readRouteOptions(call);
       const { scope } = drawing.frame;
-      const place =
+      const rootScope =
         scope.level === 'resources' ? nestPath({ ...scope, level: 'root' }, scope.resource?.path) : scope;
       const rooted: RouteOptions = { as: 'root', via: 'get', ...options, to: to ?? options.to };
-      const route = singleRoute(place, '/', rooted, removal());
-      // Several roots, told apart by constraints, share the default name without it being a mistake.
+      const route = singleRoute(rootScope, '/', rooted, findRemovalTarget());
+      // Several roots with different constraints may share the default name, so only an explicit `as` can clash.
       drawing.add({ ...route, named: typeof options.as === 'string' }, call.source);
     },
 
@@ -148,7 +152,10 @@ export function routingCommands(drawing: Drawing, apiOnly: boolean): Commands {
           "mount() needs a Koa app or a middleware, and a path. Write mount(app, { at: '/path' }). For a router, pass router.routes(), or adopt() it.",
         );
       }
-      const target: Target = removal(true) ?? { kind: 'mount', middleware: middleware as Middleware[] };
+      const target: Target = findRemovalTarget(true) ?? {
+        kind: 'mount',
+        middleware: middleware as Middleware[],
+      };
       const mounted: RouteOptions = { as: null, via: 'all', body: false, ...options, format: false };
       drawing.add(singleRoute(drawing.frame.scope, at, mounted, target), call.source);
     },

@@ -1,6 +1,7 @@
+// A scope is what the enclosing blocks give a route: its path, name prefix, module and options. Scopes are immutable.
 import { types } from 'node:util';
 import { joinModules, joinPaths } from '../paths/join-paths.js';
-import { lifecycleIn } from '../versions/lifecycle.js';
+import { parseLifecycle } from '../versions/lifecycle.js';
 import { rangeIn } from '../versions/version-range.js';
 import type { Surroundings } from './declarations.js';
 import type { CommonOptions, ScopeOptions } from './options.js';
@@ -13,7 +14,7 @@ export interface Resource {
   readonly collectionName: string;
 }
 
-/** Where a call stands in relation to the resource around it. This decides its path and its name. */
+/** Where a DSL call is, relative to the enclosing resource. This decides the route's path and name. */
 export type Level = 'resources' | 'resource' | 'collection' | 'member' | 'new' | 'nested' | 'root';
 
 export interface Scope extends Pick<
@@ -27,15 +28,15 @@ export interface Scope extends Pick<
   readonly module: string;
   readonly pathNames: Readonly<Record<string, string>>;
   readonly shallow: boolean;
-  /** Some resource around this scope is shallow. */
+  /** Whether any enclosing resource is shallow. */
   readonly underShallow: boolean;
   readonly level?: Level;
   readonly resource?: Resource;
   readonly around: Surroundings;
 }
 
-/** One move from a scope to a scope inside it. `inherit` repeats the moves that led to a `cache`. */
-export type Step = (outer: Scope) => Scope;
+/** Derives an inner scope from an outer one. `inherit` reapplies the transforms that led to a `cache`. */
+export type ScopeTransform = (outer: Scope) => Scope;
 
 // Every key is there from the start, so that all scopes have one shape and are quick to copy.
 export const TOP_SCOPE: Scope = {
@@ -66,7 +67,7 @@ export const nestPath = (outer: Scope, path: string | null | undefined): Scope =
 /** The scope inside `scope(options)`. */
 export function nestScope(outer: Scope, options: ScopeOptions): Scope {
   const { path, as, only, except } = options;
-  // What a resource adds on the way to its children is exactly what shallow routes leave out.
+  // Shallow routes leave out the path and name that a resource adds for its children.
   const nested = outer.level === 'nested';
   const shallowPath = nested || path === undefined ? options.shallowPath : (options.shallowPath ?? path);
   const shallowPrefix = nested || as === undefined ? options.shallowPrefix : (options.shallowPrefix ?? as);
@@ -78,57 +79,60 @@ export function nestScope(outer: Scope, options: ScopeOptions): Scope {
     as: joinNames(outer.as, as),
     shallowPrefix: joinNames(outer.shallowPrefix, shallowPrefix),
     module: joinModules(outer.module, options.module),
-    controller: given(options.controller, outer.controller),
-    action: given(options.action, outer.action),
-    to: given(options.to, outer.to),
-    via: given(options.via, outer.via),
-    shallow: Boolean(given(options.shallow, outer.shallow)),
+    controller: withDefault(options.controller, outer.controller),
+    action: withDefault(options.action, outer.action),
+    to: withDefault(options.to, outer.to),
+    via: withDefault(options.via, outer.via),
+    shallow: Boolean(withDefault(options.shallow, outer.shallow)),
     pathNames: options.pathNames ? { ...outer.pathNames, ...options.pathNames } : outer.pathNames,
-    around: surround(outer.around, options),
+    around: addOptions(outer.around, options),
   };
 }
 
 /** The scope inside `namespace(name, options)`. */
 export function nestNamespace(outer: Scope, name: string, { path = name, ...options }: ScopeOptions): Scope {
-  const as = given(options.as, name);
+  const as = withDefault(options.as, name);
   return nestScope(nestPath(outer, path), {
     ...options,
     as,
-    module: given(options.module, name),
-    shallowPath: given(options.shallowPath, path),
-    shallowPrefix: given(options.shallowPrefix, as),
+    module: withDefault(options.module, name),
+    shallowPath: withDefault(options.shallowPath, path),
+    shallowPrefix: withDefault(options.shallowPrefix, as),
   });
 }
 
-export function surround(outer: Surroundings, options: CommonOptions): Surroundings {
+/** Adds the options of a scope or a route to those of the enclosing scopes. */
+export function addOptions(outer: Surroundings, options: CommonOptions): Surroundings {
   const { constraints, middleware, skipMiddleware, defaults, body } = options;
   if (types.isAsyncFunction(constraints)) {
     throw new TypeError('A constraint cannot be async. Do the waiting in a middleware.');
   }
   const range = rangeIn(options);
-  const handles = (middleware ?? skipMiddleware ?? defaults ?? body) != null;
+  const hasHandling = (middleware ?? skipMiddleware ?? defaults ?? body) != null;
   return {
     constraints:
       constraints && typeof constraints === 'object'
         ? { ...outer.constraints, ...constraints }
         : outer.constraints,
     tests: typeof constraints === 'function' ? [...outer.tests, constraints] : outer.tests,
-    handling: handles ? [...outer.handling, { middleware, skipMiddleware, defaults, body }] : outer.handling,
+    handling: hasHandling
+      ? [...outer.handling, { middleware, skipMiddleware, defaults, body }]
+      : outer.handling,
     versionsAt: outer.versionsAt,
     ranges: range ? [...outer.ranges, range] : outer.ranges,
-    lifecycle: lifecycleIn(options, outer.lifecycle),
-    format: given(options.format, outer.format),
+    lifecycle: parseLifecycle(options, outer.lifecycle),
+    format: withDefault(options.format, outer.format),
   };
 }
 
-/** Marks the place where the versions' middleware and defaults apply. */
+/** Records the position in `handling` at which the versions' own middleware and defaults are inserted. */
 export const markVersions = (scope: Scope): Scope => ({
   ...scope,
   around: { ...scope.around, versionsAt: scope.around.handling.length },
 });
 
-/** Unlike `??`, this lets `null` override. */
-const given = <T>(value: T | undefined, fallback: T): T => (value === undefined ? fallback : value);
+/** Unlike `??`, this keeps `null`, so that an option of `null` can clear an outer scope's value. */
+const withDefault = <T>(value: T | undefined, fallback: T): T => (value === undefined ? fallback : value);
 
 // Rails keeps the underscore before an empty name, so `api__users` is a name that ported apps use.
 function joinNames(outer: string | undefined, inner: string | null | undefined): string | undefined {

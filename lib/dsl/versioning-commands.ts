@@ -2,33 +2,34 @@ import { checkOptions, oneOf, oneOrMany, STRING } from '../errors/check-options.
 import { suggest } from '../errors/wording.js';
 import { escapePath } from '../paths/join-paths.js';
 import { remember, toArray, type OneOrMany } from '../json/values.js';
-import { lifecycleIn } from '../versions/lifecycle.js';
+import { parseLifecycle } from '../versions/lifecycle.js';
 import { compareVersions, toVersion, type ParsedVersion, type VersionLike } from '../versions/version.js';
 import { rangeIn } from '../versions/version-range.js';
 import type { Call } from './call.js';
-import type { ApiDeclaration, Declared, VersionDeclaration } from './declarations.js';
+import type { ApiDeclaration, RouteTree, VersionDeclaration } from './declarations.js';
 import type { Commands, Drawing, Frame } from './drawing.js';
 import type { Block } from './dsl.js';
 import { API_RULES, VERSION_FROM_RULES, VERSION_RULES, WEBHOOK_RULES } from './option-rules.js';
 import type { ApiOptions } from './options.js';
 import { checkActions } from './resources.js';
-import { markVersions, nestNamespace, nestScope, type Scope, type Step } from './scope.js';
+import { markVersions, nestNamespace, nestScope, type Scope, type ScopeTransform } from './scope.js';
 
+/** A block that `cache` stored, for `inherit` to run again. */
 interface Cache {
   readonly api: ApiDeclaration;
   readonly name: string;
-  readonly trail: readonly Step[];
+  readonly trail: readonly ScopeTransform[];
   readonly block: Block;
   readonly origin?: ParsedVersion;
   readonly call: Call;
 }
 
-/** The part of the DSL that deals with versions. `finish` does what has to wait for the whole file. */
-export function versioningCommands(drawing: Drawing): { commands: Commands; finish: () => void } {
+/** The part of the DSL that deals with versions. Call `finish` once the whole routes file has run. */
+export function createVersioningCommands(drawing: Drawing): { commands: Commands; finish: () => void } {
   const caches: Cache[] = [];
-  const inherits: (() => void)[] = [];
+  const pendingInherits: (() => void)[] = [];
   const apis: ApiDeclaration[] = [];
-  const bareApis = new Map<string, ApiDeclaration>();
+  const implicitApis = new Map<string, ApiDeclaration>();
 
   function addApi(scope: Scope, options: ApiOptions, call: Call): ApiDeclaration {
     const prefix = escapePath(scope.path).replace(/^\/$/, '');
@@ -38,19 +39,19 @@ export function versioningCommands(drawing: Drawing): { commands: Commands; fini
     return api;
   }
 
-  /** Versions outside any `api` share one when they stand in the same path and module. */
-  function bareApi(scope: Scope, call: Call): ApiDeclaration {
+  /** Versions outside any `api` share an implicit one if they have the same path and module. */
+  function getImplicitApi(scope: Scope, call: Call): ApiDeclaration {
     const key = `${scope.path.replace(/^\/$/, '')} ${scope.module}`;
-    return remember(bareApis, key, () => addApi(scope, {}, call));
+    return remember(implicitApis, key, () => addApi(scope, {}, call));
   }
 
-  function insideVersion(call: Call): Frame & { api: ApiDeclaration; version: VersionDeclaration } {
+  function requireVersionFrame(call: Call): Frame & { api: ApiDeclaration; version: VersionDeclaration } {
     const { api, version } = drawing.frame;
     if (!api || !version) call.fail('is outside any version. Move it into the block of version().');
     return { ...drawing.frame, api, version };
   }
 
-  function replay(call: Call, frame: Frame, name: string): void {
+  function inheritCache(call: Call, frame: Frame, name: string): void {
     const known = caches.filter(({ api }) => api === frame.api);
     const names = known.map((cache) => cache.name);
     const advice = names.length
@@ -61,7 +62,9 @@ export function versioningCommands(drawing: Drawing): { commands: Commands; fini
     const inheriting = [...frame.inheriting, name];
     if (frame.inheriting.includes(name))
       call.fail(`makes a cycle: ${inheriting.join(' → ')}. Remove one inherit().`);
-    const scope = call.source.blame(() => cache.trail.reduce((outer, step) => step(outer), frame.scope));
+    const scope = call.source.blame(() =>
+      cache.trail.reduce((outer, transform) => transform(outer), frame.scope),
+    );
     const group = { depth: frame.group.depth + 1, origin: cache.origin };
     drawing.run({ ...frame, scope, group, inheriting }, cache.block, call.source);
   }
@@ -73,11 +76,7 @@ export function versioningCommands(drawing: Drawing): { commands: Commands; fini
       const options = call.options(API_RULES);
       checkActions('api()', options);
       checkOptions('versionFrom', options.versionFrom ?? {}, VERSION_FROM_RULES);
-      for (const [event, webhook] of Object.entries(options.webhooks ?? {})) {
-        const caller = `The webhook "${event}"`;
-        rangeIn(checkOptions(caller, webhook, WEBHOOK_RULES));
-        if (!webhook.payload) throw new TypeError(`${caller} has no payload. Add { payload: Presenter }.`);
-      }
+      checkWebhooks(options);
       const name = options.namespace ?? 'api';
       const outer = drawing.frame.scope;
       const scope = name ? nestNamespace(outer, name, options) : nestScope(outer, options);
@@ -93,13 +92,14 @@ export function versioningCommands(drawing: Drawing): { commands: Commands; fini
       if (call.values.length !== 1) call.fail('needs one version. Write version(1, options, block).');
       const version = toVersion(call.values[0] as VersionLike);
       const options = call.options(VERSION_RULES);
-      const api = frame.api ?? bareApi(frame.scope, call);
-      const twin = api.versions.find((other) => compareVersions(other.version, version) === 0);
-      if (twin) call.fail(`is already declared at ${twin.source.toString()}. Merge the two blocks.`);
+      const api = frame.api ?? getImplicitApi(frame.scope, call);
+      const duplicate = api.versions.find((other) => compareVersions(other.version, version) === 0);
+      if (duplicate)
+        call.fail(`is already declared at ${duplicate.source.toString()}. Merge the two blocks.`);
 
-      const lifecycle = lifecycleIn(options);
+      const lifecycle = parseLifecycle(options);
       const declaration = { version, options, lifecycle, routes: [], removals: [], source: call.source };
-      const slot: Declared = [];
+      const slot: RouteTree = [];
       api.versions.push(declaration);
       api.slots.push(slot);
       frame.out.push(slot);
@@ -117,26 +117,28 @@ export function versioningCommands(drawing: Drawing): { commands: Commands; fini
       const block = call.requiredBlock();
       if (!api) return call.fail('is outside any API. Move it into the block of version().');
       if (inheriting.length === 0) {
-        const twin = caches.find((cache) => cache.api === api && cache.name === name);
-        if (twin) call.fail(`uses the name "${name}", as ${twin.call.source.toString()} does. Rename one.`);
+        const duplicate = caches.find((cache) => cache.api === api && cache.name === name);
+        if (duplicate)
+          call.fail(`uses the name "${name}", as ${duplicate.call.source.toString()} does. Rename one.`);
         caches.push({ api, name, trail, block, origin: version?.version, call });
       }
       drawing.run({}, block, call.source);
     },
 
     inherit(call) {
-      const frame = insideVersion(call);
+      const frame = requireVersionFrame(call);
       call.strings("{ from: 'name' }", 0, 0);
       if (call.block) call.fail('takes no block. Declare the other routes beside it.');
       const names = toArray(call.options<{ from?: OneOrMany<string> }>({ from: oneOrMany(STRING) }).from);
       if (names.length === 0) call.fail("needs the name of a cache. Add { from: 'v1' }.");
-      const out: Declared = [];
+      const out: RouteTree = [];
       frame.out.push(out);
-      inherits.push(() => names.forEach((name) => replay(call, { ...frame, out }, name)));
+      // Deferred, because the cache may be declared further down the file.
+      pendingInherits.push(() => names.forEach((name) => inheritCache(call, { ...frame, out }, name)));
     },
 
     removed(call) {
-      const { version, group } = insideVersion(call);
+      const { version, group } = requireVersionFrame(call);
       call.strings('options, block', 0, 0);
       const { status } = call.options<{ status?: 404 | 410 }>({ status: oneOf(404, 410) });
       const removal = { status: status ?? 404, source: call.source, group };
@@ -146,8 +148,9 @@ export function versioningCommands(drawing: Drawing): { commands: Commands; fini
   };
 
   function finish(): void {
-    // An inherited block can inherit in turn, which adds to this list as it is read.
-    for (const inherit of inherits) inherit();
+    // An inherited block can inherit in turn, which appends to this array during the loop.
+    for (const inherit of pendingInherits) inherit();
+    // Versions fill their API's slots oldest first, in whatever order they were written.
     for (const { versions, slots } of apis) {
       versions.sort((a, b) => compareVersions(a.version, b.version));
       versions.forEach(({ routes }, i) => slots[i]?.push(routes));
@@ -155,4 +158,13 @@ export function versioningCommands(drawing: Drawing): { commands: Commands; fini
   }
 
   return { commands, finish };
+}
+
+function checkWebhooks({ webhooks }: ApiOptions): void {
+  for (const [event, webhook] of Object.entries(webhooks ?? {})) {
+    const caller = `The webhook "${event}"`;
+    // Throws on an invalid range.
+    rangeIn(checkOptions(caller, webhook, WEBHOOK_RULES));
+    if (!webhook.payload) throw new TypeError(`${caller} has no payload. Add { payload: Presenter }.`);
+  }
 }

@@ -1,8 +1,8 @@
 import { isRecord, toArray } from '../json/values.js';
 import { formatList, nearest, show } from './wording.js';
 
-/** What an option must be: words for the message, and the test. */
-export type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
+/** A check on an option: a description of the valid values, for the error message, and a test for them. */
+export type Rule = readonly [expected: string, isValid: (value: unknown) => boolean];
 export type Rules<Options> = { readonly [Name in keyof Options]-?: Rule };
 
 export const STRING: Rule = ['a string', (value) => typeof value === 'string'];
@@ -23,12 +23,12 @@ export const oneOf = (...values: unknown[]): Rule => [
 
 export const either = (...rules: Rule[]): Rule => [
   formatList(rules.map(([expected]) => expected)),
-  (value) => rules.some(([, holds]) => holds(value)),
+  (value) => rules.some(([, isValid]) => isValid(value)),
 ];
 
-export const oneOrMany = ([expected, holds]: Rule): Rule => [
+export const oneOrMany = ([expected, isValid]: Rule): Rule => [
   `${expected}, or a list of them`,
-  (value) => toArray(value).every(holds),
+  (value) => toArray(value).every(isValid),
 ];
 
 /** Throws on an unknown option or a wrong value. `null` and `undefined` are always allowed. */
@@ -36,7 +36,7 @@ export function checkOptions<Options>(
   caller: string,
   options: unknown,
   rules: Rules<Options>,
-  adviceOn?: (name: string, value: unknown) => string | undefined,
+  adviseOnUnknown?: (name: string, value: unknown) => string | undefined,
 ): Options {
   if (!isRecord(options)) throw new TypeError(`${caller} takes an object of options, not ${show(options)}.`);
   const known: Readonly<Record<string, Rule>> = rules;
@@ -44,13 +44,14 @@ export function checkOptions<Options>(
     const rule = Object.hasOwn(known, name) ? known[name] : undefined;
     if (!rule) {
       const guess = nearest(name, Object.keys(known));
-      const advice = guess ? `Did you mean "${guess}"?` : adviceOn?.(name, value);
+      const advice = guess ? `Did you mean "${guess}"?` : adviseOnUnknown?.(name, value);
       throw new TypeError(
         `${caller} has no option "${name}". ${advice ?? `Use ${formatList(Object.keys(known))}.`}`,
       );
     }
-    if (value != null && !rule[1](value)) {
-      throw new TypeError(`${caller} has ${name}: ${show(value)}. Use ${rule[0]}.`);
+    const [expected, isValid] = rule;
+    if (value != null && !isValid(value)) {
+      throw new TypeError(`${caller} has ${name}: ${show(value)}. Use ${expected}.`);
     }
   }
   return options as Options;

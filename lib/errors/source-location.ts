@@ -2,9 +2,9 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { getErrorMessage } from './wording.js';
 
-/** The place in a user's file that made a call. */
+/** The file and line of the user's code that called `callee`. */
 export class SourceLocation {
-  // V8 formats a stack when it is first read, so a place that is never shown costs little.
+  // V8 formats a stack when it is first read, so a location that is never shown costs little.
   readonly #trace: { stack?: string } = {};
   #text: string | undefined;
 
@@ -17,22 +17,27 @@ export class SourceLocation {
 
   /** `routes.ts:14` */
   toString(): string {
-    return (this.#text ??= placeIn(this.#trace.stack ?? ''));
+    return (this.#text ??= parseCaller(this.#trace.stack ?? ''));
   }
 
-  /** Throws a message that starts with this place. */
+  /** Throws a `RoutesError` whose message starts with this location. */
   fail(message: string): never {
     throw new RoutesError(`${this.toString()}: ${message}`);
   }
 
-  /** Runs `work`, and gives this place to an error that has none. */
+  /** Runs `work`, and adds this location to any error that it throws. */
   blame<T>(work: () => T): T {
     try {
       return work();
     } catch (error) {
-      if (error instanceof RoutesError) throw error;
-      return this.fail(getErrorMessage(error));
+      return this.rethrow(error);
     }
+  }
+
+  /** Throws an error with this location added. A `RoutesError` already has one, and is thrown as it is. */
+  rethrow(error: unknown): never {
+    if (error instanceof RoutesError) throw error;
+    return this.fail(getErrorMessage(error));
   }
 }
 
@@ -41,7 +46,7 @@ export class RoutesError extends Error {
   override name = 'RoutesError';
 }
 
-function placeIn(stack: string): string {
+function parseCaller(stack: string): string {
   for (const frame of stack.split('\n')) {
     const [, location, line] = /^\s*at (?:.*? \()?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];
     if (location)
@@ -50,7 +55,7 @@ function placeIn(stack: string): string {
   return 'routes';
 }
 
-/** Relative to the working directory when the file is inside it. */
+/** Makes a path relative to the working directory, if the file is inside it. */
 export function shortPath(file: string): string {
   const relative = path.relative(process.cwd(), file);
   return relative.startsWith('..') ? file : relative || '.';

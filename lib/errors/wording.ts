@@ -1,3 +1,4 @@
+// Functions that format the parts of error messages.
 import { inspect } from 'node:util';
 
 /** A value as it would be written in code, short enough for a message. */
@@ -16,10 +17,13 @@ export const getErrorMessage = (error: unknown): string =>
 /** The candidate that `word` is most likely a misspelling of. */
 export function nearest(word: string, candidates: Iterable<string>): string | undefined {
   let best: string | undefined;
-  let least = Math.max(2, Math.floor(word.length / 3) + 1);
+  let fewestEdits = Math.max(2, Math.floor(word.length / 3) + 1);
   for (const candidate of candidates) {
     const edits = distance(word.toLowerCase(), candidate.toLowerCase());
-    if (edits < least) [best, least] = [candidate, edits];
+    if (edits < fewestEdits) {
+      best = candidate;
+      fewestEdits = edits;
+    }
   }
   return best;
 }
@@ -30,12 +34,13 @@ export function suggest(word: string, candidates: readonly string[]): string {
   return guess ? `Did you mean "${guess}"?` : `Use ${formatList(candidates)}.`;
 }
 
-/** Edits between two words, where swapping neighbours is one edit. */
+/** The edit distance between two words. Swapping two adjacent characters counts as one edit. */
 export function distance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
   const at = (i: number, j: number): number => rows[i]?.[j] ?? Infinity;
   for (let i = 1; i <= a.length; i++) {
-    const row = (rows[i] = [i]);
+    const row = [i];
+    rows[i] = row;
     for (let j = 1; j <= b.length; j++) {
       const replaced = at(i - 1, j - 1) + (a[i - 1] === b[j - 1] ? 0 : 1);
       const swapped = a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] ? at(i - 2, j - 2) + 1 : Infinity;

@@ -25,26 +25,44 @@ import { toPlan } from '../table/plan.js';
 
 /** Options of `draw`. */
 export interface DrawOptions {
-  /** A folder, or a map such as `{ 'api/v1/users': UsersController }`. */
+  /**
+   * A folder of controllers, or a map such as `{ 'api/v1/users': UsersController }`.
+   *
+   * @example
+   * controllers: new URL('../controllers', import.meta.url)
+   */
   controllers?: Controllers;
   /**
-   * Makes each request's controller from its class, in place of `new Class(ctx)`. It may be async.
+   * Creates each request's controller from its class. It may be async.
    *
+   * @default (Class, ctx) => new Class(ctx)
    * @example
    * instantiate: (Class, ctx) => new Class(ctx, database)
    */
   instantiate?: Instantiate;
-  /** Leaves `new` and `edit` out of resources. */
+  /**
+   * Leaves `new` and `edit` out of resources, unless `only` lists them.
+   * @default false
+   */
   apiOnly?: boolean;
-  /** The formats that the app answers in. The first is the default. Defaults to `['json']`. */
+  /**
+   * The formats that the app responds in. The first is the default.
+   * @default ['json']
+   */
   formats?: readonly string[];
-  /** How request bodies are parsed. */
+  /**
+   * How request bodies are parsed: options for `koa-body`, or `false` to leave the stream unread.
+   * @default true
+   */
   body?: BodyOptions;
-  /** Replaces `application/problem+json` as the format of an `ApiError`. */
+  /** Writes the response for an `ApiError`, in place of an `application/problem+json` document. */
   renderError?: RenderError;
-  /** What OpenAPI needs that the routes cannot tell, such as security schemes. */
+  /** The parts of an OpenAPI document that cannot be derived from the routes, such as security schemes. */
   openapi?: OpenApiOptions;
-  /** The clock that sunsets, brownouts and deprecations are compared with. */
+  /**
+   * The clock that sunsets, brownouts and deprecations are compared with.
+   * @default () => new Date()
+   */
   now?: () => Date;
 }
 
@@ -68,13 +86,13 @@ const DRAW_RULES: Rules<DrawOptions> = {
   now: FUNCTION,
 };
 
-const LIST: Rule = ['a list', Array.isArray];
+const ARRAY: Rule = ['a list', Array.isArray];
 const OPENAPI_RULES: Rules<OpenApiOptions> = {
   title: STRING,
   description: STRING,
-  servers: LIST,
+  servers: ARRAY,
   securitySchemes: RECORD,
-  security: either(LIST, FUNCTION),
+  security: either(ARRAY, FUNCTION),
 };
 
 /**
@@ -99,8 +117,9 @@ export function draw(...args: [block: Block] | [options: DrawOptions, block: Blo
   const clock = { now: options.now ?? ((): Date => new Date()) };
   const now = (): Date => clock.now();
   const settings = { formats, now, renderError: options.renderError };
-  const owners = [...plan.apis.flatMap(({ declaration }) => declaration.versions), undefined];
-  const routers = new Map(owners.map((owner) => [owner, newRouter()]));
+  // One router for each version, and one under `undefined` for the unversioned routes.
+  const versions = [...plan.apis.flatMap(({ declaration }) => declaration.versions), undefined];
+  const routers = new Map(versions.map((version) => [version, newRouter()]));
   const { controllers, instantiate } = options;
   return toRouteSet(new Engine({ plan, controllers, instantiate, settings, clock, openapi, routers }));
 }

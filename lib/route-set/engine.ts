@@ -17,20 +17,23 @@ import { pathFor, urlFor } from './links.js';
 import type { OpenApiOptions } from './openapi-options.js';
 import type { RouteSet, TableOptions } from './route-set.js';
 
-/** What `draw` was given, checked. */
+/** The result of `draw`: the compiled routes and the checked options. */
 export interface Drawn {
   readonly plan: Plan;
   readonly controllers: Controllers | undefined;
   readonly instantiate: Instantiate | undefined;
   readonly settings: DispatchSettings;
-  /** What `settings.now` reads. A replay sets it back, to get past a brownout. */
+  /** What `settings.now` reads. A scenario replay replaces it with an earlier time, to avoid a brownout. */
   readonly clock: { now: () => Date };
   readonly openapi: OpenApiOptions;
   /** One for each version, then one under `undefined` for the unversioned routes. */
   readonly routers: ReadonlyMap<VersionDeclaration | undefined, Router>;
 }
 
-/** A route set's tables, and all that is read from them. Without a `lookup` they include the actions that nobody wrote. */
+/**
+ * The internals of a route set: its tables, and the matchers and link builders made from them, each on first use.
+ * There is no `lookup` until the controllers load, so until then the tables include resource actions that no controller has.
+ */
 export class Engine {
   #tables: readonly Table[] | undefined;
   #sections: Sections | undefined;
@@ -74,7 +77,7 @@ export class Engine {
     urlFor: (name, params, options) => urlFor(this, name, params ?? {}, options ?? {}),
   };
 
-  /** The declared routes, or with a version what it serves. Every row has its name. */
+  /** Lists the declared routes or, given a version, the routes that it serves. Every row has its name. */
   rows(options: TableOptions): RouteRow[] {
     if (options.version != null) return servedRows(this.getTables(options), this.findAction);
     if (options.api == null) return declaredRows(this.plan);
@@ -82,7 +85,7 @@ export class Engine {
     return declaredRows(this.plan).filter(({ api }) => api === name);
   }
 
-  /** The table of a version, which only one API may have. */
+  /** The table of a version. Throws if several APIs have that version. */
   getTable(options: TableOptions & { version: VersionLike }): VersionTable {
     const tables = this.getTables({ ...options, version: toVersion(options.version) });
     if (tables.length === 1) return tables[0]!;

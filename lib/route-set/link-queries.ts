@@ -16,16 +16,16 @@ import { NEWEST, type Version } from '../versions/version.js';
 /** A link whose path is built. */
 export interface Link {
   readonly name: string;
-  /** That of the version which will answer it. */
+  /** The table of the version that will serve the link. */
   readonly table: Table;
   readonly params: PathParams;
-  /** The parameters that the path has no place for. */
+  /** The parameters that the path does not use. */
   readonly spare: PathParams;
   readonly ctx: Context | undefined;
 }
 
 /** The route that reads a link's query. */
-interface Target {
+interface LinkTarget {
   readonly served: ServedRoute;
   readonly request: VersionedRequest | undefined;
   readonly tracer: QueryTracer | undefined;
@@ -42,9 +42,9 @@ const PROBLEMS: Readonly<Record<QueryFinding['kind'], string>> = {
     "which means one thing to that version and another to the app. It was written as the version's. For the app's, pass the action's whole query.",
 };
 
-/** Builds the queries of one engine's links, each in the names of the version that will read it. */
+/** Builds the query strings of links, each with the parameter names of the version that will read it. */
 export class LinkQueries {
-  readonly #targets = new Map<Table, Map<string, Target>>();
+  readonly #targets = new Map<Table, Map<string, LinkTarget>>();
   readonly #warnings = new Set<string>();
 
   /** `findAction` is absent until the controllers are loaded. */
@@ -56,7 +56,7 @@ export class LinkQueries {
     const fail = (problem: string): never => failLink(name, served.route.pattern, problem);
     const validated = ctx && getValidatedQuery(ctx);
     const isSameRequest = request !== undefined && validated?.request === request;
-    const given = isSameRequest ? withOwnKeys(link, served, validated.value) : link.spare;
+    const given = isSameRequest ? selectQueryParams(link, served, validated.value) : link.spare;
     if (Object.keys(given).length === 0) return new URLSearchParams();
     if (isTooDeep(given)) fail('was given a value that is nested too deeply. Look for a cycle.');
 
@@ -65,11 +65,11 @@ export class LinkQueries {
     const traced = tracer?.trace(given, validated?.value, isSameRequest ? sent : undefined);
     const query = buildQuery(traced?.query ?? given, fail);
 
-    const isChanged = served.changes.some((change) => 'query' in change);
-    const changed = isChanged && sent ? findChanged(query, sent, ctx!) : [];
+    const hasQueryChange = served.changes.some((change) => 'query' in change);
+    const changed = hasQueryChange && sent ? findConvertedParams(query, sent, ctx!) : [];
     for (const { kind, name: key } of [...(traced?.findings ?? []), ...changed])
       this.#warn(link, `has the parameter "${key}", ${PROBLEMS[kind]}`);
-    if (!this.findAction && served.route.target.kind === 'action' && isOlder(table))
+    if (!this.findAction && served.route.target.kind === 'action' && hasNewerVersion(table))
       this.#warn(
         link,
         "was built before the controllers loaded, so it may lack that version's names. Await routes.ready() first.",
@@ -77,8 +77,8 @@ export class LinkQueries {
     return query;
   }
 
-  #findTarget(table: Table, name: string): Target {
-    const targets = remember(this.#targets, table, () => new Map<string, Target>());
+  #findTarget(table: Table, name: string): LinkTarget {
+    const targets = remember(this.#targets, table, () => new Map<string, LinkTarget>());
     return remember(targets, name, () => {
       // Several verbs may share a name, and a link is followed with GET.
       const takesGet = ({ names, verbs, removed }: ServedRoute): boolean =>
@@ -101,24 +101,27 @@ export class LinkQueries {
 const getTracer = (request: VersionedRequest, version: Version = NEWEST): QueryTracer =>
   (request as unknown as { [QUERY_TRACER]: (version: Version) => QueryTracer })[QUERY_TRACER](version);
 
-const isOlder = ({ api, version }: Table): boolean =>
+const hasNewerVersion = ({ api, version }: Table): boolean =>
   api?.versions.all.some((other) => other.plain && !version!.atLeast(other)) ?? false;
 
-/** An ending or a route's default does not reach the action's query, so a value that came from there goes back there. */
-function withOwnKeys({ params, spare }: Link, { route }: ServedRoute, received: unknown): PathParams {
-  const isOwn = ([key, value]: [string, unknown]): boolean =>
+/**
+ * Selects the parameters for the query of a link that has the same query contract as the current request. A format or a
+ * route's default never reaches the action's query, so a value that the action received in its query stays in the query.
+ */
+function selectQueryParams({ params, spare }: Link, { route }: ServedRoute, received: unknown): PathParams {
+  const belongsInQuery = ([key, value]: [string, unknown]): boolean =>
     Object.hasOwn(spare, key) ||
     ((key === 'format' || !route.pattern.names.includes(key)) &&
       value === Reflect.get(Object(received) as object, key));
-  return Object.fromEntries(Object.entries(params).filter(isOwn));
+  return Object.fromEntries(Object.entries(params).filter(belongsInQuery));
 }
 
-/** The link's parameters that a `change` gave the request, in place of what the client sent. */
-function findChanged(query: URLSearchParams, sent: URLSearchParams, ctx: Context): QueryFinding[] {
+/** Finds the link's parameters whose values came from a `change`, and differ from what the client sent. */
+function findConvertedParams(query: URLSearchParams, sent: URLSearchParams, ctx: Context): QueryFinding[] {
   return Object.entries(ctx.query).flatMap(([name, value]) => {
-    const text = toArray(value).join();
+    const joined = toArray(value).join();
     const isChanged =
-      query.has(name) && query.getAll(name).join() === text && sent.getAll(name).join() !== text;
+      query.has(name) && query.getAll(name).join() === joined && sent.getAll(name).join() !== joined;
     return isChanged ? { kind: 'converted', name } : [];
   });
 }

@@ -1,3 +1,4 @@
+// `pathFor` and `urlFor`: choose the version's table, then build the path, the query and the host.
 import type { Context } from 'koa';
 import type { LinkOptions } from '../controllers/link-types.js';
 import { formatList, nearest } from '../errors/wording.js';
@@ -17,37 +18,36 @@ export interface PathOptions extends LinkOptions {
 }
 
 /** What links are built from. */
-interface Routes {
+interface LinkSource {
   readonly tables: readonly Table[];
   readonly linkQueries: LinkQueries;
 }
 
-export function pathFor(routes: Routes, name: string, params: PathParams, options: PathOptions): string {
-  return pathIn(routes, tableFor(routes.tables, name, options), name, params, options);
+export function pathFor(routes: LinkSource, name: string, params: PathParams, options: PathOptions): string {
+  return buildLinkPath(routes, selectTable(routes.tables, name, options), name, params, options);
 }
 
-export function urlFor(routes: Routes, name: string, params: PathParams, options: PathOptions): string {
+export function urlFor(routes: LinkSource, name: string, params: PathParams, options: PathOptions): string {
   const { ctx } = options;
   const origin = options.origin ?? (ctx && `${ctx.protocol}://${ctx.host}`);
   if (origin === undefined)
     throw new TypeError(`urlFor('${name}') needs a host. Pass { ctx } or { origin: 'https://example.com' }.`);
-  const table = tableFor(routes.tables, name, options);
-  const path = pathIn(routes, table, name, params, { ...options, origin });
+  const table = selectTable(routes.tables, name, options);
+  const path = buildLinkPath(routes, table, name, params, { ...options, origin });
   const [, protocol = '', host = ''] = /^(\w+:\/\/)?(.*?)\/?$/.exec(origin) ?? [];
   if (!isVersioned(table) || !table.api.versionFrom.subdomain) return protocol + host + path;
 
   const { api, version } = table;
   const current = versionInHost(host.replace(/:\d+$/, ''), api.versions);
   // The host names the version if it did before, or if nothing else in the URL can.
-  const named =
-    options.version !== null && (current !== undefined || !(api.segment ?? api.versionFrom.query));
-  return (
-    protocol + (named ? `${version.segment}.` : '') + host.slice(current ? current.length + 1 : 0) + path
-  );
+  const isOnlyOption = !(api.segment ?? api.versionFrom.query);
+  const namesVersion = options.version !== null && (current !== undefined || isOnlyOption);
+  const bareHost = current ? host.slice(current.length + 1) : host;
+  return protocol + (namesVersion ? `${version.segment}.` : '') + bareHost + path;
 }
 
-function pathIn(
-  routes: Routes,
+function buildLinkPath(
+  routes: LinkSource,
   table: Table,
   name: string,
   params: PathParams,
@@ -56,8 +56,8 @@ function pathIn(
   const { version, ctx } = options;
   const { route, handling } = table.named.get(name)!;
   const { path: bare, spare } = buildPath(name, route.pattern, handling, params);
-  const answering = (version === null && findDefaultTable(routes.tables, table, name, options)) || table;
-  const query = routes.linkQueries.build({ name, table: answering, params, spare, ctx });
+  const servingTable = (version === null && findDefaultTable(routes.tables, table, name, options)) || table;
+  const query = routes.linkQueries.build({ name, table: servingTable, params, spare, ctx });
   let path = bare;
   if (isVersioned(table) && version !== null) {
     const { segment, versionFrom } = table.api;
@@ -67,7 +67,7 @@ function pathIn(
   return localPath((ctx ? mountPrefix(ctx) : '') + path) + (query.size ? `?${query.toString()}` : '');
 }
 
-/** A link that names no version goes to the default one, unless the client will name its own in some other way. */
+/** A link that names no version reaches the default one, unless a header, a pin or the host can still choose another. */
 function findDefaultTable(
   tables: readonly Table[],
   { api }: Table,
@@ -81,9 +81,9 @@ function findDefaultTable(
 }
 
 /** The table to take a name from: the version asked for, else the request's, else the default, else the newest. */
-function tableFor(tables: readonly Table[], name: string, { version, ctx }: PathOptions): Table {
-  const having = tables.filter(({ named }) => named.has(name));
-  if (having.length === 0) {
+function selectTable(tables: readonly Table[], name: string, { version, ctx }: PathOptions): Table {
+  const candidates = tables.filter(({ named }) => named.has(name));
+  if (candidates.length === 0) {
     const guess = nearest(
       name,
       tables.flatMap(({ named }) => [...named.keys()]),
@@ -92,9 +92,9 @@ function tableFor(tables: readonly Table[], name: string, { version, ctx }: Path
       `No route is named "${name}". ${guess ? `Did you mean "${guess}"?` : 'Run "koa-versioned-routes routes" to list the names.'}`,
     );
   }
-  const versioned = having.filter(isVersioned);
-  const unversioned = having.find((table) => !table.api);
-  const missing = (label: string): never => {
+  const versioned = candidates.filter(isVersioned);
+  const unversioned = candidates.find((table) => !table.api);
+  const failMissing = (label: string): never => {
     throw new TypeError(
       `Version ${label} has no route named "${name}". Pass a version that has it: ${formatList(versioned.map((each) => each.version))}.`,
     );
@@ -104,20 +104,18 @@ function tableFor(tables: readonly Table[], name: string, { version, ctx }: Path
     return (
       versioned.find((each) => each.api.versions.find(wanted) === each.version) ??
       unversioned ??
-      missing(wanted.label)
+      failMissing(wanted.label)
     );
   }
   const requested = ctx?.state.apiVersion;
   const own = versioned.find((each) => each.version === requested) ?? unversioned;
   if (own) return own;
-  if (
-    version === undefined &&
-    versioned.some(({ api }) => api.versions.all.some((each) => each === requested))
-  )
-    missing(String(requested));
+  // A link must not silently leave the request's version, if that belongs to an API that has the name.
+  const isSameApi = versioned.some(({ api }) => api.versions.all.some((each) => each === requested));
+  if (version === undefined && isSameApi) failMissing(String(requested));
   return (
     versioned.find((each) => each.version === each.api.versions.default) ??
     versioned.findLast((each) => each.version.plain) ??
-    having[0]!
+    candidates[0]!
   );
 }

@@ -1,8 +1,7 @@
 import type { Router } from '@koa/router';
 import type { Middleware } from 'koa';
-import type { LinkName, LinkOptions, LinkParams, LinkSettings } from '../controllers/link-types.js';
+import type { LinkHelpers } from '../controllers/link-types.js';
 import type { RequestDescription } from '../matching/stand-in-context.js';
-import type { PathParams } from '../paths/build-path.js';
 import type { PresentOptions } from '../payloads/presenters/presenter-types.js';
 import type { RouteRow } from '../table/rows.js';
 import type { Version, VersionLike } from '../versions/version.js';
@@ -19,7 +18,7 @@ declare module 'koa' {
   interface DefaultState {
     /** The request's version. It is set once a versioned route has matched. */
     apiVersion: Version;
-    /** The format to answer in, such as `'json'`. It is set once a route has matched. */
+    /** The format to respond in, such as `'json'`. It is set once a route has matched. */
     format: string;
   }
 }
@@ -34,51 +33,77 @@ export interface TableOptions {
 
 /** The route that a request would reach. */
 export interface Recognition {
+  /** The route, as `table()` lists it. */
   readonly route: RouteRow;
-  /** Absent for an unversioned route. */
+  /** The version that would serve the request. It is undefined for an unversioned route. */
   readonly version: Version | undefined;
+  /** The path's parameters, merged over the route's defaults. */
   readonly params: Record<string, unknown>;
 }
 
-/** What `draw` returns. */
-export interface RouteSet {
-  /** The Koa middleware. Requests wait for the controllers, and a failure to load them is an unhandled rejection. */
+/**
+ * An app's routes, as `draw` returns them.
+ *
+ * @example
+ * app.use(routes.middleware());
+ * await routes.ready();
+ */
+export interface RouteSet extends LinkHelpers<PathOptions> {
+  /**
+   * Returns the Koa middleware, and starts loading the controllers. Requests wait until they have loaded.
+   * A failure to load them is an unhandled rejection, unless the app awaits `ready()`.
+   *
+   * @example
+   * app.use(routes.middleware());
+   */
   middleware(): Middleware;
-  /** Resolves once every controller is loaded and checked. */
+  /**
+   * Resolves once every controller is loaded and checked. Rejects with the problems that were found.
+   *
+   * @example
+   * await routes.ready();
+   * app.listen(3000);
+   */
   ready(): Promise<void>;
-  /** The declared routes in order, or with a version, what that version serves in matching order. */
+  /**
+   * Lists the declared routes in order. Given a version, lists the routes that it serves, in matching order.
+   *
+   * @example
+   * for (const { verb, path } of routes.table({ version: 2 })) console.log(verb, path);
+   */
   table(options?: TableOptions): RouteRow[];
-  /** The declared versions, oldest first, of one API or of them all. */
+  /**
+   * Lists the declared versions, oldest first, of one API or of them all.
+   *
+   * @example
+   * routes.versions().map(String); // ['1', '2']
+   */
   versions(options?: Pick<TableOptions, 'api'>): Version[];
-  /** The `@koa/router` routers whose layers run: one for each version of each API, then one for the rest. */
+  /**
+   * Returns the `@koa/router` routers that hold the routes: one for each version of each API, then one for the rest.
+   *
+   * @example
+   * const paths = routes.routers().flatMap((router) => router.stack.map((layer) => layer.path));
+   */
   routers(): Router[];
-  /** The path of a named route. Parameters that it has no place for become the query, in that version's names. */
-  pathFor<
-    Name extends string,
-    Given extends PathParams | undefined = undefined,
-    const In extends LinkOptions['version'] = undefined,
-  >(
-    name: LinkName<Name, Given, In>,
-    params?: LinkParams<Name, Given>,
-    options?: LinkSettings<PathOptions, In>,
-  ): string;
-  /** The same as `pathFor`, with the protocol and host of `ctx` or `origin`. */
-  urlFor<
-    Name extends string,
-    Given extends PathParams | undefined = undefined,
-    const In extends LinkOptions['version'] = undefined,
-  >(
-    name: LinkName<Name, Given, In>,
-    params?: LinkParams<Name, Given>,
-    options?: LinkSettings<PathOptions, In>,
-  ): string;
-  /** An event's payload in a subscriber's version or alias, or `undefined` when that version lacks the event. */
+  /**
+   * Builds an event's payload in a subscriber's version or alias. Returns `undefined` if that version lacks the event.
+   *
+   * @example
+   * const payload = routes.webhook('post.published', post, subscriber.version);
+   */
   webhook(
     name: string,
     row: object,
     version: VersionLike,
     options?: PresentOptions & { api?: string },
   ): unknown;
-  /** The route that a request would reach, if any. It is a promise only when `pinnedVersion` returns one. */
+  /**
+   * Finds the route that a request would reach, if any. The result is a promise only if `pinnedVersion` returns one.
+   *
+   * @example
+   * const match = await routes.recognize({ method: 'GET', url: '/api/users/7' });
+   * match?.params.id; // '7'
+   */
   recognize(request: RequestDescription): Recognition | undefined | Promise<Recognition | undefined>;
 }

@@ -6,28 +6,41 @@ import { nameOnce, servedRow } from '../table/rows.js';
 import { BOOT, load, start, type Boot, type Loaded } from './boot.js';
 import { Engine } from './engine.js';
 import type { Recognition, RouteSet } from './route-set.js';
-import { webhookPayload } from './webhooks.js';
+import { buildWebhookPayload } from './webhooks.js';
 
+/** Builds the public `RouteSet`. `draft` is the engine without controllers, which is replaced once they load. */
 export function toRouteSet(draft: Engine): RouteSet {
   const { settings, routers } = draft.drawn;
   let engine = draft;
   let live: Sections | undefined;
   let loading: Promise<Loaded> | undefined;
   let starting: Promise<Engine> | undefined;
+  let ready: Promise<void> | undefined;
+
+  function useLoaded(loaded: Loaded): Loaded {
+    engine = loaded.engine;
+    return loaded;
+  }
+
+  function startServing(loaded: Loaded): Engine {
+    live = start(loaded).sections;
+    for (const warning of loaded.warnings) process.emitWarning(warning, 'RoutesWarning');
+    return engine;
+  }
 
   const boot: Boot = {
     draft,
-    load: (how) => (loading ??= load(draft, how).then((loaded) => ((engine = loaded.engine), loaded))),
-    ready: () =>
-      (starting ??= boot.load().then((loaded) => {
-        live = start(loaded).sections;
-        for (const warning of loaded.warnings) process.emitWarning(warning, 'RoutesWarning');
-        return engine;
-      })),
+    load(importFile) {
+      loading ??= load(draft, importFile).then(useLoaded);
+      return loading;
+    },
+    ready() {
+      starting ??= boot.load().then(startServing);
+      return starting;
+    },
   };
-  let ready: Promise<void> | undefined;
 
-  const recognitionOf = ({ outcome }: Search): Recognition | undefined => {
+  const toRecognition = ({ outcome }: Search): Recognition | undefined => {
     if (outcome?.kind !== 'route' || !outcome.found.params) return undefined;
     const { [MOUNTED]: _, ...params } = outcome.found.params;
     const { served, table } = outcome.found.endpoint;
@@ -44,20 +57,24 @@ export function toRouteSet(draft: Engine): RouteSet {
           : booted.then(() => dispatch(ctx, next, live!, settings));
       };
     },
-    ready: () => (ready ??= boot.ready().then(() => {})),
+    ready() {
+      ready ??= boot.ready().then(() => {});
+      return ready;
+    },
     table: (options) => nameOnce(engine.rows(options ?? {})),
     versions: (options) =>
       draft.plan.apis.length ? engine.getTables({ api: options?.api }).map(({ version }) => version) : [],
     routers() {
+      // Reading `sections` fills the routers with their layers.
       void engine.sections;
       return [...routers.values()];
     },
     pathFor: (...args) => engine.linker.pathFor(...args),
     urlFor: (...args) => engine.linker.urlFor(...args),
-    webhook: (...args) => webhookPayload(draft.drawn, ...args),
+    webhook: (...args) => buildWebhookPayload(draft.drawn, ...args),
     recognize(request) {
       const search = engine.sections.search(standInContext(request));
-      return search instanceof Promise ? search.then(recognitionOf) : recognitionOf(search);
+      return search instanceof Promise ? search.then(toRecognition) : toRecognition(search);
     },
   };
   return Object.defineProperty(routes, BOOT, { value: boot });

@@ -7,12 +7,12 @@ import { toVersion, type VersionLike } from '../versions/version.js';
 import { inRange } from '../versions/version-range.js';
 import type { Drawn } from './engine.js';
 
-/** An event's payload for one subscriber, or nothing when that version lacks the event. */
-export function webhookPayload(
+/** Builds an event's payload in a subscriber's version. Returns undefined if that version lacks the event. */
+export function buildWebhookPayload(
   { plan, settings }: Drawn,
   name: string,
   row: unknown,
-  like: VersionLike,
+  versionLike: VersionLike,
   { api: namespace, ...options }: PresentOptions & { api?: string } = {},
 ): unknown {
   const apis = plan.apis.filter((each) => namespace == null || each.name === namespace);
@@ -25,9 +25,9 @@ export function webhookPayload(
   }
   if (another)
     throw new TypeError(`Several APIs have the webhook "${name}". Choose one with the api option.`);
-  const version = api.versions.find(toVersion(like));
+  const version = api.versions.find(toVersion(versionLike));
   if (!version)
-    throw new TypeError(`There is no version ${String(like)}. Use ${formatList(api.versions.all)}.`);
+    throw new TypeError(`There is no version ${String(versionLike)}. Use ${formatList(api.versions.all)}.`);
   if (isRetired(api.declared(version).lifecycle, settings.now))
     throw new TypeError(`Version ${version.label} is retired. Move its subscribers to a later one.`);
 
@@ -38,7 +38,7 @@ export function webhookPayload(
   return webhook.payload.present(row as never, version, { ...options, view: options.view ?? webhook.view });
 }
 
-/** Shows a mistake in a webhook's presenter at boot, and not when the event first happens. */
+/** Compiles each webhook's presenter, so that a mistake throws at boot and not when the event first happens. */
 export function prepareWebhooks({ apis }: Plan): void {
   for (const api of apis) {
     for (const version of api.versions.all) {

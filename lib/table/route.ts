@@ -1,5 +1,6 @@
 import type { Group, RouteDeclaration } from '../dsl/declarations.js';
 import { PLACEHOLDER } from '../dsl/redirect.js';
+import { createDeclaration } from '../dsl/route.js';
 import { MOUNTED, PathPattern } from '../paths/path-pattern.js';
 import { remember } from '../json/values.js';
 import { buildConditions, type Condition } from './conditions.js';
@@ -20,7 +21,7 @@ export function toRoutes(declarations: readonly RouteDeclaration[]): Route[] {
 
   return declarations.map((declaration) =>
     declaration.source.blame(() => {
-      const { verbs, path, named, target, contract, around, group, api, version, source } = declaration;
+      const { around, group, source } = declaration;
       const pattern = patternOf(declaration, patterns);
       const found = buildConditions(around, pattern.names, source);
       const conditions = found.length ? found : NONE;
@@ -28,22 +29,8 @@ export function toRoutes(declarations: readonly RouteDeclaration[]): Route[] {
       checkPlaceholders(declaration, pattern);
       const name = claimName(declaration, names);
       const restrictions = restrictionsOf(pattern, conditions);
-      return Object.freeze({
-        verbs,
-        path,
-        name,
-        named,
-        target,
-        contract,
-        around,
-        group,
-        api,
-        version,
-        source,
-        pattern,
-        conditions,
-        restrictions,
-      });
+      const copy = createDeclaration(declaration, declaration);
+      return Object.freeze(Object.assign(copy, { name, pattern, conditions, restrictions }));
     }),
   );
 }

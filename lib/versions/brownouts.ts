@@ -1,15 +1,15 @@
-/** A time during which a sunset is rehearsed: from `from` until just before `to`. */
+/** A period in which requests get a 410, as a rehearsal of the sunset. `from` is inclusive and `to` is exclusive. */
 export interface Brownout {
   readonly from: Date;
   readonly to: Date;
 }
 
-/** When the brownout at some moment is over, through any windows that overlap or adjoin. Nothing if there is none. */
+/** Returns when the brownout in progress ends, following windows that overlap or adjoin, or undefined if there is none. */
 export function brownoutEnd(windows: readonly Brownout[], at: Date): Date | undefined {
-  const covering = (time: Date): Brownout | undefined =>
+  const findWindow = (time: Date): Brownout | undefined =>
     windows.find(({ from, to }) => from <= time && time < to);
   let end: Date | undefined;
-  for (let window = covering(at); window; window = covering(window.to)) end = window.to;
+  for (let window = findWindow(at); window; window = findWindow(window.to)) end = window.to;
   return end;
 }
 

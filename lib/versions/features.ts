@@ -4,19 +4,32 @@ import { suggest } from '../errors/wording.js';
 import { toVersion, type VersionLike } from './version.js';
 import { inRange, RANGE_RULES, rangeIn, type VersionRange } from './version-range.js';
 
-/** The versions that have a feature, and how many subjects get it. */
+/** The versions that have a feature, and how many subjects (such as users) get it. */
 export interface Feature extends VersionRange {
-  /** The percentage of subjects that get it. Defaults to 100. */
+  /**
+   * The percentage of subjects that get it.
+   * @default 100
+   */
   rollout?: number;
-  /** A note for people. */
+  /** A note for readers of the code. It has no effect. */
   description?: string;
 }
 
 /** What `defineFeatures` returns. */
 export interface Features<Name extends string> {
-  /** Whether a feature is on. During a rollout it is off for a call with no subject. */
+  /**
+   * Whether a feature is on for a version and a subject. During a rollout it is off for a call with no subject.
+   *
+   * @example
+   * features.enabled('extendedProfile', ctx.state.apiVersion, user.id);
+   */
   enabled(name: Name, version: VersionLike, subject?: string | number | bigint | null): boolean;
-  /** The features that a version has, whatever their rollout. */
+  /**
+   * Lists the features that a version has, whatever their rollout.
+   *
+   * @example
+   * features.available('2.1'); // ['extendedProfile']
+   */
   available(version: VersionLike): Name[];
 }
 
@@ -27,8 +40,8 @@ const FEATURE_RULES: Rules<Feature> = {
 };
 
 /**
- * Feature flags that follow versions. A subject stays in or out of a rollout in every process,
- * and stays in as the percentage grows.
+ * Feature flags that follow versions. Every process makes the same rollout decision for a subject,
+ * and a subject that has a feature keeps it as the percentage grows.
  *
  * @example
  * const features = defineFeatures({ extendedProfile: { since: '2.1', rollout: 25 } });
@@ -49,7 +62,8 @@ export function defineFeatures<Name extends string>(
         throw new TypeError(`There is no feature "${name}". ${suggest(name, [...features.keys()])}`);
       if (!inRange(toVersion(version), feature.range)) return false;
       return (
-        feature.rollout === 100 || (subject != null && percentile(name, String(subject)) < feature.rollout)
+        feature.rollout === 100 ||
+        (subject != null && computePercentile(name, String(subject)) < feature.rollout)
       );
     },
     available: (version) =>
@@ -58,5 +72,5 @@ export function defineFeatures<Name extends string>(
 }
 
 // The name is hashed too, so that the same subjects do not go first in every rollout.
-const percentile = (name: string, subject: string): number =>
+const computePercentile = (name: string, subject: string): number =>
   (createHash('sha256').update(`${name}\0${subject}`).digest().readUInt32BE() / 2 ** 32) * 100;

@@ -5,18 +5,22 @@ import { isCalendarDate } from './version.js';
 
 /** When a version or a route is going away. A date with no time means midnight UTC. */
 export interface LifecycleOptions {
-  /** Sent as the `Deprecation` header. */
+  /** When it is deprecated. Sent as the `Deprecation` header. */
   deprecated?: string | Date;
-  /** Sent as the `Sunset` header. From then on the answer is 410. */
+  /** When it is retired. Sent as the `Sunset` header. From then on, requests get a 410. */
   sunset?: string | Date;
-  /** Rehearsals of the sunset. From `from` until just before `to` the answer is 410. */
+  /** Rehearsals of the sunset. From `from` until just before `to`, requests get a 410. */
   brownouts?: readonly { from: string | Date; to: string | Date }[];
   /** A page that explains the change, sent in `Link`. */
   link?: string;
-  /** `'serve'` keeps answering after the sunset. */
+  /**
+   * `'retire'` responds with 410 after the sunset, and `'serve'` keeps serving.
+   * @default 'retire'
+   */
   afterSunset?: 'retire' | 'serve';
 }
 
+/** `LifecycleOptions` after parsing. */
 export interface Lifecycle {
   readonly deprecated?: Date;
   readonly sunset?: Date;
@@ -36,14 +40,13 @@ export const LIFECYCLE_RULES: Rules<LifecycleOptions> = {
 
 const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d))?$/;
 
-/** The lifecycle that some options set, over that of the scope around them. */
-export function lifecycleIn(options: LifecycleOptions, outer?: Lifecycle): Lifecycle | undefined {
-  if (
-    (options.deprecated ?? options.sunset ?? options.brownouts ?? options.link ?? options.afterSunset) == null
-  )
-    return outer;
-  const deprecated = toDate('deprecated', options.deprecated) ?? outer?.deprecated;
-  const sunset = toDate('sunset', options.sunset) ?? outer?.sunset;
+/** Parses the lifecycle options. Any that is not set is inherited from `outer`, the enclosing scope's lifecycle. */
+export function parseLifecycle(options: LifecycleOptions, outer?: Lifecycle): Lifecycle | undefined {
+  const anyOption =
+    options.deprecated ?? options.sunset ?? options.brownouts ?? options.link ?? options.afterSunset;
+  if (anyOption == null) return outer;
+  const deprecated = parseDate('deprecated', options.deprecated) ?? outer?.deprecated;
+  const sunset = parseDate('sunset', options.sunset) ?? outer?.sunset;
   if (deprecated && sunset && sunset < deprecated) {
     throw new TypeError(
       `The sunset, ${formatDay(sunset)}, is before the deprecation, ${formatDay(deprecated)}. Move one of them.`,
@@ -52,7 +55,7 @@ export function lifecycleIn(options: LifecycleOptions, outer?: Lifecycle): Lifec
   return {
     deprecated,
     sunset,
-    brownouts: options.brownouts ? toBrownouts(options.brownouts) : outer?.brownouts,
+    brownouts: options.brownouts ? parseBrownouts(options.brownouts) : outer?.brownouts,
     link: options.link ?? outer?.link,
     afterSunset: options.afterSunset ?? outer?.afterSunset,
   };
@@ -68,7 +71,7 @@ export const isBrownedOut = (lifecycle: Lifecycle | undefined, now: () => Date):
 export const isEnding = (lifecycle: Lifecycle | undefined): boolean =>
   (lifecycle?.deprecated ?? lifecycle?.sunset) !== undefined;
 
-/** A notice for people, or nothing when the subject is not going away and has no brownouts. */
+/** Returns a sentence about the subject's deprecation, sunset and brownouts, or undefined if it has none. */
 export function describeEnding(subject: string, lifecycle: Lifecycle | undefined): string | undefined {
   if (!lifecycle || !(isEnding(lifecycle) || lifecycle.brownouts)) return undefined;
   const { deprecated, sunset, brownouts, link } = lifecycle;
@@ -83,7 +86,7 @@ export function describeEnding(subject: string, lifecycle: Lifecycle | undefined
 /** `2027-01-01` */
 export const formatDay = (date: Date): string => date.toISOString().slice(0, 10);
 
-function toBrownouts(windows: readonly unknown[]): Brownout[] | undefined {
+function parseBrownouts(windows: readonly unknown[]): Brownout[] | undefined {
   if (windows.length === 0) return undefined;
   return Array.from(windows, (window, i) => {
     const name = `brownouts[${i}]`;
@@ -91,8 +94,8 @@ function toBrownouts(windows: readonly unknown[]): Brownout[] | undefined {
       from: ANYTHING,
       to: ANYTHING,
     });
-    const from = toDate(`${name}.from`, given.from);
-    const to = toDate(`${name}.to`, given.to);
+    const from = parseDate(`${name}.from`, given.from);
+    const to = parseDate(`${name}.to`, given.to);
     if (!from || !to)
       throw new TypeError(`${name} has no "${from ? 'to' : 'from'}". Give it both from and to.`);
     if (to > from) return { from, to };
@@ -102,11 +105,11 @@ function toBrownouts(windows: readonly unknown[]): Brownout[] | undefined {
   });
 }
 
-function toDate(option: string, value: unknown): Date | undefined {
+function parseDate(option: string, value: unknown): Date | undefined {
   if (value == null) return undefined;
   const day = typeof value === 'string' ? ISO_DATE.exec(value)?.[1] : undefined;
-  const date =
-    value instanceof Date || (day && isCalendarDate(day)) ? new Date(value as Date | string) : undefined;
+  const isDate = value instanceof Date || (day !== undefined && isCalendarDate(day));
+  const date = isDate ? new Date(value as Date | string) : undefined;
   if (date && !Number.isNaN(date.getTime())) return date;
   throw new TypeError(
     `${option}: ${show(value)} is not a date. Use '2027-01-01', '2027-01-01T12:00:00Z' or a Date.`,

@@ -1,32 +1,36 @@
-// The order of versions, for types that depend on it.
+// Version ordering at the type level, for the types of payloads. At run time, `compareVersions` does this.
 
 type Digit = '0' | '1' | '2' | '3' | '4' | '5' | '6' | '7' | '8' | '9';
+/** A version as a string, without a leading `v`. */
 type Label<V> = `${V & (string | number)}` extends `v${infer Rest extends `${Digit}${string}`}`
   ? Rest
   : `${V & (string | number)}`;
 
-/** Gives `less`, `more` or `same`. `So` is how the digits of the current part have compared so far. */
-type Compare<A extends string, B extends string, So = 'same'> = [A, B] extends [
+/**
+ * Compares two labels digit by digit, and evaluates to `less`, `more` or `same`. `SoFar` is the result for the digits
+ * already read of the current part. It counts only if both parts have the same length: otherwise the longer is greater.
+ */
+type Compare<A extends string, B extends string, SoFar = 'same'> = [A, B] extends [
   `${infer X extends Digit}${infer RestA}`,
   `${infer Y extends Digit}${infer RestB}`,
 ]
   ? Compare<
       RestA,
       RestB,
-      So extends 'same'
+      SoFar extends 'same'
         ? X extends Y
-          ? So
+          ? SoFar
           : '0123456789' extends `${string}${X}${string}${Y}${string}`
             ? 'less'
             : 'more'
-        : So
+        : SoFar
     >
   : A extends `${Digit}${string}`
     ? 'more'
     : B extends `${Digit}${string}`
       ? 'less'
-      : So extends 'less' | 'more'
-        ? So
+      : SoFar extends 'less' | 'more'
+        ? SoFar
         : [A, B] extends [`${'.' | '-'}${infer RestA}`, `${'.' | '-'}${infer RestB}`]
           ? Compare<RestA, RestB>
           : A extends B
@@ -35,9 +39,10 @@ type Compare<A extends string, B extends string, So = 'same'> = [A, B] extends [
               ? 'less'
               : 'more';
 
-type IsPlain<Text> = Text extends `${Digit | '.' | '-'}${infer Rest}`
+/** Whether a label is a number or a date with no flavour. */
+type IsPlain<Source> = Source extends `${Digit | '.' | '-'}${infer Rest}`
   ? IsPlain<Rest>
-  : Text extends ''
+  : Source extends ''
     ? true
     : false;
 
@@ -52,6 +57,7 @@ type Before<All, V> = All extends unknown
       : All
   : never;
 
+/** Those of `All` that come before some other one. */
 type Older<All, Each = All> = Each extends unknown ? Before<All, Each> : never;
 
 /** `V` if it is among `All`, or else the newest of them before it. */
@@ -68,8 +74,9 @@ export type Earlier<All, V> = All extends unknown
     : never
   : never;
 
-type Base<Text extends string> = Text extends `${infer Start}-${infer Rest}`
+/** A label without its flavour: `3.0` for `3.0-internal`. */
+type Base<Source extends string> = Source extends `${infer Start}-${infer Rest}`
   ? Rest extends `${Digit}${string}`
     ? `${Start}-${Base<Rest>}`
     : Start
-  : Text;
+  : Source;

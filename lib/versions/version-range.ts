@@ -13,7 +13,7 @@ export interface VersionRange {
 
 export const RANGE_RULES: Rules<VersionRange> = { since: ANYTHING, until: ANYTHING, before: ANYTHING };
 
-/** The range among some options, checked, or nothing when they set none. */
+/** Parses and checks `since`, `until` and `before`. Returns undefined if none is set. */
 export function rangeIn({ since, until, before }: VersionRange): VersionRange | undefined {
   if (since == null && until == null && before == null) return undefined;
   const [first, last, end] = [since, until, before].map((bound) =>

@@ -5,6 +5,7 @@ import { compareVersions, parseVersion, toVersion, type ParsedVersion, type Vers
 export class VersionSet {
   /** Oldest first. */
   readonly all: readonly ParsedVersion[];
+  /** Those with no flavour and no name, oldest first. */
   readonly plain: readonly ParsedVersion[];
   readonly default: ParsedVersion;
   readonly #byKey = new Map<string, ParsedVersion>();
@@ -20,14 +21,15 @@ export class VersionSet {
     if (!oldest) throw new TypeError('This API has no version. Add version(1) to its block.');
 
     for (const version of this.all) this.#byKey.set(version.key, version);
-    this.#alias('latest', this.plain.at(-1) ?? oldest);
+    this.#addAlias('latest', this.plain.at(-1) ?? oldest);
+    // `current` is the default version, which may itself be given as an alias. So aliases of `current` come last.
     const deferred: string[] = [];
     for (const [name, target] of Object.entries(aliases)) {
       if (target === 'current') deferred.push(name);
-      else this.#alias(name, this.#declared(`The alias "${name}"`, target));
+      else this.#addAlias(name, this.#requireDeclared(`The alias "${name}"`, target));
     }
-    this.default = defaultVersion == null ? oldest : this.#declared('defaultVersion', defaultVersion);
-    for (const name of ['current', ...deferred]) this.#alias(name, this.default);
+    this.default = defaultVersion == null ? oldest : this.#requireDeclared('defaultVersion', defaultVersion);
+    for (const name of ['current', ...deferred]) this.#addAlias(name, this.default);
   }
 
   /** The declared version that a version or an alias stands for. */
@@ -35,7 +37,7 @@ export class VersionSet {
     return version && this.#byKey.get(version.key);
   }
 
-  /** The same, for a client's text. */
+  /** Like `find`, for a string from a client. */
   read(text: string): ParsedVersion | undefined {
     return this.#byKey.get(text) ?? this.find(parseVersion(text));
   }
@@ -52,8 +54,8 @@ export class VersionSet {
   }
 
   /**
-   * Whether text is a version in a place where other words stand too, such as a path or a host.
-   * A bare number is not: `/7` is more likely an id.
+   * Whether a string should be read as a version where other words can appear too, as in a path or a host.
+   * A bare number should not: `/7` is more likely an id.
    */
   isLabel(text: string): boolean {
     const version = parseVersion(text);
@@ -61,7 +63,7 @@ export class VersionSet {
     return version.plain ? version.kind === 'date' || /^v/i.test(text) : this.#byKey.has(version.key);
   }
 
-  /** Throws on a `since`, `until` or `before` that could never apply as it was meant to. */
+  /** Throws on a `since`, `until` or `before` that is an alias, an undeclared name, or of the wrong kind for this API. */
   checkBound(value: VersionLike): void {
     const bound = toVersion(value);
     // Comparing a date with a number throws.
@@ -73,14 +75,14 @@ export class VersionSet {
     }
   }
 
-  #declared(what: string, value: VersionLike): ParsedVersion {
+  #requireDeclared(what: string, value: VersionLike): ParsedVersion {
     const version = this.find(toVersion(value));
     if (!version)
       throw new TypeError(`${what} is ${String(value)}, which is not declared. Use ${formatList(this.all)}.`);
     return version;
   }
 
-  #alias(name: string, version: ParsedVersion): void {
+  #addAlias(name: string, version: ParsedVersion): void {
     const alias = toVersion(name);
     if (this.#byKey.has(alias.key)) {
       throw new TypeError(

@@ -1,26 +1,63 @@
 import { show } from '../errors/wording.js';
+import { compareStrings } from '../json/ordering.js';
 import { toArray } from '../json/values.js';
 
-/** A version, or the way that one is written: `2`, `'2.1'`, `'2024-08'`, `'beta'` or `'3.0-internal'`. */
+/** A `Version`, or a number or string that names one: `2`, `'2.1'`, `'2024-08'`, `'beta'` or `'3.0-internal'`. */
 export type VersionLike = Version | string | number;
 
-/** An API version, as found in `ctx.state.apiVersion`. */
+/**
+ * An API version, as found in `ctx.state.apiVersion`. It is a number (`2.1`), a date (`2024-08`), either of those with
+ * a flavour (`3.0-internal`), or a name (`beta`).
+ *
+ * @example
+ * if (ctx.state.apiVersion.atLeast(2)) ctx.set('Total-Count', String(total));
+ */
 export interface Version {
-  /** As it was declared, without a leading `v`. */
+  /**
+   * Returns the version as it was declared, without a leading `v`.
+   *
+   * @example
+   * `Version ${version}`; // 'Version 2.1'
+   */
   toString(): string;
-  /** The same as `toString`. */
+  /**
+   * Returns the same as `toString`.
+   *
+   * @example
+   * JSON.stringify({ version }); // '{"version":"2.1"}'
+   */
   toJSON(): string;
-  /** Whether this is exactly that version. `2`, `'v2'` and `'2.0'` are one version. */
+  /**
+   * Whether this is exactly that version. `2`, `'v2'` and `'2.0'` are the same version.
+   *
+   * @example
+   * version.is('beta');
+   */
   is(other: VersionLike): boolean;
-  /** Whether this is that version or comes after it. Nothing comes after a named or flavoured version. */
+  /**
+   * Whether this is that version or a later one. If `other` is named or flavoured, only that version itself passes.
+   *
+   * @example
+   * version.atLeast('2.9'); // true for 2.10
+   */
   atLeast(other: VersionLike): boolean;
-  /** Whether this is that version or comes before it. A flavour counts as the version that it branches from. */
+  /**
+   * Whether this is that version or an earlier one. A flavour counts as the version that it branches from.
+   *
+   * @example
+   * version.atMost(3); // true for 3.0-internal
+   */
   atMost(other: VersionLike): boolean;
-  /** Whether this fits a version or a wildcard such as `'3.*'`, `'2024-*'` or `'*-internal'`, or any in a list. */
+  /**
+   * Whether this matches a version, a wildcard such as `'3.*'`, `'2024-*'` or `'*-internal'`, or any in an array.
+   *
+   * @example
+   * version.satisfies(['3.*', 'beta']);
+   */
   satisfies(pattern: VersionLike | readonly VersionLike[]): boolean;
 }
 
-type Kind = 'number' | 'date' | 'named';
+type VersionKind = 'number' | 'date' | 'named';
 
 const MAX_LENGTH = 64;
 const DATE = /^(\d{4}-\d\d(?:-\d\d)?)(?:-([a-z][\w-]*))?$/i;
@@ -36,11 +73,12 @@ export class ParsedVersion implements Version {
 
   constructor(
     readonly label: string,
-    readonly kind: Kind,
+    readonly kind: VersionKind,
     readonly parts: readonly number[],
     /** The flavour, or the name of a named version, in lower case. */
     readonly branch = '',
   ) {
+    // Trailing zeros are dropped, so that 2.0 and 2 have the same key.
     const significant = parts.slice(0, Math.max(1, parts.findLastIndex(Boolean) + 1));
     this.key = [significant.join(kind === 'date' ? '-' : '.'), branch].filter(Boolean).join('-');
     this.plain = branch === '';
@@ -94,7 +132,7 @@ export class ParsedVersion implements Version {
   }
 }
 
-/** Reads any text, including a client's. Gives nothing when it is not a version. */
+/** Parses any string, including a client's. Returns undefined if it is not a version. */
 export function parseVersion(text: string): ParsedVersion | undefined {
   if (text.length > MAX_LENGTH) return undefined;
   const label = text.replace(/^v(?=\d)/i, '');
@@ -116,14 +154,15 @@ export function isCalendarDate(text: string): boolean {
   return !Number.isNaN(date.getTime()) && date.toISOString().startsWith(text);
 }
 
-// Apps compare with the same few literals on every request.
-const written = new Map<string | number, ParsedVersion>();
+const MAX_PARSED_LITERALS = 500;
+// Cached, because apps compare with the same few literals on every request.
+const parsedLiterals = new Map<string | number, ParsedVersion>();
 
 /** Reads a version that a programmer wrote, and throws when it is not one. */
 export function toVersion(value: VersionLike): ParsedVersion {
   if (value instanceof ParsedVersion) return value;
   const given = typeof value === 'number' ? value : String(value);
-  const known = written.get(given);
+  const known = parsedLiterals.get(given);
   if (known) return known;
   if (typeof given === 'number' && Number.isFinite(given) && !Number.isInteger(given)) {
     throw new TypeError(
@@ -138,16 +177,17 @@ export function toVersion(value: VersionLike): ParsedVersion {
       `${show(value)} is not a version. Use a form such as 2, '2.1', '2024-08', 'beta' or '3.0-internal'.`,
     );
   }
-  if (written.size >= 500) written.clear();
-  written.set(given, version);
+  if (parsedLiterals.size >= MAX_PARSED_LITERALS) parsedLiterals.clear();
+  parsedLiterals.set(given, version);
   return version;
 }
 
 /** Oldest first. A flavour follows its base, and named versions come last. */
 export function compareVersions(a: ParsedVersion, b: ParsedVersion): number {
-  return compareBases(a, b) || Number(a.branch > b.branch) - Number(a.branch < b.branch);
+  return compareBases(a, b) || compareStrings(a.branch, b.branch);
 }
 
+/** Compares versions without their flavours. All named versions are equal here, and later than the others. */
 function compareBases(a: ParsedVersion, b: ParsedVersion): number {
   if (a.kind === 'named' || b.kind === 'named')
     return Number(a.kind === 'named') - Number(b.kind === 'named');

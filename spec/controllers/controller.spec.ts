@@ -15,13 +15,36 @@ describe('an action', () => {
   for (const [what, index, status, text] of [
     ['returns an array', () => [1], 200, '[1]'],
     ['returns a string, later', async () => 'hi', 200, 'hi'],
-    ['sets a body and returns another', (ctx) => ((ctx.body = 'set'), 'returned'), 200, 'set'],
-    ['sets a status and returns', (ctx) => ((ctx.status = 201), {}), 201, '{}'],
+    [
+      'sets a body and returns another',
+      (ctx) => {
+        ctx.body = 'set';
+        return 'returned';
+      },
+      200,
+      'set',
+    ],
+    [
+      'sets a status and returns',
+      (ctx) => {
+        ctx.status = 201;
+        return {};
+      },
+      201,
+      '{}',
+    ],
     ['does nothing', () => {}, 204, ''],
     ['returns a number', () => 7, 204, ''],
-    ['sets 404', (ctx) => void (ctx.status = 404), 404, 'Not Found'],
+    [
+      'sets 404',
+      (ctx) => {
+        ctx.status = 404;
+      },
+      404,
+      'Not Found',
+    ],
   ]) {
-    it(`that ${what} answers ${status}`, async () => {
+    it(`that ${what} responds with ${status}`, async () => {
       expect(
         await (
           await start({ index }, { after: (ctx) => (ctx.body = 'later') })
@@ -111,7 +134,7 @@ describe('Controller', () => {
     );
   });
 
-  it('halts when a before action answers', async () => {
+  it('halts when a before action sets a response', async () => {
     expect((await (await start(Base))('GET /api/posts?deny=1')).status).to.equal(404);
     expect(log).to.deep.equal(['authorize']);
   });

@@ -105,21 +105,25 @@ describe('instantiate', () => {
     expect(send.errors.map(String)).to.eql(['RangeError: No database.']);
   });
 
-  for (const [instantiate, words] of [
-    [() => {}, 'undefined. Return an instance'],
-    [async () => null, 'null. Return an instance'],
-    [(Class) => Class, 'the class itself.'],
-    [(Class) => () => new Class(store), 'a function.'],
-    [(Class) => ({ ...new Class(store) }), 'a plain object.'],
-    [() => new Plain(store), 'an instance of Plain.'],
-    [() => new NewerUsers(store), 'an instance of NewerUsers, a subclass'],
-    [() => new (class Users {})(), 'an instance of another class named Users.'],
+  for (const [what, instantiate, message] of [
+    ['undefined', () => {}, 'undefined. Return an instance'],
+    ['a promise of null', async () => null, 'null. Return an instance'],
+    ['the class itself', (Class) => Class, 'the class itself.'],
+    ['a factory function', (Class) => () => new Class(store), 'a function.'],
+    ['a plain copy of an instance', (Class) => ({ ...new Class(store) }), 'a plain object.'],
+    ['an instance of an unrelated class', () => new Plain(store), 'an instance of Plain.'],
+    ['an instance of a subclass', () => new NewerUsers(store), 'an instance of NewerUsers, a subclass'],
+    [
+      'an instance of a class with the same name',
+      () => new (class Users {})(),
+      'an instance of another class named Users.',
+    ],
   ]) {
-    it(`refuses ${words}`, async () => {
+    it(`fails the request when it returns ${what}`, async () => {
       const send = await served(instantiate);
       expect((await send('GET /api/users/7', accept(1))).status).to.equal(500);
       expect(send.errors[0].message).to.contain(
-        `For the controller api/v1/users, instantiate() gave ${words}`,
+        `For the controller api/v1/users, instantiate() returned ${message}`,
       );
     });
   }

@@ -33,7 +33,7 @@ for (const [name, Host] of Object.entries({ 'Koa 3': Koa, 'Koa 2': Koa2 })) {
         { data: { a: 1 } },
       ],
     ]) {
-      it(`is answered as if it were set, ${situation}`, async () => {
+      it(`is sent as if it were assigned to ctx.body, ${situation}`, async () => {
         const routes = draw({ controllers }, ({ get }) =>
           ['returned', 'set'].forEach((action) => get(action, { to: `things#${action}` })),
         );

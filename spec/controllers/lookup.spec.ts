@@ -132,16 +132,30 @@ describe('controller lookup', () => {
       });
     }
 
-    for (const [files, message] of [
+    for (const [what, files, message] of [
       [
+        'two files have the same controller name',
         { 'blog_posts.js': '', 'BlogPostsController.ts': '' },
         /Both .*BlogPostsController.ts and .*blog_posts.js are the controller/,
       ],
-      [{ 'blog_posts.mjs': 'throw new Error("no database")' }, /blog_posts.mjs does not load: no database/],
-      [{ 'blog_posts.mjs': 'export class A {}; export class B {}' }, /exports A and B. Make one the default/],
-      [{ 'blog_posts.mjs': 'export default () => {}' }, /Export a class, or an object of functions/],
+      [
+        'a file throws',
+        { 'blog_posts.mjs': 'throw new Error("no database")' },
+        /blog_posts.mjs does not load: no database/,
+      ],
+      [
+        'a file exports two classes',
+        { 'blog_posts.mjs': 'export class A {}; export class B {}' },
+        /exports A and B. Make one the default/,
+      ],
+      [
+        'a file exports an arrow function',
+        { 'blog_posts.mjs': 'export default () => {}' },
+        /Export a class, or an object of functions/,
+      ],
     ]) {
-      it(`fails with ${message}`, async () => expect((await failure(load(files))).message).to.match(message));
+      it(`fails to load when ${what}`, async () =>
+        expect((await failure(load(files))).message).to.match(message));
     }
   });
 

@@ -18,7 +18,7 @@ const List = renaming(
 );
 const Swapped = renaming({ a: text, b: text }, { a: 'b', b: 'a' }, { a: text, b: text });
 
-/** Serves an action that answers with its query, and with a link to itself that has the parameters from `toParams`. */
+/** Serves an action that responds with its query, and with a link to itself that has the parameters from `toParams`. */
 function serveOrders(
   request,
   { toParams = (query) => query, versionFrom = { path: true }, second = {}, ...route } = {},
@@ -327,33 +327,55 @@ describe("a link's query", () => {
     });
     const hostile = JSON.parse('{ "__proto__": { "a": 1 }, "constructor": "b", "text": "c" }');
 
-    for (const [name, params, link] of [
+    for (const [title, name, params, link] of [
       [
+        'writes nested objects with brackets, and leaves out null and empty ones',
         'logs',
         { f: { a: null, b: [1, 2], c: { at: new Date(0) }, d: {} } },
         '/logs?f[b]=1&f[b]=2&f[c][at]=1970-01-01T00:00:00.000Z',
       ],
       [
+        'writes an array of objects as JSON',
         'logs',
         { sort: [{ id: 1n, at: new Date(0), to: null }] },
         '/logs?sort=[{"id":"1","at":"1970-01-01T00:00:00.000Z","to":null}]',
       ],
-      ['logs', { format: 'csv' }, '/logs?format=csv'],
-      ['logs', { format: { date: 'short' } }, '/logs?format[date]=short'],
-      ['search', hostile, '/search?__proto__[a]=1&constructor=b&q=c'],
+      [
+        'puts a format that the app does not serve in the query',
+        'logs',
+        { format: 'csv' },
+        '/logs?format=csv',
+      ],
+      [
+        'puts an object named format in the query',
+        'logs',
+        { format: { date: 'short' } },
+        '/logs?format[date]=short',
+      ],
+      [
+        'treats __proto__ and constructor as ordinary keys',
+        'search',
+        hostile,
+        '/search?__proto__[a]=1&constructor=b&q=c',
+      ],
     ]) {
-      it(`writes ${link}`, () => expect(decodeURIComponent(routes.pathFor(name, params))).to.equal(link));
+      it(title, () => expect(decodeURIComponent(routes.pathFor(name, params))).to.equal(link));
     }
 
     const cyclic = { f: {} };
     cyclic.f = cyclic;
-    for (const [name, params, message] of [
-      ['logs', { f: { a: new Map() } }, 'was given f[a]: '],
-      ['logs', { at: new Date(NaN) }, 'was given at: '],
-      ['search', cyclic, 'Look for a cycle'],
-      ['export', { format: 'csv' }, 'Check its constraints and formats'],
+    for (const [what, name, params, message] of [
+      ['a Map in the query', 'logs', { f: { a: new Map() } }, 'was given f[a]: '],
+      ['an invalid date in the query', 'logs', { at: new Date(NaN) }, 'was given at: '],
+      ['a cycle in the query', 'search', cyclic, 'Look for a cycle'],
+      [
+        'a required format that the app does not serve',
+        'export',
+        { format: 'csv' },
+        'Check its constraints and formats',
+      ],
     ]) {
-      it(`throws: ${message}`, () => expect(() => routes.pathFor(name, params)).to.throw(message));
+      it(`throws on ${what}`, () => expect(() => routes.pathFor(name, params)).to.throw(message));
     }
   });
 });

@@ -78,38 +78,70 @@ describe('the route set', () => {
   });
 
   describe('pathFor', () => {
-    for (const [versionFrom, args, path] of [
-      [undefined, ['api_user', { id: 'a b/é?' }], '/api/users/a%20b%2F%C3%A9%3F'],
+    for (const [title, versionFrom, args, path] of [
+      ['escapes a parameter', undefined, ['api_user', { id: 'a b/é?' }], '/api/users/a%20b%2F%C3%A9%3F'],
       [
+        'puts the format in the path and other parameters in the query',
         undefined,
         ['api_user', { id: 0, format: 'json', tag: ['a', 'b c'], no: null }],
         '/api/users/0.json?tag=a&tag=b+c',
       ],
-      [undefined, ['api_user', { id: 'a.json' }], '/api/users/a%2Ejson'],
-      [undefined, ['file', { path: 'a b/c.txt' }], '/files/a%20b/c.txt'],
-      [undefined, ['log', { year: 2026, format: 'json' }], '/log/2026'],
-      [undefined, ['log', { month: 1, at: new Date(0) }], '/log?month=1&at=1970-01-01T00%3A00%3A00.000Z'],
-      [{ path: true }, ['api_user', { id: 1 }], '/api/v1/users/1'],
-      [{ path: true }, ['api_tags'], '/api/v2/tags'],
-      [{ path: true }, ['api_profile', {}, { version: 'latest' }], '/api/v2/me'],
-      [{ path: 'rev/:version' }, ['api_user', { id: 1 }, { version: 2 }], '/api/rev/2/users/1'],
-      [{ query: 'v' }, ['api_user', { id: 1 }, { version: 2 }], '/api/users/1?v=2'],
+      [
+        'escapes a dot that would be read as a format',
+        undefined,
+        ['api_user', { id: 'a.json' }],
+        '/api/users/a%2Ejson',
+      ],
+      ['keeps the slashes of a glob', undefined, ['file', { path: 'a b/c.txt' }], '/files/a%20b/c.txt'],
+      [
+        'fills an optional group, and leaves out the default format',
+        undefined,
+        ['log', { year: 2026, format: 'json' }],
+        '/log/2026',
+      ],
+      [
+        'moves a parameter of an unfilled group to the query',
+        undefined,
+        ['log', { month: 1, at: new Date(0) }],
+        '/log?month=1&at=1970-01-01T00%3A00%3A00.000Z',
+      ],
+      ['puts the default version in the path', { path: true }, ['api_user', { id: 1 }], '/api/v1/users/1'],
+      ['uses another version when the default lacks the name', { path: true }, ['api_tags'], '/api/v2/tags'],
+      [
+        'resolves an alias to its version',
+        { path: true },
+        ['api_profile', {}, { version: 'latest' }],
+        '/api/v2/me',
+      ],
+      [
+        'follows a path template',
+        { path: 'rev/:version' },
+        ['api_user', { id: 1 }, { version: 2 }],
+        '/api/rev/2/users/1',
+      ],
+      [
+        'puts the version in the query under the query strategy',
+        { query: 'v' },
+        ['api_user', { id: 1 }, { version: 2 }],
+        '/api/users/1?v=2',
+      ],
     ]) {
-      it(`gives ${path}`, () => expect(drawn({ versionFrom }).pathFor(...args)).to.equal(path));
+      it(title, () => expect(drawn({ versionFrom }).pathFor(...args)).to.equal(path));
     }
 
-    for (const [args, message] of [
-      [['api_user'], 'needs the parameter "id"'],
-      [['api_user', { id: {} }], 'Use a string or a number'],
-      [['api_user', { id: '..' }], 'cannot hold "." or ".."'],
-      [['log', { year: 'soon' }], 'Check its constraints'],
-      [['api_usr'], 'Did you mean "api_user"?'],
+    for (const [what, args, message] of [
+      ['a missing parameter', ['api_user'], 'needs the parameter "id"'],
+      ['an object as a parameter', ['api_user', { id: {} }], 'Use a string or a number'],
+      ['a parameter that would climb the path', ['api_user', { id: '..' }], 'cannot hold "." or ".."'],
+      ['a parameter that breaks a constraint', ['log', { year: 'soon' }], 'Check its constraints'],
+      ['a misspelt name', ['api_usr'], 'Did you mean "api_user"?'],
       [
+        'a version that lacks the name',
         ['api_tags', {}, { version: 1 }],
         'Version 1 has no route named "api_tags". Pass a version that has it: 2.',
       ],
     ]) {
-      it(`throws: ${message}`, () => expect(() => drawn().pathFor(...args)).to.throw(message));
+      it(`throws on ${what}`, () => expect(() => drawn().pathFor(...args)).to.throw(message));
     }
 
     it('puts the version in the host for urlFor under the subdomain strategy', () => {

@@ -26,7 +26,7 @@ describe('routes.webhook', () => {
     expect(routes.webhook('paid', { id: 1 }, 3, { by: 'Ann' })).to.eql({ id: 1, by: 'Ann' });
   });
 
-  it('gives and documents nothing for a version that lacks the event', async () => {
+  it('returns undefined and documents nothing for a version that lacks the event', async () => {
     const api = await start(webhooks);
     expect(api.routes.webhook('refunded', { id: 1 }, 2)).to.equal(undefined);
     expect((await api.document(2)).webhooks).to.have.keys('paid');
@@ -44,7 +44,7 @@ describe('routes.webhook', () => {
     expect(() => routes.webhook('paid', undefined, 2)).to.throw('no row');
   });
 
-  it('refuses a wrong declaration by boot, with its place', async () => {
+  it('refuses a wrong declaration by boot, with its source location', async () => {
     for (const paid of [{}, payload, { payload: {} }, { payload, view: 'none' }, { payload, snice: 2 }])
       expect((await failure(start({ paid }))).message).to.match(/history\.ts:\d+.*"paid"/);
   });

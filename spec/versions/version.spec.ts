@@ -19,24 +19,48 @@ describe('a version', () => {
     expect(sorted.toReversed().map(v).sort(compareVersions).map(String)).to.deep.equal(sorted);
   });
 
-  for (const [version, method, yes, no] of [
-    [2, 'is', ['V2', 'v2.0', '2.0.0'], ['2.1', '2-x', 20]],
-    ['2.10', 'atLeast', ['2.9', '2.10', 2], [3, '2.10.1', 'beta', '2.9-x']],
-    ['2024-08-15', 'atLeast', ['2024-08', '2023-12-31'], ['2024-09']],
-    ['beta', 'atLeast', [99, 'Beta'], ['alpha']],
-    ['3.0-internal', 'atMost', [3, 4, 'beta'], ['2.9']],
-    ['beta', 'atMost', ['beta'], [99]],
-    ['3.1', 'satisfies', ['3.*', '3.1.*', '*', 'v3.*.*', [1, '3.1']], ['3', '3.0.*', '31.*', '3.*-internal']],
-    ['3.0-internal', 'satisfies', ['3.*', 3, '*-internal', '3-internal'], ['3-other', '4.*-internal']],
-    ['2024-08', 'satisfies', ['2024-*'], ['2025-*']],
-    ['beta', 'satisfies', ['beta', '*'], ['0.*', 1]],
+  for (const [title, version, method, yes, no] of [
+    ['is the same version in any spelling', 2, 'is', ['V2', 'v2.0', '2.0.0'], ['2.1', '2-x', 20]],
+    [
+      'compares numbers part by part in atLeast',
+      '2.10',
+      'atLeast',
+      ['2.9', '2.10', 2],
+      [3, '2.10.1', 'beta', '2.9-x'],
+    ],
+    ['compares dates in atLeast', '2024-08-15', 'atLeast', ['2024-08', '2023-12-31'], ['2024-09']],
+    [
+      'is at least any number, and no other name, when it is named',
+      'beta',
+      'atLeast',
+      [99, 'Beta'],
+      ['alpha'],
+    ],
+    ['counts as its base in atMost when it has a flavour', '3.0-internal', 'atMost', [3, 4, 'beta'], ['2.9']],
+    ['is at most itself, and no number, when it is named', 'beta', 'atMost', ['beta'], [99]],
+    [
+      'satisfies wildcards and arrays that cover it',
+      '3.1',
+      'satisfies',
+      ['3.*', '3.1.*', '*', 'v3.*.*', [1, '3.1']],
+      ['3', '3.0.*', '31.*', '3.*-internal'],
+    ],
+    [
+      'satisfies its base and its own flavour when it has a flavour',
+      '3.0-internal',
+      'satisfies',
+      ['3.*', 3, '*-internal', '3-internal'],
+      ['3-other', '4.*-internal'],
+    ],
+    ["satisfies its year's wildcard when it is a date", '2024-08', 'satisfies', ['2024-*'], ['2025-*']],
+    ['satisfies only its name and * when it is named', 'beta', 'satisfies', ['beta', '*'], ['0.*', 1]],
   ]) {
-    it(`${version} ${method} ${yes.join(', ')}`, () => {
+    it(title, () => {
       expect([...yes, ...no].filter((other) => v(version)[method](other))).to.deep.equal(yes);
     });
   }
 
-  it('is not any of these', () => {
+  it('cannot be parsed from a malformed string or another type', () => {
     expect(
       ['', '1.', '.1', '1..2', '2024-02-30', '1 2', '-1', '1-', '9'.repeat(65)].filter(parseVersion),
     ).to.deep.equal([]);

@@ -1,7 +1,9 @@
+// The entry to loading/, which finds and imports controllers' files. The rest of controllers/ looks up and runs actions.
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { RoutesError, shortPath } from '../../errors/source-location.js';
 import { formatList, getErrorMessage, show } from '../../errors/wording.js';
+import { remember } from '../../json/values.js';
 import { controllerKey, listControllerFiles } from './controller-files.js';
 import type { ImportFile } from './import-file.js';
 
@@ -12,10 +14,11 @@ export interface LoadedController {
   /** A class, or an object of functions. */
   readonly value: object;
   readonly file: string | undefined;
-  /** The exports that it was found among. */
+  /** All the exports of its file. */
   readonly module?: object;
 }
 
+/** The controllers that were loaded for a route set. */
 export interface ControllerLibrary {
   /** Where they come from, for messages. */
   readonly origin: string;
@@ -33,53 +36,53 @@ export async function loadControllers(
 ): Promise<ControllerLibrary> {
   const folder = toFolder(source);
   const map = folder === undefined ? ((source ?? {}) as Record<string, object>) : {};
+  const names = folder === undefined ? listMap(map) : listFolder(folder);
+  // For each controller key, the files or map keys that have it.
   const available = new Map<string, string[]>();
-  const names =
-    folder === undefined
-      ? Object.keys(map).map((name): [string, string] => [name, name])
-      : listFolder(folder);
-  for (const [name, place] of names)
-    available.set(controllerKey(name), [...(available.get(controllerKey(name)) ?? []), place]);
+  for (const [name, location] of names) remember(available, controllerKey(name), () => []).push(location);
 
   // A controller may import the file that started the boot, which has to finish first.
   if (folder !== undefined) await Promise.resolve();
   const loaded = new Map<string, LoadedController>();
   for (const name of wanted) {
-    const [place, twin] = available.get(controllerKey(name)) ?? [];
-    if (place === undefined) continue;
-    if (twin !== undefined) {
+    const [location, duplicate] = available.get(controllerKey(name)) ?? [];
+    if (location === undefined) continue;
+    if (duplicate !== undefined) {
       throw new RoutesError(
-        `Both ${shortPath(place)} and ${shortPath(twin)} are the controller ${name}. Remove or rename one.`,
+        `Both ${shortPath(location)} and ${shortPath(duplicate)} are the controller ${name}. Remove or rename one.`,
       );
     }
-    const file = folder === undefined ? undefined : place;
-    const exported =
-      file === undefined
-        ? map[place]
-        : await importFile(file).catch((cause: unknown) => {
-            throw new RoutesError(
-              `The controller ${shortPath(file)} does not load: ${getErrorMessage(cause)}`,
-              {
-                cause,
-              },
-            );
-          });
-    loaded.set(name, { value: controllerIn(exported, shortPath(place)), file, module: exported as object });
+    const file = folder === undefined ? undefined : location;
+    const exported = file === undefined ? map[location] : await importController(file, importFile);
+    loaded.set(name, {
+      value: pickController(exported, shortPath(location)),
+      file,
+      module: exported as object,
+    });
   }
-  const origin =
-    folder !== undefined
-      ? `in ${shortPath(folder)}`
-      : source
-        ? 'in the controllers map'
-        : 'but draw() was given no "controllers" option';
+  const origin = describeOrigin(source, folder);
   return { origin, names: names.map(([name]) => name), loaded, get: (name) => loaded.get(name) };
 }
 
-/** Gives nothing for a map. */
+function importController(file: string, importFile: ImportFile): Promise<unknown> {
+  return importFile(file).catch((cause: unknown) => {
+    const message = `The controller ${shortPath(file)} does not load: ${getErrorMessage(cause)}`;
+    throw new RoutesError(message, { cause });
+  });
+}
+
+function describeOrigin(source: Controllers | undefined, folder: string | undefined): string {
+  if (folder !== undefined) return `in ${shortPath(folder)}`;
+  return source ? 'in the controllers map' : 'but draw() was given no "controllers" option';
+}
+
+/** The absolute path of the controllers folder, or undefined for a map. */
 export function toFolder(source: Controllers | undefined): string | undefined {
   if (typeof source !== 'string' && !(source instanceof URL)) return undefined;
   return path.resolve(source instanceof URL || source.startsWith('file:') ? fileURLToPath(source) : source);
 }
+
+const listMap = (map: object): [string, string][] => Object.keys(map).map((name) => [name, name]);
 
 function listFolder(folder: string): [string, string][] {
   try {
@@ -94,24 +97,26 @@ function listFolder(folder: string): [string, string][] {
 }
 
 /** A module's default export, or else its one controller class, or else the module itself. */
-function controllerIn(exported: unknown, place: string): object {
+function pickController(exported: unknown, location: string): object {
   if (typeof exported === 'function') {
     if (exported.prototype) return exported;
   } else if (typeof exported === 'object' && exported !== null) {
-    const members = exported as Record<string, unknown>;
+    const moduleExports = exported as Record<string, unknown>;
     // A CommonJS build of an ES module has its exports one `default` further down.
-    if (members.default !== undefined && members.default !== exported)
-      return controllerIn(members.default, place);
-    const functions = Object.keys(members).filter((name) => typeof members[name] === 'function');
-    const suffixed = Object.keys(members).filter((name) => /^[A-Z]\w*Controller$/.test(name));
-    const classes = suffixed.length || functions.some((name) => /^[a-z]/.test(name)) ? suffixed : functions;
+    if (moduleExports.default !== undefined && moduleExports.default !== exported)
+      return pickController(moduleExports.default, location);
+    const functions = Object.keys(moduleExports).filter((name) => typeof moduleExports[name] === 'function');
+    const suffixed = Object.keys(moduleExports).filter((name) => /^[A-Z]\w*Controller$/.test(name));
+    // Beside functions in lower case, which are actions, only a name that ends in "Controller" counts as the class.
+    const exportsActions = functions.some((name) => /^[a-z]/.test(name));
+    const classes = suffixed.length || exportsActions ? suffixed : functions;
     if (classes.length > 1)
       throw new RoutesError(
-        `The controller ${place} exports ${formatList(classes, 'and')}. Make one the default export.`,
+        `The controller ${location} exports ${formatList(classes, 'and')}. Make one the default export.`,
       );
-    return classes.length ? controllerIn(members[classes[0]!], place) : exported;
+    return classes.length ? pickController(moduleExports[classes[0]!], location) : exported;
   }
   throw new RoutesError(
-    `The controller ${place} is ${show(exported)}. Export a class, or an object of functions.`,
+    `The controller ${location} is ${show(exported)}. Export a class, or an object of functions.`,
   );
 }

@@ -10,30 +10,30 @@ const NEEDS_COMPILER =
   /\b(?:ERR_UNKNOWN_FILE_EXTENSION|ERR_UNSUPPORTED_TYPESCRIPT_SYNTAX|ERR_REQUIRE_ESM|MODULE_NOT_FOUND)\b|is not defined in ES module scope/;
 
 /** The files that Node ran in part. */
-const started = new Set<string>();
+const partlyRun = new Set<string>();
 
-/** The comments keep a bundler from answering in Node's place. */
+/** The inline comments stop a bundler from replacing this `import()` with its own. */
 export const importUrl = (url: string): Promise<unknown> =>
   import(/* webpackIgnore: true */ /* @vite-ignore */ url);
 
-/** Imports a file with Node. Gives the error if a compiler may do better, and throws it if it is the file's own. */
-export async function nativeImport(file: string): Promise<{ exports: unknown } | { error: unknown }> {
+/** Imports a file with Node. Returns the error if compiling the file may help, and throws it if the file's own code failed. */
+export async function importWithNode(file: string): Promise<{ exports: unknown } | { error: unknown }> {
   const url = pathToFileURL(file).href;
   try {
     return { exports: await importUrl(url) };
   } catch (error) {
-    if (NOT_COMMONJS.test(getErrorMessage(error)) || !(await links(url))) return { error };
+    if (NOT_COMMONJS.test(getErrorMessage(error)) || !(await canLink(url))) return { error };
     if (!NEEDS_COMPILER.test(`${getErrorCode(error)} ${getErrorMessage(error)}`)) throw error;
-    started.add(file);
+    partlyRun.add(file);
     return { error };
   }
 }
 
-/** Warns before a file that Node had started is run again. */
+/** Warns before a file that Node ran in part is run again. */
 export function warnIfStarted(file: string, error: unknown): void {
-  if (!started.delete(file)) return;
+  if (!partlyRun.delete(file)) return;
   process.emitWarning(
-    `Node could not finish ${shortPath(file)} (${getErrorMessage(error).split('\n')[0]}), so it is compiled and run a second time. Mend that, or start the app with a loader such as tsx.`,
+    `Node could not finish ${shortPath(file)} (${getErrorMessage(error).split('\n')[0]}), so it is compiled and run a second time. Fix that, or start the app with a loader such as tsx.`,
   );
 }
 
@@ -42,9 +42,10 @@ export const getErrorCode = (error: unknown): string | undefined =>
 
 /**
  * Whether Node can parse and resolve a module and all that it imports, which it does before it runs any of them.
- * An error's class cannot tell: `JSON.parse` throws a SyntaxError too. The first import throws, so nothing else runs.
+ * The error's class does not show this, because `JSON.parse` throws a SyntaxError too. So this imports a module whose
+ * first import throws a known error: that error is seen only if linking succeeded, and nothing else runs.
  */
-async function links(url: string): Promise<boolean> {
+async function canLink(url: string): Promise<boolean> {
   const inline = (source: string): string => `data:text/javascript,${encodeURIComponent(source)}`;
   const stop = inline(`throw new Error('${LINKED}'); // ${url}`);
   return importUrl(inline(`import ${JSON.stringify(stop)}; import ${JSON.stringify(url)};`)).then(

@@ -15,29 +15,29 @@ const VITE_COMMAND = /node_modules[\\/](?:\.bin[\\/])?(?:vite|vitest|vite-node)(
 let warned = false;
 
 /**
- * Imports a file through the test runner that this code runs in, or gives nothing outside one.
- * Jest and Vitest keep modules of their own, so Node would load the app a second time, without its mocks.
+ * Imports a file through the test runner that this code runs in, or returns undefined outside one.
+ * Jest and Vitest have their own module registries, so Node would load the app a second time, without its mocks.
  */
-export function runnerImport(file: string): Promise<unknown> | undefined {
+export function importInTestRunner(file: string): Promise<unknown> | undefined {
   const requireHere = Module.createRequire(file);
-  // Jest replaces `createRequire` with its own, which has no loaders to list.
-  if (requireHere.extensions && !requireHere.extensions['.js']) return jestImport(file, requireHere);
-  // Unlike a variable of the environment, this does not pass to a process that a test starts.
+  // Jest replaces `createRequire` with its own, whose `extensions` is empty.
+  if (requireHere.extensions && !requireHere.extensions['.js']) return importWithJest(file, requireHere);
+  // Unlike an environment variable, this global is not inherited by a process that a test starts.
   const { vi } = (globalThis as { __vitest_index__?: { vi: Vi } }).__vitest_index__ ?? {};
-  if (vi) return isCommonJs(file) ? undefined : vitestImport(file, vi);
+  if (vi) return isCommonJs(file) ? undefined : importWithVitest(file, vi);
   if (!warned && VITE_COMMAND.test(process.argv[1] ?? '') && !isCommonJs(file)) warnOfVite(file);
   return undefined;
 }
 
-async function jestImport(file: string, requireHere: NodeJS.Require): Promise<unknown> {
-  // Jest gave this package the format of the code that asked for it.
+async function importWithJest(file: string, requireHere: NodeJS.Require): Promise<unknown> {
+  // Jest loaded this package in the app's own module format, so `require` exists only if the app is CommonJS.
   if (typeof require === 'function') return requireHere(file);
   return importUrl(pathToFileURL(file).href);
 }
 
-async function vitestImport(file: string, vi: Vi): Promise<unknown> {
+async function importWithVitest(file: string, vi: Vi): Promise<unknown> {
   const importer = import.meta.url && path.join(fileURLToPath(import.meta.url), '../vitest-import.mts');
-  // A bundle leaves the importer behind. Without it, only a mock of the controller itself is passed over.
+  // A bundle does not include that file. `importActual` does as well, except that it ignores a mock of the controller itself.
   if (!existsSync(importer)) return vi.importActual(file);
   const { default: importInVitest } = await vi.importActual<typeof import('./vitest-import.mjs')>(importer);
   const exports = await importInVitest(file);
@@ -45,7 +45,7 @@ async function vitestImport(file: string, vi: Vi): Promise<unknown> {
   return types.isProxy(exports) ? { ...(exports as object) } : exports;
 }
 
-/** Outside a test, as in `globalSetup` or under vite-node, nothing leads to Vite's modules. */
+/** Outside a test, as in `globalSetup` or under vite-node, there is no way to reach Vite's module registry. */
 function warnOfVite(file: string): void {
   warned = true;
   process.emitWarning(
@@ -57,6 +57,6 @@ function warnOfVite(file: string): void {
 /** Vitest leaves `require` to Node, so that is where the modules of a CommonJS app are. */
 function isCommonJs(file: string): boolean {
   if (!/\.c?js$/.test(file)) return false;
-  const text = readFileSync(file, 'utf8');
-  return /\bexports\b/.test(text) && !/^\s*(?:import|export)[\s{*]/m.test(text);
+  const source = readFileSync(file, 'utf8');
+  return /\bexports\b/.test(source) && !/^\s*(?:import|export)[\s{*]/m.test(source);
 }

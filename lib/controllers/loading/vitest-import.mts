@@ -1,2 +1,2 @@
-// Vitest takes over the `import()` of a dependency only in its TypeScript files, so the package holds this one as it is.
+// Vitest intercepts a dependency's `import()` only in TypeScript files, so the package ships this one uncompiled.
 export default (file: string): Promise<unknown> => import(/* @vite-ignore */ file);
