@@ -1,10 +1,10 @@
 import { isRecord, toArray } from '../json/values.js';
 import type { JsonSchema } from './definitions.js';
-import { getOwn, unescapeKey } from '../json/value-path.js';
+import { resolveReference } from './references.js';
 
 /** One alternative of a schema: a single type, with no reference or union left at its top. */
 export interface SchemaAlternative extends JsonSchema {
-  /** Absent when it may be anything. */
+  /** Absent if any type is allowed. */
   readonly type?: string;
   readonly enum?: readonly unknown[];
   readonly properties?: Readonly<Record<string, unknown>>;
@@ -27,25 +27,22 @@ export function listAlternatives(
   if (!isRecord(schema)) return schema === false ? [] : [{}];
   if (seen.includes(schema)) return [{}];
   const { $ref, allOf, anyOf, oneOf, ...own } = schema;
-  const parts = toArray(allOf).map((part) => listAlternatives(part, root, [...seen, schema]));
+  // A value must match one alternative from each of these.
+  const conditions = toArray(allOf).map((inner) => listAlternatives(inner, root, [...seen, schema]));
   for (const options of [anyOf, oneOf])
-    if (Array.isArray(options)) parts.push(options.flatMap((option) => listAlternatives(option, root, seen)));
-  if (typeof $ref === 'string' && !seen.includes($ref)) {
-    const target = $ref
-      .split('/')
-      .slice(1)
-      .reduce((value, step) => getOwn(value, unescapeKey(step)), root);
-    parts.push(listAlternatives(target, root, [...seen, $ref]));
-  }
-  const combined = parts.reduce(
-    (shapes, part) => shapes.flatMap((a) => part.map((b) => both(a, b))),
-    [own as SchemaAlternative],
-  );
-  return joinEnums(combined.flatMap(byType));
+    if (Array.isArray(options))
+      conditions.push(options.flatMap((option) => listAlternatives(option, root, seen)));
+  if (typeof $ref === 'string' && !seen.includes($ref))
+    conditions.push(listAlternatives(resolveReference(root, $ref), root, [...seen, $ref]));
+
+  let combined = [own as SchemaAlternative];
+  for (const alternatives of conditions)
+    combined = combined.flatMap((a) => alternatives.map((b) => intersect(a, b)));
+  return joinEnums(combined.flatMap(splitByType));
 }
 
-function both(a: SchemaAlternative, b: SchemaAlternative): SchemaAlternative {
-  if (!a.properties || !b.properties) return { ...b, ...a, ...tightest(a, b) };
+function intersect(a: SchemaAlternative, b: SchemaAlternative): SchemaAlternative {
+  if (!a.properties || !b.properties) return { ...b, ...a, ...intersectLimits(a, b) };
   const shared = Object.keys(a.properties).filter((name) => Object.hasOwn(b.properties!, name));
   const merged = shared.map((name) => [name, { allOf: [a.properties![name], b.properties![name]] }] as const);
   return {
@@ -56,43 +53,43 @@ function both(a: SchemaAlternative, b: SchemaAlternative): SchemaAlternative {
   };
 }
 
-/** For each limit that both set, what satisfies the two. */
-function tightest(a: SchemaAlternative, b: SchemaAlternative): JsonSchema {
-  const limits = Object.keys(a)
-    .filter((keyword) => keyword in b)
-    .flatMap((keyword): [string, unknown][] => {
-      if (keyword === 'pattern') return [[keyword, [a.pattern, b.pattern].flat()]];
-      const bound = /^(?:min|exclusiveMin)/.test(keyword)
-        ? Math.max
-        : /^(?:max|exclusiveMax)/.test(keyword)
-          ? Math.min
-          : undefined;
-      return bound ? [[keyword, bound(Number(a[keyword]), Number(b[keyword]))]] : [];
-    });
-  return Object.fromEntries(limits);
+/** The stricter value of each limit that both set. Two patterns become an array of both. */
+function intersectLimits(a: SchemaAlternative, b: SchemaAlternative): JsonSchema {
+  const limits: JsonSchema = {};
+  for (const keyword of Object.keys(a)) {
+    if (!(keyword in b)) continue;
+    if (keyword === 'pattern') limits.pattern = [a.pattern, b.pattern].flat();
+    else if (/^(?:min|exclusiveMin)/.test(keyword))
+      limits[keyword] = Math.max(Number(a[keyword]), Number(b[keyword]));
+    else if (/^(?:max|exclusiveMax)/.test(keyword))
+      limits[keyword] = Math.min(Number(a[keyword]), Number(b[keyword]));
+  }
+  return limits;
 }
 
-function byType({ const: only, ...shape }: SchemaAlternative): SchemaAlternative[] {
-  const values = only === undefined ? shape.enum : [only];
+/** One alternative for each type that a schema allows. `const` becomes an `enum` of one value. */
+function splitByType({ const: constant, ...schema }: SchemaAlternative): SchemaAlternative[] {
+  const values = constant === undefined ? schema.enum : [constant];
   if (values) {
     const types = [...new Set(values.map(getJsonType))];
-    return types.map((type) =>
-      type === 'null'
-        ? { type }
-        : { ...shape, type, enum: values.filter((value) => getJsonType(value) === type) },
-    );
+    return types.map((type) => {
+      if (type === 'null') return { type };
+      return { ...schema, type, enum: values.filter((value) => getJsonType(value) === type) };
+    });
   }
-  const types = toArray<string>(shape.type ?? (shape.properties ? 'object' : undefined));
-  return types.length ? types.map((type) => ({ ...shape, type })) : [shape];
+  const types = toArray<string>(schema.type ?? (schema.properties ? 'object' : undefined));
+  return types.length ? types.map((type) => ({ ...schema, type })) : [schema];
 }
 
 /** A union of literals is the same as an enum. */
-function joinEnums(shapes: readonly SchemaAlternative[]): SchemaAlternative[] {
+function joinEnums(alternatives: readonly SchemaAlternative[]): SchemaAlternative[] {
   const joined: SchemaAlternative[] = [];
-  for (const shape of shapes) {
-    const at = shape.enum ? joined.findIndex((other) => other.enum && other.type === shape.type) : -1;
-    if (at < 0) joined.push(shape);
-    else joined[at] = { ...joined[at], enum: [...joined[at]!.enum!, ...shape.enum!] };
+  for (const alternative of alternatives) {
+    const index = alternative.enum
+      ? joined.findIndex((other) => other.enum && other.type === alternative.type)
+      : -1;
+    if (index < 0) joined.push(alternative);
+    else joined[index] = { ...joined[index], enum: [...joined[index]!.enum!, ...alternative.enum!] };
   }
   return joined;
 }

@@ -1,138 +1,134 @@
+// Collects named schemas, as in `$defs` or OpenAPI's `components/schemas`, and keeps the references to them right.
+
+import { escapeKey, setOwn, unescapeKey } from '../json/value-path.js';
 import { isRecord } from '../json/values.js';
-import { escapeKey, ITEM, getOwn, setOwn, unescapeKey, type MapPath } from '../json/value-path.js';
+import { DEFS_PREFIX, listReferences, mapReferences } from './references.js';
 
 /** A JSON Schema, draft 2020-12. */
 export type JsonSchema = { [keyword: string]: unknown };
 
-/** The schemas that describe a path, through unions and definitions. */
-export function schemasAt(schema: unknown, path: MapPath, $defs: Record<string, unknown>): JsonSchema[] {
-  if (!isRecord(schema) || schema.type === 'null') return [];
-  if (typeof schema.$ref === 'string')
-    return schemasAt(getOwn($defs, schema.$ref.replace('#/$defs/', '')), path, {});
-  const options = schema.anyOf ?? schema.oneOf;
-  if (Array.isArray(options)) return options.flatMap((option) => schemasAt(option, path, $defs));
-  const [step, ...rest] = path;
-  return step === undefined
-    ? [schema]
-    : schemasAt(step === ITEM ? schema.items : getOwn(schema.properties, step), rest, $defs);
-}
-
+/** A schema that also allows null. */
 export function orNull(schema: JsonSchema): JsonSchema {
   if (typeof schema.type === 'string' && !('enum' in schema || 'const' in schema))
     return { ...schema, type: [schema.type, 'null'] };
   return Object.keys(schema).length ? { anyOf: [schema, { type: 'null' }] } : schema;
 }
 
-const DATA = new Set(['const', 'enum', 'default', 'examples']);
-const NAMED = new Set(['properties', 'patternProperties', '$defs']);
-
-/** A copy of a schema with each reference rewritten. */
-function mapRefs(
-  schema: unknown,
-  rewrite: (ref: string) => string,
-  lift?: ($defs: unknown) => void,
-): unknown {
-  if (Array.isArray(schema)) return schema.map((each) => mapRefs(each, rewrite, lift));
-  if (!isRecord(schema)) return schema;
-  const inside = (keyword: string, value: unknown): unknown => {
-    if (keyword === '$ref' && typeof value === 'string') return rewrite(value);
-    if (!NAMED.has(keyword) || !isRecord(value))
-      return DATA.has(keyword) ? value : mapRefs(value, rewrite, lift);
-    return Object.fromEntries(
-      Object.entries(value).map(([name, each]) => [name, mapRefs(each, rewrite, lift)]),
-    );
-  };
-  if (lift && schema.$defs !== undefined) lift(schema.$defs);
-  const keywords = Object.entries(schema).filter(([keyword]) => !lift || keyword !== '$defs');
-  return Object.fromEntries(keywords.map(([keyword, value]) => [keyword, inside(keyword, value)]));
-}
+/** The root of a self-contained schema and each of its definitions, by the reference that points to it. */
+type SchemasByRef = Map<string, { readonly name: string; readonly schema: unknown }>;
 
 /** Named schemas under one prefix, such as `#/$defs/`. */
 export class Definitions {
   readonly schemas: Record<string, JsonSchema> = {};
-  readonly #fingerprints = new Map<string, string>();
+  readonly #contentKeys = new Map<string, string>();
 
   constructor(readonly prefix: string) {}
 
-  /** Adds a self-contained schema, lifts its own definitions up beside it, and gives a reference to it. */
+  /** Adds a self-contained schema, moves its own definitions up beside it, and returns a reference to it. */
   add(name: string, { $defs, ...root }: JsonSchema): JsonSchema {
-    const parts = new Map<string, [name: string, schema: unknown]>([['#', [name, root]]]);
+    const added: SchemasByRef = new Map([['#', { name, schema: root }]]);
     for (const [key, schema] of Object.entries(isRecord($defs) ? $defs : {}))
-      parts.set(`#/$defs/${escapeKey(key)}`, [key, schema]);
-    const partOf = (ref: string): string => /^#\/\$defs\/[^/]+/.exec(ref)?.[0] ?? '#';
+      added.set(DEFS_PREFIX + escapeKey(key), { name: key, schema });
 
-    // Two schemas may share a name only if they, and all that they refer to, are the same.
-    const fingerprint = (start: string): string => {
-      const reached = [start];
-      const number = (ref: string): string => (
-        reached.includes(partOf(ref)) || reached.push(partOf(ref)),
-        `${reached.indexOf(partOf(ref))}${ref.slice(partOf(ref).length)}`
-      );
-      const texts: string[] = [];
-      for (const ref of reached) texts.push(JSON.stringify(mapRefs(parts.get(ref)?.[1], number)));
-      return texts.join();
+    const names = new Map<string, string>();
+    for (const [ref, each] of added) names.set(ref, this.#claimName(each.name, buildContentKey(ref, added)));
+
+    const relocate = (ref: string): string => {
+      if (!ref.startsWith('#')) return ref;
+      const { base, rest } = splitReference(ref);
+      return `${this.prefix}${names.get(base)}${rest}`;
     };
-    const names = new Map([...parts].map(([ref, [wanted]]) => [ref, this.#claim(wanted, fingerprint(ref))]));
-    const relocate = (ref: string): string =>
-      ref.startsWith('#') ? `${this.prefix}${names.get(partOf(ref))}${ref.slice(partOf(ref).length)}` : ref;
-    for (const [ref, [, schema]] of parts) setOwn(this.schemas, names.get(ref)!, mapRefs(schema, relocate));
+    for (const [ref, { schema }] of added)
+      setOwn(this.schemas, names.get(ref)!, mapReferences(schema, relocate));
     return { $ref: relocate('#') };
   }
 
-  /** The same, but it gives the schema itself, unless that refers to itself and so needs its name. */
+  /** Like `add`, but returns the schema itself, unless it refers to its own root and so needs a name. */
   inline(name: string, schema: JsonSchema): JsonSchema {
-    let recursive = false;
-    mapRefs(schema, (ref) => ((recursive ||= !ref.startsWith('#/$defs/')), ref));
-    if (recursive) return this.add(name, schema);
-    const key = (this.add('.', schema).$ref as string).slice(this.prefix.length);
-    const root = this.schemas[key]!;
-    delete this.schemas[key];
-    this.#fingerprints.delete(key);
+    const isRecursive = listReferences(schema).some((ref) => !ref.startsWith(DEFS_PREFIX));
+    if (isRecursive) return this.add(name, schema);
+    const temporaryName = (this.add('.', schema).$ref as string).slice(this.prefix.length);
+    const root = this.schemas[temporaryName]!;
+    delete this.schemas[temporaryName];
+    this.#contentKeys.delete(temporaryName);
     return root;
   }
 
-  /** Keeps a name for a schema that is added some other way. */
+  /** Keeps `add` from using a name that the caller gives to a schema of its own. */
   reserve(name: string): void {
-    this.#fingerprints.set(name, '');
+    this.#contentKeys.set(name, '');
   }
 
-  #claim(wanted: string, fingerprint: string): string {
+  /** The first of `Post`, `Post_2` and so on that is free, or that already has this content. */
+  #claimName(wanted: string, contentKey: string): string {
     const base = wanted.replace(/[^\w.-]/g, '_');
     for (let i = 1; ; i++) {
       const name = i === 1 ? base : `${base}_${i}`;
-      if ((this.#fingerprints.get(name) ?? fingerprint) !== fingerprint) continue;
-      this.#fingerprints.set(name, fingerprint);
+      const existing = this.#contentKeys.get(name);
+      if (existing !== undefined && existing !== contentKey) continue;
+      this.#contentKeys.set(name, contentKey);
       return name;
     }
   }
 }
 
+/** Splits a reference into the definition or root that it points into, and the pointer inside that. */
+function splitReference(ref: string): { base: string; rest: string } {
+  const base = /^#\/\$defs\/[^/]+/.exec(ref)?.[0] ?? '#';
+  return { base, rest: ref.slice(base.length) };
+}
+
+/**
+ * A string that is equal for two schemas only if they, and all that they refer to, are the same.
+ * References are numbered in the order in which they are reached, so the names of definitions do not count.
+ */
+function buildContentKey(start: string, schemas: SchemasByRef): string {
+  const reached = [start];
+  const numberReference = (ref: string): string => {
+    const { base, rest } = splitReference(ref);
+    if (!reached.includes(base)) reached.push(base);
+    return `${reached.indexOf(base)}${rest}`;
+  };
+  const contents: string[] = [];
+  // `reached` grows during the loop.
+  for (const ref of reached)
+    contents.push(JSON.stringify(mapReferences(schemas.get(ref)?.schema, numberReference)));
+  return contents.join();
+}
+
+/** A schema with `$defs`, unless there are none. */
 export const withDefinitions = (schema: JsonSchema, $defs: object): JsonSchema =>
   Object.keys($defs).length ? { ...schema, $defs } : schema;
 
-/** A schema in which nothing refers to the root, so that the root can be changed or wrapped alone. */
+/** The same schema with no reference to its root, so that the root can be changed or wrapped alone. */
 export function withNamedRoot(name: string, schema: JsonSchema): JsonSchema {
-  const definitions = new Definitions('#/$defs/');
+  const definitions = new Definitions(DEFS_PREFIX);
   const inlined = definitions.inline(name, schema);
-  const named = typeof inlined.$ref === 'string' && !('$ref' in schema);
-  const root = named
-    ? structuredClone(definitions.schemas[(inlined.$ref as string).slice('#/$defs/'.length)]!)
-    : inlined;
+  const { $ref } = inlined;
+  const wasNamed = typeof $ref === 'string' && !('$ref' in schema);
+  const root = wasNamed ? structuredClone(definitions.schemas[$ref.slice(DEFS_PREFIX.length)]!) : inlined;
   return withDefinitions(root, definitions.schemas);
 }
 
-/** A schema with just the definitions that it refers to, at its root. They are taken from inside it, or else from `$defs`. */
+/**
+ * A schema with only the definitions that it refers to, all at its root.
+ * They are taken from any `$defs` inside it, or else from the argument.
+ */
 export function withUsedDefinitions(schema: JsonSchema, $defs: unknown): JsonSchema {
-  const known: Record<string, unknown> = { ...($defs as object | undefined) };
-  const names = new Set<string>();
-  const note = (ref: string): string => (
-    names.add(unescapeKey(/^#\/\$defs\/([^/]+)/.exec(ref)?.[1] ?? '')),
-    ref
-  );
-  const lift = (inner: unknown): void => void Object.assign(known, inner);
-  const root = mapRefs(schema, note, lift) as JsonSchema;
+  const available: Record<string, unknown> = { ...($defs as object | undefined) };
+  const usedNames = new Set<string>();
+  const noteUse = (ref: string): string => {
+    usedNames.add(unescapeKey(splitReference(ref).base.slice(DEFS_PREFIX.length)));
+    return ref;
+  };
+  const takeDefinitions = (inner: unknown): void => {
+    Object.assign(available, inner);
+  };
+  const root = mapReferences(schema, noteUse, takeDefinitions) as JsonSchema;
   const used = {};
-  for (const name of names)
-    if (Object.hasOwn(known, name)) setOwn(used, name, mapRefs(known[name], note, lift));
+  // `usedNames` grows during the loop.
+  for (const name of usedNames)
+    if (Object.hasOwn(available, name))
+      setOwn(used, name, mapReferences(available[name], noteUse, takeDefinitions));
   return withDefinitions(root, used);
 }

@@ -1,7 +1,7 @@
-import { unescape } from 'node:querystring';
-import type { JsonSchema } from './definitions.js';
-import { getOwn, unescapeKey } from '../json/value-path.js';
+import { getOwn } from '../json/value-path.js';
 import { isRecord, remember, toArray } from '../json/values.js';
+import type { JsonSchema } from './definitions.js';
+import { resolveReference } from './references.js';
 
 /** A document that references point into. */
 export class SchemaDocument {
@@ -13,15 +13,12 @@ export class SchemaDocument {
     readonly root: unknown,
   ) {}
 
-  /** Only a JSON pointer is followed. */
+  /** The target of a `$ref`. It returns undefined for anything but a JSON pointer into this document. */
   resolve(ref: unknown): unknown {
-    if (typeof ref !== 'string' || !/^#(?:\/|$)/.test(ref)) return undefined;
-    const member = (value: unknown, step: string): unknown =>
-      getOwn(value, unescapeKey(step)) ?? getOwn(value, unescapeKey(unescape(step)));
-    return ref.split('/').slice(1).reduce(member, this.root);
+    return typeof ref === 'string' ? resolveReference(this.root, ref) : undefined;
   }
 
-  /** What a schema stands for, if it is nothing but a reference. */
+  /** The target of a schema that is nothing but a reference. Any other schema is returned as it is. */
   follow(schema: unknown): unknown {
     const seen = new Set<unknown>();
     while (isRecord(schema) && !seen.has(schema) && Object.keys(schema).join() === '$ref') {
@@ -31,25 +28,19 @@ export class SchemaDocument {
     return schema ?? true;
   }
 
-  /** It is equal for the same schemas, in any order. */
+  /** A cache key that is equal for the same schemas, in any order. */
   keyOf(schemas: readonly unknown[]): string {
     const ids = schemas.map((each) => remember(this.#ids, this.follow(each), () => String(this.#ids.size)));
     return this.name + [...new Set(ids)].sort().join();
   }
 
-  /** Each schema that a reference which we do not follow may mean. */
+  /** The schemas with an id or an anchor. A reference that `resolve` does not follow may point to any of them. */
   get named(): readonly JsonSchema[] {
-    const within = (value: unknown): JsonSchema[] => {
-      if (typeof value !== 'object' || value === null) return [];
-      const isNamed = ['$id', '$anchor', '$dynamicAnchor'].some(
-        (key) => typeof getOwn(value, key) === 'string',
-      );
-      return [...(isNamed ? [value as JsonSchema] : []), ...Object.values(value).flatMap(within)];
-    };
-    return (this.#named ??= within(this.root));
+    this.#named ??= listNamedSchemas(this.root);
+    return this.#named;
   }
 
-  /** What stands in for a missing value. The outermost default hides those inside it. */
+  /** The defaults that may replace a missing value. An outer default hides those inside it. */
   defaultsOf(schema: unknown, seen = new Set<unknown>()): unknown[] {
     if (!isRecord(schema) || seen.has(schema)) return [];
     if (schema.default !== undefined) return [schema.default];
@@ -57,4 +48,11 @@ export class SchemaDocument {
     const inner = [this.resolve(schema.$ref), schema.allOf, schema.anyOf, schema.oneOf];
     return inner.flatMap((each) => toArray(each)).flatMap((each) => this.defaultsOf(each, seen));
   }
+}
+
+function listNamedSchemas(value: unknown): JsonSchema[] {
+  if (typeof value !== 'object' || value === null) return [];
+  const isNamed = ['$id', '$anchor', '$dynamicAnchor'].some((key) => typeof getOwn(value, key) === 'string');
+  const inner = Object.values(value).flatMap(listNamedSchemas);
+  return isNamed ? [value as JsonSchema, ...inner] : inner;
 }

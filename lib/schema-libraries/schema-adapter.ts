@@ -1,40 +1,40 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { InputType } from './input/input-type.js';
 
-export type Result = StandardSchemaV1.Result<unknown>;
+export type ValidationResult = StandardSchemaV1.Result<unknown>;
 
-/** What we do with one schema. Each library has its own way. */
+/** Everything that the package needs from one schema. Each supported library has an implementation. */
 export interface SchemaAdapter {
-  /** Runs each of the app's functions once. A failure of one is thrown, and none is left unhandled. */
-  validate(value: unknown, validation: Validation): Result | Promise<Result>;
-  /** Whether a value is valid, where that can be known sooner than by `validate`. */
+  /** Runs each of the app's functions once. An error from one is thrown, and no rejection is left unhandled. */
+  validate(value: unknown, validation: Validation): ValidationResult | Promise<ValidationResult>;
+  /** Whether a value is valid, for a library that can tell synchronously where `validate` would return a promise. */
   accepts?(value: unknown, validation: Validation): boolean | Promise<boolean>;
-  /** Whether `undefined` is valid, where that can be known better than by `validate`. */
+  /** Whether `undefined` is valid, for a library that can tell more reliably than by validating it. */
   isOptional?(): boolean;
-  /** What the schema takes. For one with no JSON Schema, only its keys and where it takes null need be right. */
+  /** What the schema accepts. If it has no JSON Schema, only its keys and where it accepts null need to be right. */
   buildInputType(): InputType;
   /** Whether there may be a bigint or a date anywhere in that type. */
   hasBigintOrDate(): boolean;
 }
 
-/** The `when` schemas of variants. */
+/** The `when` schemas of `variants()`. Adapters record their results in the `Validation`. */
 export const caseSchemas = new WeakSet<object>();
 
-/** The validation of one payload, by all of its schemas. */
+/** The state that all the schemas of one payload share while it is validated. */
 export class Validation {
-  #verdicts: Map<object, Map<unknown, boolean>> | undefined;
+  #results: Map<object, Map<unknown, boolean>> | undefined;
 
-  /** `isText` is for a query or a form. */
+  /** `isText` means that every value arrived as a string, as in a query or a form. */
   constructor(readonly isText = false) {}
 
-  /** A `when` is often an option of the request's own union, and must not run again on the same value. */
+  /** A `when` schema is often also an option of the request's union, and must not run twice on the same value. */
   record(schema: object, value: unknown, isValid: boolean): void {
-    this.#verdicts ??= new Map();
-    const verdicts = this.#verdicts.get(schema) ?? new Map<unknown, boolean>();
-    this.#verdicts.set(schema, verdicts.set(value, isValid));
+    this.#results ??= new Map();
+    const results = this.#results.get(schema) ?? new Map<unknown, boolean>();
+    this.#results.set(schema, results.set(value, isValid));
   }
 
   recall(schema: object, value: unknown): boolean | undefined {
-    return this.#verdicts?.get(schema)?.get(value);
+    return this.#results?.get(schema)?.get(value);
   }
 }

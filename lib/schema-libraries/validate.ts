@@ -1,9 +1,11 @@
+// Validates with any Standard Schema, through the adapter for its library. See docs/schema-libraries.md.
+
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { isThenable, remember } from '../json/values.js';
 import { defuse, defuseAll } from '../json/promises.js';
 import { getInputJsonSchema } from './input-schema.js';
 import { ANY, fromJsonSchema, type InputType } from './input/input-type.js';
-import { Validation, type Result, type SchemaAdapter } from './schema-adapter.js';
+import { Validation, type ValidationResult, type SchemaAdapter } from './schema-adapter.js';
 import { adaptValibot } from './valibot/valibot.js';
 import { adaptZod3 } from './zod/zod3.js';
 import { adaptZod4 } from './zod/zod4.js';
@@ -11,9 +13,9 @@ import { adaptZod4 } from './zod/zod4.js';
 const adapters = new WeakMap<StandardSchemaV1, SchemaAdapter>();
 const inputTypes = new WeakMap<StandardSchemaV1, InputType>();
 
-const getAdapter = (schema: StandardSchemaV1): SchemaAdapter => remember(adapters, schema, adapt);
+const getAdapter = (schema: StandardSchemaV1): SchemaAdapter => remember(adapters, schema, createAdapter);
 
-function adapt(schema: StandardSchemaV1): SchemaAdapter {
+function createAdapter(schema: StandardSchemaV1): SchemaAdapter {
   const { vendor } = schema['~standard'];
   if (vendor === 'valibot') return adaptValibot(schema);
   if (vendor === 'zod' && 'safeParseAsync' in schema)
@@ -25,55 +27,57 @@ function adapt(schema: StandardSchemaV1): SchemaAdapter {
   };
 }
 
-/** A library that cannot wait, such as ArkType, leaves the promise of an async function in its result. */
-function defuseValue(result: Result | Promise<Result>): Result | Promise<Result> {
+/** A library with no async support, such as ArkType, leaves an async function's promise in its output. */
+function defuseValue(
+  result: ValidationResult | Promise<ValidationResult>,
+): ValidationResult | Promise<ValidationResult> {
   if (!isThenable(result) && !result.issues) defuseAll(result.value);
   return result;
 }
 
-/** Validates, and runs each of the app's functions once. A failure of one is thrown, and none is left unhandled. */
+/** Runs each of the app's functions once. An error from one is thrown, and no rejection is left unhandled. */
 export const validate = (
   schema: StandardSchemaV1,
   value: unknown,
   validation: Validation,
-): Result | Promise<Result> => getAdapter(schema).validate(value, validation);
+): ValidationResult | Promise<ValidationResult> => getAdapter(schema).validate(value, validation);
 
-/** Whether a value is valid. It is a promise only if the schema waits or throws, and that promise may be dropped. */
+/** Whether a value is valid. It returns a promise only if the schema is async or throws, and that is safe to ignore. */
 export function accepts(
   schema: StandardSchemaV1,
   value: unknown,
   validation: Validation,
 ): boolean | Promise<boolean> {
   const adapter = getAdapter(schema);
-  const verdict = validation.recall(schema, value) ?? adapter.accepts?.(value, validation);
-  if (verdict !== undefined) return defuse(verdict);
+  const isAccepted = validation.recall(schema, value) ?? adapter.accepts?.(value, validation);
+  if (isAccepted !== undefined) return defuse(isAccepted);
   const result = adapter.validate(value, validation);
-  const isValid = ({ issues }: Result): boolean => !issues?.length;
+  const isValid = ({ issues }: ValidationResult): boolean => !issues?.length;
   return isThenable(result) ? defuse(Promise.resolve(result).then(isValid)) : isValid(result);
 }
 
-/** Whether a schema takes `undefined`. One that has to wait to say so does not. */
+/** Whether a schema accepts `undefined`. One that can only tell asynchronously counts as required. */
 export const isOptional = (schema: StandardSchemaV1): boolean =>
   getAdapter(schema).isOptional?.() ?? accepts(schema, undefined, new Validation()) === true;
 
 const hasJsonSchema = (schema: StandardSchemaV1): boolean => 'jsonSchema' in schema['~standard'];
 
-/** The type that input is read by. A schema with no JSON Schema offers a client nothing, so it gets what was sent. */
+/** The type that input is converted to. A schema with no JSON Schema publishes no types, so it gets what was sent. */
 export const getInputType = (schema: StandardSchemaV1): InputType =>
   hasJsonSchema(schema) ? getOwnType(schema) : ANY;
 
-/** What a schema takes, as far as its library shows. */
+/** What a schema accepts, as far as its library shows, whether or not it has a JSON Schema. */
 export function getOwnType(schema: StandardSchemaV1): InputType {
   return remember(inputTypes, schema, () => {
     try {
       return getAdapter(schema).buildInputType();
     } catch {
-      // A schema that cannot be described still validates. The document reports why.
+      // A schema that cannot be described still validates. Building the OpenAPI document reports the error.
       return ANY;
     }
   });
 }
 
-/** Whether even JSON has to be read for a schema. */
+/** Whether a schema may want a bigint or a date, in which case even JSON input needs converting. */
 export const hasBigintOrDate = (schema: StandardSchemaV1): boolean =>
   hasJsonSchema(schema) && getAdapter(schema).hasBigintOrDate();

@@ -130,7 +130,7 @@ export class PayloadRecorder {
         )
         .filter(([sent, home]) => sent !== home);
       const rules = shapes.flatMap(([at, { schema }]) =>
-        Object.entries(readHiddenRules(schema))
+        Object.entries(readHiddenRules(schema, computeFingerprint))
           .filter(([, marks]) => marks.length > 0)
           .map(([path, marks]) => [joinValuePaths(formatValuePath(at), path), marks] as const),
       );

@@ -42,7 +42,7 @@ describe('a bigint or a date in JSON', () => {
       { a: DATE, b: 1n },
     ],
     [
-      'the option that its tag names',
+      'a discriminated union',
       z.array(Tagged),
       [
         { is: 'big', id: '1' },
@@ -53,7 +53,7 @@ describe('a bigint or a date in JSON', () => {
         { is: 'text', id: '1' },
       ],
     ],
-    ['a union with text that it is not', z.union([z.email(), z.date()]), ISO, DATE],
+    ['a union whose string option refuses it', z.union([z.email(), z.date()]), ISO, DATE],
     [
       'a union that takes it as it is',
       z.array(z.union([z.bigint(), z.string(), z.number()])),
@@ -77,11 +77,11 @@ describe('a bigint or a date in JSON', () => {
       [ISO, DATE],
     ],
   ]) {
-    it(`is read in ${name}`, async () =>
+    it(`is converted as the schema needs, given ${name}`, async () =>
       expect(await define(schema).process(sent, 1)).to.deep.equal(expected));
   }
 
-  it('is read in an embed and for a case, and the input stays as it was', async () => {
+  it('is converted in an embed and for a case, and the input stays as it was', async () => {
     const Event = z.object({ at: z.date() });
     const event = define(Event, { map: { '': variants([{ when: Event, map: { at: 'time' } }]) } });
     const sent = Object.freeze({ all: Object.freeze([Object.freeze({ at: ISO })]) });
@@ -101,7 +101,7 @@ describe('a bigint or a date in JSON', () => {
     ['v.bigint()', valibot(v.object({ id: v.bigint() }))],
     ['v.toBigint()', v.object({ id: v.pipe(v.number(), v.toBigint()) })],
   ]) {
-    it(`is never made of a number that may have been rounded, by ${name}`, async () => {
+    it(`is never made from a number that may have been rounded, by ${name}`, async () => {
       for (const id of [2 ** 53, -1e21])
         expect((await define(schema).safeProcess({ id }, 1)).errors).to.deep.equal([
           { pointer: '#/id', detail: TOO_LARGE },
@@ -109,7 +109,7 @@ describe('a bigint or a date in JSON', () => {
     });
   }
 
-  it('is never made of such a number by an upgrade', async () => {
+  it('is never made from such a number by an upgrade', async () => {
     const request = defineRequest('Any', {
       1: { schema: z.object({ id: z.number() }) },
       2: { upgrade: ({ id }) => ({ order: BigInt(id) }) },
@@ -119,7 +119,7 @@ describe('a bigint or a date in JSON', () => {
     ]);
   });
 
-  it('is never made of such a number by a change', async () => {
+  it('is never made from such a number by a change', async () => {
     const changes = change({ description: 'Ids are text.', request: ({ id }) => ({ order: String(id) }) });
     const contract = { request: define(z.object({ order: z.bigint() })) };
     const send = await serve(({ version, post }) => {

@@ -8,6 +8,7 @@ import { computeFingerprint } from '../../lib/snapshots/fingerprint.js';
 import { readHiddenRules } from '../../lib/schema-libraries/rules/hidden-rules.js';
 import { diffHiddenRules } from '../../lib/diff/hidden-rules-diff.js';
 
+const readRules = (schema) => readHiddenRules(schema, computeFingerprint);
 const [short, long] = [(text) => text.length < 3, (text) => text.length > 3];
 const text = z.string();
 const piped = (...actions) => v.pipe(v.string(), ...actions);
@@ -15,13 +16,13 @@ const described = (a) => toStandardJsonSchema(v.object({ a }));
 const pet = (kind, name) => z.object({ kind: z.literal(kind), name });
 const pets = (...cases) => z.discriminatedUnion('kind', cases);
 
-describe('hiddenRulesOf', () => {
-  it('gives each path its marks, in order', () => {
+describe('readHiddenRules', () => {
+  it('lists the rules of each path, in order', () => {
     const schema = z.object({
       tags: z.array(text.trim().refine(short)),
       address: z.object({ 'a/b': text.regex(/a/gi), at: z.coerce.date().default(() => new Date()) }),
     });
-    expect(readHiddenRules(schema)).to.deep.equal({
+    expect(readRules(schema)).to.deep.equal({
       '': [],
       address: [],
       'address/at': ['coerce', 'type date', 'default computed'],
@@ -31,20 +32,20 @@ describe('hiddenRulesOf', () => {
     });
   });
 
-  it('ends on a schema that holds itself, or makes new ones for ever', () => {
+  it('terminates on a schema that contains itself, or creates new ones without end', () => {
     const node = z.object({ name: text.trim(), next: z.lazy(() => node) });
-    expect(readHiddenRules(node)).to.deep.equal({ '': [], name: ['overwrite trim'], next: [] });
+    expect(readRules(node)).to.deep.equal({ '': [], name: ['overwrite trim'], next: [] });
     const endless = () => z.object({ next: z.lazy(endless) });
-    expect(Object.values(readHiddenRules(endless())).flat()).to.deep.equal(['opaque']);
+    expect(Object.values(readRules(endless())).flat()).to.deep.equal(['opaque']);
   });
 
-  it('calls an unknown library with no JSON Schema opaque', () => {
+  it('marks a schema as opaque if its library is unknown and offers no JSON Schema', () => {
     const schema = { '~standard': { version: 1, vendor: 'own', validate: (value) => ({ value }) } };
-    expect(readHiddenRules(schema)).to.deep.equal({ '': ['opaque'] });
+    expect(readRules(schema)).to.deep.equal({ '': ['opaque'] });
   });
 
-  it('is the same for a limit that was read off the clock', () => {
-    const rulesAt = (time) => readHiddenRules(z.coerce.date().max(new Date(time)));
+  it('returns the same rules whenever a limit is taken from the clock', () => {
+    const rulesAt = (time) => readRules(z.coerce.date().max(new Date(time)));
     expect(rulesAt(Date.now())).to.deep.equal(rulesAt(1_900_000_000_123));
   });
 });
@@ -52,7 +53,7 @@ describe('hiddenRulesOf', () => {
 describe('diffHiddenRules', () => {
   for (const [name, older, newer, expected] of [
     ['a new message', text.refine(short, 'a'), text.refine(short, 'b'), ''],
-    ['what JSON Schema says', text.min(1), z.email().max(9).describe('a').default('a'), ''],
+    ['what JSON Schema already expresses', text.min(1), z.email().max(9).describe('a').default('a'), ''],
     ['refinements in another order', text.refine(short).refine(long), text.refine(long).refine(short), ''],
     ['a new refinement', text, text.refine(short), 'changed'],
     ['a new superRefine', text, text.superRefine(() => {}), 'changed'],
@@ -88,7 +89,7 @@ describe('diffHiddenRules', () => {
     ['a trim moved across a limit', text.min(1).trim(), text.trim().min(1), 'changed'],
     ['a limit moved before a trim', text.trim().max(1), text.max(1).trim(), 'changed'],
     ['another normal form', text.normalize(), text.normalize('NFKC'), 'changed'],
-    ["a bigint's default", z.coerce.bigint().default(1n), z.coerce.bigint().default(2n), 'changed'],
+    ['another default for a bigint', z.coerce.bigint().default(1n), z.coerce.bigint().default(2n), 'changed'],
     [
       'a second pattern in Valibot',
       described(piped(v.regex(/a/), v.regex(/b/))),
@@ -102,7 +103,7 @@ describe('diffHiddenRules', () => {
       '',
     ],
     ['a lost catch', text.catch('a'), text, 'changed'],
-    ['a protocol', z.url(), z.url({ protocol: /^https$/ }), 'changed'],
+    ['a newly required protocol', z.url(), z.url({ protocol: /^https$/ }), 'changed'],
     ['unknown keys dropped', z.looseObject({}), z.object({}), 'changed'],
     [
       'cases in another order',
@@ -116,16 +117,16 @@ describe('diffHiddenRules', () => {
       pets(pet('a', text), pet('b', text.trim())),
       'changed',
     ],
-    ['Zod Mini', mini.string(), mini.string().check(mini.refine(short)), 'changed'],
-    ['a limit in Zod 3', z3.object({ a: z3.string() }), z3.object({ a: z3.string().max(1) }), 'changed'],
-    ['a message in Zod 3', z3.string().max(1, 'a'), z3.string().max(1, 'b'), ''],
-    ['a default in Zod 3', z3.string().default('a'), z3.string().default('b'), 'changed'],
-    ['a type in Valibot', v.object({ a: v.string() }), v.object({ a: v.number() }), 'changed'],
+    ['a new refinement in Zod Mini', mini.string(), mini.string().check(mini.refine(short)), 'changed'],
+    ['a new limit in Zod 3', z3.object({ a: z3.string() }), z3.object({ a: z3.string().max(1) }), 'changed'],
+    ['a new message in Zod 3', z3.string().max(1, 'a'), z3.string().max(1, 'b'), ''],
+    ['another default in Zod 3', z3.string().default('a'), z3.string().default('b'), 'changed'],
+    ['another type in Valibot', v.object({ a: v.string() }), v.object({ a: v.number() }), 'changed'],
     ['a higher limit in Valibot', piped(v.maxLength(1)), piped(v.maxLength(2)), 'additive'],
     ['a higher minimum in Valibot', piped(v.minLength(1)), piped(v.minLength(2)), 'changed'],
     ['another limit in Valibot', piped(v.maxLength(1)), piped(v.maxBytes(2)), 'changed'],
-    ['a limit in Valibot', piped(v.maxLength(2)), piped(v.maxLength(1)), 'changed'],
-    ['a message in Valibot', piped(v.maxLength(2, 'a')), piped(v.maxLength(2, 'b'), v.title('c')), ''],
+    ['a lower limit in Valibot', piped(v.maxLength(2)), piped(v.maxLength(1)), 'changed'],
+    ['a new message in Valibot', piped(v.maxLength(2, 'a')), piped(v.maxLength(2, 'b'), v.title('c')), ''],
     [
       'a key now required in Valibot',
       v.object({ a: v.optional(v.string()) }),
@@ -136,22 +137,20 @@ describe('diffHiddenRules', () => {
     ['a described limit in Valibot', described(piped()), described(piped(v.maxLength(1))), ''],
     ['a check in described Valibot', described(piped()), described(piped(v.check(short))), 'changed'],
     [
-      'a check at its root',
+      'a new check at the root of a described Valibot schema',
       toStandardJsonSchema(v.string()),
       toStandardJsonSchema(piped(v.trim(), v.check(short))),
       'changed',
     ],
   ]) {
-    it(`finds ${name} ${expected || 'no difference'}`, () => {
-      const verdicts = diffHiddenRules(readHiddenRules(older), readHiddenRules(newer)).map(
-        ({ verdict }) => verdict,
-      );
+    it(expected ? `reports ${name} as ${expected}` : `ignores ${name}`, () => {
+      const verdicts = diffHiddenRules(readRules(older), readRules(newer)).map(({ verdict }) => verdict);
       expect([...new Set(verdicts)].join()).to.equal(expected);
     });
   }
 
   it('names the path and the rule', () => {
-    expect(diffHiddenRules({}, readHiddenRules(z.object({ a: z.array(text.refine(short)) })))).to.deep.equal([
+    expect(diffHiddenRules({}, readRules(z.object({ a: z.array(text.refine(short)) })))).to.deep.equal([
       { path: 'a[]', verdict: 'changed', breaking: false, what: 'gains a refinement' },
     ]);
   });

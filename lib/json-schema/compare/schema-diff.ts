@@ -1,6 +1,6 @@
 import { formatList } from '../../errors/wording.js';
 import { getOwn } from '../../json/value-path.js';
-import { isStandIn } from '../../schema-libraries/input-schema.js';
+import { isStandIn } from '../stand-ins.js';
 import {
   CaseReader,
   isAnything,

@@ -3,13 +3,8 @@ import type { Context } from 'koa';
 import { getErrorMessage } from '../../errors/wording.js';
 import { isRecord, remember, toArray } from '../../json/values.js';
 import type { ParsedVersion, Version } from '../../versions/version.js';
-import {
-  Definitions,
-  orNull,
-  schemasAt,
-  withDefinitions,
-  type JsonSchema,
-} from '../../json-schema/definitions.js';
+import { Definitions, orNull, withDefinitions, type JsonSchema } from '../../json-schema/definitions.js';
+import { schemasAt } from '../../json-schema/find-schemas.js';
 import {
   formatValuePath,
   ITEM,

@@ -1,5 +1,6 @@
 import { isRecord, toArray } from '../../json/values.js';
-import { schemasAt, type JsonSchema } from '../../json-schema/definitions.js';
+import type { JsonSchema } from '../../json-schema/definitions.js';
+import { schemasAt } from '../../json-schema/find-schemas.js';
 import { fits, ITEM, valueAt, type ValuePath } from '../../json/value-path.js';
 
 const SCALARS = new Set<unknown>(['string', 'number', 'integer', 'boolean', 'null']);

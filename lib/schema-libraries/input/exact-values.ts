@@ -1,3 +1,5 @@
+// Parses bigints and dates, and detects input that would silently become another value than the client meant.
+
 import { isRecord } from '../../json/values.js';
 import type { ValuePath } from '../../json/value-path.js';
 
@@ -13,7 +15,7 @@ const DAY = /^\s*(\d{4})[-/](\d\d?)[-/](\d\d?)(?!\d)/;
 export const isUnsafeInteger = (value: unknown): value is number =>
   typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
 
-/** False for JSON text that surely has no unsafe integer. */
+/** A quick test of unparsed JSON. It is false only if there is certainly no unsafe integer. */
 export const mayHoldUnsafeInteger = (json: string): boolean =>
   /(?:^|[:,[])\s*-?(?:\d{16}|[\d.]+e)/i.test(json);
 
@@ -22,7 +24,7 @@ export function parseBigint(value: unknown): bigint | undefined {
   return isExact ? BigInt(value as string | number) : undefined;
 }
 
-/** Reads JSON Schema's `date-time`. */
+/** Parses JSON Schema's `date-time`. */
 export function parseDate(value: unknown): Date | undefined {
   if (typeof value !== 'string' || !DATE_TIME.test(value) || isImpossibleDay(value)) return undefined;
   const date = new Date(value.toUpperCase().replace(' ', 'T'));
@@ -38,53 +40,58 @@ function isImpossibleDay(text: string): boolean {
   return date.getUTCDate() !== Number(day);
 }
 
-/** Why coercing a value to a type would give another value than the client meant, if it would. */
+/** Returns an error message if coercion would produce another value than the client meant. */
 export function checkCoercion(type: 'bigint' | 'date', value: unknown): string | undefined {
   if (type === 'bigint') return isUnsafeInteger(value) ? SEND_DIGITS : undefined;
   return typeof value === 'string' && isImpossibleDay(value) ? SEND_DATE : undefined;
 }
 
-/** The places of the unsafe integers in an input that the app's own functions have turned into bigints. */
+/** The paths of the unsafe integers in an input that the app's own functions have turned into bigints. */
 export function findRoundedBigints(input: unknown, output: unknown): ValuePath[] {
   const bigints = new Set<string>();
-  visitLeaves(output, (value) => typeof value === 'bigint' && bigints.add(String(value)));
+  visitLeaves(output, (value) => {
+    if (typeof value === 'bigint') bigints.add(String(value));
+  });
   if (bigints.size === 0) return [];
-  const unsafe: [value: number, place: ValuePath][] = [];
-  visitLeaves(input, (value, place) => {
+  const unsafe: [value: number, path: ValuePath][] = [];
+  visitLeaves(input, (value, path) => {
     // The same integer may also have been sent exactly.
     if (typeof value === 'string' || typeof value === 'bigint') bigints.delete(String(value));
-    if (isUnsafeInteger(value) && Number.isFinite(value)) unsafe.push([value, [...place]]);
+    if (isUnsafeInteger(value) && Number.isFinite(value)) unsafe.push([value, [...path]]);
   });
-  // `BigInt` and `String` end a large number in different digits.
+  // `BigInt(n)` has the exact digits of a large double, while `String(n)` pads the shortest ones with zeros.
   const isAmongBigints = (value: number): boolean =>
     bigints.has(String(BigInt(value))) || bigints.has(String(value));
-  return unsafe.filter(([value]) => isAmongBigints(value)).map(([, place]) => place);
+  return unsafe.filter(([value]) => isAmongBigints(value)).map(([, path]) => path);
 }
 
-function visitLeaves(root: unknown, visit: (value: unknown, place: ValuePath) => unknown): void {
+function visitLeaves(root: unknown, visit: (value: unknown, path: ValuePath) => void): void {
   const seen = new Set<unknown>();
-  const place: string[] = [];
+  const path: string[] = [];
   const walk = (value: unknown): void => {
-    if (!isRecord(value) && !Array.isArray(value)) return void visit(value, place);
+    if (!isRecord(value) && !Array.isArray(value)) {
+      visit(value, path);
+      return;
+    }
     if (seen.has(value)) return;
     seen.add(value);
-    for (const [key, member] of Object.entries(value)) {
-      place.push(key);
-      walk(member);
-      place.pop();
+    for (const [key, inner] of Object.entries(value)) {
+      path.push(key);
+      walk(inner);
+      path.pop();
     }
   };
   walk(root);
 }
 
-const SHALLOW = 16;
+const SHALLOW_DEPTH = 16;
 
-/** Whether an input is shallow and has no unsafe integer. Nearly all are, and one walk then spares two. */
-export function isOrdinary(value: unknown, levels = SHALLOW): boolean {
+/** Whether an input is shallow and has no unsafe integer. Nearly all are, so this one walk usually saves two. */
+export function isOrdinary(value: unknown, depthLeft = SHALLOW_DEPTH): boolean {
   if (typeof value !== 'object' || value === null) return !isUnsafeInteger(value);
   if (ArrayBuffer.isView(value)) return true;
-  if (levels === 0) return false;
-  for (const member of Array.isArray(value) ? value : Object.values(value))
-    if (!isOrdinary(member, levels - 1)) return false;
+  if (depthLeft === 0) return false;
+  for (const inner of Array.isArray(value) ? value : Object.values(value))
+    if (!isOrdinary(inner, depthLeft - 1)) return false;
   return true;
 }

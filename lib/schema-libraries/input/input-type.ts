@@ -1,11 +1,12 @@
 import { isRecord, remember } from '../../json/values.js';
 import type { JsonSchema } from '../../json-schema/definitions.js';
-import { ITEM, getOwn, unescapeKey, type MapPath } from '../../json/value-path.js';
+import { ITEM, getOwn, type MapPath } from '../../json/value-path.js';
 import { listAlternatives, getJsonType, type SchemaAlternative } from '../../json-schema/alternatives.js';
+import { resolveReference } from '../../json-schema/references.js';
 
 /**
- * What a schema takes, for reading input by. It is a JSON Schema that is never published: it has the types `bigint` and
- * `date`, the keywords of `InputShape`, and cycles in place of references.
+ * What a schema accepts, which guides the conversion of input. It is an extended JSON Schema that is never published:
+ * it has the types `bigint` and `date`, the keywords of `InputShape`, and cycles in place of references.
  */
 export type InputType = JsonSchema;
 
@@ -15,7 +16,7 @@ export interface InputShape extends SchemaAlternative {
   readonly takes?: (value: unknown) => boolean;
   /** The schema converts its input itself. */
   readonly coerces?: boolean;
-  /** The schema gives a fallback for input that it does not take. */
+  /** The schema returns a fallback for invalid input. */
   readonly hasFallback?: boolean;
   /** The app wrote the message for a value of the wrong type. */
   readonly hasMessage?: boolean;
@@ -33,37 +34,40 @@ export function defer(build: () => unknown): InputType {
   let built: unknown[] | undefined;
   return {
     get allOf() {
-      return (built ??= [build()]);
+      built ??= [build()];
+      return built;
     },
   };
 }
 
-const knownShapes = new WeakMap<object, InputShape[]>();
+const shapesByType = new WeakMap<object, InputShape[]>();
 
+/** The alternatives of a type. They are cached, since each request needs them. */
 export const listShapes = (type: unknown = ANY): readonly InputShape[] =>
   isRecord(type)
-    ? remember(knownShapes, type, () => listAlternatives(type, undefined))
+    ? remember(shapesByType, type, () => listAlternatives(type, undefined))
     : listAlternatives(type, undefined);
 
 /** The alternatives, as they are after any preprocessing. */
 export const listFinalShapes = (type: unknown): readonly InputShape[] =>
   listShapes(type).flatMap((shape) => (shape.preprocessed ? listFinalShapes(shape.preprocessed) : shape));
 
-const withoutBigints = (_key: string, value: unknown): unknown =>
+const bigintToNumber = (_key: string, value: unknown): unknown =>
   typeof value === 'bigint' ? Number(value) : value;
 
+/** Copies a JSON Schema, and replaces each reference with a lazy link to its target. */
 export function fromJsonSchema(schema: Readonly<JsonSchema>): InputType {
-  const resolve = (ref: string): unknown => ref.split('/').slice(1).map(unescapeKey).reduce(getOwn, root);
-  const link = (_key: string, value: unknown): unknown => {
+  const linkReference = (_key: string, value: unknown): unknown => {
     if (!isRecord(value) || typeof value.$ref !== 'string') return value;
     const { $ref, ...own } = value;
-    return { ...own, allOf: [defer(() => resolve($ref)), own.allOf ?? []].flat() };
+    const target = defer(() => resolveReference(root, $ref));
+    return { ...own, allOf: [target, own.allOf ?? []].flat() };
   };
-  const root: InputType = JSON.parse(JSON.stringify(schema, withoutBigints), link) as InputType;
+  const root: InputType = JSON.parse(JSON.stringify(schema, bigintToNumber), linkReference) as InputType;
   return root;
 }
 
-/** The same type, with another at a path. */
+/** A copy of `outer` that has the type `inner` at a path. */
 export function withTypeAt(outer: unknown, [step, ...rest]: MapPath, inner: InputType): InputType {
   if (step === undefined) return inner;
   const type = step === ITEM ? 'array' : 'object';
@@ -76,28 +80,36 @@ export function withTypeAt(outer: unknown, [step, ...rest]: MapPath, inner: Inpu
       preprocessed: preprocessed && withTypeAt(preprocessed, [step, ...rest], inner),
     };
     if (step === ITEM) return { ...kept, items: withTypeAt(shape.items, rest, inner) };
-    const member = withTypeAt(getOwn(shape.properties, step), rest, inner);
-    return { ...kept, properties: { ...shape.properties, [step]: member } };
+    const property = withTypeAt(getOwn(shape.properties, step), rest, inner);
+    return { ...kept, properties: { ...shape.properties, [step]: property } };
   };
   return { anyOf: listShapes(outer).map(extend) };
 }
 
-/** It gives nothing for a key that the schema does not look at. */
+/** The type of a property, or undefined for a key that the schema ignores. */
 export function getMemberType(shape: InputShape, key: string): unknown {
   if (shape.passesOtherKeys && !takesKey(shape, key)) return ANY;
   return getOwn(shape.properties, key) ?? shape.additionalProperties;
 }
 
+/** Whether a record's key schema may accept a key. */
 export const takesKey = ({ propertyNames }: InputShape, key: string): boolean =>
   listShapes(propertyNames).some((shape) => takesAsIs(shape, key));
 
-/** Whether a shape may take a scalar as it is. It is false only where the schema surely refuses it. */
+/** Whether a shape may take a scalar as it is. It is false only where the schema certainly refuses it. */
 export function takesAsIs(shape: InputShape, value: unknown): boolean {
   if (shape.takes) return shape.takes(value);
   if (shape.type === undefined) return true;
   if (shape.enum) return shape.enum.includes(value);
-  const type = value instanceof Date ? 'date' : value instanceof Blob ? 'string' : getJsonType(value);
+  const type = getValueType(value);
   return shape.type === type || (shape.type === 'number' && type === 'integer');
+}
+
+function getValueType(value: unknown): string {
+  if (value instanceof Date) return 'date';
+  // JSON Schema describes a file as a binary string.
+  if (value instanceof Blob) return 'string';
+  return getJsonType(value);
 }
 
 export const getItemType = ({ prefixItems, items }: InputShape, index: number): unknown =>

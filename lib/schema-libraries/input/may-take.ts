@@ -1,12 +1,14 @@
+// Rules out options of a union without running the schema, so that input is converted for the right option.
+
 import { isRecord } from '../../json/values.js';
 import { getOwn } from '../../json/value-path.js';
 import { getItemType, getMemberType, listShapes, takesAsIs, type InputShape } from './input-type.js';
 
-/** How far into a value to look for what tells the options of a union apart. */
-const LEVELS = 4;
-const NEVER_DIGITS_OR_DATES = new Set<unknown>(['email', 'uuid', 'uri', 'date']);
+/** How deep into a value to look for something that tells the options apart. */
+const MAX_DEPTH = 4;
+const FORMATS_UNLIKE_BIGINT_OR_DATE = new Set<unknown>(['email', 'uuid', 'uri', 'date']);
 
-/** Whether a shape takes a value that could also be a bigint or a date, by the limits of a JSON Schema too. */
+/** Like `takesAsIs`, but also checks JSON Schema's limits. It is for a value that could be a bigint or a date. */
 export function takesWithinLimits(shape: InputShape, value: unknown): boolean {
   if (!takesAsIs(shape, value)) return false;
   const { minimum, maximum, minLength, maxLength, format, pattern } = shape;
@@ -14,7 +16,7 @@ export function takesWithinLimits(shape: InputShape, value: unknown): boolean {
     size < Number(min) || size > Number(max);
   if (typeof value === 'number') return !isOutside(value, minimum, maximum);
   if (typeof pattern === 'string' && !mayMatch(pattern, String(value))) return false;
-  return !isOutside(String(value).length, minLength, maxLength) && !NEVER_DIGITS_OR_DATES.has(format);
+  return !isOutside(String(value).length, minLength, maxLength) && !FORMATS_UNLIKE_BIGINT_OR_DATE.has(format);
 }
 
 /** A JSON Schema's pattern has lost its flags, so it is read in the most lenient way. */
@@ -22,16 +24,16 @@ function mayMatch(pattern: string, text: string): boolean {
   try {
     return ['i', 'iu'].some((flags) => new RegExp(pattern, flags).test(text));
   } catch {
-    // It is valid only without `u`, and did not match so.
+    // The pattern is invalid with the `u` flag, and did not match without it.
     return false;
   }
 }
 
-/** Whether a shape may take a value once it has been read. It is false only where the schema surely refuses it. */
-export function mayTake(shape: InputShape, value: unknown, isText: boolean, levels = LEVELS): boolean {
-  if (shape.type === undefined || shape.hasFallback || shape.coerces || levels === 0) return true;
+/** Whether a shape may take a value after conversion. It is false only where the schema certainly refuses it. */
+export function mayTake(shape: InputShape, value: unknown, isText: boolean, depthLeft = MAX_DEPTH): boolean {
+  if (shape.type === undefined || shape.hasFallback || shape.coerces || depthLeft === 0) return true;
   const mayTakeInner = (type: unknown, inner: unknown): boolean =>
-    inner === undefined || listShapes(type).some((each) => mayTake(each, inner, isText, levels - 1));
+    inner === undefined || listShapes(type).some((each) => mayTake(each, inner, isText, depthLeft - 1));
 
   if (isRecord(value) && shape.type === 'object') {
     const isMissing = (key: string): boolean =>
@@ -43,11 +45,11 @@ export function mayTake(shape: InputShape, value: unknown, isText: boolean, leve
   if (Array.isArray(value) && shape.type === 'array')
     return value.every((item, i) => mayTakeInner(getItemType(shape, i), item));
   if (isText && shape.enum)
-    return shape.enum.includes(value) || (shape.type !== 'string' && mayBeOneOf(shape.enum, value));
+    return shape.enum.includes(value) || (shape.type !== 'string' && mayMatchEnum(shape.enum, value));
   if (isText && shape.type !== 'string') return true;
   if (shape.type === 'bigint') return ['bigint', 'number', 'string'].includes(typeof value);
   return (shape.type === 'date' && typeof value === 'string') || takesAsIs(shape, value);
 }
 
-const mayBeOneOf = (values: readonly unknown[], text: unknown): boolean =>
+const mayMatchEnum = (values: readonly unknown[], text: unknown): boolean =>
   values.some((each) => String(each) === text || Number(each) === Number(text));

@@ -1,73 +1,102 @@
+// Hidden rules are what a schema does that its JSON Schema cannot express, such as a refinement or a transform.
+// Snapshots store them, so that a change to one is noticed.
+
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
+import { compareStrings, sortEntries } from '../../json/ordering.js';
 import { remember } from '../../json/values.js';
-import type { PartReader, Piece } from './rule-marks.js';
+import { formatRule, type Fingerprinter } from './format-rule.js';
+import { rule, type PartReader, type RuleItem } from './rule-items.js';
 import { readValibot, unwrapValibot } from './valibot-rules.js';
-import { readZod, readZod3 } from './zod-rules.js';
+import { readZod3 } from './zod3-rules.js';
+import { readZod4 } from './zod4-rules.js';
 
-/** A place, and a mark there. A place with no mark says only that it exists. */
-type Found = readonly [path: string, mark?: string];
+/** A path and one rule there. With no rule, it says only that the path exists. */
+type RuleAtPath = readonly [path: string, rule?: string];
 
-// A lazy schema may make new ones for ever.
+// A lazy schema may create new schemas without end.
 const MAX_PARTS = 20_000;
-const MAX_LEVELS = 64;
+const MAX_DEPTH = 64;
 
 /**
- * What a schema does that its JSON Schema cannot say. Every path of the schema has a list of marks, in the order in
- * which they apply, and most lists are empty. `opaque` marks what cannot be read at all.
+ * The rules at each path of a schema, in the order in which they apply. Most paths have none.
+ * The rule `opaque` stands for whatever cannot be read at all.
  */
-export function readHiddenRules(schema: StandardSchemaV1): Record<string, string[]> {
+export function readHiddenRules(
+  schema: StandardSchemaV1,
+  fingerprint: Fingerprinter,
+): Record<string, string[]> {
   const standard = schema['~standard'];
   const isDescribed = 'jsonSchema' in standard;
   const isWrapped = standard.vendor === 'valibot' && isDescribed && !('kind' in schema);
   const root = isWrapped ? unwrapValibot(standard as unknown as StandardJSONSchemaV1.Props) : schema;
-  const read = readerOf(schema);
-  if (!read || !root) return { '': isDescribed ? [] : ['opaque'] };
+  const readPart = findReader(schema);
+  if (!readPart || !root) return { '': isDescribed ? [] : ['opaque'] };
 
-  const rules = new Map<string, string[]>();
-  for (const [path, mark] of new Walk(read).through(root, isDescribed)) {
-    const marks = remember(rules, path.replace(/^\//, ''), () => []);
-    if (mark !== undefined) marks.push(mark);
+  const rulesByPath = new Map<string, string[]>();
+  for (const [path, found] of new RuleCollector(readPart, fingerprint).collect(root, isDescribed)) {
+    const rules = remember(rulesByPath, trimLeadingSlash(path), () => []);
+    if (found !== undefined) rules.push(found);
   }
-  return Object.fromEntries([...rules].sort(([a], [b]) => (a < b ? -1 : 1)));
+  return Object.fromEntries(sortEntries(rulesByPath));
 }
 
-function readerOf(schema: StandardSchemaV1): PartReader | undefined {
+function findReader(schema: StandardSchemaV1): PartReader | undefined {
   const { vendor } = schema['~standard'];
   if (vendor === 'valibot') return readValibot;
   if (vendor !== 'zod') return undefined;
-  return '_zod' in schema ? readZod : '_def' in schema ? readZod3 : undefined;
+  if ('_zod' in schema) return readZod4;
+  return '_def' in schema ? readZod3 : undefined;
 }
 
-class Walk {
-  readonly #around = new Set<unknown>();
-  #parts = 0;
+const trimLeadingSlash = (path: string): string => path.replace(/^\//, '');
 
-  constructor(readonly read: PartReader) {}
+class RuleCollector {
+  readonly #ancestors = new Set<unknown>();
+  #partCount = 0;
 
-  through(part: unknown, isDescribed: boolean): Found[] {
-    if (this.#around.has(part)) return [['']];
-    if (++this.#parts > MAX_PARTS || this.#around.size > MAX_LEVELS) return [['', 'opaque']];
-    this.#around.add(part);
-    const found = this.read(part as never, isDescribed).flatMap((piece) => this.#piece(piece, isDescribed));
-    this.#around.delete(part);
-    return [[''], ...found];
+  constructor(
+    readonly readPart: PartReader,
+    readonly fingerprint: Fingerprinter,
+  ) {}
+
+  /** The rules of a part and of everything inside it, with paths relative to that part. */
+  collect(part: unknown, isDescribed: boolean): RuleAtPath[] {
+    if (this.#ancestors.has(part)) return [['']];
+    this.#partCount++;
+    if (this.#partCount > MAX_PARTS || this.#ancestors.size > MAX_DEPTH) return [['', 'opaque']];
+    this.#ancestors.add(part);
+    const items = this.readPart(part as never, isDescribed);
+    const rules = items.flatMap((item) => this.#collectItem(item, isDescribed));
+    this.#ancestors.delete(part);
+    return [[''], ...rules];
   }
 
-  #piece(piece: Piece, isDescribed: boolean): Found[] {
-    if (typeof piece === 'string') return [['', piece]];
-    if ('step' in piece)
-      return this.through(piece.part, isDescribed).map(([path, mark]) => [piece.step + path, mark]);
-    // The paths of a pipe's output are not the client's, so its marks stay where the pipe is.
-    if ('pipe' in piece)
-      return this.through(piece.pipe, false).flatMap(([path, mark]): Found[] =>
-        mark === undefined ? [] : [['', `pipe ${JSON.stringify(path.replace(/^\//, ''))} ${mark}`]],
-      );
-    const cases = piece.cases.map(({ tag, part }) =>
-      this.through(part, isDescribed).map(([path, mark]): Found => [
-        path,
-        mark && `case ${JSON.stringify(tag)} ${mark}`,
-      ]),
-    );
-    return cases.sort((a, b) => (JSON.stringify(a) < JSON.stringify(b) ? -1 : 1)).flat();
+  #collectItem(item: RuleItem, isDescribed: boolean): RuleAtPath[] {
+    if (typeof item === 'string') return [['', item]];
+    if ('kind' in item) return [['', formatRule(item, this.fingerprint)]];
+    if ('values' in item) return this.#collectValues(item.values);
+    if ('pipe' in item) return this.#collectPipe(item.pipe);
+    if ('step' in item)
+      return this.collect(item.part, isDescribed).map(([path, found]) => [item.step + path, found]);
+    // Sorted, so that reordering a union's options changes nothing.
+    const cases = item.cases.map(({ tag, part }) => this.#collectCase(tag, part, isDescribed));
+    return cases.sort((a, b) => compareStrings(JSON.stringify(a), JSON.stringify(b))).flat();
+  }
+
+  #collectValues(values: readonly unknown[]): RuleAtPath[] {
+    const rules = values.map((value) => formatRule(rule('value', [value]), this.fingerprint));
+    return rules.sort().map((found) => ['', found]);
+  }
+
+  /** The paths in a pipe's output are not ones that a client sends, so its rules stay at the path of the pipe. */
+  #collectPipe(output: unknown): RuleAtPath[] {
+    return this.collect(output, false)
+      .filter(([, found]) => found !== undefined)
+      .map(([path, found]) => ['', `pipe ${JSON.stringify(trimLeadingSlash(path))} ${found}`]);
+  }
+
+  #collectCase(tag: string, option: unknown, isDescribed: boolean): RuleAtPath[] {
+    const prefix = `case ${JSON.stringify(tag)}`;
+    return this.collect(option, isDescribed).map(([path, found]) => [path, found && `${prefix} ${found}`]);
   }
 }

@@ -1,124 +1,143 @@
 import type { StandardJSONSchemaV1 } from '@standard-schema/spec';
 import { toArray } from '../../json/values.js';
 import {
-  boundOf,
-  earlyLimit,
-  flagsOf,
-  inside,
-  mark,
-  membersOf,
-  settingsOf,
-  type Piece,
-} from './rule-marks.js';
+  buildLimitRule,
+  descend,
+  pickSettings,
+  readEarlyCheck,
+  readPatternFlags,
+  readProperties,
+  rule,
+  type RuleItem,
+} from './rule-items.js';
 
 /** A schema or an action. */
-interface Part {
-  readonly [member: string]: unknown;
+interface ValibotPart {
+  readonly [property: string]: unknown;
   readonly kind: string;
   readonly type: string;
-  readonly pipe?: readonly Part[];
+  readonly pipe?: readonly ValibotPart[];
 }
 
-const NOT_SETTINGS = ['kind', 'type', 'reference', 'expects', 'async', 'message'];
+const IGNORED_KEYS = ['kind', 'type', 'reference', 'expects', 'async', 'message'];
 const OPTIONAL = new Set(['optional', 'exact_optional', 'nullish']);
 const NO_JSON_TYPE = new Set(['date', 'bigint', 'file', 'blob', 'instance', 'map', 'set', 'symbol', 'nan']);
 const BOUNDS = { min_value: 'min', max_value: 'max', gt_value: 'above', lt_value: 'below' } as const;
-const TIDIES = /^(?:trim|to_(?:lower|upper)_case|normalize)/;
-/** The actions of which JSON Schema says all. */
-const DESCRIBED = /^(?:(?:min_|max_)?(?:length|entries)|non_empty|integer|multiple_of|email|uuid|url|regex)$/;
+/** The actions that clean up a string. JSON Schema still describes the checks after them. */
+const CLEANUP_ACTIONS = /^(?:trim|to_(?:lower|upper)_case|normalize)/;
+/** The actions that JSON Schema expresses in full. */
+const DESCRIBED_ACTIONS =
+  /^(?:(?:min_|max_)?(?:length|entries)|non_empty|integer|multiple_of|email|uuid|url|regex)$/;
 
-/** `toStandardJsonSchema` keeps its schema in a closure, but shows each part to whoever converts it. */
-export function unwrapValibot({ jsonSchema }: StandardJSONSchemaV1.Props): Part | undefined {
-  const seen: { part: Part; described: unknown }[] = [];
-  const note = (met: { valibotSchema?: Part; valibotAction?: Part; jsonSchema: unknown }): void =>
-    void seen.push({ part: (met.valibotAction ?? met.valibotSchema)!, described: met.jsonSchema });
+interface OverrideContext {
+  readonly valibotSchema?: ValibotPart;
+  readonly valibotAction?: ValibotPart;
+  readonly jsonSchema: unknown;
+}
+
+/** Recovers the schema that `toStandardJsonSchema` keeps in a closure. The converter passes each part to its hooks. */
+export function unwrapValibot({ jsonSchema }: StandardJSONSchemaV1.Props): ValibotPart | undefined {
+  const calls: { part: ValibotPart; output: unknown }[] = [];
+  const record = (context: OverrideContext): void => {
+    calls.push({ part: (context.valibotAction ?? context.valibotSchema)!, output: context.jsonSchema });
+  };
   const libraryOptions = {
     errorMode: 'ignore',
     typeMode: 'ignore',
-    overrideSchema: note,
-    overrideAction: note,
+    overrideSchema: record,
+    overrideAction: record,
   };
   jsonSchema.input({ target: 'draft-2020-12', libraryOptions });
-  const pipe = seen.filter(({ described }) => described === seen.at(-1)!.described).map(({ part }) => part);
+  // The root is converted last, and every part of its pipe writes to the same object.
+  const rootOutput = calls.at(-1)?.output;
+  const pipe = calls.filter(({ output }) => output === rootOutput).map(({ part }) => part);
   return pipe[0] && { ...pipe[0], pipe };
 }
 
-const flatten = (part: Part): Part[] => part.pipe?.flatMap(flatten) ?? [part];
+const flattenPipe = (part: ValibotPart): ValibotPart[] => part.pipe?.flatMap(flattenPipe) ?? [part];
 
 /** Reads a schema of Valibot. */
-export function readValibot(part: Part, isDescribed: boolean): Piece[] {
-  const [schema, ...actions] = flatten(part) as [Part, ...Part[]];
-  const pieces = readSchema(schema, isDescribed);
+export function readValibot(part: ValibotPart, isDescribed: boolean): RuleItem[] {
+  const [schema, ...actions] = flattenPipe(part) as [ValibotPart, ...ValibotPart[]];
+  const items = readSchema(schema, isDescribed);
   let areActionsDescribed = isDescribed && !NO_JSON_TYPE.has(schema.type);
-  const lastTidying = actions.map(({ type }) => TIDIES.test(type)).lastIndexOf(true);
+  const lastCleanup = actions.map(({ type }) => CLEANUP_ACTIONS.test(type)).lastIndexOf(true);
   for (const [i, action] of actions.entries()) {
     if (action.kind === 'metadata' || ['brand', 'flavor', 'readonly'].includes(action.type)) continue;
-    areActionsDescribed &&= action.kind === 'validation' || TIDIES.test(action.type);
-    // A keyword holds one value, so the description loses one of two like actions.
-    const isAlone = actions.filter(({ type }) => type === action.type).length === 1;
-    if (areActionsDescribed && i < lastTidying) pieces.push(...earlyLimit(action.type));
-    pieces.push(...readAction(action, areActionsDescribed && isAlone));
+    areActionsDescribed &&= action.kind === 'validation' || CLEANUP_ACTIONS.test(action.type);
+    // A keyword holds one value, so the JSON Schema loses one of two actions of the same type.
+    const isOnlyOneOfType = actions.filter(({ type }) => type === action.type).length === 1;
+    if (areActionsDescribed && i < lastCleanup) items.push(...readEarlyCheck(action.type));
+    items.push(...readAction(action, areActionsDescribed && isOnlyOneOfType));
   }
-  return 'fallback' in part ? [...pieces, mark('catch', givenBy(part.fallback))] : pieces;
+  return 'fallback' in part ? [...items, rule('catch', toDefaultDetail(part.fallback))] : items;
 }
 
-const givenBy = (value: unknown): unknown => (typeof value === 'function' ? value : [value]);
+/** Like any value of the app's, a constant goes in an array. A function stays bare, to be fingerprinted. */
+const toDefaultDetail = (value: unknown): unknown => (typeof value === 'function' ? value : [value]);
 
-function readSchema(schema: Part, isDescribed: boolean): Piece[] {
+function readSchema(schema: ValibotPart, isDescribed: boolean): RuleItem[] {
   const { type, entries, options } = schema;
   if (type === 'lazy') return readLazy(schema);
-  if (type === 'custom') return ['opaque', mark('refine', schema.check)];
-  const isTypeKnown = OPTIONAL.has(type)
-    ? type !== 'nullish' || isDescribed
-    : isDescribed && !NO_JSON_TYPE.has(type);
-  const isDefaultKnown =
+  if (type === 'custom') return ['opaque', rule('refine', schema.check)];
+  const isDefaultDescribed =
     schema.default === undefined || (isDescribed && typeof schema.default !== 'function');
+  const className = (schema.class as { name?: string } | undefined)?.name;
   const hasValues = type === 'picklist' || type === 'enum' || type === 'literal';
   const values = type === 'literal' ? [schema.literal] : toArray(options);
-  const isOptional = (member: Part): boolean => OPTIONAL.has(member.type) || 'fallback' in member;
-  const cases = values.map((part) => ({ tag: tagOf(part as Part, schema.key), part }));
+  const isOptional = (property: ValibotPart): boolean =>
+    OPTIONAL.has(property.type) || 'fallback' in property;
+  const cases = values.map((part) => ({ tag: getCaseTag(part as ValibotPart, schema.key), part }));
   return [
-    ...(isTypeKnown ? [] : [mark('type', type, (schema.class as { name?: string } | undefined)?.name)]),
+    ...(needsTypeRule(type, isDescribed) ? [rule('type', type, className)] : []),
     ...(type === 'loose_object' ? ['keeps unknown keys'] : []),
-    ...(hasValues && !isDescribed ? values.map((value) => mark('value', [value])).sort() : []),
+    ...(hasValues && !isDescribed ? [{ values }] : []),
     ...(!hasValues && options ? [{ cases }] : []),
-    ...membersOf(entries ?? {}, isDescribed, isOptional),
-    ...toArray(schema.items).flatMap((item, i) => inside(item, `[${i}]`)),
-    ...inside(schema.wrapped),
-    ...inside(type === 'variant' ? undefined : schema.key),
-    ...inside(schema.item, '[]'),
-    ...inside(schema.value, '/*'),
-    ...inside(schema.rest, entries ? '/*' : '[]'),
-    ...(isDefaultKnown ? [] : [mark('default', givenBy(schema.default))]),
+    ...readProperties(entries ?? {}, isDescribed, isOptional),
+    ...toArray(schema.items).flatMap((item, i) => descend(item, `[${i}]`)),
+    ...descend(schema.wrapped),
+    ...descend(type === 'variant' ? undefined : schema.key),
+    ...descend(schema.item, '[]'),
+    ...descend(schema.value, '/*'),
+    ...descend(schema.rest, entries ? '/*' : '[]'),
+    ...(isDefaultDescribed ? [] : [rule('default', toDefaultDetail(schema.default))]),
   ];
 }
 
-/** A getter that takes the input may give another schema for each. */
-function readLazy(schema: Part): Piece[] {
-  const getter = schema.getter as () => unknown;
-  return getter.length > 0 || schema.async ? [mark('opaque', getter)] : inside(getter());
+function needsTypeRule(type: string, isDescribed: boolean): boolean {
+  // That a property is optional is a rule of its object. `nullish` also allows null.
+  if (OPTIONAL.has(type)) return type === 'nullish' && !isDescribed;
+  return !isDescribed || NO_JSON_TYPE.has(type);
 }
 
-function tagOf(option: Part | null, key: unknown): string {
-  const tag = (option?.entries as Record<string, Part> | undefined)?.[String(key)];
+/** A getter that takes the input may return a different schema each time. */
+function readLazy(schema: ValibotPart): RuleItem[] {
+  const getter = schema.getter as () => unknown;
+  return getter.length > 0 || schema.async ? [rule('opaque', getter)] : descend(getter());
+}
+
+/** Names an option of a union by the value of its discriminator, or else by its type. */
+function getCaseTag(option: ValibotPart | null, key: unknown): string {
+  const tag = (option?.entries as Record<string, ValibotPart> | undefined)?.[String(key)];
   return String((tag?.literal as string | undefined) ?? option?.type);
 }
 
-function readAction(action: Part, isDescribed: boolean): Piece[] {
+function readAction(action: ValibotPart, isDescribed: boolean): RuleItem[] {
   const { kind, type, requirement, operation } = action;
   if (kind === 'schema') return [{ pipe: action }];
   // These two keep the app's function in a closure, where nothing can read it.
   if (type === 'raw_check') return ['refine unread'];
   if (type === 'raw_transform') return ['transform unread'];
-  if (type === 'transform') return [mark('transform', operation)];
-  if (kind !== 'validation') return [mark('overwrite', type, settingsOf(action, NOT_SETTINGS))];
-  if (/check|_item$/.test(type)) return [mark('refine', requirement)];
+  if (type === 'transform') return [rule('transform', operation)];
+  if (kind !== 'validation') return [rule('overwrite', type, pickSettings(action, IGNORED_KEYS))];
+  if (/check|_item$/.test(type)) return [rule('refine', requirement)];
   if (Object.hasOwn(BOUNDS, type)) {
-    const bound = boundOf(BOUNDS[type as keyof typeof BOUNDS], requirement);
+    const bound = buildLimitRule(BOUNDS[type as keyof typeof BOUNDS], requirement);
     return isDescribed && typeof requirement === 'number' ? [] : [bound];
   }
-  if (isDescribed && DESCRIBED.test(type)) return type === 'regex' ? flagsOf(requirement) : [];
-  // Valibot's own tests change between its releases.
+  if (isDescribed && DESCRIBED_ACTIONS.test(type))
+    return type === 'regex' ? readPatternFlags(requirement) : [];
+  // The functions and patterns of Valibot's built-in checks change between its releases.
   const isBuiltIn = typeof requirement === 'function' || (requirement instanceof RegExp && type !== 'regex');
-  return [mark('check', type, isBuiltIn ? undefined : settingsOf(action, NOT_SETTINGS))];
+  return [rule('check', type, isBuiltIn ? undefined : pickSettings(action, IGNORED_KEYS))];
 }

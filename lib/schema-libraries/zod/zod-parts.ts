@@ -1,9 +1,11 @@
+// The internals of Zod that we use, and a walk over the parts of a schema: itself, its inner schemas and its checks.
+
 import { isRecord } from '../../json/values.js';
 import type { Validation } from '../schema-adapter.js';
 
-type Definition = Readonly<Record<string, unknown>>;
+export type ZodDefinition = Readonly<Record<string, unknown>>;
 
-/** A value on its way through a schema of Zod 4. */
+/** The value and issues that Zod 4 passes from one schema to the next. */
 export interface ZodPayload {
   value: unknown;
   readonly issues: { code: string; input: unknown; message?: string; path?: (string | number)[] }[];
@@ -11,18 +13,20 @@ export interface ZodPayload {
 
 export type ZodRun = (payload: ZodPayload, context: object | undefined) => ZodPayload | Promise<ZodPayload>;
 
-/** What Zod 4 keeps for the authors of libraries, on each schema and check. */
+/** The `_zod` property of each schema and check in Zod 4. */
 export interface ZodInternals {
-  readonly def: Definition;
-  readonly constr: new (def: Definition) => { readonly _zod: ZodInternals };
+  readonly def: ZodDefinition;
+  readonly constr: new (def: ZodDefinition) => { readonly _zod: ZodInternals };
   readonly traits?: ReadonlySet<string>;
   readonly bag?: { readonly Class?: unknown };
-  /** What a lazy schema stands for. */
+  /** The schema that a lazy schema resolves to. */
   readonly innerType?: unknown;
   /** Set if the schema takes `undefined`. */
   readonly optin?: string;
   readonly values?: ReadonlySet<unknown>;
+  /** Tests the type alone. */
   readonly parse?: ZodRun;
+  /** Tests the type, and then runs the checks. */
   run?: ZodRun;
   check?: (payload: object) => unknown;
 }
@@ -30,38 +34,38 @@ export interface ZodInternals {
 /** A schema or a check of Zod 4, or a schema of Zod 3. */
 export interface ZodPart {
   readonly _zod?: ZodInternals;
-  readonly _def?: Definition;
+  readonly _def?: ZodDefinition;
 }
 
 const isPart = (value: unknown): value is ZodPart =>
   typeof value === 'object' && value !== null && ('_zod' in value || '_def' in value);
 
-// A lazy schema may make new ones for ever, and Zod recurses through all that have been made.
+// A lazy schema may create new schemas without end, and Zod recurses through all that have been created.
 const MAX_PARTS = 20_000;
-const MAX_LEVELS = 256;
+const MAX_DEPTH = 256;
 
-/** A schema and what is inside it, and whether that is all. */
-export function listZodParts(schema: object): { parts: ZodPart[]; whole: boolean } {
-  const levels = new Map<ZodPart, number>([[schema, 0]]);
-  for (const [part, level] of levels) {
-    if (levels.size > MAX_PARTS || level > MAX_LEVELS) return { parts: [...levels.keys()], whole: false };
-    for (const inner of listInnerParts(part)) if (!levels.has(inner)) levels.set(inner, level + 1);
+/** A schema and every part inside it. `isComplete` is false if the walk stopped at a limit. */
+export function listZodParts(schema: object): { parts: ZodPart[]; isComplete: boolean } {
+  const depths = new Map<ZodPart, number>([[schema, 0]]);
+  for (const [part, depth] of depths) {
+    if (depths.size > MAX_PARTS || depth > MAX_DEPTH) return { parts: [...depths.keys()], isComplete: false };
+    for (const inner of listInnerParts(part)) if (!depths.has(inner)) depths.set(inner, depth + 1);
   }
-  return { parts: [...levels.keys()], whole: true };
+  return { parts: [...depths.keys()], isComplete: true };
 }
 
-export const listInnerParts = (part: ZodPart): ZodPart[] => membersOf(part).flat().filter(isPart);
+export const listInnerParts = (part: ZodPart): ZodPart[] => listDefinitionValues(part).flat().filter(isPart);
 
-function membersOf({ _zod, _def }: ZodPart): unknown[] {
+function listDefinitionValues({ _zod, _def }: ZodPart): unknown[] {
   const def = _zod?.def ?? _def ?? {};
   if (typeof def.getter === 'function' && !_zod) return [(def.getter as () => unknown)()];
-  // To read a default is to call the app's function.
-  const members = Object.keys(def).flatMap((key) =>
+  // Reading `defaultValue` would call the app's function.
+  const values = Object.keys(def).flatMap((key) =>
     key === 'defaultValue' || key === 'shape' ? [] : def[key],
   );
   const shape: unknown = typeof def.shape === 'function' ? (def.shape as () => unknown)() : def.shape;
   return [
-    ...members,
+    ...values,
     ...(isRecord(shape) ? Object.values(shape) : []),
     def.type === 'lazy' && _zod?.innerType,
   ];
@@ -73,43 +77,50 @@ export const getPreprocessed = ({ def }: ZodInternals): ZodPart | undefined =>
     ? (def.out as ZodPart)
     : undefined;
 
+/** Whether a part of Zod 4 is a transform or a codec. */
+export const hasTransform = ({ _zod }: ZodPart): boolean => typeof _zod?.def.transform === 'function';
+
 /** Whether a part calls a function of the app's whose promise Zod would await. */
-export function mayWait({ _zod, _def }: ZodPart): boolean {
+export function mayBeAsync({ _zod, _def }: ZodPart): boolean {
   if (!_zod) return _def?.typeName === 'ZodEffects';
   const { def, bag } = _zod;
   const isCustom = def.check === 'custom' && !bag?.Class;
   return isCustom || typeof def.transform === 'function' || def.type === 'promise';
 }
 
-export const OWN_CHECK = Symbol.for('koa-versioned-routes.ownCheck');
+export const ORIGINAL_CHECK = Symbol.for('koa-versioned-routes.ownCheck');
 
-/** The function of a check as the app or Zod wrote it, even once we have wrapped it. */
-export const getOwnCheck = ({ check }: ZodInternals): unknown =>
-  (check && Reflect.get(check, OWN_CHECK)) ?? check;
+/** The function of a check as the app or Zod wrote it, even after we have patched it. */
+export const getOriginalCheck = ({ check }: ZodInternals): unknown =>
+  (check && Reflect.get(check, ORIGINAL_CHECK)) ?? check;
 
-/** A parse of ours, which travels in Zod 4's context. */
-export interface Parse {
+/** The state of a parse that we started. It travels in Zod 4's parse context. */
+export interface ParseState {
   readonly validation: Validation;
+  /** Whether to convert what a `z.preprocess()` function returns. */
   readonly readsPreprocessed: boolean;
   /** What the app's functions threw. A union goes on to its next option, which would hide it. */
   readonly thrown: unknown[];
-  /** The options of the innermost union that preprocesses, each with its own reading of the value. */
-  readonly tries?: readonly { readonly option: ZodPart; readonly value: unknown }[];
+  /** The options of the innermost union that preprocesses, each with the value as converted for it. */
+  readonly attempts?: readonly { readonly option: ZodPart; readonly value: unknown }[];
 }
 
-const PARSE = Symbol('parse');
+const PARSE_STATE = Symbol('parse');
 
-export const withParse = (context: object | undefined, parse: Parse): object => ({
+export const withParseState = (context: object | undefined, parse: ParseState): object => ({
   ...context,
-  [PARSE]: parse,
+  [PARSE_STATE]: parse,
 });
 
-/** It gives nothing when the app itself is parsing. */
-export const getParse = (context: object | undefined): Parse | undefined =>
-  (context as { [PARSE]?: Parse } | undefined)?.[PARSE];
+/** Returns undefined in a parse that the app started. */
+export const getParseState = (context: object | undefined): ParseState | undefined =>
+  (context as { [PARSE_STATE]?: ParseState } | undefined)?.[PARSE_STATE];
 
-/** Lets `use` see or change a payload once it is ready, and waits only if it has to. */
-export function after(result: ReturnType<ZodRun>, use: (payload: ZodPayload) => unknown): ReturnType<ZodRun> {
+/** Lets `use` see or change a payload once it is ready. The result is a promise only if it already was one. */
+export function tapPayload(
+  result: ReturnType<ZodRun>,
+  use: (payload: ZodPayload) => unknown,
+): ReturnType<ZodRun> {
   const pass = (payload: ZodPayload): ZodPayload => {
     use(payload);
     return payload;

@@ -3,60 +3,66 @@ import { remember, toArray } from '../../json/values.js';
 import { defuse } from '../../json/promises.js';
 import { checkCoercion } from '../input/exact-values.js';
 import { ANY, defer, type InputType } from '../input/input-type.js';
-import { caseSchemas, type Result, type SchemaAdapter, type Validation } from '../schema-adapter.js';
-import { mayWait, listZodParts } from './zod-parts.js';
+import {
+  caseSchemas,
+  type ValidationResult,
+  type SchemaAdapter,
+  type Validation,
+} from '../schema-adapter.js';
+import { mayBeAsync, listZodParts } from './zod-parts.js';
 
 type Definition = Record<string, unknown>;
 
-interface Outcome {
+interface ParseOutcome {
   readonly status: 'valid' | 'dirty' | 'aborted';
   readonly value?: unknown;
 }
 
-interface Input {
+interface ParseInput {
   readonly data: unknown;
   readonly path: readonly (string | number)[];
-  readonly parent: { readonly common: Common };
+  readonly parent: { readonly common: CommonContext };
 }
 
-/** What Zod 3 hands down to every part of one parse. */
-interface Common {
+/** What Zod 3 passes to every part of one parse. */
+interface CommonContext {
   readonly issues: StandardSchemaV1.Issue[];
   readonly async: boolean;
   readonly validation?: Validation;
 }
 
-interface Zod3 {
+interface Zod3Schema {
   _def: Definition;
-  _parse(input: Input): Outcome | Promise<Outcome>;
-  _parseSync(input: Input): Outcome;
-  _parseAsync(input: Input): Promise<Outcome>;
+  safeParse(value: unknown): { success: boolean };
+  _parse(input: ParseInput): ParseOutcome | Promise<ParseOutcome>;
+  _parseSync(input: ParseInput): ParseOutcome;
+  _parseAsync(input: ParseInput): Promise<ParseOutcome>;
 }
 
 /**
- * When it may wait, Zod 3 starts every property but awaits them in turn, so a second failure is unhandled. It also runs
- * every option of a union. So we parse with a copy of the schema that does neither, and the app's own stays as it is.
+ * In an async parse, Zod 3 starts every property but awaits them in turn, so a second rejection is unhandled. It also
+ * runs every option of a union. So we parse with a copy that does neither, and the app's schema is left untouched.
  */
 export function adaptZod3(standard: StandardSchemaV1): SchemaAdapter {
-  const schema = standard as unknown as Zod3;
-  const { parts, whole } = listZodParts(schema);
-  const waits = !whole || parts.some(mayWait);
-  const parser =
-    waits || parts.some(({ _def }) => _def && getCoercedType(_def)) ? copySchema(schema) : schema;
+  const schema = standard as unknown as Zod3Schema;
+  const { parts, isComplete } = listZodParts(schema);
+  const isAsync = !isComplete || parts.some(mayBeAsync);
+  const needsCopy = isAsync || parts.some(({ _def }) => _def && getCoercedType(_def));
+  const parser = needsCopy ? copySchema(schema) : schema;
 
-  function parse(data: unknown, common: Common): Result | Promise<Result> {
+  function parse(data: unknown, common: CommonContext): ValidationResult | Promise<ValidationResult> {
     const input = { data, path: [], parent: { common } };
-    const toResult = ({ status, value }: Outcome): Result =>
+    const toResult = ({ status, value }: ParseOutcome): ValidationResult =>
       status === 'valid' ? { value } : { issues: common.issues };
     if (!common.async) return toResult(parser._parseSync(input));
     return parser._parseAsync(input).then(toResult);
   }
 
   return {
-    validate: (value, validation) => parse(value, { issues: [], async: waits, validation }),
+    validate: (value, validation) => parse(value, { issues: [], async: isAsync, validation }),
     isOptional() {
       try {
-        return !(parse(undefined, { issues: [], async: false }) as Result).issues;
+        return !(parse(undefined, { issues: [], async: false }) as ValidationResult).issues;
       } catch {
         return false;
       }
@@ -66,56 +72,57 @@ export function adaptZod3(standard: StandardSchemaV1): SchemaAdapter {
   };
 }
 
-const copies = new WeakMap<Zod3, Zod3>();
+const copies = new WeakMap<Zod3Schema, Zod3Schema>();
 
-const isZod3 = (value: unknown): value is Zod3 =>
-  typeof (value as Partial<Zod3> | null)?._parse === 'function';
+const isZod3 = (value: unknown): value is Zod3Schema =>
+  typeof (value as Partial<Zod3Schema> | null)?._parse === 'function';
 
-const copySchema = (schema: Zod3): Zod3 =>
+const copySchema = (schema: Zod3Schema): Zod3Schema =>
   remember(copies, schema, () =>
-    Object.assign(Object.create(schema) as Zod3, {
+    Object.assign(Object.create(schema) as Zod3Schema, {
       _def: copyDefinition(schema._def),
-      // An object keeps its properties here.
+      // An object schema caches its shape here, and the copy must not inherit the original's.
       _cached: null,
-      _parse: guardParse(schema),
+      _parse: wrapParse(schema),
     }),
   );
 
 function copyDefinition(def: Definition): Definition {
-  const copy = mapValues(def, (member, key) => (key === 'value' ? member : copyMember(member)));
+  // `value` is the app's data in a literal.
+  const copy = mapValues(def, (value, key) => (key === 'value' ? value : copyValue(value)));
   const { shape, getter, effect } = def as {
     shape?: () => Definition;
-    getter?: () => Zod3;
+    getter?: () => Zod3Schema;
     effect?: Definition;
   };
-  if (shape) copy.shape = () => mapValues(shape(), copyMember);
+  if (shape) copy.shape = () => mapValues(shape(), copyValue);
   if (getter) copy.getter = () => copySchema(getter());
-  // A parse that may not wait drops the promise of an async function.
+  // A synchronous parse drops the promise of an async function.
   if (effect) copy.effect = mapValues(effect, defuseResults);
   return copy;
 }
 
-function copyMember(member: unknown): unknown {
-  if (Array.isArray(member)) return member.map(copyMember);
-  if (member instanceof Map) return new Map([...member].map(([key, option]) => [key, copyMember(option)]));
-  return isZod3(member) ? copySchema(member) : member;
+function copyValue(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copyValue);
+  if (value instanceof Map) return new Map([...value].map(([key, option]) => [key, copyValue(option)]));
+  return isZod3(value) ? copySchema(value) : value;
 }
 
 const mapValues = (object: Definition, map: (value: unknown, key: string) => unknown): Definition =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, map(value, key)]));
 
-const defuseResults = (member: unknown): unknown =>
-  typeof member === 'function'
-    ? (...args: unknown[]): unknown => defuse((member as (...args: unknown[]) => unknown)(...args))
-    : member;
+const defuseResults = (value: unknown): unknown =>
+  typeof value === 'function'
+    ? (...args: unknown[]): unknown => defuse((value as (...args: unknown[]) => unknown)(...args))
+    : value;
 
 const getCoercedType = ({ coerce, typeName }: Definition): 'bigint' | 'date' | undefined =>
   coerce ? ({ ZodBigInt: 'bigint', ZodDate: 'date' } as const)[typeName as string] : undefined;
 
-function guardParse(schema: Zod3): Zod3['_parse'] {
+function wrapParse(schema: Zod3Schema): Zod3Schema['_parse'] {
   const coerced = getCoercedType(schema._def);
   const isUnion = schema._def.typeName === 'ZodUnion';
-  return function (this: Zod3, input) {
+  return function (this: Zod3Schema, input) {
     const { data, parent } = input;
     const { issues, async, validation } = parent.common;
     const message = coerced && checkCoercion(coerced, data);
@@ -124,32 +131,32 @@ function guardParse(schema: Zod3): Zod3['_parse'] {
       return { status: 'aborted' };
     }
     const result = schema._parse.call(isUnion && async ? withOptionsInTurn(this) : this, input);
-    const note = (outcome: Outcome): Outcome => {
+    const recordOutcome = (outcome: ParseOutcome): ParseOutcome => {
       if (caseSchemas.has(schema)) validation?.record(schema, data, outcome.status === 'valid');
-      // `z.promise()` gives a promise as its value, which is dropped if another property is invalid.
+      // `z.promise()` returns a promise as its value, which is dropped if another property is invalid.
       defuse(outcome.value);
       return outcome;
     };
-    if (!(result instanceof Promise)) return note(result);
-    return defuse(caseSchemas.has(schema) ? result.then(note) : result);
+    if (!(result instanceof Promise)) return recordOutcome(result);
+    return defuse(caseSchemas.has(schema) ? result.then(recordOutcome) : result);
   };
 }
 
 /** A union for one parse, in which an option waits for the one before it, and does not run if that one matched. */
-function withOptionsInTurn(union: Zod3): Zod3 {
-  let previous: Promise<Outcome> = Promise.resolve({ status: 'aborted' });
-  const options = (union._def.options as Zod3[]).map((option) => ({
-    _parseAsync(input: Input): Promise<Outcome> {
+function withOptionsInTurn(union: Zod3Schema): Zod3Schema {
+  let previous: Promise<ParseOutcome> = Promise.resolve({ status: 'aborted' });
+  const options = (union._def.options as Zod3Schema[]).map((option) => ({
+    _parseAsync(input: ParseInput): Promise<ParseOutcome> {
       previous = previous.then((outcome) =>
         outcome.status === 'valid' ? outcome : option._parseAsync(input),
       );
       return previous;
     },
   }));
-  return Object.assign(Object.create(union) as Zod3, { _def: { ...union._def, options } });
+  return Object.assign(Object.create(union) as Zod3Schema, { _def: { ...union._def, options } });
 }
 
-/** By default an object is in neither case: it drops other keys. */
+/** The default, `strip`, neither keeps nor refuses other keys. */
 const TAKES_OTHER_KEYS: Readonly<Record<string, boolean>> = { passthrough: true, strict: false };
 
 /** The keys that a schema takes. Every scalar is described as a string, with a test of its own. */
@@ -159,7 +166,7 @@ function describeKeys(schema: unknown): InputType {
   const describe = (inner: unknown): InputType => defer(() => describeKeys(inner));
   switch (def.typeName) {
     case 'ZodObject': {
-      const hasCatchall = (def.catchall as Zod3)._def.typeName !== 'ZodNever';
+      const hasCatchall = (def.catchall as Zod3Schema)._def.typeName !== 'ZodNever';
       const others = hasCatchall ? describe(def.catchall) : TAKES_OTHER_KEYS[def.unknownKeys as string];
       const properties = mapValues((def.shape as () => Definition)(), describe);
       return { type: 'object', properties, additionalProperties: others };
@@ -193,9 +200,7 @@ function describeKeys(schema: unknown): InputType {
       const inner = def.innerType ?? def.schema ?? def.in;
       if (inner) return describe(inner);
       const takes = (value: unknown): boolean =>
-        listZodParts(schema).parts.some(mayWait) ||
-        schema._parseSync({ data: value, path: [], parent: { common: { issues: [], async: false } } })
-          .status === 'valid';
+        listZodParts(schema).parts.some(mayBeAsync) || schema.safeParse(value).success;
       return { type: 'string', takes };
     }
   }

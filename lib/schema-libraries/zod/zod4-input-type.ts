@@ -2,14 +2,14 @@ import { isRecord, remember, toArray } from '../../json/values.js';
 import { ANY, defer, FILE, fromJsonSchema, type InputType } from '../input/input-type.js';
 import { getPreprocessed, type ZodInternals, type ZodPart, type ZodPayload } from './zod-parts.js';
 
-const known = new WeakMap<ZodPart, InputType>();
+const inputTypes = new WeakMap<ZodPart, InputType>();
 
 /**
- * What a schema of Zod 4 takes. Its JSON Schema will not do: that describes what `coerce` and `preprocess` give rather
- * than what they take, and building it calls the app's defaults.
+ * What a schema of Zod 4 accepts. Its JSON Schema cannot be used: that describes what `coerce` and `preprocess` return
+ * rather than what they accept, and building it calls the app's defaults.
  */
 export const buildZod4Type = (part: unknown): InputType =>
-  remember(known, part as ZodPart, () => defer(() => describe(part as ZodPart)));
+  remember(inputTypes, part as ZodPart, () => defer(() => describePart(part as ZodPart)));
 
 export function isBigintOrDate({ _zod }: ZodPart): boolean {
   const { type, values } = _zod?.def ?? {};
@@ -17,7 +17,7 @@ export function isBigintOrDate({ _zod }: ZodPart): boolean {
   return type === 'bigint' || type === 'date' || _zod?.bag?.Class === Date;
 }
 
-function describe(part: ZodPart): InputType | false {
+function describePart(part: ZodPart): InputType | false {
   const internals = part._zod;
   if (!internals) return ANY;
   const { def } = internals;
@@ -25,7 +25,7 @@ function describe(part: ZodPart): InputType | false {
     case 'string':
       return def.coerce ? ANY : describeScalar(internals, def.type);
     case 'boolean':
-      // Coercing the text `false` would give true, so it is read first.
+      // Zod would coerce the string `false` to true, so we convert it first.
       return def.coerce ? { type: 'boolean', coerces: true } : describeScalar(internals, def.type);
     case 'number':
     case 'bigint':
@@ -71,29 +71,29 @@ function describe(part: ZodPart): InputType | false {
       return preprocessed ? { preprocessed: buildZod4Type(preprocessed) } : buildZod4Type(def.in);
     }
     default:
-      return def.innerType ? buildZod4Type(def.innerType) : describeOpaque(part);
+      return def.innerType ? buildZod4Type(def.innerType) : describeCustom(part);
   }
 }
 
 function describeScalar(internals: ZodInternals, type: string): InputType {
   const { def } = internals;
   const checks = [def, ...toArray(def.checks as ZodPart[] | undefined).map(({ _zod }) => _zod?.def)];
-  const isApps = (check: typeof def | undefined): boolean =>
+  const callsApp = (check: typeof def | undefined): boolean =>
     check?.fn !== undefined || ['custom', 'overwrite', 'property'].includes(check?.check as string);
-  // `parse` tests the type alone, and `run` the checks too.
-  const step = checks.some(isApps) ? 'parse' : 'run';
+  // None of the app's functions may be called here. `parse` tests the type alone, and `run` the checks too.
+  const method = checks.some(callsApp) ? 'parse' : 'run';
   const takes = (value: unknown): boolean =>
-    (internals[step]!({ value, issues: [] }, { async: false }) as ZodPayload).issues.length === 0;
+    (internals[method]!({ value, issues: [] }, { async: false }) as ZodPayload).issues.length === 0;
   return { type, takes, coerces: def.coerce === true, hasMessage: def.error !== undefined };
 }
 
 function describeObject({ shape, catchall }: ZodInternals['def']): InputType {
-  const members = Object.entries(shape as Record<string, ZodPart>);
+  const properties = Object.entries(shape as Record<string, ZodPart>);
   const isStrict = (catchall as ZodPart | undefined)?._zod?.def.type === 'never';
   return {
     type: 'object',
-    properties: Object.fromEntries(members.map(([key, member]) => [key, buildZod4Type(member)])),
-    required: members.filter(([, { _zod }]) => _zod?.optin === undefined).map(([key]) => key),
+    properties: Object.fromEntries(properties.map(([key, property]) => [key, buildZod4Type(property)])),
+    required: properties.filter(([, { _zod }]) => _zod?.optin === undefined).map(([key]) => key),
     ...(catchall ? { additionalProperties: isStrict ? false : buildZod4Type(catchall) } : {}),
   };
 }
@@ -104,7 +104,7 @@ function describeRecord({ keyType, valueType, mode }: ZodInternals['def']): Inpu
 }
 
 /** Only the app can say what a custom schema takes, with `meta()`. */
-function describeOpaque(part: ZodPart): InputType {
+function describeCustom(part: ZodPart): InputType {
   const Class = part._zod?.bag?.Class;
   if (Class === Date) return { type: 'date' };
   if (Class === File || Class === Blob) return FILE;

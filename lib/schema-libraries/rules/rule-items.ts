@@ -1,0 +1,81 @@
+// What each library's reader returns for one part of a schema. The words in these rules are stored in snapshots.
+
+import { sortEntries } from '../../json/ordering.js';
+import { escapeKey } from '../../json/value-path.js';
+
+/** A rule whose details, which may be functions, have yet to be formatted. */
+export interface Rule {
+  readonly kind: string;
+  readonly details: readonly unknown[];
+}
+
+export type RuleItem =
+  /** A rule that needs no formatting. */
+  | string
+  | Rule
+  /** The values of an enum or a literal. Each becomes a rule, in sorted order. */
+  | { readonly values: readonly unknown[] }
+  /** An inner schema, and what it adds to the path. */
+  | { readonly step: string; readonly part: unknown }
+  /** The options of a union. */
+  | { readonly cases: readonly { readonly tag: string; readonly part: unknown }[] }
+  /** The schema that a pipe passes its output to. */
+  | { readonly pipe: unknown };
+
+/** Reads one part. `isDescribed` means that it has a JSON Schema, and whatever that expresses needs no rule. */
+export type PartReader = (part: never, isDescribed: boolean) => RuleItem[];
+
+export const rule = (kind: string, ...details: unknown[]): Rule => ({ kind, details });
+
+/** Goes on into an inner schema, if there is one. */
+export const descend = (part: unknown, step = ''): RuleItem[] => (part ? [{ step, part }] : []);
+
+/** With no JSON Schema, each key is also a rule of its object, so that adding or removing one shows there. */
+export function readProperties(
+  shape: object,
+  isDescribed: boolean,
+  isOptional: (part: never) => boolean,
+): RuleItem[] {
+  const items: RuleItem[] = [];
+  for (const [key, part] of sortEntries(Object.entries(shape))) {
+    if (!isDescribed) {
+      items.push(`key ${JSON.stringify(key)}`);
+      if (!isOptional(part as never)) items.push(`requires ${JSON.stringify(key)}`);
+    }
+    items.push(...descend(part, `/${escapeKey(key)}`));
+  }
+  return items;
+}
+
+/** JSON Schema's `pattern` has no flags, so they are a rule. `g` and `d` do not change what matches. */
+export function readPatternFlags(pattern: unknown): string[] {
+  if (!(pattern instanceof RegExp)) return [];
+  const flags = pattern.flags.replace(/[dg]/g, '');
+  return flags ? [`flags /${pattern.source}/${flags}`] : [];
+}
+
+/** A limit taken from the clock at boot, as in `max(new Date())`, differs in each process, so its value is left out. */
+export const buildLimitRule = (kind: 'min' | 'max' | 'above' | 'below', limit: unknown): Rule =>
+  rule(kind, limit instanceof Date && seemsFromClock(limit) ? 'computed' : limit);
+
+/** A date that someone typed starts or ends a whole second, and does not fall within the life of this process. */
+function seemsFromClock(date: Date): boolean {
+  const time = date.getTime();
+  const isRound = time % 1000 === 0 || time % 1000 === 999;
+  const isSinceBoot = time >= performance.timeOrigin - 1000 && time <= Date.now();
+  return !isRound || isSinceBoot;
+}
+
+/** The properties of a definition that are set and not ignored, or undefined if there are none. */
+export function pickSettings(definition: object, ignored: readonly string[]): object | undefined {
+  const entries = Object.entries(definition).filter(
+    ([key, value]) => !ignored.includes(key) && !key.startsWith('~') && value != null && value !== false,
+  );
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
+/** For a check that runs before a trim or the like. JSON Schema has the check, but cannot express that order. */
+export const readEarlyCheck = (name: unknown): Rule[] =>
+  /length|empty|format|regex|email|uuid|url/.test(String(name)) ? [rule('first', name)] : [];
+
+export const getSource = (fn: unknown): string => Function.prototype.toString.call(fn);

@@ -1,0 +1,72 @@
+import { toArray } from '../../json/values.js';
+import type { ZodDefinition, ZodPart } from '../zod/zod-parts.js';
+import { descend, getSource, pickSettings, readProperties, rule, type RuleItem } from './rule-items.js';
+
+/** Reads a schema of Zod 3. It has no JSON Schema, so even its types and limits are rules. */
+export function readZod3({ _def: def = {} }: ZodPart): RuleItem[] {
+  const type = String(def.typeName).slice('Zod'.length).toLowerCase();
+  const typeRules = [...(def.coerce ? ['coerce'] : []), rule('type', type)];
+  switch (type) {
+    case 'object':
+      return [
+        rule('type object', def.unknownKeys),
+        ...readProperties((def.shape as () => object)(), false, isOptional),
+        ...descend(def.catchall, '/*'),
+      ];
+    case 'array':
+      return [...typeRules, ...readLengths(def), ...descend(def.type, '[]')];
+    case 'tuple':
+      return [
+        ...typeRules,
+        ...toArray(def.items).flatMap((item, i) => descend(item, `[${i}]`)),
+        ...descend(def.rest, '[]'),
+      ];
+    case 'union':
+    case 'discriminatedunion':
+      return [{ cases: toArray(def.options).map((part) => ({ tag: '', part })) }];
+    case 'effects':
+      return readEffect(def);
+    case 'pipeline':
+      return [...descend(def.in), { pipe: def.out }];
+    case 'lazy':
+      return descend((def.getter as () => unknown)());
+    case 'default': {
+      const getDefault = def.defaultValue as () => unknown;
+      const isConstant = getSource(getDefault) === '() => def';
+      return [...descend(def.innerType), rule('default', isConstant ? [getDefault()] : getDefault)];
+    }
+    case 'optional':
+    case 'readonly':
+    case 'branded':
+      return descend(def.innerType ?? def.type);
+    default:
+      return [
+        ...typeRules,
+        { values: type === 'literal' ? [def.value] : Object.values(def.values ?? {}) },
+        ...toArray(def.checks as ZodDefinition[] | undefined).map(readCheck),
+        ...[def.innerType, def.left, def.right, def.keyType].flatMap((part) => descend(part)),
+        ...descend(def.valueType, '/*'),
+      ];
+  }
+}
+
+const isOptional = ({ _def }: ZodPart): boolean => /Optional|Default|Catch/.test(String(_def?.typeName));
+
+const readLengths = (def: ZodDefinition): RuleItem[] =>
+  ['minLength', 'maxLength', 'exactLength']
+    .filter((name) => def[name])
+    .map((name) => rule('check', name, (def[name] as { value: number }).value));
+
+function readEffect({ effect, schema }: ZodDefinition): RuleItem[] {
+  const { type, refinement, transform } = (effect ?? {}) as ZodDefinition;
+  if (type === 'preprocess') return [rule('transform', transform), ...descend(schema)];
+  if (type === 'transform') return [...descend(schema), rule('transform', transform)];
+  // `refine` keeps the app's function in a closure, where nothing can read it.
+  const isWrapped = getSource(refinement).includes('check(val)');
+  return [...descend(schema), isWrapped ? 'refine unread' : rule('refine', refinement)];
+}
+
+function readCheck(check: ZodDefinition): RuleItem {
+  const changesValue = /^(?:trim|to[A-Z])/.test(String(check.kind));
+  return rule(changesValue ? 'overwrite' : 'check', check.kind, pickSettings(check, ['kind', 'message']));
+}

@@ -1,0 +1,56 @@
+// Patches the app's Valibot schemas in place. See docs/schema-libraries.md.
+
+import { types } from 'node:util';
+import { defuse } from '../../json/promises.js';
+import { isRecord, isThenable } from '../../json/values.js';
+import { isValibotPart, type ValibotPart } from './valibot-parts.js';
+
+type Callback = (...args: unknown[]) => unknown;
+
+const CALLBACKS = ['requirement', 'operation', 'check'];
+const patched = new WeakSet<ValibotPart>();
+
+/**
+ * Valibot drops pending promises when a part beside them throws, as in an intersection or a record, and a synchronous
+ * part drops the promise of an async function. A dropped promise that rejects ends the process. So `~run` is replaced
+ * on each part that may create one. The app's own parses return the same results as before.
+ */
+export function patchPart(part: unknown): void {
+  if (!isValibotPart(part) || patched.has(part)) return;
+  patched.add(part);
+  const { entries, item, items, key, options, pipe, rest, value, wrapped } = part;
+  const properties = isRecord(entries) ? Object.values(entries) : [];
+  [properties, item, items, key, options, pipe, rest, value, wrapped].flat().forEach(patchPart);
+
+  const callbacks = CALLBACKS.filter((name) => typeof part[name] === 'function');
+  const mayCreatePromise =
+    part.async || part.type === 'lazy' || callbacks.some((name) => types.isAsyncFunction(part[name]));
+  if (!mayCreatePromise || Object.isFrozen(part)) return;
+  const run = part['~run'];
+  const wrappedCallbacks = Object.fromEntries(
+    callbacks.map((name) => [name, defuseResults(part[name] as Callback)]),
+  );
+  if (part.type === 'lazy') wrappedCallbacks.getter = patchResults(part.getter as Callback);
+  // A part reads its callbacks from `this`. The originals stay on the part, because snapshots fingerprint them.
+  part['~run'] = function (this: ValibotPart, dataset, config) {
+    const self = callbacks.length > 0 || part.type === 'lazy' ? { ...this, ...wrappedCallbacks } : this;
+    return defuse(run.call(self, dataset, config));
+  };
+}
+
+const defuseResults =
+  (callback: Callback): Callback =>
+  (...args) =>
+    defuse(callback(...args));
+
+/** Patches each schema that a lazy schema's getter returns. */
+function patchResults(getter: Callback): Callback {
+  const pass = (schema: unknown): unknown => {
+    patchPart(schema);
+    return schema;
+  };
+  return (input) => {
+    const schema = getter(input);
+    return isThenable(schema) ? schema.then(pass) : pass(schema);
+  };
+}

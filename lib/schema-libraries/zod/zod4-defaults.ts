@@ -1,0 +1,41 @@
+// Tells `.default(1)` from `.default(() => 1)`, and the same for `.catch()`. Zod has no API for this.
+// Only a constant may go into a snapshot, since a function's result may differ in the next process.
+
+import { isDeepStrictEqual } from 'node:util';
+import { defuse } from '../../json/promises.js';
+import type { ZodInternals } from './zod-parts.js';
+
+/** Zod wraps a constant in a function. Newer releases tag that function, and in older ones its source is fixed. */
+export const isConstantCatch = (catchValue: object): boolean =>
+  Reflect.ownKeys(catchValue).some((key) => /constant_?catch/i.test(String(key))) ||
+  Function.prototype.toString.call(catchValue) === '() => catchValue';
+
+/**
+ * Zod hides both kinds of default behind the same getter. Reading it twice proves nothing, since a function may return
+ * the year or the host name. The only sign of a constant is that the getter makes a shallow copy of it, which starts by
+ * passing it to `Array.isArray`.
+ */
+export function isConstantDefault(def: ZodInternals['def']): boolean {
+  const readDefault = (): unknown => defuse(def.defaultValue);
+  const { result: value, calls } = spyOnIsArray(readDefault);
+  const mayBeCopy = calls === undefined || (calls.length > 0 && isDeepStrictEqual(calls[0], value));
+  return mayBeCopy && isDeepStrictEqual(value, readDefault());
+}
+
+/**
+ * Replaces the global `Array.isArray` for one synchronous call, and returns what was passed to it.
+ * `calls` is undefined if it cannot be replaced, as under `--frozen-intrinsics`.
+ */
+function spyOnIsArray(run: () => unknown): { result: unknown; calls: unknown[] | undefined } {
+  const { isArray } = Array;
+  const calls: unknown[] = [];
+  const isReplaced = Reflect.set(Array, 'isArray', (value: unknown) => {
+    calls.push(value);
+    return isArray(value);
+  });
+  try {
+    return { result: run(), calls: isReplaced ? calls : undefined };
+  } finally {
+    Reflect.set(Array, 'isArray', isArray);
+  }
+}
