@@ -1,10 +1,16 @@
 import type { ImportFile } from '../controllers/loading/import-file.js';
 import { getErrorMessage } from '../errors/wording.js';
 import { start, type Boot, type Loaded } from '../route-set/boot.js';
+import type { BootProblem } from '../table/boot-problem.js';
 import { noteChangesWithoutRoutes } from './changes-without-routes.js';
 import type { Finding, Report } from './finding.js';
 import { findUnusedBounds, findUnusedMapKeys } from './unused-declarations.js';
-import { lostMiddleware, retiredDefaults, shadowedRoutes } from './route-checks.js';
+import {
+  findLostMiddleware,
+  findRetiredDefaults,
+  findShadowedRoutes,
+  type MiddlewareLoss,
+} from './route-checks.js';
 import { checkSnapshots, type Replay } from './snapshot-checks.js';
 import { unreachableActions } from './unreachable-actions.js';
 import { payloadsInUse, unreachedPayloads } from './unreached-payloads.js';
@@ -20,40 +26,54 @@ export async function check(
   const loaded = await boot.load(importFile).catch((error: Error): Loaded => {
     // A missing folder means missing controllers, which is a finding. A file that does not load is not.
     if ((error.cause as NodeJS.ErrnoException | undefined)?.syscall !== 'realpath') throw error;
-    return { engine: boot.draft, problems: [error.message], warnings: [] };
+    return {
+      engine: boot.draft,
+      problems: [{ kind: 'missing-folder', message: error.message }],
+      warnings: [],
+    };
   });
   const { engine, problems, warnings } = loaded;
-  const wrongContracts = problems.length > 0 ? [] : failureOf(() => start(loaded));
-  const isNew = ({ message }: Finding): boolean =>
-    !problems.some((problem) => problem.startsWith(message.split(' loses ')[0]!));
-  const canDescribe = engine.lookup && wrongContracts.length === 0;
-  const findings = [
-    ...[...problems, ...wrongContracts].map((message): Finding => ({ kind: 'boot', message })),
+  const startErrors = problems.length > 0 ? [] : listStartErrors(loaded);
+  const bootMessages = [...problems.map(({ message }) => message), ...startErrors];
+  const losses = findLostMiddleware(engine).filter((loss) => !isReportedAtBoot(loss, problems));
+  const findings: Finding[] = [
+    ...bootMessages.map((message): Finding => ({ kind: 'boot', message })),
     ...(await unreachableActions(engine, importFile)),
-    ...shadowedRoutes(engine),
-    ...lostMiddleware(engine).filter(isNew),
-    ...retiredDefaults(engine),
+    ...findShadowedRoutes(engine),
+    // `check --json` prints a finding whole, so it must not carry the route and the version.
+    ...losses.map(({ message }): Finding => ({ kind: 'middleware', message })),
+    ...findRetiredDefaults(engine),
   ];
+  const canDescribe = engine.lookup && startErrors.length === 0;
   if (!canDescribe) return { findings, warnings: [...warnings], notes: [] };
 
   const payloads = payloadsInUse(engine);
-  const idle = [
+  const unused = [
     ...unreachedPayloads(engine, payloads),
     ...findUnusedBounds(engine, payloads),
     ...findUnusedMapKeys(payloads),
   ];
-  // An app that does not boot cannot answer a recorded request.
+  // An app that does not boot cannot respond to a recorded request.
   const recorded = await checkSnapshots(engine, snapshots, problems.length > 0 ? undefined : replay);
   return {
     findings: [...findings, ...recorded.findings],
-    warnings: [...warnings, ...idle, ...recorded.warnings],
+    warnings: [...warnings, ...unused, ...recorded.warnings],
     notes: [...recorded.notes, ...noteChangesWithoutRoutes(engine)],
   };
 }
 
-function failureOf(work: () => unknown): string[] {
+const isReportedAtBoot = (loss: MiddlewareLoss, problems: readonly BootProblem[]): boolean =>
+  problems.some(
+    ({ kind, route, version }) =>
+      (kind === 'lost-middleware' || kind === 'unguarded-verb') &&
+      route === loss.route &&
+      version === loss.version,
+  );
+
+/** Some mistakes, such as a wrong contract, show only when the engine starts. */
+function listStartErrors(loaded: Loaded): string[] {
   try {
-    work();
+    start(loaded);
     return [];
   } catch (error) {
     return [getErrorMessage(error)];

@@ -95,9 +95,9 @@ export async function loadRoutes(terminal: Terminal, options: FileOptions): Prom
 export async function tryControllers({ draft, load }: RoutesFile, terminal: Terminal): Promise<Engine> {
   const { engine, problems } = await load().catch((error: unknown) => ({
     engine: draft,
-    problems: [getErrorMessage(error)],
+    problems: [{ message: getErrorMessage(error) }],
   }));
   const more = problems.length > 1 ? ` (and ${problems.length - 1} more)` : '';
-  if (problems.length) terminal.err(`Warning: ${problems[0]}${more}\n`);
+  if (problems.length) terminal.err(`Warning: ${problems[0]!.message}${more}\n`);
   return engine;
 }

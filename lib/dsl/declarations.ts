@@ -6,7 +6,8 @@ import type { OneOrMany } from '../json/values.js';
 import type { Lifecycle } from '../versions/lifecycle.js';
 import type { ParsedVersion } from '../versions/version.js';
 import type { VersionRange } from '../versions/version-range.js';
-import type { Adoption, RouterLayer } from '../koa-router/router.js';
+import type { Adoption } from '../koa-router/adoption.js';
+import type { RouterLayer } from '../koa-router/router.js';
 import type { ApiOptions, HandlingOptions, VersionOptions } from './options.js';
 import type { Redirect } from './redirect.js';
 

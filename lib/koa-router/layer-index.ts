@@ -1,45 +1,49 @@
 import { remember } from '../json/values.js';
 import type { RouterLayer } from './router.js';
 
-interface Entry {
+interface IndexedLayer {
   readonly layer: RouterLayer;
   readonly regexp: RegExp;
-  readonly place: number;
+  readonly position: number;
 }
 
-/** Finds the layers that match a path, without trying those that start with other text. */
+/** Finds the layers that match a path, and tests only those whose literal prefix the path starts with. */
 export class LayerIndex {
-  readonly #byStart = new Map<string, Entry[]>();
-  readonly #lengths: readonly number[];
+  readonly #byPrefix = new Map<string, IndexedLayer[]>();
+  readonly #prefixLengths: readonly number[];
 
   constructor(layers: readonly RouterLayer[]) {
-    layers.forEach((layer, place) => {
-      remember(this.#byStart, getLiteralPrefix(layer), () => []).push({ layer, regexp: layer.regexp, place });
+    layers.forEach((layer, position) => {
+      remember(this.#byPrefix, getLiteralPrefix(layer), () => []).push({
+        layer,
+        regexp: layer.regexp,
+        position,
+      });
     });
-    const lengths = new Set([...this.#byStart.keys()].map(({ length }) => length));
-    this.#lengths = [...lengths].sort((a, b) => a - b);
+    const lengths = new Set([...this.#byPrefix.keys()].map(({ length }) => length));
+    this.#prefixLengths = [...lengths].sort((a, b) => a - b);
   }
 
-  /** In the order that they were given. */
-  matching(path: string): RouterLayer[] {
-    const lower = path.toLowerCase();
-    const found: Entry[] = [];
-    for (const length of this.#lengths) {
-      if (length > lower.length) break;
-      // Unlike `test`, `search` leaves a global RegExp as it was.
-      for (const entry of this.#byStart.get(lower.slice(0, length)) ?? [])
-        if (path.search(entry.regexp) >= 0) found.push(entry);
+  /** Returns the matching layers in their original order. */
+  findMatching(path: string): RouterLayer[] {
+    const lowerPath = path.toLowerCase();
+    const matches: IndexedLayer[] = [];
+    for (const length of this.#prefixLengths) {
+      if (length > lowerPath.length) break;
+      // Unlike `test`, `search` does not move the `lastIndex` of a global RegExp.
+      for (const entry of this.#byPrefix.get(lowerPath.slice(0, length)) ?? [])
+        if (path.search(entry.regexp) >= 0) matches.push(entry);
     }
-    return found.sort((a, b) => a.place - b.place).map(({ layer }) => layer);
+    return matches.sort((a, b) => a.position - b.position).map(({ layer }) => layer);
   }
 }
 
-/** Text that each path of a layer is sure to start with, in lower case. */
+/** Returns a lower-case prefix that every path matched by the layer starts with. It may be empty. */
 export function getLiteralPrefix({ path, regexp, opts }: RouterLayer): string {
   if (typeof path !== 'string' || !regexp.source.startsWith('^')) return '';
   const hasAlternatives = opts.pathAsRegExp && path.replace(/\([^()]*\)/g, '').includes('|');
   if (hasAlternatives) return '';
-  // A quantifier can take away the character before it, and an optional parameter takes its slash.
+  // A quantifier can make the character before it optional, and so can an optional parameter its slash.
   const literal = /^[\w/-]*(?![?*]|\{\d)/.exec(path)?.[0] ?? '';
   return literal.replace(/\/+$/, '').toLowerCase();
 }

@@ -1,3 +1,4 @@
+// Translates the path syntax of path-to-regexp, which routers use, to the Rails syntax of the route table.
 import type { RouterLayer } from './router.js';
 
 /** A router's path as the table shows it. Requests are still matched by the router's own layer. */
@@ -8,54 +9,73 @@ export interface RailsPath {
 
 const GROUP = String.raw`\(((?:\\.|[^\\()]|\((?:\\.|[^\\()])*\))+)\)`;
 /** path-to-regexp 1 and 6: `:id(\d+)?`, `(.*)`, `*` and `{-:x}?`. */
-const OLDER = new RegExp(
+const LEGACY_TOKEN = new RegExp(
   String.raw`([/.])?(?::(\w+)(?:${GROUP})?|${GROUP}|(\*))([?*+])?|\{([^{}]*)\}([?*+])?|\\?(.)`,
   'gs',
 );
 /** path-to-regexp 8: `:id`, `*rest` and `{/:page}`. */
-const NEWER = /([:*])(?:"([^"]*)"|([$\p{ID_Continue}]+))|([{}])|\\?(.)/gsu;
+const VERSION_8_TOKEN = /([:*])(?:"([^"]*)"|([$\p{ID_Continue}]+))|([{}])|\\?(.)/gsu;
 
-/** A parameter's name as a Rails path can hold it. */
-export const railsName = (name: string | number): string => String(name).replace(/\W/g, '_');
+/** Replaces the characters that a parameter name cannot have in a Rails path. */
+export const toRailsName = (name: string | number): string => String(name).replace(/\W/g, '_');
 
-/** Writes `text`, which is the end of a layer's path, in Rails' syntax. */
-export function toRailsPath(text: string, { paramNames }: RouterLayer): RailsPath {
+/** Translates `source`, which is a layer's path without the stripped prefix. */
+export function toRailsPath(source: string, { paramNames }: RouterLayer): RailsPath {
+  const isVersion8 = paramNames.every(({ type }) => type !== undefined) && !source.includes('}?');
   const constraints: Record<string, RegExp> = {};
-  const isNewer = paramNames.every(({ type }) => type !== undefined) && !text.includes('}?');
-  let unnamed = 0;
+  const pieces = isVersion8 ? translateVersion8(source) : translateLegacy(source, constraints);
+  // A letter straight after a parameter would be read as part of its name.
+  const separated = pieces.map((piece, i) => {
+    const followsParam = /^[:*]/.test(pieces[i - 1] ?? '');
+    return followsParam && /^\w$/.test(piece) ? percentEncode(piece) : piece;
+  });
+  return { path: separated.join(''), constraints };
+}
 
-  function fromOlder(part: string): string[] {
-    return [...part.matchAll(OLDER)].flatMap((token) => {
-      const [, before = '', named, ownPattern, barePattern, star, modifier, group, repeat, literal] = token;
-      if (literal !== undefined) return escape(literal);
-      if (group !== undefined) return optionalIf(repeat, fromOlder(group));
-      const name = named ?? String(unnamed++);
-      const pattern = ownPattern ?? barePattern;
-      const takesAll = star !== undefined || pattern === '.*' || pattern === '.+';
-      const repeats = modifier === '*' || modifier === '+';
-      if (pattern && !takesAll && !repeats) constraints[name] = new RegExp(pattern);
-      return optionalIf(modifier, [before, (takesAll || repeats ? '*' : ':') + name]);
+/** Returns the pieces of the Rails path, and adds the parameters' patterns to `constraints`. */
+function translateLegacy(source: string, constraints: Record<string, RegExp>): string[] {
+  let unnamedCount = 0;
+
+  function translate(part: string): string[] {
+    return [...part.matchAll(LEGACY_TOKEN)].flatMap((token) => {
+      const [
+        ,
+        prefix = '',
+        paramName,
+        namedPattern,
+        unnamedPattern,
+        star,
+        modifier,
+        group,
+        groupModifier,
+        literal,
+      ] = token;
+      if (literal !== undefined) return escapeLiteral(literal);
+      if (group !== undefined) return wrapIfOptional(groupModifier, translate(group));
+      const name = paramName ?? String(unnamedCount++);
+      const pattern = namedPattern ?? unnamedPattern;
+      const matchesAnything = star !== undefined || pattern === '.*' || pattern === '.+';
+      const isGlob = matchesAnything || modifier === '*' || modifier === '+';
+      if (pattern && !isGlob) constraints[name] = new RegExp(pattern);
+      return wrapIfOptional(modifier, [prefix, (isGlob ? '*' : ':') + name]);
     });
   }
 
-  const pieces = isNewer ? fromNewer(text) : fromOlder(text);
-  // A letter straight after a parameter would be read as part of its name.
-  const apart = pieces.map((piece, i) =>
-    /^\w$/.test(piece) && /^[:*]/.test(pieces[i - 1] ?? '') ? percent(piece) : piece,
-  );
-  return { path: apart.join(''), constraints };
+  return translate(source);
 }
 
-function fromNewer(text: string): string[] {
-  return [...text.matchAll(NEWER)].map(([, mark, quoted, name, brace, literal]) => {
-    if (mark) return mark + railsName(quoted ?? name!);
-    return brace ? (brace === '{' ? '(' : ')') : escape(literal!);
+function translateVersion8(source: string): string[] {
+  return [...source.matchAll(VERSION_8_TOKEN)].map(([, sigil, quotedName, name, brace, literal]) => {
+    if (sigil) return sigil + toRailsName(quotedName ?? name!);
+    if (brace) return brace === '{' ? '(' : ')';
+    return escapeLiteral(literal!);
   });
 }
 
-const optionalIf = (modifier: string | undefined, pieces: string[]): string[] =>
+const wrapIfOptional = (modifier: string | undefined, pieces: string[]): string[] =>
   modifier === '?' || modifier === '*' ? ['(', ...pieces, ')'] : pieces;
 
-const percent = (character: string): string => `%${character.charCodeAt(0).toString(16).toUpperCase()}`;
+const percentEncode = (character: string): string => `%${character.charCodeAt(0).toString(16).toUpperCase()}`;
 
-const escape = (character: string): string => ('():*'.includes(character) ? percent(character) : character);
+const escapeLiteral = (character: string): string =>
+  '():*'.includes(character) ? percentEncode(character) : character;

@@ -1,13 +1,16 @@
 import { isRecord } from '../json/values.js';
 import { derive, type Router, type RouterLayer } from './router.js';
 
-/** The methods that give a router's middleware. */
+/** The methods that return a router's middleware. */
 const DISPATCH_METHODS = ['routes', 'middleware'];
 
-const read = (value: unknown, key: string): unknown =>
+const getProperty = (value: unknown, key: string): unknown =>
   (value as Record<string, unknown> | null | undefined)?.[key];
 
-/** Takes a router, a wrapper around one, or what `routes()` gave. It refuses one whose dispatch cannot be taken over. */
+/**
+ * Returns the router, given a router, a wrapper around one, or the result of `routes()`.
+ * Throws if its dispatch cannot be taken over.
+ */
 export function toRouter(given: unknown): Router {
   const router = canTakeOver(given) ? given : unwrap(given);
   if (router.exclusive) {
@@ -25,15 +28,15 @@ export function toRouter(given: unknown): Router {
   return router;
 }
 
-/** A wrapper, such as koa-zod-router or koa-joi-router, hands out the middleware of the router inside it. */
+/** A wrapper, such as koa-zod-router or koa-joi-router, returns the middleware of the router inside it. */
 function unwrap(given: unknown): Router {
   const dispatches = typeof given === 'function' ? [given] : listDispatches(given);
-  const inner = read(dispatches[0], 'router');
+  const inner = getProperty(dispatches[0], 'router');
   // Middleware that does more than the router's own may be a guard, and unwrapping would drop it.
-  const isOwn = (dispatch: unknown): boolean =>
-    read(dispatch, 'router') === inner && isSameCode(dispatch, (inner as Router).routes());
-  if (canTakeOver(inner) && dispatches.every(isOwn)) return inner;
-  if (inner === undefined && !Array.isArray(read(given, 'stack'))) {
+  const isInnerDispatch = (dispatch: unknown): boolean =>
+    getProperty(dispatch, 'router') === inner && isSameCode(dispatch, (inner as Router).routes());
+  if (canTakeOver(inner) && dispatches.every(isInnerDispatch)) return inner;
+  if (inner === undefined && !Array.isArray(getProperty(given, 'stack'))) {
     throw new TypeError(
       "adopt() needs a router of @koa/router or koa-router. For a Koa app or a middleware, write mount(app, { at: '/path' }).",
     );
@@ -44,37 +47,38 @@ function unwrap(given: unknown): Router {
   );
 }
 
-/** What each of an object's dispatch methods gives. An app may have used either. */
+/** Calls each of an object's dispatch methods, since an app may have used either. */
 const listDispatches = (given: unknown): unknown[] =>
-  DISPATCH_METHODS.map((name) => read(given, name))
+  DISPATCH_METHODS.map((name) => getProperty(given, name))
     .filter((method) => typeof method === 'function')
     .map((method): unknown => method.call(given));
 
 /** A bound function shows no source, so the name counts too. */
 const isSameCode = (a: unknown, b: unknown): boolean =>
-  String(a) === String(b) && read(a, 'name') === read(b, 'name');
+  String(a) === String(b) && getProperty(a, 'name') === getProperty(b, 'name');
 
-/** Requests are served by a derived router with other layers. That works only if its methods go by `this`. */
+/** Requests are served by a derived router with other layers. That works only if its methods read the layers from `this`. */
 function canTakeOver(given: unknown): given is Router {
-  if (!Array.isArray(read(given, 'stack')) || !isRecord(read(given, 'opts'))) return false;
+  if (!Array.isArray(getProperty(given, 'stack')) || !isRecord(getProperty(given, 'opts'))) return false;
   const layer = { path: '/', methods: [], match: () => true } as unknown as RouterLayer;
   const view = derive(given as Router, { stack: [layer] });
   try {
     if (!view.match('/', 'GET').path.includes(layer)) return false;
-    if (read(view.routes(), 'router') !== view) return isSubclass(given as Router, view);
-    return listDispatches(view).every((dispatch) => read(dispatch, 'router') === view);
+    if (getProperty(view.routes(), 'router') !== view) return isSubclass(given as Router, view);
+    return listDispatches(view).every((dispatch) => getProperty(dispatch, 'router') === view);
   } catch {
     // It lacks one of those methods, or has a private field, which a derived object cannot read.
     return false;
   }
 }
 
-/** A subclass may wrap what `super.routes()` gives, which hides its `router`. */
+/** A subclass may wrap the result of `super.routes()`, which hides its `router` property. */
 function isSubclass(router: Router, view: Router): boolean {
   if (DISPATCH_METHODS.some((name) => Object.hasOwn(router, name))) return false;
   for (let base: unknown = Object.getPrototypeOf(router); base; base = Object.getPrototypeOf(base)) {
-    const middleware = read(base, 'middleware');
-    if (typeof middleware === 'function' && read(middleware.call(view), 'router') === view) return true;
+    const middleware = getProperty(base, 'middleware');
+    if (typeof middleware === 'function' && getProperty(middleware.call(view), 'router') === view)
+      return true;
   }
   return false;
 }

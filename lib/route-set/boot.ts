@@ -4,60 +4,79 @@ import { importFile, type ImportFile } from '../controllers/loading/import-file.
 import { loadControllers } from '../controllers/loading/load-controllers.js';
 import { findLostContracts, findLostGuards } from './boot-checks/lost-guards.js';
 import { RoutesError } from '../errors/source-location.js';
-import { unguardedVerbs } from '../table/adoption/unguarded-verbs.js';
+import { findUnguardedVerbs } from '../table/adoption/unguarded-verbs.js';
+import type { BootProblem } from '../table/boot-problem.js';
 import { misreadLimits } from '../serving/bodies/check-body-options.js';
 import { Engine } from './engine.js';
-import { mixedShapes } from './boot-checks/mixed-shapes.js';
+import { warnOfMixedShapes } from './boot-checks/mixed-shapes.js';
 import { prepareWebhooks } from './webhooks.js';
 
 /** Where a route set keeps its boot. It is a registered symbol because the command may be another copy of the package. */
 export const BOOT = Symbol.for('koa-versioned-routes.boot');
 
-/** The way from what was drawn to what can serve. */
+/** Takes a route set from its declarations to an engine that can serve requests. */
 export interface Boot {
+  /** The engine before any controller is loaded. */
   readonly draft: Engine;
-  /** Loads the controllers once, so the first caller chooses how. */
-  readonly load: (how?: ImportFile) => Promise<Loaded>;
-  /** The same, but it throws on a problem. */
+  /** Loads the controllers and runs the boot checks. It runs once, so the first caller chooses how files are imported. */
+  readonly load: (importer?: ImportFile) => Promise<Loaded>;
+  /** Like `load`, but throws if there is a problem. */
   readonly ready: () => Promise<Engine>;
 }
 
 export interface Loaded {
   readonly engine: Engine;
-  /** What is missing or unsafe. */
-  readonly problems: readonly string[];
+  readonly problems: readonly BootProblem[];
   readonly warnings: readonly string[];
 }
 
-export async function load({ drawn, plan }: Engine, how: ImportFile = importFile): Promise<Loaded> {
-  const lookup = new ActionLookup(
-    plan,
-    await loadControllers(drawn.controllers, wantedControllers(plan), how),
-  );
+export async function load({ drawn, plan }: Engine, importer: ImportFile = importFile): Promise<Loaded> {
+  const library = await loadControllers(drawn.controllers, wantedControllers(plan), importer);
+  const lookup = new ActionLookup(plan, library);
   const engine = new Engine(drawn, lookup);
-  const idle = findIneffectiveCallbacks(lookup.library.loaded);
-  const found = new Set<string | undefined>(idle.flatMap(({ fatal, message }) => (fatal ? message : [])));
-  for (const { routes, version } of engine.tables)
-    for (const { route, removed } of routes) if (!removed) found.add(lookup.problem(route, version));
+  const callbacks = findIneffectiveCallbacks(lookup.library.loaded);
+  const fatalCallbacks = callbacks
+    .filter(({ fatal }) => fatal)
+    .map(({ message }): BootProblem => ({ kind: 'ineffective-callback', message }));
   const problems = [
-    ...found,
+    ...withoutRepeats([...fatalCallbacks, ...findMissingActions(engine, lookup)]),
     ...findLostGuards(engine.tables, lookup),
-    ...unguardedVerbs(engine.tables),
+    ...findUnguardedVerbs(engine.tables),
     ...findLostContracts(engine.tables, lookup),
-  ].filter((problem) => problem !== undefined);
+  ];
   const warnings = [
     ...plan.warnings,
-    ...mixedShapes(engine),
+    ...warnOfMixedShapes(engine),
     ...misreadLimits(engine.tables),
-    ...idle.flatMap(({ fatal, message }) => (fatal ? [] : message)),
+    ...callbacks.filter(({ fatal }) => !fatal).map(({ message }) => message),
   ];
   return { engine, problems, warnings };
 }
 
-/** Gives an engine that can serve, or throws with every reason why it cannot. */
+function findMissingActions({ tables }: Engine, lookup: ActionLookup): BootProblem[] {
+  const problems: BootProblem[] = [];
+  for (const { routes, version } of tables) {
+    for (const { route, removed } of routes) {
+      const message = removed ? undefined : lookup.problem(route, version);
+      if (message !== undefined) problems.push({ kind: 'missing-action', message, route, version });
+    }
+  }
+  return problems;
+}
+
+/** One missing controller has the same message for each route of a resource, in each version. */
+function withoutRepeats(problems: readonly BootProblem[]): BootProblem[] {
+  const byMessage = new Map<string, BootProblem>();
+  for (const problem of problems)
+    if (!byMessage.has(problem.message)) byMessage.set(problem.message, problem);
+  return [...byMessage.values()];
+}
+
+/** Returns an engine that can serve, or throws with every reason why it cannot. */
 export function start({ engine, problems }: Loaded): Engine {
-  if (problems.length > 0) throw new RoutesError(problems.join('\n'));
+  if (problems.length > 0) throw new RoutesError(problems.map(({ message }) => message).join('\n'));
   prepareWebhooks(engine.plan);
+  // Reading this getter builds every route's pipeline, so that a wrong contract or callback throws now.
   void engine.sections;
   return engine;
 }

@@ -8,18 +8,18 @@ import { VersionSet } from '../versions/version-set.js';
 import type { Route } from './route.js';
 import { VersionSegment } from './version-segment.js';
 
-/** One API: its versions, its routes, and where in a request the version stands. */
+/** One API: its versions, its routes, and where a request names its version. */
 export class Api {
-  /** Tells it from the other APIs: its namespace. */
+  /** Its namespace, which is unique among the APIs. */
   readonly name: string;
   readonly options: ApiOptions;
   readonly versionFrom: VersionFrom;
   readonly versions: VersionSet;
-  /** Present under the path strategy. */
+  /** Present if the version can be named in the path. */
   readonly segment: VersionSegment | undefined;
   /** Whether any of its routes is an adopted router's. */
   readonly adopts: boolean;
-  readonly #declared: ReadonlyMap<ParsedVersion, VersionDeclaration>;
+  readonly #declarations: ReadonlyMap<ParsedVersion, VersionDeclaration>;
   readonly #routes = new Map<ParsedVersion | undefined, Route[]>();
 
   constructor(
@@ -31,9 +31,9 @@ export class Api {
     this.options = options;
     this.adopts = routes.some(({ target }) => target.kind === 'adopted');
     this.versionFrom = options.versionFrom ?? { accept: true };
-    this.#declared = new Map(versions.map((each) => [each.version, each]));
+    this.#declarations = new Map(versions.map((each) => [each.version, each]));
     this.versions = new VersionSet(
-      [...this.#declared.keys()],
+      [...this.#declarations.keys()],
       options.defaultVersion,
       options.aliases ?? undefined,
     );
@@ -45,7 +45,7 @@ export class Api {
   }
 
   declared(version: ParsedVersion): VersionDeclaration {
-    return this.#declared.get(version)!;
+    return this.#declarations.get(version)!;
   }
 
   /** The options of a version and of those that it builds on, oldest first. */
@@ -57,29 +57,29 @@ export class Api {
   }
 
   /** The middleware that a route, its scopes or the versions up to this one say to skip. */
-  skippedBy({ around }: Route, version: ParsedVersion): Middleware[] {
+  listSkippedMiddleware({ around }: Route, version: ParsedVersion): Middleware[] {
     return [...this.optionsUpTo(version), ...around.handling].flatMap(({ skipMiddleware }) =>
       toArray(skipMiddleware),
     );
   }
 
-  /** What a version declared or inherited, or with no version, what all of them share. */
+  /** The routes that a version declared or inherited. With no version, the routes that all versions share. */
   listRoutes(version?: ParsedVersion): readonly Route[] {
     return this.#routes.get(version) ?? [];
   }
 
-  /** The events that a version's subscribers get. */
+  /** The events that a version's subscribers receive. */
   webhooksOf(version: ParsedVersion): [name: string, webhook: WebhookOptions][] {
     return Object.entries(this.options.webhooks ?? {}).filter(([, webhook]) => inRange(version, webhook));
   }
 
-  /** The folder of a version's controllers, or with no version, the API's own. */
+  /** The folder of a version's controllers. With no version, the API's own folder. */
   moduleOf(version?: ParsedVersion): string {
     const own = version && (this.declared(version).options.module ?? version.module);
     return [this.declaration.module, own].filter(Boolean).join('/');
   }
 
-  /** A route's path as clients write it. It shows the version when nothing else can carry one. */
+  /** A route's path as clients write it. It includes the version if the path is the only way to name one. */
   displayPath(path: string, version: ParsedVersion | undefined): string {
     const { accept, header, query, subdomain } = this.versionFrom;
     if (!this.segment || accept || header || query || subdomain) return path;

@@ -1,10 +1,11 @@
+// Works out which of the versions' `changes` apply to a version and to a route.
 import type { MadeChange } from '../payloads/changes/change.js';
 import { toArray } from '../json/values.js';
 import { compareVersions, type ParsedVersion } from '../versions/version.js';
 import type { Api } from './api.js';
 import { verbsOverlap, type Route } from './route.js';
 
-/** The changes that stand between a version and the newest shape, oldest first. */
+/** The changes between a version and the newest shape, oldest first. */
 export function changesAfter(api: Api, version: ParsedVersion): MadeChange[] {
   // The app is written for a named version's changes too, so every other version needs them undone.
   const later = api.versions.all.filter((other) =>
@@ -13,17 +14,16 @@ export function changesAfter(api: Api, version: ParsedVersion): MadeChange[] {
   return later.flatMap((other) => toArray(api.declared(other).options.changes) as MadeChange[]);
 }
 
-export const touches = ({ routes }: MadeChange, route: Route): boolean =>
-  routes == null || toArray(routes).some((selector) => selects(selector, route));
+export const changeAppliesTo = ({ routes }: MadeChange, route: Route): boolean =>
+  routes == null || toArray(routes).some((selector) => matchesSelector(selector, route));
 
-function selects(selector: string, { name, verbs, pattern, target }: Route): boolean {
+/** A selector is a path with an optional verb, a route's name, a controller, or `controller#action`. */
+function matchesSelector(selector: string, { name, verbs, pattern, target }: Route): boolean {
   const [, verb, path] = /^(?:([A-Z]+) +)?(\/.*)$/.exec(selector) ?? [];
   if (path) return verbsOverlap(toArray(verb), verbs) && path.replace(/([:*])\w+/g, '$1') === pattern.shape;
-  return (
-    selector === name ||
-    (target.kind === 'action' &&
-      [target.controller, `${target.controller}#${target.action}`].includes(selector))
-  );
+  if (selector === name) return true;
+  if (target.kind !== 'action') return false;
+  return selector === target.controller || selector === `${target.controller}#${target.action}`;
 }
 
 export function checkChanges(api: Api): void {
@@ -33,10 +33,12 @@ export function checkChanges(api: Api): void {
         source.fail(
           `A flavour is a branch, so no client is older than ${version.label}. Move its changes to a plain version.`,
         );
-      const idle = toArray(routes).find((selector) => !api.routes.some((route) => selects(selector, route)));
-      if (idle === undefined) continue;
+      const unused = toArray(routes).find(
+        (selector) => !api.routes.some((route) => matchesSelector(selector, route)),
+      );
+      if (unused === undefined) continue;
       source.fail(
-        `The change "${description}" is for "${idle}", which is no route. Use 'posts', 'posts#index', a route's name or 'GET /api/posts/:id'.`,
+        `The change "${description}" is for "${unused}", which is no route. Use 'posts', 'posts#index', a route's name or 'GET /api/posts/:id'.`,
       );
     }
   }

@@ -5,11 +5,12 @@ import { isThenable, toArray } from '../json/values.js';
 
 /** A constraint on the request rather than on its path. */
 export interface Condition {
-  /** Equal for conditions that are the same. */
+  /** Two conditions are the same if their identities are equal. */
   readonly identity: unknown;
   readonly holds: (ctx: Context) => boolean;
 }
 
+/** For each request constraint, the values of a request that may satisfy it. */
 const READERS: Readonly<Record<string, (ctx: Context) => string[]>> = {
   subdomain: (ctx) => [ctx.subdomains.toReversed().join('.').toLowerCase()],
   host: (ctx) => [ctx.hostname.toLowerCase()],
@@ -18,6 +19,7 @@ const READERS: Readonly<Record<string, (ctx: Context) => string[]>> = {
 
 export const isRequestConstraint = (name: string): boolean => Object.hasOwn(READERS, name);
 
+/** A constraint that is named after one of `params` applies to that parameter, and is not a condition. */
 export function buildConditions(
   { constraints, tests }: Surroundings,
   params: readonly string[],
@@ -28,11 +30,11 @@ export function buildConditions(
     const read = isRequestConstraint(name) ? READERS[name] : undefined;
     if (!read || given == null || params.includes(name)) continue;
     const choices = toArray(given);
-    const fits = (value: string): boolean =>
+    const isAccepted = (value: string): boolean =>
       choices.some((choice) =>
         typeof choice === 'string' ? choice.toLowerCase() === value : value.search(choice) >= 0,
       );
-    conditions.push({ identity: `${name} ${choices.join()}`, holds: (ctx) => read(ctx).some(fits) });
+    conditions.push({ identity: `${name} ${choices.join()}`, holds: (ctx) => read(ctx).some(isAccepted) });
   }
   for (const test of tests) {
     const holds = (ctx: Context): boolean => {

@@ -3,12 +3,12 @@ import type { Surroundings } from '../dsl/declarations.js';
 import type { BodyOptions, HandlingOptions } from '../dsl/options.js';
 import { toArray } from '../json/values.js';
 
-/** What a route's scopes and versions add up to. */
+/** The middleware, defaults and body options of a route, merged from its scopes and versions. */
 export interface Handling {
   readonly middleware: readonly Middleware[];
   readonly defaults: Readonly<Record<string, unknown>> | undefined;
   readonly body: BodyOptions;
-  /** The formats that may end its path. */
+  /** The format extensions that its path may end in. */
   readonly endings: readonly string[];
 }
 
@@ -21,17 +21,18 @@ export function resolveHandling(
   const middleware = new Set<Middleware>();
   let defaults: Handling['defaults'] = typeof format === 'string' ? { format } : undefined;
   let { body } = outermost;
-  for (const layer of handling.toSpliced(versionsAt, 0, ...versions)) {
-    for (const skipped of toArray(layer.skipMiddleware)) middleware.delete(skipped);
-    for (const added of toArray(layer.middleware)) middleware.add(added);
-    if (layer.defaults) defaults = { ...defaults, ...layer.defaults };
-    if (layer.body != null)
-      body = layer.body && { ...settingsOf(body || outermost.body), ...settingsOf(layer.body) };
+  for (const options of handling.toSpliced(versionsAt, 0, ...versions)) {
+    for (const skipped of toArray(options.skipMiddleware)) middleware.delete(skipped);
+    for (const added of toArray(options.middleware)) middleware.add(added);
+    if (options.defaults) defaults = { ...defaults, ...options.defaults };
+    if (options.body != null) body = options.body && mergeBodyOptions(body || outermost.body, options.body);
   }
   const { formats } = outermost;
-  const preferred = defaults?.format;
+  const defaultFormat = defaults?.format;
   const endings =
-    typeof preferred === 'string' && !formats.includes(preferred) ? [...formats, preferred] : formats;
+    typeof defaultFormat === 'string' && !formats.includes(defaultFormat)
+      ? [...formats, defaultFormat]
+      : formats;
   return Object.freeze({
     middleware: [...middleware],
     defaults: Object.freeze(defaults),
@@ -40,5 +41,13 @@ export function resolveHandling(
   });
 }
 
-const settingsOf = (body: BodyOptions): Exclude<BodyOptions, boolean> =>
-  typeof body === 'object' ? body : {};
+/** The middleware that a route has from the routes file. */
+export const resolveMiddleware = (
+  around: Surroundings,
+  versions: readonly HandlingOptions[],
+): readonly Middleware[] => resolveHandling(around, versions, { formats: [], body: false }).middleware;
+
+const mergeBodyOptions = (outer: BodyOptions, inner: BodyOptions): BodyOptions => ({
+  ...(typeof outer === 'object' ? outer : undefined),
+  ...(typeof inner === 'object' ? inner : undefined),
+});

@@ -2,13 +2,14 @@ import type { ApiDeclaration, Declarations, RouteDeclaration } from '../dsl/decl
 import type { BodyOptions } from '../dsl/options.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { Api } from './api.js';
-import { cascade, type Entry } from './cascade.js';
+import { cascade } from './cascade.js';
 import { checkChanges } from './changes.js';
 import { checkAdopted } from './adoption/check-adopted.js';
 import { warnOfNewUrls } from './adoption/new-urls.js';
-import { refuseName, toRoutes, type Route } from './route.js';
+import { refuseDuplicateName, compileRoutes, type Route } from './route.js';
+import type { TableEntry } from './table-entry.js';
 
-/** Everything that a routes file declares, checked. It needs no controllers. */
+/** Everything that a routes file declares, compiled and checked. Building it needs no controllers. */
 export interface Plan {
   /** In written order, with `removed` blocks left out. */
   readonly routes: readonly Route[];
@@ -22,22 +23,24 @@ export interface Plan {
 }
 
 export function toPlan(declarations: Declarations, formats: readonly string[], body: BodyOptions): Plan {
-  const routes = toRoutes(declarations.routes);
-  const compiled = new Map<RouteDeclaration, Route | undefined>();
-  declarations.routes.forEach((declared, i) => declared.api ?? compiled.set(declared, routes[i]));
+  const routes = compileRoutes(declarations.routes);
+  const unversioned = new Map<RouteDeclaration, Route>();
+  declarations.routes.forEach((declaration, i) => {
+    if (!declaration.api) unversioned.set(declaration, routes[i]!);
+  });
 
-  const unbounded = routes.find(({ api, around }) => !api && around.ranges.length > 0);
-  unbounded?.source.fail(
-    `${unbounded.path} is outside any API, so since, until and before mean nothing. Move it into api().`,
+  const misplaced = routes.find(({ api, around }) => !api && around.ranges.length > 0);
+  misplaced?.source.fail(
+    `${misplaced.path} is outside any API, so since, until and before mean nothing. Move it into api().`,
   );
 
   const warnings: string[] = [];
   const sections: (Api | Route[])[] = [];
   for (const item of declarations.order) {
     const last = sections.at(-1);
-    if ('versions' in item) sections.push(toApi(item, routes, warnings));
-    else if (Array.isArray(last)) last.push(compiled.get(item)!);
-    else sections.push([compiled.get(item)!]);
+    if ('versions' in item) sections.push(buildApi(item, routes, warnings));
+    else if (Array.isArray(last)) last.push(unversioned.get(item)!);
+    else sections.push([unversioned.get(item)!]);
   }
   const apis = sections.filter((section) => section instanceof Api);
   return {
@@ -50,39 +53,39 @@ export function toPlan(declarations: Declarations, formats: readonly string[], b
   };
 }
 
-function toApi(declaration: ApiDeclaration, routes: readonly Route[], warnings: string[]): Api {
+function buildApi(declaration: ApiDeclaration, routes: readonly Route[], warnings: string[]): Api {
   const own = routes.filter((route) => route.api === declaration);
   const api = declaration.source.blame(() => new Api(declaration, own));
-  for (const { around, source } of own) {
-    for (const { since, until, before } of around.ranges) {
-      for (const bound of [since, until, before])
-        if (bound != null) source.blame(() => api.versions.checkBound(bound));
-    }
-  }
-  for (const { since, until, before } of Object.values(api.options.webhooks ?? {}))
-    for (const bound of [since, until, before])
-      if (bound != null) declaration.source.blame(() => api.versions.checkBound(bound));
+  checkRanges(api);
   checkChanges(api);
   warnings.push(...checkAdopted(api));
-  // Only the cascade can tell that a `removed` block removes nothing, or that two names meet in one version.
+  // Only the cascade shows that a `removed` block removes nothing, or that two names clash in one version.
   if (own.some(({ named }) => named) || declaration.versions.some(({ removals }) => removals.length > 0)) {
-    for (const [version, entries] of cascade(
-      api,
-      () => true,
-      (message) => warnings.push(message),
-    ))
-      checkNames(entries, version);
+    const warn = (message: string): number => warnings.push(message);
+    for (const [version, entries] of cascade(api, () => true, warn)) checkNames(entries, version);
   }
   return api;
 }
 
+/** Checks the `since`, `until` and `before` of each route and webhook against the API's versions. */
+function checkRanges({ routes, options, versions, declaration }: Api): void {
+  const ranges = [
+    ...routes.flatMap(({ around, source }) => around.ranges.map((range) => ({ range, source }))),
+    ...Object.values(options.webhooks ?? {}).map((range) => ({ range, source: declaration.source })),
+  ];
+  for (const { range, source } of ranges) {
+    for (const bound of [range.since, range.until, range.before])
+      if (bound != null) source.blame(() => versions.checkBound(bound));
+  }
+}
+
 /** An older version's name may move to a new path, but this version's own and shared ones may not clash. */
-function checkNames(entries: readonly Entry[], version: ParsedVersion): void {
+function checkNames(entries: readonly TableEntry[], version: ParsedVersion): void {
   const owners = new Map<string | undefined, Route>();
   for (const { route, removed } of entries) {
     if (removed || !route.named || !route.name || (route.version ?? version) !== version) continue;
     const owner = owners.get(route.name);
-    if (owner && owner.pattern.shape !== route.pattern.shape) refuseName(route, owner);
+    if (owner && owner.pattern.shape !== route.pattern.shape) refuseDuplicateName(route, owner);
     owners.set(route.name, route);
   }
 }

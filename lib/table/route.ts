@@ -5,51 +5,52 @@ import { MOUNTED, PathPattern } from '../paths/path-pattern.js';
 import { remember } from '../json/values.js';
 import { buildConditions, type Condition } from './conditions.js';
 
-/** A declaration with its path compiled and its name settled. */
+/** A declaration with its path compiled and its name resolved. */
 export interface Route extends RouteDeclaration {
   readonly pattern: PathPattern;
   readonly conditions: readonly Condition[];
-  /** Everything besides verb and path shape that can tell it from another route. */
+  /** The constraints on its parameters, then its conditions: all that tells it from a route of the same verb and shape. */
   readonly restrictions: readonly unknown[];
 }
 
 const NONE: readonly never[] = [];
 
-export function toRoutes(declarations: readonly RouteDeclaration[]): Route[] {
+export function compileRoutes(declarations: readonly RouteDeclaration[]): Route[] {
   const patterns = new Map<string, PathPattern>();
   const owners = new Map<Group, Map<string, RouteDeclaration>>();
 
   return declarations.map((declaration) =>
     declaration.source.blame(() => {
       const { around, group, source } = declaration;
-      const pattern = patternOf(declaration, patterns);
-      const found = buildConditions(around, pattern.names, source);
-      const conditions = found.length ? found : NONE;
+      const pattern = compilePattern(declaration, patterns);
+      const built = buildConditions(around, pattern.names, source);
+      const conditions = built.length ? built : NONE;
       const names = remember(owners, group, () => new Map<string, RouteDeclaration>());
       checkPlaceholders(declaration, pattern);
       const name = claimName(declaration, names);
-      const restrictions = restrictionsOf(pattern, conditions);
+      const restrictions = listRestrictions(pattern, conditions);
       const copy = createDeclaration(declaration, declaration);
       return Object.freeze(Object.assign(copy, { name, pattern, conditions, restrictions }));
     }),
   );
 }
 
-function patternOf(
+/** Routes with the same path and constraints share one pattern. */
+function compilePattern(
   { path, target, around }: RouteDeclaration,
-  shared: Map<string, PathPattern>,
+  cache: Map<string, PathPattern>,
 ): PathPattern {
   const mounted = target.kind === 'mount' || (target.kind === 'removal' && target.mount);
-  const whole = mounted ? `${path.replace(/\/$/, '')}(/*${MOUNTED})` : path;
+  const fullPath = mounted ? `${path.replace(/\/$/, '')}(/*${MOUNTED})` : path;
   const constraints =
     around.format instanceof RegExp ? { format: around.format, ...around.constraints } : around.constraints;
-  let key = whole;
+  let key = fullPath;
   for (const [name, given] of Object.entries(constraints))
     key += `\n${name} ${typeof given} ${String(given)}`;
-  return remember(shared, key, () => new PathPattern(whole, constraints));
+  return remember(cache, key, () => new PathPattern(fullPath, constraints));
 }
 
-function restrictionsOf(pattern: PathPattern, conditions: readonly Condition[]): readonly unknown[] {
+function listRestrictions(pattern: PathPattern, conditions: readonly Condition[]): readonly unknown[] {
   if (pattern.constraints.size + conditions.length === 0) return NONE;
   const onParams = [...pattern.constraints].map(
     ([name, { whole }]) => `${pattern.names.indexOf(name)} ${String(whole)}`,
@@ -57,18 +58,18 @@ function restrictionsOf(pattern: PathPattern, conditions: readonly Condition[]):
   return [...onParams, ...conditions.map(({ identity }) => identity)];
 }
 
-/** A name belongs to the first path that claims it, and to the other verbs of that path. */
+/** Returns the name that a route keeps. A name belongs to the first path that claims it, with all its verbs. */
 function claimName(route: RouteDeclaration, owners: Map<string, RouteDeclaration>): string | undefined {
   if (route.name === undefined || route.target.kind === 'removal') return undefined;
   // Routes with ranges may never meet in one version, so theirs are checked version by version.
   if (route.around.ranges.length > 0) return route.name;
   const owner = owners.get(route.name);
   if (!owner) owners.set(route.name, route);
-  else if (route.named) refuseName(route, owner);
+  else if (route.named) refuseDuplicateName(route, owner);
   return !owner || owner.path === route.path ? route.name : undefined;
 }
 
-export const refuseName = (route: RouteDeclaration, owner: RouteDeclaration): never =>
+export const refuseDuplicateName = (route: RouteDeclaration, owner: RouteDeclaration): never =>
   route.source.fail(
     `The route name "${route.name}" is already used at ${owner.source.toString()}. Change "as", or set it to null.`,
   );
@@ -85,10 +86,10 @@ function checkPlaceholders({ target, around }: RouteDeclaration, pattern: PathPa
 }
 
 /** Whether everything that restricts `a` also restricts `b`. */
-export const noStricter = (a: Route, b: Route): boolean =>
+export const isNoStricter = (a: Route, b: Route): boolean =>
   a.restrictions.every((each) => b.restrictions.includes(each));
 
-/** An empty list stands for every verb. */
+/** An empty array stands for every verb. */
 export const verbsOverlap = (a: readonly string[], b: readonly string[]): boolean =>
   a.length === 0 || b.length === 0 || a.some((verb) => b.includes(verb));
 

@@ -1,8 +1,9 @@
+// Describes routes as the rows that `routes.table()` returns and the `routes` command prints.
 import { describeBrownout } from '../versions/brownouts.js';
 import { formatDay } from '../versions/lifecycle.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { describeRange } from '../versions/version-range.js';
-import { adoptedUpTo, isAdopted, findHandlerSlots } from './adoption/handler-slots.js';
+import { listAdoptedRoutes, isAdopted, findHandlerSlots } from './adoption/handler-slots.js';
 import type { Api } from './api.js';
 import { isRequestConstraint } from './conditions.js';
 import { resolveHandling, type Handling } from './handling.js';
@@ -12,29 +13,33 @@ import type { ServedRoute, Table } from './tables.js';
 
 /** One line of the route table. */
 export interface RouteRow {
-  /** Shown on the first row that has it, and `''` on the others. */
+  /** The route's name, on the first row that has it. It is `''` on the others. */
   readonly name: string;
-  /** `'GET'`, `'GET|POST'`, or `''` for any. */
+  /** The HTTP methods, such as `'GET'` or `'GET|POST'`. It is `''` for any. */
   readonly verb: string;
-  /** In Rails' syntax, such as `/api/users/:id(.:format)`. */
+  /** The path in Rails' syntax, such as `/api/users/:id(.:format)`. */
   readonly path: string;
-  /** Such as `api/v1/users`. It is `null` when no controller answers. */
+  /** The controller, such as `api/v1/users`. It is `null` if the route has none. */
   readonly controller: string | null;
+  /** The action, such as `show`. It is `null` if the route has no controller. */
   readonly action: string | null;
-  /** What answers: `api/v1/users#show`, a redirect, a mounted app or a middleware. */
+  /** What handles the request: `api/v1/users#show`, a redirect, a mounted app or a middleware. */
   readonly to: string;
   /** The version that declared or inherited the route. It is `null` for shared and unversioned routes. */
   readonly version: string | null;
   /** The API's namespace, or `null` for an unversioned route. */
   readonly api: string | null;
-  /** Such as `since 2, until 3`, or `null`. */
+  /** The versions that the route is limited to, such as `since 2, until 3`, or `null`. */
   readonly range: string | null;
+  /** The constraints as strings, by name. The names of constraint functions are under `function`. */
   readonly constraints: Readonly<Record<string, string>>;
+  /** The default parameters, from the route, its scopes and its versions. */
   readonly defaults: Readonly<Record<string, unknown>>;
   /** The names of its middleware, outermost first. */
   readonly middleware: readonly string[];
-  /** The route's own dates, as `YYYY-MM-DD`. */
+  /** The day on which the route itself is deprecated, as `YYYY-MM-DD`, or `null`. */
   readonly deprecated: string | null;
+  /** The day of the route's own sunset, as `YYYY-MM-DD`, or `null`. */
   readonly sunset: string | null;
   /** The route's own brownouts, such as `from 2026-11-01T09:00:00Z to 2026-11-01T10:00:00Z`, if it has any. */
   readonly brownouts?: readonly string[];
@@ -42,8 +47,8 @@ export interface RouteRow {
   readonly source: string;
 }
 
-/** The controller and action that were found for a route. */
-type Answerer = (
+/** Finds the controller and action that serve a route in a version. */
+type FindAction = (
   route: Route,
   version: ParsedVersion | undefined,
 ) => { controller: string; action: string } | undefined;
@@ -52,41 +57,36 @@ type Answerer = (
 export function declaredRows(plan: Plan): RouteRow[] {
   return plan.routes.map((route) => {
     const api = plan.apis.find(({ declaration }) => declaration === route.api);
-    const lineage = api && route.version ? api.optionsUpTo(route.version) : [];
-    const own = resolveHandling(route.around, lineage, plan);
-    const adopted = api && !isAdopted(route) ? adoptedUpTo(api, route.version) : [];
-    const handling = findHandlerSlots(route, own, adopted, lineage)?.handling ?? own;
-    return toRow(route, route.verbs, route.name, handling, api, route.version);
+    const versionOptions = api && route.version ? api.optionsUpTo(route.version) : [];
+    const own = resolveHandling(route.around, versionOptions, plan);
+    const adopted = api && !isAdopted(route) ? listAdoptedRoutes(api, route.version) : [];
+    const handling = findHandlerSlots(route, own, adopted, versionOptions)?.handling ?? own;
+    return buildRow(route, route.verbs, route.name, handling, api, route.version);
   });
 }
 
-/** What some tables serve, in matching order. */
-export function servedRows(tables: readonly Table[], answerer: Answerer): RouteRow[] {
+/** The routes that the tables serve, in matching order. */
+export function servedRows(tables: readonly Table[], findAction: FindAction): RouteRow[] {
   return tables.flatMap((table) =>
-    table.routes.filter(({ removed }) => !removed).map((each) => servedRow(each, table, answerer)),
+    table.routes.filter(({ removed }) => !removed).map((each) => servedRow(each, table, findAction)),
   );
 }
 
 export function servedRow(
   { route, verbs, names, handling }: ServedRoute,
   { api, version }: Table,
-  answerer: Answerer,
+  findAction: FindAction,
 ): RouteRow {
-  const row = toRow(route, verbs, names[0], handling, api, version);
-  const found = answerer(route, version);
-  return found
-    ? {
-        ...row,
-        controller: found.controller,
-        action: found.action,
-        to: `${found.controller}#${found.action}`,
-      }
-    : row;
+  const row = buildRow(route, verbs, names[0], handling, api, version);
+  const found = findAction(route, version);
+  if (!found) return row;
+  const { controller, action } = found;
+  return { ...row, controller, action, to: `${controller}#${action}` };
 }
 
 export const nameOfFunction = (fn: { name: string }): string => fn.name || 'anonymous';
 
-function toRow(
+function buildRow(
   route: Route,
   verbs: readonly string[],
   name = '',
@@ -123,14 +123,15 @@ function describeTarget(
       .join('/');
     return { controller, action: target.action, to: `${controller}#${target.action}` };
   }
-  let to: string = target.kind;
-  if (target.kind === 'middleware') to = `middleware(${nameOfFunction(target.middleware)})`;
-  if (target.kind === 'adopted') to = `adopted(${nameOfFunction(target.handler)})`;
-  if (target.kind === 'redirect') {
-    const { status, target: where } = target.redirect;
-    to = typeof where === 'string' ? `redirect(${status}, ${where})` : `redirect(${status})`;
-  }
-  return { controller: null, action: null, to };
+  return { controller: null, action: null, to: formatTarget(target) };
+}
+
+function formatTarget(target: Route['target']): string {
+  if (target.kind === 'middleware') return `middleware(${nameOfFunction(target.middleware)})`;
+  if (target.kind === 'adopted') return `adopted(${nameOfFunction(target.handler)})`;
+  if (target.kind !== 'redirect') return target.kind;
+  const { status, target: location } = target.redirect;
+  return typeof location === 'string' ? `redirect(${status}, ${location})` : `redirect(${status})`;
 }
 
 function describeConstraints({ around, pattern }: Route): Record<string, string> {
@@ -147,7 +148,7 @@ function describeConstraints({ around, pattern }: Route): Record<string, string>
     : described;
 }
 
-/** Leaves each name on its first row only, as Rails prints them. */
+/** Keeps each name on its first row only, as Rails prints them. */
 export function nameOnce(rows: readonly RouteRow[]): RouteRow[] {
   const seen = new Set<string>();
   return rows.map((row) => {

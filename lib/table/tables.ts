@@ -3,28 +3,34 @@ import type { HandlingOptions } from '../dsl/options.js';
 import type { MadeChange } from '../payloads/changes/change.js';
 import { remember } from '../json/values.js';
 import type { ParsedVersion } from '../versions/version.js';
-import { adoptedUpTo, isAdopted, findHandlerSlots, type AdoptedHandling } from './adoption/handler-slots.js';
+import {
+  listAdoptedRoutes,
+  isAdopted,
+  findHandlerSlots,
+  type AdoptedHandling,
+} from './adoption/handler-slots.js';
 import { Api } from './api.js';
-import { cascade, toEntry, type Entry, type IsRouted } from './cascade.js';
-import { changesAfter, touches } from './changes.js';
+import { cascade, type IsRouted } from './cascade.js';
+import { changesAfter, changeAppliesTo } from './changes.js';
 import { resolveHandling, type Handling } from './handling.js';
 import { keepReachable } from './keep-reachable.js';
 import type { Plan } from './plan.js';
+import { toEntry, type TableEntry } from './table-entry.js';
 
 /** A route as one version serves it. */
-export interface ServedRoute extends Entry {
+export interface ServedRoute extends TableEntry {
   readonly handling: Handling;
-  /** @internal Later versions' changes to it, oldest first. */
+  /** @internal The changes that later versions made to it, oldest first. */
   readonly changes: readonly MadeChange[];
   /** Present when an adopted router's middleware runs before it. */
   readonly adopted?: AdoptedHandling;
 }
 
-/** What one version serves, or one run of unversioned routes. */
+/** The routes that one version serves, or one run of consecutive unversioned routes. */
 export interface Table {
   readonly api?: Api;
   readonly version?: ParsedVersion;
-  /** In matching order, with the removed routes in their places. */
+  /** In matching order. Removed routes keep their positions. */
   readonly routes: readonly ServedRoute[];
   /** The route that each name stands for. */
   readonly named: ReadonlyMap<string, ServedRoute>;
@@ -35,46 +41,66 @@ export type VersionTable = Required<Table>;
 
 export const isVersioned = (table: Table): table is VersionTable => table.api !== undefined;
 
-/** One frozen table for each version, oldest first, and one for each run of unversioned routes. */
+/** Builds one frozen table for each version, oldest first, and one for each run of unversioned routes. */
 export function buildTables(plan: Plan, isRouted: IsRouted): Table[] {
   return plan.sections.flatMap((section): Table[] => {
     if (!(section instanceof Api)) {
       const entries = section.filter((route) => isRouted(route, undefined)).map(toEntry);
-      return [toTable(plan, entries, [], {})];
+      return [buildTable(plan, entries, [], {})];
     }
     return [...cascade(section, isRouted)].map(([version, entries]) =>
-      toTable(plan, entries, section.optionsUpTo(version), { api: section, version }),
+      buildTable(plan, entries, section.optionsUpTo(version), { api: section, version }),
     );
   });
 }
 
-function toTable(
+function buildTable(
   plan: Plan,
-  entries: Entry[],
-  versions: HandlingOptions[],
+  entries: TableEntry[],
+  versionOptions: HandlingOptions[],
   owner: Pick<Table, 'api' | 'version'>,
 ): Table {
-  const later = owner.api && owner.version ? changesAfter(owner.api, owner.version) : [];
-  const adopted = owner.api
-    ? adoptedUpTo(owner.api, owner.version)
+  const { api, version } = owner;
+  const laterChanges = api && version ? changesAfter(api, version) : [];
+  const adoptedRoutes = api
+    ? listAdoptedRoutes(api, version)
     : entries.map(({ route }) => route).filter(isAdopted);
-  // Most routes have the same few surroundings.
-  const known = new Map<Surroundings['handling'], Map<unknown, Handling>>();
-  const served = entries.map(({ route, verbs, names, removed }) => {
-    const { around } = route;
-    const alike = remember(known, around.handling, () => new Map<unknown, Handling>());
-    const key =
-      typeof around.format === 'string' ? `${around.versionsAt} ${around.format}` : around.versionsAt;
-    const handling = remember(alike, key, () => resolveHandling(around, versions, plan));
-    const changes = later.length ? later.filter((change) => touches(change, route)) : later;
+  const getHandling = memoizeHandling(plan, versionOptions);
+
+  const routes = entries.map(({ route, verbs, names, removed }): ServedRoute => {
+    const handling = getHandling(route.around);
+    const changes = laterChanges.length
+      ? laterChanges.filter((change) => changeAppliesTo(change, route))
+      : laterChanges;
     const served: ServedRoute = { route, verbs, names, removed, handling, changes };
+    const slotted = adoptedRoutes.length
+      ? findHandlerSlots(route, handling, adoptedRoutes, versionOptions)
+      : undefined;
     return Object.freeze(
-      adopted.length ? { ...served, ...findHandlerSlots(route, handling, adopted, versions) } : served,
+      slotted ? { ...served, adopted: slotted.adopted, handling: slotted.handling } : served,
     );
   });
 
+  const named = indexByName(routes);
+  return Object.freeze({ ...owner, routes: Object.freeze(keepReachable(routes, plan.formats)), named });
+}
+
+/** Most routes share a few scopes, so each combination of scopes and format is resolved once. */
+function memoizeHandling(plan: Plan, versionOptions: HandlingOptions[]): (around: Surroundings) => Handling {
+  const cache = new Map<Surroundings['handling'], Map<unknown, Handling>>();
+  return (around) => {
+    const forScopes = remember(cache, around.handling, () => new Map<unknown, Handling>());
+    const key =
+      typeof around.format === 'string' ? `${around.versionsAt} ${around.format}` : around.versionsAt;
+    return remember(forScopes, key, () => resolveHandling(around, versionOptions, plan));
+  };
+}
+
+function indexByName(routes: readonly ServedRoute[]): Map<string, ServedRoute> {
   const named = new Map<string, ServedRoute>();
-  for (const each of served)
-    for (const name of each.names) if (!each.removed && !named.has(name)) named.set(name, each);
-  return Object.freeze({ ...owner, routes: Object.freeze(keepReachable(served, plan.formats)), named });
+  for (const served of routes) {
+    if (served.removed) continue;
+    for (const name of served.names) if (!named.has(name)) named.set(name, served);
+  }
+  return named;
 }

@@ -4,20 +4,24 @@ import type { Route } from './route.js';
 
 /** A path with its version segment taken out. */
 export interface Split {
-  /** What the segment says. */
+  /** The version as the segment spells it. */
   readonly text: string;
   /** The version, when it is a declared one. */
   readonly version: ParsedVersion | undefined;
+  /** The path without the segment. */
   readonly rest: string;
 }
 
 /** The part of a path, straight after the API's own, that names the version. */
 export class VersionSegment {
+  /** How many segments come before it. */
   readonly #depth: number;
+  /** The template's literal parts, on either side of `:version`. */
   readonly #before: string;
   readonly #after: string;
   readonly #templated: boolean;
-  readonly #usual: ReadonlyMap<string, ParsedVersion>;
+  /** The declared versions by their canonical spelling, which needs no parsing. */
+  readonly #bySpelling: ReadonlyMap<string, ParsedVersion>;
 
   constructor(
     readonly prefix: string,
@@ -34,51 +38,56 @@ export class VersionSegment {
     this.#before = `/${before}`;
     this.#after = after;
     this.#templated = before + after !== '';
-    this.#usual = new Map(versions.all.map((version) => [this.#textOf(version), version]));
+    this.#bySpelling = new Map(versions.all.map((version) => [this.#formatVersion(version), version]));
   }
 
-  /** Gives nothing when the path names no version. */
+  /** Removes the version segment from a path. Returns undefined if the path names no version. */
   split(path: string): Split | undefined {
-    const at = this.#offsetIn(path);
-    if (!path.startsWith(this.#before, at)) return undefined;
-    const start = at + this.#before.length;
-    const end = segmentEnd(path, start);
+    const offset = this.#findOffset(path);
+    if (!path.startsWith(this.#before, offset)) return undefined;
+    const start = offset + this.#before.length;
+    const end = findSegmentEnd(path, start);
     if (this.#after && !path.endsWith(this.#after, end)) return undefined;
     const text = path.slice(start, end - this.#after.length);
-    let version = this.#usual.get(text);
+    let version = this.#bySpelling.get(text);
     if (!version) {
       const parsed = parseVersion(text);
-      // Inside a template nothing else can be meant, so a bare number counts.
+      // Inside a template a bare number can only be a version.
       if (!this.versions.isLabel(text) && !(this.#templated && parsed?.plain)) return undefined;
       version = this.versions.find(parsed);
     }
-    return { text, version, rest: path.slice(0, at) + path.slice(end) || '/' };
+    return { text, version, rest: path.slice(0, offset) + path.slice(end) || '/' };
   }
 
-  /** Takes out whatever stands in the version's place. */
+  /** Removes the segment in the version's position, whether or not it looks like a version. */
   guess(path: string): Split | undefined {
-    const at = this.#offsetIn(path);
-    const end = segmentEnd(path, at + 1);
-    if (end <= at + 1) return undefined;
+    const offset = this.#findOffset(path);
+    const end = findSegmentEnd(path, offset + 1);
+    if (end <= offset + 1) return undefined;
     return {
-      text: path.slice(at + 1, end),
+      text: path.slice(offset + 1, end),
       version: undefined,
-      rest: path.slice(0, at) + path.slice(end) || '/',
+      rest: path.slice(0, offset) + path.slice(end) || '/',
     };
   }
 
   insert(path: string, version: ParsedVersion): string {
-    const at = this.#offsetIn(path);
-    return path.slice(0, at) + this.#write(this.#textOf(version)) + (path === '/' ? '' : path.slice(at));
+    const offset = this.#findOffset(path);
+    return (
+      path.slice(0, offset) +
+      this.#formatSegment(this.#formatVersion(version)) +
+      (path === '/' ? '' : path.slice(offset))
+    );
   }
 
-  /** The same for a path in Rails' syntax. With no version it shows a parameter. */
+  /** Like `insert`, for a path in Rails' syntax. With no version it inserts `:version`. */
   insertInPattern(path: string, version: ParsedVersion | undefined): string {
+    // An optional group that follows takes the slash inside it: `/(a)` becomes `(/a)`.
     const rest = path
       .slice(this.prefix.length)
       .replace(/^\/(\(+)(?!\.)/, '$1/')
       .replace(/^\/$/, '');
-    return this.prefix + this.#write(version ? this.#textOf(version) : ':version') + rest;
+    return this.prefix + this.#formatSegment(version ? this.#formatVersion(version) : ':version') + rest;
   }
 
   checkRoute({ path, pattern }: Route): void {
@@ -88,30 +97,30 @@ export class VersionSegment {
       );
     }
     for (const sample of pattern.samples) {
-      const hidden = this.split(sample);
-      if (hidden)
+      const misread = this.split(sample);
+      if (misread)
         throw new TypeError(
-          `${path} can never match, because "${hidden.text}" there is read as a version. Rename that segment.`,
+          `${path} can never match, because "${misread.text}" there is read as a version. Rename that segment.`,
         );
     }
   }
 
-  #textOf(version: ParsedVersion): string {
+  #formatVersion(version: ParsedVersion): string {
     return this.#templated ? version.label : version.segment;
   }
 
-  #write(text: string): string {
+  #formatSegment(text: string): string {
     return this.#before + text + this.#after;
   }
 
-  #offsetIn(path: string): number {
-    let at = 0;
-    for (let i = 0; i < this.#depth; i++) at = segmentEnd(path, at + 1);
-    return at;
+  #findOffset(path: string): number {
+    let offset = 0;
+    for (let i = 0; i < this.#depth; i++) offset = findSegmentEnd(path, offset + 1);
+    return offset;
   }
 }
 
-function segmentEnd(path: string, start: number): number {
+function findSegmentEnd(path: string, start: number): number {
   const slash = path.indexOf('/', start);
   return slash < 0 ? path.length : slash;
 }

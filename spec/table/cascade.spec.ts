@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { draw } from '../../lib/index.js';
 import { accept, failure, reporters, says, serve } from '../support/serve.js';
 
-/** Who answers a request in each version: an action, or the code of the refusal. */
+/** What handles a request in each version: an action, or the code of the refusal. */
 async function across(send, line, versions, headers = {}) {
   const responses = await Promise.all(
     versions.map((version) => send(line, { ...accept(version), ...headers })),
@@ -222,7 +222,7 @@ describe('which routes a version has', () => {
       expect(send.routes.table({ version: 2 })).to.have.length(2);
     });
 
-    it('gives way to a new route that drops its constraint', async () => {
+    it('is replaced by a new route that drops its constraint', async () => {
       const send = await serve(({ version, removed, get }) => {
         version(1, () => get('a/:id', { to: says('old'), constraints: { id: /\d+/ } }));
         version(2, () => [removed(() => get('a/:id')), get('a/:id', { to: says('new') })]);
@@ -246,7 +246,10 @@ describe('which routes a version has', () => {
   });
 
   describe('guards', () => {
-    const mark = (name) => (ctx, next) => (ctx.append('Ran', name), next());
+    const mark = (name) => (ctx, next) => {
+      ctx.append('Ran', name);
+      return next();
+    };
     const guard = (ctx) => void (ctx.status = 401);
 
     it("adds up versions' middleware and defaults between the API's and the route's", async () => {

@@ -11,40 +11,44 @@ import type { AdoptOptions, RouteOptions } from '../options.js';
 import { singleRoute } from '../route.js';
 import { TOP_SCOPE, type Scope } from '../scope.js';
 import { LayerIndex } from '../../koa-router/layer-index.js';
-import { railsName } from '../../koa-router/rails-path.js';
-import { isApartFrom, isRoute, readRoutes, type RouterRoute } from '../../koa-router/router-routes.js';
-import type { Adoption, Router, RouterLayer } from '../../koa-router/router.js';
+import { toRailsName } from '../../koa-router/rails-path.js';
+import { isOutsidePrefix, isRoute, readRoutes, type RouterRoute } from '../../koa-router/router-routes.js';
+import type { Adoption } from '../../koa-router/adoption.js';
+import type { Router, RouterLayer } from '../../koa-router/router.js';
 import { toRouter } from '../../koa-router/to-router.js';
 
 const ADOPT_RULES: Rules<AdoptOptions> = { strip: STRING, contracts: RECORD, newUrls: BOOLEAN };
-const UNUSED: Target = { kind: 'mount', middleware: [] };
+/** For a route that is built only to read its path. */
+const PLACEHOLDER_TARGET: Target = { kind: 'mount', middleware: [] };
 
-type Place = Pick<Adoption, 'router' | 'at' | 'strip' | 'newUrls'>;
+type AdoptionSettings = Pick<Adoption, 'router' | 'at' | 'strip' | 'newUrls'>;
+/** Each route's contracts, by verb. */
 type Contracts = ReadonlyMap<RouterRoute, ReadonlyMap<string, Contract>>;
 
-/** Declares each route of a router where the call stands. Those outside `strip` stay where they are, unversioned. */
+/** Declares each route of a router in the current scope. Routes outside `strip` keep their paths, and are unversioned. */
 export function adopt(drawing: Drawing, call: Call): void {
   const [given, options] = call.args;
   const router = toRouter(given);
   if (call.args.length > 2 || (options != null && !isRecord(options)))
     throw new TypeError("adopt() takes one router and its options. Write adopt(router, { strip: '/api' }).");
   const checked = checkOptions<AdoptOptions>('adopt()', options ?? {}, ADOPT_RULES);
-  const strip = `/${checked.strip ?? ''}`.replace(/^\/+/, '/').replace(/\/$/, '');
+  const strip = normalizePrefix(checked.strip ?? '');
   const { frame } = drawing;
-  const at = placeOf(frame.scope, strip);
-  if (checked.strip == null) checkNotDoubled(router, at);
+  const at = getScopePath(frame.scope, strip);
+  if (checked.strip == null) checkPrefixNotDoubled(router, at);
 
-  const isOutside = (layer: RouterLayer): boolean => isApartFrom(strip, layer) && isApartFrom(at, layer);
+  const isOutside = (layer: RouterLayer): boolean =>
+    isOutsidePrefix(strip, layer) && isOutsidePrefix(at, layer);
   const inside = readRoutes(router, strip, (layer) => !isOutside(layer));
   const outside = readRoutes(router, '', isOutside);
-  checkParts(frame, strip, inside, outside);
-  const contracts = contractsByRoute([...inside, ...outside], checked.contracts ?? {});
+  checkPartition(frame, strip, inside, outside);
+  const contracts = resolveContracts([...inside, ...outside], checked.contracts ?? {});
   const newUrls = checked.newUrls ?? false;
-  declare(drawing, call, { router, at, strip, newUrls }, inside, contracts);
+  declareRoutes(drawing, call, { router, at, strip, newUrls }, inside, contracts);
 
-  // `removed` and `inherit` are about one version, and these routes are in none.
+  // `removed` and `inherit` apply to one version, and these routes belong to none.
   if (outside.length === 0 || frame.removal || frame.inheriting.length > 0) return;
-  const top = {
+  const topFrame = {
     scope: TOP_SCOPE,
     out: drawing.routes,
     api: undefined,
@@ -52,45 +56,48 @@ export function adopt(drawing: Drawing, call: Call): void {
     group: { depth: 0 },
   };
   drawing.run(
-    top,
-    () => declare(drawing, call, { router, at: '', strip: '', newUrls }, outside, contracts),
+    topFrame,
+    () => declareRoutes(drawing, call, { router, at: '', strip: '', newUrls }, outside, contracts),
     call.source,
   );
 }
 
-function declare(
+/** Returns the prefix with one leading slash and no trailing one, or '' for the root. */
+const normalizePrefix = (prefix: string): string => `/${prefix}`.replace(/^\/+/, '/').replace(/\/$/, '');
+
+function declareRoutes(
   drawing: Drawing,
   { source }: Call,
-  place: Place,
+  settings: AdoptionSettings,
   routes: readonly RouterRoute[],
   contracts: Contracts,
 ): void {
   const { scope, removal } = drawing.frame;
   const adoption: Adoption = {
-    ...place,
-    layers: new Map(place.router.stack.map((layer) => [layer, layer.stack.length])),
+    ...settings,
+    layers: new Map(settings.router.stack.map((layer) => [layer, layer.stack.length])),
     index: new LayerIndex(routes.map(({ layer }) => layer)),
-    fronts: new Set(routes.flatMap(({ fronts }) => fronts)),
+    guardRoutes: new Set(routes.flatMap(({ guardRoutes }) => guardRoutes)),
   };
   for (const route of routes) {
-    const { layer, handler, guards, fronts } = route;
+    const { layer, handler, guards } = route;
     const target: Target = removal
       ? { kind: 'removal', block: removal, mount: false }
-      : { kind: 'adopted', adoption, layer, handler, guards, fronts };
-    for (const verb of verbsIn(route)) {
+      : { kind: 'adopted', adoption, layer, handler, guards, fronts: route.guardRoutes };
+    for (const verb of listVerbs(route)) {
       const contract = contracts.get(route)?.get(verb);
       const shape = source.blame(() =>
-        singleRoute(scope, route.path, optionsOf(route, verb, contract), target),
+        singleRoute(scope, route.path, buildRouteOptions(route, verb, contract), target),
       );
       checkConstraints(scope, shape.path);
-      // A router lets several routes have one name, and gives it to the first.
+      // A router lets several routes share a name, which then refers to the first.
       drawing.add({ ...shape, named: false }, source);
     }
   }
 }
 
-/** With `strip` forgotten, all would boot and every request would get a 404. */
-function checkNotDoubled({ stack }: Router, at: string): void {
+/** Without this check, an app that forgot `strip` would boot and respond to every request with 404. */
+function checkPrefixNotDoubled({ stack }: Router, at: string): void {
   const doubled = stack.find((layer) => isRoute(layer) && `${String(layer.path)}/`.startsWith(`${at}/`));
   if (at === '' || !doubled) return;
   throw new TypeError(
@@ -98,7 +105,8 @@ function checkNotDoubled({ stack }: Router, at: string): void {
   );
 }
 
-function checkParts(
+/** Some route must be under `strip`, and none outside it may escape the guards around the call. */
+function checkPartition(
   { scope, version }: Frame,
   strip: string,
   inside: readonly RouterRoute[],
@@ -120,24 +128,28 @@ function checkParts(
   );
 }
 
-const verbsIn = ({ verbs }: RouterRoute): readonly string[] => (verbs.length ? verbs : ['ALL']);
+const listVerbs = ({ verbs }: RouterRoute): readonly string[] => (verbs.length ? verbs : ['ALL']);
 
-function optionsOf({ layer, constraints }: RouterRoute, verb: string, contract?: Contract): RouteOptions {
-  const name = typeof layer.name === 'string' ? railsName(layer.name) : '';
+function buildRouteOptions(
+  { layer, constraints }: RouterRoute,
+  verb: string,
+  contract?: Contract,
+): RouteOptions {
+  const name = typeof layer.name === 'string' ? toRailsName(layer.name) : '';
   return {
     via: verb as Uppercase<string>,
     as: /^[a-z_]/i.test(name) ? name : null,
     format: false,
     constraints,
     contract,
-    // A body that the app's parser passed over is read only for a contract, which could not do without it.
+    // A body that the app's parser skipped is read only if a contract needs it.
     body: contract?.request ? undefined : false,
   };
 }
 
-/** The scope's own path. The router is given `strip` in its place, so a parameter in one must be in the other. */
-function placeOf(scope: Scope, strip: string): string {
-  const root = singleRoute(scope, '/', { via: 'all', as: null, format: false }, UNUSED);
+/** Returns the scope's path. The router sees `strip` instead of it, so the two must be equal if either has a parameter. */
+function getScopePath(scope: Scope, strip: string): string {
+  const root = singleRoute(scope, '/', { via: 'all', as: null, format: false }, PLACEHOLDER_TARGET);
   const at = root.path === '/' ? '' : root.path;
   if (at === strip || !/[:*({]/.test(at + strip)) return at;
   throw new TypeError(
@@ -153,20 +165,20 @@ function checkConstraints({ around }: Scope, path: string): void {
   );
 }
 
-function contractsByRoute(
+function resolveContracts(
   routes: readonly RouterRoute[],
   contracts: NonNullable<AdoptOptions['contracts']>,
 ): Contracts {
-  const lines = routes.flatMap((route) =>
-    verbsIn(route).map((verb) => ({ route, verb, key: `${verb} ${String(route.layer.path)}` })),
+  const keyed = routes.flatMap((route) =>
+    listVerbs(route).map((verb) => ({ route, verb, key: `${verb} ${String(route.layer.path)}` })),
   );
-  const found = new Map<RouterRoute, Map<string, Contract>>();
+  const byRoute = new Map<RouterRoute, Map<string, Contract>>();
   for (const [key, contract] of Object.entries(contracts)) {
-    const exact = lines.filter((line) => line.key === key);
+    const exact = keyed.filter((each) => each.key === key);
     // Whether a nested router's root ends in a slash depends on the router's version.
-    const [line, twin] = exact.length ? exact : lines.filter((each) => each.key === `${key}/`);
-    if (!line) {
-      const keys = lines.map((each) => each.key);
+    const [match, duplicate] = exact.length ? exact : keyed.filter((each) => each.key === `${key}/`);
+    if (!match) {
+      const keys = keyed.map((each) => each.key);
       const guess = nearest(key, keys);
       const advice = guess
         ? `Did you mean "${guess}"?`
@@ -175,13 +187,13 @@ function contractsByRoute(
         `adopt() has a contract for ${show(key)}, which the router does not have. ${advice}`,
       );
     }
-    if (twin) {
+    if (duplicate) {
       throw new TypeError(
         `adopt() has a contract for ${show(key)}, which the router declares twice. Join the two into one route.`,
       );
     }
     const checked = checkContract(`The contract of ${show(key)}`, contract);
-    found.set(line.route, new Map(found.get(line.route)).set(line.verb, checked));
+    byRoute.set(match.route, new Map(byRoute.get(match.route)).set(match.verb, checked));
   }
-  return found;
+  return byRoute;
 }

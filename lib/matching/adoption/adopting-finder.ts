@@ -1,49 +1,52 @@
 import type { Context } from 'koa';
-import { toRouterPath, type Adoption, type RouterLayer } from '../../koa-router/router.js';
+import { toRouterPath, type Adoption } from '../../koa-router/adoption.js';
+import type { RouterLayer } from '../../koa-router/router.js';
 import { ApiError } from '../../errors/api-error.js';
 import { normalizeRequestPath } from '../../paths/path-syntax.js';
 import {
-  adoptedUpTo,
+  listAdoptedRoutes,
   isAdopted,
   type AdoptedRoute,
   type HandlerSlot,
 } from '../../table/adoption/handler-slots.js';
 import type { Table } from '../../table/tables.js';
 import { remember } from '../../json/values.js';
-import { AdoptedRouter, respell } from './adopted-router.js';
+import { AdoptedRouter, toDeclaredCase } from './adopted-router.js';
 import { copyDefaults } from '../copy-defaults.js';
 import { matchRequest } from '../match-request.js';
 import { routeRefusal } from '../refusals.js';
 import { passes, RouteFinder, type Finder } from '../route-finder.js';
 import type { AdoptedMatch, Endpoint, RouteMatch } from '../route-match.js';
 
-/** A request that one of a router's routes takes. */
-interface Hit {
+/** A request that one of a router's routes matches. */
+interface RouterHit {
   readonly route: AdoptedRoute;
-  /** The path as it was sent, less any ending that the router does not know, and the router's name for it. */
-  readonly sent: string;
+  /** The path as it was sent, without any format extension that the router does not know. */
+  readonly sentPath: string;
+  /** The same path as the router knows it. */
   readonly path: string;
 }
 
 /**
- * Finds requests in a table that has adopted routes. Their routers decide what matches them,
- * so no spelling of a path reaches a handler that the router would not have led it to.
+ * Matches requests in a table that has adopted routes. Each router decides what its own routes match,
+ * so no spelling of a path reaches a handler that it would not have reached in the router alone.
  */
 export class AdoptingFinder implements Finder {
-  readonly #ours: RouteFinder;
+  /** Finds the native routes: those that the routes file declares itself. */
+  readonly #nativeFinder: RouteFinder;
   readonly #routers = new Map<Adoption, AdoptedRouter>();
   readonly #endpoints = new Map<Adoption, Map<RouterLayer, Endpoint[]>>();
-  readonly #places: ReadonlyMap<Endpoint, number>;
+  readonly #positions: ReadonlyMap<Endpoint, number>;
 
   constructor(
     readonly table: Table,
     endpoints: readonly Endpoint[],
     readonly now: () => Date,
   ) {
-    this.#ours = new RouteFinder(endpoints.filter(({ served }) => !isAdopted(served.route)));
-    this.#places = new Map(endpoints.map((endpoint, place) => [endpoint, place]));
+    this.#nativeFinder = new RouteFinder(endpoints.filter(({ served }) => !isAdopted(served.route)));
+    this.#positions = new Map(endpoints.map((endpoint, position) => [endpoint, position]));
     const declared = table.api
-      ? adoptedUpTo(table.api, table.version)
+      ? listAdoptedRoutes(table.api, table.version)
       : table.routes.map(({ route }) => route).filter(isAdopted);
     for (const adoption of new Set(declared.map(({ target }) => target.adoption))) {
       const own = declared.filter(({ target }) => target.adoption === adoption);
@@ -57,187 +60,217 @@ export class AdoptingFinder implements Finder {
     }
   }
 
-  find(ctx: Context, method: string, sent: string): RouteMatch | undefined {
-    let ours = this.#ours.find(ctx, method, sent);
-    let theirs: RouteMatch | undefined;
+  find(ctx: Context, method: string, sentPath: string): RouteMatch | undefined {
+    let nativeMatch = this.#nativeFinder.find(ctx, method, sentPath);
+    let routerMatch: RouteMatch | undefined;
     for (const router of this.#routers.values()) {
-      const path = toRouterPath(router.adoption, sent);
+      const path = toRouterPath(router.adoption, sentPath);
       if (path === undefined) continue;
       const route = router.find(method, path);
       if (!route) continue;
-      const hit = { route, sent, path };
-      ours = this.#earlier(method, ours, this.#respelt(ctx, method, hit));
-      theirs = this.#earlier(method, theirs, this.#enter(ctx, method, hit));
+      const hit = { route, sentPath, path };
+      nativeMatch = this.#pickEarlier(method, nativeMatch, this.#findNativeInDeclaredCase(ctx, method, hit));
+      routerMatch = this.#pickEarlier(method, routerMatch, this.#matchThroughRouter(ctx, method, hit));
     }
-    const first = this.#earlier(method, theirs, ours);
-    return first && first === ours ? this.#seat(ctx, method, sent, first) : first;
+    const first = this.#pickEarlier(method, routerMatch, nativeMatch);
+    return first && first === nativeMatch ? this.#placeInSlot(ctx, method, sentPath, first) : first;
   }
 
-  knows(ctx: Context, sent: string): boolean {
-    return this.seek(ctx, sent) !== undefined;
+  knows(ctx: Context, sentPath: string): boolean {
+    return this.seek(ctx, sentPath) !== undefined;
   }
 
-  seek(ctx: Context, sent: string): Endpoint | undefined {
-    return this.#ours.seek(ctx, sent) ?? this.#having(ctx, sent)[0];
+  seek(ctx: Context, sentPath: string): Endpoint | undefined {
+    return this.#nativeFinder.seek(ctx, sentPath) ?? this.#listEndpointsAtPath(ctx, sentPath)[0];
   }
 
-  allowed(ctx: Context, sent: string): string[] {
-    const verbs = this.#having(ctx, sent).flatMap(({ layer, served }) => (layer ? served.verbs : []));
-    const theirs = verbs.flatMap((verb) => (verb === 'GET' ? ['GET', 'HEAD'] : verb));
-    const declared = new Set([...this.#ours.allowed(ctx, sent), ...theirs]);
-    return [...declared].filter((verb) => this.find(ctx, verb, sent)?.endpoint.layer);
+  allowed(ctx: Context, sentPath: string): string[] {
+    const verbs = this.#listEndpointsAtPath(ctx, sentPath).flatMap(({ layer, served }) =>
+      layer ? served.verbs : [],
+    );
+    const withHead = verbs.flatMap((verb) => (verb === 'GET' ? ['GET', 'HEAD'] : verb));
+    const declared = new Set([...this.#nativeFinder.allowed(ctx, sentPath), ...withHead]);
+    return [...declared].filter((verb) => this.find(ctx, verb, sentPath)?.endpoint.layer);
   }
 
-  /** The adopted endpoints that have a path, whatever their methods. */
-  #having(ctx: Context, sent: string): Endpoint[] {
+  /** The adopted endpoints that match a path, whatever their methods. */
+  #listEndpointsAtPath(ctx: Context, sentPath: string): Endpoint[] {
     return [...this.#routers.values()].flatMap((router) => {
-      const path = toRouterPath(router.adoption, sent);
+      const path = toRouterPath(router.adoption, sentPath);
       if (path === undefined) return [];
       return router
-        .matching(path)
-        .filter((route) => admits(route, ctx, paramsOf(route, path)))
-        .flatMap((route) => this.#endpointsOf(route));
+        .findMatching(path)
+        .filter((route) => meetsConditions(route, ctx, parseParams(route, path)))
+        .flatMap((route) => this.#listEndpoints(route));
     });
   }
 
-  #endpointsOf({ target }: AdoptedRoute): readonly Endpoint[] {
+  #listEndpoints({ target }: AdoptedRoute): readonly Endpoint[] {
     return this.#endpoints.get(target.adoption)?.get(target.layer) ?? [];
   }
 
-  #earlier(method: string, a: RouteMatch | undefined, b: RouteMatch | undefined): RouteMatch | undefined {
+  /** Returns whichever match comes first in the table. */
+  #pickEarlier(method: string, a: RouteMatch | undefined, b: RouteMatch | undefined): RouteMatch | undefined {
     if (!a || !b) return a ?? b;
     // A route that is declared for HEAD goes before any GET route.
     const rank = ({ endpoint }: RouteMatch): number => {
       const isForHead = method === 'HEAD' && endpoint.served.verbs.includes('HEAD');
-      return this.#places.get(endpoint)! - (isForHead ? this.#places.size : 0);
+      return this.#positions.get(endpoint)! - (isForHead ? this.#positions.size : 0);
     };
     return rank(b) < rank(a) ? b : a;
   }
 
-  /** A router ignores letter case, so `/POSTS/1` has to meet whatever stands before it for `/posts/1`. */
-  #respelt(ctx: Context, method: string, { route, sent, path }: Hit): RouteMatch | undefined {
-    const spelt = respell(route, path, sent);
-    return spelt === sent ? undefined : this.#ours.find(ctx, method, spelt);
+  /** A router ignores letter case, so `/POSTS/1` must reach any native route that overrides it for `/posts/1`. */
+  #findNativeInDeclaredCase(
+    ctx: Context,
+    method: string,
+    { route, sentPath, path }: RouterHit,
+  ): RouteMatch | undefined {
+    const declaredCase = toDeclaredCase(route, path, sentPath);
+    return declaredCase === sentPath ? undefined : this.#nativeFinder.find(ctx, method, declaredCase);
   }
 
-  /** An adopted route's own row, unless this version has replaced it. */
-  #row(ctx: Context, method: string, { route, path }: Hit): RouteMatch | undefined {
-    const endpoint = this.#endpointsOf(route).find(
+  /** Matches an adopted route's own endpoint. Returns undefined if this version has replaced it. */
+  #matchEndpoint(ctx: Context, method: string, { route, path }: RouterHit): RouteMatch | undefined {
+    const endpoint = this.#listEndpoints(route).find(
       ({ served: { verbs } }) =>
         verbs.length === 0 || verbs.includes(method) || (method === 'HEAD' && verbs.includes('GET')),
     );
     if (!endpoint) return undefined;
     const { defaults } = endpoint.served.handling;
-    const params = { ...(defaults && copyDefaults(defaults)), ...paramsOf(route, path) };
-    return admits(route, ctx, params) ? { endpoint, params } : undefined;
+    const params = { ...(defaults && copyDefaults(defaults)), ...parseParams(route, path) };
+    return meetsConditions(route, ctx, params) ? { endpoint, params } : undefined;
   }
 
-  #enter(ctx: Context, method: string, hit: Hit): RouteMatch | undefined {
-    const found = this.#row(ctx, method, hit);
-    if (!found) return undefined;
-    const seat = found.endpoint.served.adopted!.slots[0]!;
-    return { ...found, adopted: this.#passage(ctx, method, hit, seat, found) };
+  /** Matches an adopted route, to be served through its own slot. */
+  #matchThroughRouter(ctx: Context, method: string, hit: RouterHit): RouteMatch | undefined {
+    const match = this.#matchEndpoint(ctx, method, hit);
+    if (!match) return undefined;
+    const slot = match.endpoint.served.adopted!.slots[0]!;
+    return { ...match, adopted: this.#buildAdoptedMatch(ctx, method, hit, slot, match) };
   }
 
-  /** Puts a route that replaces an adopted one behind that one's guards. Where they cannot run, it is not found. */
-  #seat(ctx: Context, method: string, sent: string, found: RouteMatch): RouteMatch | undefined {
-    const { served } = found.endpoint;
-    const seats = served.adopted && seatsFor(method, served.adopted.slots);
-    if (!seats?.length || served.removed) return found;
+  /** Puts a route that replaces an adopted one behind that one's guards. If they cannot run, it does not match. */
+  #placeInSlot(ctx: Context, method: string, sentPath: string, match: RouteMatch): RouteMatch | undefined {
+    const { served } = match.endpoint;
+    const slots = served.adopted && findNearestSlots(method, served.adopted.slots);
+    if (!slots?.length || served.removed) return match;
 
-    for (const seat of seats) {
-      const { route } = seat;
+    for (const slot of slots) {
+      const { route } = slot;
       const { adoption, layer } = route.target;
-      for (const spelling of spellingsFor(ctx, route, found.endpoint, sent)) {
+      for (const spelling of listSpellings(ctx, route, match.endpoint, sentPath)) {
         const path = toRouterPath(adoption, spelling);
-        if (path === undefined || !layer.match(path) || !admits(route, ctx, paramsOf(route, path))) continue;
-        const hit = { route, sent: spelling, path };
+        if (
+          path === undefined ||
+          !layer.match(path) ||
+          !meetsConditions(route, ctx, parseParams(route, path))
+        )
+          continue;
+        const hit = { route, sentPath: spelling, path };
         const first = this.#routers.get(adoption)!.find(method, path)!;
         if (first.target.layer === layer)
-          return { ...found, adopted: this.#passage(ctx, method, hit, seat, found) };
-        // Another of the router's routes has the first word, and what this one skips is not skipped for that one.
-        const entered = this.#enter(ctx, method, { ...hit, route: first });
-        return entered && this.#leadingTo(entered, layer, found);
+          return { ...match, adopted: this.#buildAdoptedMatch(ctx, method, hit, slot, match) };
+        // An earlier route of the router matches first, and our skipMiddleware does not apply to it.
+        const entered = this.#matchThroughRouter(ctx, method, { ...hit, route: first });
+        return entered && this.#withLaterMatch(entered, layer, match);
       }
     }
     return undefined;
   }
 
-  /** Keeps what was found for a later layer, since the path that the router is given has lost its format ending. */
-  #leadingTo(entered: RouteMatch, layer: RouterLayer, found: RouteMatch): RouteMatch {
-    const passage = entered.adopted!;
-    const occupantOf: AdoptedMatch['findHandlerRoute'] = (other) =>
-      other === layer ? (this.#refusalOf(found) ?? found) : passage.findHandlerRoute(other);
-    return { ...entered, adopted: { ...passage, findHandlerRoute: occupantOf } };
+  /** Keeps `match` for a later layer. It could not be found again, since the router's path has lost the format extension. */
+  #withLaterMatch(entered: RouteMatch, layer: RouterLayer, match: RouteMatch): RouteMatch {
+    const adopted = entered.adopted!;
+    const findHandlerRoute: AdoptedMatch['findHandlerRoute'] = (other) =>
+      other === layer ? (this.#findRefusal(match) ?? match) : adopted.findHandlerRoute(other);
+    return { ...entered, adopted: { ...adopted, findHandlerRoute } };
   }
 
-  #passage(ctx: Context, method: string, hit: Hit, seat: HandlerSlot, found: RouteMatch): AdoptedMatch {
+  #buildAdoptedMatch(
+    ctx: Context,
+    method: string,
+    hit: RouterHit,
+    slot: HandlerSlot,
+    match: RouteMatch,
+  ): AdoptedMatch {
     const { layer, adoption, fronts } = hit.route.target;
-    const occupantOf = (other: RouterLayer): RouteMatch | ApiError | undefined => {
-      if (other === layer) return found;
-      const next = { ...hit, route: this.#routers.get(adoption)!.routeOf(other) };
-      const row = this.#row(ctx, method, next);
-      const removed = row?.endpoint.served.removed;
-      if (fronts.includes(other) && !removed) return row?.endpoint.served.route.contract && row;
-      const ours = this.#ours.find(ctx, method, respell(next.route, hit.path, hit.sent));
-      const occupant = this.#earlier(method, row, ours && standsFor(ours, next.route) ? ours : undefined);
-      return this.#refusalOf(occupant) ?? occupant;
+    const findHandlerRoute = (other: RouterLayer): RouteMatch | ApiError | undefined => {
+      if (other === layer) return match;
+      const otherHit = { ...hit, route: this.#routers.get(adoption)!.getRoute(other) };
+      const ownMatch = this.#matchEndpoint(ctx, method, otherHit);
+      const removed = ownMatch?.endpoint.served.removed;
+      // A route that only guards this one runs as plain middleware, unless it has a contract to apply.
+      if (fronts.includes(other) && !removed)
+        return ownMatch?.endpoint.served.route.contract ? ownMatch : undefined;
+      const nativeMatch = this.#nativeFinder.find(
+        ctx,
+        method,
+        toDeclaredCase(otherHit.route, hit.path, hit.sentPath),
+      );
+      const handlerRoute = this.#pickEarlier(
+        method,
+        ownMatch,
+        nativeMatch && replaces(nativeMatch, otherHit.route) ? nativeMatch : undefined,
+      );
+      return this.#findRefusal(handlerRoute) ?? handlerRoute;
     };
     const mayGuard = (other: RouterLayer): boolean =>
       this.#routers.get(adoption)!.mayGuard(other, method, hit.path);
-    return { slot: seat, path: hit.path, findHandlerRoute: occupantOf, mayGuard };
+    return { slot, path: hit.path, findHandlerRoute, mayGuard };
   }
 
-  #refusalOf(found: RouteMatch | undefined): ApiError | undefined {
+  #findRefusal(match: RouteMatch | undefined): ApiError | undefined {
     const label = this.table.version?.label;
-    if (!found)
+    if (!match)
       return new ApiError(404, `Version ${label} does not have this route.`, {
         code: 'route_not_in_version',
       });
-    const { removed } = found.endpoint.served;
-    return removed
-      ? new ApiError(removed.status, `This route is removed from version ${label}.`, {
-          code: 'route_removed',
-        })
-      : routeRefusal(found, this.now);
+    const { removed } = match.endpoint.served;
+    if (!removed) return routeRefusal(match, this.now);
+    return new ApiError(removed.status, `This route is removed from version ${label}.`, {
+      code: 'route_removed',
+    });
   }
 }
 
-/** In each router, the seats that are nearest to a method. A farther one would lead round their guards. */
-function seatsFor(method: string, seats: readonly HandlerSlot[]): HandlerSlot[] {
-  // A route for this very method, then a GET that takes HEAD, then an `all`.
+/** In each router, the slots that fit a method most exactly. A less exact slot would bypass their guards. */
+function findNearestSlots(method: string, slots: readonly HandlerSlot[]): HandlerSlot[] {
+  // A route for this very method, then a GET that also serves HEAD, then an `all()`.
   const distance = ({ route: { verbs } }: HandlerSlot): number =>
     verbs.length === 0 ? 2 : Number(!verbs.includes(method));
   const isNearer = (a: HandlerSlot, b: HandlerSlot): boolean =>
     a.route.target.adoption === b.route.target.adoption && distance(a) < distance(b);
-  const taking = seats.filter(({ route }) => route.target.layer.methods.includes(method));
-  return taking.filter((seat) => !taking.some((other) => isNearer(other, seat)));
+  const matching = slots.filter(({ route }) => route.target.layer.methods.includes(method));
+  return matching.filter((slot) => !matching.some((other) => isNearer(other, slot)));
 }
 
-/** The ways to put a request to the route that `endpoint` replaces. That one knows no format ending, and may be strict about slashes. */
-function spellingsFor(
+/** The paths to try on the route that `endpoint` replaces, which knows no format extension and may be strict about slashes. */
+function listSpellings(
   ctx: Context,
   route: AdoptedRoute,
   { pattern, served }: Endpoint,
-  sent: string,
+  sentPath: string,
 ): string[] {
-  const normal = normalizeRequestPath(sent);
-  const whole = sent.slice(0, normal.length);
-  const ending = matchRequest(ctx, pattern, normal, served.handling.endings)?.format;
-  const dropsEnding = ending && normal.endsWith(`.${ending}`) && !route.pattern.names.includes('format');
-  if (!dropsEnding) return [sent, whole, `${whole}/`];
-  const stem = whole.slice(0, -ending.length - 1);
+  const normalized = normalizeRequestPath(sentPath);
+  const trimmed = sentPath.slice(0, normalized.length);
+  const ending = matchRequest(ctx, pattern, normalized, served.handling.endings)?.format;
+  const dropsEnding = ending && normalized.endsWith(`.${ending}`) && !route.pattern.names.includes('format');
+  if (!dropsEnding) return [sentPath, trimmed, `${trimmed}/`];
+  const stem = trimmed.slice(0, -ending.length - 1);
   return [stem, `${stem}/`];
 }
 
-function admits(route: AdoptedRoute, ctx: Context, params: object): boolean {
+/** Whether the request meets the router's `host` and the route's conditions. */
+function meetsConditions(route: AdoptedRoute, ctx: Context, params: object): boolean {
   const { router } = route.target.adoption;
   return (!router.host || router.matchHost?.(ctx.host) !== false) && passes(route, ctx, params);
 }
 
-const paramsOf = ({ target: { layer } }: AdoptedRoute, path: string): Record<string, unknown> =>
+const parseParams = ({ target: { layer } }: AdoptedRoute, path: string): Record<string, unknown> =>
   layer.params(path, layer.captures(path), {});
 
-const standsFor = ({ endpoint: { served, pattern } }: RouteMatch, route: AdoptedRoute): boolean =>
+/** Whether a native route is this version's replacement for an adopted one. */
+const replaces = ({ endpoint: { served, pattern } }: RouteMatch, route: AdoptedRoute): boolean =>
   pattern.shape === route.pattern.shape ||
-  (served.adopted?.slots.some((seat) => seat.route.target.layer === route.target.layer) ?? false);
+  (served.adopted?.slots.some((slot) => slot.route.target.layer === route.target.layer) ?? false);

@@ -1,88 +1,94 @@
 import { RESOURCE_ACTIONS } from '../../dsl/resources.js';
 import { shortPath } from '../../errors/source-location.js';
 import { distance, nearest } from '../../errors/wording.js';
-import { toArray } from '../../json/values.js';
+import { remember, toArray } from '../../json/values.js';
 import { listRegistrations } from '../../controllers/callbacks.js';
 import { listContracts, looksLikeContracts } from '../../controllers/resolve-contract.js';
 import type { LoadedController } from '../../controllers/loading/load-controllers.js';
 import { actionKey, getClass, hasAction, listMethods } from '../../controllers/members.js';
 
-/** A `fatal` one leaves an action open, and stops the boot. Any other is a warning. */
+/** A `fatal` one leaves an action unguarded, and stops the boot. Any other is a warning. */
 export interface IneffectiveCallback {
   readonly fatal: boolean;
   readonly message: string;
 }
 
-interface Named extends LoadedController {
-  readonly place: string;
+interface LabelledController extends LoadedController {
+  /** How a message starts, as in "The controller posts.ts". */
+  readonly label: string;
 }
 
-/** Finds callbacks and contracts that were written down but could never apply. */
+const CALLBACK_NAME = /^(?:(?:before|after|around)Actions?|rescueFrom)$/;
+
+/** Finds callbacks and contracts that are declared but can never apply. */
 export function findIneffectiveCallbacks(
   controllers: ReadonlyMap<string, LoadedController>,
 ): IneffectiveCallback[] {
   const all = [...controllers].map(([name, each]) => ({
     ...each,
-    place: `The controller ${each.file ? shortPath(each.file) : name}`,
+    label: `The controller ${each.file ? shortPath(each.file) : name}`,
   }));
   return [
-    ...all.flatMap(sharedInstance),
-    ...all.flatMap(strayMembers),
-    ...strayFilters(all),
-    ...strayContracts(all),
+    ...all.flatMap(findSharedInstance),
+    ...all.flatMap(findMisnamedProperties),
+    ...findUnknownFilterActions(all),
+    ...findUnknownContractActions(all),
   ];
 }
 
 /** Callbacks keep a request's state on `this`, so on one shared instance they would mix up requests. */
-function sharedInstance({ value, place }: Named): IneffectiveCallback[] {
+function findSharedInstance({ value, label }: LabelledController): IneffectiveCallback[] {
   const Class = typeof value === 'function' ? undefined : getClass(value);
   if (!Class || listRegistrations(Class).length === 0) return [];
-  const message = `${place} is an instance, but its class has callbacks, which need a new one for each request. Give the class itself.`;
+  const message = `${label} is an instance, but its class has callbacks, which need a new one for each request. Give the class itself.`;
   return [{ fatal: true, message }];
 }
 
-function strayMembers({ value, place }: Named): IneffectiveCallback[] {
+function findMisnamedProperties({ value, label }: LabelledController): IneffectiveCallback[] {
   const isClass = typeof value === 'function';
   const names = new Set([...Object.keys(value), ...listMethods(value).keys()]);
   return [...names].flatMap((name) => {
-    if (
-      /^(?:(?:before|after|around)Actions?|rescueFrom)$/.test(name) &&
-      !(isClass && name in Object.getPrototypeOf(value))
-    )
+    const isInherited = isClass && name in Object.getPrototypeOf(value);
+    if (CALLBACK_NAME.test(name) && !isInherited)
       return warn(
-        `${place} has a member "${name}", which is never called. Extend Controller, and call this.${name.replace(/s$/, '')}() in a static block.`,
+        `${label} has a member "${name}", which is never called. Extend Controller, and call this.${name.replace(/s$/, '')}() in a static block.`,
       );
     const misnamed =
       name !== 'contracts' && nearest(name, ['contracts']) && looksLikeContracts(Reflect.get(value, name));
     return misnamed
-      ? warn(`${place} has its contracts under "${name}", where they do not apply. Name it "contracts".`)
+      ? warn(`${label} has its contracts under "${name}", where they do not apply. Name it "contracts".`)
       : [];
   });
 }
 
-function strayFilters(all: readonly Named[]): IneffectiveCallback[] {
-  return [...usersOf(all, ({ value }) => listRegistrations(value))].flatMap(([registration, users]) => {
-    if (registration.kind === 'rescue') return [];
-    const { kind, filter } = registration;
-    return (['only', 'except'] as const).flatMap((option) => {
-      const listed = toArray(filter[option]);
-      const opensAction = kind === 'skip' ? option === 'except' : option === 'only' && kind !== 'after';
-      return listed.flatMap((name) => {
-        if (isAction(name, users)) return [];
-        const meant = nearest(
-          name,
-          actionsOf(users).filter((each) => !listed.includes(each)),
-        );
-        const isSlip = meant !== undefined && distance(name.toLowerCase(), meant.toLowerCase()) <= 1;
-        const message = `${users[0]!.place} has a callback with ${option}: "${name}", but no such action. ${adviceOn(meant)}`;
-        return [{ fatal: opensAction && isSlip, message }];
+/** Finds names in `only` and `except` that are not actions. */
+function findUnknownFilterActions(all: readonly LabelledController[]): IneffectiveCallback[] {
+  return [...groupControllers(all, ({ value }) => listRegistrations(value))].flatMap(
+    ([registration, owners]) => {
+      if (registration.kind === 'rescue') return [];
+      const { kind, filter } = registration;
+      return (['only', 'except'] as const).flatMap((option) => {
+        const listed = toArray(filter[option]);
+        // A typo leaves the intended action unguarded in the `except` of a skip, or the `only` of a callback that runs before it.
+        const leavesUnguarded = kind === 'skip' ? option === 'except' : option === 'only' && kind !== 'after';
+        return listed.flatMap((name) => {
+          if (isAction(name, owners)) return [];
+          const suggestion = nearest(
+            name,
+            listActions(owners).filter((each) => !listed.includes(each)),
+          );
+          const isTypo =
+            suggestion !== undefined && distance(name.toLowerCase(), suggestion.toLowerCase()) <= 1;
+          const message = `${owners[0]!.label} has a callback with ${option}: "${name}", but no such action. ${formatAdvice(suggestion)}`;
+          return [{ fatal: leavesUnguarded && isTypo, message }];
+        });
       });
-    });
-  });
+    },
+  );
 }
 
-function strayContracts(all: readonly Named[]): IneffectiveCallback[] {
-  const readable = (each: Named): object[] => {
+function findUnknownContractActions(all: readonly LabelledController[]): IneffectiveCallback[] {
+  const listValidContracts = (each: LabelledController): object[] => {
     try {
       return listContracts(each);
     } catch {
@@ -90,40 +96,43 @@ function strayContracts(all: readonly Named[]): IneffectiveCallback[] {
       return [];
     }
   };
-  return [...usersOf(all, readable)].flatMap(([contracts, users]) =>
+  return [...groupControllers(all, listValidContracts)].flatMap(([contracts, owners]) =>
     Object.keys(contracts)
-      .filter((name) => looksLikeContracts(contracts) && !isAction(name, users))
+      .filter((name) => looksLikeContracts(contracts) && !isAction(name, owners))
       .flatMap((name) =>
         warn(
-          `${users[0]!.place} has a contract for "${name}", but no such action. ${adviceOn(nearest(name, actionsOf(users)))}`,
+          `${owners[0]!.label} has a contract for "${name}", but no such action. ${formatAdvice(nearest(name, listActions(owners)))}`,
         ),
       ),
   );
 }
 
-/** A base class may speak of actions that only some of its subclasses have. */
-function usersOf<Part>(all: readonly Named[], partsOf: (each: Named) => Part[]): Map<Part, Named[]> {
-  const users = new Map<Part, Named[]>();
-  for (const each of all)
-    for (const part of partsOf(each)) users.set(part, [...(users.get(part) ?? []), each]);
-  return users;
+/** Groups controllers by the callbacks or contracts that they share. A base class may name actions that only some subclasses have. */
+function groupControllers<Item>(
+  all: readonly LabelledController[],
+  listItems: (each: LabelledController) => Item[],
+): Map<Item, LabelledController[]> {
+  const owners = new Map<Item, LabelledController[]>();
+  for (const each of all) for (const item of listItems(each)) remember(owners, item, () => []).push(each);
+  return owners;
 }
 
-const actionsOf = (users: readonly Named[]): string[] =>
-  users.flatMap(({ value }) => [...listMethods(value).keys()]);
+const listActions = (owners: readonly LabelledController[]): string[] =>
+  owners.flatMap(({ value }) => [...listMethods(value).keys()]);
 
-function isAction(name: string, users: readonly Named[]): boolean {
+/** A resource's standard actions always count, and so does a name that a method has with a suffix, as in `showV2`. */
+function isAction(name: string, owners: readonly LabelledController[]): boolean {
   const key = actionKey(name);
   const isSuffixed = (method: string): boolean =>
     method.startsWith(key) && /^[A-Z]/.test(method.slice(key.length));
   return (
     RESOURCE_ACTIONS.includes(name) ||
-    users.some(({ value }) => hasAction(value, name)) ||
-    actionsOf(users).some(isSuffixed)
+    owners.some(({ value }) => hasAction(value, name)) ||
+    listActions(owners).some(isSuffixed)
   );
 }
 
-const adviceOn = (meant: string | undefined): string =>
-  meant ? `Did you mean "${meant}"?` : 'Correct the name, or take it out.';
+const formatAdvice = (suggestion: string | undefined): string =>
+  suggestion ? `Did you mean "${suggestion}"?` : 'Correct the name, or take it out.';
 
 const warn = (message: string): IneffectiveCallback[] => [{ fatal: false, message }];

@@ -2,69 +2,89 @@ import { resolveContract } from '../../controllers/resolve-contract.js';
 import { getShapeKey } from '../../dsl/check-contract.js';
 import type { MadeChange } from '../../payloads/changes/change.js';
 import type { Contract } from '../../payloads/contract.js';
+import type { Api } from '../../table/api.js';
+import { formatRoute } from '../../table/route.js';
 import { isVersioned, type ServedRoute, type VersionTable } from '../../table/tables.js';
 import { toArray } from '../../json/values.js';
 import { CHANGE } from '../../symbols.js';
 import type { Version } from '../../versions/version.js';
 import type { Engine } from '../engine.js';
 
-const PARTS = ['request', 'query', 'response'] as const;
-type Part = (typeof PARTS)[number];
+const CONTRACT_PARTS = ['request', 'query', 'response'] as const;
+type ContractPart = (typeof CONTRACT_PARTS)[number];
 
-/** Finds changes that are handed several shapes of one payload. Each was written for one, and misreads the others silently. */
-export function mixedShapes(engine: Engine): string[] {
+/** A part of a route whose shape differs between two versions. */
+interface ShapeConflict {
+  readonly part: ContractPart;
+  readonly served: ServedRoute;
+  readonly versions: readonly [Version, Version];
+}
+
+/** Warns of changes that receive several shapes of one payload. Each was written for one, and silently misreads the others. */
+export function warnOfMixedShapes(engine: Engine): string[] {
   const warnings = new Map<MadeChange, string>();
-  for (const api of engine.plan.apis) {
-    const changes = api.declaration.versions.flatMap(({ options }) => toArray(options.changes));
-    const parts = PARTS.filter((part) => changes.some((change) => change[part] && !change.anyShape));
-    const first = new Map<string, { epoch: string; version: Version } | 'reported'>();
-    for (const table of parts.length > 0 ? engine.tables.filter(isVersioned) : []) {
-      for (const served of table.api === api ? table.routes : []) {
-        const contract = served.changes.length > 0 ? readableContract(engine, served, table) : undefined;
-        for (const part of contract ? parts : []) {
-          const key = `${part} ${served.verbs.join()} ${served.route.pattern.shape}`;
-          const earlier = first.get(key);
-          const epoch = earlier === 'reported' ? undefined : epochIn(contract!, part, table.version);
-          if (!epoch || earlier === 'reported') continue;
-          if (!earlier) first.set(key, { epoch, version: table.version });
-          if (!earlier || earlier.epoch === epoch) continue;
-          first.set(key, 'reported');
-          for (const change of served.changes.filter(
-            (each) => each[part] && !each.anyShape && !warnings.has(each),
-          ))
-            warnings.set(
-              change,
-              describe(change, part, served, `${String(earlier.version)} and ${table.version.label}`),
-            );
-        }
-      }
+  for (const conflict of engine.plan.apis.flatMap((api) => findShapeConflicts(engine, api))) {
+    for (const change of conflict.served.changes) {
+      if (expectsOneShape(change, conflict.part) && !warnings.has(change))
+        warnings.set(change, formatWarning(change, conflict));
     }
   }
   return [...warnings.values()];
 }
 
-function readableContract(
+const expectsOneShape = (change: MadeChange, part: ContractPart): boolean =>
+  Boolean(change[part]) && !change.anyShape;
+
+/** Finds the first conflict for each part of each route that has changes. */
+function findShapeConflicts(engine: Engine, api: Api): ShapeConflict[] {
+  const changes = api.declaration.versions.flatMap(({ options }) => toArray(options.changes) as MadeChange[]);
+  const parts = CONTRACT_PARTS.filter((part) => changes.some((change) => expectsOneShape(change, part)));
+  if (parts.length === 0) return [];
+
+  const firstSeen = new Map<string, { shapeKey: string; version: Version }>();
+  const conflicts = new Map<string, ShapeConflict>();
+  for (const table of engine.tables.filter(isVersioned)) {
+    if (table.api !== api) continue;
+    const { version } = table;
+    for (const served of table.routes) {
+      const contract = served.changes.length > 0 ? findContract(engine, served, table) : undefined;
+      if (!contract) continue;
+      for (const part of parts) {
+        const key = `${part} ${served.verbs.join()} ${served.route.pattern.shape}`;
+        const shapeKey = conflicts.has(key) ? undefined : findShapeKey(contract, part, version);
+        if (!shapeKey) continue;
+        const first = firstSeen.get(key);
+        if (!first) firstSeen.set(key, { shapeKey, version });
+        else if (first.shapeKey !== shapeKey)
+          conflicts.set(key, { part, served, versions: [first.version, version] });
+      }
+    }
+  }
+  return [...conflicts.values()];
+}
+
+function findContract(
   engine: Engine,
   { route, removed }: ServedRoute,
   { version }: VersionTable,
 ): Contract | undefined {
-  return removed ? undefined : quietly(() => resolveContract(route, engine.findAction(route, version)));
+  return removed ? undefined : ignoreErrors(() => resolveContract(route, engine.findAction(route, version)));
 }
 
-function epochIn(
+function findShapeKey(
   { response, responses, view, ...requests }: Contract,
-  part: Part,
+  part: ContractPart,
   version: Version,
 ): string | undefined {
-  return quietly(() => {
+  return ignoreErrors(() => {
     if (part !== 'response') return requests[part] ? getShapeKey(requests[part], version) : '';
-    const further = Object.values(responses ?? {}).map((each) => (each ? getShapeKey(each, version) : ''));
-    return (response ? getShapeKey(response, version, view) : '') + further.join();
+    const otherKeys = Object.values(responses ?? {}).map((each) => (each ? getShapeKey(each, version) : ''));
+    return (response ? getShapeKey(response, version, view) : '') + otherKeys.join();
   });
 }
 
-/** A wrong contract is reported when the routers are built. */
-function quietly<T>(work: () => T): T | undefined {
+/** A wrong contract is reported later, when the routers are built. */
+function ignoreErrors<T>(work: () => T): T | undefined {
   try {
     return work();
   } catch {
@@ -72,11 +92,11 @@ function quietly<T>(work: () => T): T | undefined {
   }
 }
 
-function describe(change: MadeChange, part: Part, { verbs, route }: ServedRoute, versions: string): string {
+function formatWarning(change: MadeChange, { part, served, versions }: ShapeConflict): string {
   const steps =
     part === 'response' ? 'downgrade() in the presenter' : '"renamed" or "upgrade" in the request';
   return (
-    `${change[CHANGE].place.toString()}: The change "${change.description}" meets more than one shape: the ${part} of ${verbs.join('|') || 'ANY'} ${route.path} differs between versions ${versions}. ` +
+    `${change[CHANGE].place.toString()}: The change "${change.description}" meets more than one shape: the ${part} of ${formatRoute(served.route, served.verbs)} differs between versions ${versions.join(' and ')}. ` +
     `Write it as a step, with ${steps}, or add anyShape: true if it suits them all.`
   );
 }

@@ -11,42 +11,44 @@ import { UnpresentedBodyCheck } from './unpresented-body-check.js';
 import { RequestUrls } from './request-urls.js';
 import type { Dispatch, DispatchHooks } from './router-view.js';
 
-/** Each seated route's way from the handler's place on. */
-export const ways = new WeakMap<ServedRoute, readonly Middleware[]>();
+/** For each route that has a handler slot, the pipeline that runs in that slot. */
+export const slotPipelines = new WeakMap<ServedRoute, readonly Middleware[]>();
 
 type Params = Record<string, unknown>;
 
-/** One request inside an adopted router. */
+/** The state of one request inside an adopted router. The router calls its hooks, through `router-view.ts`. */
 export class AdoptedDispatch implements DispatchHooks {
-  readonly #passage: AdoptedMatch;
-  readonly #exit: ResponseFinalizer;
+  readonly #adopted: AdoptedMatch;
+  readonly #finalizer: ResponseFinalizer;
   readonly #urls: RequestUrls;
-  readonly #ran: Set<Middleware>;
-  /** What stands in the handler's place in the route that the request is in. */
-  #occupant: RouteMatch | undefined;
-  /** The route whose answer this is, as far as is known. */
-  #answerer: RouteMatch;
-  #owed: UnpresentedBodyCheck | undefined;
-  /** The name that something after the router gave to its own answer. */
-  #laterRoute: unknown;
+  /** The middleware that has run, so that a replacement does not run it again. */
+  readonly #alreadyRun: Set<Middleware>;
+  /** The route that fills the handler slot of the layer that the request is in. */
+  #handlerRoute: RouteMatch | undefined;
+  /** The route that the response belongs to, as far as is known. */
+  #respondingRoute: RouteMatch;
+  #bodyCheck: UnpresentedBodyCheck | undefined;
+  /** The `_matchedRoute` set by middleware after the router, if that middleware responded. */
+  #downstreamRoute: unknown;
 
   constructor(
     readonly ctx: Context,
-    readonly found: RouteMatch,
+    readonly match: RouteMatch,
     readonly next: Next,
   ) {
-    this.#passage = found.adopted!;
-    this.#exit = ResponseFinalizer.ahead(ctx);
-    this.#urls = new RequestUrls(ctx, this.#passage.path);
-    this.#ran = new Set(this.#passage.slot.outer);
-    this.#answerer = found;
+    this.#adopted = match.adopted!;
+    this.#finalizer = ResponseFinalizer.ahead(ctx);
+    this.#urls = new RequestUrls(ctx, this.#adopted.path);
+    this.#alreadyRun = new Set(this.#adopted.slot.outer);
+    this.#respondingRoute = match;
   }
 
-  /** Shows the router's middleware the request as the router alone would have, and puts back what is ours afterwards. */
+  /** Runs the router with `ctx` as the router alone would have had it, and restores our values afterwards. */
   async run(dispatch: Dispatch): Promise<void> {
     const { ctx } = this;
-    const { path } = this.#passage;
-    const { pattern, served } = this.found.endpoint;
+    const { path } = this.#adopted;
+    const { pattern, served } = this.match.endpoint;
+    // The router sets the path's parameters itself. Only the defaults stay.
     const params = { ...(ctx.params as Params) };
     for (const name of pattern.names)
       if (params[name] !== served.handling.defaults?.[name]) delete params[name];
@@ -54,104 +56,118 @@ export class AdoptedDispatch implements DispatchHooks {
     // koa-router up to 10 takes `routerPath` for the path to match, and a handler may call one.
     ctx.routerPath = ctx.routerName = ctx._matchedRouteName = undefined;
     try {
-      await this.#urls.asRouter(() => dispatch(ctx, this, path, () => this.#leaveAsSent()));
-      this.#owed?.check();
+      await this.#urls.withRouterUrl(() => dispatch(ctx, this, path, () => this.#leaveWithSentUrl()));
+      this.#bodyCheck?.check();
     } finally {
-      // The router leaves the path of whichever layer came last, which may be a `use`.
-      ctx._matchedRoute = this.#laterRoute ?? this.#answerer.endpoint.layer!.path;
+      // The router leaves the path of whichever layer came last, which may be a `use()`.
+      ctx._matchedRoute = this.#downstreamRoute ?? this.#respondingRoute.endpoint.layer!.path;
     }
   }
 
   guard(guard: Middleware, next: Next): unknown {
-    const { outer, skipped } = this.#passage.slot;
+    const { outer, skipped } = this.#adopted.slot;
     if (skipped.includes(guard) || outer.includes(guard)) return next();
-    this.#ran.add(guard);
+    this.#alreadyRun.add(guard);
     return guard(this.ctx, next);
   }
 
-  /** Makes a route the answerer while the request is in it, so that the changes that are undone are its own. */
+  /** Attributes the response to a layer's route while the request is in it, so that the response gets that route's changes. */
   async enter(layer: RouterLayer, next: Next): Promise<unknown> {
     const { ctx } = this;
-    const occupant = this.#passage.findHandlerRoute(layer);
+    const handlerRoute = this.#adopted.findHandlerRoute(layer);
     const hasBody = hasResponse(ctx) && ctx.body != null;
-    if (isApiError(occupant)) {
-      // An answer that is already there stands. It only has no later route to go on to.
-      if (hasBody) return this.#leaveAsSent();
-      throw occupant;
+    if (isApiError(handlerRoute)) {
+      // A response that is already set is kept. There is just no later route to run.
+      if (hasBody) return this.#leaveWithSentUrl();
+      throw handlerRoute;
     }
-    this.#occupant = occupant;
-    if (!occupant || hasBody) return next();
-    const before = this.#answerer;
-    this.#answerAs(occupant);
+    this.#handlerRoute = handlerRoute;
+    if (!handlerRoute || hasBody) return next();
+    const before = this.#respondingRoute;
+    this.#setRespondingRoute(handlerRoute);
     const result: unknown = await next();
-    if (!hasResponse(ctx)) this.#answerAs(before);
+    if (!hasResponse(ctx)) this.#setRespondingRoute(before);
     return result;
   }
 
   handle(layer: RouterLayer, next: Next): unknown {
-    const occupant = this.#occupant;
+    const handlerRoute = this.#handlerRoute;
     const handler = layer.stack.at(-1);
-    if (!occupant) return handler ? this.guard(handler, next) : next();
-    const { served } = occupant.endpoint;
+    if (!handlerRoute) return handler ? this.guard(handler, next) : next();
+    const { served } = handlerRoute.endpoint;
     if (isAdopted(served.route)) return this.#runAdopted(layer, served, next);
 
-    const replace = (): Promise<unknown> => this.#urls.asSent(() => this.#replace(layer, occupant));
-    const isGuard = handler !== undefined && this.#passage.slot.route.target.adoption.fronts.has(layer);
+    const replace = (): Promise<unknown> =>
+      this.#urls.withSentUrl(() => this.#runReplacement(layer, handlerRoute));
+    const isGuard = handler !== undefined && this.#adopted.slot.route.target.adoption.guardRoutes.has(layer);
     return isGuard ? this.guard(handler, replace) : replace();
   }
 
   #runAdopted(layer: RouterLayer, served: ServedRoute, next: Next): unknown {
     const { ctx } = this;
     const handler = layer.stack.at(-1);
-    if (handler) this.#ran.add(handler);
-    if (served.route.contract?.response) this.#owed = new UnpresentedBodyCheck(ctx, layer, served.route);
-    const runWay = (onward: Next): unknown => runStack(ways.get(served)!, ctx, onward);
-    const keepsUrl = !this.#urls.differ || this.#passage.mayGuard(layer);
-    const run = keepsUrl ? runWay : (onward: Next) => this.#urls.asHandler(runWay, onward);
-    return this.#owed ? this.#owed.watch(run, next) : run(next);
+    if (handler) this.#alreadyRun.add(handler);
+    if (served.route.contract?.response) this.#bodyCheck = new UnpresentedBodyCheck(ctx, layer, served.route);
+    const runPipeline = (onward: Next): unknown => runStack(slotPipelines.get(served)!, ctx, onward);
+    const keepsRouterUrl = !this.#urls.isRewritten || this.#adopted.mayGuard(layer);
+    const run = keepsRouterUrl
+      ? runPipeline
+      : (onward: Next) => this.#urls.withHandlerUrl(runPipeline, onward);
+    return this.#bodyCheck ? this.#bodyCheck.watch(run, next) : run(next);
   }
 
-  /** Runs a later version's route in a handler's place. Its `next` leaves the router, as any route's does. */
-  #replace(layer: RouterLayer, { endpoint, params }: RouteMatch): unknown {
+  /** Runs a later version's route in a handler slot. Its `next` leaves the router, as any native route's does. */
+  #runReplacement(layer: RouterLayer, match: RouteMatch): unknown {
     const { ctx } = this;
-    const { served, pattern } = endpoint;
-    this.#owed = undefined;
-    // The route gets the very values that the guards saw, under its own names.
-    const checked = ctx.params as Params;
-    const captures = layer.captures(this.#passage.path);
-    const theirs = layer.paramNames.filter((_, i) => captures[i]).map(({ name }) => name);
-    const names = pattern.names.filter((name) => name !== 'format' && params?.[name] !== undefined);
-    const mine: Params = { ...checked, ...params };
-    if (names.length === theirs.length) names.forEach((name, i) => (mine[name] = checked[theirs[i]!]));
-    ctx.params = (ctx.request as { params?: unknown }).params = mine;
+    const { endpoint, params } = match;
+    const { served } = endpoint;
+    this.#bodyCheck = undefined;
+    ctx.params = (ctx.request as { params?: unknown }).params = this.#renameParams(layer, match);
     if (typeof params?.format === 'string') ctx.state.format = params.format;
     ctx.routerPath = ctx._matchedRoute = endpoint.layer!.path;
     ctx.routerName = ctx._matchedRouteName = endpoint.layer!.name;
 
-    const own = served.adopted?.own.filter((each) => !this.#ran.has(each));
-    const stack = own ? [...own, ...ways.get(served)!] : (endpoint.layer!.stack as Middleware[]);
+    const own = served.adopted?.own.filter((each) => !this.#alreadyRun.has(each));
+    const stack = own ? [...own, ...slotPipelines.get(served)!] : (endpoint.layer!.stack as Middleware[]);
     return runStack(stack, ctx, () => this.#leave());
   }
 
-  #answerAs(found: RouteMatch): void {
-    this.#answerer = found;
-    this.#exit.setRoute(found.endpoint.served);
+  /** A replacement gets the very values that the guards saw, under its own parameter names. */
+  #renameParams(layer: RouterLayer, { endpoint, params }: RouteMatch): Params {
+    const guarded = this.ctx.params as Params;
+    const captures = layer.captures(this.#adopted.path);
+    const routerNames = layer.paramNames.filter((_, i) => captures[i]).map(({ name }) => name);
+    const ownNames = endpoint.pattern.names.filter(
+      (name) => name !== 'format' && params?.[name] !== undefined,
+    );
+    const renamed: Params = { ...guarded, ...params };
+    if (ownNames.length !== routerNames.length) return renamed;
+    ownNames.forEach((name, i) => {
+      renamed[name] = guarded[routerNames[i]!];
+    });
+    return renamed;
   }
 
+  #setRespondingRoute(match: RouteMatch): void {
+    this.#respondingRoute = match;
+    this.#finalizer.setRoute(match.endpoint.served);
+  }
+
+  /** Runs the app's middleware after the router. */
   async #leave(): Promise<void> {
     const { ctx } = this;
     const before: unknown = ctx._matchedRoute;
-    const wasAnswered = hasResponse(ctx);
+    const hadResponse = hasResponse(ctx);
     const body: unknown = ctx.body;
     try {
       await this.next();
     } finally {
-      if (ctx.body !== body) this.#owed = undefined;
-      if (!wasAnswered && ctx._matchedRoute !== before) this.#laterRoute = ctx._matchedRoute;
+      if (ctx.body !== body) this.#bodyCheck = undefined;
+      if (!hadResponse && ctx._matchedRoute !== before) this.#downstreamRoute = ctx._matchedRoute;
     }
   }
 
-  #leaveAsSent(): Promise<unknown> {
-    return this.#urls.asSent(() => this.#leave());
+  #leaveWithSentUrl(): Promise<unknown> {
+    return this.#urls.withSentUrl(() => this.#leave());
   }
 }

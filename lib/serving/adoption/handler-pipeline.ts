@@ -1,3 +1,4 @@
+// Applies a route's contract and changes inside a handler slot, where one request may pass through several routes.
 import { isDeepStrictEqual } from 'node:util';
 import type { Context, Middleware, Next } from 'koa';
 import type { Handler } from '../../controllers/run-action.js';
@@ -9,42 +10,46 @@ import { isRecord } from '../../json/values.js';
 import type { RouteHandler } from '../handlers/route-handler.js';
 import { listRequestChanges, buildPipeline } from '../pipeline/build-pipeline.js';
 
-/** A request's input, in the places where a router's handlers read it. */
-interface Parts {
+/** A request's input, as a router's handlers read it from `ctx`. */
+interface RequestInput {
   readonly body: unknown;
   readonly query: unknown;
 }
 
-/** What each request had when it came to a handler's place. */
-const arrivals = new WeakMap<Context, Parts>();
-/** The route that converted a request's input, wrote to it, and passed it on. */
-const edited = new WeakMap<Context, ServedRoute>();
+/** Each request's input when it reached a handler slot, before any conversion. */
+const originalInputs = new WeakMap<Context, RequestInput>();
+/** The route whose handler edited a request's converted input, and then called `next`. */
+const editingRoutes = new WeakMap<Context, ServedRoute>();
 
-const partsOf = (ctx: Context): Parts => ({ body: ctx.request.body, query: ctx.query });
+const getInput = (ctx: Context): RequestInput => ({ body: ctx.request.body, query: ctx.query });
 
-function putParts(ctx: Context, { body, query }: Parts): void {
+function setInput(ctx: Context, { body, query }: RequestInput): void {
   if (body !== ctx.request.body) (ctx.request as { body?: unknown }).body = body;
-  // Koa's setter would rewrite the URL, and turn every value back into text.
+  // Koa's setter would rewrite the URL, and turn every value back into a string.
   if (query !== ctx.query)
     Object.defineProperty(ctx.request, 'query', { value: query, writable: true, configurable: true });
 }
 
-/** A route's way, which never converts input that an earlier route has converted already. */
-export function onceConverted(served: ServedRoute, table: Table, answerer: RouteHandler): Middleware {
-  const [whole] = buildPipeline(served, table, answerer);
-  const [unconverted] = buildPipeline({ ...served, changes: [] }, table, answerer);
+/** Builds a route's pipeline, which never converts input that an earlier route has already converted. */
+export function buildConvertOncePipeline(
+  served: ServedRoute,
+  table: Table,
+  routeHandler: RouteHandler,
+): Middleware {
+  const [converting] = buildPipeline(served, table, routeHandler);
+  const [nonConverting] = buildPipeline({ ...served, changes: [] }, table, routeHandler);
   return (ctx, next): unknown => {
-    const earlier = edited.get(ctx);
-    if (!earlier) return whole!(ctx, next);
+    const earlier = editingRoutes.get(ctx);
+    if (!earlier) return converting!(ctx, next);
     if (!earlier.route.contract && isDeepStrictEqual(listRequestChanges(earlier), listRequestChanges(served)))
-      return unconverted!(ctx, next);
+      return nonConverting!(ctx, next);
     throw new TypeError(
       `${earlier.route.path} edited input that was converted for it, then passed it on to ${served.route.path}, which converts it another way. Make the first a use() of the router.`,
     );
   };
 }
 
-/** The way from an adopted handler's place to the handler, which reads and writes `ctx` as it always has. */
+/** Builds the pipeline around an adopted handler, which reads and writes `ctx` as it always has. */
 export function buildHandlerPipeline(
   served: ServedRoute,
   table: Table,
@@ -55,59 +60,65 @@ export function buildHandlerPipeline(
     return [(ctx, next): unknown => handler(ctx, next)];
 
   const act: Handler = async (ctx, next, _, input) => {
-    const arrived = arrivals.get(ctx)!;
+    const original = originalInputs.get(ctx)!;
     if (contract) {
-      const { body, query } = (ctx.state.input = input) as Input<never, never>;
-      putParts(ctx, { body, query });
+      ctx.state.input = input;
+      const { body, query } = input as Input<never, never>;
+      setInput(ctx, { body, query });
     }
-    // What a router's handler returns is no answer, so the contract must not present it.
-    await handler(ctx, mayPassOn(handler) ? passingOn(ctx, served, arrived, next) : next);
-    if (contract?.response && isJsonText(ctx)) {
+    // A router's handler does not return its response, so the contract must not present the return value.
+    await handler(ctx, mayPassOn(handler) ? buildNext(ctx, served, original, next) : next);
+    if (contract?.response && hasJsonStringBody(ctx)) {
       throw new TypeError(
         `${ctx.method} ${String(layer.path)} has a contract, but its handler set JSON as text, which cannot be presented. Set ctx.body to the value itself.`,
       );
     }
   };
-  const way = onceConverted(served, table, { contract, act });
+  const pipeline = buildConvertOncePipeline(served, table, { contract, act });
 
   function adoptedHandler(ctx: Context, next: Next): unknown {
-    arrivals.set(ctx, partsOf(ctx));
-    return way(ctx, next);
+    originalInputs.set(ctx, getInput(ctx));
+    return pipeline(ctx, next);
   }
   return [adoptedHandler];
 }
 
-const isJsonText = (ctx: Context): boolean =>
+const hasJsonStringBody = (ctx: Context): boolean =>
   ctx.status < 300 && typeof ctx.body === 'string' && ctx.type.includes('json');
 
 /**
- * A later route has its own contract and changes, so it must start from what was sent.
- * If this handler has written to its converted input, as a filter does, going back would undo that.
+ * Returns the `next` for a handler. A later route has its own contract and changes, so it gets the input as it was sent.
+ * But if this handler has edited its converted input, as a filter does, the edited input is passed on.
  */
-function passingOn(ctx: Context, served: ServedRoute, arrived: Parts, next: Next): Next {
-  const given = partsOf(ctx);
-  const converted = (['body', 'query'] as const).filter((part) => given[part] !== arrived[part]);
+function buildNext(ctx: Context, served: ServedRoute, original: RequestInput, next: Next): Next {
+  const given = getInput(ctx);
+  const converted = (['body', 'query'] as const).filter((part) => given[part] !== original[part]);
   if (converted.length === 0) return next;
-  const copies = converted.map((part) => copyOf(given[part]));
+  const copies = converted.map((part) => copyForComparison(given[part]));
   return async () => {
-    const now = partsOf(ctx);
-    const isEdited = converted.some((part, i) => !isDeepStrictEqual(copyOf(now[part]), copies[i]));
+    const current = getInput(ctx);
+    const isEdited = converted.some(
+      (part, i) => !isDeepStrictEqual(copyForComparison(current[part]), copies[i]),
+    );
     if (isEdited) {
-      edited.set(ctx, served);
+      editingRoutes.set(ctx, served);
       return next() as unknown;
     }
-    putParts(ctx, { ...now, ...Object.fromEntries(converted.map((part) => [part, arrived[part]])) });
+    setInput(ctx, { ...current, ...Object.fromEntries(converted.map((part) => [part, original[part]])) });
     try {
       return (await next()) as unknown;
     } finally {
-      putParts(ctx, now);
+      setInput(ctx, current);
     }
   };
 }
 
-/** A schema's output may hold what `structuredClone` refuses. */
-function copyOf(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(copyOf);
+/**
+ * Copies input so that edits to it can be detected. A schema's output may hold what `structuredClone` refuses.
+ * `plainCopy` would miss edits: it shares arrays and objects from another realm, and the bare dictionaries of some query parsers.
+ */
+function copyForComparison(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copyForComparison);
   if (!isRecord(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, copyOf(each)]));
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, copyForComparison(each)]));
 }

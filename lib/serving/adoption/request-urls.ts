@@ -1,17 +1,17 @@
 import type { Context, Next } from 'koa';
 import { mountPrefix } from '../locations.js';
 
-/** Where Koa keeps a request's first URL. `ctx.href` and `ctx.URL` are made from it, and the latter is cached. */
+/** The properties in which Koa keeps a request's original URL. `ctx.href` and `ctx.URL` derive from it, and `ctx.URL` is cached. */
 interface OriginalUrl {
   readonly onContext: string;
   readonly onRequest: string;
   readonly parsed: unknown;
 }
 
-/** Gives each part of an app the URL that it expects, where the path that was sent is not the adopted router's own. */
+/** Shows each part of an app the URL that it expects, when the path that was sent is not the adopted router's own. */
 export class RequestUrls {
-  /** Whether the path has a version or a format ending in it, or another prefix than the router's. */
-  readonly differ: boolean;
+  /** Whether the router's path differs from the one sent, which may have a version, a format extension or another prefix. */
+  readonly isRewritten: boolean;
   readonly #sentUrl: string;
   readonly #sentOriginal: OriginalUrl;
 
@@ -19,31 +19,31 @@ export class RequestUrls {
     readonly ctx: Context,
     readonly routerPath: string,
   ) {
-    this.differ = ctx.path !== routerPath;
+    this.isRewritten = ctx.path !== routerPath;
     this.#sentUrl = ctx.url;
     this.#sentOriginal = getOriginalUrl(ctx);
   }
 
   /** The router's middleware sees the router's URL in every property, since a guard may test any of them. */
-  asRouter(work: () => unknown): Promise<unknown> {
+  withRouterUrl(work: () => unknown): Promise<unknown> {
     const { ctx, routerPath } = this;
-    return this.#whileChanged(work, () => {
+    return this.#withChangedUrl(work, () => {
       const url = replacePath(ctx, routerPath);
       setOriginalUrl(ctx, { onContext: url, onRequest: url, parsed: undefined });
       ctx.path = routerPath;
     });
   }
 
-  /** What is not the router's sees the URL that was sent. */
-  asSent(work: () => unknown): Promise<unknown> {
-    return this.#whileChanged(work, () => {
+  /** Middleware outside the router sees the URL that was sent. */
+  withSentUrl(work: () => unknown): Promise<unknown> {
+    return this.#withChangedUrl(work, () => {
       setOriginalUrl(this.ctx, this.#sentOriginal);
       this.ctx.url = this.#sentUrl;
     });
   }
 
   /** A handler keeps the router's path, but gets `originalUrl` as it was sent, since links are built from it. */
-  asHandler(handle: (next: Next) => unknown, next: Next): Promise<unknown> {
+  withHandlerUrl(handle: (next: Next) => unknown, next: Next): Promise<unknown> {
     const { ctx } = this;
     const routerOriginal = getOriginalUrl(ctx);
     return withOriginalUrl(ctx, this.#sentOriginal, () =>
@@ -51,10 +51,11 @@ export class RequestUrls {
     );
   }
 
-  async #whileChanged(work: () => unknown, change: () => void): Promise<unknown> {
-    if (!this.differ) return work();
+  async #withChangedUrl(work: () => unknown, change: () => void): Promise<unknown> {
+    if (!this.isRewritten) return work();
     const { ctx } = this;
-    const [url, original] = [ctx.url, getOriginalUrl(ctx)];
+    const { url } = ctx;
+    const original = getOriginalUrl(ctx);
     change();
     try {
       return await work();
@@ -89,11 +90,11 @@ async function withOriginalUrl(ctx: Context, url: OriginalUrl, work: () => unkno
   }
 }
 
-/** The original URL with `path` in place of `ctx.path`. It keeps the query, and what the app took off the front. */
+const URL_PARTS = /^(\w+:\/\/[^/?#]*)?([^?#]*)(.*)$/s;
+
+/** The original URL with `path` instead of `ctx.path`. It keeps the query, and any prefix that the app removed. */
 function replacePath(ctx: Context, path: string): string {
-  const [, origin = '', sentPath = '', query = ''] = /^(\w+:\/\/[^/?#]*)?([^?#]*)(.*)$/s.exec(
-    ctx.originalUrl,
-  )!;
+  const [, origin = '', sentPath = '', query = ''] = URL_PARTS.exec(ctx.originalUrl)!;
   const prefix = sentPath.endsWith(ctx.path) ? sentPath.slice(0, -ctx.path.length) : mountPrefix(ctx);
   return origin + prefix + path + query;
 }

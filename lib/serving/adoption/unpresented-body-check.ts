@@ -5,11 +5,11 @@ import { isJsonBody } from '../../json/values.js';
 import { hasWarned, isSerializedJson, warnUnconverted } from '../responses/unconverted-json.js';
 
 /**
- * The body that an adopted handler owes to its contract, which presents only what that handler sets.
- * A body that the router's middleware sets in its place would go out raw, in every version.
+ * Checks that the response body came from the adopted handler, since its contract presents only what the handler sets.
+ * A body that the router's middleware sets instead would be sent unpresented, in every version.
  */
 export class UnpresentedBodyCheck {
-  #isSettled = false;
+  #handlerResponded = false;
 
   constructor(
     readonly ctx: Context,
@@ -17,27 +17,32 @@ export class UnpresentedBodyCheck {
     readonly route: Route,
   ) {}
 
-  /** Runs a handler, and notes whether it answers by itself or fails. */
+  /** Runs a handler, and notes whether it sets the body itself or throws. */
   async watch(handle: (next: Next) => unknown, next: Next): Promise<void> {
     const { ctx } = this;
     let before: unknown = ctx.body;
-    // Setting the body to nothing shows only in the status.
-    const note = (): void => void (this.#isSettled ||= ctx.body !== before || ctx.status === 204);
+    // Setting the body to null or undefined shows only in the status.
+    const noteResponse = (): void => {
+      if (ctx.body !== before || ctx.status === 204) this.#handlerResponded = true;
+    };
     try {
       await handle(() => {
-        note();
-        return next().finally(() => (before = ctx.body));
+        noteResponse();
+        // A body that later middleware sets is not the handler's.
+        return next().finally(() => {
+          before = ctx.body;
+        });
       });
     } catch (error) {
-      this.#isSettled = true;
+      this.#handlerResponded = true;
       throw error;
     }
-    note();
+    noteResponse();
   }
 
   check(): void {
     const { ctx, route } = this;
-    if (this.#isSettled || ctx.status >= 300) return;
+    if (this.#handlerResponded || ctx.status >= 300) return;
     if (!hasWarned(route) && isSerializedJson(ctx, ctx.body)) warnUnconverted(route, 'presenter');
     if (!isJsonBody(ctx.body)) return;
     throw new TypeError(

@@ -1,3 +1,4 @@
+// Works out which adopted routes a route replaces, and so which of their guards run before it.
 import type { Middleware } from 'koa';
 import type { AdoptedTarget } from '../../dsl/declarations.js';
 import type { HandlingOptions } from '../../dsl/options.js';
@@ -5,131 +6,128 @@ import type { PathPattern } from '../../paths/path-pattern.js';
 import { remember, toArray } from '../../json/values.js';
 import type { ParsedVersion } from '../../versions/version.js';
 import type { Api } from '../api.js';
-import { resolveHandling, type Handling } from '../handling.js';
+import { resolveMiddleware, type Handling } from '../handling.js';
+import { hasWaiver } from '../lost-middleware.js';
 import { verbsOverlap, type Route } from '../route.js';
 
 export type AdoptedRoute = Route & { readonly target: AdoptedTarget };
 
 export const isAdopted = (route: Route): route is AdoptedRoute => route.target.kind === 'adopted';
 
-/** A handler's place in an adopted router, with all that stands before it. */
+/** The position of a handler in an adopted router. A later version's route can fill it, and so keep the guards before it. */
 export interface HandlerSlot {
   readonly route: AdoptedRoute;
-  /** The middleware of the scopes and versions around the `adopt`, which runs before the router's. */
+  /** The middleware of the scopes and versions around `adopt()`, which runs before the router's. */
   readonly outer: readonly Middleware[];
-  /** The router's middleware that is not to run. */
+  /** The router's middleware that `skipMiddleware` leaves out. */
   readonly skipped: readonly Middleware[];
 }
 
 /** How a route is served through an adopted router: it is one of the router's, or it replaces some. */
 export interface AdoptedHandling {
-  /** The first that takes a request is the one. */
+  /** A request goes through the first slot that matches it. */
   readonly slots: readonly HandlerSlot[];
-  /** The route's middleware, apart from what it has from the seats. */
+  /** The route's own middleware, without what it gets from the slots. */
   readonly own: readonly Middleware[];
 }
 
-const lineages = new WeakMap<Api, Map<ParsedVersion | undefined, readonly AdoptedRoute[]>>();
+const adoptedRoutesCache = new WeakMap<Api, Map<ParsedVersion | undefined, readonly AdoptedRoute[]>>();
 
 /** The adopted routes that a version builds on, newest first. With no version, all of them. */
-export function adoptedUpTo(api: Api, version: ParsedVersion | undefined): readonly AdoptedRoute[] {
+export function listAdoptedRoutes(api: Api, version: ParsedVersion | undefined): readonly AdoptedRoute[] {
   if (!api.adopts) return [];
-  const known = remember(lineages, api, () => new Map<typeof version, readonly AdoptedRoute[]>());
-  return remember(known, version, () => {
+  const byVersion = remember(
+    adoptedRoutesCache,
+    api,
+    () => new Map<typeof version, readonly AdoptedRoute[]>(),
+  );
+  return remember(byVersion, version, () => {
     const lineage = version ? api.versions.lineage(version) : api.versions.all.toReversed();
     return [...lineage, undefined].flatMap((each) => api.listRoutes(each).filter(isAdopted));
   });
 }
 
-/** The options of a route and of the scopes around it, inside its version. */
-const innerOptionsOf = ({ around }: Route): HandlingOptions[] => around.handling.slice(around.versionsAt);
-
-export const namesMiddleware = (route: Route): boolean =>
-  innerOptionsOf(route).some(({ middleware }) => middleware != null);
-
-/** Whether it says `middleware: []`. */
-export const startsAfresh = (route: Route): boolean =>
-  innerOptionsOf(route).some(({ middleware }) => Array.isArray(middleware) && middleware.length === 0);
-
-/** The middleware that a route has from the routes file. */
-export const resolveMiddleware = (
-  { around }: Route,
-  versions: readonly HandlingOptions[],
-): readonly Middleware[] => resolveHandling(around, versions, { formats: [], body: false }).middleware;
-
-const shapes = new WeakMap<PathPattern, readonly string[]>();
+const shapesCache = new WeakMap<PathPattern, readonly string[]>();
 const MARKS = { param: ':', glob: '*', format: '.:' };
 
-/** The shape of each form of a pattern. */
-const shapesOf = (pattern: PathPattern): readonly string[] =>
-  remember(shapes, pattern, ({ forms }) =>
+/** The shape of each form of a pattern: its path with the parameter names left out. */
+const listShapes = (pattern: PathPattern): readonly string[] =>
+  remember(shapesCache, pattern, ({ forms }) =>
     forms.map((form) => form.map((node) => (node.kind === 'text' ? node.text : MARKS[node.kind])).join('')),
   );
 
-const stemOf = (shape: string): string => shape.replace(/(?:\.:)+$/, '');
-const indexes = new WeakMap<readonly AdoptedRoute[], Map<string, AdoptedRoute[]>>();
+/** A shape without its format extensions. */
+const getStem = (shape: string): string => shape.replace(/(?:\.:)+$/, '');
+const stemIndexCache = new WeakMap<readonly AdoptedRoute[], Map<string, AdoptedRoute[]>>();
 
-function byStem(adopted: readonly AdoptedRoute[]): Map<string, AdoptedRoute[]> {
+function indexByStem(adopted: readonly AdoptedRoute[]): Map<string, AdoptedRoute[]> {
   const index = new Map<string, AdoptedRoute[]>();
   for (const route of adopted)
-    for (const stem of new Set(shapesOf(route.pattern).map(stemOf)))
+    for (const stem of new Set(listShapes(route.pattern).map(getStem)))
       remember(index, stem, () => []).push(route);
   return index;
 }
 
-/** The adopted routes that have the methods and the paths of a route, whatever their constraints. */
-export function alikeAmong(adopted: readonly AdoptedRoute[], { verbs, pattern }: Route): AdoptedRoute[] {
-  const mine = shapesOf(pattern);
-  const near = remember(indexes, adopted, byStem).get(stemOf(mine[0]!)) ?? [];
-  return near.filter((other) => {
-    const theirs = shapesOf(other.pattern);
-    const isTheirs = (shape: string): boolean =>
-      theirs.includes(shape) || theirs.includes(shape.replace(/\.:$/, ''));
-    return mine.every(isTheirs) && verbsOverlap(verbs, other.target.layer.methods);
+/** The adopted routes that share a method with a route and have all its paths, whatever their constraints. */
+export function findSamePathRoutes(
+  adopted: readonly AdoptedRoute[],
+  { verbs, pattern }: Route,
+): AdoptedRoute[] {
+  const shapes = listShapes(pattern);
+  const candidates = remember(stemIndexCache, adopted, indexByStem).get(getStem(shapes[0]!)) ?? [];
+  return candidates.filter((other) => {
+    const otherShapes = listShapes(other.pattern);
+    const isShared = (shape: string): boolean =>
+      otherShapes.includes(shape) || otherShapes.includes(shape.replace(/\.:$/, ''));
+    return shapes.every(isShared) && verbsOverlap(verbs, other.target.layer.methods);
   });
 }
 
 /** Whether a route has each of the constraints on an adopted route's parameters. */
-const fitsIn = ({ restrictions }: Route, adopted: AdoptedRoute): boolean =>
+const hasParamConstraints = ({ restrictions }: Route, adopted: AdoptedRoute): boolean =>
   adopted.restrictions
     .slice(0, adopted.pattern.constraints.size)
     .every((each) => restrictions.includes(each));
 
-/** The adopted routes in whose handlers' place a route stands. */
-export function replacedBy(route: Route, adopted: readonly AdoptedRoute[]): AdoptedRoute[] {
-  if (adopted.length === 0 || startsAfresh(route)) return [];
-  const alike = alikeAmong(adopted, route).filter((other) => fitsIn(route, other));
-  const adoptions = [...new Set(alike.map(({ target }) => target.adoption))];
-  // The newest router comes first, and in each, a route for one method before an `all`.
+/** The adopted routes whose handlers a route replaces. */
+export function findReplacedRoutes(route: Route, adopted: readonly AdoptedRoute[]): AdoptedRoute[] {
+  if (adopted.length === 0 || hasWaiver(route, 'empty-array')) return [];
+  const replaced = findSamePathRoutes(adopted, route).filter((other) => hasParamConstraints(route, other));
+  const adoptions = [...new Set(replaced.map(({ target }) => target.adoption))];
+  // The newest router comes first. Within a router, a route for one method comes before an `all()`.
   const rank = ({ target, verbs }: AdoptedRoute): number =>
     2 * adoptions.indexOf(target.adoption) + Number(verbs.length === 0);
-  return alike.sort((a, b) => rank(a) - rank(b));
+  return replaced.sort((a, b) => rank(a) - rank(b));
 }
 
-const skippedIn = (layers: readonly HandlingOptions[]): Middleware[] =>
-  layers.flatMap(({ skipMiddleware }) => toArray(skipMiddleware));
-
-/** A route's seating, if it has one, and its handling with the seats' middleware in the list. */
+/**
+ * Returns the slots of a route that is adopted or replaces one that is, and undefined for any other.
+ * The returned `handling` lists the slots' middleware too, for the table and the checks.
+ */
 export function findHandlerSlots(
   route: Route,
   handling: Handling,
-  adopted: readonly AdoptedRoute[],
-  versions: readonly HandlingOptions[],
-): { seating: AdoptedHandling; handling: Handling } | undefined {
-  const places = isAdopted(route) ? [route] : replacedBy(route, adopted);
-  if (places.length === 0) return undefined;
-  const skipped = skippedIn([...versions, ...route.around.handling]);
+  adoptedRoutes: readonly AdoptedRoute[],
+  versionOptions: readonly HandlingOptions[],
+): { adopted: AdoptedHandling; handling: Handling } | undefined {
+  const slotRoutes = isAdopted(route) ? [route] : findReplacedRoutes(route, adoptedRoutes);
+  if (slotRoutes.length === 0) return undefined;
+  const skipped = [...versionOptions, ...route.around.handling].flatMap(({ skipMiddleware }) =>
+    toArray(skipMiddleware),
+  );
   const isKept = (each: Middleware): boolean => !skipped.includes(each) || handling.middleware.includes(each);
-  const seats = places.map((place) => ({
-    route: place,
-    outer: resolveMiddleware(place, versions).filter(isKept),
+  const slots = slotRoutes.map((slotRoute) => ({
+    route: slotRoute,
+    outer: resolveMiddleware(slotRoute.around, versionOptions).filter(isKept),
     skipped,
   }));
-  const nearest = seats.filter(({ route }) => route.target.adoption === places[0]!.target.adoption);
-  const kept = nearest.flatMap(({ route, outer }) => [...outer, ...route.target.guards.filter(isKept)]);
-  const middleware = [...new Set([...kept, ...handling.middleware])];
+  const newestAdoption = slotRoutes[0]!.target.adoption;
+  const fromSlots = slots
+    .filter((slot) => slot.route.target.adoption === newestAdoption)
+    .flatMap((slot) => [...slot.outer, ...slot.route.target.guards.filter(isKept)]);
+  const middleware = [...new Set([...fromSlots, ...handling.middleware])];
   return {
-    seating: { slots: seats, own: handling.middleware },
+    adopted: { slots, own: handling.middleware },
     handling: Object.freeze({ ...handling, middleware }),
   };
 }

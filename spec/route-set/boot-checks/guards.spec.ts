@@ -79,14 +79,24 @@ describe('a guard', () => {
       destroy() {}
     };
 
-  for (const [users, message] of [
-    [new (guarded('beforeAction', {}))(), 'is an instance, but its class has callbacks'],
+  for (const [title, users, message] of [
     [
+      'if a class with callbacks is given as an instance',
+      new (guarded('beforeAction', {}))(),
+      'is an instance, but its class has callbacks',
+    ],
+    [
+      'if a typo in "only" leaves an action unguarded',
       guarded('beforeAction', { only: ['index', 'destory'] }),
       'only: "destory", but no such action. Did you mean "destroy"?',
     ],
-    [guarded('skipBeforeAction', { except: 'Destroy' }), 'except: "Destroy"'],
     [
+      'if a typo in a skip\'s "except" leaves an action unguarded',
+      guarded('skipBeforeAction', { except: 'Destroy' }),
+      'except: "Destroy"',
+    ],
+    [
+      'if contracts are in a field of a class that needs a request to be created',
       class extends Controller {
         user = this.ctx.state.user;
         contracts = { index: { response: User } };
@@ -95,21 +105,38 @@ describe('a guard', () => {
       'Write "static contracts"',
     ],
   ]) {
-    it(`stops the boot: ${message}`, async () =>
+    it(`stops the boot ${title}`, async () =>
       expect((await failure(start(users))).message).to.contain(message));
   }
 
-  for (const [users, message] of [
-    [guarded('beforeAction', { only: 'delete' }), 'only: "delete", but no such action'],
+  for (const [title, users, message] of [
     [
+      'if "only" names no action and is not a typo',
+      guarded('beforeAction', { only: 'delete' }),
+      'only: "delete", but no such action',
+    ],
+    [
+      'of a typo in "except", which leaves no action unguarded',
       guarded('beforeAction', { except: 'indx' }),
       'except: "indx", but no such action. Did you mean "index"?',
     ],
-    [{ beforeAction: refuse, index: rows }, 'has a member "beforeAction", which is never called'],
-    [{ contract: contracts, index: rows }, 'has its contracts under "contract"'],
-    [{ contracts: { list: contracts.index }, index: rows }, 'a contract for "list", but no such action'],
+    [
+      'of a beforeAction property on a plain object',
+      { beforeAction: refuse, index: rows },
+      'has a member "beforeAction", which is never called',
+    ],
+    [
+      'of contracts under a misspelt name',
+      { contract: contracts, index: rows },
+      'has its contracts under "contract"',
+    ],
+    [
+      'of a contract for an action that does not exist',
+      { contracts: { list: contracts.index }, index: rows },
+      'a contract for "list", but no such action',
+    ],
   ]) {
-    it(`warns: ${message}`, async () =>
+    it(`warns ${title}`, async () =>
       expect((await warningsOf(() => start(users))).join()).to.contain(message));
   }
 

@@ -22,7 +22,7 @@ const route = fc.record({
 });
 const use = fc.record({ is: fc.constant('use'), at: fc.constantFrom('', '', ...WORDS, '/:id') });
 const param = fc.record({ is: fc.constant('param') });
-const routerOf = (...more) =>
+const buildRouter = (...more) =>
   fc.record({
     options: fc.record({ strict: fc.boolean(), sensitive: fc.boolean() }),
     first: route,
@@ -32,7 +32,7 @@ const routerOf = (...more) =>
 const nested = fc.record({
   is: fc.constant('nested'),
   at: fc.constantFrom('', '/a', '/:owner'),
-  router: routerOf(),
+  router: buildRouter(),
 });
 const SPELLINGS = [
   (path) => path,
@@ -56,7 +56,7 @@ const requests = fc.array(
   { minLength: 10, maxLength: 10 },
 );
 
-/** Makes a router whose every function writes down what it sees. */
+/** Makes a router whose every function records what it sees. */
 function build({ Router, syntax }, plan) {
   let count = 0;
   const note = (ctx, by) => {
@@ -66,14 +66,25 @@ function build({ Router, syntax }, plan) {
   };
   const guard = () => {
     const by = `guard ${count++}`;
-    return (ctx, next) => (note(ctx, by), next());
+    return (ctx, next) => {
+      note(ctx, by);
+      return next();
+    };
   };
   const handler = (does) => {
     const by = `handler ${count++}`;
-    if (does === 'answer') return (ctx) => (note(ctx, by), (ctx.body = by));
-    return (ctx, next) => (note(ctx, by), does === 'pass' || (ctx.body = by), next());
+    if (does === 'answer')
+      return (ctx) => {
+        note(ctx, by);
+        ctx.body = by;
+      };
+    return (ctx, next) => {
+      note(ctx, by);
+      if (does !== 'pass') ctx.body = by;
+      return next();
+    };
   };
-  const pathOf = ({ start, end }) => {
+  const buildPath = ({ start, end }) => {
     const once = start.filter((each, i) => each !== '/:id' || start.indexOf(each) === i).join('');
     return once + (syntax[end] ?? (once ? end : '')) || '/';
   };
@@ -88,7 +99,12 @@ function build({ Router, syntax }, plan) {
       }
       if (item.is === 'route') {
         const name = item.named ? [`route${count}`] : [];
-        router[item.verb](...name, pathOf(item.path), ...(item.guarded ? [guard()] : []), handler(item.does));
+        router[item.verb](
+          ...name,
+          buildPath(item.path),
+          ...(item.guarded ? [guard()] : []),
+          handler(item.does),
+        );
       }
     }
     return router;
@@ -97,7 +113,7 @@ function build({ Router, syntax }, plan) {
   return top;
 }
 
-/** The one difference that is meant: no `use` heeds letter case before a route that ignores it. */
+/** The one intended difference: a `use()` is case-insensitive if a later route is. */
 function mended(router) {
   const last = router.stack.findLastIndex(({ methods, regexp }) => methods.length && regexp.ignoreCase);
   for (const layer of router.stack.slice(0, Math.max(last, 0)))
@@ -131,10 +147,10 @@ async function drawn(block) {
 
 describe('properties of adopted routers', () => {
   for (const kind of ROUTERS) {
-    it(`answers as ${kind.kind} alone does, with or without a version in the path`, async () => {
+    it(`responds as ${kind.kind} alone does, with or without a version in the path`, async () => {
       const send = await stage();
       let answered = 0;
-      await holds(12, [routerOf(nested), requests, fc.boolean()], async (plan, asked, inPath) => {
+      await holds(12, [buildRouter(nested), requests, fc.boolean()], async (plan, asked, inPath) => {
         const router = build(kind, plan);
         const original = mended(build(kind, plan)).routes();
         const routes = await drawn(({ api, version, adopt }) =>
@@ -158,11 +174,11 @@ describe('properties of adopted routers', () => {
       expect(answered).to.be.above(15);
     });
 
-    it(`lets no spelling round a guard or a removal with ${kind.kind}`, async () => {
+    it(`lets no spelling bypass a guard or a removal with ${kind.kind}`, async () => {
       const send = await stage();
       const reached = { replacement: 0, removal: 0 };
       const fate = fc.constantFrom('replaced', 'removed');
-      await holds(14, [routerOf(nested), requests, fc.nat(), fate], async (plan, asked, pick, fate) => {
+      await holds(14, [buildRouter(nested), requests, fc.nat(), fate], async (plan, asked, pick, fate) => {
         const router = build(kind, plan);
         const original = mended(build(kind, plan)).routes();
         const first = ({ version, adopt }) => version(1, () => adopt(router, { strip: '/api' }));

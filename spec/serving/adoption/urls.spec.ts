@@ -63,8 +63,14 @@ describe("the URL that an adopted router's code sees", () => {
     const seen = [];
     const note = (ctx) => void seen.push([ctx.path, ctx.originalUrl, ctx.URL.pathname].join(' '));
     const router = new Router({ prefix: '/api' })
-      .get('/users/me', (ctx, next) => (note(ctx), next()))
-      .get('/users/:id', (ctx, next) => (note(ctx), next()));
+      .get('/users/me', (ctx, next) => {
+        note(ctx);
+        return next();
+      })
+      .get('/users/:id', (ctx, next) => {
+        note(ctx);
+        return next();
+      });
     const send = await serveByPath(router, {
       before: (ctx, next) => next().then(() => note(ctx)),
       after: note,
@@ -89,10 +95,13 @@ describe("the URL that an adopted router's code sees", () => {
       expect((await send('GET /api/v1/posts')).status).to.equal(200);
     });
 
-    it(`gives guards the very layers of ${kind} in ctx.matched`, async () => {
+    it(`shows guards the original layers of ${kind} in ctx.matched`, async () => {
       const seen = [];
       const router = new Kind({ prefix: '/api' });
-      router.use((ctx, next) => (seen.push(ctx.matched.map((layer) => router.stack.indexOf(layer))), next()));
+      router.use((ctx, next) => {
+        seen.push(ctx.matched.map((layer) => router.stack.indexOf(layer)));
+        return next();
+      });
       router.get('/other', ok).get('/posts', ok).post('/posts', ok);
       const alone = await listen(new Koa().use(router.routes()));
       await alone('GET /api/posts');
@@ -129,7 +138,10 @@ describe("the URL that an adopted router's code sees", () => {
 
   it('is its own after the app has rewritten the path', async () => {
     const router = new Router({ prefix: '/api' }).use(adminOnly()).get('/admin/users', ok);
-    const before = (ctx, next) => ((ctx.path = ctx.path.replace(/\/$/, '')), next());
+    const before = (ctx, next) => {
+      ctx.path = ctx.path.replace(/\/$/, '');
+      return next();
+    };
     expect((await (await serveByPath(router, { before }))('GET /api/v1/admin/users/')).status).to.equal(401);
   });
 });
@@ -187,7 +199,7 @@ describe('the warning about new URLs', () => {
     expect(await warningsFor('/api', {}, { strip: '/api' })).to.eql([]);
   });
 
-  it("says how to keep the router's URLs, and that way works", async () => {
+  it("says how to keep the router's URLs, and the advice works", async () => {
     expect((await warningsFor('', {}, {}))[0]).to.contain("api({ path: '/' }, block)");
     const router = new Router().get('/users', ok);
     const warnings = await warningsOf(async () => {

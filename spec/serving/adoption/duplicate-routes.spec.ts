@@ -25,7 +25,7 @@ describe('a route that replaces two adopted ones', () => {
       { constraints: { id: /\d+/ } },
     ],
   ]) {
-    it(`is refused where it would get round a guard through ${first}`, () => {
+    it(`is refused where it would bypass a guard through ${first}`, () => {
       expect(() => draw(replacing(router, ...replacement))).to.throw('declares twice');
     });
   }
