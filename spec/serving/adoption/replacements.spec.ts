@@ -81,7 +81,7 @@ describe('adopt, with a later version', () => {
     expect((await send('PUT /api/posts/a', { ...V2, authorization: 'bob' })).text).to.equal('any user');
   });
 
-  it('does not apply one route's skipMiddleware to another', async () => {
+  it("does not apply one route's skipMiddleware to another", async () => {
     const open = ({ get }) => get('posts/:slug', { to: respondWith('public'), skipMiddleware: login });
     const send = await serve(adoptInVersion1(buildBlog(), open));
     const lines = ['GET /api/posts/feed', 'GET /api/posts/feed.json', 'GET /api/posts/FEED.json'];
@@ -116,7 +116,7 @@ describe('adopt, with a later version', () => {
     expect((await send('GET /api/admin/b', V2)).json.code).to.equal('route_removed');
   });
 
-  it('passes next() on to the version's replacement for a later route', async () => {
+  it("passes next() on to the version's replacement for a later route", async () => {
     const router = new Router({ prefix: '/api' }).get('/:page', (_, next) => next());
     router.get('/a', respondWith('a')).get('/b', respondWith('b'));
     const send = await serve(
