@@ -1,14 +1,17 @@
-/** Something that `check` found. Its message starts with the place and ends with the fix. */
+/**
+ * A problem that `check` found, as `check --json` prints it. Its message starts with the location and ends
+ * with the fix.
+ */
 export interface Finding {
   readonly kind: 'boot' | 'unreachable' | 'shadowed' | 'middleware' | 'retired' | 'snapshot' | 'warning';
   readonly message: string;
 }
 
 export interface Report {
-  /** What makes the check fail. */
+  /** These fail the check. */
   readonly findings: Finding[];
-  /** What makes a strict check fail too. */
+  /** These fail it only with `--strict`. */
   readonly warnings: string[];
-  /** What is worth knowing and fails nothing, such as what the check cannot see. */
+  /** These never fail it. They say, for example, what the check cannot see. */
   readonly notes: string[];
 }

@@ -13,15 +13,21 @@ import { isSnapshotForVersion, releasedIn, type SnapshotFile } from '../snapshot
 import { SNAPSHOT_FORMAT, type Snapshot } from '../snapshots/snapshot-format.js';
 import type { Report } from './finding.js';
 
-/** Sends a snapshot's recorded requests again. `covered` holds the keys of the routes that they reach, and `failure` says why none could be sent. */
+/** Sends a snapshot's recorded requests again. */
 export type Replay = (
   engine: Engine,
   table: VersionTable,
   recorded: Snapshot,
   current: Snapshot,
-) => Promise<{ differences: readonly Difference[]; covered: Iterable<string>; failure?: string }>;
+) => Promise<{
+  differences: readonly Difference[];
+  /** The keys of the routes that the requests reach. */
+  covered: Iterable<string>;
+  /** Why no request could be sent. */
+  failure?: string;
+}>;
 
-/** Holds each version to its snapshot, and notes what no snapshot guards. */
+/** Compares each version with its snapshot, and notes what no snapshot guards. */
 export async function checkSnapshots(
   engine: Engine,
   files: readonly SnapshotFile[],
@@ -30,7 +36,8 @@ export async function checkSnapshots(
   const report: Report = { findings: [], warnings: [], notes: [] };
   const tables = engine.tables.filter(isVersioned);
   const now = engine.drawn.settings.now();
-  const [bare, opaque] = [new Set<string>(), new Set<string>()];
+  const unguardedRoutes = new Set<string>();
+  const opaqueSchemas = new Set<string>();
 
   for (const { file, snapshot: recorded } of files) {
     const subject = `${shortPath(file)}: Version ${recorded.version}`;
@@ -41,26 +48,17 @@ export async function checkSnapshots(
       continue;
     }
     const current = buildSnapshot(engine, table);
-    const {
-      differences = [],
-      covered = [],
-      failure,
-    } = (await replay?.(engine, table, recorded, current)) ?? {};
-    if (failure)
-      report.findings.push({ kind: 'snapshot', message: `${subject} cannot be replayed. ${failure}` });
-    judge(
-      subject,
-      recorded,
-      [...diffAgainstSnapshot(recorded, current, now, releasedIn(files, table)), ...differences],
-      report,
-    );
+    const replayed = await replay?.(engine, table, recorded, current);
+    if (replayed?.failure)
+      report.findings.push({
+        kind: 'snapshot',
+        message: `${subject} cannot be replayed. ${replayed.failure}`,
+      });
+    const differences = diffAgainstSnapshot(recorded, current, now, releasedIn(files, table));
+    reportDifferences(subject, recorded, [...differences, ...(replayed?.differences ?? [])], report);
 
-    const replayed = new Set([...covered].map(shapeOfTemplate));
-    for (const [key, { takes, shows, status }] of Object.entries(current.routes))
-      if (!takes && !shows && !status && !replayed.has(shapeOfTemplate(key))) bare.add(key);
-    for (const [name, { rules = {} }] of Object.entries(current.requests ?? {}))
-      for (const [path, marks] of Object.entries(rules))
-        if (marks.some((mark) => mark.startsWith('opaque'))) opaque.add(path ? `${name} at "${path}"` : name);
+    for (const key of findUnguardedRoutes(current, replayed?.covered ?? [])) unguardedRoutes.add(key);
+    for (const label of findOpaqueSchemas(current)) opaqueSchemas.add(label);
   }
 
   const missing = tables.filter(
@@ -68,26 +66,49 @@ export async function checkSnapshots(
       !files.some(({ snapshot }) => isSnapshotForVersion(snapshot, table)) &&
       !isRetired(table.api.declared(table.version).lifecycle, () => now),
   );
-  const label = ({ api, version }: VersionTable): string =>
+  const formatVersion = ({ api, version }: VersionTable): string =>
     engine.plan.apis.length > 1 ? `${version.label} of "${api.name}"` : version.label;
-  // The newest version may still be in the making, as may a named one.
-  const isInMaking = ({ api, version }: VersionTable): boolean =>
+  // The newest version may still be in development, as may a named one.
+  const mayBeUnreleased = ({ api, version }: VersionTable): boolean =>
     !version.plain || (files.length > 0 && version === api.versions.plain.at(-1));
-  const unguarded = missing.filter((table) => !isInMaking(table));
+  const unguarded = missing.filter((table) => !mayBeUnreleased(table));
   if (unguarded.length > 0)
     report.warnings.push(
-      `No snapshot guards version ${formatList(unguarded.map(label))}. Run snapshot and commit its files, or name their folder with --snapshots.`,
+      `No snapshot guards version ${formatList(unguarded.map(formatVersion))}. Run snapshot and commit its files, or name their folder with --snapshots.`,
     );
   for (const [what, items] of [
-    ['routes with neither a contract nor a recording', [...bare]],
-    ['schemas that cannot be described', [...opaque]],
-    ['versions with no snapshot', missing.map(label)],
+    ['routes with neither a contract nor a recording', [...unguardedRoutes]],
+    ['schemas that cannot be described', [...opaqueSchemas]],
+    ['versions with no snapshot', missing.map(formatVersion)],
   ] as const)
     if (items.length > 0) report.notes.push(`It cannot see ${what}: ${items.join(', ')}`);
   return report;
 }
 
-function judge(
+/** The keys of the routes that have neither a contract nor a recorded request. */
+function findUnguardedRoutes({ routes }: Snapshot, covered: Iterable<string>): string[] {
+  const replayed = new Set([...covered].map(shapeOfTemplate));
+  return Object.entries(routes)
+    .filter(
+      ([key, { takes, shows, status }]) => !takes && !shows && !status && !replayed.has(shapeOfTemplate(key)),
+    )
+    .map(([key]) => key);
+}
+
+/** Labels for the parts of requests whose schemas cannot be described. */
+function findOpaqueSchemas({ requests = {} }: Snapshot): string[] {
+  return Object.entries(requests).flatMap(([name, { rules = {} }]) =>
+    Object.entries(rules)
+      .filter(([, marks]) => marks.some((mark) => mark.startsWith('opaque')))
+      .map(([path]) => (path ? `${name} at "${path}"` : name)),
+  );
+}
+
+/**
+ * `breaking` fails the check, and `additive` warns. `changed` fails it too, unless the snapshot is in an
+ * older format.
+ */
+function reportDifferences(
   subject: string,
   { version, format }: Snapshot,
   differences: readonly Difference[],

@@ -1,69 +1,92 @@
-import { diffChanges, diffDeclared, type Records } from './declared-diff.js';
-import { diffOperation, pairRoutes } from './diff.js';
-import { additive, breaking, inDoubt, onRoute, without, type Difference, type Found } from './difference.js';
-import { PayloadDiff } from './payload-diff.js';
-import { renamedCode } from './renamed-code.js';
-import { diffInput, diffOutput, diffSunsets } from './route-diff.js';
-import { diffEndings, diffSettings, isRetiredAt } from './settings-diff.js';
+// Compares a version with its own snapshot, for `check` and `snapshot`. To compare two versions, see diff.ts.
 import type { RouteSnapshot, Snapshot } from '../snapshots/snapshot-format.js';
+import { without } from './collections.js';
+import { diffDeclared, type SnapshotPair } from './declared-diff.js';
+import { additive, breaking, onRoute, soften, type Difference } from './difference.js';
+import { PayloadDiff } from './payload-diff.js';
+import { findRenamedCode } from './renamed-code.js';
+import { diffOperation, diffSunsets } from './route-diff.js';
+import { pairRoutes, type RoutePair } from './route-pairs.js';
+import { diffRetirement, diffSettings, isRetiredAt } from './settings-diff.js';
+import { diffChanges } from './step-diff.js';
 
-/** How a version now differs from its own snapshot. What was recorded as ending, and has ended, is owed nothing. */
+/** How a version now differs from its snapshot. A version or route whose recorded sunset has passed is not compared. */
 export function diffAgainstSnapshot(
   older: Snapshot,
   newer: Snapshot,
   now: Date,
-  isReleased: Records['isReleased'],
+  isReleased: SnapshotPair['isReleased'],
 ): Difference[] {
   if (isRetiredAt(older, now) && isRetiredAt(newer, now)) return [];
-  const records = { older, newer, isReleased, renamed: renamedCode(older, newer) };
-  const isWhole = older.settings !== undefined && newer.settings !== undefined;
-  // A project that passed with a snapshot of format 1 must go on passing.
-  const newKind = (findings: Found[]): Found[] => (isWhole ? findings : findings.map(inDoubt));
-  const lostWays = older.version === newer.version ? without(older.selectedBy, newer.selectedBy) : [];
-  const ofVersion = [
-    ...lostWays.map((way) => breaking(`It can no longer be asked for with ${way}.`)),
-    ...without(newer.selectedBy, older.selectedBy).map((way) =>
-      additive(`It can now be asked for with ${way}.`),
-    ),
-    ...[...records.renamed].map(([was, is]) =>
-      additive(`The same code has a new name: ${was} is now ${is}.`),
-    ),
-    ...diffSunsets('It', older.sunset, newer.sunset),
-    ...newKind(diffEndings('It', older, newer, now)),
-    ...(isWhole
-      ? [...diffSettings(older.settings!, newer.settings!), ...diffChanges(older.changes, newer.changes)]
-      : []),
-  ];
-
+  const snapshots = { older, newer, isReleased, renamed: findRenamedCode(older, newer) };
   const payloads = new PayloadDiff(older, newer);
-  const ofRoutes = pairRoutes(older, newer).flatMap(([route, a, b]) => {
-    if (a && isRetiredAt(a, now)) return [];
-    const felt = diffOperation(route, a, b, payloads);
-    if (!a || !b) return onRoute(route, felt);
-    const doubts = route.startsWith('webhook ') ? [] : hiddenByChanges(a, b, records, payloads);
-    return onRoute(route, [
-      ...felt.map((each) => (doubts.includes(each.message) ? inDoubt(each) : each)),
-      ...newKind(diffEndings('The route', a, b, now)),
-      ...(isWhole ? diffDeclared(a, b, records) : []),
-    ]);
-  });
-  return [...onRoute(null, ofVersion), ...ofRoutes];
+  return [
+    ...diffVersion(snapshots, now),
+    ...pairRoutes(older, newer).flatMap((pair) =>
+      onRoute(pair.label, diffRoutePair(pair, snapshots, payloads, now)),
+    ),
+  ];
 }
 
-/** The messages of differences that a new change with no schema function may well undo. */
-function hiddenByChanges(
-  a: RouteSnapshot,
-  b: RouteSnapshot,
-  { older, newer }: Records,
-  payloads: PayloadDiff,
-): string[] {
-  const added = without(
-    [...(newer.changes ?? []), ...(b.changes ?? [])],
-    [...(older.changes ?? []), ...(a.changes ?? [])],
-  );
-  const parts = older.settings ? added.flatMap(({ undescribed = [] }) => undescribed) : [];
+function diffVersion(snapshots: SnapshotPair, now: Date): Difference[] {
+  const { older, newer, renamed } = snapshots;
+  const lost = older.version === newer.version ? without(older.selectedBy, newer.selectedBy) : [];
+  const gained = without(newer.selectedBy, older.selectedBy);
+  const differences = [
+    ...lost.map((selector) => breaking(`It can no longer be asked for with ${selector}.`)),
+    ...gained.map((selector) => additive(`It can now be asked for with ${selector}.`)),
+    ...[...renamed].map(([was, is]) => additive(`The same code has a new name: ${was} is now ${is}.`)),
+    ...diffSunsets('It', older.sunset, newer.sunset),
+    ...softenForFormat1(diffRetirement('It', older, newer, now), snapshots),
+  ];
+  if (hasFormat1(snapshots)) return differences;
   return [
-    ...(parts.includes('request') || parts.includes('query') ? diffInput(a, b, payloads) : []),
-    ...(parts.includes('response') ? diffOutput({ ...a, status: undefined }, b, payloads) : []),
-  ].map(({ message }) => message);
+    ...differences,
+    ...diffSettings(older.settings!, newer.settings!),
+    ...diffChanges(older.changes, newer.changes),
+  ];
 }
+
+function diffRoutePair(
+  pair: RoutePair,
+  snapshots: SnapshotPair,
+  payloads: PayloadDiff,
+  now: Date,
+): Difference[] {
+  const { older, newer } = pair;
+  if (older && isRetiredAt(older, now)) return [];
+  const differences = diffOperation(pair, payloads);
+  if (!older || !newer) return differences;
+  const converted = findConvertedParts(older, newer, snapshots);
+  return [
+    ...differences.map((each) => (converted.has(each.part) ? soften(each) : each)),
+    ...softenForFormat1(diffRetirement('The route', older, newer, now), snapshots),
+    ...(hasFormat1(snapshots) ? [] : diffDeclared(older, newer, snapshots)),
+  ];
+}
+
+/** The parts of a route that a new change converts without a schema function. It may well undo their differences. */
+function findConvertedParts(
+  olderRoute: RouteSnapshot,
+  newerRoute: RouteSnapshot,
+  { older, newer }: SnapshotPair,
+): Set<Difference['part']> {
+  // Format 1 recorded no changes, so it cannot show which are new.
+  if (!older.settings) return new Set();
+  const added = without(
+    [...(newer.changes ?? []), ...(newerRoute.changes ?? [])],
+    [...(older.changes ?? []), ...(olderRoute.changes ?? [])],
+  );
+  const undescribed = added.flatMap((change) => change.undescribed ?? []);
+  const parts = new Set<Difference['part']>();
+  if (undescribed.includes('request') || undescribed.includes('query')) parts.add('input');
+  if (undescribed.includes('response')) parts.add('output');
+  return parts;
+}
+
+const hasFormat1 = ({ older, newer }: SnapshotPair): boolean =>
+  older.settings === undefined || newer.settings === undefined;
+
+/** For checks that came with format 2: a project that passed with a snapshot in format 1 must go on passing. */
+const softenForFormat1 = (differences: Difference[], snapshots: SnapshotPair): Difference[] =>
+  hasFormat1(snapshots) ? differences.map(soften) : differences;

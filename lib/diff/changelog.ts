@@ -1,23 +1,30 @@
+// Groups differences and formats them, for the command and the docs page.
 import { remember } from '../json/values.js';
 import type { Diff } from './diff.js';
 import type { Difference, Verdict } from './difference.js';
 
-/** One thing that differs, said once however many routes it touches. */
+/** One thing that differs, listed once however many routes it affects. */
 export interface ChangelogEntry {
   readonly verdict: Verdict;
-  /** Present when it lies in a payload that several routes use. */
+  /** The name of the request or presenter that it is in, if several routes share that. */
   readonly payload: string | undefined;
   readonly routes: readonly string[];
   readonly message: string;
   readonly advice: string | undefined;
 }
 
-/** Gathers the differences that lie in one payload, and with `alike` all that have one message. */
+/** Either a `Difference` or a `PublicDifference`. */
+type Groupable = Omit<Difference, 'path'>;
+
+/**
+ * Merges the repeats of a difference in a shared payload. With `alike`, it also merges routes that have the
+ * same message.
+ */
 export function groupDifferences(
-  differences: readonly Difference[],
+  differences: readonly Groupable[],
   { alike = false } = {},
 ): ChangelogEntry[] {
-  const groups = new Map<unknown, Difference[]>();
+  const groups = new Map<unknown, Groupable[]>();
   for (const each of differences) {
     const key = each.payload ?? (alike && each.route ? each.message : undefined);
     remember(groups, key === undefined ? each : JSON.stringify([each.verdict, key]), () => []).push(each);
@@ -36,13 +43,19 @@ const TITLES: Record<Verdict, string> = {
   additive: 'Additive changes',
 };
 
-/** A diff as headed lists. What lies in one payload stands together, before what belongs to one route. */
+/**
+ * One section for each verdict. In each, the whole version's entries come first, then each payload's, then
+ * single routes'.
+ */
 export function buildSections({
   differences,
 }: Diff): { title: string; verdict: Verdict; entries: ChangelogEntry[] }[] {
   const all = groupDifferences(differences);
   const subjects = [...new Set(all.map(formatSubject))];
-  const rank = ({ payload, routes }: ChangelogEntry): number => (routes.length === 0 ? 0 : payload ? 1 : 2);
+  const rank = ({ payload, routes }: ChangelogEntry): number => {
+    if (routes.length === 0) return 0;
+    return payload ? 1 : 2;
+  };
   all.sort(
     (a, b) =>
       rank(a) - rank(b) ||
@@ -57,7 +70,7 @@ export function buildSections({
     .filter(({ entries }) => entries.length > 0);
 }
 
-/** `GET /a`, or `Post (GET /a, GET /b)`. It is empty for what is about no route. */
+/** `GET /a`, or `Post (GET /a, GET /b)`. It is empty for an entry that is not about a route. */
 export const formatSubject = ({ payload, routes }: ChangelogEntry): string =>
   payload ? `${payload} (${routes.join(', ')})` : routes.join(', ');
 
@@ -79,13 +92,14 @@ const escapeMarkdown = (text: string): string =>
   text.replace(/\s+/g, ' ').replace(/[\\`*_[\]<>&|~#]|^[-+]|(?<=^\d+)[.)]/g, '\\$&');
 
 export function toMarkdown(diff: Diff): string {
-  const item = (entry: ChangelogEntry): string => {
+  const formatItem = (entry: ChangelogEntry): string => {
     const subject = entry.payload ?? entry.routes[0];
     const routes = entry.payload ? ` (${escapeMarkdown(entry.routes.join(', '))})` : '';
     return `- ${subject ? `**${escapeMarkdown(subject)}**: ` : ''}${escapeMarkdown(formatSentence(entry))}${routes}`;
   };
   const sections = buildSections(diff).map(
-    ({ title, entries }) => `## ${title}\n\n${entries.map(item).join('\n')}`,
+    ({ title, entries }) => `## ${title}\n\n${entries.map(formatItem).join('\n')}`,
   );
-  return `${[`# Moving from version ${escapeMarkdown(diff.from)} to ${escapeMarkdown(diff.to)}`, ...sections, formatRecommendation(diff)].join('\n\n')}\n`;
+  const heading = `# Moving from version ${escapeMarkdown(diff.from)} to ${escapeMarkdown(diff.to)}`;
+  return `${[heading, ...sections, formatRecommendation(diff)].join('\n\n')}\n`;
 }

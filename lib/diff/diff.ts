@@ -1,3 +1,5 @@
+// Compares two versions, as a client that moves between them sees it. To compare one with its snapshot, see
+// against-snapshot.ts.
 import { isBreaking } from '../payloads/changes/older-schemas.js';
 import { requireBoot } from '../route-set/boot.js';
 import type { Engine } from '../route-set/engine.js';
@@ -5,31 +7,68 @@ import type { RouteSet } from '../route-set/route-set.js';
 import { changesAfter } from '../table/changes.js';
 import type { VersionTable } from '../table/tables.js';
 import { toVersion, type VersionLike } from '../versions/version.js';
-import { additive, breaking, found, onRoute, paired, type Difference, type Found } from './difference.js';
-import { shapeOfTemplate } from '../operations/operations.js';
+import {
+  breaking,
+  createDifference,
+  onRoute,
+  toPublicDifference,
+  type Difference,
+  type PublicDifference,
+} from './difference.js';
 import { PayloadDiff } from './payload-diff.js';
 import { describeStep } from '../snapshots/payload-steps.js';
-import { diffRoute, diffWebhook } from './route-diff.js';
+import { diffOperation } from './route-diff.js';
+import { pairRoutes } from './route-pairs.js';
 import { buildSnapshot } from '../snapshots/build-snapshot.js';
-import type { RouteSnapshot, Snapshot } from '../snapshots/snapshot-format.js';
+import type { Snapshot } from '../snapshots/snapshot-format.js';
 
-/** What changes for a client that moves from one version to another. */
+/**
+ * What changes for a client that moves from one version to another.
+ *
+ * @example
+ * ```ts
+ * const { bump, nextVersion }: Diff = await diff(routes, '1.2', 2);
+ * if (bump === 'major') console.log(`Release this as ${nextVersion}.`); // Release this as 2.0.0.
+ * ```
+ */
 export interface Diff {
+  /** The version that the client leaves. */
   readonly from: string;
+  /** The version that the client moves to. */
   readonly to: string;
-  readonly differences: readonly Difference[];
-  /** The kind of release that these differences call for. What may be breaking counts as major. */
+  /** A difference in a payload appears once for each route that uses the payload. */
+  readonly differences: readonly PublicDifference[];
+  /** The kind of release that the differences call for. A `changed` verdict counts as major. */
   readonly bump: 'major' | 'minor' | 'none';
   /** The semantic version that follows `from`. It is `null` for dates and names, and when nothing differs. */
   readonly nextVersion: string | null;
 }
 
-/** Compares two versions' routes and contracts. */
+/**
+ * Compares the routes and contracts of two versions, and says what a client must do to move between them.
+ *
+ * @param routes What `draw` returned.
+ * @param from The version that the client uses now.
+ * @param to The version that it moves to.
+ * @example
+ * ```ts
+ * import { diff } from 'koa-versioned-routes/openapi';
+ *
+ * const { differences } = await diff(routes, 1, 2);
+ * for (const { route, verdict, message } of differences) console.log(verdict, route, message);
+ * // breaking GET /api/posts/{id} Response field "title" is removed.
+ * ```
+ */
 export async function diff(
   routes: RouteSet,
   from: VersionLike,
   to: VersionLike,
-  { api }: { api?: string } = {},
+  {
+    api,
+  }: {
+    /** The namespace of the API. It is needed only when several APIs have these versions. */
+    api?: string;
+  } = {},
 ): Promise<Diff> {
   const engine = await requireBoot(routes).ready();
   return diffTables(engine, engine.getTable({ version: from, api }), engine.getTable({ version: to, api }));
@@ -39,83 +78,59 @@ export function diffTables(engine: Engine, from: VersionTable, to: VersionTable)
   return diffSnapshots(buildSnapshot(engine, from), buildSnapshot(engine, to), describedChanges(from, to));
 }
 
-/** The changes that a client meets between two versions, in their authors' words. */
+/** A difference for each `change()` between two versions, whose message is the change's description. */
 export function describedChanges(from: VersionTable, to: VersionTable): Difference[] {
   const ahead = changesAfter(to.api, to.version);
   return changesAfter(from.api, from.version)
     .filter((change) => !ahead.includes(change))
-    .map((change) => ({
-      route: null,
-      ...found(isBreaking(change) ? 'breaking' : 'additive', change.description),
-    }));
+    .map((change) => createDifference(isBreaking(change) ? 'breaking' : 'additive', change.description));
 }
 
 export function diffSnapshots(older: Snapshot, newer: Snapshot, described: readonly Difference[] = []): Diff {
   const payloads = new PayloadDiff(older, newer);
-  const routes = pairRoutes(older, newer).flatMap(([route, a, b]) =>
-    onRoute(route, diffOperation(route, a, b, payloads)),
+  const routes = pairRoutes(older, newer).flatMap((pair) =>
+    onRoute(pair.label, diffOperation(pair, payloads)),
   );
-  return toDiff(older, newer, [...described, ...crossedSteps(older, newer), ...routes]);
+  return toDiff(older, newer, [
+    ...described,
+    ...describeCrossedSteps(older, newer),
+    ...describeCrossedSteps(newer, older),
+    ...routes,
+  ]);
 }
 
 export function toDiff(older: Snapshot, newer: Snapshot, differences: readonly Difference[]): Diff {
-  const isMajor = differences.some(({ verdict }) => verdict !== 'additive');
-  const bump = isMajor ? 'major' : differences.length > 0 ? 'minor' : 'none';
+  const bump = chooseBump(differences);
   const { kind, parts } = toVersion(older.version);
   const [major = 0, minor = 0] = parts;
-  const next = isMajor ? `${major + 1}.0.0` : `${major}.${minor + 1}.0`;
+  const next = bump === 'major' ? `${major + 1}.0.0` : `${major}.${minor + 1}.0`;
   return {
     from: older.version,
     to: newer.version,
-    differences,
+    differences: differences.map(toPublicDifference),
     bump,
     nextVersion: kind === 'number' && bump !== 'none' ? next : null,
   };
 }
 
-type Pair = [route: string, older: RouteSnapshot | undefined, newer: RouteSnapshot | undefined];
-
-/** The routes and webhooks of two snapshots side by side. The names of a path's parameters do not count. */
-export function pairRoutes(older: Snapshot, newer: Snapshot): Pair[] {
-  const byShape = ({ routes }: Snapshot): Record<string, string> =>
-    Object.fromEntries(Object.keys(routes).map((key) => [shapeOfTemplate(key), key]));
-  return [
-    ...paired(byShape(older), byShape(newer)).map(([, a, b]): Pair => [
-      (a ?? b)!,
-      older.routes[a ?? ''],
-      newer.routes[b ?? ''],
-    ]),
-    ...paired(older.webhooks, newer.webhooks).map(([name, a, b]): Pair => [`webhook ${name}`, a, b]),
-  ];
+function chooseBump(differences: readonly Difference[]): Diff['bump'] {
+  if (differences.length === 0) return 'none';
+  return differences.every(({ verdict }) => verdict === 'additive') ? 'minor' : 'major';
 }
 
-export function diffOperation(
-  route: string,
-  older: RouteSnapshot | undefined,
-  newer: RouteSnapshot | undefined,
-  payloads: PayloadDiff,
-): Found[] {
-  if (route.startsWith('webhook ')) return diffWebhook(older, newer, payloads);
-  if (older && newer) return diffRoute(older, newer, payloads);
-  return [older ? breaking('The route is removed.', 'Stop calling it.') : additive('The route is new.')];
-}
-
-/** The steps that one version's clients go through and the other's do not. */
-function crossedSteps(older: Snapshot, newer: Snapshot): Difference[] {
-  const crossed = (from: Snapshot, to: Snapshot): Difference[] =>
-    pairRoutes(from, to).flatMap(([route, a, b]) => {
-      const steps = (b && a?.steps) ?? [];
-      return (
-        steps
-          .filter((step) => toVersion(to.version).atLeast(step.version))
-          // A bare rename is in the schemas' differences already.
-          .filter(({ description, upgrade, downgrade }) => description ?? upgrade ?? downgrade)
-          .map((step) => ({
-            route,
-            ...breaking(describeStep(step)),
-            payload: { name: step.payload, message: describeStep(step) },
-          }))
-      );
-    });
-  return [...crossed(older, newer), ...crossed(newer, older)];
+/** A difference for each upgrade or downgrade that clients of `from` go through and clients of `to` do not. */
+function describeCrossedSteps(from: Snapshot, to: Snapshot): Difference[] {
+  return pairRoutes(from, to).flatMap(({ label, older, newer }) => {
+    if (!older?.steps || !newer) return [];
+    return (
+      older.steps
+        .filter((step) => toVersion(to.version).atLeast(step.version))
+        // A step that only renames is already reported by the schemas.
+        .filter(({ description, upgrade, downgrade }) => description ?? upgrade ?? downgrade)
+        .map((step) => {
+          const message = describeStep(step);
+          return { ...breaking(message), route: label, payload: { name: step.payload, message } };
+        })
+    );
+  });
 }

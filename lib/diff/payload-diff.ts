@@ -1,37 +1,57 @@
+import { SchemaDiff } from '../json-schema/compare/schema-diff.js';
 import type { JsonSchema } from '../json-schema/definitions.js';
-import { ITEM, joinValuePaths, getOwn, parseValuePath } from '../json/value-path.js';
-import { listAlternatives } from '../json-schema/alternatives.js';
-import { breaking, found, type Found } from './difference.js';
-import { SchemaDiff, type SchemaDifference } from '../json-schema/compare/schema-diff.js';
+import { joinValuePaths } from '../json/value-path.js';
 import type { Showing, Snapshot } from '../snapshots/snapshot-format.js';
+import { breaking, type Difference } from './difference.js';
+import {
+  createRequestFieldFinder,
+  createResponseFieldFinder,
+  findSchemaAt,
+  getParentPrefix,
+  isRequiredAt,
+  type FindField,
+  type PayloadField,
+} from './payload-paths.js';
 
-/** What to call a payload, and a part of it. */
-export type Words = readonly [whole: string, part: string];
-
-/** A place in a request or presenter, and where its value stands on the app's side. */
-interface Located {
-  readonly name: string;
-  readonly path: string;
-  readonly origin: string | undefined;
-}
-type Locate = (path: string) => Located | undefined;
-
-const parentOf = (path: string): string => path.slice(0, path.lastIndexOf('/') + 1);
-
-export function worded(
-  [whole, part]: Words,
-  { path, what, verdict, advice }: SchemaDifference,
-  located?: Located,
-): Found {
-  const plain = found(verdict, `${path ? `${part} "${path}"` : whole} ${what}.`, advice);
-  if (!located) return plain;
-  return {
-    ...plain,
-    payload: { name: located.name, message: `${located.path ? `Field "${located.path}"` : 'It'} ${what}.` },
-  };
+/** What messages call a payload and one of its fields, such as `The response` and `Response field`. */
+export interface Subjects {
+  readonly whole: string;
+  readonly field: string;
 }
 
-/** Compares the payloads of two snapshots. It knows which request or presenter a difference lies in, and calls a rename a rename. */
+/** The older or the newer side of a comparison. */
+interface Side {
+  readonly snapshot: Snapshot;
+  readonly schema: unknown;
+  /** The path of `schema` within the whole payload. */
+  readonly base: string;
+  readonly findField: FindField;
+}
+
+interface PayloadComparison {
+  readonly isInput: boolean;
+  readonly subjects: Subjects;
+  readonly older: Side;
+  readonly newer: Side;
+}
+
+/** A renamed field may hold its own presenter again, so the search inside renamed fields needs a limit. */
+const MAX_RENAME_DEPTH = 3;
+
+/** Makes a sentence of a schema difference: "is removed" becomes `Response field "title" is removed.` */
+export function addSubject(subjects: Subjects, difference: Difference, field?: PayloadField): Difference {
+  const { path, message } = difference;
+  const subject = path ? `${subjects.field} "${path}"` : subjects.whole;
+  const sentence = { ...difference, message: `${subject} ${message}.` };
+  if (!field) return sentence;
+  const subjectInPayload = field.path ? `Field "${field.path}"` : 'It';
+  return { ...sentence, payload: { name: field.name, message: `${subjectInPayload} ${message}.` } };
+}
+
+/**
+ * Compares the payloads of two snapshots. `SchemaDiff` gives the verdicts. This adds the request or presenter that each
+ * difference is in, and reports a removed field and an added one with the same origin as a rename.
+ */
 export class PayloadDiff {
   readonly input: SchemaDiff;
   readonly output: SchemaDiff;
@@ -44,155 +64,151 @@ export class PayloadDiff {
     this.output = new SchemaDiff('output', older, newer);
   }
 
-  taken(words: Words, older: JsonSchema, newer: JsonSchema, names: readonly (string | undefined)[]): Found[] {
-    const [was, is] = [this.older, this.newer].map(({ requests }, i): Locate => (path) => {
-      const name = names[i];
-      const origin = (getOwn(requests?.[name ?? '']?.arrivesAs, path) as string | undefined) ?? path;
-      return name === undefined ? undefined : { name, path, origin };
+  compareRequests(
+    subjects: Subjects,
+    older: { schema: JsonSchema; name: string | undefined },
+    newer: typeof older,
+  ): Difference[] {
+    const toSide = (snapshot: Snapshot, { schema, name }: typeof older): Side => ({
+      snapshot,
+      schema,
+      base: '',
+      findField: createRequestFieldFinder(snapshot, name),
     });
-    return this.#compare(this.input, words, [older, newer], ['', ''], [was!, is!]);
+    return this.#compare({
+      isInput: true,
+      subjects,
+      older: toSide(this.older, older),
+      newer: toSide(this.newer, newer),
+    });
   }
 
-  shown(
-    words: Words,
-    older: JsonSchema,
-    newer: JsonSchema,
-    a: Showing | undefined,
-    b: Showing | undefined,
-  ): Found[] {
-    const locate = [locateIn(this.older, a), locateIn(this.newer, b)] as const;
-    const rows = [schemaAt(older, a?.root, this.older), schemaAt(newer, b?.root, this.newer)] as const;
-    if (!a || !b || a.root === b.root || !rows[0] || !rows[1])
-      return this.#compare(this.output, words, [older, newer], ['', ''], locate);
-
-    const move = !a.root
-      ? `now stands under "${b.root}"`
-      : b.root
-        ? `stands under "${b.root}" in place of "${a.root}"`
-        : `no longer stands under "${a.root}"`;
-    const rooted = {
-      ...breaking(`${words[0]} ${move}.`, 'Read it there.'),
-      payload: { name: b.presenter, message: `It ${move}.` },
+  compareResponses(
+    subjects: Subjects,
+    older: { schema: JsonSchema; showing: Showing | undefined },
+    newer: typeof older,
+  ): Difference[] {
+    const toSide = (snapshot: Snapshot, { schema, showing }: typeof older): Side => ({
+      snapshot,
+      schema,
+      base: '',
+      findField: createResponseFieldFinder(snapshot, showing),
+    });
+    const whole = {
+      isInput: false,
+      subjects,
+      older: toSide(this.older, older),
+      newer: toSide(this.newer, newer),
     };
-    const isBeside = ({ path }: SchemaDifference): boolean => path === 'meta' || path.startsWith('meta/');
-    const beside = this.output
-      .compare(a.root ? older : { type: 'object' }, b.root ? newer : { type: 'object' })
-      .filter(isBeside);
+    const [was, is] = [older.showing, newer.showing];
+    if (!was || !is || was.root === is.root) return this.#compare(whole);
+
+    // The root key differs. That is reported once, and then what is inside the keys is compared.
+    const inner = {
+      ...whole,
+      older: descend(whole.older, was.root ?? ''),
+      newer: descend(whole.newer, is.root ?? ''),
+    };
+    if (!inner.older.schema || !inner.newer.schema) return this.#compare(whole);
+    const move = describeRootChange(was.root, is.root);
+    const metaDifferences = this.output
+      .compare(was.root ? older.schema : { type: 'object' }, is.root ? newer.schema : { type: 'object' })
+      .filter(({ path }) => path === 'meta' || path.startsWith('meta/'));
     return [
-      rooted,
-      ...this.#compare(this.output, words, rows, [a.root ?? '', b.root ?? ''], locate),
-      ...beside.map((each) => worded(words, each)),
+      {
+        ...breaking(`${subjects.whole} ${move}.`, 'Read it there.'),
+        payload: { name: is.presenter, message: `It ${move}.` },
+      },
+      ...this.#compare(inner),
+      ...metaDifferences.map((each) => addSubject(subjects, each)),
     ];
   }
 
-  #compare(
-    diff: SchemaDiff,
-    words: Words,
-    [older, newer]: readonly unknown[],
-    at: readonly [string, string],
-    locate: readonly [Locate, Locate],
-    depth = 0,
-  ): Found[] {
-    const all = diff.compare(older, newer);
-    const inOlder = ({ path }: SchemaDifference): Located | undefined =>
-      locate[0](joinValuePaths(at[0], path));
-    const inNewer = ({ path }: SchemaDifference): Located | undefined =>
-      locate[1](joinValuePaths(at[1], path));
-    const successorOf = (gone: SchemaDifference): SchemaDifference | undefined => {
-      const origin = gone.event === 'removed' ? inOlder(gone)?.origin : undefined;
-      // A presenter's sources are relative to their own row.
-      const isNear = ({ path }: SchemaDifference): boolean =>
-        diff === this.input || parentOf(path) === parentOf(gone.path);
-      const [match, another] = all.filter(
-        (each) =>
-          each.event === 'added' && origin !== undefined && isNear(each) && inNewer(each)?.origin === origin,
-      );
-      return another ? undefined : match;
-    };
-    const renames = new Map(all.map((each) => [each, successorOf(each)]));
-    const successors = new Set(renames.values());
-
-    return all.flatMap((each) => {
-      const successor = renames.get(each);
-      if (successors.has(each)) return [];
-      if (!successor) {
-        const isGone = each.event === 'removed';
-        return worded(
-          words,
-          { ...each, path: joinValuePaths(at[isGone ? 0 : 1], each.path) },
-          isGone ? inOlder(each) : inNewer(each),
-        );
-      }
-      const paths = [joinValuePaths(at[0], each.path), joinValuePaths(at[1], successor.path)] as const;
-      const name =
-        parentOf(each.path) === parentOf(successor.path)
-          ? successor.path.slice(parentOf(each.path).length)
-          : paths[1];
-      const advice = diff === this.input ? 'Send the new name.' : 'Read the new name.';
-      const rename = worded(
-        words,
-        { ...each, path: paths[0], what: `is renamed to "${name}"`, advice },
-        inOlder(each),
-      );
-      const inner = [schemaAt(older, each.path, this.older), schemaAt(newer, successor.path, this.newer)];
-      // A renamed field may hold its own presenter again.
-      const goesOn = depth < 3 && inner.every(Boolean);
-      const presence = presenceOf(
-        diff === this.input,
-        isRequired(older, each.path, this.older),
-        isRequired(newer, successor.path, this.newer),
-      );
-      return [
-        rename,
-        ...(presence ? [worded(words, { ...presence, path: paths[1] }, inNewer(successor))] : []),
-        ...(goesOn ? this.#compare(diff, words, inner, paths, locate, depth + 1) : []),
-      ];
-    });
-  }
-}
-
-function presenceOf(isInput: boolean, was: boolean, is: boolean): SchemaDifference | undefined {
-  if (isInput ? was || !is : !was || is) return undefined;
-  const [what, advice] = isInput
-    ? ['is now required', 'Send it.']
-    : ['may now be missing', 'Handle its absence.'];
-  return { path: '', verdict: 'breaking', breaking: true, what, advice };
-}
-
-function isRequired(schema: unknown, path: string, root: Snapshot): boolean {
-  const key = String(parseValuePath(path).at(-1));
-  return listAlternatives(schemaAt(schema, parentOf(path).slice(0, -1), root), root).some(({ required }) =>
-    required?.includes(key),
-  );
-}
-
-export function schemaAt(schema: unknown, path: string | undefined, root: Snapshot): unknown {
-  return parseValuePath(path ?? '').reduce<unknown>((outer, step) => {
-    const shapes = outer === undefined ? [] : listAlternatives(outer, root);
-    const anyOf = shapes.flatMap(
-      (shape) =>
-        (step === ITEM
-          ? shape.items
-          : step === '*'
-            ? shape.additionalProperties
-            : getOwn(shape.properties, step)) ?? [],
+  #compare(comparison: PayloadComparison, depth = 0): Difference[] {
+    const { isInput, subjects, older, newer } = comparison;
+    const differences = (isInput ? this.input : this.output).compare(older.schema, newer.schema);
+    const renames = new Map(
+      differences.map((each) => [each, findRenameTarget(each, differences, comparison)]),
     );
-    return anyOf.length > 1 ? { anyOf } : anyOf[0];
-  }, schema);
+    const targets = new Set(renames.values());
+    return differences
+      .filter((each) => !targets.has(each))
+      .flatMap((each) => {
+        const target = renames.get(each);
+        if (target) return this.#compareRenamed(each, target, comparison, depth);
+        return reportOnSide(each.kind === 'removed' ? older : newer, subjects, each);
+      });
+  }
+
+  #compareRenamed(
+    removed: Difference,
+    added: Difference,
+    comparison: PayloadComparison,
+    depth: number,
+  ): Difference[] {
+    const { isInput, subjects, older, newer } = comparison;
+    const inner = { ...comparison, older: descend(older, removed.path), newer: descend(newer, added.path) };
+    const parent = getParentPrefix(removed.path);
+    const newName =
+      parent === getParentPrefix(added.path) ? added.path.slice(parent.length) : inner.newer.base;
+    const rename = {
+      ...removed,
+      message: `is renamed to "${newName}"`,
+      advice: isInput ? 'Send the new name.' : 'Read the new name.',
+    };
+    const presence = diffPresence(
+      isInput,
+      isRequiredAt(older.schema, removed.path, older.snapshot),
+      isRequiredAt(newer.schema, added.path, newer.snapshot),
+    );
+    const canDescend = depth < MAX_RENAME_DEPTH && inner.older.schema && inner.newer.schema;
+    return [
+      reportOnSide(older, subjects, rename),
+      ...presence.map((each) => reportOnSide(newer, subjects, { ...each, path: added.path })),
+      ...(canDescend ? this.#compare(inner, depth + 1) : []),
+    ];
+  }
 }
 
-/** Follows a path of a response down through the presenters that show it. */
-function locateIn({ presenters }: Snapshot, showing: Showing | undefined): Locate {
-  function within(name: string, path: string): Located {
-    const fields = presenters?.[name] ?? {};
-    for (const [key, field] of Object.entries(fields))
-      if (typeof field === 'object' && path.startsWith(`${key}${field.at}/`))
-        return within(field.presenter, path.slice(key.length + field.at.length + 1));
-    const field = getOwn(fields, path) as (typeof fields)[string] | undefined;
-    return { name, path, origin: typeof field === 'object' ? field.source : field };
-  }
-  const rows = (showing?.root ?? '') + (showing?.list ? '[]' : '');
-  const prefix = rows && `${rows}/`;
-  return (path) =>
-    showing && path.startsWith(prefix) ? within(showing.presenter, path.slice(prefix.length)) : undefined;
+const descend = (side: Side, path: string): Side => ({
+  ...side,
+  schema: findSchemaAt(side.schema, path, side.snapshot),
+  base: joinValuePaths(side.base, path),
+});
+
+/** Words a schema difference with the path and the field that it has on one side. */
+function reportOnSide(side: Side, subjects: Subjects, difference: Difference): Difference {
+  const path = joinValuePaths(side.base, difference.path);
+  return addSubject(subjects, { ...difference, path }, side.findField(path));
+}
+
+/** For a removed field, the added field with the same origin, if there is exactly one. */
+function findRenameTarget(
+  removed: Difference,
+  differences: readonly Difference[],
+  { isInput, older, newer }: PayloadComparison,
+): Difference | undefined {
+  const findOrigin = (side: Side, { path }: Difference): string | undefined =>
+    side.findField(joinValuePaths(side.base, path))?.origin;
+  const origin = removed.kind === 'removed' ? findOrigin(older, removed) : undefined;
+  if (origin === undefined) return undefined;
+  // A presenter's sources are relative to its own row, so in a response only siblings can have the same origin.
+  const isInScope = ({ path }: Difference): boolean =>
+    isInput || getParentPrefix(path) === getParentPrefix(removed.path);
+  const candidates = differences.filter(
+    (each) => each.kind === 'added' && isInScope(each) && findOrigin(newer, each) === origin,
+  );
+  return candidates.length === 1 ? candidates[0] : undefined;
+}
+
+/** `SchemaDiff` sees a renamed field as two fields, so it cannot tell whether that became required or optional. */
+function diffPresence(isInput: boolean, wasRequired: boolean, isRequired: boolean): Difference[] {
+  if (isInput) return isRequired && !wasRequired ? [breaking('is now required', 'Send it.')] : [];
+  return wasRequired && !isRequired ? [breaking('may now be missing', 'Handle its absence.')] : [];
+}
+
+function describeRootChange(older: string | undefined, newer: string | undefined): string {
+  if (!older) return `is now wrapped in the root key "${newer}"`;
+  if (!newer) return `is no longer wrapped in the root key "${older}"`;
+  return `is wrapped in the root key "${newer}" instead of "${older}"`;
 }

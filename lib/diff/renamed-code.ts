@@ -1,26 +1,28 @@
 import type { Snapshot } from '../snapshots/snapshot-format.js';
 
-/** What a name says besides the name: `beforeAction` and `if`, say. It is empty for what answers a route. */
-const roleOf = (name: string): string => (name.includes(' ') ? name.replace(/ (?:bound )*\S+/, '') : '');
+/** A key of `Snapshot.code` without the function's name, such as `beforeAction`. It is empty for a route handler. */
+const getRole = (key: string): string => (key.includes(' ') ? key.replace(/ (?:bound )*\S+/, '') : '');
+
+const getActionName = (key: string): string | undefined => key.split('#')[1];
 
 /**
- * The new name of each action, middleware and callback that was only renamed or moved. Its code is the same, the old
- * name is gone from the version, and the new one was not in it. So a swap of two that look alike is no rename.
+ * Maps the old name to the new one for each action, middleware and callback that was only renamed or moved. Its code
+ * must be the same, the old name must be gone from the version, and the new one must be new to it. So swapping two
+ * functions that have the same code is not a rename.
  */
-export function renamedCode(
+export function findRenamedCode(
   { code: older = {} }: Snapshot,
   { code: newer = {} }: Snapshot,
 ): Map<string, string> {
-  const fresh = Object.keys(newer).filter((name) => !Object.hasOwn(older, name));
-  return new Map(
-    Object.keys(older)
-      .filter((name) => !Object.hasOwn(newer, name))
-      .flatMap((name) => {
-        const alike = fresh.filter((other) => newer[other] === older[name] && roleOf(other) === roleOf(name));
-        // Two actions of a controller that moved may have the same code, and each keeps its own name.
-        const sameAction = alike.filter((other) => other.split('#')[1] === name.split('#')[1]);
-        const [only, more] = alike.length > 1 ? sameAction : alike;
-        return only && !more ? [[name, only] as const] : [];
-      }),
-  );
+  const removed = Object.keys(older).filter((key) => !Object.hasOwn(newer, key));
+  const added = Object.keys(newer).filter((key) => !Object.hasOwn(older, key));
+  const renamed = new Map<string, string>();
+  for (const key of removed) {
+    let candidates = added.filter((other) => newer[other] === older[key] && getRole(other) === getRole(key));
+    // Two actions of a controller that moved may have the same code, and each keeps its own name.
+    if (candidates.length > 1)
+      candidates = candidates.filter((other) => getActionName(other) === getActionName(key));
+    if (candidates.length === 1) renamed.set(key, candidates[0]!);
+  }
+  return renamed;
 }

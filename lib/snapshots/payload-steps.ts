@@ -73,7 +73,7 @@ export function describeStep({
     description ??
     [
       ...renames,
-      ...((upgrade ?? downgrade) ? [`The values of ${payload} differ from version ${version} on.`] : []),
+      ...((upgrade ?? downgrade) ? [`Some values of ${payload} change in version ${version}.`] : []),
     ].join(' ')
   );
 }

@@ -43,7 +43,7 @@ const FAMILIES = {
 const GENERAL = ['type', 'enum', 'const', 'allOf', 'anyOf', 'oneOf', 'not', 'if', 'then', 'else', '$ref'];
 
 /** Makes schemas and values from one stream of numbers. */
-function makerOf(seed) {
+function createGenerator(seed) {
   const numbers = fc.sample(fc.noBias(fc.nat(1e6)), { seed, numRuns: 997 });
   let drawn = 0;
   const below = (count) =>
@@ -61,10 +61,10 @@ function makerOf(seed) {
         : keyed(KEYS, () => value(depth - 1 - below(2)));
   };
 
-  // A reference stands only inside a member, or outside the definitions, so that none loops on one value.
+  // A reference appears only inside a property or an item, or outside the definitions, so that none loops on one value.
   function keywordValue(keyword, depth, family, mayRefer) {
     const beside = () => schema(depth - 1, family, mayRefer);
-    const member = () => schema(depth - 1, undefined, true);
+    const child = () => schema(depth - 1, undefined, true);
     if (/^(?:min|max)[A-Z]/.test(keyword)) return below(4);
     if (/imum$/.test(keyword)) return pick(NUMBERS);
     if (/Of$/.test(keyword) && keyword !== 'multipleOf') return some(beside, 3);
@@ -76,15 +76,15 @@ function makerOf(seed) {
       multipleOf: () => pick([0.5, 1, 1.5, 2, 3]),
       uniqueItems: () => below(3) > 0,
       required: () => distinct(KEYS),
-      prefixItems: () => some(member),
-      properties: () => keyed(KEYS, member),
-      patternProperties: () => keyed(PATTERNS, member),
+      prefixItems: () => some(child),
+      properties: () => keyed(KEYS, child),
+      patternProperties: () => keyed(PATTERNS, child),
       propertyNames: () => schema(depth - 1, 'string', false),
       dependentRequired: () => keyed(KEYS, () => distinct(KEYS)),
       dependentSchemas: () => keyed(KEYS, beside),
       $ref: () => (mayRefer ? pick(['#/$defs/x', '#/$defs/y']) : undefined),
     };
-    return (makers[keyword] ?? (GENERAL.includes(keyword) ? beside : member))();
+    return (makers[keyword] ?? (GENERAL.includes(keyword) ? beside : child))();
   }
 
   function addKeyword(
@@ -142,7 +142,7 @@ const FLAT = [
 ];
 const VALUES = [
   ...FLAT,
-  ...[1, 2, 3, 4].flatMap((seed) => Array.from({ length: 500 }, makerOf(seed).value.bind(null, 3))),
+  ...[1, 2, 3, 4].flatMap((seed) => Array.from({ length: 500 }, createGenerator(seed).value.bind(null, 3))),
 ];
 
 const ajv = new Ajv2020({ strict: false, validateSchema: false, allErrors: true, code: { optimize: false } });
@@ -166,7 +166,7 @@ describe('SchemaDiff, with Ajv as the judge', () => {
   it('never calls a pair safe when one side may send what the other refuses', async () => {
     let [witnessed, safe] = [0, 0];
     await holds(200, [fc.noShrink(fc.noBias(fc.integer()))], (seed) => {
-      const { schema, mutate, below } = makerOf(seed);
+      const { schema, mutate, below } = createGenerator(seed);
       const body = schema(1 + below(2));
       const refers = JSON.stringify(body).includes('$ref');
       const $defs = { x: refers && schema(1, undefined, false), y: refers && schema(0, undefined, false) };
@@ -186,7 +186,7 @@ describe('SchemaDiff, with Ajv as the judge', () => {
         const found = new SchemaDiff(direction, older, newer).compare(older, newer);
         const sent = direction === 'input' ? from : 1 - from;
         const excused = found
-          .filter(({ event }) => direction === 'input' && event === 'added')
+          .filter(({ kind }) => direction === 'input' && kind === 'added')
           .map(({ path }) => path.split('/').at(-1));
         const witness = VALUES.findIndex(
           (value, i) => results[sent][i] && !results[1 - sent][i] && !hasKey(value, excused),

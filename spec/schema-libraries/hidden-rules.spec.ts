@@ -151,7 +151,7 @@ describe('diffHiddenRules', () => {
 
   it('names the path and the rule', () => {
     expect(diffHiddenRules({}, readRules(z.object({ a: z.array(text.refine(short)) })))).to.deep.equal([
-      { path: 'a[]', verdict: 'changed', breaking: false, what: 'gains a refinement' },
+      { path: 'a[]', verdict: 'changed', breaking: false, message: 'gains a refinement' },
     ]);
   });
 });

@@ -1,65 +1,94 @@
+// Flattens a schema into a union of cases. Each has one type, and no `$ref`, `allOf`, `anyOf` or `oneOf` at
+// its top level.
 import type { JsonSchema } from '../definitions.js';
 import { getOwn } from '../../json/value-path.js';
 import { getJsonType } from '../alternatives.js';
 import { isRecord, remember, toArray } from '../../json/values.js';
 import { SchemaDocument } from '../schema-document.js';
-import { ANNOTATIONS, isUnderstood, matches, missingFrom } from './schema-keywords.js';
-import { keepsLimits } from './schema-limits.js';
+import { ANNOTATIONS, isUnderstood, testPattern, missingFrom } from './schema-keywords.js';
+import { satisfiesLimits } from './schema-bounds.js';
 
 /** Schemas that all apply to one value. */
 export type Schemas = readonly unknown[];
 
-/** One alternative of a schema, of one type. Unlike a `Shape`, it loses nothing that the schema demands. */
-export interface Case extends Demands {
+/** One alternative of a schema, of one type. Unlike `listAlternatives`, this keeps every constraint. */
+export interface Case extends Constraints {
   readonly reader: CaseReader;
   readonly type: string;
-  /** The schema names no type, and so has a case for each. */
+  /** Whether the schema has no `type`, and so has a case for every type. */
   readonly isImplied: boolean;
 }
 
-interface Demands {
+interface Constraints {
   readonly type?: string;
+  /** From `enum` or `const`. */
   readonly values?: readonly unknown[];
-  /** The keywords of each schema that applies, but for references, unions and those below. */
+  /** The keywords of each schema that applies, except for references, unions and those in the other fields. */
   readonly parts: readonly JsonSchema[];
-  /** What the value must not pass: each `not`, and the other branches of a `oneOf`. */
+  /** The schema of each `not`. */
   readonly nots: Schemas;
-  readonly rivals: Schemas;
+  /** The other branches of a `oneOf`, which the value must not pass either. */
+  readonly otherBranches: Schemas;
   /** Schemas with an `unevaluated…` keyword that depends on their subschemas. */
-  readonly sealed: Schemas;
+  readonly withUnevaluated: Schemas;
+  /** Keywords that can only be tested for equality. */
   readonly unknown: readonly (readonly [keyword: string, value: unknown])[];
 }
 
-/** A schema has too many alternatives, or refers to itself with nothing between. */
-export class TooIntricate extends Error {}
+/** Thrown for a schema that has too many alternatives, or that refers to itself without descending into the value. */
+export class TooComplexError extends Error {}
 
 const MAX_CASES = 5000;
 const MAX_DEPTH = 100;
 const TYPES = ['string', 'number', 'boolean', 'array', 'object', 'null'];
-const IN_PLACE = ['$ref', '$dynamicRef', 'allOf', 'anyOf', 'oneOf', 'if', 'dependentSchemas', 'dependencies'];
+const IN_PLACE_APPLICATORS = [
+  '$ref',
+  '$dynamicRef',
+  'allOf',
+  'anyOf',
+  'oneOf',
+  'if',
+  'dependentSchemas',
+  'dependencies',
+];
+/** Each keyword, the simpler one that it equals, and the keywords beside which it does not equal that. */
 const UNEVALUATED = [
-  ['unevaluatedProperties', 'additionalProperties', IN_PLACE],
-  ['unevaluatedItems', 'items', [...IN_PLACE, 'contains']],
+  ['unevaluatedProperties', 'additionalProperties', IN_PLACE_APPLICATORS],
+  ['unevaluatedItems', 'items', [...IN_PLACE_APPLICATORS, 'contains']],
 ] as const;
-const NONE: Demands = { parts: [], nots: [], rivals: [], sealed: [], unknown: [] };
+const UNCONSTRAINED: Constraints = {
+  parts: [],
+  nots: [],
+  otherBranches: [],
+  withUnevaluated: [],
+  unknown: [],
+};
 
-/** The type of what has both types, if anything does. */
-export const commonType = (a: string, b: string): string | undefined =>
-  a === b ? a : [a, b].sort().join() === 'integer,number' ? 'integer' : undefined;
+/** The type of the values that have both types. It returns undefined if there are none. */
+export function intersectTypes(a: string, b: string): string | undefined {
+  if (a === b) return a;
+  return [a, b].sort().join() === 'integer,number' ? 'integer' : undefined;
+}
 
-const isBare = ({ parts, nots, rivals, sealed, unknown }: Demands): boolean =>
-  [parts, nots, rivals, sealed, unknown].every((list) => list.length === 0);
+/** Whether nothing is constrained but the type and the values. */
+const isBare = ({ parts, nots, otherBranches, withUnevaluated, unknown }: Constraints): boolean =>
+  [parts, nots, otherBranches, withUnevaluated, unknown].every((list) => list.length === 0);
 
 export const isAnything = (cases: readonly Case[]): boolean =>
   cases.some((each) => each.isImplied && isBare(each));
 
-/** The schemas that apply to a member of an object. */
-export const memberSchemas = ({ parts }: Case, name: string): Schemas =>
+/** The schemas that apply to a property of an object. */
+export const getPropertySchemas = ({ parts }: Case, name: string): Schemas =>
   parts.flatMap((part) =>
-    schemasIn(part, getOwn(part.properties, name), (pattern) => matches(pattern, name) === true),
+    selectPropertySchemas(
+      part,
+      getOwn(part.properties, name),
+      (pattern) => testPattern(pattern, name) === true,
+    ),
   );
 
-export function schemasIn(
+/** A property's declared schema and those of the patterns that it matches, or else `additionalProperties`. */
+export function selectPropertySchemas(
   part: JsonSchema,
   declared: unknown,
   isMatch: (pattern: string) => boolean,
@@ -74,9 +103,9 @@ export class CaseReader extends SchemaDocument {
   readonly #cases = new Map<string, Case[]>();
   #depth = 0;
 
-  casesOf(schemas: Schemas): readonly Case[] {
+  getCases(schemas: Schemas): readonly Case[] {
     return remember(this.#cases, this.keyOf(schemas), () => {
-      const all = schemas.map((schema) => this.#alternatives(schema)).reduce(product, [NONE]);
+      const all = schemas.map((schema) => this.#expand(schema)).reduce(intersectUnions, [UNCONSTRAINED]);
       const cases = all.flatMap((each) =>
         toArray(each.type ?? TYPES).map((type): Case => ({
           ...each,
@@ -85,31 +114,34 @@ export class CaseReader extends SchemaDocument {
           isImplied: !each.type,
         })),
       );
-      return joinValues(cases.flatMap((each) => this.#settle(each)));
+      return mergeEnums(cases.flatMap((each) => this.#filterValues(each)));
     });
   }
 
-  /** Whether a value passes. It is `undefined` when we cannot tell. */
+  /** Whether a value passes. It returns undefined if that cannot be decided. */
   passes(schemas: Schemas, value: unknown): boolean | undefined {
-    const results = this.casesOf(schemas).map((each) => this.fits(each, value));
+    const results = this.getCases(schemas).map((each) => this.fits(each, value));
     return results.includes(true) || (results.includes(undefined) ? undefined : false);
   }
 
+  /** Like `passes`, for one case. */
   fits(given: Case, value: unknown): boolean | undefined {
-    const { type, values, parts, nots, rivals, unknown } = given;
-    if (commonType(type, getJsonType(value)) !== getJsonType(value)) return false;
+    const { type, values, parts, nots, otherBranches, unknown } = given;
+    if (intersectTypes(type, getJsonType(value)) !== getJsonType(value)) return false;
     if (values && missingFrom([value], values).length > 0) return false;
     if (isBare(given)) return true;
     if (typeof value === 'object' && value !== null) return undefined;
-    const excluded = [...nots, ...rivals].map((schema) => this.#deeper(() => this.passes([schema], value)));
-    const kept = keepsLimits(given, value);
+    const excluded = [...nots, ...otherBranches].map((schema) =>
+      this.#descend(() => this.passes([schema], value)),
+    );
+    const kept = satisfiesLimits(given, value);
     if (kept === false || excluded.includes(true)) return false;
     const isUnsure = excluded.includes(undefined) || unknown.length > 0 || parts.some((part) => 'if' in part);
     return isUnsure ? undefined : kept;
   }
 
-  #deeper<T>(read: () => T): T {
-    if (this.#depth > MAX_DEPTH) throw new TooIntricate();
+  #descend<T>(read: () => T): T {
+    if (this.#depth > MAX_DEPTH) throw new TooComplexError();
     this.#depth++;
     try {
       return read();
@@ -118,12 +150,12 @@ export class CaseReader extends SchemaDocument {
     }
   }
 
-  #alternatives(schema: unknown): Demands[] {
-    if (!isRecord(schema)) return schema === false ? [] : [NONE];
-    return this.#deeper(() => this.#read(schema));
+  #expand(schema: unknown): Constraints[] {
+    if (!isRecord(schema)) return schema === false ? [] : [UNCONSTRAINED];
+    return this.#descend(() => this.#expandKeywords(schema));
   }
 
-  #read(schema: JsonSchema): Demands[] {
+  #expandKeywords(schema: JsonSchema): Constraints[] {
     const target = this.resolve(schema.$ref);
     const entries = Object.entries(schema).filter(
       ([keyword, value]) =>
@@ -131,69 +163,76 @@ export class CaseReader extends SchemaDocument {
     );
     const known: JsonSchema = Object.fromEntries(entries.filter((entry) => isUnderstood(...entry)));
     const { type, const: only, enum: listed, not, allOf: all, anyOf, oneOf, default: _, ...part } = known;
-    if (not !== undefined && isAnything(this.casesOf([not]))) return [];
+    if (not !== undefined && isAnything(this.getCases([not]))) return [];
 
-    const sealed: unknown[] = [];
+    const withUnevaluated: unknown[] = [];
     for (const [keyword, plain, evaluators] of UNEVALUATED) {
       const rest = part[keyword];
       delete part[keyword];
       if (rest === undefined || rest === true || plain in schema) continue;
-      if (evaluators.some((each) => each in schema)) sealed.push(schema);
+      if (evaluators.some((each) => each in schema)) withUnevaluated.push(schema);
       else part[plain] = rest;
     }
-    const own: Demands = {
-      ...NONE,
+    const own: Constraints = {
+      ...UNCONSTRAINED,
       parts: Object.keys(part).length > 0 ? [part] : [],
       nots: toArray(not),
-      sealed,
+      withUnevaluated,
       unknown: entries.filter((entry) => !isUnderstood(...entry)),
     };
-    const branches = (schemas: unknown): Demands[][] =>
-      toArray(schemas).map((each) => this.#alternatives(each));
-    const exclusive = (options: Demands[], i: number): Demands[] =>
+    const branches = (schemas: unknown): Constraints[][] =>
+      toArray(schemas).map((each) => this.#expand(each));
+    const exclusive = (options: Constraints[], i: number): Constraints[] =>
       options.map((each) => ({
         ...each,
-        rivals: [...each.rivals, ...toArray(oneOf).filter((_, j) => j !== i)],
+        otherBranches: [...each.otherBranches, ...toArray(oneOf).filter((_, j) => j !== i)],
       }));
+    // Each factor is a union, and a value must pass all of them.
     const factors = [
-      type === undefined ? undefined : toArray(type as string).map((name) => ({ ...NONE, type: name })),
-      only === undefined ? undefined : byType([only]),
-      listed === undefined ? undefined : byType(toArray(listed)),
+      type === undefined
+        ? undefined
+        : toArray(type as string).map((name) => ({ ...UNCONSTRAINED, type: name })),
+      only === undefined ? undefined : groupByType([only]),
+      listed === undefined ? undefined : groupByType(toArray(listed)),
       ...branches(all),
       ...branches(target),
       anyOf === undefined ? undefined : branches(anyOf).flat(),
       oneOf === undefined ? undefined : branches(oneOf).flatMap(exclusive),
     ];
-    return factors.filter((factor) => factor !== undefined).reduce(product, [own]);
+    return factors.filter((factor) => factor !== undefined).reduce(intersectUnions, [own]);
   }
 
-  /** A list of values says all, once those that fail the rest are out of it. */
-  #settle(given: Case): Case[] {
+  /**
+   * Drops the values of an enum that fail the case's other constraints. Those can then go too, if every value
+   * was decided.
+   */
+  #filterValues(given: Case): Case[] {
     if (!given.values) return [given];
     const results = given.values.map((value) => this.fits({ ...given, values: undefined }, value));
     const values = given.values.filter((_, i) => results[i] !== false);
     if (values.length === 0) return [];
-    const settled = { ...given, ...(results.includes(undefined) ? {} : NONE) };
+    const settled = { ...given, ...(results.includes(undefined) ? {} : UNCONSTRAINED) };
     return [{ ...settled, values: given.type === 'null' ? undefined : values }];
   }
 }
 
-function byType(values: readonly unknown[]): Demands[] {
+function groupByType(values: readonly unknown[]): Constraints[] {
   const types = [...new Set(values.map(getJsonType))];
   return types.map((type) => ({
-    ...NONE,
+    ...UNCONSTRAINED,
     type,
     values: values.filter((value) => getJsonType(value) === type),
   }));
 }
 
-function product(left: readonly Demands[], right: readonly Demands[]): Demands[] {
-  if (left.length * right.length > MAX_CASES) throw new TooIntricate();
-  return left.flatMap((a) => right.flatMap((b) => both(a, b)));
+/** The intersection of two unions, as a union. */
+function intersectUnions(left: readonly Constraints[], right: readonly Constraints[]): Constraints[] {
+  if (left.length * right.length > MAX_CASES) throw new TooComplexError();
+  return left.flatMap((a) => right.flatMap((b) => intersect(a, b)));
 }
 
-function both(a: Demands, b: Demands): Demands[] {
-  const type = a.type && b.type ? commonType(a.type, b.type) : (a.type ?? b.type);
+function intersect(a: Constraints, b: Constraints): Constraints[] {
+  const type = a.type && b.type ? intersectTypes(a.type, b.type) : (a.type ?? b.type);
   if (a.type && !type) return [];
   const values =
     a.values && b.values ? missingFrom(a.values, missingFrom(a.values, b.values)) : (a.values ?? b.values);
@@ -204,19 +243,19 @@ function both(a: Demands, b: Demands): Demands[] {
       values,
       parts: joined(a.parts, b.parts),
       nots: joined(a.nots, b.nots),
-      rivals: joined(a.rivals, b.rivals),
-      sealed: joined(a.sealed, b.sealed),
+      otherBranches: joined(a.otherBranches, b.otherBranches),
+      withUnevaluated: joined(a.withUnevaluated, b.withUnevaluated),
       unknown: joined(a.unknown, b.unknown),
     },
   ];
 }
 
 /** A union of literals is the same as an enum. */
-function joinValues(cases: readonly Case[]): Case[] {
+function mergeEnums(cases: readonly Case[]): Case[] {
   const joined: Case[] = [];
-  const isList = (each: Case): boolean => each.values !== undefined && isBare(each);
+  const isEnum = (each: Case): boolean => each.values !== undefined && isBare(each);
   for (const each of cases) {
-    const at = isList(each) ? joined.findIndex((other) => isList(other) && other.type === each.type) : -1;
+    const at = isEnum(each) ? joined.findIndex((other) => isEnum(other) && other.type === each.type) : -1;
     const known = joined[at]?.values;
     if (known) joined[at] = { ...each, values: [...known, ...missingFrom(each.values!, known)] };
     else joined.push(each);

@@ -1,19 +1,23 @@
+import type { Difference } from './difference.js';
 import type { Case, CaseReader, Schemas } from './schema-cases.js';
-import type { SchemaDifference } from './schema-difference.js';
-import type { Sameness } from './schema-sameness.js';
+import type { SchemaEquality } from './schema-equality.js';
 
-/** What the rules for each kind of keyword need of the comparison that they are part of. */
+/** What the rules in verdicts/ can ask of the comparison that calls them. */
 export interface Comparison {
+  /** Whether the older schema sends values and the newer must accept them. For output it is the other way round. */
   readonly isInput: boolean;
-  /** Only which values pass counts: a default does not, and a new property is judged like any other limit. */
+  /** Whether this is a pure subset test, in which defaults do not count and a new property is a limit like any other. */
   readonly isExact: boolean;
-  /** The older document is a snapshot of format 1. */
+  /** Whether the older document is a snapshot in format 1. */
   readonly isFormat1: boolean;
   readonly older: CaseReader;
   readonly newer: CaseReader;
-  compare(older: Schemas, newer: Schemas): SchemaDifference[];
-  /** Whether all that passes `inner`, in the document of `from`, surely passes `outer` in the other one. */
-  isWithin(from: Case, inner: Schemas, outer: Schemas): boolean;
-  /** It takes a schema in the document of `from` first. */
-  samenessFrom(from: Case): Sameness;
+  compare(older: Schemas, newer: Schemas): Difference[];
+  /**
+   * Whether every value that passes `inner`, in the document of `from`, provably passes `outer` in the other
+   * document.
+   */
+  isSubset(from: Case, inner: Schemas, outer: Schemas): boolean;
+  /** The equality test whose first argument is a schema in the document of `from`. */
+  getEquality(from: Case): SchemaEquality;
 }

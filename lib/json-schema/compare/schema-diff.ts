@@ -1,51 +1,59 @@
-import { formatList } from '../../errors/wording.js';
+// Compares two JSON Schemas. Each difference gets its verdict from one of the files in verdicts/:
+//
+//   verdicts/types.ts       type, null, and the branches of a union
+//   verdicts/values.ts      enum and const
+//   verdicts/limits.ts      minimum, maxLength and other bounds; pattern, format, multipleOf, uniqueItems
+//   verdicts/properties.ts  properties, required, additionalProperties, items, default
+//   verdicts/conditions.ts  not, if, contains, dependent and unevaluated keywords, and unknown keywords
+//
+// This file splits each schema into cases (schema-cases.ts), pairs the cases up, and hands each pair to those rules.
 import { getOwn } from '../../json/value-path.js';
 import { isStandIn } from '../stand-ins.js';
-import {
-  CaseReader,
-  isAnything,
-  memberSchemas,
-  TooIntricate,
-  type Case,
-  type Schemas,
-} from './schema-cases.js';
+import { changed, isSafe, soften, type Difference } from './difference.js';
+import { isWhole } from './schema-bounds.js';
+import { CaseReader, getPropertySchemas, TooComplexError, type Case, type Schemas } from './schema-cases.js';
 import type { Comparison } from './schema-comparison.js';
-import { diffConditions } from './schema-conditions.js';
-import { adds, breaks, changes, doubted, isSafe, type SchemaDifference } from './schema-difference.js';
-import { canonical, givenFor, json } from './schema-keywords.js';
-import { diffLimits, isWhole } from './schema-limits.js';
-import { diffDefaults, diffItems, diffProperties, keysOf } from './schema-properties.js';
-import { Sameness } from './schema-sameness.js';
-import { diffValues, keepsLimitsOf, valuesOf } from './schema-values.js';
-
-export type { SchemaDifference };
+import { SchemaEquality } from './schema-equality.js';
+import { toCanonicalJson } from './schema-keywords.js';
+import { diffConditions } from './verdicts/conditions.js';
+import { diffLimits } from './verdicts/limits.js';
+import { diffDefaults, diffItems, diffProperties, getKeywordKeys } from './verdicts/properties.js';
+import { diffTypes, diffUnconstrained } from './verdicts/types.js';
+import { allValuesSatisfyLimits, diffValues, enumerateValues } from './verdicts/values.js';
 
 const MAX_DIFFERENCES = 500;
 
-type Known = Map<string, SchemaDifference[]>;
+/** What the comparisons of one `SchemaDiff` share. */
+interface SharedState {
+  /** The differences of each pair of schemas that has been compared. */
+  readonly cache: Map<string, Difference[]>;
+  /** For each document, the subset test that starts from it. */
+  readonly subsetTests: Map<CaseReader, CaseComparison>;
+}
 
 /**
- * Compares schemas from two documents. Whatever one side may send, the other must take: for input an old client
- * sends to the new server, and for output the new server sends to an old client. What cannot be proved safe is
+ * Compares schemas from two documents. Whatever one side may send, the other must accept: for input, an old client
+ * sends to the new server, and for output, the new server sends to an old client. What cannot be proved safe is
  * `changed` at least. The one exception is a new optional request property.
  */
 export class SchemaDiff {
-  readonly #known: Known = new Map();
+  readonly #shared: SharedState = { cache: new Map(), subsetTests: new Map() };
   readonly #comparison: Comparison;
 
   constructor(direction: 'input' | 'output', olderRoot: unknown, newerRoot: unknown) {
-    const [older, newer] = [new CaseReader('a', olderRoot), new CaseReader('b', newerRoot)];
-    const sides = new Map<CaseReader, CaseComparison>();
-    const shared = { known: this.#known, sides };
-    sides.set(older, new CaseComparison('exact', older, newer, shared));
-    sides.set(newer, new CaseComparison('exact', newer, older, shared));
+    const older = new CaseReader('a', olderRoot);
+    const newer = new CaseReader('b', newerRoot);
+    const shared = this.#shared;
+    shared.subsetTests.set(older, new CaseComparison('exact', older, newer, shared));
+    shared.subsetTests.set(newer, new CaseComparison('exact', newer, older, shared));
     this.#comparison = new CaseComparison(direction, older, newer, shared);
   }
 
-  compare(older: unknown, newer: unknown): SchemaDifference[] {
-    // What was found inside a recursive schema leaves out what was reported further up, so it holds for one call only.
-    this.#known.clear();
-    const defaults = diffDefaults(this.#comparison, [[older], [newer]], changes);
+  /** The messages have no subject, as in "is removed". The caller knows what to call the value, and adds one. */
+  compare(older: unknown, newer: unknown): Difference[] {
+    // A result inside a recursive schema omits what was reported further up, so the cache is valid for one call only.
+    this.#shared.cache.clear();
+    const defaults = diffDefaults(this.#comparison, [[older], [newer]], { isRoot: true });
     return [...this.#comparison.compare([older], [newer]), ...defaults];
   }
 }
@@ -54,187 +62,154 @@ class CaseComparison implements Comparison {
   readonly isInput: boolean;
   readonly isExact: boolean;
   readonly isFormat1: boolean;
-  readonly sameness: Sameness;
+  readonly equality: SchemaEquality;
 
   constructor(
     readonly mode: 'input' | 'output' | 'exact',
     readonly older: CaseReader,
     readonly newer: CaseReader,
-    /** `sides` has the exact comparison that starts from each document. */
-    readonly shared: { readonly known: Known; readonly sides: ReadonlyMap<CaseReader, CaseComparison> },
+    readonly shared: SharedState,
   ) {
     this.isInput = mode !== 'output';
     this.isExact = mode === 'exact';
     this.isFormat1 = !this.isExact && getOwn(older.root, 'format') === 1;
-    this.sameness = new Sameness(older, newer);
+    this.equality = new SchemaEquality(older, newer);
   }
 
-  samenessFrom({ reader }: Case): Sameness {
-    return this.shared.sides.get(reader)!.sameness;
+  getEquality({ reader }: Case): SchemaEquality {
+    return this.shared.subsetTests.get(reader)!.equality;
   }
 
-  isWithin({ reader }: Case, inner: Schemas, outer: Schemas): boolean {
-    return isSafe(this.#attempt(() => this.shared.sides.get(reader)!.compare(inner, outer)));
+  isSubset({ reader }: Case, inner: Schemas, outer: Schemas): boolean {
+    return isSafe(this.#attempt(() => this.shared.subsetTests.get(reader)!.compare(inner, outer)));
   }
 
-  compare(older: Schemas, newer: Schemas): SchemaDifference[] {
-    if (older.length === newer.length && older.every((each, i) => this.sameness.schemas(each, newer[i])))
+  compare(older: Schemas, newer: Schemas): Difference[] {
+    if (older.length === newer.length && older.every((each, i) => this.equality.areEqual(each, newer[i])))
       return [];
-    const { known } = this.shared;
+    const { cache } = this.shared;
     const key = this.mode + this.older.keyOf(older) + this.newer.keyOf(newer);
-    if (known.has(key)) return known.get(key)!;
-    // A recursive schema meets itself here, and its differences are reported where it was first met.
-    known.set(key, []);
+    if (cache.has(key)) return cache.get(key)!;
+    // A recursive schema finds this empty entry, so its differences are reported only where it first appears.
+    cache.set(key, []);
     try {
-      const found = this.#alternatives(this.older.casesOf(older), this.newer.casesOf(newer));
-      known.set(key, condensed(found));
+      cache.set(key, condense(this.#compareUnions(this.older.getCases(older), this.newer.getCases(newer))));
     } catch (error) {
-      if (!(error instanceof TooIntricate)) throw error;
-      known.set(key, [changes('differs, and is too intricate to compare')]);
+      if (!(error instanceof TooComplexError)) throw error;
+      cache.set(key, [changed('differs, and is too intricate to compare')]);
     }
-    return known.get(key)!;
+    return cache.get(key)!;
   }
 
-  /** If findings may go unreported, nothing may stay known as safe because it was assumed on the way to them. */
-  #attempt(find: () => SchemaDifference[]): SchemaDifference[] {
-    const { known } = this.shared;
-    const start = known.size;
-    const found = find();
-    if (!isSafe(found))
-      for (const [key, each] of [...known].slice(start)) if (isSafe(each)) known.delete(key);
-    return found;
+  /**
+   * Runs a comparison whose result may be thrown away. If it is unsafe, the safe results that it cached are dropped,
+   * because they may have assumed that an enclosing recursive schema was safe.
+   */
+  #attempt(compare: () => Difference[]): Difference[] {
+    const { cache } = this.shared;
+    const sizeBefore = cache.size;
+    const differences = compare();
+    if (!isSafe(differences))
+      for (const [key, cached] of [...cache].slice(sizeBefore)) if (isSafe(cached)) cache.delete(key);
+    return differences;
   }
 
-  #alternatives(older: readonly Case[], newer: readonly Case[]): SchemaDifference[] {
-    const { isInput } = this;
-    const [sent, taken] = isInput ? [older, newer] : [newer, older];
-    const [before, after] = [typesIn(older), typesIn(newer)];
-    const retyped = `changes from ${before} to ${after}`;
-    if (isAnything(taken)) {
-      if (isAnything(sent) || this.isExact) return [];
-      const becameOpaque = isInput && older.length > 0 && !older.some(({ isImplied }) => isImplied);
-      if (becameOpaque) return [changes(retyped)];
-      if (before !== after) return [adds(retyped)];
-    }
+  /** Pairs each case that may be sent with a case that accepts it. */
+  #compareUnions(older: readonly Case[], newer: readonly Case[]): Difference[] {
+    const settled = diffUnconstrained(this, older, newer);
+    if (settled) return settled;
 
-    const differences: SchemaDifference[] = [];
-    const [refused, used] = [[] as Case[], new Set<Case>()];
+    const [sent, accepted] = this.isInput ? [older, newer] : [newer, older];
+    const isUnion = sent.length + accepted.length > 2;
+    const differences: Difference[] = [];
+    const refused: Case[] = [];
+    const unused = new Set(accepted);
     for (const each of sent) {
-      if (this.#isOnlyDescribed(each, taken)) continue;
-      const fitting = taken.filter(
-        (other) => takesType(other, each) && (sent.length + taken.length <= 2 || sameCase(each, other)),
+      if (this.#isNewlyDescribed(each, accepted)) continue;
+      const candidates = accepted.filter(
+        (other) => acceptsType(other, each) && (!isUnion || haveSameDiscriminators(each, other)),
       );
-      const best = this.#best(each, fitting);
-      if (best) used.add(best.other);
-      if (best) differences.push(...best.found);
-      else if (valuesOf(each)?.length !== 0) refused.push(each);
+      const best = this.#findBestMatch(each, candidates);
+      if (best) {
+        unused.delete(best.candidate);
+        differences.push(...best.differences);
+      } else if (enumerateValues(each)?.length !== 0) refused.push(each);
     }
-
-    if (refused.length > 0) {
-      // Whoever lists properties and no type means an object.
-      const meantObject = refused.every((each) => each.isImplied && givenFor(each, 'properties').length > 0);
-      const refusal = wordRefusal(refused, before, after, isInput);
-      return [...differences, ...(meantObject ? doubted([refusal]) : [refusal])];
-    }
-    if (
-      before
-        .split(/, | or /)
-        .sort()
-        .join() !==
-      after
-        .split(/, | or /)
-        .sort()
-        .join()
-    )
-      return [...differences, adds(retyped)];
-    const hasSpareCase = taken.some((each) => !used.has(each) && !each.isImplied);
-    return hasSpareCase
-      ? [...differences, adds(isInput ? 'takes a new case' : 'no longer has one of its cases')]
-      : differences;
+    return [...differences, ...diffTypes(this, older, newer, { refused, unused: [...unused] })];
   }
 
-  /** The case that takes another with the least harm. */
-  #best(sent: Case, fitting: readonly Case[]): { other: Case; found: SchemaDifference[] } | undefined {
-    if (fitting.length === 1) return { other: fitting[0]!, found: this.#cases(sent, fitting[0]!) };
-    const attempt = (each: Case, other: Case): SchemaDifference[] =>
-      this.#attempt(() => this.#cases(each, other));
-    const tries = fitting.map((other) => ({ other, found: attempt(sent, other) }));
-    const [best] = tries.sort((x, y) => weight(x.found) - weight(y.found));
-    if (!best || isSafe(best.found)) return best;
-    const isTaken = (value: unknown): boolean =>
-      fitting.some((other) => isSafe(attempt({ ...sent, values: [value] }, other)));
-    return valuesOf(sent)?.every(isTaken) ? { ...best, found: [] } : best;
+  /** The candidate whose differences from `sent` are the least severe. */
+  #findBestMatch(
+    sent: Case,
+    candidates: readonly Case[],
+  ): { candidate: Case; differences: Difference[] } | undefined {
+    if (candidates.length === 1)
+      return { candidate: candidates[0]!, differences: this.#compareCases(sent, candidates[0]!) };
+    const attempt = (each: Case, candidate: Case): Difference[] =>
+      this.#attempt(() => this.#compareCases(each, candidate));
+    const [best] = candidates
+      .map((candidate) => ({ candidate, differences: attempt(sent, candidate) }))
+      .sort((a, b) => sumSeverity(a.differences) - sumSeverity(b.differences));
+    if (!best || isSafe(best.differences)) return best;
+    // No one candidate accepts all of the values, but together they may.
+    const isAccepted = (value: unknown): boolean =>
+      candidates.some((candidate) => isSafe(attempt({ ...sent, values: [value] }, candidate)));
+    return enumerateValues(sent)?.every(isAccepted) ? { ...best, differences: [] } : best;
   }
 
-  /** Format 1 recorded a coerced date and the like as anything, so to describe one now takes nothing from a client. */
-  #isOnlyDescribed(older: Case, newer: readonly Case[]): boolean {
+  /** Format 1 recorded a coerced date and the like as `{}`, so a real schema in its place refuses nothing new. */
+  #isNewlyDescribed(older: Case, newer: readonly Case[]): boolean {
     const standsIn = ({ type, parts }: Case): boolean =>
       isStandIn(Object.assign({ type }, ...parts) as Record<string, unknown>);
     return this.isInput && this.isFormat1 && older.isImplied && newer.some(standsIn);
   }
 
-  #cases(sent: Case, taken: Case): SchemaDifference[] {
-    const [older, newer] = this.isInput ? [sent, taken] : [taken, sent];
-    const members = sent.type === 'object' ? diffProperties : sent.type === 'array' ? diffItems : () => [];
-    const onlyFormats = keepsLimitsOf(sent, taken);
+  #compareCases(sent: Case, accepted: Case): Difference[] {
+    const [older, newer] = this.isInput ? [sent, accepted] : [accepted, sent];
+    const onlyFormats = allValuesSatisfyLimits(sent, accepted);
     const limits = diffLimits(older, newer, this.isInput, onlyFormats);
     return [
       ...diffValues(older, newer, this.isInput),
-      // We do not test values against a format, so those of a list may well have it.
-      ...(onlyFormats && this.isInput ? doubted(limits) : limits),
+      // Values are not tested against a format, so an enum's values may well match it.
+      ...(onlyFormats && this.isInput ? limits.map(soften) : limits),
       ...diffConditions(this, older, newer),
-      ...members(this, older, newer),
+      ...(sent.type === 'object' ? diffProperties(this, older, newer) : []),
+      ...(sent.type === 'array' ? diffItems(this, older, newer) : []),
     ];
   }
 }
 
-const typesIn = (cases: readonly Case[]): string =>
-  formatList([...new Set(cases.map(({ type, isImplied }) => (isImplied ? 'anything' : type)))]) || 'nothing';
+const acceptsType = (accepted: Case, sent: Case): boolean =>
+  accepted.type === sent.type ||
+  (isWhole(sent) && (accepted.type === 'number' || accepted.type === 'integer'));
 
-const takesType = (taker: Case, sent: Case): boolean =>
-  taker.type === sent.type || (isWhole(sent) && (taker.type === 'number' || taker.type === 'integer'));
-
-/** In a union, objects with different constants in one key are different cases. */
-function sameCase(a: Case, b: Case): boolean {
-  const constantOf = (given: Case, name: string): string | undefined => {
-    const [only, another] = given.reader.casesOf(memberSchemas(given, name));
-    return !another && only?.values?.length === 1 ? canonical(only.values) : undefined;
+/** In a union, objects that have different constants in one property are different cases. */
+function haveSameDiscriminators(a: Case, b: Case): boolean {
+  const findConstant = (given: Case, name: string): string | undefined => {
+    const [only, another] = given.reader.getCases(getPropertySchemas(given, name));
+    return !another && only?.values?.length === 1 ? toCanonicalJson(only.values) : undefined;
   };
   return (
     a.type !== 'object' ||
-    keysOf(a, 'properties').every((name) => {
-      const [x, y] = [constantOf(a, name), constantOf(b, name)];
+    getKeywordKeys(a, 'properties').every((name) => {
+      const [x, y] = [findConstant(a, name), findConstant(b, name)];
       return x === undefined || y === undefined || x === y;
     })
   );
 }
 
-const WEIGHTS = { breaking: 1e8, changed: 1e4, additive: 1 };
-const weight = (found: readonly SchemaDifference[]): number =>
-  found.reduce((sum, { verdict }) => sum + WEIGHTS[verdict], 0);
+const SEVERITY = { breaking: 1e8, changed: 1e4, additive: 1 };
+const sumSeverity = (differences: readonly Difference[]): number =>
+  differences.reduce((sum, { verdict }) => sum + SEVERITY[verdict], 0);
 
-/** The paths to one schema can double with each level, so only the gravest and nearest of very many are kept. */
-function condensed(found: readonly SchemaDifference[]): SchemaDifference[] {
-  const distinct = [...new Map(found.map((each) => [json(each), each])).values()];
+/**
+ * Drops repeats. The paths to one schema can double with each level, so past a limit only the worst and
+ * shallowest stay.
+ */
+function condense(differences: readonly Difference[]): Difference[] {
+  const distinct = [...new Map(differences.map((each) => [JSON.stringify(each), each])).values()];
   if (distinct.length <= MAX_DIFFERENCES) return distinct;
   return distinct
-    .sort((a, b) => weight([b]) - weight([a]) || a.path.length - b.path.length)
+    .sort((a, b) => SEVERITY[b.verdict] - SEVERITY[a.verdict] || a.path.length - b.path.length)
     .slice(0, MAX_DIFFERENCES);
-}
-
-function wordRefusal(
-  refused: readonly Case[],
-  before: string,
-  after: string,
-  isInput: boolean,
-): SchemaDifference {
-  if (refused.every(({ type }) => type === 'null'))
-    return isInput
-      ? breaks('may no longer be null', 'Stop sending null.')
-      : breaks('may now be null', 'Handle null.');
-  if (before === after)
-    return isInput
-      ? breaks('no longer takes one of its cases', 'Send another case.')
-      : breaks('has a new case', 'Handle it.');
-  return breaks(`changes from ${before} to ${after}`, isInput ? `Send ${after}.` : `Read it as ${after}.`);
 }

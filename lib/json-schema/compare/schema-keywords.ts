@@ -1,4 +1,5 @@
 import type { JsonSchema } from '../definitions.js';
+import { sortEntries } from '../../json/ordering.js';
 import { isRecord } from '../../json/values.js';
 
 /** These say nothing about which values pass. */
@@ -18,32 +19,32 @@ const NUMERIC = new Set([
   ...['minimum', 'exclusiveMinimum', 'maximum', 'exclusiveMaximum', 'multipleOf', 'minLength', 'maxLength'],
   ...['minItems', 'maxItems', 'minContains', 'maxContains', 'minProperties', 'maxProperties'],
 ]);
-const LISTS = new Set([...HOLDS_BRANCHES, 'prefixItems', 'enum', 'required']);
+const HOLDS_ARRAY = new Set([...HOLDS_BRANCHES, 'prefixItems', 'enum', 'required']);
 const OTHERS = new Set(['type', 'const', 'default', 'format', 'pattern', 'x-pattern', 'uniqueItems']);
 
-/** Whether we know what a keyword means. One in the form of another draft, such as a list for `items`, is unknown. */
+/** Whether a keyword can be compared. One in another draft's form, such as an array for `items`, cannot. */
 export function isUnderstood(keyword: string, value: unknown): boolean {
   if (HOLDS_SCHEMA.has(keyword)) return isRecord(value) || typeof value === 'boolean';
   if (HOLDS_NAMED_SCHEMAS.has(keyword) || keyword === 'dependentRequired') return isRecord(value);
   if (NUMERIC.has(keyword)) return typeof value === 'number';
-  return LISTS.has(keyword) ? Array.isArray(value) : OTHERS.has(keyword);
+  return HOLDS_ARRAY.has(keyword) ? Array.isArray(value) : OTHERS.has(keyword);
 }
 
-/** JSON in which the order of keys does not count. */
-export const canonical = (data: unknown): string =>
+/** JSON with sorted keys, so that equal values have equal text. */
+export const toCanonicalJson = (data: unknown): string =>
   JSON.stringify(data, (_, value: unknown) =>
-    isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value,
+    isRecord(value) ? Object.fromEntries(sortEntries(Object.entries(value))) : value,
   );
 
 export const missingFrom = (values: readonly unknown[], others: readonly unknown[]): unknown[] => {
-  const known = new Set(others.map(canonical));
-  return values.filter((value) => !known.has(canonical(value)));
+  const known = new Set(others.map(toCanonicalJson));
+  return values.filter((value) => !known.has(toCanonicalJson(value)));
 };
 
-export const json = (value: unknown): string => JSON.stringify(value);
+export const toJson = (value: unknown): string => JSON.stringify(value);
 
-/** It is `undefined` for a pattern that does not compile. */
-export function matches(pattern: unknown, text: string): boolean | undefined {
+/** It returns undefined for a pattern that does not compile. */
+export function testPattern(pattern: unknown, text: string): boolean | undefined {
   for (const flags of ['u', '']) {
     try {
       return new RegExp(String(pattern), flags).test(text);
@@ -54,6 +55,6 @@ export function matches(pattern: unknown, text: string): boolean | undefined {
   return undefined;
 }
 
-/** Each value that the parts of a case give a keyword. */
-export const givenFor = <T>({ parts }: { parts: readonly JsonSchema[] }, keyword: string): T[] =>
+/** A keyword's values in a case. There can be several, as `allOf` may repeat a keyword. */
+export const getKeywordValues = <T>({ parts }: { parts: readonly JsonSchema[] }, keyword: string): T[] =>
   parts.flatMap((part) => (part[keyword] === undefined ? [] : [part[keyword] as T]));

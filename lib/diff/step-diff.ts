@@ -1,0 +1,105 @@
+// Compares what converts a version's payloads with its snapshot: upgrade and downgrade steps, and changes.
+import { formatList } from '../errors/wording.js';
+import type { ChangeSnapshot, Snapshot, StepSnapshot } from '../snapshots/snapshot-format.js';
+import { isSame, without } from './collections.js';
+import {
+  additive,
+  breaking,
+  changed,
+  createDifference,
+  type Difference,
+  type Verdict,
+} from './difference.js';
+
+/** `version` is the one whose clients go through the steps. */
+export function diffSteps(
+  older: readonly StepSnapshot[] = [],
+  newer: readonly StepSnapshot[] = [],
+  version: string,
+  isReleased: (version: string) => boolean,
+): Difference[] {
+  const { removed, edited, added } = classifyEdits(older, newer, {
+    getCode: (step) => [step.version, step.renamed, step.upgrade, step.downgrade],
+    getName: (step) => [step.payload, step.version, !step.downgrade],
+  });
+  const describeEffect = ({ downgrade }: StepSnapshot, verb: string): string =>
+    downgrade
+      ? `so version ${version}'s responses ${verb}`
+      : `so the values that the app gets from version ${version}'s requests ${verb}`;
+  return [
+    ...removed.map((step) => reportStep('breaking', step, `was removed, ${describeEffect(step, 'change')}`)),
+    ...edited.map((step) => reportStep('changed', step, `was edited, ${describeEffect(step, 'may change')}`)),
+    // A version that is not released yet is expected to bring new steps.
+    ...added.map((step) =>
+      isReleased(step.version)
+        ? reportStep('changed', step, `was added, ${describeEffect(step, 'may change')}`)
+        : reportStep('additive', step, 'was added'),
+    ),
+  ];
+}
+
+function reportStep(verdict: Verdict, step: StepSnapshot, predicate: string): Difference {
+  const message = `${formatStep(step)} ${predicate}.`;
+  return {
+    ...createDifference(verdict, `${step.payload}: ${message}`),
+    payload: { name: step.payload, message },
+  };
+}
+
+/** Such as `downgrade(3)`, or `The upgrade to version 2 ("In cents.")`. */
+function formatStep({ version, description, renamed = {}, downgrade }: StepSnapshot): string {
+  const name = downgrade ? `downgrade(${version})` : `The upgrade to version ${version}`;
+  if (description) return `${name} ("${description}")`;
+  const renames = Object.entries(renamed).map(([from, to]) => `"${from}" to "${to}"`);
+  return renames.length > 0 ? `${name} (which renames ${formatList(renames, 'and')})` : name;
+}
+
+/** Compares the changes of a whole API, or with `snapshots` those of one route. */
+export function diffChanges(
+  older: readonly ChangeSnapshot[] = [],
+  newer: readonly ChangeSnapshot[] = [],
+  snapshots?: { readonly older: Snapshot; readonly newer: Snapshot },
+): Difference[] {
+  // A change that moved between some routes and all of them is reported for the API, and not for each route.
+  const [was, is] = [without(older, snapshots?.newer.changes), without(newer, snapshots?.older.changes)];
+  const getCode = ({ converts }: ChangeSnapshot): unknown => converts;
+  const { removed, edited, added } = classifyEdits(was, is, {
+    getCode,
+    getName: ({ description }) => description,
+  });
+  const differences = [
+    ...removed.map(({ description }) => breaking(`The change "${description}" no longer applies.`)),
+    ...edited.map(({ description }) => changed(`The change "${description}" is edited.`)),
+    ...added.map((change) =>
+      isDescribedBySchemas(change)
+        ? additive(`The change "${change.description}" is new.`)
+        : changed(`The change "${change.description}" is new, and no schema says what it does.`),
+    ),
+  ];
+  const isReordered = differences.length === 0 && !isSame(was.map(getCode), is.map(getCode));
+  return isReordered ? [changed('The changes apply in another order.')] : differences;
+}
+
+const isDescribedBySchemas = ({ undescribed, converts }: ChangeSnapshot): boolean =>
+  !undescribed && !converts.status && Object.keys(converts).length > 0;
+
+/** Items with the same code are unchanged, whatever their names. Of the rest, those with the same name were edited. */
+function classifyEdits<T>(
+  older: readonly T[],
+  newer: readonly T[],
+  { getCode, getName }: Record<'getCode' | 'getName', (item: T) => unknown>,
+): Record<'removed' | 'edited' | 'added', T[]> {
+  const unmatched = [...newer];
+  const takeMatch = (item: T, getKey: (item: T) => unknown): T | undefined => {
+    const index = unmatched.findIndex((other) => isSame(getKey(item), getKey(other)));
+    return index < 0 ? undefined : unmatched.splice(index, 1)[0];
+  };
+  const removed: T[] = [];
+  const edited: T[] = [];
+  for (const item of older.filter((each) => !takeMatch(each, getCode))) {
+    const namesake = takeMatch(item, getName);
+    if (namesake) edited.push(namesake);
+    else removed.push(item);
+  }
+  return { removed, edited, added: unmatched };
+}
