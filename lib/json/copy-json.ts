@@ -2,13 +2,13 @@ import { types } from 'node:util';
 import { fitsDouble } from './values.js';
 import { setOwn } from './value-path.js';
 
-const SUSPECT_DEPTH = 200;
+const CYCLE_CHECK_DEPTH = 200;
 
 const { isRawJSON } = JSON as { isRawJSON?: (value: unknown) => value is { rawJSON: string } };
 
 /**
- * Gives what `JSON.parse(JSON.stringify(value))` would, without writing the text.
- * The one exception is a `JSON.rawJSON` number that parsing would round, which is kept as it is.
+ * Returns what `JSON.parse(JSON.stringify(value))` would, without building the string. The one exception is a
+ * `JSON.rawJSON` number that parsing would round, which is kept as it is.
  */
 export const copyJson = (value: unknown): unknown => copyValue(value, '', 0);
 
@@ -16,8 +16,8 @@ function copyValue(value: unknown, key: string | number, depth: number): unknown
   if (typeof value === 'string' || typeof value === 'boolean' || value == null) return value;
   // Adding 0 turns -0 into 0.
   if (typeof value === 'number') return Number.isFinite(value) ? value + 0 : null;
-  // A cycle gets this deep, and this throws the usual error for it.
-  if (depth === SUSPECT_DEPTH) JSON.stringify(value);
+  // A value this deep may be circular. If it is, `JSON.stringify` throws the usual error.
+  if (depth === CYCLE_CHECK_DEPTH) JSON.stringify(value);
 
   const { toJSON } = value as { toJSON?: unknown };
   const data: unknown = typeof toJSON === 'function' ? toJSON.call(value, String(key)) : value;

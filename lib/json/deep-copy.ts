@@ -1,6 +1,9 @@
 import { setOwn } from './value-path.js';
 
-/** Copies lists and plain objects. Anything else, such as a file or a model that a transform loaded, is kept as it is. */
+/**
+ * Deeply copies arrays and plain objects, cycles included. Anything else, such as a file or a model that a transform
+ * loaded, is shared with the original. For a copy with JSON's conversions, use `copyJson`.
+ */
 export function plainCopy(value: unknown, copies = new Map<object, object>()): unknown {
   if (typeof value !== 'object' || value === null) return value;
   const prototype = Object.getPrototypeOf(value) as object | null;
@@ -8,6 +11,6 @@ export function plainCopy(value: unknown, copies = new Map<object, object>()): u
   if (copies.has(value)) return copies.get(value);
   const copy = Array.isArray(value) ? [] : (Object.create(prototype) as object);
   copies.set(value, copy);
-  for (const [key, member] of Object.entries(value)) setOwn(copy, key, plainCopy(member, copies));
+  for (const [key, property] of Object.entries(value)) setOwn(copy, key, plainCopy(property, copies));
   return copy;
 }

@@ -1,6 +1,9 @@
 /** Orders strings by code unit. Unlike `localeCompare`, that is the same on every machine, as stored files must be. */
-export const compareStrings = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
+export function compareStrings(a: string, b: string): number {
+  if (a === b) return 0;
+  return a < b ? -1 : 1;
+}
 
-/** Entries in the order of their keys. */
+/** Returns the entries sorted by key. */
 export const sortEntries = <Entry extends readonly [string, unknown]>(entries: Iterable<Entry>): Entry[] =>
   [...entries].sort(([a], [b]) => compareStrings(a, b));

@@ -1,21 +1,25 @@
 const MAX_VISITED = 100_000;
 
-/** Keeps a promise that nobody will await from ending the process. Another thenable is left, since `then` may start it. */
+/**
+ * Marks a promise that nobody will await as handled, so that its rejection cannot end the process. Other thenables are
+ * left alone, because calling `then` may start their work, as it does for a query builder.
+ */
 export function defuse<Value>(value: Value): Value {
   if (value instanceof Promise) value.catch(() => {});
   return value;
 }
 
-/** The same for each promise in some data. It calls no getter, since that could make more. */
+/** Marks every promise inside some data as handled. It calls no getter, because a getter could create more promises. */
 export function defuseAll(data: unknown): void {
   const visited = new Set([data]);
   for (const value of visited) {
-    if (typeof defuse(value) !== 'object' || value === null || ArrayBuffer.isView(value)) continue;
+    defuse(value);
+    if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) continue;
     if (visited.size > MAX_VISITED) continue;
-    const members: Iterable<unknown> =
+    const children: Iterable<unknown> =
       value instanceof Set || value instanceof Map
         ? value.values()
         : Object.values(Object.getOwnPropertyDescriptors(value)).map((each) => each.value as unknown);
-    for (const member of members) if (typeof member === 'object') visited.add(member);
+    for (const child of children) if (typeof child === 'object') visited.add(child);
   }
 }

@@ -1,5 +1,6 @@
 export type OneOrMany<T> = T | readonly T[];
 
+/** Whether a value is a plain object, from any realm. Arrays and class instances are not. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
@@ -12,6 +13,7 @@ export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
 export const hasBrand = (value: unknown, brand: symbol): boolean =>
   typeof value === 'object' && value !== null && brand in value;
 
+/** Wraps a single value in an array. Null and undefined become an empty array. */
 export const toArray = <T>(value: T | readonly T[] | null | undefined): readonly T[] =>
   value == null ? [] : Array.isArray(value) ? (value as T[]) : [value as T];
 
@@ -28,17 +30,21 @@ export function isJsonBody(body: unknown): body is object {
   );
 }
 
-/** A map's value for a key, which is made the first time that it is asked for. */
+/** Returns the cached value for a key, creating it on first use. `undefined` is not cached. */
 export function remember<Key, Value>(
-  known: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
+  cache: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
   key: Key,
-  make: (key: Key) => Value,
+  create: (key: Key) => Value,
 ): Value {
-  let value = known.get(key);
-  if (value === undefined) known.set(key, (value = make(key)));
+  let value = cache.get(key);
+  if (value === undefined) {
+    value = create(key);
+    cache.set(key, value);
+  }
   return value;
 }
 
+/** Returns undefined for invalid JSON. */
 export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
@@ -47,10 +53,10 @@ export function parseJson(text: string): unknown {
   }
 }
 
-/** Whether a JSON value's text survives parsing. A number with more digits than a double holds does not. */
+/** Whether a JSON literal parses without loss. A number with more digits than a double holds does not. */
 export function fitsDouble(json: string): boolean {
   const number: unknown = JSON.parse(json);
   if (typeof number !== 'number') return true;
-  const digits = (text: string): string => text.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
-  return Number.isFinite(number) && digits(json) === digits(String(number));
+  const getSignificantDigits = (text: string): string => text.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
+  return Number.isFinite(number) && getSignificantDigits(json) === getSignificantDigits(String(number));
 }

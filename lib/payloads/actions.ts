@@ -4,46 +4,54 @@ import type { Presenter } from './presenters/presenter-types.js';
 import type { Output } from './requests/output-type.js';
 
 /**
- * Koa's `Context`, as an action gets it. A project's declaration files can always name it here, but not always in
- * Koa's types, which may lie behind a symlink.
+ * Koa's `Context`, as an action receives it. A project's declaration files can always refer to this name, whereas Koa's
+ * own types may be out of their reach behind a symlink.
  */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- the compiler would see through an alias
 export interface ActionContext extends Context {}
 
-// The compiler quotes these types in its errors. A conditional type is quoted as its result, and any other by its name.
+// The compiler quotes these types in its errors: a conditional type by its result, and any other by its name. The specs
+// in spec/fixtures/checked pin some of the names.
 
-type Member<Contract, Key extends string> = Key extends keyof Contract ? NonNullable<Contract[Key]> : never;
-type ModelOf<Given> = Given extends Presenter<infer Model> ? Model : never;
-type ValuesOf<T> = T extends unknown ? T[keyof T] : never;
-type KeysOf<T> = T extends unknown ? keyof T : never;
+type Property<Contract, Key extends string> = Key extends keyof Contract ? NonNullable<Contract[Key]> : never;
+type PresenterModel<Given> = Given extends Presenter<infer Model> ? Model : never;
+type AllValues<T> = T extends unknown ? T[keyof T] : never;
+type AllKeys<T> = T extends unknown ? keyof T : never;
 
-type Allowed<Value, Part extends string> = [Value] extends [never]
+/**
+ * The field names that an action's `Input` may declare. If the contract lacks the part, the type spells out the error.
+ */
+type AllowedFields<Value, Part extends string> = [Value] extends [never]
   ? Record<string, `The action's contract has no '${Part}'` | undefined>
-  : Record<string, KeysOf<Value> | undefined>;
+  : Record<string, AllKeys<Value> | undefined>;
 
 type ActionInput<Body, Query> = {
   body: Body;
   query: Query;
-  '~fields'?: (fields: { request: Allowed<Body, 'request'>; query: Allowed<Query, 'query'> }) => void;
+  '~fields'?: (fields: {
+    request: AllowedFields<Body, 'request'>;
+    query: AllowedFields<Query, 'query'>;
+  }) => void;
 };
 
-/** With neither a request nor a query, an action gets what the client sent. */
-type InputOf<Contract> = [Member<Contract, 'request' | 'query'>] extends [never]
+/** An action's second argument. With neither a request nor a query, it is what the client sent. */
+type ContractInput<Contract> = [Property<Contract, 'request' | 'query'>] extends [never]
   ? { body: unknown; query: ParsedUrlQuery }
-  : ActionInput<Output<Member<Contract, 'request'>>, Output<Member<Contract, 'query'>>>;
+  : ActionInput<Output<Property<Contract, 'request'>>, Output<Property<Contract, 'query'>>>;
 
-/** What `presentWith` gives for these rows, and no other object. */
+/** Accepts what `presentWith` returns for these rows, and no other object. See `AnyObject` in contract.ts. */
 type PresentedAs<Rows> = { '~rows'?: Rows | null; hasOwnProperty(key: { presented: true }): boolean };
 
-// An array and a promise are named beside their wider kinds, which makes an error about one far shorter.
+// Arrays and promises are listed beside `Iterable` and `PromiseLike`, which makes errors about them far shorter.
 type List<Model> = Model[] | Iterable<Model>;
-/** An action that returns nothing has set the body itself, or answers with none. */
-type Answer<Shown> = Shown | PresentedAs<Shown> | null | void;
-type RowOrList<Model> = Answer<Model | List<Model>>;
-type ListOf<Model> = Answer<List<Model>>;
+/** An action that returns undefined has set the body itself, or responds without one. */
+type Returnable<Shown> = Shown | PresentedAs<Shown> | null | void;
+type RowOrList<Model> = Returnable<Model | List<Model>>;
+type RowList<Model> = Returnable<List<Model>>;
 type Presentable<Model> = RowOrList<Model> | Promise<RowOrList<Model>> | PromiseLike<RowOrList<Model>>;
-type PresentableList<Model> = ListOf<Model> | Promise<ListOf<Model>> | PromiseLike<ListOf<Model>>;
+type PresentableList<Model> = RowList<Model> | Promise<RowList<Model>> | PromiseLike<RowList<Model>>;
 
+/** An action's name with a version suffix, such as `showV2`. */
 type Suffixed<Name> = `${Name & string}V${number}${string}`;
 
 type IsList<Name, Contract> = Contract extends { list: infer Given }
@@ -52,36 +60,45 @@ type IsList<Name, Contract> = Contract extends { list: infer Given }
     ? true
     : false;
 
-type ResultOf<
+/** What an action may return. `OtherModels` are those of the contract's `responses`. */
+type ActionResult<
   Name,
   Contract,
-  Model = ModelOf<Member<Contract, 'response'>>,
-  Further = ModelOf<ValuesOf<Member<Contract, 'responses'>>>,
+  Model = PresenterModel<Property<Contract, 'response'>>,
+  OtherModels = PresenterModel<AllValues<Property<Contract, 'responses'>>>,
 > = [Model] extends [never]
   ? unknown
-  : [IsList<Name, Contract>, Further] extends [true, never]
+  : [IsList<Name, Contract>, OtherModels] extends [true, never]
     ? PresentableList<Model>
-    : Presentable<Model | Further>;
+    : Presentable<Model | OtherModels>;
 
 type Action<Name, Contract> = [Contract] extends [unknown]
-  ? (ctx: ActionContext, input: InputOf<Contract>) => ResultOf<Name, Contract>
+  ? (ctx: ActionContext, input: ContractInput<Contract>) => ActionResult<Name, Contract>
   : never;
 
-/** Those of `Plain` that one of `Names` adds a version's suffix to. */
-type Under<Names, Plain> = Plain extends unknown ? (Names extends Suffixed<Plain> ? Plain : never) : never;
+/** The names in `Plain` that occur in `Names` with a version suffix. */
+type WithSuffixedForm<Names, Plain> = Plain extends unknown
+  ? Names extends Suffixed<Plain>
+    ? Plain
+    : never
+  : never;
 
-/** The contract of `showV2` goes over that of `show`. */
-type ContractOf<All, Name extends keyof All, Plain extends keyof All = Under<Name, keyof All>> = [
-  Plain,
-] extends [never]
-  ? All[Name]
-  : Omit<All[Plain], keyof All[Name]> & All[Name];
+/** The contract of `showV2` overrides that of `show`, property by property. */
+type MergedContract<
+  All,
+  Name extends keyof All,
+  Plain extends keyof All = WithSuffixedForm<Name, keyof All>,
+> = [Plain] extends [never] ? All[Name] : Omit<All[Plain], keyof All[Name]> & All[Name];
 
-type Camel<Name> = Name extends `${infer First}_${infer Rest}` ? `${First}${Camel<Capitalize<Rest>>}` : Name;
-type Spellings<Name> = Name extends Suffixed<string> ? Name : Name | Camel<Name>;
+type CamelCase<Name> = Name extends `${infer First}_${infer Rest}`
+  ? `${First}${CamelCase<Capitalize<Rest>>}`
+  : Name;
+type Spellings<Name> = Name extends Suffixed<string> ? Name : Name | CamelCase<Name>;
 
-/** A contract needs no method of its own name when one in camel case or with a version's suffix may stand in. */
-type Optional<All> = keyof All & (Under<keyof All, keyof All> | `${string}_${string}`);
+/**
+ * Contracts that need no method of exactly their name, because a camel-case or version-suffixed method may serve them.
+ */
+type OptionalNames<All> = keyof All & (WithSuffixedForm<keyof All, keyof All> | `${string}_${string}`);
 
 /**
  * Checks a class's actions against its contracts: what each one takes, and what it returns.
@@ -95,18 +112,24 @@ type Optional<All> = keyof All & (Under<keyof All, keyof All> | `${string}_${str
  */
 export type Actions<All> = {
   [
-    Name in Exclude<keyof All, Optional<All>> as string extends Name
+    Name in Exclude<keyof All, OptionalNames<All>> as string extends Name
       ? "Declare the contracts with 'satisfies Contracts', since ': Contracts' hides their types"
       : Name
-  ]: Action<Name, ContractOf<All, Name>>;
+  ]: Action<Name, MergedContract<All, Name>>;
 } & {
-  [Name in Optional<All> as string extends keyof All ? never : Spellings<Name>]?: Action<
+  [Name in OptionalNames<All> as string extends keyof All ? never : Spellings<Name>]?: Action<
     Name,
-    ContractOf<All, Name>
+    MergedContract<All, Name>
   >;
 };
 
-/** Actions such as `showV2`, where no version has a contract of its own. A class cannot be asked for a pattern of names. */
+/**
+ * Types actions such as `showV2` that have no contract of their own. It is apart from `Actions` because a class cannot
+ * implement a pattern of names.
+ */
 export type SuffixedActions<All> = {
-  [Name in Exclude<keyof All, Under<keyof All, keyof All>> as Suffixed<Name>]: Action<Name, All[Name]>;
+  [Name in Exclude<keyof All, WithSuffixedForm<keyof All, keyof All>> as Suffixed<Name>]: Action<
+    Name,
+    All[Name]
+  >;
 };

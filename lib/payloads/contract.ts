@@ -3,58 +3,69 @@ import type { Presenter, PresentOptions } from './presenters/presenter-types.js'
 import type { Output } from './requests/output-type.js';
 import type { VersionedRequest } from './requests/request-types.js';
 
-/** What an action takes and gives. It is both enforced and documented. */
+/** What an action accepts and returns. It is both enforced at run time and documented in OpenAPI. */
 export interface Contract {
   /** One line for OpenAPI. */
   summary?: string;
-  /** Validates and maps the body. */
+  /** Validates and maps the body. The action receives the result as `input.body`. */
   request?: VersionedRequest | null;
-  /** Validates and maps the query string. */
+  /** Validates and maps the query string. The action receives the result as `input.query`. */
   query?: VersionedRequest | null;
-  /** Presents what the action returns. */
+  /** Presents what the action returns or sets as the body, unless it set a status of 300 or more. */
   response?: Presenter | null;
   /** A presenter for each further status that the action may set, such as `{ 202: Job }`. */
   responses?: Readonly<Record<number, Presenter | null>>;
-  /** The view of `response`. */
+  /** The view that `response` is presented with. */
   view?: string | null;
-  /** Tells OpenAPI that the response is a list. Defaults to true for `index`. */
+  /**
+   * Tells OpenAPI that the response is an array.
+   * @default true for `index`, otherwise false
+   */
   list?: boolean;
-  /** The status of a success. */
+  /** The status of a successful response, unless the action sets one. */
   status?: number;
 }
 
 /** A controller's contracts, by action. */
 export type Contracts = Readonly<Record<string, Contract>>;
 
-// The keys below are text and the private types are aliases, so that a user's declaration file can spell them out.
+// The keys below are strings rather than symbols, and the private types are aliases rather than interfaces, so that a
+// user's declaration file can spell them out.
 
-/** A value's keys, each under its own name. All are optional and one is shared, so any two such types fit each other. */
+/**
+ * Maps each key of a value to its own name. All are optional and `'~'` is common to all, so any two such types are
+ * assignable to each other.
+ */
 type Fields<Value> = [Value] extends [never]
   ? { '~'?: never }
   : { [Key in (string extends keyof Value ? never : keyof Value & string) | '~']?: Exclude<Key, '~'> };
 
 /** The second argument of an action: `Input<typeof PostCreate>`, or `Input<never, typeof Search>`. */
 export interface Input<Body = never, Query = never> {
+  /** The validated body, in the app's names. */
   body: Output<Body>;
+  /** The validated query, in the app's names. */
   query: Output<Query>;
-  /** Never set. By it `Actions` refuses an input that names a request or a field which the contract lacks. */
+  /**
+   * Never set at run time. It lets `Actions` reject an input that names a request or a field that the contract lacks.
+   */
   '~fields'?: (fields: { request: Fields<Output<Body>>; query: Fields<Output<Query>> }) => void;
 }
 
 /**
- * Every object fits this, since a method's parameter may be wider or narrower. Yet only this fits the
- * `hasOwnProperty` of `PresentedAs` in actions.ts, so an action that returns a plain `object` is still refused.
+ * Every object is assignable to this, because method parameters are bivariant. Yet only this matches the
+ * `hasOwnProperty` of `PresentedAs` in actions.ts, so an action that returns a plain `object` is still rejected.
  */
 type AnyObject = {
   hasOwnProperty(key: unknown): boolean;
 };
 
-/** What `presentWith` gives. Any object may stand in its place, as when a subclass overrides the action. */
+/** What `presentWith` returns. Any object is assignable to it, so that a subclass can override the action. */
 export type Presented<Rows> =
   (AnyObject & { '~rows': Rows }) | (AnyObject & Record<string, unknown>) | AnyObject;
 
 /**
- * What an action returns to give its contract's presenter some options, such as `meta`.
+ * Return this from an action to pass options, such as `meta`, to its contract's presenter.
  *
  * @example
  * return presentWith(rows, { meta: { page, total } });

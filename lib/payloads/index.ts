@@ -1,5 +1,10 @@
+// The `koa-versioned-routes/payloads` entry. Three things convert payloads for older clients:
+// - a presenter's `downgrade` runs in presenters/run-downgrades.ts;
+// - a request's `renamed` and `upgrade` run in requests/run-upgrades.ts;
+// - a `change` runs in changes/run-request-changes.ts and changes/run-response-changes.ts.
+
 export { presentWith } from './contract.js';
-export { change } from './changes/change.js';
+export { change } from './changes/define-change.js';
 export { definePresenter } from './presenters/define-presenter.js';
 export { defineRequest } from './requests/define-request.js';
 export { variants } from './variants.js';

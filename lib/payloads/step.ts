@@ -1,7 +1,10 @@
 import type { SourceLocation } from '../errors/source-location.js';
 import { toVersion, type ParsedVersion, type VersionLike } from '../versions/version.js';
 
-/** One point in a payload's history. It runs for every client that is older than its version. */
+/**
+ * One step in a payload's history: a presenter's `downgrade`, or a request's `renamed` and `upgrade`. It runs for every
+ * client that is older than its version.
+ */
 export interface PayloadStep {
   readonly version: ParsedVersion;
   readonly description: string | undefined;
@@ -10,12 +13,14 @@ export interface PayloadStep {
   readonly place: SourceLocation;
 }
 
+/** Whether a step runs for a client of this version. */
 export const runsFor = (
   client: { atLeast(other: VersionLike): boolean },
   { version }: PayloadStep,
 ): boolean => !client.atLeast(version);
 
-export function stepVersion(like: VersionLike): ParsedVersion {
+/** Parses a step's version, which must be numbered or dated. */
+export function parseStepVersion(like: VersionLike): ParsedVersion {
   const version = toVersion(like);
   if (version.plain) return version;
   throw new TypeError(
@@ -26,7 +31,7 @@ export function stepVersion(like: VersionLike): ParsedVersion {
 const ids = new WeakMap<object, number>();
 let lastId = 0;
 
-/** A number that stands for an object, in an epoch. */
+/** Returns a number that identifies an object, for use in a shape key. */
 export function getObjectId(value: object): number {
   if (!ids.has(value)) ids.set(value, ++lastId);
   return ids.get(value)!;

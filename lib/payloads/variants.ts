@@ -1,58 +1,71 @@
 import { checkOptions, RECORD, STRING } from '../errors/check-options.js';
 import { SourceLocation } from '../errors/source-location.js';
 import { isRecord } from '../json/values.js';
-import { ITEM, parseMapPath } from '../json/value-path.js';
+import { ITEM } from '../json/value-path.js';
+import { parseMapPath } from './map-path.js';
 import { toPresenter } from './presenters/define-presenter.js';
-import { getDeclaration, noMembers, type Declaration } from './presenters/declaration.js';
+import { getDeclaration, createEmptyBlock, type Declaration } from './presenters/declaration.js';
 import type { Presenter } from './presenters/presenter-types.js';
 import {
-  mapVariants,
+  createMapVariants,
   type ByDiscriminator,
   type BySchema,
   type Variants,
 } from './requests/mapping/variants.js';
 
-interface ByKindOfRow<Cases> {
-  /** The key of the row that tells which kind it is. */
+interface PresenterCases<Cases> {
+  /** The key, or path, of the row's discriminator. */
   by: string;
-  /** A presenter for each of its values. */
+  /** A presenter for each value of the discriminator. */
   cases: Cases;
 }
 
-type ModelOf<P> = P extends Presenter<infer Model> ? Model : never;
+type PresenterModel<P> = P extends Presenter<infer Model> ? Model : never;
 
 /**
- * A presenter that shows each row with the presenter for its kind.
+ * Combines presenters into one, which picks a case for each row by the row's discriminator.
  *
  * @example
  * const Payment = variants({ by: 'kind', cases: { card: Card, bank: Bank } });
  */
 export function variants<Cases extends Readonly<Record<string, Presenter>>>(
-  cases: ByKindOfRow<Cases>,
-): Presenter<ModelOf<Cases[keyof Cases]>>;
+  cases: PresenterCases<Cases>,
+): Presenter<PresenterModel<Cases[keyof Cases]>>;
 /**
- * Maps a union in a request, with a map for each of its cases. `to` moves the union itself.
+ * Maps a union in a request, with a map for each case. Choose the case by a discriminator, `{ by, cases }`, or by schema,
+ * `[{ when, map }]`.
  *
  * @example
  * map: { 'pets[]': variants({ by: 'type', cases: { dog: { bark: 'sound' }, cat: { meow: 'sound' } } }) }
  */
 export function variants<const To extends string | undefined = undefined>(
   cases: ByDiscriminator | readonly BySchema[],
-  options?: { to?: To },
+  options?: {
+    /**
+     * The path that the union itself moves to.
+     * @default the path that it was sent at
+     */
+    to?: To;
+  },
 ): Variants<NoInfer<To>>;
 export function variants(given: unknown, options?: { to?: string }): Presenter | Variants {
   const cases = isRecord(given) && isRecord(given.cases) ? given.cases : {};
-  const isForRows = Object.values(cases).some((each) => getDeclaration(each) ?? typeof each === 'function');
-  if (!isForRows) return mapVariants(given as ByDiscriminator, options);
+  const hasPresenters = Object.values(cases).some(
+    (each) => getDeclaration(each) ?? typeof each === 'function',
+  );
+  if (!hasPresenters) return createMapVariants(given as ByDiscriminator, options);
   const place = new SourceLocation(variants);
   return toPresenter(
-    place.blame(() => unionOf(given, options)),
+    place.blame(() => declareUnion(given, options)),
     place,
   );
 }
 
-function unionOf(given: unknown, options: unknown): Declaration {
-  const { by, cases } = checkOptions<ByKindOfRow<object>>('variants()', given, { by: STRING, cases: RECORD });
+function declareUnion(given: unknown, options: unknown): Declaration {
+  const { by, cases } = checkOptions<PresenterCases<object>>('variants()', given, {
+    by: STRING,
+    cases: RECORD,
+  });
   const path = by ? parseMapPath(by) : [ITEM];
   if (path.includes(ITEM) || options !== undefined)
     throw new TypeError(
@@ -67,12 +80,12 @@ function unionOf(given: unknown, options: unknown): Declaration {
       );
     declarations.set(tag, declaration);
   }
-  const all = [...new Set(declarations.values())];
+  const distinct = [...new Set(declarations.values())];
   return {
-    name: all.map(({ name }) => name).join('Or'),
-    members: noMembers(),
+    name: distinct.map(({ name }) => name).join('Or'),
+    members: createEmptyBlock(),
     roots: [],
-    views: new Set(all.flatMap(({ views }) => [...views])),
+    views: new Set(distinct.flatMap(({ views }) => [...views])),
     union: { by: path as string[], cases: declarations },
   };
 }

@@ -86,7 +86,7 @@ describe('contracts', () => {
     ]);
   });
 
-  it("list the faults of the body and the query together, and the app's own in the client's names", async () => {
+  it("list the issues of the body and the query together, and the app's own in the client's names", async () => {
     const send = await start();
     expect(
       (await send('POST /users?p=x', {}, { city: 'a' })).json.errors.map(({ detail: _, ...where }) => where),
@@ -113,7 +113,7 @@ describe('contracts', () => {
     ]);
   });
 
-  it('present a body that the action sets, and a model that has a member called pipe', async () => {
+  it('present a body that the action sets, and a model that has a property called pipe', async () => {
     const row = Object.assign(new (class {})(), { name: 'a', password: 'secret', pipe: 'copper' });
     const contracts = { show: { response: User }, update: { response: User } };
     const send = await start({ users: { contracts, show: (ctx) => (ctx.body = row), update: () => row } });
@@ -135,12 +135,16 @@ describe('contracts', () => {
     expect((await send('POST /users', accept(3), {})).json).to.deep.equal({ page: 1 });
   });
 
-  for (const [contracts, message] of [
-    [{ craete: { request: Search } }, 'a contract for "craete", but no such action. Did you mean "create"?'],
-    [{ create: { request: z.object({}) } }, 'a request from defineRequest()'],
-    [{ create: { response: User, view: 'nope' } }, 'User has no view "nope"'],
+  for (const [mistake, contracts, message] of [
+    [
+      'a contract with no action',
+      { craete: { request: Search } },
+      'a contract for "craete", but no such action. Did you mean "create"?',
+    ],
+    ['a bare schema as the request', { create: { request: z.object({}) } }, 'a request from defineRequest()'],
+    ['an unknown view', { create: { response: User, view: 'nope' } }, 'User has no view "nope"'],
   ]) {
-    it(`fail at boot: ${message}`, async () =>
+    it(`fail at boot for ${mistake}`, async () =>
       expect((await failure(start({ users: { contracts, create() {} } }))).message).to.contain(message));
   }
 });

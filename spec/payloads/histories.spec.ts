@@ -103,7 +103,7 @@ const regroupings = fc.array(
   { minLength: 1, maxLength: 3 },
 );
 
-/** The moves between two shapes. With `whole`, a renamed object has a move of its own, and its members may have none. */
+/** The moves between two shapes. With `whole`, a renamed object has a move of its own, and its properties may have none. */
 function listMoves(before, shape, whole) {
   const pairs = shape.fields.map(({ path }, i) => [before.fields[i].path, path]);
   const boxes = pairs

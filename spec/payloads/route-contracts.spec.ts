@@ -31,7 +31,7 @@ for (const [name, Host] of Object.entries({ 'Koa 3': Koa, 'Koa 2': Koa2 })) {
       ]);
     });
 
-    it('leaves alone the answer of what a handler passes on to', async () => {
+    it('leaves alone the response of what a handler passes on to', async () => {
       const pass = (_, next) => next();
       expect(await answerOf(pass, (ctx) => (ctx.body = { other: 1 }))).to.eql([200, { other: 1 }]);
       expect(await answerOf(pass)).to.eql([404, {}]);
@@ -62,7 +62,7 @@ for (const [name, Host] of Object.entries({ 'Koa 3': Koa, 'Koa 2': Koa2 })) {
 }
 
 describe('a contract on a route', () => {
-  it("validates before a redirect, and goes over an action's own", async () => {
+  it("validates before a redirect, and overrides an action's own", async () => {
     const users = { contracts: { show: { query, response: Job } }, show: () => row };
     const send = await serve(
       ({ get, redirect }) => {
@@ -77,14 +77,14 @@ describe('a contract on a route', () => {
   });
 
   const MISTAKES = [
-    [{ respones: User }, 'response'],
-    [{ responses: { ok: Job } }, '{ 202: Job }'],
-    [{ response: User, responses: { 200: Job } }, 'Keep one'],
-    [{ response: User, view: 'full' }, 'no view'],
-    [{ request: z.object({}) }, 'defineRequest()'],
+    ['a misspelt key', { respones: User }, 'response'],
+    ['a status that is not a number', { responses: { ok: Job } }, '{ 202: Job }'],
+    ['two presenters for one status', { response: User, responses: { 200: Job } }, 'Keep one'],
+    ['an unknown view', { response: User, view: 'full' }, 'no view'],
+    ['a bare schema as the request', { request: z.object({}) }, 'defineRequest()'],
   ];
-  for (const [contract, advice] of MISTAKES) {
-    it(`names the place of a mistake, and says "${advice}"`, async () => {
+  for (const [mistake, contract, advice] of MISTAKES) {
+    it(`refuses ${mistake}, and names its source location`, async () => {
       const { message } = await failure(serve(({ get }) => get('user', { to() {}, contract })));
       expect(message)
         .to.match(/route-contracts\.spec\.ts:\d+/)

@@ -181,14 +181,29 @@ describe('downgrade', () => {
   });
 
   const MISTAKES = {
-    'a function': ({ downgrade }) => downgrade(2, { description: 'No function.' }),
-    'a numbered or dated version': ({ downgrade }) => downgrade('beta', () => ({})),
-    'Move it out of view()': ({ view, downgrade }) => view('full', () => downgrade(2, () => ({}))),
-    'Do the waiting in the action': ({ downgrade }) => downgrade(2, () => Promise.resolve({})),
-    'the members that differ': ({ downgrade }) => downgrade(2, () => 5),
+    'a downgrade with no function': [
+      'a function',
+      ({ downgrade }) => downgrade(2, { description: 'No function.' }),
+    ],
+    'a downgrade to a named version': [
+      'a numbered or dated version',
+      ({ downgrade }) => downgrade('beta', () => ({})),
+    ],
+    'a downgrade inside a view': [
+      'Move it out of view()',
+      ({ view, downgrade }) => view('full', () => downgrade(2, () => ({}))),
+    ],
+    'a downgrade that returns a promise': [
+      'Do the waiting in the action',
+      ({ downgrade }) => downgrade(2, () => Promise.resolve({})),
+    ],
+    'a downgrade that returns a scalar': [
+      'the properties that differ',
+      ({ downgrade }) => downgrade(2, () => 5),
+    ],
   };
-  for (const [advice, block] of Object.entries(MISTAKES)) {
-    it(`names the place of a mistake, and says "${advice}"`, () => {
+  for (const [mistake, [advice, block]] of Object.entries(MISTAKES)) {
+    it(`refuses ${mistake}, and names its source location`, () => {
       const use = () => definePresenter('Item', block).present({}, 1);
       expect(use).to.throw(HERE);
       expect(use).to.throw(advice);

@@ -1,27 +1,20 @@
 import type { Context } from 'koa';
-import {
-  checkOptions,
-  BOOLEAN,
-  FUNCTION,
-  oneOrMany,
-  STRING,
-  type Rules,
-} from '../../errors/check-options.js';
-import { SourceLocation } from '../../errors/source-location.js';
-import { isRecord } from '../../json/values.js';
-import { CHANGE } from '../../symbols.js';
+import type { SourceLocation } from '../../errors/source-location.js';
+import type { CHANGE } from '../../symbols.js';
 import type { JsonSchema } from '../../json-schema/definitions.js';
-import { downgrade } from './downgrade.js';
-import { upgrade } from './upgrade.js';
 
 /**
- * Something that a version changed across payloads. Each function gets a copy, and either changes it or returns
- * another value. They are methods so that their parameters can be given narrower types.
+ * Something that a version changed, applied to whole HTTP requests and responses of older clients. `request`, `query`,
+ * `response` and the schema functions each receive a copy, and either mutate it or return a replacement. They are
+ * declared as methods so that you can give their parameters narrower types.
  */
 export interface Change {
   /** One line for the changelog. */
   description: string;
-  /** `'posts'`, `'posts#index'`, a route's name or `'GET /api/posts/:id'`. Defaults to every route. */
+  /**
+   * The routes that it applies to: `'posts'`, `'posts#index'`, a route's name or `'GET /api/posts/:id'`.
+   * @default every route
+   */
   routes?: string | readonly string[];
   /** Turns the body that an older client sent into this version's. */
   request?(body: object, ctx: Context): unknown;
@@ -29,13 +22,20 @@ export interface Change {
   query?(query: Context['query'], ctx: Context): unknown;
   /** Turns this version's JSON response, errors included, into the one that older clients expect. */
   response?(body: object, ctx: Context): unknown;
-  /** For each status of this version, the one that older clients expect. */
+  /** Maps a status of this version to the one that older clients expect, such as `{ 201: 200 }`. */
   status?: Readonly<Record<number, number>>;
   /** Runs on every response to an older client, empty and streamed ones too. Use it for headers. */
   after?(ctx: Context): unknown;
-  /** Counts as breaking, though it converts nothing. */
+  /**
+   * Marks the change as breaking even if it converts nothing.
+   * @default false
+   */
   breaking?: boolean;
-  /** Says that its functions suit every older shape of the payloads that they meet. */
+  /**
+   * Declares that the functions handle every older shape of the payloads, which silences the boot warning about mixed
+   * shapes.
+   * @default false
+   */
   anyShape?: boolean;
   /** Turns the JSON Schema of the query into the older one, for OpenAPI. */
   querySchema?(schema: JsonSchema): JsonSchema;
@@ -47,48 +47,16 @@ export interface Change {
   errorSchema?(schema: JsonSchema): JsonSchema;
 }
 
-/** @internal What `change()` returns. */
+/** @internal Sets a response's body, and optionally its status. */
+export type ReplaceBody = (ctx: Context, body: unknown, status?: number) => void;
+
+/** @internal What `change()` returns. It carries the code that runs changes, so an app with none does not load that code. */
 export interface MadeChange extends Change {
   readonly [CHANGE]: {
-    readonly upgrade: typeof upgrade;
-    readonly downgrade: typeof downgrade;
+    /** `runRequestChanges`, from run-request-changes.ts. */
+    readonly upgrade: (ctx: Context, changes: readonly MadeChange[]) => Promise<void>;
+    /** `runResponseChanges`, from run-response-changes.ts. */
+    readonly downgrade: (ctx: Context, changes: readonly Change[], replaceBody: ReplaceBody) => Promise<void>;
     readonly place: SourceLocation;
   };
-}
-
-const isStatus = (status: unknown): boolean => /^[2-5]\d\d$/.test(String(status));
-
-const RULES: Rules<Change> = {
-  description: STRING,
-  routes: oneOrMany(STRING),
-  request: FUNCTION,
-  query: FUNCTION,
-  response: FUNCTION,
-  status: [
-    'an object such as { 201: 200 }',
-    (map) => isRecord(map) && Object.entries(map).flat().every(isStatus),
-  ],
-  after: FUNCTION,
-  breaking: BOOLEAN,
-  anyShape: BOOLEAN,
-  querySchema: FUNCTION,
-  requestSchema: FUNCTION,
-  responseSchema: FUNCTION,
-  errorSchema: FUNCTION,
-};
-
-/**
- * Describes a change for a version's `changes`. The app is written for the newest shape.
- *
- * @example
- * change({ description: 'Lists are wrapped in data.', routes: 'posts#index', response: (body: { data?: unknown }) => body.data });
- */
-export function change(definition: Change): Change {
-  const place = new SourceLocation(change);
-  return place.blame(() => {
-    const checked = checkOptions('change()', definition, RULES);
-    if (!checked.description)
-      throw new TypeError('change() needs a description, which goes into the changelog.');
-    return Object.freeze({ ...checked, [CHANGE]: { upgrade, downgrade, place } });
-  });
 }

@@ -1,19 +1,24 @@
+// What changes mean for the description of an older version: its schemas, its statuses, and whether they break it.
+
 import { withNamedRoot, withUsedDefinitions, type JsonSchema } from '../../json-schema/definitions.js';
 import type { Change } from './change.js';
 
-/** A schema as the clients from before some changes know it. It is `schema` itself when none of them says otherwise. */
+/**
+ * Converts a schema to the one that clients from before these changes know. Returns `schema` itself if none converts
+ * it.
+ */
 export function olderSchema(
   name: string,
   schema: JsonSchema,
   changes: readonly Change[],
-  part: 'requestSchema' | 'querySchema' | 'responseSchema' | 'errorSchema',
+  hook: 'requestSchema' | 'querySchema' | 'responseSchema' | 'errorSchema',
 ): JsonSchema {
   return changes.reduceRight((newer, change) => {
-    if (!change[part]) return newer;
+    if (!change[hook]) return newer;
     const copy = structuredClone(withNamedRoot(name, newer));
     const { $defs } = copy;
-    // A change may take any part of a schema, or wrap it, and its references must still hold.
-    return withUsedDefinitions(change[part](copy) ?? copy, $defs);
+    // A change may return a part of the schema, or wrap it, and its `$ref`s must still resolve.
+    return withUsedDefinitions(change[hook](copy) ?? copy, $defs);
   }, schema);
 }
 
@@ -28,4 +33,4 @@ export const isUndescribed = (change: Change): boolean =>
 
 export const isBreaking = (change: Change): boolean =>
   change.breaking === true ||
-  (['request', 'query', 'response', 'status', 'after'] as const).some((part) => change[part] != null);
+  (['request', 'query', 'response', 'status', 'after'] as const).some((hook) => change[hook] != null);

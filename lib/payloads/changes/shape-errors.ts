@@ -1,4 +1,5 @@
-// A change runs before validation, so it may throw on input of the wrong shape. Only V8's message tells that from a bug.
+// A change runs before validation, so it may throw on input of the wrong shape. Only V8's error message can tell that
+// apart from a bug in the change.
 
 const WRONG_SHAPE = [
   /^Cannot (?:read|set) properties of (?:undefined|null)/,
@@ -12,7 +13,10 @@ const WRONG_SHAPE = [
 
 const JSON_PROTOTYPES: readonly object[] = [String.prototype, Number.prototype, Array.prototype];
 
-/** Whether input of another shape can cause this error. `tags.map` is missing on a string, but `toCents` is on no JSON value. */
+/**
+ * Whether input of the wrong shape could cause this error. "tags.map is not a function" could, since `tags` may have
+ * been sent as a string. "price.toCents is not a function" could not, since no JSON value has that method.
+ */
 export function isShapeError({ message }: TypeError): boolean {
   const method = /\.([\w$]+) is not a function/.exec(message)?.[1];
   if (method !== undefined) return JSON_PROTOTYPES.some((prototype) => method in prototype);

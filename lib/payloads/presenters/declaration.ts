@@ -1,3 +1,5 @@
+// What a presenter's block declares, and how to look it up for a version and view.
+
 import { SourceLocation } from '../../errors/source-location.js';
 import type { Version } from '../../versions/version.js';
 import { inRange } from '../../versions/version-range.js';
@@ -13,6 +15,7 @@ export interface FieldDeclaration extends FieldOptions<Row>, NestedOptions<Row, 
   readonly name: string;
   readonly inline?: boolean;
   readonly hashKey?: FieldOptions<Row>['source'];
+  /** The fields of its nested block, if it has one. */
   readonly members?: FieldDeclarations;
   /** It is shown only in these views. */
   readonly views?: readonly string[];
@@ -21,15 +24,17 @@ export interface FieldDeclaration extends FieldOptions<Row>, NestedOptions<Row, 
   readonly owner: string;
 }
 
+/** One call of `downgrade`. */
 export interface Downgrade extends PayloadStep {
   readonly give: (row: unknown, options: PresentOptions) => unknown;
 }
 
-/** The members of one block, with the downgrades of its row. */
+/** The fields of one block, with the downgrades of its row. */
 export type FieldDeclarations = FieldDeclaration[] & { readonly downgrades: Downgrade[] };
 
-export const noMembers = (): FieldDeclarations => Object.assign([], { downgrades: [] });
+export const createEmptyBlock = (): FieldDeclarations => Object.assign([], { downgrades: [] });
 
+/** One call of `root`. */
 export interface Root extends VersionLimits {
   readonly name: string;
   readonly plural: string;
@@ -43,7 +48,10 @@ export interface Declaration {
   readonly roots: Root[];
   readonly views: Set<string>;
   meta?: FieldDeclarations;
-  /** For `variants`: the path of the value that tells rows apart, and a presenter for each. It has no members itself. */
+  /**
+   * For `variants`: the path of the discriminator, and a presenter for each of its values. A union has no fields
+   * itself.
+   */
   readonly union?: { readonly by: readonly string[]; readonly cases: ReadonlyMap<string, Declaration> };
 }
 
@@ -55,40 +63,44 @@ export const getDeclaration = (presenter: unknown): Declaration | undefined =>
 export const isIn = (version: Version, limits: VersionLimits): boolean =>
   inRange(version, limits) && (limits.versions == null || version.satisfies(limits.versions));
 
-/** The members that one version and view show. A view's member replaces one of the same name. */
+/** The fields that one version and view show. A view's field replaces a common one of the same name. */
 export function visibleMembers(
   members: readonly FieldDeclaration[],
   version: Version,
   view: string | undefined,
 ): FieldDeclaration[] {
   const visible = new Map<unknown, FieldDeclaration>();
-  for (const member of members) {
-    if (!isIn(version, member) || (member.views && !member.views.includes(view ?? ''))) continue;
-    const twin = visible.get(member.inline ? member : member.name);
-    if (twin && !twin.views === !member.views) {
-      member.place.fail(
-        `Version ${String(version)} has "${member.name}" twice; the other is at ${twin.place.toString()}. Give one a "before" and the other a "since".`,
+  for (const field of members) {
+    if (!isIn(version, field) || (field.views && !field.views.includes(view ?? ''))) continue;
+    const key = field.inline ? field : field.name;
+    const duplicate = visible.get(key);
+    if (duplicate && !duplicate.views === !field.views) {
+      field.place.fail(
+        `Version ${String(version)} has "${field.name}" twice; the other is at ${duplicate.place.toString()}. Give one a "before" and the other a "since".`,
       );
     }
-    if (!twin?.views) visible.set(member.inline ? member : member.name, member);
+    if (!duplicate?.views) visible.set(key, field);
   }
   return [...visible.values()];
 }
 
-/** The other presenter of an association. */
+/** The declaration of the presenter that an `object` or `objects` field refers to. */
 export function associated({ presenter, place, name, view }: FieldDeclaration): Declaration {
-  const found = getDeclaration(typeof presenter === 'function' ? defuse(presenter()) : presenter);
-  if (!found) return place.fail(`The presenter of "${name}" is not one. Return what definePresenter() gave.`);
-  if (view !== undefined && !found.views.has(view))
-    place.fail(`${found.name} has no view "${view}". Declare it there.`);
-  return found;
+  const declaration = getDeclaration(typeof presenter === 'function' ? defuse(presenter()) : presenter);
+  if (!declaration)
+    return place.fail(
+      `The presenter of "${name}" is not a presenter. Return the result of definePresenter().`,
+    );
+  if (view !== undefined && !declaration.views.has(view))
+    place.fail(`${declaration.name} has no view "${view}". Declare it there.`);
+  return declaration;
 }
 
 /** The presenters that may show a row: the cases of `variants`, or else the presenter itself. */
 export const listCases = (declaration: Declaration): Declaration[] =>
   declaration.union ? [...new Set([...declaration.union.cases.values()].flatMap(listCases))] : [declaration];
 
-/** A version's root key. `variants` has one of its own only if all its cases agree. */
+/** A version's root key. `variants` has one only if all its cases agree. */
 export function findRoot(declaration: Declaration, version: Version): Root | undefined {
   const [first, ...others] = listCases(declaration).map(({ roots }) =>
     roots.findLast((root) => isIn(version, root)),
@@ -98,8 +110,12 @@ export function findRoot(declaration: Declaration, version: Version): Root | und
     : undefined;
 }
 
-export const rootKey = (
+/** The key to wrap a result in. `override` is the `root` option of `present`. */
+export function rootKey(
   root: Root | undefined,
   list: boolean,
-  given: string | false | undefined,
-): string | undefined => (given === false ? undefined : (given ?? (list ? root?.plural : root?.name)));
+  override: string | false | undefined,
+): string | undefined {
+  if (override === false) return undefined;
+  return override ?? (list ? root?.plural : root?.name);
+}

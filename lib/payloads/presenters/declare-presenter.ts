@@ -1,3 +1,5 @@
+// The DSL of a presenter's block: `field`, `object`, `objects`, `view`, `root`, `downgrade` and `meta`.
+
 import { types } from 'node:util';
 import { pluralize } from 'inflected';
 import {
@@ -16,11 +18,11 @@ import { show } from '../../errors/wording.js';
 import { isRecord, toArray } from '../../json/values.js';
 import { toVersion, type VersionLike } from '../../versions/version.js';
 import { RANGE_RULES, rangeIn } from '../../versions/version-range.js';
-import { stepVersion } from '../step.js';
+import { parseStepVersion } from '../step.js';
 import { FIELD_TYPES } from './field-types.js';
 import {
   getDeclaration,
-  noMembers,
+  createEmptyBlock,
   type Declaration,
   type Downgrade,
   type FieldDeclaration,
@@ -30,83 +32,84 @@ import type { PresenterBlock, PresenterDsl, VersionLimits } from './presenter-ty
 
 type Row = Record<string, unknown>;
 
-const LIMITS: Rules<VersionLimits> = { ...RANGE_RULES, versions: ANYTHING };
-const READER: Rule = [
+/** The block that is running: where its fields go, and the views that they belong to. */
+interface Scope {
+  readonly members: FieldDeclarations;
+  readonly views?: readonly string[];
+}
+
+const VERSION_LIMIT_RULES: Rules<VersionLimits> = { ...RANGE_RULES, versions: ANYTHING };
+const SYNC_FUNCTION: Rule = [
   'a function that is not async',
   (value) => typeof value === 'function' && !types.isAsyncFunction(value),
 ];
-const SOURCE = either(["a key's name", STRING[1]], READER);
-const COMMON = {
-  ...LIMITS,
+const SOURCE = either(["a key's name", STRING[1]], SYNC_FUNCTION);
+const COMMON_RULES = {
+  ...VERSION_LIMIT_RULES,
   source: SOURCE,
-  if: READER,
+  if: SYNC_FUNCTION,
   nullable: BOOLEAN,
   optional: BOOLEAN,
   description: STRING,
   deprecated: BOOLEAN,
 };
-const NESTED = {
-  ...COMMON,
+const NESTED_RULES = {
+  ...COMMON_RULES,
   presenter: either(['a presenter', (value) => getDeclaration(value) !== undefined], FUNCTION),
   view: STRING,
 };
 const RULES = {
   field: {
-    ...COMMON,
+    ...COMMON_RULES,
     type: either(oneOf(...Object.keys(FIELD_TYPES)), [
       'a JSON Schema',
       (type) => isRecord(type) && !Object.keys(type).includes('~standard'),
     ]),
   },
-  object: { ...NESTED, inline: BOOLEAN },
-  objects: { ...NESTED, hashKey: SOURCE },
+  object: { ...NESTED_RULES, inline: BOOLEAN },
+  objects: { ...NESTED_RULES, hashKey: SOURCE },
 };
 
-/** Runs a presenter's block. */
+/** Runs a presenter's block, and returns what it declared. */
 export function declarePresenter(name: string, block: PresenterBlock<Row>): Declaration {
-  const declaration: Declaration = { name, members: noMembers(), roots: [], views: new Set() };
-  let frame: { members: FieldDeclarations; views?: readonly string[] } | undefined;
+  const declaration: Declaration = { name, members: createEmptyBlock(), roots: [], views: new Set() };
+  let scope: Scope | undefined;
 
-  function run(inner: unknown, members: FieldDeclarations, views?: readonly string[]): FieldDeclarations {
+  function runBlock(
+    inner: unknown,
+    members: FieldDeclarations,
+    views?: readonly string[],
+  ): FieldDeclarations {
     if (typeof inner !== 'function')
       throw new TypeError(`${name} has ${show(inner)} where a block belongs. Pass a function.`);
-    const outer = frame;
-    frame = { members, views };
+    const outer = scope;
+    scope = { members, views };
     try {
       if ((inner as (fields: unknown) => unknown)(dsl) instanceof Promise)
         throw new TypeError(`A block of ${name} cannot be async.`);
     } finally {
-      frame = outer;
+      scope = outer;
     }
     return members;
   }
 
-  /** Gives a function its caller's line, and the block that is running. */
-  const command = (
-    work: (now: NonNullable<typeof frame>, place: SourceLocation, ...args: unknown[]) => void,
-  ) =>
-    function bound(...args: unknown[]): void {
-      const place = new SourceLocation(bound);
-      place.blame(() =>
-        work(
-          frame ?? place.fail(`${name} is already defined. Declare its fields inside its block.`),
-          place,
-          ...args,
-        ),
-      );
+  /** Wraps a DSL function, passing it the current scope and its caller's source location. */
+  const createCommand = (handler: (current: Scope, place: SourceLocation, ...args: unknown[]) => void) =>
+    function command(...args: unknown[]): void {
+      const place = new SourceLocation(command);
+      place.blame(() => {
+        const current =
+          scope ?? place.fail(`${name} is already defined. Declare its fields inside its block.`);
+        handler(current, place, ...args);
+      });
     };
 
-  const member = (kind: FieldDeclaration['kind']): unknown =>
-    command(({ members, views }, place, key, ...rest) => {
+  const createFieldCommand = (kind: FieldDeclaration['kind']): unknown =>
+    createCommand(({ members, views }, place, key, ...rest) => {
       const call = `${kind}(${show(key)})`;
       const inner = kind !== 'field' && typeof rest.at(-1) === 'function' ? rest.pop() : undefined;
-      const options = checkLimits(
-        checkOptions<Partial<FieldDeclaration>>(
-          call,
-          rest[0] ?? {},
-          RULES[kind] as Rules<Partial<FieldDeclaration>>,
-        ),
-      );
+      const rules = RULES[kind] as Rules<Partial<FieldDeclaration>>;
+      const options = checkVersionLimits(checkOptions<Partial<FieldDeclaration>>(call, rest[0] ?? {}, rules));
       if (typeof key !== 'string') throw new TypeError(`${call} needs a name first.`);
       if (kind !== 'field' && (inner === undefined) === (options.presenter === undefined)) {
         throw new TypeError(
@@ -125,57 +128,67 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
         views,
         place,
         owner: name,
-        members: inner === undefined ? undefined : run(inner, noMembers()),
+        members: inner === undefined ? undefined : runBlock(inner, createEmptyBlock()),
       });
     });
 
   const dsl = {
-    field: member('field'),
-    object: member('object'),
-    objects: member('objects'),
-    view: command(({ members, views: outer }, _, names, inner) => {
+    field: createFieldCommand('field'),
+    object: createFieldCommand('object'),
+    objects: createFieldCommand('objects'),
+    view: createCommand(({ members, views: outer }, _, names, inner) => {
       if (outer) throw new TypeError('A view cannot be inside another. Give one view() a list of names.');
       const views = toArray(names).map(String);
       for (const view of views) declaration.views.add(view);
-      run(inner, members, views);
+      runBlock(inner, members, views);
     }),
-    root: command((_, place, key, given = {}) => {
+    root: createCommand((_, place, key, given = {}) => {
       const { plural, ...limits } = checkOptions<VersionLimits & { plural?: string }>(
         `root(${show(key)})`,
         given,
-        { ...LIMITS, plural: STRING },
+        { ...VERSION_LIMIT_RULES, plural: STRING },
       );
       if (typeof key !== 'string' || key === 'meta')
         throw new TypeError(`root(${show(key)}) needs a key other than "meta".`);
-      declaration.roots.push({ ...checkLimits(limits), name: key, place, plural: plural ?? pluralize(key) });
+      declaration.roots.push({
+        ...checkVersionLimits(limits),
+        name: key,
+        place,
+        plural: plural ?? pluralize(key),
+      });
     }),
-    downgrade: command(({ members, views }, place, version, ...rest) => {
+    downgrade: createCommand(({ members, views }, place, version, ...rest) => {
       const call = `downgrade(${show(version)})`;
       const give = rest.pop() as Downgrade['give'];
-      if (!READER[1](give))
-        throw new TypeError(`${call} needs ${READER[0]} last, which gives the members that differ.`);
+      if (!SYNC_FUNCTION[1](give))
+        throw new TypeError(
+          `${call} needs ${SYNC_FUNCTION[0]} last, which returns the properties that differ.`,
+        );
       if (views) throw new TypeError(`${call} is for the row in every view. Move it out of view().`);
       const { description } = checkOptions<{ description?: string }>(call, rest[0] ?? {}, {
         description: STRING,
       });
       members.downgrades.push({
-        version: stepVersion(version as VersionLike),
+        version: parseStepVersion(version as VersionLike),
         description,
         owner: name,
         place,
         give,
       });
     }),
-    meta: command((_, __, inner) => void run(inner, (declaration.meta ??= noMembers()))),
+    meta: createCommand((_, __, inner) => {
+      declaration.meta ??= createEmptyBlock();
+      runBlock(inner, declaration.meta);
+    }),
   } as PresenterDsl<Row>;
 
-  run(block, declaration.members);
+  runBlock(block, declaration.members);
   return declaration;
 }
 
-function checkLimits<Options extends VersionLimits>(options: Options): Options {
+function checkVersionLimits<Options extends VersionLimits>(options: Options): Options {
   rangeIn(options);
-  // A named version compares with any other, so this throws only on a pattern that is not one.
+  // A named version can be compared with any other, so this throws only if the pattern is invalid.
   for (const pattern of toArray(options.versions)) toVersion('any').satisfies(pattern);
   return options;
 }

@@ -4,14 +4,8 @@ import { isThenable } from '../../json/values.js';
 import { SHAPE_KEY } from '../../symbols.js';
 import { toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
 import { defuseAll } from '../../json/promises.js';
-import {
-  caseOf,
-  compileMembers,
-  compilePresenter,
-  showEach,
-  type Refuse,
-  type Show,
-} from './compile-presenter.js';
+import { selectCase, compileBlock, compilePresenter, presentEach } from './compile-presenter.js';
+import type { PresentRow, Refuse } from './generate-code.js';
 import { declarePresenter } from './declare-presenter.js';
 import {
   listCases,
@@ -24,13 +18,14 @@ import {
   type Root,
 } from './declaration.js';
 import { buildShapeKeys } from './presenter-parts.js';
-import { presenterSchema } from './presenter-schema.js';
+import { buildPresenterSchema } from './presenter-schema.js';
 import type { Presenter, PresenterBlock, PresentOptions } from './presenter-types.js';
-import { misfit, rowsOf } from './rows.js';
-import { wholeValue } from './whole-value.js';
+import { describeUnexpected, findRows } from './rows.js';
+import { createJsonConverter } from './untyped-values.js';
 
-interface Compiled {
-  readonly show: Show;
+/** A presenter, compiled for one version and view. */
+interface CompiledPresenter {
+  readonly presentRow: PresentRow;
   readonly members: readonly FieldDeclaration[];
   readonly meta: (meta: unknown, options: PresentOptions) => unknown;
   readonly root: Root | undefined;
@@ -40,7 +35,10 @@ interface Compiled {
 const NO_OPTIONS: PresentOptions = Object.freeze({});
 
 /**
- * Says which fields of a model each version shows. Nothing that is not declared is shown.
+ * Defines which fields of a model each version shows. Only declared fields are ever shown.
+ *
+ * @param name Names the presenter in errors, snapshots and OpenAPI.
+ * @param block Declares the fields. It runs once, immediately.
  *
  * @example
  * const Post = definePresenter<PostRow>('Post', ({ field }) => {
@@ -62,62 +60,67 @@ export function definePresenter<Model extends object = Record<string, unknown>>(
   return toPresenter(declaration, place);
 }
 
+/** Builds the public presenter object for a declaration. */
 export function toPresenter(declaration: Declaration, place: SourceLocation): Presenter<object> {
   const { name } = declaration;
   const cases = listCases(declaration);
   const metaFields = cases.find(({ meta }) => meta)?.meta;
   const refuse: Refuse = (what) => place.fail(`${name} got ${what}`);
   const refuseMeta: Refuse = (what) => place.fail(`The meta of ${name} got ${what}`);
-  const wholeMeta = wholeValue((problem) => place.fail(`The meta of ${name} ${problem}`));
-  const cache = new WeakMap<ParsedVersion, Map<string | undefined, Compiled>>();
-  let last: { like: VersionLike; view: string | undefined; compiled: Compiled } | undefined;
+  const convertUndeclaredMeta = createJsonConverter((problem) =>
+    place.fail(`The meta of ${name} ${problem}`),
+  );
+  const cache = new WeakMap<ParsedVersion, Map<string | undefined, CompiledPresenter>>();
+  // Consecutive calls usually have the same version and view, and then skip the cache.
+  let last: { versionLike: VersionLike; view: string | undefined; compiled: CompiledPresenter } | undefined;
 
-  function compile(like: VersionLike, view: string | undefined): Compiled {
-    const version = toVersion(like);
-    const views = cache.get(version) ?? new Map<string | undefined, Compiled>();
+  function compile(versionLike: VersionLike, view: string | undefined): CompiledPresenter {
+    const version = toVersion(versionLike);
+    const views = cache.get(version) ?? new Map<string | undefined, CompiledPresenter>();
     let compiled = views.get(view);
     if (!compiled) {
       checkView(declaration, view);
       compiled = {
-        show: compilePresenter(declaration, version, view, refuse),
+        presentRow: compilePresenter(declaration, version, view, refuse),
         members: cases.flatMap(({ members }) => visibleMembers(members, version, view)),
-        meta: metaFields ? compileMembers(metaFields, version, view, refuseMeta) : wholeMeta,
+        meta: metaFields ? compileBlock(metaFields, version, view, refuseMeta) : convertUndeclaredMeta,
         root: findRoot(declaration, version),
         version,
       };
       cache.set(version, views.set(view, compiled));
     }
-    last = { like, view, compiled };
+    last = { versionLike, view, compiled };
     return compiled;
   }
 
   function present(given: unknown, version: VersionLike, options: PresentOptions): unknown {
     const { view, meta } = options;
     const compiled =
-      last !== undefined && last.like === version && last.view === view
+      last !== undefined && last.versionLike === version && last.view === view
         ? last.compiled
         : compile(version, view);
-    const rows = Array.isArray(given) ? given : rowsOf(given, compiled.members);
-    const shown = rows
-      ? showEach(rows, compiled.show, options)
-      : given == null
-        ? null
-        : compiled.show(given, options);
-    const own =
+    const rows = Array.isArray(given) ? given : findRows(given, compiled.members);
+    let presented: unknown = null;
+    if (rows) presented = presentEach(rows, compiled.presentRow, options);
+    else if (given != null) presented = compiled.presentRow(given, options);
+
+    // A single row of `variants` uses the root of its own case.
+    const declaredRoot =
       declaration.union && !rows && given != null
-        ? findRoot(caseOf(declaration, given, refuse), compiled.version)
+        ? findRoot(selectCase(declaration, given, refuse), compiled.version)
         : compiled.root;
-    const root = rootKey(own, rows !== undefined, options.root);
-    if (meta === undefined) return root === undefined ? shown : { [root]: shown };
-    if (isThenable(meta)) refuseMeta(misfit(meta, 'row'));
+    const root = rootKey(declaredRoot, rows !== undefined, options.root);
+    if (meta === undefined) return root === undefined ? presented : { [root]: presented };
+    if (isThenable(meta)) refuseMeta(describeUnexpected(meta, 'row'));
     if (root !== undefined)
-      return { [root]: shown, meta: meta === null ? null : compiled.meta(meta, options) };
+      return { [root]: presented, meta: meta === null ? null : compiled.meta(meta, options) };
     if (rows && options.root !== false && cases.some((each) => findRoot(each, compiled.version)))
       place.fail(
         `The cases of ${name} differ in their root keys, so a list has none for meta to stand beside. Pass one as the root option.`,
       );
-    // A version from before the root key has no place for `meta`, which is meant. A presenter with none at all is a mistake.
-    if (cases.some(({ roots }) => roots.length > 0)) return shown;
+    // Dropping `meta` is intended for a version from before the root key. For a presenter with no root at all, it is a
+    // mistake.
+    if (cases.some(({ roots }) => roots.length > 0)) return presented;
     throw new TypeError(`${name} has no root key for meta to stand beside. Declare one with root().`);
   }
 
@@ -127,16 +130,16 @@ export function toPresenter(declaration: Declaration, place: SourceLocation): Pr
       try {
         return present(rows, version, options);
       } catch (error) {
-        // The first promise stops the work, and nobody will await the others.
+        // Presenting stopped at the first promise, and nobody will await the others.
         defuseAll([rows, options.meta]);
         throw error;
       }
     },
     jsonSchema(version, { view, list = false, root } = {}) {
       checkView(declaration, view);
-      // Only a list's schema holds the meta, and a mistake there should show at boot too.
+      // Only a list's schema includes the meta, so compile it here to report its mistakes at boot too.
       if (metaFields) compile(version, view);
-      return presenterSchema(declaration, toVersion(version), view, list, root);
+      return buildPresenterSchema(declaration, toVersion(version), view, list, root);
     },
   };
   return Object.freeze(

@@ -1,39 +1,50 @@
+// The `type` option of `field`: each type's JSON Schema, and how a value is converted to it.
+
 import { isRecord } from '../../json/values.js';
 import type { JsonSchema } from '../../json-schema/definitions.js';
-import { toDay, toTime } from './date-values.js';
+import { toDateString, toDateTimeString } from './date-values.js';
 import type { FieldType } from './presenter-types.js';
 
 interface Conversion {
   readonly schema: JsonSchema;
-  /** Code that tests whether `$` needs no converting. */
-  readonly ready: string;
-  /** Gives nothing when the value cannot be converted. */
+  /** A JavaScript expression that is true if the value `$` needs no conversion. */
+  readonly isReadyCode: string;
+  /** Returns undefined if the value cannot be converted. */
   readonly convert: (value: unknown) => unknown;
 }
 
 const DECIMAL = /^[+-]?(\d*)(?:\.(\d*))?(?:e[+-]?\d+)?$/i;
 
-/** The digits of a number's text, without the zeros at either end. */
-function digitsOf(text: string): string | undefined {
+/** The significant digits of a decimal string. Returns undefined for another notation, such as hexadecimal. */
+function getSignificantDigits(text: string): string | undefined {
   const [matched, whole = '', fraction = ''] = DECIMAL.exec(text) ?? [];
   return matched && (/[1-9](?:\d*[1-9])?/.exec(whole + fraction)?.[0] ?? '');
 }
 
-/** Gives nothing if JSON would show other digits than the value has. A long fraction, such as an average, may be allowed. */
+/**
+ * Returns undefined if JSON would show different digits than the value has. `roundsFractions` allows a long fraction,
+ * such as an average, to be rounded.
+ */
 function toNumber(value: unknown, roundsFractions = false): number | undefined {
-  const text = toText(value)?.trim();
+  const text = toStringValue(value)?.trim();
   const number = text ? Number(text) : NaN;
   if (!text || !Number.isFinite(number)) return undefined;
   if (String(number) === text || (roundsFractions && Math.abs(number) <= Number.MAX_SAFE_INTEGER))
     return number;
-  const digits = digitsOf(text);
-  const isExact = digits === undefined ? Number.isSafeInteger(number) : digits === digitsOf(String(number));
+  const digits = getSignificantDigits(text);
+  const isExact =
+    digits === undefined ? Number.isSafeInteger(number) : digits === getSignificantDigits(String(number));
   return isExact ? number : undefined;
 }
 
-function toText(value: unknown): string | undefined {
-  if (value instanceof Date) return toTime(value);
-  // A Decimal or a URL has a text of its own, and a plain object has none.
+function toInteger(value: unknown): number | undefined {
+  const number = toNumber(value);
+  return Number.isSafeInteger(number) ? number : undefined;
+}
+
+function toStringValue(value: unknown): string | undefined {
+  if (value instanceof Date) return toDateTimeString(value);
+  // A Decimal or a URL has a meaningful string form, and a plain object does not.
   if (isRecord(value) || Array.isArray(value) || typeof value === 'function') return undefined;
   const text = String(value);
   return typeof value === 'object' && text.startsWith('[object ') ? undefined : text;
@@ -47,30 +58,30 @@ const BOOLEANS = new Map<unknown, boolean>([
 ]);
 
 export const FIELD_TYPES: Readonly<Record<FieldType, Conversion>> = {
-  string: { schema: { type: 'string' }, ready: 'typeof $ === "string"', convert: toText },
+  string: { schema: { type: 'string' }, isReadyCode: 'typeof $ === "string"', convert: toStringValue },
   number: {
     schema: { type: 'number' },
-    ready: 'Number.isFinite($)',
+    isReadyCode: 'Number.isFinite($)',
     convert: (value) => toNumber(value, true),
   },
   integer: {
     schema: { type: 'integer' },
-    ready: 'Number.isSafeInteger($)',
-    convert: (value) => [toNumber(value)].find(Number.isSafeInteger),
+    isReadyCode: 'Number.isSafeInteger($)',
+    convert: toInteger,
   },
   boolean: {
     schema: { type: 'boolean' },
-    ready: 'typeof $ === "boolean"',
+    isReadyCode: 'typeof $ === "boolean"',
     convert: (value) => BOOLEANS.get(value),
   },
   date: {
     schema: { type: 'string', format: 'date' },
-    ready: 'false',
-    convert: toDay,
+    isReadyCode: 'false',
+    convert: toDateString,
   },
   'date-time': {
     schema: { type: 'string', format: 'date-time' },
-    ready: 'false',
-    convert: toTime,
+    isReadyCode: 'false',
+    convert: toDateTimeString,
   },
 };

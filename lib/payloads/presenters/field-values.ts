@@ -1,24 +1,30 @@
+// The per-field functions that a generated presenter calls.
+
 import { isThenable, toArray } from '../../json/values.js';
 import type { JsonSchema } from '../../json-schema/definitions.js';
 import { defuse } from '../../json/promises.js';
 import { FIELD_TYPES } from './field-types.js';
 import type { FieldDeclaration } from './declaration.js';
-import { WAIT } from './rows.js';
-import { wholeValue } from './whole-value.js';
+import { AWAIT_ADVICE } from './rows.js';
+import { createJsonConverter } from './untyped-values.js';
 
 const warned = new WeakSet<FieldDeclaration>();
 
-export function warnOfMissing(member: FieldDeclaration): void {
-  if (warned.has(member)) return;
-  warned.add(member);
+export function warnOfMissing(field: FieldDeclaration): void {
+  if (warned.has(field)) return;
+  warned.add(field);
   process.emitWarning(
-    `${member.place.toString()}: ${member.owner} left out "${member.name}", which a row lacks. Load it, or mark it optional or nullable.`,
+    `${field.place.toString()}: ${field.owner} left out "${field.name}", which a row lacks. Load it, or mark it optional or nullable.`,
     'PresenterWarning',
   );
 }
 
-/** A promise is truthy, so it would show the field to everyone. */
-export function condition({ if: test, name, place }: FieldDeclaration): NonNullable<FieldDeclaration['if']> {
+/** Wraps a field's `if` to reject a promise, which is truthy and would show the field to everyone. */
+export function createCondition({
+  if: test,
+  name,
+  place,
+}: FieldDeclaration): NonNullable<FieldDeclaration['if']> {
   return (row, options, version) => {
     const result = test!(row, options, version);
     return isThenable(defuse(result))
@@ -27,14 +33,16 @@ export function condition({ if: test, name, place }: FieldDeclaration): NonNulla
   };
 }
 
-export function converter({ type, name, place, owner }: FieldDeclaration): (value: unknown) => unknown {
+/** Returns a function that converts a value to the field's `type`, or throws. */
+export function createConverter({ type, name, place, owner }: FieldDeclaration): (value: unknown) => unknown {
   const { convert } = FIELD_TYPES[type as keyof typeof FIELD_TYPES];
   const advice =
     type === 'integer' || type === 'number'
       ? `Convert it in "source", or use type: 'string' if it has more digits than a number holds.`
       : 'Convert it in "source".';
   return (value) => {
-    if (isThenable(defuse(value))) place.fail(`The field "${name}" of ${owner} got a promise. ${WAIT}`);
+    if (isThenable(defuse(value)))
+      place.fail(`The field "${name}" of ${owner} got a promise. ${AWAIT_ADVICE}`);
     // The value stays out of the message, since it may be private.
     return (
       convert(value) ??
@@ -45,13 +53,14 @@ export function converter({ type, name, place, owner }: FieldDeclaration): (valu
   };
 }
 
-export function whole(member: FieldDeclaration): (value: unknown) => unknown {
-  const { name, place, owner, type } = member;
-  const check = wholeValue((problem) => place.fail(`The field "${name}" of ${owner} ${problem}`));
-  // Digits as text would go against a JSON Schema that promises a number.
-  const promised = toArray((type as JsonSchema | undefined)?.type);
-  if (!promised.includes('integer') && !promised.includes('number')) return check;
-  const toNumber = converter({ ...member, type: 'number' });
+/** The same for a field with no `type`, or whose `type` is a JSON Schema. */
+export function createUntypedConverter(field: FieldDeclaration): (value: unknown) => unknown {
+  const { name, place, owner, type } = field;
+  const convert = createJsonConverter((problem) => place.fail(`The field "${name}" of ${owner} ${problem}`));
+  // A bigint usually becomes a string, but that would violate a JSON Schema that declares a number.
+  const declaredTypes = toArray((type as JsonSchema | undefined)?.type);
+  if (!declaredTypes.includes('integer') && !declaredTypes.includes('number')) return convert;
+  const toNumber = createConverter({ ...field, type: 'number' });
   return (value) =>
-    typeof value === 'bigint' && !promised.includes('string') ? toNumber(value) : check(value);
+    typeof value === 'bigint' && !declaredTypes.includes('string') ? toNumber(value) : convert(value);
 }

@@ -11,24 +11,25 @@ import {
   type FieldDeclarations,
 } from './declaration.js';
 
-/** Every member and downgrade that a presenter leads to, through blocks, cases and other presenters. */
+/** Lists every field and downgrade that a presenter reaches, through nested blocks, cases and other presenters. */
 export function partsOfPresenter(
   declaration: Declaration,
   view: string | undefined,
-  counts: (member: FieldDeclaration, view: string | undefined) => boolean,
+  isIncluded: (field: FieldDeclaration, view: string | undefined) => boolean,
 ): { members: FieldDeclaration[]; downgrades: Downgrade[] } {
-  const [members, downgrades] = [new Set<FieldDeclaration>(), new Set<Downgrade>()];
+  const members = new Set<FieldDeclaration>();
+  const downgrades = new Set<Downgrade>();
   const seen = new Map<FieldDeclarations, Set<string | undefined>>();
-  function visit(block: FieldDeclarations, its: string | undefined): void {
+  function visit(block: FieldDeclarations, blockView: string | undefined): void {
     const views = remember(seen, block, () => new Set<string | undefined>());
-    if (views.has(its)) return;
-    views.add(its);
+    if (views.has(blockView)) return;
+    views.add(blockView);
     for (const step of block.downgrades) downgrades.add(step);
-    for (const member of block.filter((each) => counts(each, its))) {
-      members.add(member);
-      if (member.members) visit(member.members, its);
-      else if (member.presenter)
-        for (const each of listCases(associated(member))) visit(each.members, member.view);
+    for (const field of block.filter((each) => isIncluded(each, blockView))) {
+      members.add(field);
+      if (field.members) visit(field.members, blockView);
+      else if (field.presenter)
+        for (const each of listCases(associated(field))) visit(each.members, field.view);
     }
   }
   for (const { members: own, meta } of listCases(declaration))
@@ -39,10 +40,13 @@ export function partsOfPresenter(
 export const inView = ({ views }: FieldDeclaration, view: string | undefined): boolean =>
   !views || views.includes(view ?? '');
 
-/** Most versions change nothing in a given presenter, and its few limits tell that faster than its schema would. */
+/**
+ * Returns a function that computes a version's shape key. Versions with equal keys present the same shape. The key is
+ * built from the version limits and downgrades, which is much faster than comparing schemas.
+ */
 export function buildShapeKeys(declaration: Declaration): (version: Version, view?: string) => string {
   const tests = new Map<string | undefined, ((version: Version) => boolean)[]>();
-  function testsFor(view: string | undefined): ((version: Version) => boolean)[] {
+  function buildTests(view: string | undefined): ((version: Version) => boolean)[] {
     const { members, downgrades } = partsOfPresenter(declaration, view, inView);
     const limited = [...members, ...listCases(declaration).flatMap(({ roots }) => roots)].filter(
       ({ since, until, before, versions }) => (since ?? until ?? before ?? versions) != null,
@@ -52,13 +56,13 @@ export function buildShapeKeys(declaration: Declaration): (version: Version, vie
       ...downgrades.map((step) => (version: Version) => runsFor(version, step)),
     ];
   }
-  // A version's routes are built together, and several of them show one presenter.
-  let last: { version: Version; view: string | undefined; epoch: string } | undefined;
+  // A version's routes are built together, and several of them use the same presenter, so the last key is cached.
+  let last: { version: Version; view: string | undefined; shapeKey: string } | undefined;
   return (version, view) => {
     if (last?.version !== version || last.view !== view) {
-      const results = remember(tests, view, testsFor).map((test) => Number(test(version)));
-      last = { version, view, epoch: `${getObjectId(declaration)} ${view} ${results.join('')}` };
+      const results = remember(tests, view, buildTests).map((test) => Number(test(version)));
+      last = { version, view, shapeKey: `${getObjectId(declaration)} ${view} ${results.join('')}` };
     }
-    return last.epoch;
+    return last.shapeKey;
   };
 }

@@ -2,7 +2,7 @@ import { camelize } from 'inflected';
 import type { Version } from '../../versions/version.js';
 import { Definitions, orNull, withDefinitions, type JsonSchema } from '../../json-schema/definitions.js';
 import { setOwn } from '../../json/value-path.js';
-import { oneOfCases } from './cases-schema.js';
+import { buildVariantsSchema } from './variants-schema.js';
 import { FIELD_TYPES } from './field-types.js';
 import {
   associated,
@@ -19,11 +19,12 @@ interface Properties {
   readonly required: string[];
 }
 
+/** The name of a presenter's schema in `$defs` and in OpenAPI's components. */
 export const schemaName = (presenter: string, view: string | undefined): string =>
   (presenter + camelize(view ?? '')).replace(/[^\w.-]/g, '_');
 
-/** The JSON Schema of what a presenter gives for one version. */
-export function presenterSchema(
+/** Builds the JSON Schema of what a presenter returns for one version. */
+export function buildPresenterSchema(
   declaration: Declaration,
   version: Version,
   view: string | undefined,
@@ -32,105 +33,116 @@ export function presenterSchema(
 ): JsonSchema {
   const root = rootKey(findRoot(declaration, version), list, givenRoot);
   const cases = listCases(declaration);
-  const ownRoots = cases.map((each) => rootKey(findRoot(each, version), false, givenRoot));
-  const rootsDiffer = !list && ownRoots.some((key) => key !== root);
+  const caseRoots = cases.map((each) => rootKey(findRoot(each, version), false, givenRoot));
+  const rootsDiffer = !list && caseRoots.some((key) => key !== root);
   const $defs: Record<string, JsonSchema> = {};
   const refs = new Map<Declaration, Map<string | undefined, string>>();
   if (!list && root === undefined && !rootsDiffer) refs.set(declaration, new Map([[view, '#']]));
 
-  function refTo(target: Declaration, its: string | undefined): JsonSchema {
+  function buildRef(target: Declaration, currentView: string | undefined): JsonSchema {
     const known = refs.get(target) ?? new Map<string | undefined, string>();
-    if (!known.has(its)) {
-      let name = schemaName(target.name, its);
+    if (!known.has(currentView)) {
+      let name = schemaName(target.name, currentView);
       while (Object.hasOwn($defs, name)) name += '_';
-      refs.set(target, known.set(its, `#/$defs/${name}`));
+      refs.set(target, known.set(currentView, `#/$defs/${name}`));
+      // Reserves the name while the schema is built, which may add other definitions.
       setOwn($defs, name, {});
-      setOwn($defs, name, rowOf(target, its));
+      setOwn($defs, name, buildRowSchema(target, currentView));
     }
-    return { $ref: known.get(its) };
+    return { $ref: known.get(currentView) };
   }
 
-  function propertiesOf(members: readonly FieldDeclaration[], its: string | undefined): Properties {
+  function buildProperties(
+    members: readonly FieldDeclaration[],
+    currentView: string | undefined,
+  ): Properties {
     const result: Properties = { properties: {}, required: [] };
-    for (const member of visibleMembers(members, version, its)) {
-      const { properties, required } = member.inline
-        ? inlined(member, its)
-        : { properties: { [member.name]: valueOf(member, its) }, required: [member.name] };
+    for (const field of visibleMembers(members, version, currentView)) {
+      const { properties, required } = field.inline
+        ? buildInlinedProperties(field, currentView)
+        : { properties: { [field.name]: buildValueSchema(field, currentView) }, required: [field.name] };
       for (const [name, schema] of Object.entries(properties)) {
         if (Object.hasOwn(result.properties, name))
-          member.place.fail(
+          field.place.fail(
             `Version ${String(version)} has "${name}" twice, once from an inline object. Rename one.`,
           );
-        const notes = member.inline
-          ? {}
-          : {
-              ...(member.description && { description: member.description }),
-              ...(member.deprecated && { deprecated: true }),
-            };
-        setOwn(result.properties, name, { ...(member.nullable ? orNull(schema) : schema), ...notes });
+        const annotations = field.inline ? {} : getAnnotations(field);
+        setOwn(result.properties, name, { ...(field.nullable ? orNull(schema) : schema), ...annotations });
       }
-      if (!member.if && !member.optional) result.required.push(...required);
+      if (!field.if && !field.optional) result.required.push(...required);
     }
     return result;
   }
 
-  /** The fields of an inline `variants` are those of any case, and only the common ones are always there. */
-  function inlined(member: FieldDeclaration, its: string | undefined): Properties {
-    if (member.members) return propertiesOf(member.members, its);
-    const all = listCases(associated(member)).map(({ members }) => propertiesOf(members, member.view));
+  /** An inline `variants` has the fields of every case, and requires only those that all cases require. */
+  function buildInlinedProperties(field: FieldDeclaration, currentView: string | undefined): Properties {
+    if (field.members) return buildProperties(field.members, currentView);
+    const all = listCases(associated(field)).map(({ members }) => buildProperties(members, field.view));
     const names = new Set(all.flatMap(({ properties }) => Object.keys(properties)));
-    const either = (name: string): JsonSchema => {
+    const mergeProperty = (name: string): JsonSchema => {
       const anyOf = all.flatMap(({ properties }) =>
         Object.hasOwn(properties, name) ? [properties[name]!] : [],
       );
       return anyOf.length > 1 ? { anyOf } : anyOf[0]!;
     };
     return {
-      properties: Object.fromEntries([...names].map((name) => [name, either(name)])),
+      properties: Object.fromEntries([...names].map((name) => [name, mergeProperty(name)])),
       required: all[0]!.required.filter((name) => all.every(({ required }) => required.includes(name))),
     };
   }
 
-  function rowOf(target: Declaration, its: string | undefined): JsonSchema {
-    if (!target.union) return objectOf(target.members, its);
-    const viewOf = (each: Declaration): string | undefined => (each.views.has(its ?? '') ? its : undefined);
-    return oneOfCases(target, version, its, (each) => refTo(each, viewOf(each)));
+  function buildRowSchema(target: Declaration, currentView: string | undefined): JsonSchema {
+    if (!target.union) return buildObjectSchema(target.members, currentView);
+    const findView = (each: Declaration): string | undefined =>
+      each.views.has(currentView ?? '') ? currentView : undefined;
+    return buildVariantsSchema(target, version, currentView, (each) => buildRef(each, findView(each)));
   }
 
-  function valueOf(member: FieldDeclaration, its: string | undefined): JsonSchema {
-    if (member.kind === 'field') {
-      if (typeof member.type === 'string') return { ...FIELD_TYPES[member.type].schema };
-      const { $schema, ...given } = member.type ?? {};
+  function buildValueSchema(field: FieldDeclaration, currentView: string | undefined): JsonSchema {
+    if (field.kind === 'field') {
+      if (typeof field.type === 'string') return { ...FIELD_TYPES[field.type].schema };
+      const { $schema, ...given } = field.type ?? {};
       const definitions = new Definitions('#/$defs/');
       Object.keys($defs).forEach((name) => definitions.reserve(name));
-      const schema = definitions.inline(camelize(member.name), given);
+      const schema = definitions.inline(camelize(field.name), given);
       Object.assign($defs, definitions.schemas);
       return schema;
     }
-    const one = member.members ? objectOf(member.members, its) : refTo(associated(member), member.view);
-    if (member.kind === 'object') return one;
-    return member.hashKey === undefined
-      ? { type: 'array', items: one }
-      : { type: 'object', additionalProperties: one };
+    const objectSchema = field.members
+      ? buildObjectSchema(field.members, currentView)
+      : buildRef(associated(field), field.view);
+    if (field.kind === 'object') return objectSchema;
+    return field.hashKey === undefined
+      ? { type: 'array', items: objectSchema }
+      : { type: 'object', additionalProperties: objectSchema };
   }
 
-  const objectOf = (members: readonly FieldDeclaration[], its: string | undefined): JsonSchema => ({
+  const buildObjectSchema = (
+    members: readonly FieldDeclaration[],
+    currentView: string | undefined,
+  ): JsonSchema => ({
     type: 'object',
-    ...propertiesOf(members, its),
+    ...buildProperties(members, currentView),
   });
 
   if (rootsDiffer) {
-    const rooted = (key: string | undefined, row: JsonSchema): JsonSchema =>
+    const wrapInRoot = (key: string | undefined, row: JsonSchema): JsonSchema =>
       key === undefined ? row : { type: 'object', properties: { [key]: row }, required: [key] };
     const options = cases.map((each, i) =>
-      rooted(ownRoots[i], refTo(each, each.views.has(view ?? '') ? view : undefined)),
+      wrapInRoot(caseRoots[i], buildRef(each, each.views.has(view ?? '') ? view : undefined)),
     );
-    return withDefinitions({ [new Set(ownRoots).size === cases.length ? 'oneOf' : 'anyOf']: options }, $defs);
+    const keyword = new Set(caseRoots).size === cases.length ? 'oneOf' : 'anyOf';
+    return withDefinitions({ [keyword]: options }, $defs);
   }
-  if (!list && root === undefined) return withDefinitions(rowOf(declaration, view), $defs);
-  const rows = list ? { type: 'array', items: refTo(declaration, view) } : refTo(declaration, view);
+  if (!list && root === undefined) return withDefinitions(buildRowSchema(declaration, view), $defs);
+  const rows = list ? { type: 'array', items: buildRef(declaration, view) } : buildRef(declaration, view);
   if (root === undefined) return withDefinitions(rows, $defs);
   const metaFields = cases.find(({ meta }) => meta)?.meta;
-  const meta = list && metaFields ? { meta: objectOf(metaFields, view) } : {};
+  const meta = list && metaFields ? { meta: buildObjectSchema(metaFields, view) } : {};
   return withDefinitions({ type: 'object', properties: { [root]: rows, ...meta }, required: [root] }, $defs);
 }
+
+const getAnnotations = ({ description, deprecated }: FieldDeclaration): JsonSchema => ({
+  ...(description && { description }),
+  ...(deprecated && { deprecated: true }),
+});

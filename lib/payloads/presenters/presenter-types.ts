@@ -6,36 +6,51 @@ import type { JsonSchema } from '../../json-schema/definitions.js';
 
 /** Options of `present`. They are also passed to every `source` and `if` function, at any depth. */
 export interface PresentOptions {
-  /** Adds the fields of a view. */
+  /** Adds the fields of a view that the presenter declares. */
   view?: string;
-  /** Stands beside the root key, in versions that have one. */
+  /** Shown beside the root key, in versions that have one. */
   meta?: object;
-  /** Another root key, or `false` for none. */
+  /**
+   * Another root key, or `false` for none.
+   * @default the key that the presenter declares with `root()`
+   */
   root?: string | false;
-  /** The request, when a contract presents. */
+  /** The Koa context, when the presenter is called for a contract. */
   ctx?: Context;
   [option: string]: unknown;
 }
 
-type Reader<Model, Value> = (row: Model, options: PresentOptions, version: Version) => Value;
+type RowReader<Model, Value> = (row: Model, options: PresentOptions, version: Version) => Value;
 
-/** Limits something to some versions. */
+/** Limits a field or a root key to some versions. */
 export interface VersionLimits extends VersionRange {
-  /** A version, a wildcard such as `'3.*'`, a flavour, or a list of them. */
+  /**
+   * A version, a wildcard such as `'3.*'`, a flavour, or an array of them.
+   * @default every version
+   */
   versions?: OneOrMany<VersionLike>;
 }
 
 /** The options that fields and objects have in common. */
-export interface MemberOptions<Model> extends VersionLimits {
-  /** Shows it only when this gives true. */
-  if?: Reader<Model, unknown>;
-  /** It may be null, and is shown as null when it is missing. */
+export interface CommonOptions<Model> extends VersionLimits {
+  /** Shows the field only when this returns a truthy value. It cannot be async. */
+  if?: RowReader<Model, unknown>;
+  /**
+   * The value may be null. A missing value is shown as null.
+   * @default false
+   */
   nullable?: boolean;
-  /** It may be missing. */
+  /**
+   * The value may be missing, and is then left out without a warning.
+   * @default false
+   */
   optional?: boolean;
-  /** For the JSON Schema. */
+  /** The field's description in the JSON Schema. */
   description?: string;
-  /** For the JSON Schema. */
+  /**
+   * Marks the field as deprecated in the JSON Schema.
+   * @default false
+   */
   deprecated?: boolean;
 }
 
@@ -43,113 +58,204 @@ export interface MemberOptions<Model> extends VersionLimits {
 export type FieldType = 'string' | 'integer' | 'number' | 'boolean' | 'date' | 'date-time';
 
 /** Options of `field`. */
-export interface FieldOptions<Model> extends MemberOptions<Model> {
-  /** Another key of the model, or a function that computes the value. */
-  source?: (keyof Model & string) | Reader<Model, unknown>;
-  /** A type to convert to, or a JSON Schema that only describes the value. */
+export interface FieldOptions<Model> extends CommonOptions<Model> {
+  /**
+   * The key of the model to read, or a function that computes the value.
+   * @default the field's name
+   */
+  source?: (keyof Model & string) | RowReader<Model, unknown>;
+  /** A type to convert to, or a JSON Schema that only describes the value. Without one, the value is shown whole. */
   type?: FieldType | JsonSchema;
 }
 
 /** Options of `object` and `objects`. */
-export interface NestedOptions<Model, Inner> extends MemberOptions<Model> {
-  /** Another presenter for it, in place of a block. A function that gives one allows recursion. */
+export interface NestedOptions<Model, Inner> extends CommonOptions<Model> {
+  /** A presenter to use instead of a block. A function that returns one allows recursion. */
   presenter?: Presenter<Inner> | (() => Presenter<Inner>);
   /** The view of that presenter. */
   view?: string;
 }
 
 interface ObjectOptions<Model, Inner> extends NestedOptions<Model, Inner> {
-  /** Puts its fields in the parent, with no key of its own. */
+  /**
+   * Puts its fields in the parent, with no key of its own.
+   * @default false
+   */
   inline?: boolean;
 }
 
 interface ListOptions<Model, Inner> extends NestedOptions<Model, Inner> {
-  /** Makes an object in place of a list, with this value of each item as its key. */
-  hashKey?: (keyof Inner & string) | Reader<Inner, string | number>;
+  /** Presents an object instead of an array, keyed by this property of each item, or by what this function returns. */
+  hashKey?: (keyof Inner & string) | RowReader<Inner, string | number>;
 }
 
-/** Declares fields. In a nested block, use the functions that it is given to get that object's types. */
+/**
+ * Declares fields. In a nested block, use the functions that the block receives, which are typed for the nested object.
+ */
 export type PresenterBlock<Model = Record<string, unknown>> = (fields: PresenterDsl<Model>) => void;
 
-type Known<T> = unknown extends T ? Record<string, unknown> : NonNullable<T>;
-type ItemOf<T> = unknown extends T
+/** The model of a nested object. An unknown one may have any keys. */
+type NestedModel<T> = unknown extends T ? Record<string, unknown> : NonNullable<T>;
+type ItemModel<T> = unknown extends T
   ? Record<string, unknown>
   : NonNullable<T> extends Iterable<infer Item>
     ? NonNullable<Item>
     : never;
 type Key<Model> = keyof Model & string;
-type Rest<Options, Inner> =
+type NestedArguments<Options, Inner> =
   [block: PresenterBlock<Inner>] | [options: Options, block?: PresenterBlock<Inner>];
 
-type Older<Model> = (row: Model, options: PresentOptions) => { [K in keyof Model]?: unknown } | undefined;
+type DowngradeFunction<Model> = (
+  row: Model,
+  options: PresentOptions,
+) => { [K in keyof Model]?: unknown } | undefined;
 
 /** The functions of a presenter's block. */
 export interface PresenterDsl<Model> {
-  /** Shows a value. A name that the model lacks needs a `source`. */
+  /**
+   * Shows a value. A name that the model lacks needs a `source`.
+   *
+   * @example
+   * field('id', { type: 'integer' });
+   * field('text', { source: 'body', before: 2 });
+   */
   field: (
     ...args:
       | [name: Key<Model>, options?: FieldOptions<Model>]
       | [name: string, options: FieldOptions<Model> & Required<Pick<FieldOptions<Model>, 'source'>>]
   ) => void;
-  /** Shows a nested object. */
+  /**
+   * Shows a nested object, with a block or another presenter.
+   *
+   * @example
+   * object('address', ({ field }) => field('city'));
+   * object('author', { presenter: User, nullable: true });
+   */
   object: {
     <K extends Key<Model>>(
       name: K,
-      ...rest: Rest<ObjectOptions<Model, Known<Model[K]>> & { source?: undefined }, Known<Model[K]>>
+      ...rest: NestedArguments<
+        ObjectOptions<Model, NestedModel<Model[K]>> & { source?: undefined },
+        NestedModel<Model[K]>
+      >
     ): void;
     <K extends Key<Model>>(
       name: string,
-      options: ObjectOptions<Model, Known<Model[K]>> & { source: K },
-      block?: PresenterBlock<Known<Model[K]>>,
+      options: ObjectOptions<Model, NestedModel<Model[K]>> & { source: K },
+      block?: PresenterBlock<NestedModel<Model[K]>>,
     ): void;
     <V>(
       name: string,
-      options: ObjectOptions<Model, Known<V>> & { source: Reader<Model, V> },
-      block?: PresenterBlock<Known<V>>,
+      options: ObjectOptions<Model, NestedModel<V>> & { source: RowReader<Model, V> },
+      block?: PresenterBlock<NestedModel<V>>,
     ): void;
   };
-  /** Shows a list of objects, or a hash of them. */
+  /**
+   * Shows an array of objects or, with `hashKey`, an object of them.
+   *
+   * @example
+   * objects('comments', { presenter: Comment });
+   */
   objects: {
     <K extends Key<Model>>(
       name: K,
-      ...rest: Rest<ListOptions<Model, ItemOf<Model[K]>> & { source?: undefined }, ItemOf<Model[K]>>
+      ...rest: NestedArguments<
+        ListOptions<Model, ItemModel<Model[K]>> & { source?: undefined },
+        ItemModel<Model[K]>
+      >
     ): void;
     <K extends Key<Model>>(
       name: string,
-      options: ListOptions<Model, ItemOf<Model[K]>> & { source: K },
-      block?: PresenterBlock<ItemOf<Model[K]>>,
+      options: ListOptions<Model, ItemModel<Model[K]>> & { source: K },
+      block?: PresenterBlock<ItemModel<Model[K]>>,
     ): void;
     <V>(
       name: string,
-      options: ListOptions<Model, ItemOf<V>> & { source: Reader<Model, V> },
-      block?: PresenterBlock<ItemOf<V>>,
+      options: ListOptions<Model, ItemModel<V>> & { source: RowReader<Model, V> },
+      block?: PresenterBlock<ItemModel<V>>,
     ): void;
   };
-  /** Fields that are added, or replaced, when one of these views is asked for. */
+  /**
+   * Declares fields that are added, or replaced, when one of these views is requested.
+   *
+   * @example
+   * view('full', ({ field }) => field('body'));
+   */
   view: (names: OneOrMany<string>, block: PresenterBlock<Model>) => void;
-  /** For every client older than `version`, replaces members of the row before any field is read. The row itself is not changed. */
+  /**
+   * For every client older than `version`, replaces properties of the row before any field is read. The function
+   * returns only the properties that differ, and cannot be async. The app's row is not mutated.
+   *
+   * @example
+   * downgrade(2, { description: 'Amounts are in cents.' }, (row) => ({ amount: row.amount / 100 }));
+   */
   downgrade: (
     version: VersionLike,
-    ...rest: [give: Older<Model>] | [options: { description?: string }, give: Older<Model>]
+    ...rest:
+      | [getChanges: DowngradeFunction<Model>]
+      | [options: { description?: string }, getChanges: DowngradeFunction<Model>]
   ) => void;
-  /** Wraps the result in a key: `name` for one row, and `plural` for a list. */
-  root: (name: string, options?: VersionLimits & { plural?: string }) => void;
-  /** Declares the fields of a list's `meta`. Without it, `meta` is shown as it is given. */
+  /**
+   * Wraps the result in a key: `name` for one row, and `plural` for an array.
+   *
+   * @example
+   * root('person', { plural: 'people', since: 2 });
+   */
+  root: (
+    name: string,
+    options?: VersionLimits & {
+      /**
+       * The key for an array of rows.
+       * @default the English plural of `name`
+       */
+      plural?: string;
+    },
+  ) => void;
+  /**
+   * Declares the fields of `meta`. Without this, `meta` is shown as it is given.
+   *
+   * @example
+   * meta(({ field }) => field('total', { type: 'integer' }));
+   */
   meta: (block: PresenterBlock<Record<string, unknown>>) => void;
 }
 
 /** What `definePresenter` returns. */
 export interface Presenter<Model = never> {
+  /** The name that it was defined with. */
   readonly name: string;
-  /** Shows the declared fields of a row, or of each row in a list or another iterable. */
+  /**
+   * Returns the fields that a version shows of a row, or of each row in an array or another iterable.
+   *
+   * @example
+   * ctx.body = Post.present(rows, 2, { view: 'full' });
+   */
   present: (
     rows: Model | Iterable<Model> | null | undefined,
     version: VersionLike,
     options?: PresentOptions,
   ) => unknown;
-  /** Describes what `present` gives for one row, or with `list` for several. */
+  /**
+   * Returns the JSON Schema of what `present` returns for a version.
+   *
+   * @example
+   * const schema = Post.jsonSchema(2, { list: true });
+   */
   jsonSchema: (
     version: VersionLike,
-    options?: { view?: string; list?: boolean; root?: string | false },
+    options?: {
+      /** Adds the fields of a view. */
+      view?: string;
+      /**
+       * Describes an array of rows.
+       * @default false
+       */
+      list?: boolean;
+      /**
+       * Another root key, or `false` for none.
+       * @default the key that the presenter declares with `root()`
+       */
+      root?: string | false;
+    },
   ) => JsonSchema;
 }

@@ -1,8 +1,10 @@
+// Tells a single row from a collection of rows, and describes values that are neither.
+
 import { isThenable } from '../../json/values.js';
 import { defuse } from '../../json/promises.js';
 import type { FieldDeclaration } from './declaration.js';
 
-export const WAIT = 'Await it in the action.';
+export const AWAIT_ADVICE = 'Await it in the action.';
 
 export const isIterable = (value: unknown): value is Iterable<unknown> =>
   typeof value === 'object' &&
@@ -11,52 +13,57 @@ export const isIterable = (value: unknown): value is Iterable<unknown> =>
 export const isAsyncIterable = (value: unknown): boolean =>
   typeof (value as Partial<AsyncIterable<unknown>> | null | undefined)?.[Symbol.asyncIterator] === 'function';
 
-/** A `Map` gives pairs and a buffer bytes, so neither is a list of rows. */
+/** A `Map` yields pairs and a buffer yields bytes, so neither is a collection of rows. */
 export const isCollection = (value: unknown): value is Iterable<unknown> =>
   isIterable(value) && !isThenable(value) && !(value instanceof Map) && !ArrayBuffer.isView(value);
 
-/** The keys that some members read from a row. */
-export const keysOf = (members: readonly FieldDeclaration[]): string[] =>
+/** The keys that these fields read from a row. */
+export const listSourceKeys = (members: readonly FieldDeclaration[]): string[] =>
   members.flatMap(({ name, source = name }) => (typeof source === 'string' ? source : []));
 
+/** Counts how many of the keys a value has. */
 export const countKeys = (value: unknown, keys: readonly string[]): number =>
   keys.filter((key) => {
-    const holder = Object(value) as object;
-    // A method, such as the `values` of a list, is not data.
-    return key in holder && (Object.hasOwn(holder, key) || !isMethod(holder, key));
+    const object = Object(value) as object;
+    // A method, such as an array's `values`, is not data.
+    return key in object && (Object.hasOwn(object, key) || !isMethod(object, key));
   }).length;
 
-function isMethod(holder: object | null, key: string): boolean {
-  if (holder === null) return false;
-  const found = Object.getOwnPropertyDescriptor(holder, key);
-  return found
-    ? typeof found.value === 'function'
-    : isMethod(Object.getPrototypeOf(holder) as object | null, key);
+function isMethod(object: object | null, key: string): boolean {
+  if (object === null) return false;
+  const descriptor = Object.getOwnPropertyDescriptor(object, key);
+  return descriptor
+    ? typeof descriptor.value === 'function'
+    : isMethod(Object.getPrototypeOf(object) as object | null, key);
 }
 
 /**
- * The rows of a collection, or nothing if the value is one row. A model may be iterable too, as an order is over its
- * lines, so the keys that the presenter reads decide: it is the row unless its first item has more of them.
+ * Returns the rows of a collection, or undefined if the value is a single row. A model may be iterable too, as an order
+ * is over its lines, so the keys that the presenter reads decide: the value is a row unless its first item has more of
+ * them.
  */
-export function rowsOf(value: unknown, members: readonly FieldDeclaration[]): readonly unknown[] | undefined {
+export function findRows(
+  value: unknown,
+  members: readonly FieldDeclaration[],
+): readonly unknown[] | undefined {
   if (!isCollection(value)) return undefined;
   const isIterator = typeof (value as Partial<Iterator<unknown>>).next === 'function';
   if (isIterator || Object.getPrototypeOf(value) === Set.prototype) return [...value];
 
-  const keys = keysOf(members);
-  const own = countKeys(value, keys);
-  if (own > 0 && own === keys.length) return undefined;
+  const keys = listSourceKeys(members);
+  const ownCount = countKeys(value, keys);
+  if (ownCount > 0 && ownCount === keys.length) return undefined;
   const items = [...value];
   const first = items.find((item) => item != null);
-  if (first === undefined) return own * 2 > keys.length ? undefined : items;
-  if (own > 0) return countKeys(first, keys) > own ? items : undefined;
-  // Only functions read it, and it gives pairs, as `URLSearchParams` and other keyed rows do.
+  if (first === undefined) return ownCount * 2 > keys.length ? undefined : items;
+  if (ownCount > 0) return countKeys(first, keys) > ownCount ? items : undefined;
+  // Every `source` is a function and the value yields pairs, so it is a keyed row such as a `URLSearchParams`.
   return keys.length === 0 && Array.isArray(first) ? undefined : items;
 }
 
-/** What a value is and what to do, for one that stands where a row or a list belongs. */
-export function misfit(value: unknown, wanted: 'row' | 'list'): string {
-  if (isThenable(defuse(value))) return `a promise. ${WAIT}`;
+/** Describes a value that was passed where a row or an array belongs, and says how to fix it. */
+export function describeUnexpected(value: unknown, wanted: 'row' | 'list'): string {
+  if (isThenable(defuse(value))) return `a promise. ${AWAIT_ADVICE}`;
   if (isAsyncIterable(value)) return 'an async iterable. Collect its rows in the action.';
   if (value instanceof Map) return 'a Map. Pass its values(), or a plain object.';
   if (wanted === 'list') return 'a value that is not a list. Use object() for one.';

@@ -3,20 +3,24 @@ import { SourceLocation } from '../../errors/source-location.js';
 import { isRecord, remember, toArray } from '../../json/values.js';
 import { SHAPE_KEY, QUERY_TRACER, READER } from '../../symbols.js';
 import { toVersion, type Version, type VersionLike } from '../../versions/version.js';
-import { formatValuePath, parseValuePath } from '../../json/value-path.js';
+import { formatValuePath, parseValuePath, type ValuePath } from '../../json/value-path.js';
 import { toPointer } from './validation-issues.js';
-import type { OutputOf, WithUpgrades } from './output-type.js';
+import type { RequestOutput, WithUpgrades } from './output-type.js';
 import { QueryTracer } from './links/query-tracer.js';
 import { processInput } from './process-input.js';
 import { HISTORY, RequestHistory, SHAPE_AT } from './request-history.js';
 import { RequestReader } from './request-reader.js';
 import type { RequestShape, ShapeAt } from './request-shape.js';
 import type { ProcessResult, RequestVersion, VersionedRequest } from './request-types.js';
-import { withinSent } from './sent-path.js';
+import { truncateToSent } from './sent-path.js';
 
 /**
- * A request body or query, with an entry for each version that changed it.
- * Its type is worked out from them, unless it is given as `defineRequest<Type>(…)`.
+ * Defines a request body or query, with an entry for each version that changed it. A client's input is validated by the
+ * closest entry at or before its version, and then brought up to date by the `renamed` and `upgrade` of later entries.
+ * The result's type is inferred from the entries, unless it is given as `defineRequest<Type>(…)`.
+ *
+ * @param name Names the request in errors, snapshots and OpenAPI.
+ * @param versions The entries, by version.
  *
  * @example
  * const UserCreate = defineRequest('UserCreate', {
@@ -31,7 +35,7 @@ export function defineRequest<
 >(
   name: string,
   versions: Versions & WithUpgrades<Entries, Value>,
-): VersionedRequest<[Value] extends [never] ? OutputOf<Versions> : NoInfer<Value>> {
+): VersionedRequest<[Value] extends [never] ? RequestOutput<Versions> : NoInfer<Value>> {
   const place = new SourceLocation(defineRequest);
   const history = place.blame(() => {
     if (typeof name !== 'string' || !isRecord(versions) || Object.keys(versions).length === 0) {
@@ -44,21 +48,22 @@ export function defineRequest<
   return toRequest(name, history.shapeAt, history);
 }
 
+/** Builds the public request object, for a whole request or one `property()` of it. */
 function toRequest<Value>(name: string, shapeAt: ShapeAt, history: RequestHistory): VersionedRequest<Value> {
-  const sourceOf = (
+  const findSource = (
     path: string | readonly (string | number)[],
-    like: VersionLike,
+    versionLike: VersionLike,
     input: unknown,
-  ): ReturnType<typeof parseValuePath> => {
-    const version = toVersion(like);
+  ): ValuePath => {
+    const version = toVersion(versionLike);
     const target = typeof path === 'string' ? parseValuePath(path) : path;
-    return withinSent(shapeAt(version).sourceOf(target, version, input), input);
+    return truncateToSent(shapeAt(version).findSource(target, version, input), input);
   };
 
   const request: VersionedRequest<Value> = {
     name,
-    async safeProcess(input, like, options) {
-      const version = toVersion(like);
+    async safeProcess(input, versionLike, options) {
+      const version = toVersion(versionLike);
       const result = await processInput(shapeAt(version), input, version, { ctx: options?.ctx });
       return result as ProcessResult<Value>;
     },
@@ -67,34 +72,39 @@ function toRequest<Value>(name: string, shapeAt: ShapeAt, history: RequestHistor
       if (!result.success) throw invalidRequest(result.errors, result.count);
       return result.data;
     },
-    externalPath: (path, version, input) => formatValuePath(sourceOf(path, version, input)),
+    externalPath: (path, version, input) => formatValuePath(findSource(path, version, input)),
     externalErrors(errors, version, input) {
-      const list = isRecord(errors)
+      const flattened = isRecord(errors)
         ? Object.entries(errors as Record<string, string[]>).flatMap(([path, details]) =>
             toArray<string>(details).map((detail) => ({ path, detail })),
           )
         : errors;
-      return list.map(({ path, detail }) => ({ pointer: toPointer(sourceOf(path, version, input)), detail }));
+      return flattened.map(({ path, detail }) => ({
+        pointer: toPointer(findSource(path, version, input)),
+        detail,
+      }));
     },
     invalid: (errors, version, input) => invalidRequest(request.externalErrors(errors, version, input)),
     jsonSchema: (version) => shapeAt(toVersion(version)).jsonSchema(toVersion(version), name),
     property(key) {
-      const known = new WeakMap<object, RequestShape>();
-      const partAt: ShapeAt = (version) =>
-        remember(known, version, () => shapeAt(version).property(key, version, name));
-      return toRequest(`${name}.${key}`, partAt, history);
+      const shapes = new WeakMap<object, RequestShape>();
+      const propertyShapeAt: ShapeAt = (version) =>
+        remember(shapes, version, () => shapeAt(version).property(key, version, name));
+      return toRequest(`${name}.${key}`, propertyShapeAt, history);
     },
   };
   const readers = new WeakMap<Version, RequestReader>();
-  const readerAt = (version: Version): RequestReader =>
+  const getReader = (version: Version): RequestReader =>
     remember(readers, version, () => new RequestReader(toVersion(version), shapeAt(toVersion(version))));
-  const epochAt = (like: Version): string => shapeAt(toVersion(like)).epoch(toVersion(like));
-  const hidden = {
+  const getShapeKey = (versionLike: Version): string =>
+    shapeAt(toVersion(versionLike)).getShapeKey(toVersion(versionLike));
+  // What the rest of the library uses, under symbols and not enumerable.
+  const internals = {
     [SHAPE_AT]: { value: shapeAt },
     [HISTORY]: { value: history },
-    [READER]: { value: readerAt },
+    [READER]: { value: getReader },
     [QUERY_TRACER]: { value: (version: Version) => new QueryTracer(shapeAt, toVersion(version)) },
-    [SHAPE_KEY]: { value: epochAt },
+    [SHAPE_KEY]: { value: getShapeKey },
   };
-  return Object.freeze(Object.defineProperties(request, hidden));
+  return Object.freeze(Object.defineProperties(request, internals));
 }

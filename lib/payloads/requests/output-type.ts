@@ -1,21 +1,26 @@
+// Infers what a request returns by doing to its types what validation, embeds, maps and steps do to its values.
+// `RequestOutput`, at the end, is the starting point.
+
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Closest, Earlier, Newest } from '../../versions/version-order.js';
-import type { UpgradeContext } from './request-shape.js';
+import type { UpgradeContext } from './run-upgrades.js';
 
-// What a map does to a value, done to its type. Paths are split at slashes, with `[]` as a step of its own.
-type Steps<Path> = Path extends `${infer A}[]${infer B}`
+// Normalizes a path so that it splits at slashes, with `[]` as a segment of its own: `a[]/b` becomes `a/[]/b`.
+type Segments<Path> = Path extends `${infer A}[]${infer B}`
   ? A extends ''
-    ? `[]${Steps<B> extends `[]${infer C}` ? `/[]${C}` : Steps<B>}`
-    : `${A}/${Steps<`[]${B}`>}`
+    ? `[]${Segments<B> extends `[]${infer C}` ? `/[]${C}` : Segments<B>}`
+    : `${A}/${Segments<`[]${B}`>}`
   : Path & string;
 type Head<Path> = Path extends `${infer First}/${string}` ? First : Path;
-type Under<Path, Key extends string> = Path extends `${Key}/${infer Rest}` ? Rest : never;
-type Put = [path: string, value: unknown];
-type PutsUnder<P, Key extends string> = P extends [`${Key}/${infer Rest}`, infer Value]
+/** The rest of each path that starts with `Key`. */
+type PathsUnder<Path, Key extends string> = Path extends `${Key}/${infer Rest}` ? Rest : never;
+/** A value to insert, and its path. */
+type Insertion = [path: string, value: unknown];
+type InsertionsUnder<P, Key extends string> = P extends [`${Key}/${infer Rest}`, infer Value]
   ? [Rest, Value]
   : never;
 
-type Member<T, Key> = T extends null | undefined
+type Property<T, Key> = T extends null | undefined
   ? T
   : Key extends '[]'
     ? T extends readonly (infer Item)[]
@@ -24,24 +29,27 @@ type Member<T, Key> = T extends null | undefined
     : Key extends keyof T
       ? T[Key]
       : never;
-type At<T, Path> = Path extends `${infer First}/${infer Rest}` ? At<Member<T, First>, Rest> : Member<T, Path>;
+type ValueAt<T, Path> = Path extends `${infer First}/${infer Rest}`
+  ? ValueAt<Property<T, First>, Rest>
+  : Property<T, Path>;
 type Nullish<T> = Extract<T, null | undefined>;
-type Or<T, Fallback> = [T] extends [never] ? Fallback : T;
+type OrElse<T, Fallback> = [T] extends [never] ? Fallback : T;
 type Flat<T> = { [K in keyof T]: T[K] } & {};
-type Tidy<T> = Flat<
+/** Drops properties that are `never`, and makes those that may be undefined optional. */
+type Normalize<T> = Flat<
   { [K in keyof T as [T[K]] extends [never] ? never : undefined extends T[K] ? never : K]: T[K] } & {
     [K in keyof T as undefined extends T[K] ? K : never]?: T[K];
   }
 >;
 
-type Child<T, Key extends string, Drop, P extends Put> = Rebuild<
-  Or<Extract<P, [Key, unknown]>[1], Key extends Drop ? never : Member<T, Key>>,
-  Key extends Drop ? never : Under<Drop, Key>,
-  PutsUnder<P, Key>
+type Child<T, Key extends string, Drop, P extends Insertion> = Rebuild<
+  OrElse<Extract<P, [Key, unknown]>[1], Key extends Drop ? never : Property<T, Key>>,
+  Key extends Drop ? never : PathsUnder<Drop, Key>,
+  InsertionsUnder<P, Key>
 >;
 
 /** `T` without the paths in `Drop` and with those in `P`. It is `never` when nothing is left. */
-type Rebuild<T, Drop, P extends Put> = [Drop | P] extends [never]
+type Rebuild<T, Drop, P extends Insertion> = [Drop | P] extends [never]
   ? T
   : '[]' extends Head<Drop | P[0]>
     ? Child<NonNullable<T>, '[]', Drop, P> extends infer Item
@@ -49,31 +57,37 @@ type Rebuild<T, Drop, P extends Put> = [Drop | P] extends [never]
         ? never
         : Exclude<Item, undefined>[] | Absent<T, P>
       : never
-    : Tidy<{
-          [K in (keyof Or<NonNullable<T>, unknown> | Head<P[0]>) & string]: Child<NonNullable<T>, K, Drop, P>;
+    : Normalize<{
+          [K in (keyof OrElse<NonNullable<T>, unknown> | Head<P[0]>) & string]: Child<
+            NonNullable<T>,
+            K,
+            Drop,
+            P
+          >;
         }> extends infer Result
       ? [keyof Result] extends [never]
         ? never
         : Result | Absent<T, P> | (object extends Result ? undefined : never)
       : never;
 
-/** A parent that only the map makes is absent or null when what moves into it is. */
-type Absent<T, P extends Put> = Nullish<Or<T, P[1]>>;
+/** A parent that only the map creates is absent or null when the value that moves into it is. */
+type Absent<T, P extends Insertion> = Nullish<OrElse<T, P[1]>>;
 
-type Sources<Map> = Steps<keyof Map>;
-type Moved<T, Map, From extends string, Value = At<T, From>> = [NonNullable<Value>] extends [never]
+type Sources<Map> = Segments<keyof Map>;
+/** The value at `From`, without the parts that other moves take out of it. */
+type Moved<T, Map, From extends string, Value = ValueAt<T, From>> = [NonNullable<Value>] extends [never]
   ? never
-  : Rebuild<Value, Under<Sources<Map>, From>, never>;
+  : Rebuild<Value, PathsUnder<Sources<Map>, From>, never>;
 
-/** The cases of a union are not followed, so it is an object of unknown members. */
-type Puts<T, Map> = {
-  [From in keyof Map]: [Moved<T, Map, Steps<From>>] extends [never]
+/** What a map inserts. The cases of a union are not followed, so a union becomes an object of unknown properties. */
+type MapInsertions<T, Map> = {
+  [From in keyof Map]: [Moved<T, Map, Segments<From>>] extends [never]
     ? never
     : Map[From] extends string
-      ? [Steps<Map[From]>, Moved<T, Map, Steps<From>>]
+      ? [Segments<Map[From]>, Moved<T, Map, Segments<From>>]
       : [
-          Steps<Map[From] extends { to: infer To extends string } ? To : From>,
-          Record<string, unknown> | Nullish<At<T, Steps<From>>>,
+          Segments<Map[From] extends { to: infer To extends string } ? To : From>,
+          Record<string, unknown> | Nullish<ValueAt<T, Segments<From>>>,
         ];
 }[keyof Map];
 
@@ -81,40 +95,58 @@ type Parents<Path> = Path extends `${infer First}/${infer Rest}`
   ? First | `${First}/${Parents<Rest>}`
   : never;
 type SourceOrSelf<Map, Path> = Path extends unknown
-  ? Or<{ [From in keyof Map]: Steps<Map[From]> extends Path ? Steps<From> : never }[keyof Map], Path>
+  ? OrElse<
+      { [From in keyof Map]: Segments<Map[From]> extends Path ? Segments<From> : never }[keyof Map],
+      Path
+    >
   : never;
 
 /** The objects that something moves into from outside, by their paths before the map. */
-type Entered<Map> = {
+type EnteredObjects<Map> = {
   [From in keyof Map]: Map[From] extends string
-    ? Exclude<SourceOrSelf<Map, Parents<Steps<Map[From]>>>, Parents<Steps<From>> | Steps<From>>
+    ? Exclude<SourceOrSelf<Map, Parents<Segments<Map[From]>>>, Parents<Segments<From>> | Segments<From>>
     : never;
 }[keyof Map];
 
-/** A null for one of those objects becomes a null for each of its own members. */
-type WithNullMembers<T, Paths> = [Paths] extends [never]
+/** A null for one of those objects becomes a null for each of its own properties. */
+type WithNullProperties<T, Paths> = [Paths] extends [never]
   ? T
   : T extends readonly (infer Item)[]
-    ? WithNullMembers<Item, Under<Paths, '[]'>>[]
+    ? WithNullProperties<Item, PathsUnder<Paths, '[]'>>[]
     : {
         [K in keyof T]: K extends Head<Paths> & string
-          ? WithNullMembers<[K, null] extends [Paths, T[K]] ? NullMembers<T[K]> : T[K], Under<Paths, K>>
+          ? WithNullProperties<
+              [K, null] extends [Paths, T[K]] ? NullableProperties<T[K]> : T[K],
+              PathsUnder<Paths, K>
+            >
           : T[K];
       };
-type NullMembers<T> = T extends readonly unknown[] ? T : { [K in keyof T]: T[K] | null };
+type NullableProperties<T> = T extends readonly unknown[] ? T : { [K in keyof T]: T[K] | null };
 
+/** `T` after a map. */
 type Mapped<T, Map> = [Map] extends [never]
   ? T
   : '' extends keyof Map | Map[keyof Map]
     ? Record<string, unknown>
     : T extends unknown
-      ? Or<
-          NonNullable<Rebuild<WithNullMembers<T, Entered<Map>>, Sources<Map>, Extract<Puts<T, Map>, Put>>>,
+      ? OrElse<
+          NonNullable<
+            Rebuild<
+              WithNullProperties<T, EnteredObjects<Map>>,
+              Sources<Map>,
+              Extract<MapInsertions<T, Map>, Insertion>
+            >
+          >,
           object
         >
       : never;
 
-/** The type that a request gives: `Output<typeof PostCreate>`. */
+/**
+ * The type that a request returns.
+ *
+ * @example
+ * type NewPost = Output<typeof PostCreate>;
+ */
 export type Output<Request> = Request extends { process(...args: never[]): Promise<infer Value> }
   ? Value
   : never;
@@ -124,37 +156,39 @@ type Embedded<E> = E extends { request: infer R }
     | (E extends { optional: true } ? undefined : never)
     | (E extends { nullable: true } ? null : never)
   : Output<E>;
-type EmbedPuts<Embeds> = {
+type EmbedInsertions<Embeds> = {
   [Path in keyof Embeds]: Path extends `${infer List}[]`
-    ? [Steps<List>, NonNullable<Embedded<Embeds[Path]>>[] | Nullish<Embedded<Embeds[Path]>>]
-    : [Steps<Path>, Embedded<Embeds[Path]>];
+    ? [Segments<List>, NonNullable<Embedded<Embeds[Path]>>[] | Nullish<Embedded<Embeds[Path]>>]
+    : [Segments<Path>, Embedded<Embeds[Path]>];
 }[keyof Embeds];
 
-type Having<Versions, Key extends string> = {
+/** The versions whose entries have a key. */
+type VersionsWith<Versions, Key extends string> = {
   [V in keyof Versions]: Versions[V] extends Record<Key, unknown> ? V : never;
 }[keyof Versions];
 
 /** What a version has under a key, or else what the closest earlier version has. */
-type Carried<Versions, V, Key extends string> = Member<
-  Versions[Closest<Having<Versions, Key>, V> & keyof Versions],
+type CarriedForward<Versions, V, Key extends string> = Property<
+  Versions[Closest<VersionsWith<Versions, Key>, V> & keyof Versions],
   Key
 >;
 type Validated<Schema> = Schema extends StandardSchemaV1 ? StandardSchemaV1.InferOutput<Schema> : never;
 type WithEmbeds<T, Embeds> = [Embeds] extends [never]
   ? T
   : T extends unknown
-    ? NonNullable<Rebuild<T, never, Extract<EmbedPuts<Embeds>, Put>>>
+    ? NonNullable<Rebuild<T, never, Extract<EmbedInsertions<Embeds>, Insertion>>>
     : never;
 
-/** What one entry's own schema, embeds and map give. */
-type Own<Versions, V> = V extends unknown
+/** The result of one entry's own schema, embeds and map. */
+type EntryOutput<Versions, V> = V extends unknown
   ? Mapped<
-      WithEmbeds<Validated<Carried<Versions, V, 'schema'>>, Carried<Versions, V, 'embed'>>,
-      Carried<Versions, V, 'map'>
+      WithEmbeds<Validated<CarriedForward<Versions, V, 'schema'>>, CarriedForward<Versions, V, 'embed'>>,
+      CarriedForward<Versions, V, 'map'>
     >
   : never;
 
-type Stepping<Versions> = {
+/** The versions whose entries have `renamed` or `upgrade`. */
+type VersionsWithSteps<Versions> = {
   [V in keyof Versions]: 'renamed' | 'upgrade' extends infer K
     ? K extends keyof Versions[V]
       ? V
@@ -168,7 +202,10 @@ type Upgraded<T, Entry> = Entry extends { upgrade: (...args: never[]) => infer R
     : Exclude<Awaited<Result>, void | null>
   : T;
 
-/** Most entries give the very shape that the older ones have reached, and a copy would only slow each later step. */
+/**
+ * The union of two shapes, or just one if they are the same. They usually are, and a duplicate would slow each later
+ * step.
+ */
 type Joined<Older, Next> = [Older, Next] extends [Next, Older]
   ? [AllKeys<Older>, AllKeys<Next>] extends [AllKeys<Next>, AllKeys<Older>]
     ? Next
@@ -176,34 +213,40 @@ type Joined<Older, Next> = [Older, Next] extends [Next, Older]
   : Older | Next;
 
 /**
- * What the entries `Among` have become once the steps among them have run. It goes oldest first and recurs last, since
- * TypeScript allows a long history only that way.
+ * What the entries `Among` become once their steps have run. It goes oldest first and is tail-recursive, because
+ * TypeScript's depth limit allows a long history only that way.
  */
-type Arrived<Versions, Among, Ahead = Extract<Stepping<Versions>, Among>, Older = never> = [Ahead] extends [
-  never,
-]
-  ? Joined<Older, Own<Versions, Among>>
-  : Oldest<Ahead> extends infer Step extends keyof Versions
-    ? Stepped<Joined<Older, Own<Versions, Earlier<Among, Step>>>, Versions[Step]> extends infer Next
-      ? Arrived<Versions, Exclude<Among, Earlier<Among, Step>>, Exclude<Ahead, Step>, Next>
+type AfterSteps<Versions, Among, Pending = Extract<VersionsWithSteps<Versions>, Among>, Older = never> = [
+  Pending,
+] extends [never]
+  ? Joined<Older, EntryOutput<Versions, Among>>
+  : Oldest<Pending> extends infer Step extends keyof Versions
+    ? AfterStep<Joined<Older, EntryOutput<Versions, Earlier<Among, Step>>>, Versions[Step]> extends infer Next
+      ? AfterSteps<Versions, Exclude<Among, Earlier<Among, Step>>, Exclude<Pending, Step>, Next>
       : never
     : never;
 type Oldest<All, V = All> = V extends unknown ? ([Earlier<All, V>] extends [never] ? V : never) : never;
-type Stepped<T, Entry> = [T] extends [never] ? never : Upgraded<Renamed<T, Entry>, Entry>;
+type AfterStep<T, Entry> = [T] extends [never] ? never : Upgraded<Renamed<T, Entry>, Entry>;
 
-/** An upgrade's result is not known while another is being typed, so its entry's shape speaks for the older ones. */
-type SinceUpgrade<Entries, Among, Last = Newest<Extract<Upgrading<Entries>, Among>>> = [Last] extends [never]
-  ? Arrived<Entries, Among>
-  : Arrived<
+/**
+ * An upgrade's return type is not known while another upgrade is being typed, so its entry's shape stands in for the
+ * older ones.
+ */
+type SinceUpgrade<Entries, Among, Last = Newest<Extract<VersionsWithUpgrade<Entries>, Among>>> = [
+  Last,
+] extends [never]
+  ? AfterSteps<Entries, Among>
+  : AfterSteps<
       Entries,
       Exclude<Among, Earlier<Among, Last>>,
-      Exclude<Extract<Stepping<Entries>, Among>, Last | Earlier<Among, Last>>
+      Exclude<Extract<VersionsWithSteps<Entries>, Among>, Last | Earlier<Among, Last>>
     >;
-type Upgrading<Entries> = {
+type VersionsWithUpgrade<Entries> = {
   [V in keyof Entries]: 'upgrade' extends keyof Entries[V] ? V : never;
 }[keyof Entries];
 
-type Given<Entries, V extends keyof Entries> = Align<
+/** The first argument of version `V`'s `upgrade`. */
+type UpgradeInput<Entries, V extends keyof Entries> = Align<
   Renamed<SinceUpgrade<Entries, Earlier<keyof Entries, V>>, Entries[V]>
 >;
 
@@ -211,8 +254,8 @@ type Given<Entries, V extends keyof Entries> = Align<
 export type WithUpgrades<Entries, Value> = {
   [V in keyof Entries]: { [K in keyof Entries[V]]: K extends 'upgrade' ? unknown : Entries[V][K] } & {
     upgrade?(
-      value: NoInfer<[Value] extends [never] ? Given<Entries, V> : Value>,
-      about: UpgradeContext,
+      value: NoInfer<[Value] extends [never] ? UpgradeInput<Entries, V> : Value>,
+      context: UpgradeContext,
     ): unknown;
   };
 };
@@ -224,7 +267,8 @@ type Aligned<T, Keys extends PropertyKey> = T extends readonly unknown[]
     ? Flat<T & { [K in Exclude<Keys, keyof T>]?: undefined }>
     : T;
 
+/** Gives every object in a union the keys of the others, as optional and undefined, so that any of them can be read. */
 type Align<T> = Aligned<T, AllKeys<T>>;
 
-/** What any version gives. A key that only some versions have is optional. */
-export type OutputOf<Versions> = Align<Arrived<Versions, keyof Versions>>;
+/** What a request returns for any version. A key that only some versions have is optional. */
+export type RequestOutput<Versions> = Align<AfterSteps<Versions, keyof Versions>>;

@@ -1,3 +1,5 @@
+// Tells from a request's schema whether a part of a multipart body should be a file or a field.
+
 import { getOwn } from '../../json/value-path.js';
 import {
   getMemberType,
@@ -8,10 +10,10 @@ import {
 
 export type PartKind = 'file' | 'field';
 
-/** Finds what a request wants under the name of a multipart part. It gives nothing if the schema does not say. */
+/** Finds what a request expects under the name of a multipart part. Returns undefined if the schema does not say. */
 export type FindPartKind = (name: string) => PartKind | undefined;
 
-/** A request nests no name that is deeper than this. */
+/** Bracketed names, such as `a[b][c]`, are not nested deeper than this. */
 const MAX_DEPTH = 32;
 
 export function findPartKind(type: InputType, name: string): PartKind | undefined {

@@ -3,31 +3,34 @@ import { SourceLocation } from '../../errors/source-location.js';
 import { getErrorMessage, show } from '../../errors/wording.js';
 import { isRecord, remember } from '../../json/values.js';
 import { compareVersions, toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
-import { ITEM, parseMapPath } from '../../json/value-path.js';
-import { runsFor, stepVersion } from '../step.js';
-import { checkRenames } from './mapping/check-renames.js';
-import { isSchema } from './validation-issues.js';
+import { ITEM } from '../../json/value-path.js';
+import { parseMapPath } from '../map-path.js';
+import { runsFor, parseStepVersion } from '../step.js';
+import { checkRenames } from './mapping/check-renamed.js';
+import { isStandardSchema } from '../../schema-libraries/object-schemas.js';
 import { findHistoryKeys } from './mapping/history-keys.js';
 import { PayloadMap } from './mapping/payload-map.js';
-import { RequestShape, type Embed, type RequestStep, type ShapeAt } from './request-shape.js';
+import type { RequestEntry } from './request-entry.js';
+import { RequestShape, type Embed, type ShapeAt } from './request-shape.js';
+import type { RequestStep } from './run-upgrades.js';
 import type { EmbedOptions, RequestVersion, VersionedRequest } from './request-types.js';
 
 export const SHAPE_AT = Symbol.for('koa-versioned-routes.shapeAt');
 export const HISTORY = Symbol.for('koa-versioned-routes.history');
 
-const shapeAtOf = (request: unknown): ShapeAt | undefined =>
+const findShapeAt = (request: unknown): ShapeAt | undefined =>
   (request as { [SHAPE_AT]?: ShapeAt } | undefined)?.[SHAPE_AT];
 
-/** A request as one version knows it. */
+/** A request as one version sees it. */
 export const getRequestShape = (request: VersionedRequest, version: VersionLike): RequestShape =>
-  shapeAtOf(request)!(toVersion(version));
+  findShapeAt(request)!(toVersion(version));
 
 /** A request's entries. For a `property()`, they are those of the whole request. */
 export const getRequestHistory = (request: VersionedRequest): RequestHistory =>
   Reflect.get(request, HISTORY) as RequestHistory;
 
 const VERSION_RULES: Rules<RequestVersion> = {
-  schema: ['a Standard Schema, such as one from Zod', isSchema],
+  schema: ['a Standard Schema, such as one from Zod', isStandardSchema],
   map: RECORD,
   embed: RECORD,
   renamed: RECORD,
@@ -35,19 +38,11 @@ const VERSION_RULES: Rules<RequestVersion> = {
   description: STRING,
 };
 
-export interface RequestEntry {
-  readonly version: ParsedVersion;
-  readonly given: RequestVersion;
-  /** With what it carries forward, and with no steps. */
-  readonly shape: RequestShape;
-  readonly step: RequestStep | undefined;
-}
-
 /** The entries of one request, oldest first. */
 export class RequestHistory {
   readonly entries: RequestEntry[] = [];
   readonly #shapes = new WeakMap<ParsedVersion, RequestShape>();
-  /** The entries, with maps that know the keys around them. */
+  /** Each entry's shape and step, with maps that know the keys before and after them. */
   readonly #compiled = new Map<RequestEntry, Pick<RequestEntry, 'shape' | 'step'>>();
   #isChecked = false;
 
@@ -56,8 +51,10 @@ export class RequestHistory {
     versions: Readonly<Record<string, RequestVersion>>,
     readonly place: SourceLocation,
   ) {
-    const sorted = Object.entries(versions).map(([label, given]) => ({ version: toVersion(label), given }));
-    for (const { version, given } of sorted.sort((a, b) => compareVersions(a.version, b.version))) {
+    const sorted = Object.entries(versions)
+      .map(([label, given]) => ({ version: toVersion(label), given }))
+      .sort((a, b) => compareVersions(a.version, b.version));
+    for (const { version, given } of sorted) {
       try {
         if (this.entries.at(-1)?.version.is(version))
           throw new TypeError('It is given twice. Merge the two.');
@@ -90,13 +87,13 @@ export class RequestHistory {
   readonly shapeAt: ShapeAt = (version) => this.#shapes.get(version) ?? this.#addShape(version);
 
   #addShape(version: ParsedVersion): RequestShape {
-    // Not at definition, when a recursive schema may still name something that does not exist yet.
+    // Checked on first use, because at definition a recursive schema may refer to something that does not exist yet.
     if (!this.#isChecked) this.place.blame(() => checkRenames(this.name, this.entries));
     this.#isChecked = true;
     const own = this.#compiled.get(this.entryAt(version))!;
     const steps = [...this.#compiled.values()].flatMap(({ step }) => {
       if (!step || !runsFor(version, step)) return [];
-      // A client from before the first entry is held to that entry's schema, so it already sends the new names.
+      // A client from before the first entry is validated by that entry's schema, so it already sends the new names.
       return step === own.step ? { ...step, renamed: undefined } : step;
     });
     const { schema, map, embeds } = own.shape;
@@ -116,7 +113,7 @@ export class RequestHistory {
       );
     }
     return {
-      version: stepVersion(version),
+      version: parseStepVersion(version),
       description,
       owner: this.name,
       place: this.place,
@@ -132,7 +129,8 @@ function toShape(given: RequestVersion, previous: RequestShape | undefined): Req
   const embeds = embed
     ? Object.entries(embed).map(([path, value]) => toEmbed(path, value))
     : (previous?.embeds ?? []);
-  return new RequestShape(schema, map || !previous ? PayloadMap.compile(map ?? {}) : previous.map, embeds);
+  const compiledMap = map ? PayloadMap.compile(map) : (previous?.map ?? PayloadMap.compile({}));
+  return new RequestShape(schema, compiledMap, embeds);
 }
 
 function toEmbed(text: string, value: VersionedRequest | EmbedOptions): Embed {
@@ -141,7 +139,7 @@ function toEmbed(text: string, value: VersionedRequest | EmbedOptions): Embed {
   const at = list ? path.slice(0, -1) : path;
   const options =
     isRecord(value) && 'request' in value ? (value as EmbedOptions) : { request: value as VersionedRequest };
-  const shapeAt = shapeAtOf(options.request);
+  const shapeAt = findShapeAt(options.request);
   if (!shapeAt || typeof at.at(-1) !== 'string')
     throw new TypeError(`The embed ${show(text)} needs a key, and a request from defineRequest().`);
   const { request, optional, nullable } = checkOptions<EmbedOptions>(`The embed ${show(text)}`, options, {

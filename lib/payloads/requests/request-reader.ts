@@ -12,31 +12,32 @@ import { findPartKind, type PartKind } from './part-kinds.js';
 import { processInput } from './process-input.js';
 import type { RequestShape } from './request-shape.js';
 import type { ProcessResult } from './request-types.js';
-import { TextInput } from './text-input.js';
+import { ParameterNames } from './parameter-names.js';
 import { getOwnType } from '../../schema-libraries/validate.js';
 
 type Result = ProcessResult<unknown>;
 
-/** Reads one version's HTTP input by a request. */
+/** Processes one version's HTTP input with a request. It has a method for each form that the input can arrive in. */
 export class RequestReader {
-  #text: TextInput | undefined;
-  #names: TextInput | undefined;
+  #names: ParameterNames | undefined;
+  #nestableNames: ParameterNames | undefined;
 
   constructor(
     readonly version: ParsedVersion,
     readonly shape: RequestShape,
   ) {}
 
-  get text(): TextInput {
-    return (this.#text ??= new TextInput(this.shape.inputType(this.version)));
-  }
-
-  /** Gathers bracketed names. A schema with no JSON Schema still shows its keys, and would drop `tag[]` unseen. */
+  /** Nests bracketed names. It also uses the keys of a schema that has no JSON Schema, which would silently drop `tag[]`. */
   nest(flat: Record<string, unknown>): Record<string, unknown> {
-    this.#names ??= new TextInput({
+    this.#nestableNames ??= new ParameterNames({
       anyOf: [this.shape.inputType(this.version), getOwnType(this.shape.schema)],
     });
-    return this.#names.nest(flat);
+    return this.#nestableNames.nest(flat);
+  }
+
+  #getNames(): ParameterNames {
+    this.#names ??= new ParameterNames(this.shape.inputType(this.version));
+    return this.#names;
   }
 
   findPartKind(name: string): PartKind | undefined {
@@ -44,44 +45,53 @@ export class RequestReader {
   }
 
   declares(key: string): boolean {
-    return this.text.declares(key) ?? this.shape.mayHave(key);
+    return this.#getNames().declares(key) ?? this.shape.mayHave(key);
   }
 
   process(input: unknown, ctx: Context): Promise<Result> {
     return processInput(this.shape, input, this.version, { ctx });
   }
 
-  /** For a body that changes have converted. They may have made digits or a bigint of a number that parsing rounded. */
+  /**
+   * For a body that changes have converted. They may have made a string or a bigint of a number that parsing had
+   * rounded.
+   */
   async processConverted(input: unknown, json: string, ctx: Context): Promise<Result> {
     const result = await this.process(input, ctx);
     if (!result.success || !mayHoldUnsafeInteger(json)) return result;
-    const faults = new ValidationIssues(parseJson(json));
-    if (isTooDeep(faults.sent)) return result;
-    for (const place of findRoundedBigints(faults.sent, result.data)) faults.add(place, SEND_DIGITS);
-    return faults.count ? { success: false, errors: faults.listed, count: faults.count } : result;
+    const issues = new ValidationIssues(parseJson(json));
+    if (isTooDeep(issues.sent)) return result;
+    for (const path of findRoundedBigints(issues.sent, result.data)) issues.add(path, SEND_DIGITS);
+    return issues.count ? { success: false, errors: issues.listed, count: issues.count } : result;
   }
 
+  /** For a query or a form, in which every value is a string. */
   processText(input: unknown, ctx: Context): Promise<Result> {
     return processInput(this.shape, input, this.version, { ctx, isText: true });
   }
 
-  /** `parameter` names the API's version, and must not count against a schema that does not know of it. */
+  /**
+   * `parameter` is the query parameter that selects the API version. It must not fail a schema that does not declare
+   * it.
+   */
   async processQuery(query: unknown, ctx: Context, parameter: string | undefined): Promise<Result> {
     if (parameter === undefined || !isRecord(query) || !Object.hasOwn(query, parameter))
       return this.processText(query, ctx);
     const { [parameter]: version, ...others } = query;
-    const own = new TextInput(getOwnType(this.shape.schema));
-    if (this.text.declares(parameter) || own.declares(parameter)) return this.processText(query, ctx);
-    if (own.mayRefuse(parameter, version)) return this.processText(others, ctx);
+    const ownNames = new ParameterNames(getOwnType(this.shape.schema));
+    if (this.#getNames().declares(parameter) || ownNames.declares(parameter))
+      return this.processText(query, ctx);
+    if (ownNames.mayRefuse(parameter, version)) return this.processText(others, ctx);
 
-    // Only a try can tell of a schema that we cannot look into, or that is strict after a pipe.
+    // For a schema that we cannot inspect, or that is strict after a pipe, the only test is to validate with the
+    // parameter.
     const result = await this.processText(query, ctx);
-    const blamed = own.isKnown ? [toPointer([parameter])] : [toPointer([parameter]), toPointer([])];
+    const blamed = ownNames.isKnown ? [toPointer([parameter])] : [toPointer([parameter]), toPointer([])];
     const mayBeToBlame = !result.success && result.errors.some(({ pointer }) => blamed.includes(pointer));
     return mayBeToBlame ? this.processText(others, ctx) : result;
   }
 
-  /** Parsers give `{}` or `''` for a body of no bytes, which a schema for an optional body must not be held to. */
+  /** Parsers return `{}` or `''` for an empty body, and that must not fail the schema of an optional body. */
   async processEmpty(parsed: unknown, ctx: Context): Promise<Result> {
     if (!this.shape.isOptional) return this.process(parsed, ctx);
     const absent = await this.process(undefined, ctx);

@@ -2,36 +2,38 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Context } from 'koa';
 import { getErrorMessage } from '../../errors/wording.js';
 import { isRecord, remember, toArray } from '../../json/values.js';
-import type { ParsedVersion, Version } from '../../versions/version.js';
-import { Definitions, orNull, withDefinitions, type JsonSchema } from '../../json-schema/definitions.js';
-import { schemasAt } from '../../json-schema/find-schemas.js';
+import type { ParsedVersion } from '../../versions/version.js';
 import {
-  formatValuePath,
-  ITEM,
-  getOwn,
-  replaceAt,
-  setOwn,
-  startsWith,
-  valueAt,
-  type MapPath,
-  type ValuePath,
-} from '../../json/value-path.js';
-import { getObjectId, type PayloadStep } from '../step.js';
-import { isSchema, type ValidationIssues } from './validation-issues.js';
+  Definitions,
+  orNull,
+  withDefinitions,
+  type JsonSchema,
+} from '../../json-schema/definitions.js';
+import { schemasAt } from '../../json-schema/find-schemas.js';
+import { ITEM, getOwn, setOwn, valueAt, type MapPath, type ValuePath } from '../../json/value-path.js';
+import { replaceAt, startsWith } from '../map-path.js';
+import { getObjectId } from '../step.js';
+import type { ValidationIssues } from './validation-issues.js';
 import { getInputJsonSchema } from '../../schema-libraries/input-schema.js';
 import { withTypeAt, type InputType } from '../../schema-libraries/input/input-type.js';
 import type { PayloadMap } from './mapping/payload-map.js';
-import { plainCopy } from '../../json/deep-copy.js';
+import { runUpgrades, type RequestStep } from './run-upgrades.js';
+import {
+  declaresOptionality,
+  findPropertySchema,
+  mayHaveProperty,
+} from '../../schema-libraries/object-schemas.js';
 import type { VersionedRequest } from './request-types.js';
-import { withinSchema } from './sent-path.js';
+import { truncateToSchema } from './sent-path.js';
 import { getInputType, hasBigintOrDate, isOptional, validate } from '../../schema-libraries/validate.js';
 
 export type ShapeAt = (version: ParsedVersion) => RequestShape;
 
-/** Another request that stands at a key, or at each item of the list there. */
+/** Another request, embedded at a key or at each item of the array there. */
 export interface Embed {
   /** The path of the key. */
   readonly at: MapPath;
+  /** Whether the key holds an array of the request. */
   readonly list: boolean;
   readonly optional: boolean;
   readonly nullable: boolean;
@@ -40,24 +42,7 @@ export interface Embed {
   readonly shapeAt: ShapeAt;
 }
 
-/** Standard Schema has no way to reach a property, so it is asked for as Zod, Valibot and Yup would be asked. */
-const MEMBERS = ['shape', 'entries', 'fields'];
-
-/** What a later entry does to an older client's input. */
-export interface RequestStep extends PayloadStep {
-  readonly renamed: PayloadMap | undefined;
-  readonly upgrade: ((value: never, about: UpgradeContext) => unknown) | undefined;
-}
-
-/** The second argument of `upgrade`. */
-export interface UpgradeContext {
-  /** The client's. */
-  readonly version: Version;
-  /** The request, under a contract. */
-  readonly ctx: Context | undefined;
-}
-
-/** A request as one version knows it. */
+/** A request as one version sees it: its schema, map and embeds, and the steps that bring its input up to date. */
 export class RequestShape {
   readonly #inputTypes = new WeakMap<ParsedVersion, InputType>();
   #hasBigintOrDate: boolean | undefined;
@@ -67,84 +52,83 @@ export class RequestShape {
     readonly schema: StandardSchemaV1,
     readonly map: PayloadMap,
     readonly embeds: readonly Embed[],
-    /** Those of later entries, oldest first. */
+    /** The steps of later entries, oldest first. */
     readonly steps: readonly RequestStep[] = [],
   ) {}
 
-  /** Equal for versions whose clients send the same, and mean the same by it. */
-  epoch(version: ParsedVersion): string {
+  /** The shape key is equal for versions whose clients send the same input with the same meaning. */
+  getShapeKey(version: ParsedVersion): string {
     const upgrades = this.steps.filter(({ upgrade }) => upgrade).length;
-    return `${getObjectId(this.schema)} ${upgrades} (${this.embeds.map(({ shapeAt }) => shapeAt(version).epoch(version)).join()})`;
+    const embedKeys = this.embeds.map(({ shapeAt }) => shapeAt(version).getShapeKey(version));
+    return `${getObjectId(this.schema)} ${upgrades} (${embedKeys.join()})`;
   }
 
-  /** Validates, maps, then takes the steps. The result means nothing once `faults` has any. */
+  /**
+   * Validates, maps, then runs the steps. `at` is the input's path in the whole payload. Ignore the result if it adds an
+   * issue.
+   */
   async process(
     input: unknown,
     version: ParsedVersion,
     at: ValuePath,
-    faults: ValidationIssues,
+    issues: ValidationIssues,
     ctx?: Context,
   ): Promise<unknown> {
-    const before = faults.count;
-    // The embedded parts are taken out, so that this schema need not know of them.
+    const countBefore = issues.count;
+    // The embedded values are removed, so that this schema need not declare them.
     let own = input;
     for (const embed of this.embeds) own = await replaceAt(own, embed.at, () => undefined);
-    const result = await validate(this.schema, own, faults.validation);
-    if (result.issues) faults.addIssues(result.issues, (place) => [...at, ...this.#sendable(place, input)]);
+    const result = await validate(this.schema, own, issues.validation);
+    if (result.issues)
+      issues.addIssues(result.issues, (path) => [...at, ...this.#truncateToSendable(path, input)]);
 
     let value = result.issues ? own : result.value;
     for (const embed of this.embeds) {
-      value = await replaceAt(withParents(value, input, embed.at), embed.at, (_, place) =>
-        processEmbed(embed, valueAt(input, place), version, [...at, ...place], faults, ctx),
+      value = await replaceAt(restoreParents(value, input, embed.at), embed.at, (_, path) =>
+        processEmbed(embed, valueAt(input, path), version, [...at, ...path], issues, ctx),
       );
     }
-    if (faults.count > before) return undefined;
-    value = await this.map.apply(value, input, at, faults);
-    for (const { renamed, upgrade } of this.steps) {
-      if (renamed && faults.count === before) value = await renamed.apply(value, value, at, faults);
-      if (!upgrade || faults.count > before || value == null) continue;
-      // An upgrade may write to its argument, and a schema's default is shared by every request.
-      const copy = plainCopy(value);
-      value = (await upgrade(copy as never, { version, ctx })) ?? copy;
-    }
-    return value;
+    if (issues.count > countBefore) return undefined;
+    value = await this.map.apply(value, input, at, issues);
+    if (this.steps.length === 0 || issues.count > countBefore) return value;
+    return runUpgrades(this.steps, value, at, issues, { version, ctx });
   }
 
-  /** Where a place in the result was in the client's payload. */
-  sourceOf(target: ValuePath, version: ParsedVersion, input: unknown): ValuePath {
+  /** Traces a path in the result back to its path in the client's payload. */
+  findSource(target: ValuePath, version: ParsedVersion, input: unknown): ValuePath {
     const mapped = this.steps.reduceRight(
-      (later, { renamed }) => renamed?.sourceOf(later, undefined) ?? later,
+      (later, { renamed }) => renamed?.findSource(later, undefined) ?? later,
       target,
     );
-    const place = this.map.sourceOf(mapped, input);
+    const path = this.map.findSource(mapped, input);
     for (const { at, list, shapeAt } of this.embeds) {
-      // Every embed is resolved, so that a call at boot finds a property that this version lacks.
+      // Resolved before the test below, so that a call at boot reports a `property()` that this version lacks.
       const shape = shapeAt(version);
-      const path: MapPath = list ? [...at, ITEM] : at;
-      if (!startsWith(place, path)) continue;
-      const outer = place.slice(0, path.length);
-      return [...outer, ...shape.sourceOf(place.slice(path.length), version, valueAt(input, outer))];
+      const embedPath: MapPath = list ? [...at, ITEM] : at;
+      if (!startsWith(path, embedPath)) continue;
+      const outer = path.slice(0, embedPath.length);
+      return [...outer, ...shape.findSource(path.slice(embedPath.length), version, valueAt(input, outer))];
     }
-    return this.#sendable(place, input);
+    return this.#truncateToSendable(path, input);
   }
 
-  /** A place, as far as this version's clients can send it. */
-  #sendable(place: ValuePath, input: unknown): ValuePath {
-    const isSent = place.length === 0 || valueAt(input, place) !== undefined;
-    const leadsToEmbed = this.embeds.some(({ at }) => startsWith(place, at.slice(0, place.length)));
-    if (isSent || leadsToEmbed) return place;
+  /** Truncates a path to the part that this version's clients can send. */
+  #truncateToSendable(path: ValuePath, input: unknown): ValuePath {
+    const isSent = path.length === 0 || valueAt(input, path) !== undefined;
+    const leadsToEmbed = this.embeds.some(({ at }) => startsWith(path, at.slice(0, path.length)));
+    if (isSent || leadsToEmbed) return path;
     try {
-      return withinSchema(place, input, getInputJsonSchema(this.schema));
+      return truncateToSchema(path, input, getInputJsonSchema(this.schema));
     } catch {
-      // A schema that cannot be described still validates.
-      return place;
+      // A schema with no JSON Schema can still validate.
+      return path;
     }
   }
 
-  /** `name` is the request's, for an error. */
+  /** `name` is the request's name, for the error message. */
   jsonSchema(version: ParsedVersion, name: string): JsonSchema {
     try {
-      return this.#describe(version);
+      return this.#buildJsonSchema(version);
     } catch (cause) {
       throw new TypeError(
         `${name} has no JSON Schema in version ${version.label}: ${getErrorMessage(cause)}`,
@@ -155,19 +139,20 @@ export class RequestShape {
     }
   }
 
-  #describe(version: ParsedVersion): JsonSchema {
+  #buildJsonSchema(version: ParsedVersion): JsonSchema {
     const { $defs, ...root } = structuredClone(getInputJsonSchema(this.schema)) as JsonSchema;
     const own = isRecord($defs) ? $defs : {};
     const definitions = new Definitions('#/$defs/');
     Object.keys(own).forEach((name) => definitions.reserve(name));
 
     for (const { at, list, optional, nullable, name, shapeAt } of this.embeds) {
-      const one = definitions.add(name, shapeAt(version).jsonSchema(version, name));
-      const schema = list ? { type: 'array', items: one } : one;
+      const embedded = definitions.add(name, shapeAt(version).jsonSchema(version, name));
+      const schema = list ? { type: 'array', items: embedded } : embedded;
       const key = at.at(-1) as string;
-      for (const holder of schemasAt(root, at.slice(0, -1), own)) {
-        setOwn((holder.properties ??= {}), key, nullable ? orNull(schema) : schema);
-        if (!optional) holder.required = [...new Set([...toArray(holder.required), key])];
+      for (const parent of schemasAt(root, at.slice(0, -1), own)) {
+        parent.properties ??= {};
+        setOwn(parent.properties as object, key, nullable ? orNull(schema) : schema);
+        if (!optional) parent.required = [...new Set([...toArray(parent.required), key])];
       }
     }
     return withDefinitions(root, { ...own, ...definitions.schemas });
@@ -176,14 +161,17 @@ export class RequestShape {
   /** Whether a client may send nothing at all. */
   get isOptional(): boolean {
     this.#isOptional ??= isOptional(this.schema);
-    return this.#isOptional && (!('_zod' in this.schema) || this.embeds.every(({ optional }) => optional));
+    if (!this.#isOptional) return false;
+    return !declaresOptionality(this.schema) || this.embeds.every(({ optional }) => optional);
   }
 
-  /** What a version's input is read by. */
+  /** The type that guides how a version's input is read, embeds included. */
   inputType(version: ParsedVersion): InputType {
     const addEmbed = (outer: InputType, { at, list, shapeAt }: Embed): InputType => {
-      const one = shapeAt(version).inputType(version);
-      return withTypeAt(outer, at, { anyOf: [list ? { type: 'array', items: one } : one, { type: 'null' }] });
+      const embedded = shapeAt(version).inputType(version);
+      return withTypeAt(outer, at, {
+        anyOf: [list ? { type: 'array', items: embedded } : embedded, { type: 'null' }],
+      });
     };
     return remember(this.#inputTypes, version, () => this.embeds.reduce(addEmbed, getInputType(this.schema)));
   }
@@ -197,32 +185,29 @@ export class RequestShape {
 
   /** False only for a key that the schema is known to lack. */
   mayHave(key: string): boolean {
-    const members = MEMBERS.map((name): unknown => Reflect.get(this.schema, name)).find(isRecord);
-    return !members || Object.hasOwn(members, key);
+    return mayHaveProperty(this.schema, key);
   }
 
   /** The shape of one top-level key. */
   property(key: string, version: ParsedVersion, name: string): RequestShape {
-    const embedded = this.embeds.find(
-      ({ at, list }) => !list && formatValuePath(at) === formatValuePath([key]),
-    );
+    const embedded = this.embeds.find(({ at, list }) => !list && at.length === 1 && at[0] === key);
     const upgraded = this.steps.find(({ upgrade }) => upgrade);
     if (upgraded) {
       throw new TypeError(
         `${name} has an upgrade in version ${upgraded.version.label}, which cannot run on "${key}" alone. Give that part a request of its own.`,
       );
     }
-    let home = this.map.findTarget([key]);
+    let targetPath = this.map.findTarget([key]);
     const steps = this.steps.map((step) => {
-      const renamed = step.renamed?.within(home);
-      home = step.renamed?.findTarget(home) ?? home;
+      const renamed = step.renamed?.within(targetPath);
+      targetPath = step.renamed?.findTarget(targetPath) ?? targetPath;
       return { ...step, renamed };
     });
     if (embedded) {
       const inner = embedded.shapeAt(version);
       return new RequestShape(inner.schema, inner.map, inner.embeds, [...inner.steps, ...steps]);
     }
-    const schema = MEMBERS.map((members) => getOwn(Reflect.get(this.schema, members), key)).find(isSchema);
+    const schema = findPropertySchema(this.schema, key);
     if (!schema) {
       throw new TypeError(
         `${name} has no schema for "${key}" in version ${version.label}. Check the name, or give that part a request of its own.`,
@@ -235,16 +220,18 @@ export class RequestShape {
   }
 }
 
-/** Puts back the parents of an embed that the client sent and that the schema, not knowing them, left out. */
-function withParents(value: unknown, sent: unknown, [step, ...rest]: MapPath): unknown {
-  if (step === undefined) return value;
-  if (step === ITEM) {
+/**
+ * Restores the parents of an embed that the client sent, and that the schema stripped because it does not declare them.
+ */
+function restoreParents(value: unknown, sent: unknown, [segment, ...rest]: MapPath): unknown {
+  if (segment === undefined) return value;
+  if (segment === ITEM) {
     const items = value ?? (Array.isArray(sent) ? sent.map(() => undefined) : value);
-    return Array.isArray(items) ? items.map((item, i) => withParents(item, getOwn(sent, i), rest)) : value;
+    return Array.isArray(items) ? items.map((item, i) => restoreParents(item, getOwn(sent, i), rest)) : value;
   }
   if (!isRecord(sent) || (value !== undefined && !isRecord(value))) return value;
-  const member = withParents(getOwn(value, step), getOwn(sent, step), rest);
-  return member === undefined ? (value ?? {}) : { ...value, [step]: member };
+  const child = restoreParents(getOwn(value, segment), getOwn(sent, segment), rest);
+  return child === undefined ? (value ?? {}) : { ...value, [segment]: child };
 }
 
 async function processEmbed(
@@ -252,15 +239,15 @@ async function processEmbed(
   sent: unknown,
   version: ParsedVersion,
   at: ValuePath,
-  faults: ValidationIssues,
+  issues: ValidationIssues,
   ctx: Context | undefined,
 ): Promise<unknown> {
   if ((sent === undefined && embed.optional) || (sent === null && embed.nullable)) return sent;
   const shape = embed.shapeAt(version);
-  if (!embed.list) return shape.process(sent, version, at, faults, ctx);
-  if (!Array.isArray(sent)) return faults.add(at, 'Expected a list');
+  if (!embed.list) return shape.process(sent, version, at, issues, ctx);
+  if (!Array.isArray(sent)) return issues.add(at, 'Expected a list');
   const items: unknown[] = [];
   for (const [i, item] of sent.entries())
-    items.push(await shape.process(item, version, [...at, i], faults, ctx));
+    items.push(await shape.process(item, version, [...at, i], issues, ctx));
   return items;
 }

@@ -6,17 +6,25 @@ import type { VersionLike } from '../../versions/version.js';
 import type { JsonSchema } from '../../json-schema/definitions.js';
 import type { MapDefinition } from './mapping/variants.js';
 
-/** What one version changed. Whatever it leaves out carries forward from the version before. */
+/**
+ * What one version changed. A `schema`, `map` or `embed` that it leaves out carries forward from the previous entry.
+ */
 export interface RequestVersion {
-  /** Any Standard Schema, for what the client sends. */
+  /** Any Standard Schema, such as one from Zod or Valibot, for what the client sends. The first entry must have one. */
   schema?: StandardSchemaV1;
-  /** Moves what the client sends to where the app wants it. */
+  /**
+   * Moves values from the paths that the client sends to the paths that the app wants, as in `{ 'address/zip':
+   * 'postcode' }`.
+   */
   map?: MapDefinition;
-  /** Other requests that stand at some keys, or at each item of `'key[]'`. The schema leaves those keys out. */
+  /** Other requests to embed, each at a key or at every item of `'key[]'`. Leave those keys out of the schema. */
   embed?: Readonly<Record<string, VersionedRequest | EmbedOptions>>;
   /** What this version renamed, written as a map. Every older client's input is renamed too. It does not carry forward. */
   renamed?: MapDefinition;
-  /** Turns an older client's input, after `renamed`, into this version's. It does not carry forward. */
+  /**
+   * A function `(value, { version, ctx })` that converts an older client's input, after `renamed`, to this version's.
+   * It may be async, and either mutates `value` or returns a replacement. It does not carry forward.
+   */
   upgrade?: unknown;
   /** One line for the changelog, about `renamed` and `upgrade`. */
   description?: string;
@@ -25,38 +33,85 @@ export interface RequestVersion {
 /** An embedded request that may be absent or null. */
 export interface EmbedOptions {
   request: VersionedRequest;
+  /**
+   * The key may be absent.
+   * @default false
+   */
   optional?: boolean;
+  /**
+   * The value may be null.
+   * @default false
+   */
   nullable?: boolean;
 }
 
-/** The app's own errors, at the app's own paths: `{ 'phones/0/number': 'is taken' }`, or a list. */
+/** The app's own validation errors, at the app's own paths: `{ 'phones/0/number': 'is taken' }`, or an array. */
 export type ModelErrors =
   | Readonly<Record<string, string | readonly string[]>>
   | readonly { path: string | readonly (string | number)[]; detail: string }[];
 
-/** What `safeProcess` gives. `count` includes the faults past the cap. */
+/** What `safeProcess` returns. `errors` is capped, and `count` includes the issues past the cap. */
 export type ProcessResult<Value> =
   { success: true; data: Value } | { success: false; errors: ValidationIssue[]; count: number };
 
 /** What `defineRequest` returns. */
 export interface VersionedRequest<Value = unknown> {
+  /** The name that it was defined with. */
   readonly name: string;
-  /** Validates, maps and upgrades. Invalid input throws a 422 `ApiError`. `ctx` is for `upgrade`. */
+  /**
+   * Validates, maps and upgrades a client's input. Invalid input rejects with a 422 `ApiError`. `ctx` is passed on to
+   * `upgrade`.
+   *
+   * @example
+   * const user = await UserCreate.process(ctx.request.body, 1, { ctx });
+   */
   process(input: unknown, version: VersionLike, options?: { ctx?: Context }): Promise<Value>;
-  /** The same, but it returns the faults. */
+  /**
+   * Like `process`, but returns the validation issues instead of throwing.
+   *
+   * @example
+   * const result = await UserCreate.safeProcess(body, 1);
+   * if (!result.success) console.log(result.errors);
+   */
   safeProcess(
     input: unknown,
     version: VersionLike,
     options?: { ctx?: Context },
   ): Promise<ProcessResult<Value>>;
-  /** A path of the app's, in the client's names. With the client's `input` it is exact inside unions and transforms too. */
+  /**
+   * Translates one of the app's paths to the client's names. Pass the client's `input` to make it exact inside unions
+   * and transforms too.
+   *
+   * @example
+   * UserCreate.externalPath('name', 1); // 'login'
+   */
   externalPath(path: string, version: VersionLike, input?: unknown): string;
-  /** The app's own errors, in the client's names. */
+  /**
+   * Translates the app's own validation errors to the client's names.
+   *
+   * @example
+   * UserCreate.externalErrors({ name: 'is taken' }, 1); // [{ pointer: '#/login', detail: 'is taken' }]
+   */
   externalErrors(errors: ModelErrors, version: VersionLike, input?: unknown): ValidationIssue[];
-  /** The same, as the 422 `ApiError` to throw. */
+  /**
+   * Like `externalErrors`, but returns the 422 `ApiError` to throw.
+   *
+   * @example
+   * throw UserCreate.invalid({ name: 'is taken' }, 1);
+   */
   invalid(errors: ModelErrors, version: VersionLike, input?: unknown): ApiError;
-  /** Describes what a client of that version sends. */
+  /**
+   * Returns the JSON Schema of what a client of that version sends.
+   *
+   * @example
+   * const schema = UserCreate.jsonSchema(1);
+   */
   jsonSchema(version: VersionLike): JsonSchema;
-  /** One top-level property of this request, as a request to embed. */
+  /**
+   * Returns one top-level property of this request, as a request to embed.
+   *
+   * @example
+   * defineRequest('Trip', { 1: { schema, embed: { start: Address.property('geo') } } });
+   */
   property<Key extends string>(key: Key): VersionedRequest<Key extends keyof Value ? Value[Key] : unknown>;
 }

@@ -1,37 +1,46 @@
+// Truncates the path of a validation issue, so that it points at something that the client sent or could have sent.
+
 import { isRecord, toArray } from '../../json/values.js';
 import type { JsonSchema } from '../../json-schema/definitions.js';
 import { schemasAt } from '../../json-schema/find-schemas.js';
-import { fits, ITEM, valueAt, type ValuePath } from '../../json/value-path.js';
+import { ITEM, valueAt, type ValuePath } from '../../json/value-path.js';
+import { matchesSegment } from '../map-path.js';
 
 const SCALARS = new Set<unknown>(['string', 'number', 'integer', 'boolean', 'null']);
 
-/** Cuts a place where it leaves what was sent, as it does inside a transform or a default. A missing key is kept. */
-export function withinSent(place: ValuePath, sent: unknown): ValuePath {
+/**
+ * Truncates a path where it leaves the input, as it does inside a transform or a default. A missing last key is kept.
+ */
+export function truncateToSent(path: ValuePath, sent: unknown): ValuePath {
   let value = sent;
-  for (const [i, step] of place.entries()) {
-    if (value === undefined) return i === 0 ? place : place.slice(0, i);
-    if (typeof value !== 'object' || value === null || value instanceof Blob) return place.slice(0, i);
-    if (step === ITEM) return Array.isArray(value) ? place : place.slice(0, i);
-    if (Array.isArray(value) && !(fits(step, ITEM) && Number(step) < value.length)) return place.slice(0, i);
-    value = isRecord(value) && !Object.hasOwn(value, step) ? undefined : Reflect.get(value, step);
+  for (const [i, segment] of path.entries()) {
+    if (value === undefined) return i === 0 ? path : path.slice(0, i);
+    if (typeof value !== 'object' || value === null || value instanceof Blob) return path.slice(0, i);
+    if (segment === ITEM) return Array.isArray(value) ? path : path.slice(0, i);
+    if (Array.isArray(value) && !(matchesSegment(segment, ITEM) && Number(segment) < value.length))
+      return path.slice(0, i);
+    value = isRecord(value) && !Object.hasOwn(value, segment) ? undefined : Reflect.get(value, segment);
   }
-  return place;
+  return path;
 }
 
-/** Cuts a place at a step that a client could not have sent: one inside a scalar, or a key that a transform made. */
-export function withinSchema(place: ValuePath, sent: unknown, root: Readonly<JsonSchema>): ValuePath {
+/**
+ * Truncates a path at a segment that a client could not have sent: one inside a scalar, or a key that a transform
+ * added.
+ */
+export function truncateToSchema(path: ValuePath, sent: unknown, root: Readonly<JsonSchema>): ValuePath {
   const $defs = isRecord(root.$defs) ? root.$defs : {};
-  const path = place.map((step) => (fits(step, ITEM) ? ITEM : String(step)));
-  const end = path.findIndex((_, i) => {
-    if (valueAt(sent, place.slice(0, i + 1)) !== undefined) return false;
-    const isLeftOut = isRecord(valueAt(sent, place.slice(0, i)));
-    const lacksStep = ({ type, properties, additionalProperties, allOf }: JsonSchema): boolean => {
+  const pattern = path.map((segment) => (matchesSegment(segment, ITEM) ? ITEM : String(segment)));
+  const end = pattern.findIndex((_, i) => {
+    if (valueAt(sent, path.slice(0, i + 1)) !== undefined) return false;
+    const isLeftOut = isRecord(valueAt(sent, path.slice(0, i)));
+    const lacksSegment = ({ type, properties, additionalProperties, allOf }: JsonSchema): boolean => {
       if (type !== 'object') return type !== undefined && toArray(type).every((each) => SCALARS.has(each));
-      const listsAll = isRecord(properties) && !isRecord(additionalProperties) && !allOf;
-      return isLeftOut && listsAll && !Object.hasOwn(properties, String(place[i]));
+      const declaresAll = isRecord(properties) && !isRecord(additionalProperties) && !allOf;
+      return isLeftOut && declaresAll && !Object.hasOwn(properties, String(path[i]));
     };
-    const holders = schemasAt(root, path.slice(0, i), $defs);
-    return holders.length > 0 && holders.every(lacksStep);
+    const parents = schemasAt(root, pattern.slice(0, i), $defs);
+    return parents.length > 0 && parents.every(lacksSegment);
   });
-  return end < 0 ? place : place.slice(0, end);
+  return end < 0 ? path : path.slice(0, end);
 }

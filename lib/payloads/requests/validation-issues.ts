@@ -4,21 +4,19 @@ import { wellFormed } from '../../paths/build-path.js';
 import { escapeKey, ITEM, type ValuePath } from '../../json/value-path.js';
 import type { Hint } from '../../schema-libraries/input/read-input.js';
 import { Validation } from '../../schema-libraries/schema-adapter.js';
-import { withinSent } from './sent-path.js';
+import { findUnrecognizedKeys } from '../../schema-libraries/object-schemas.js';
+import { truncateToSent } from './sent-path.js';
 
-const MAX_TEXT = 500;
+const MAX_LENGTH = 500;
 
-export const isSchema = (value: unknown): value is StandardSchemaV1 =>
-  typeof (value as Partial<StandardSchemaV1> | null | undefined)?.['~standard']?.validate === 'function';
-
-/** `#/phones/0/number` */
-export function toPointer(place: ValuePath): string {
+/** Formats a path as a JSON Pointer in a URI fragment, such as `#/phones/0/number`. */
+export function toPointer(path: ValuePath): string {
   const encode = (key: string): string =>
-    encodeURI(wellFormed(escapeKey(key.slice(0, MAX_TEXT)))).replaceAll('#', '%23');
-  return ['#', ...place.map((step) => (step === ITEM ? '-' : encode(String(step))))].join('/');
+    encodeURI(wellFormed(escapeKey(key.slice(0, MAX_LENGTH)))).replaceAll('#', '%23');
+  return ['#', ...path.map((segment) => (segment === ITEM ? '-' : encode(String(segment))))].join('/');
 }
 
-/** Collects what is wrong with a payload. Past the cap it only counts. */
+/** Collects a payload's validation issues. Past the cap, it only counts them. */
 export class ValidationIssues {
   readonly listed: ValidationIssue[] = [];
   count = 0;
@@ -28,35 +26,41 @@ export class ValidationIssues {
     readonly validation = new Validation(),
   ) {}
 
-  /** `wanted` is the path, below the place, of a key that the client has to send. */
-  add(place: ValuePath, detail: string, wanted: ValuePath = []): void {
-    if (++this.count > MAX_ISSUES) return;
-    const sent = withinSent(place, this.sent);
-    const pointer = toPointer(sent.length < place.length ? sent : [...place, ...wanted]);
-    this.listed.push({ pointer, detail: detail.slice(0, MAX_TEXT) });
+  /** `missingKey` is the path, below `path`, of a key that the client has to send. */
+  add(path: ValuePath, detail: string, missingKey: ValuePath = []): void {
+    this.count++;
+    if (this.count > MAX_ISSUES) return;
+    const sent = truncateToSent(path, this.sent);
+    const pointer = toPointer(sent.length < path.length ? sent : [...path, ...missingKey]);
+    this.listed.push({ pointer, detail: detail.slice(0, MAX_LENGTH) });
   }
 
-  /** Says how to send a value that the schema refused. A union reports only itself, so there the hint is added. */
+  /**
+   * Replaces an issue's detail with a hint on how to send the value. A union reports only its own path, so a hint
+   * inside one is added as a new issue.
+   */
   explain(hints: readonly Hint[]): void {
-    for (const { place, detail } of hints) {
-      const pointer = toPointer(place);
-      const fault = this.listed.find((each) => each.pointer === pointer);
-      if (fault) fault.detail = detail;
-      else if (this.listed.some((each) => pointer.startsWith(`${each.pointer}/`))) this.add(place, detail);
+    for (const hint of hints) {
+      const { detail } = hint;
+      const pointer = toPointer(hint.place);
+      const issue = this.listed.find((each) => each.pointer === pointer);
+      if (issue) issue.detail = detail;
+      else if (this.listed.some((each) => pointer.startsWith(`${each.pointer}/`)))
+        this.add(hint.place, detail);
     }
   }
 
-  /** `locate` turns a place in the schema's value into one in the whole payload. */
-  addIssues(issues: readonly StandardSchemaV1.Issue[], locate: (place: ValuePath) => ValuePath): void {
-    const add = (place: ValuePath, detail: string): void =>
-      this.add(this.count < MAX_ISSUES ? locate(place) : place, detail);
+  /** Adds a schema's issues. `locate` turns a path in the schema's value into a path in the whole payload. */
+  addIssues(issues: readonly StandardSchemaV1.Issue[], locate: (path: ValuePath) => ValuePath): void {
+    const add = (path: ValuePath, detail: string): void =>
+      this.add(this.count < MAX_ISSUES ? locate(path) : path, detail);
     for (const issue of issues) {
-      const place = (issue.path ?? []).map((step) => String(typeof step === 'object' ? step.key : step));
-      // Zod reports all of an object's unknown keys as one issue on the object.
-      const { code, keys } = issue as { code?: unknown; keys?: unknown };
-      if (code === 'unrecognized_keys' && Array.isArray(keys))
-        for (const key of keys) add([...place, String(key)], 'Unrecognized key');
-      else add(place, issue.message);
+      const path = (issue.path ?? []).map((segment) =>
+        String(typeof segment === 'object' ? segment.key : segment),
+      );
+      const unrecognized = findUnrecognizedKeys(issue);
+      if (unrecognized) for (const key of unrecognized) add([...path, key], 'Unrecognized key');
+      else add(path, issue.message);
     }
   }
 }

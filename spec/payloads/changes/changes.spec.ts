@@ -93,14 +93,14 @@ describe('change', () => {
     expect((await send('POST /posts')).json).to.deep.equal(Buffer.from('hi').toJSON());
   });
 
-  it('answers 422 to a body that a change cannot read', async () => {
+  it('responds with 422 to a body that a change cannot read', async () => {
     const send = await start();
     for (const body of ['{}', '['.repeat(20_000) + ']'.repeat(20_000)]) {
       expect((await send('POST /posts', { 'content-type': 'application/json' }, body)).status).to.equal(422);
     }
   });
 
-  describe('on every kind of answer', () => {
+  describe('on every kind of response', () => {
     const older = change({
       description: 'Errors are problems, tokens are wrapped, and 401 is 403.',
       response: (body, ctx) => (ctx.status < 400 ? body.data : { ...body, passes: (body.passes ?? 0) + 1 }),
@@ -137,7 +137,7 @@ describe('change', () => {
       expect([status, text, headers['api-version']]).to.deep.equal([401, 'Not yours', '1']);
     });
 
-    it('still answers the problem when a change cannot read it', async () => {
+    it('still responds with the problem when a change cannot read it', async () => {
       const changes = change({ description: 'Lists.', response: (rows) => rows.map(String) });
       expect(
         (await answering((ctx) => ctx.throw(403), { changes, before: problemDetails() })).json.status,

@@ -4,11 +4,11 @@ import { change } from '../../../lib/payloads/index.js';
 import { cli, projectWith } from '../../support/folder.js';
 import { serve, warningsOf } from '../../support/serve.js';
 
-const serveChange = (members, to = (ctx) => void (ctx.body = {})) =>
+const serveChange = (definition, to = (ctx) => void (ctx.body = {})) =>
   serve(({ api, version, post }) =>
     api({ vendorString: 'acme' }, () => {
       version(1, () => post('charges', { to }));
-      version(2, { changes: change({ description: 'Cents.', ...members }) });
+      version(2, { changes: change({ description: 'Cents.', ...definition }) });
     }),
   );
 
@@ -56,8 +56,8 @@ describe('a request change that throws', () => {
 
 describe('an error that a change turns into a success', () => {
   const missing = () => Promise.reject(new ApiError(404));
-  const typeAfter = async (members, headers) =>
-    (await (await serveChange(members, missing))('POST /api/charges', headers)).headers['content-type'];
+  const typeAfter = async (definition, headers) =>
+    (await (await serveChange(definition, missing))('POST /api/charges', headers)).headers['content-type'];
 
   it('is plain JSON after a status map', async () => {
     expect(await typeAfter({ status: { 404: 200 } })).to.equal('application/json; charset=utf-8');

@@ -9,7 +9,7 @@ import { echo, serveVersions } from '../../support/history.js';
 import { warningsOf } from '../../support/serve.js';
 
 describe("a change's after", () => {
-  const ANSWERS = {
+  const RESPONSES = {
     empty: [204, (ctx) => (ctx.status = 204)],
     streamed: [200, (ctx) => (ctx.body = Readable.from(['a']))],
     refused: [409, () => Promise.reject(new ApiError(409, 'No.'))],
@@ -21,14 +21,14 @@ describe("a change's after", () => {
     'problemDetails()': { before: problemDetails() },
   };
   for (const [name, options] of Object.entries(HOSTS)) {
-    it(`runs once on every answer to an older client, with ${name}`, async () => {
+    it(`runs once on every response to an older client, with ${name}`, async () => {
       const changes = change({ description: 'Marks.', after: (ctx) => ctx.append('Mark', `${ctx.status}`) });
       const api = await serveVersions(
         { 1: {}, 2: { changes } },
-        ({ get }) => Object.entries(ANSWERS).forEach(([path, [, to]]) => get(path, { to })),
+        ({ get }) => Object.entries(RESPONSES).forEach(([path, [, to]]) => get(path, { to })),
         options,
       );
-      for (const [path, [status]] of Object.entries(ANSWERS)) {
+      for (const [path, [status]] of Object.entries(RESPONSES)) {
         expect((await api.ask(1, `GET /${path}`)).headers.mark, path).to.equal(`${status}`);
         expect((await api.ask(2, `GET /${path}`)).headers.mark, path).to.equal(undefined);
       }
@@ -95,10 +95,10 @@ describe('a change that meets several shapes', () => {
     }),
     response: definePresenter('Charge', ({ field }) => field('total', { since: 2 })),
   };
-  const warningsFor = (version, members) =>
+  const warningsFor = (version, definition) =>
     warningsOf(() =>
       serveVersions(
-        { 1: {}, 2: {}, 3: {}, [version]: { changes: change({ description: 'Cents.', ...members }) } },
+        { 1: {}, 2: {}, 3: {}, [version]: { changes: change({ description: 'Cents.', ...definition }) } },
         ({ post }) => post('charges', { to: echo, contract }),
       ),
     );

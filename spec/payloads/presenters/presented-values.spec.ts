@@ -23,24 +23,24 @@ describe('what a presenter is given', () => {
     objects('hash', { presenter: Item, hashKey: 'id', optional });
   });
 
-  for (const [place, rows, meta] of [
-    ['Box got', (late) => late()],
-    ['Box got', (late) => new Set([late(), late()]).values()],
-    ['"text" of Box got', (late) => [{ text: late(), whole: late() }, { one: late() }]],
-    ['"whole" of Box holds', (late) => ({ whole: { deep: [late(), late()] } })],
-    ['"made" of Box holds', (late) => ({ make: late })],
-    ['object("one") of Box got', () => ({ one: { id: 1, then() {} } })],
-    ['objects("many") of Box got', (late) => ({ many: late() })],
-    ['objects("many") of Box got', (late) => ({ many: [late(), late()] })],
-    ['objects("hash") of Box got', (late) => ({ hash: [late()] })],
-    ['objects("hash") of Box got', (late) => ({ hash: [{ id: late() }] })],
-    ['meta of Box got', () => [], (late) => late()],
-    ['meta of Box holds', () => [], (late) => ({ total: late() })],
+  for (const [where, subject, rows, meta] of [
+    ['as the row', 'Box got', (late) => late()],
+    ['among the rows of an iterator', 'Box got', (late) => new Set([late(), late()]).values()],
+    ['in a typed field', '"text" of Box got', (late) => [{ text: late(), whole: late() }, { one: late() }]],
+    ['deep in an untyped field', '"whole" of Box holds', (late) => ({ whole: { deep: [late(), late()] } })],
+    ['returned by a source', '"made" of Box holds', (late) => ({ make: late })],
+    ['as a nested object', 'object("one") of Box got', () => ({ one: { id: 1, then() {} } })],
+    ['as a nested array', 'objects("many") of Box got', (late) => ({ many: late() })],
+    ['in a nested array', 'objects("many") of Box got', (late) => ({ many: [late(), late()] })],
+    ['as a row of a hash', 'objects("hash") of Box got', (late) => ({ hash: [late()] })],
+    ['as a hash key', 'objects("hash") of Box got', (late) => ({ hash: [{ id: late() }] })],
+    ['as the meta', 'meta of Box got', () => [], (late) => late()],
+    ['inside the meta', 'meta of Box holds', () => [], (late) => ({ total: late() })],
   ]) {
-    it(`says that ${place} a promise, and survives its rejection`, async () => {
+    it(`refuses a promise ${where}, and survives its rejection`, async () => {
       const late = () => Promise.reject(new Error('down'));
       const present = () => Box.present(rows(late), 1, { meta: meta?.(late) });
-      expect(await unhandledDuring(() => expect(present).to.throw(`${place} a promise`))).to.deep.equal([]);
+      expect(await unhandledDuring(() => expect(present).to.throw(`${subject} a promise`))).to.deep.equal([]);
     });
   }
 

@@ -120,7 +120,7 @@ describe('definePresenter', () => {
     });
   }
 
-  it('keeps any name as text, and __proto__ and constructor as data', () => {
+  it('keeps any name as a string, and __proto__ and constructor as data', () => {
     const name = '"]; throw 1; //\n${a}\\ $& \u2028';
     const block = ({ field, objects }) => {
       [name, '__proto__', 'constructor'].forEach((each) => field(each, { type: 'string' }));
@@ -180,24 +180,50 @@ describe('definePresenter', () => {
     });
   });
 
-  for (const [run, message] of [
-    [() => shown(({ field }) => field('a', { sorce: 'b' })), 'Did you mean "source"?'],
-    [() => shown(({ field }) => field('a', { versions: '3.x' })), 'is not a version'],
-    [() => shown(({ field }) => field('a', { source: async () => 1 })), 'a function that is not async'],
-    [() => shown(({ field }) => field('a', { if: () => Promise.resolve(false) }), {}), 'returned a promise'],
-    [() => shown(({ field }) => field('b', { if: () => ({ then() {} }) }), {}), '"b" returned a promise'],
-    [() => shown(({ view }) => view('a', () => view('b', () => {}))), 'cannot be inside another'],
-    [() => shown(({ field }) => field(7)), 'needs a name'],
-    [() => shown(({ object }) => object('a')), 'either a block or a presenter'],
-    [() => shown(({ root }) => root('meta')), 'other than "meta"'],
-    [() => shown(({ view }) => view('a')), 'where a block belongs'],
-    [() => shown(async () => {}), 'cannot be async'],
-    [() => definePresenter(() => {}), 'needs a name first'],
+  for (const [mistake, run, message] of [
+    ['a misspelt option', () => shown(({ field }) => field('a', { sorce: 'b' })), 'Did you mean "source"?'],
     [
+      'an invalid version pattern',
+      () => shown(({ field }) => field('a', { versions: '3.x' })),
+      'is not a version',
+    ],
+    [
+      'an async source',
+      () => shown(({ field }) => field('a', { source: async () => 1 })),
+      'a function that is not async',
+    ],
+    [
+      'an "if" that returns a promise',
+      () => shown(({ field }) => field('a', { if: () => Promise.resolve(false) }), {}),
+      'returned a promise',
+    ],
+    [
+      'an "if" that returns a thenable',
+      () => shown(({ field }) => field('b', { if: () => ({ then() {} }) }), {}),
+      '"b" returned a promise',
+    ],
+    [
+      'a view inside a view',
+      () => shown(({ view }) => view('a', () => view('b', () => {}))),
+      'cannot be inside another',
+    ],
+    ['a field with no name', () => shown(({ field }) => field(7)), 'needs a name'],
+    [
+      'an object with no block or presenter',
+      () => shown(({ object }) => object('a')),
+      'either a block or a presenter',
+    ],
+    ['"meta" as a root key', () => shown(({ root }) => root('meta')), 'other than "meta"'],
+    ['a view with no block', () => shown(({ view }) => view('a')), 'where a block belongs'],
+    ['an async block', () => shown(async () => {}), 'cannot be async'],
+    ['a presenter with no name', () => definePresenter(() => {}), 'needs a name first'],
+    [
+      'two fields of one name in one version',
       () => shown(({ field }) => [field('a', { until: 2 }), field('a', { since: 2 })], {}, 2),
       'Version 2 has "a" twice',
     ],
     [
+      'an inline field that repeats a name',
       () =>
         definePresenter('A', ({ field, object }) => [
           field('a'),
@@ -205,15 +231,16 @@ describe('definePresenter', () => {
         ]).jsonSchema(1),
       'from an inline object',
     ],
-    [() => Cheese.present(brie, 1, { view: 'extnded' }), 'Did you mean "extended"?'],
+    ['an unknown view', () => Cheese.present(brie, 1, { view: 'extnded' }), 'Did you mean "extended"?'],
     [
+      'an unknown view of a nested presenter',
       () => shown(({ object }) => object('a', { presenter: Maker, view: 'b' }), { a: {} }),
       'Maker has no view "b"',
     ],
-    [() => shown(() => {}, [], 1, { meta: {} }), 'no root key for meta'],
-    [() => Cheese.present({ shops: {} }, 1), 'is not a list'],
-    [() => Cheese.present({ shops: [{}] }, 1), 'has no hashKey'],
+    ['meta with no root key', () => shown(() => {}, [], 1, { meta: {} }), 'no root key for meta'],
+    ['a single object for objects()', () => Cheese.present({ shops: {} }, 1), 'is not a list'],
+    ['an item with no hash key', () => Cheese.present({ shops: [{}] }, 1), 'has no hashKey'],
   ]) {
-    it(`says: ${message}`, () => expect(run).to.throw(message));
+    it(`refuses ${mistake}`, () => expect(run).to.throw(message));
   }
 });

@@ -1,22 +1,32 @@
+// What the schemas say about the keys at each path of a payload. Maps use it to place nulls, and links to name
+// parameters.
+
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { remember, toArray } from '../../../json/values.js';
 import { formatValuePath, ITEM, getOwn, type MapPath } from '../../../json/value-path.js';
 import { listFinalShapes } from '../../../schema-libraries/input/input-type.js';
 import { getOwnType } from '../../../schema-libraries/validate.js';
 
-/** What the schemas say of the value at one path. A scalar has no keys, and nor has a path that does not exist. */
+/** The keys of the value at one path. A scalar has none, and neither does a path that does not exist. */
 export interface KnownKeys {
-  /** A list has `ITEM`. */
+  /** An array has the one key `ITEM`. */
   readonly keys: readonly MapPath[number][];
-  /** It takes other keys too, as a record does. */
+  /** The value accepts other keys too, as a record does. */
   readonly isOpen: boolean;
-  /** Nothing says what it takes. */
+  /** No schema says what the value accepts. */
   readonly isUnknown: boolean;
   readonly isNullable: boolean;
 }
 
-/** It works out one path at a time, since a recursive schema has no end of them. */
+/** Looks up one path at a time, because a recursive schema has infinitely many. */
 export type KeysAt = (path: MapPath) => KnownKeys;
+
+/** The keys before and after a map. */
+export interface MapKeys {
+  readonly before: KeysAt;
+  /** It includes those that only other versions send. */
+  readonly after: KeysAt;
+}
 
 export const NO_KEYS: KnownKeys = { keys: [], isOpen: false, isUnknown: false, isNullable: false };
 export const UNKNOWN_KEYS: KnownKeys = { ...NO_KEYS, isUnknown: true };
@@ -34,11 +44,11 @@ export const narrowKeys =
   (path) =>
     keysAt([...outer, ...path]);
 
-/** Whether there is a value at a path. It gives nothing when that is not known. */
+/** Whether there is a value at a path. Returns undefined if that is not known. */
 export function hasKeys(keysAt: KeysAt, path: MapPath): boolean | undefined {
-  for (const [depth, step] of path.entries()) {
+  for (const [depth, segment] of path.entries()) {
     const { keys, isOpen, isUnknown } = keysAt(path.slice(0, depth));
-    if (!keys.includes(step)) return isOpen || isUnknown ? undefined : false;
+    if (!keys.includes(segment)) return isOpen || isUnknown ? undefined : false;
   }
   return true;
 }
@@ -58,19 +68,19 @@ export const readSchemaKeys = (schema: StandardSchemaV1, path: MapPath): KnownKe
   readTypeKeys(getOwnType(schema), path);
 
 function readTypeKeys(inputType: unknown, path: MapPath): KnownKeys {
-  const [step, ...rest] = path;
-  const found = listFinalShapes(inputType).flatMap((shape): KnownKeys | KnownKeys[] => {
+  const [segment, ...rest] = path;
+  const keysByShape = listFinalShapes(inputType).flatMap((shape): KnownKeys | KnownKeys[] => {
     const { type, properties, additionalProperties: others, items, prefixItems } = shape;
     if (type === undefined) return UNKNOWN_KEYS;
     if (type === 'array') {
-      if (step === undefined) return { ...NO_KEYS, keys: [ITEM] };
-      const schemas = step === ITEM ? [...toArray(prefixItems), items ?? !prefixItems] : [];
+      if (segment === undefined) return { ...NO_KEYS, keys: [ITEM] };
+      const schemas = segment === ITEM ? [...toArray(prefixItems), items ?? !prefixItems] : [];
       return schemas.map((item) => readTypeKeys(item, rest));
     }
-    if (type !== 'object') return { ...NO_KEYS, isNullable: type === 'null' && step === undefined };
+    if (type !== 'object') return { ...NO_KEYS, isNullable: type === 'null' && segment === undefined };
     const isOpen = others === undefined ? !properties : others !== false;
-    if (step === undefined) return { ...NO_KEYS, keys: Object.keys(properties ?? {}), isOpen };
-    return step === ITEM ? [] : readTypeKeys(getOwn(properties, step) ?? others ?? isOpen, rest);
+    if (segment === undefined) return { ...NO_KEYS, keys: Object.keys(properties ?? {}), isOpen };
+    return segment === ITEM ? [] : readTypeKeys(getOwn(properties, segment) ?? others ?? isOpen, rest);
   });
-  return mergeKeys(found);
+  return mergeKeys(keysByShape);
 }

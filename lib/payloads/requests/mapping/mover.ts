@@ -1,171 +1,182 @@
 import { isRecord } from '../../../json/values.js';
-import {
-  formatValuePath,
-  ITEM,
-  getOwn,
-  setOwn,
-  startsWith,
-  toMapPath,
-  valueAt,
-  type MapPath,
-} from '../../../json/value-path.js';
-import type { Move, Moves, PathTree } from './moves.js';
+import { formatValuePath, ITEM, valueAt, type MapPath, type ValuePath } from '../../../json/value-path.js';
+import { startsWith, toMapPath, writeAt } from '../../map-path.js';
+import type { MapKeys } from './known-keys.js';
+import type { NullTarget } from './null-targets.js';
+import type { Move, PathTree } from './path-tree.js';
 
-/** A place in the result. */
-type Steps = readonly (string | number)[];
-/** The index in each list that the walk has entered, outermost first. */
+/** What a `Mover` needs of `Moves`. */
+interface CompiledMoves {
+  readonly sources: PathTree;
+  readonly targets: PathTree;
+  readonly keys: MapKeys;
+  findSource(path: ValuePath): ValuePath;
+  findNullTargets(path: MapPath): readonly NullTarget[];
+}
+
+/** A path in the result. */
+type ResultPath = readonly (string | number)[];
+/** The index in each array that the walk has entered, outermost first. */
 type Indices = readonly number[];
 /** The move that carries a value, if any does. */
-type Owner = Move | undefined;
+type Carrier = Move | undefined;
 
-/** One run of some moves over one value. It walks the value beside the tree of sources, and writes a new one. */
+/** One run of a map's moves over one value. It walks the value along the tree of sources, and builds a new value. */
 export class Mover {
   readonly #result: { root?: unknown } = {};
-  readonly #nulls: { to: Steps; depth: number }[] = [];
-  readonly #lists: { to: Steps; length: number; ofObjects: boolean }[] = [];
+  readonly #nulls: { to: ResultPath; depth: number }[] = [];
+  readonly #arrays: { to: ResultPath; length: number; ofObjects: boolean }[] = [];
 
-  constructor(readonly moves: Moves) {}
+  constructor(readonly moves: CompiledMoves) {}
 
   run(value: unknown): unknown {
     this.#walk(this.moves.sources, value, [], undefined, []);
-    // These come last, so that they take no place that a sent value needs.
+    // Nulls and array padding are written last, so that they never displace a value that was sent.
     for (const { to, depth } of this.#nulls.sort((a, b) => a.depth - b.depth)) this.#writeNull(to, depth);
-    for (const { to, length, ofObjects } of this.#lists) this.#fill(to, length, ofObjects);
+    for (const { to, length, ofObjects } of this.#arrays) this.#padArray(to, length, ofObjects);
     return this.#result.root ?? (Array.isArray(value) ? [] : {});
   }
 
-  /** Unless a move starts at `node`, the value goes with its parent: to `inherited`, carried by `outer`. */
-  #walk(node: PathTree | undefined, value: unknown, inherited: Steps, outer: Owner, indices: Indices): void {
+  /**
+   * Unless a move starts at `node`, the value follows its parent: it goes to `inherited`, carried by the move `outer`.
+   */
+  #walk(
+    node: PathTree | undefined,
+    value: unknown,
+    inherited: ResultPath,
+    outer: Carrier,
+    indices: Indices,
+  ): void {
     if (value === undefined) return;
-    const owner = node?.move ?? outer;
-    const to = node?.move ? resolve(node.move.to, indices) : inherited;
-    if (!node?.children.size) return this.#keep(value, to, owner);
-    if (isRecord(value)) return this.#walkObject(node, value, to, owner, indices);
+    const carrier = node?.move ?? outer;
+    const to = node?.move ? fillIndices(node.move.to, indices) : inherited;
+    if (!node?.children.size) return this.#keep(value, to, carrier);
+    if (isRecord(value)) return this.#walkObject(node, value, to, carrier, indices);
     if (Array.isArray(value) && node.children.has(ITEM))
-      return this.#walkList(node, value, to, owner, indices);
-    return value === null ? this.#clear(to, owner) : this.#keep(value, to, owner);
+      return this.#walkArray(node, value, to, carrier, indices);
+    return value === null ? this.#clear(to, carrier) : this.#keep(value, to, carrier);
   }
 
   #walkObject(
     node: PathTree,
     value: Record<string, unknown>,
-    to: Steps,
-    owner: Owner,
+    to: ResultPath,
+    carrier: Carrier,
     indices: Indices,
   ): void {
     const keys = Object.keys(value);
-    for (const key of keys) this.#walk(node.child(key), value[key], [...to, key], owner, indices);
+    for (const key of keys) this.#walk(node.child(key), value[key], [...to, key], carrier, indices);
     if (keys.length > 0) return;
-    // A parent that came empty stays only where its members would have.
+    // A parent that was sent empty is kept only if its properties would have stayed in it.
     const staysInside = (move: Move): boolean =>
       move.to.length > to.length && startsWith(to, move.to.slice(0, to.length));
-    if (node.move || node.below.some(staysInside)) this.#keep(value, to, owner);
+    if (node.move || node.below.some(staysInside)) this.#keep(value, to, carrier);
   }
 
-  #walkList(node: PathTree, items: unknown[], to: Steps, owner: Owner, indices: Indices): void {
+  #walkArray(node: PathTree, items: unknown[], to: ResultPath, carrier: Carrier, indices: Indices): void {
     const itemNode = node.children.get(ITEM);
-    items.forEach((item, i) => this.#walk(itemNode, item, [...to, i], owner, [...indices, i]));
-    // Each list that these items move to gets as many, so that an index means the same on both sides.
+    items.forEach((item, i) => this.#walk(itemNode, item, [...to, i], carrier, [...indices, i]));
+    // Each array that these items move to is padded to the same length, so that an index means the same on both sides.
     for (const move of node.below) {
-      const list = resolve(move.to, indices);
-      const ofObjects = typeof move.to[list.length + 1] === 'string';
-      this.#lists.push({ to: list, length: items.length, ofObjects });
+      const array = fillIndices(move.to, indices);
+      const ofObjects = typeof move.to[array.length + 1] === 'string';
+      this.#arrays.push({ to: array, length: items.length, ofObjects });
     }
-    if (this.#targetsAt(to).claimant !== owner) return;
-    const listRemains = node.move !== undefined || this.#read(to) !== undefined;
-    if (listRemains) this.#lists.push({ to, length: items.length, ofObjects: true });
+    if (this.#findTargets(to).targetOwner !== carrier) return;
+    const arrayRemains = node.move !== undefined || this.#read(to) !== undefined;
+    if (arrayRemains) this.#arrays.push({ to, length: items.length, ofObjects: true });
   }
 
-  /** Writes a value, except any part that would land on the target of another move. Nothing validated that part. */
-  #keep(value: unknown, to: Steps, owner: Owner): void {
-    const { node, claimant } = this.#targetsAt(to);
-    if (claimant !== owner) return;
+  /**
+   * Writes a value, except any part that would land on the target of another move. No schema validated that part for
+   * that target.
+   */
+  #keep(value: unknown, to: ResultPath, carrier: Carrier): void {
+    const { node, targetOwner } = this.#findTargets(to);
+    if (targetOwner !== carrier) return;
     if (!node?.children.size) return this.#write(to, value);
-    if (value === null && this.#isPlainParent(to, owner)) return this.#clear(to, owner);
+    if (value === null && this.#isPlainParent(to, carrier)) return this.#clear(to, carrier);
 
     const suitsTargets = Array.isArray(value) === node.children.has(ITEM);
-    const members = suitsTargets ? membersOf(value) : [];
-    for (const [key, member] of members) this.#keep(member, [...to, key], owner);
-    if (members.length > 0 || this.#read(to) !== undefined) return;
-    if (this.#isPlainParent(to, owner)) this.#write(to, shallowCopy(value));
+    const children = suitsTargets ? listChildren(value) : [];
+    for (const [key, child] of children) this.#keep(child, [...to, key], carrier);
+    if (children.length > 0 || this.#read(to) !== undefined) return;
+    if (this.#isPlainParent(to, carrier)) this.#write(to, shallowCopy(value));
   }
 
-  /** A parent that stands for another, as a renamed list does, is as good as a target, unless a schema has it too. */
-  #isPlainParent(to: Steps, owner: Owner): boolean {
-    if (owner || formatValuePath(this.moves.findSource(to)) === formatValuePath(to)) return true;
+  /**
+   * Whether a value may stay at a path above some targets. A parent that stands in for another, as a renamed array
+   * does, counts as a target itself, unless the input's schema declares it too.
+   */
+  #isPlainParent(to: ResultPath, carrier: Carrier): boolean {
+    if (carrier || formatValuePath(this.moves.findSource(to)) === formatValuePath(to)) return true;
     const { keys, isOpen } = this.moves.keys.before(toMapPath(to));
     return keys.length > 0 || isOpen;
   }
 
-  /** The targets below a place, and the move whose target it is under. */
-  #targetsAt(to: Steps): { node: PathTree | undefined; claimant: Owner } {
+  /** The targets below a path, and the move whose target contains the path. */
+  #findTargets(to: ResultPath): { node: PathTree | undefined; targetOwner: Carrier } {
     let node: PathTree | undefined = this.moves.targets;
-    let claimant = node.move;
-    for (const step of to) {
-      node = node?.child(step);
-      claimant = node?.move ?? claimant;
+    let targetOwner = node.move;
+    for (const segment of to) {
+      node = node?.child(segment);
+      targetOwner = node?.move ?? targetOwner;
     }
-    return { node, claimant };
+    return { node, targetOwner };
   }
 
-  /** Notes the places to clear for a null parent that would otherwise go to `to`. */
-  #clear(to: Steps, owner: Owner): void {
-    const source = owner ? [...owner.from, ...to.slice(owner.to.length)] : to;
-    const indices = to.filter((step) => typeof step === 'number');
+  /** Records the paths to clear for a null parent that would otherwise go to `to`. */
+  #clear(to: ResultPath, carrier: Carrier): void {
+    const source = carrier ? [...carrier.from, ...to.slice(carrier.to.length)] : to;
+    const indices = to.filter((segment) => typeof segment === 'number');
     for (const { path, depth } of this.moves.findNullTargets(toMapPath(source))) {
-      const target = resolve(path, indices);
+      const target = fillIndices(path, indices);
       this.#nulls.push({ to: target, depth: Math.min(depth, target.length) });
     }
   }
 
-  /** Writes a null at the first free place on the way to `to`, from `depth` on. */
-  #writeNull(to: Steps, depth: number): void {
+  /** Writes a null at the shortest free prefix of `to` that has at least `depth` segments. */
+  #writeNull(to: ResultPath, depth: number): void {
     if (to.some((_, i) => i > 0 && this.#read(to.slice(0, i)) === null)) return;
     for (let length = depth; length <= to.length; length++) {
-      const place = to.slice(0, length);
-      if (this.#read(place) === undefined) return this.#write(place, null);
+      const prefix = to.slice(0, length);
+      if (this.#read(prefix) === undefined) return this.#write(prefix, null);
     }
   }
 
-  #fill(to: Steps, length: number, ofObjects: boolean): void {
+  #padArray(to: ResultPath, length: number, ofObjects: boolean): void {
     if (this.#read(to) === undefined) this.#write(to, []);
-    const list = this.#read(to);
-    if (!Array.isArray(list)) return;
-    for (let i = 0; i < length; i++) if (list[i] === undefined) list[i] = ofObjects ? {} : null;
+    const array = this.#read(to);
+    if (!Array.isArray(array)) return;
+    for (let i = 0; i < length; i++) if (array[i] === undefined) array[i] = ofObjects ? {} : null;
   }
 
-  #read(to: Steps): unknown {
+  #read(to: ResultPath): unknown {
     return valueAt(this.#result.root, to);
   }
 
-  /** Makes the lists and objects on the way, in place of anything else that stands there. */
-  #write(to: Steps, value: unknown): void {
-    let holder: object = this.#result;
-    let key: string | number = 'root';
-    for (const step of to) {
-      const needsList = typeof step === 'number';
-      let next = getOwn(holder, key);
-      const suits = needsList ? Array.isArray(next) : isRecord(next);
-      if (!suits) setOwn(holder, key, (next = needsList ? [] : {}));
-      [holder, key] = [next as object, step];
-    }
-    setOwn(holder, key, value);
+  #write(to: ResultPath, value: unknown): void {
+    writeAt(this.#result, to, value);
   }
 }
 
-const membersOf = (value: unknown): [string | number, unknown][] =>
-  Array.isArray(value) ? [...value.entries()] : isRecord(value) ? Object.entries(value) : [];
+function listChildren(value: unknown): [string | number, unknown][] {
+  if (Array.isArray(value)) return [...value.entries()];
+  return isRecord(value) ? Object.entries(value) : [];
+}
 
-const shallowCopy = (value: unknown): unknown =>
-  Array.isArray(value) ? [...(value as unknown[])] : isRecord(value) ? { ...value } : value;
+function shallowCopy(value: unknown): unknown {
+  if (Array.isArray(value)) return [...(value as unknown[])];
+  return isRecord(value) ? { ...value } : value;
+}
 
-/** A target with the source's indices in it, as far as there are indices. */
-function resolve(path: MapPath, indices: Indices): Steps {
-  const steps: (string | number)[] = [];
+/** Fills each `ITEM` of a target with the source's index. The path ends where the indices run out. */
+function fillIndices(path: MapPath, indices: Indices): ResultPath {
+  const segments: (string | number)[] = [];
   let used = 0;
-  for (const step of path) {
-    if (step === ITEM && used === indices.length) break;
-    steps.push(step === ITEM ? indices[used++]! : step);
+  for (const segment of path) {
+    if (segment === ITEM && used === indices.length) break;
+    segments.push(segment === ITEM ? indices[used++]! : segment);
   }
-  return steps;
+  return segments;
 }

@@ -1,61 +1,26 @@
 import { remember } from '../../../json/values.js';
-import {
-  fits,
-  formatValuePath,
-  isBelow,
-  isSamePath,
-  ITEM,
-  startsWith,
-  type MapPath,
-  type ValuePath,
-} from '../../../json/value-path.js';
-import { cacheKeys, NO_KEYS, UNKNOWN_KEYS, type KeysAt } from './known-keys.js';
+import { formatValuePath, isSamePath, ITEM, type MapPath, type ValuePath } from '../../../json/value-path.js';
+import { matchesSegment, isBelow, startsWith } from '../../map-path.js';
+import { cacheKeys, NO_KEYS, UNKNOWN_KEYS, type KeysAt, type MapKeys } from './known-keys.js';
 import { Mover } from './mover.js';
-import { findNullTargets, type MapKeys, type NullTarget } from './null-targets.js';
+import { findNullTargets, type NullTarget } from './null-targets.js';
+import { PathTree, type Move } from './path-tree.js';
 
-export interface Move {
-  readonly from: MapPath;
-  readonly to: MapPath;
-}
+const quote = (path: MapPath): string => `'${formatValuePath(path)}'`;
 
-/** A tree of the moves' sources, or of their targets. */
-export class PathTree {
-  readonly children = new Map<MapPath[number], PathTree>();
-  /** The move whose path ends here. */
-  move: Move | undefined;
-  /** The moves whose paths go further. */
-  readonly below: Move[] = [];
+const countItems = (path: ValuePath): number => path.filter((segment) => segment === ITEM).length;
 
-  constructor(readonly depth = 0) {}
-
-  /** Gives the node at which `path` ends. */
-  add(path: MapPath, move: Move): PathTree {
-    const step = path[this.depth];
-    if (step === undefined) return this;
-    this.below.push(move);
-    const child = this.children.get(step) ?? new PathTree(this.depth + 1);
-    this.children.set(step, child);
-    return child.add(path, move);
-  }
-
-  child(step: string | number): PathTree | undefined {
-    return this.children.get(typeof step === 'number' ? ITEM : step);
-  }
-}
-
-const quoted = (path: MapPath): string => `'${formatValuePath(path)}'`;
-
-const itemsIn = (path: ValuePath): number => path.filter((step) => step === ITEM).length;
-
-/** Whether two paths part ways where the first has an item and the second a key. */
-function isListIn(a: MapPath, b: MapPath): boolean {
-  const at = a.findIndex((step, i) => step !== b[i]);
+/** Whether, at the first segment where two paths differ, `a` has an array item and `b` a key. */
+function needsArrayForObject(a: MapPath, b: MapPath): boolean {
+  const at = a.findIndex((segment, i) => segment !== b[i]);
   return a[at] === ITEM && typeof b[at] === 'string';
 }
 
 const NO_SCHEMAS: MapKeys = { before: () => UNKNOWN_KEYS, after: () => UNKNOWN_KEYS };
 
-/** The renames of one map, compiled. Every value follows the longest source that it stands under. */
+/**
+ * The moves of one map, compiled. Every value follows the move with the longest source that is a prefix of its path.
+ */
 export class Moves {
   readonly sources = new PathTree();
   readonly targets = new PathTree();
@@ -66,29 +31,31 @@ export class Moves {
     readonly keys = NO_SCHEMAS,
   ) {
     for (const move of all) {
-      const [from, to] = [quoted(move.from), quoted(move.to)];
-      if (itemsIn(move.from) !== itemsIn(move.to))
+      const [from, to] = [quote(move.from), quote(move.to)];
+      if (countItems(move.from) !== countItems(move.to))
         throw new TypeError(`${from} cannot move to ${to}. Give both the same number of [].`);
       const target = this.targets.add(move.to, move);
-      const twin = target.move;
-      if (twin)
-        throw new TypeError(`Both ${quoted(twin.from)} and ${from} move to ${to}. Give each its own target.`);
-      const rival = all.find((other) => isListIn(other.to, move.to));
-      if (rival)
+      const duplicate = target.move;
+      if (duplicate)
         throw new TypeError(
-          `${quoted(rival.to)} needs a list where ${to} needs an object. Change one target.`,
+          `Both ${quote(duplicate.from)} and ${from} move to ${to}. Give each its own target.`,
+        );
+      const conflicting = all.find((other) => needsArrayForObject(other.to, move.to));
+      if (conflicting)
+        throw new TypeError(
+          `${quote(conflicting.to)} needs a list where ${to} needs an object. Change one target.`,
         );
       target.move = move;
       this.sources.add(move.from, move).move = move;
     }
   }
 
-  /** It never changes `value`. */
+  /** Returns the moved value, and never mutates `value`. */
   apply(value: unknown): unknown {
     return this.all.length === 0 || value == null ? value : new Mover(this).run(value);
   }
 
-  /** Where a null goes that stands above a source or a target. */
+  /** Where a null goes that was sent for a parent of a source or of a target. */
   findNullTargets(path: MapPath): readonly NullTarget[] {
     return remember(this.#nullTargets, formatValuePath(path), () => findNullTargets(this, this.keys, path));
   }
@@ -129,36 +96,39 @@ export class Moves {
     });
   }
 
-  /** The move with the longest source, or target, that a place stands under. */
-  #findNearest(end: keyof Move, place: ValuePath): Move | undefined {
-    const around = this.all.filter((move) => startsWith(place, move[end]));
-    return around.sort((a, b) => b[end].length - a[end].length)[0];
+  /** The move whose source, or target, is the longest prefix of a path. */
+  #findNearest(end: keyof Move, valuePath: ValuePath): Move | undefined {
+    const matching = this.all.filter((move) => startsWith(valuePath, move[end]));
+    return matching.sort((a, b) => b[end].length - a[end].length)[0];
   }
 
-  /** Where a place in the result was in the input. */
-  findSource(place: ValuePath): ValuePath {
-    const nearest = this.#findNearest('to', place);
-    if (!nearest) return this.#sourceOfParent(place);
-    return [...withIndices(nearest.from, place, nearest.to), ...place.slice(nearest.to.length)];
+  /** Traces a path in the result back to its path in the input. */
+  findSource(valuePath: ValuePath): ValuePath {
+    const nearest = this.#findNearest('to', valuePath);
+    if (!nearest) return this.#findParentSource(valuePath);
+    return [...withIndices(nearest.from, valuePath, nearest.to), ...valuePath.slice(nearest.to.length)];
   }
 
-  /** A parent that only the map makes stands for the parent of what moved into it, if that is one place. */
-  #sourceOfParent(place: ValuePath): ValuePath {
+  /**
+   * A parent that only the map creates is traced to the parent of what moved into it, if all of that had the same
+   * parent.
+   */
+  #findParentSource(valuePath: ValuePath): ValuePath {
     const isInside = (path: MapPath): boolean =>
-      place.length < path.length && place.every((step, i) => fits(step, path[i]!));
-    if (this.all.some(({ from }) => isInside(from))) return place;
+      valuePath.length < path.length && valuePath.every((segment, i) => matchesSegment(segment, path[i]!));
+    if (this.all.some(({ from }) => isInside(from))) return valuePath;
     const movedIn = this.all.filter(({ to }) => isInside(to));
     const parents = movedIn.map(({ from, to }) => {
-      const levelsUp = to.length - place.length;
-      return withIndices(from.slice(0, -levelsUp), place, to);
+      const levelsUp = to.length - valuePath.length;
+      return withIndices(from.slice(0, -levelsUp), valuePath, to);
     });
-    const isOnePlace = new Set(parents.map(formatValuePath)).size === 1;
-    return isOnePlace && parents[0]?.length ? parents[0] : place;
+    const isOneParent = new Set(parents.map(formatValuePath)).size === 1;
+    return isOneParent && parents[0]?.length ? parents[0] : valuePath;
   }
 }
 
-/** `path`, with the indices that `place` has where `pattern` has items. */
-function withIndices(path: MapPath, place: ValuePath, pattern: MapPath): ValuePath {
-  const indices = place.filter((_, i) => pattern[i] === ITEM);
-  return path.map((step) => (step === ITEM ? (indices.shift() ?? ITEM) : step));
+/** Fills each `ITEM` of `path` with the index that `valuePath` has for the corresponding `ITEM` of `pattern`. */
+function withIndices(path: MapPath, valuePath: ValuePath, pattern: MapPath): ValuePath {
+  const indices = valuePath.filter((_, i) => pattern[i] === ITEM);
+  return path.map((segment) => (segment === ITEM ? (indices.shift() ?? ITEM) : segment));
 }

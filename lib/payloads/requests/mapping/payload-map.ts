@@ -1,18 +1,11 @@
 import { show } from '../../../errors/wording.js';
 import { isRecord } from '../../../json/values.js';
-import {
-  formatValuePath,
-  parseMapPath,
-  replaceAt,
-  startsWith,
-  valueAt,
-  type MapPath,
-  type ValuePath,
-} from '../../../json/value-path.js';
+import { formatValuePath, valueAt, type MapPath, type ValuePath } from '../../../json/value-path.js';
+import { parseMapPath, replaceAt, startsWith } from '../../map-path.js';
 import type { ValidationIssues } from '../validation-issues.js';
-import { cacheKeys, mergeKeys, narrowKeys, type KeysAt } from './known-keys.js';
-import { Moves, type Move } from './moves.js';
-import type { MapKeys } from './null-targets.js';
+import { cacheKeys, mergeKeys, narrowKeys, type KeysAt, type MapKeys } from './known-keys.js';
+import { Moves } from './moves.js';
+import type { Move } from './path-tree.js';
 import { isVariants, type MapDefinition, type Variants } from './variants.js';
 
 interface Union {
@@ -21,7 +14,9 @@ interface Union {
   readonly maps: readonly PayloadMap[];
 }
 
-/** A compiled map. Unions are mapped where they stand, innermost first, and then everything moves at once. */
+/**
+ * A compiled `map` or `renamed`. Unions are mapped in place first, innermost first, and then all moves happen at once.
+ */
 export class PayloadMap {
   private constructor(
     readonly moves: Moves,
@@ -47,7 +42,7 @@ export class PayloadMap {
     );
   }
 
-  /** The same map, placing nulls by the keys on each side of it. */
+  /** Returns the same map, knowing the keys before and after it. It uses them to decide where nulls go. */
   withKeys({ before, after }: MapKeys): PayloadMap {
     const unions = this.unions.map((union) => {
       const keys = {
@@ -74,45 +69,49 @@ export class PayloadMap {
   }
 
   /** `sent` is what `input` was before its schema transformed it. */
-  async apply(input: unknown, sent: unknown, at: ValuePath, faults: ValidationIssues): Promise<unknown> {
+  async apply(input: unknown, sent: unknown, at: ValuePath, issues: ValidationIssues): Promise<unknown> {
     let value = input;
     for (const { at: path, variants, maps } of this.unions.toReversed()) {
-      value = await replaceAt(value, path, async (found, place) => {
-        if (found == null) return found;
-        // The case is chosen before an inner union has mapped any of it. A `when` describes input, like any schema.
-        const [original, validated] = [valueAt(sent, place), valueAt(input, place)];
+      value = await replaceAt(value, path, async (unionValue, valuePath) => {
+        if (unionValue == null) return unionValue;
+        // The case is chosen from the value as it was before any inner union mapped it. A `when` schema describes what
+        // was sent.
+        const [original, validated] = [valueAt(sent, valuePath), valueAt(input, valuePath)];
         const selection = await variants.select(
           variants.bySchema ? (original ?? validated) : validated,
-          faults.validation,
+          issues.validation,
         );
         if (typeof selection === 'number')
-          return maps[selection]!.apply(found, original, [...at, ...place], faults);
-        faults.add([...at, ...place], selection.detail, selection.at);
-        return found;
+          return maps[selection]!.apply(unionValue, original, [...at, ...valuePath], issues);
+        issues.add([...at, ...valuePath], selection.detail, selection.at);
+        return unionValue;
       });
     }
     return this.moves.apply(value);
   }
 
-  /** Where a place in the result was in the input. Without the input, a union takes the first case that renames it. */
-  sourceOf(target: ValuePath, input: unknown): ValuePath {
-    let place = this.moves.findSource(target);
+  /**
+   * Traces a path in the result back to its path in the input. Without the input, a union uses the first case that
+   * renames the path.
+   */
+  findSource(target: ValuePath, input: unknown): ValuePath {
+    let valuePath = this.moves.findSource(target);
     for (const { at, variants, maps } of this.unions) {
-      if (!startsWith(place, at)) continue;
-      const [outer, inner] = [place.slice(0, at.length), place.slice(at.length)];
+      if (!startsWith(valuePath, at)) continue;
+      const [outer, inner] = [valuePath.slice(0, at.length), valuePath.slice(at.length)];
       const sent = valueAt(input, outer);
       const selection = sent == null ? undefined : variants.select(sent);
       const sources = (typeof selection === 'number' ? [maps[selection]!] : maps).map((map) =>
-        map.sourceOf(inner, sent),
+        map.findSource(inner, sent),
       );
-      // A case that has to wait cannot be chosen here, but what was sent still tells the cases apart.
-      const found = sources.filter((source) => valueAt(sent, source) !== undefined);
-      const renamed = (found.length > 0 ? found : sources).find(
+      // An async case cannot be selected here, but the keys that were sent still tell the cases apart.
+      const present = sources.filter((source) => valueAt(sent, source) !== undefined);
+      const renamed = (present.length > 0 ? present : sources).find(
         (source) => formatValuePath(source) !== formatValuePath(inner),
       );
-      place = [...outer, ...(renamed ?? inner)];
+      valuePath = [...outer, ...(renamed ?? inner)];
     }
-    return place;
+    return valuePath;
   }
 
   /** Where the value at a path of keys ends up. */
@@ -122,15 +121,15 @@ export class PayloadMap {
 
   /** The part of this map that stays inside one value. */
   within(path: MapPath): PayloadMap {
-    const home = this.findTarget(path);
+    const targetPath = this.findTarget(path);
     const moves = this.moves.all.filter(
-      ({ from, to }) => from.length > path.length && startsWith(from, path) && startsWith(to, home),
+      ({ from, to }) => from.length > path.length && startsWith(from, path) && startsWith(to, targetPath),
     );
     const { before, after } = this.moves.keys;
     return new PayloadMap(
       new Moves(
-        moves.map(({ from, to }) => ({ from: from.slice(path.length), to: to.slice(home.length) })),
-        { before: narrowKeys(before, path), after: narrowKeys(after, home) },
+        moves.map(({ from, to }) => ({ from: from.slice(path.length), to: to.slice(targetPath.length) })),
+        { before: narrowKeys(before, path), after: narrowKeys(after, targetPath) },
       ),
       this.unions
         .filter(({ at }) => startsWith(at, path))

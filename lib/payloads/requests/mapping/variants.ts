@@ -2,9 +2,10 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { checkOptions, RECORD, STRING } from '../../../errors/check-options.js';
 import { formatList } from '../../../errors/wording.js';
 import { hasBrand, isRecord } from '../../../json/values.js';
-import { parseMapPath, valueAt, type MapPath } from '../../../json/value-path.js';
+import { valueAt, type MapPath } from '../../../json/value-path.js';
+import { parseMapPath } from '../../map-path.js';
 import { defuse } from '../../../json/promises.js';
-import { isSchema } from '../validation-issues.js';
+import { isStandardSchema } from '../../../schema-libraries/object-schemas.js';
 import { defer } from '../../../schema-libraries/input/input-type.js';
 import { readInput } from '../../../schema-libraries/input/read-input.js';
 import { caseSchemas, Validation } from '../../../schema-libraries/schema-adapter.js';
@@ -23,7 +24,12 @@ export interface ByDiscriminator {
 
 /** One case of a union whose cases are told apart by their shapes. */
 export interface BySchema {
+  /** The schema that a value of this case matches. A value must match exactly one case. */
   when: StandardSchemaV1;
+  /**
+   * The map for this case, relative to the union.
+   * @default {}
+   */
   map?: MapDefinition;
 }
 
@@ -42,21 +48,21 @@ export interface Variants<To extends string | undefined = string | undefined> {
   select(value: unknown, validation?: Validation): Selection | Promise<Selection>;
 }
 
-export function mapVariants<const To extends string | undefined = undefined>(
+export function createMapVariants<const To extends string | undefined = undefined>(
   cases: ByDiscriminator | readonly BySchema[],
   options: { to?: To } = {},
 ): Variants<NoInfer<To>> {
   const { to } = checkOptions<typeof options>('variants()', options, { to: STRING });
   const union = isRecord(cases)
-    ? byDiscriminator(cases as unknown as ByDiscriminator)
-    : bySchema(cases as BySchema[]);
+    ? createDiscriminatedVariants(cases as unknown as ByDiscriminator)
+    : createSchemaVariants(cases as BySchema[]);
   if (union.maps.length === 0) throw new TypeError('variants() has no cases. Give it at least one.');
   return Object.freeze({ ...union, to: to as To, [BRAND]: true });
 }
 
 export const isVariants = (value: unknown): value is Variants => hasBrand(value, BRAND);
 
-function byDiscriminator(options: ByDiscriminator): Omit<Variants, 'to'> {
+function createDiscriminatedVariants(options: ByDiscriminator): Omit<Variants, 'to'> {
   const { by, cases } = checkOptions<ByDiscriminator>('variants()', options, { by: STRING, cases: RECORD });
   const at = parseMapPath(by);
   const names = Object.keys(cases ?? {});
@@ -66,25 +72,26 @@ function byDiscriminator(options: ByDiscriminator): Omit<Variants, 'to'> {
     maps: Object.values(cases ?? {}),
     select(value) {
       const tag = valueAt(value, at);
-      const index =
-        typeof tag === 'string' || typeof tag === 'number' || typeof tag === 'boolean'
-          ? names.indexOf(String(tag))
-          : -1;
+      const isScalar = typeof tag === 'string' || typeof tag === 'number' || typeof tag === 'boolean';
+      const index = isScalar ? names.indexOf(String(tag)) : -1;
       return index < 0 ? { at, detail } : index;
     },
   };
 }
 
-function bySchema(cases: readonly BySchema[]): Omit<Variants, 'to'> {
-  if (!Array.isArray(cases) || !cases.every((each: Partial<BySchema> | undefined) => isSchema(each?.when))) {
+function createSchemaVariants(cases: readonly BySchema[]): Omit<Variants, 'to'> {
+  if (
+    !Array.isArray(cases) ||
+    !cases.every((each: Partial<BySchema> | undefined) => isStandardSchema(each?.when))
+  ) {
     throw new TypeError('variants() takes { by, cases }, or a list of { when: schema, map }.');
   }
   const checked = (cases as BySchema[]).map((each) =>
-    checkOptions<BySchema>('A variant', each, { when: ['a schema', isSchema], map: RECORD }),
+    checkOptions<BySchema>('A variant', each, { when: ['a schema', isStandardSchema], map: RECORD }),
   );
   for (const { when } of checked) caseSchemas.add(when);
   const type = defer(() => ({ anyOf: checked.map(({ when }) => getInputType(when)) }));
-  let readsJson: boolean | undefined;
+  let needsReading: boolean | undefined;
   const choose = (results: readonly boolean[]): Selection => {
     const [index, another] = results.flatMap((accepted, i) => (accepted ? i : []));
     if (index !== undefined && another === undefined) return index;
@@ -97,12 +104,13 @@ function bySchema(cases: readonly BySchema[]): Omit<Variants, 'to'> {
     bySchema: true,
     maps: checked.map(({ map }) => map ?? {}),
     select(sent, validation = new Validation()) {
-      // The request's own schema may have read this part in its own way, as with `coerce`.
-      readsJson ??= checked.some(({ when }) => hasBigintOrDate(when));
-      const value = validation.isText || readsJson ? readInput(sent, type, validation.isText).value : sent;
+      // The request's own schema may have converted this value differently, as with `coerce`, so it is read again for
+      // the cases.
+      needsReading ??= checked.some(({ when }) => hasBigintOrDate(when));
+      const value = validation.isText || needsReading ? readInput(sent, type, validation.isText).value : sent;
       const results = checked.map(({ when }) => accepts(when, value, validation));
-      const waits = results.some((result) => result instanceof Promise);
-      return waits
+      const isAsync = results.some((result) => result instanceof Promise);
+      return isAsync
         ? defuse(Promise.all(results.map(async (result) => result)).then(choose))
         : choose(results as boolean[]);
     },

@@ -6,8 +6,8 @@ import { CHANGE } from '../../symbols.js';
 import type { MadeChange } from './change.js';
 import { isShapeError } from './shape-errors.js';
 
-/** Brings an older client's body and query up to the newest shape. */
-export async function upgrade(ctx: Context, changes: readonly MadeChange[]): Promise<void> {
+/** Runs each change's `request` and `query`, oldest first, to convert an older client's input to the newest shape. */
+export async function runRequestChanges(ctx: Context, changes: readonly MadeChange[]): Promise<void> {
   const request = ctx.request as { body?: unknown };
   let { body } = request;
   let query: unknown;
@@ -38,7 +38,10 @@ export async function upgrade(ctx: Context, changes: readonly MadeChange[]): Pro
 
 const warned = new WeakSet<MadeChange>();
 
-/** A bug such as `settings.rates.usd` throws the same error as a property that the client left out. */
+/**
+ * A bug in the change, such as reading a missing `settings.rates.usd`, throws the same error as a property that the
+ * client left out.
+ */
 function warnOnce(change: MadeChange, cause: TypeError): void {
   if (warned.has(change)) return;
   warned.add(change);

@@ -1,0 +1,14 @@
+import type { ParsedVersion } from '../../versions/version.js';
+import type { RequestShape } from './request-shape.js';
+import type { RequestVersion } from './request-types.js';
+import type { RequestStep } from './run-upgrades.js';
+
+/** One version's entry in `defineRequest`. */
+export interface RequestEntry {
+  readonly version: ParsedVersion;
+  /** The entry as the app wrote it. */
+  readonly given: RequestVersion;
+  /** It includes what carries forward from earlier entries, and has no steps. */
+  readonly shape: RequestShape;
+  readonly step: RequestStep | undefined;
+}
