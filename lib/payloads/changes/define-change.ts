@@ -9,7 +9,7 @@ import {
 import { SourceLocation } from '../../errors/source-location.js';
 import { isRecord } from '../../json/values.js';
 import { CHANGE } from '../../symbols.js';
-import type { Change } from './change.js';
+import type { Change, MadeChange } from './change.js';
 import { runRequestChanges } from './run-request-changes.js';
 import { runResponseChanges } from './run-response-changes.js';
 
@@ -51,9 +51,11 @@ export function change(definition: Change): Change {
     const checked = checkOptions('change()', definition, RULES);
     if (!checked.description)
       throw new TypeError('change() needs a description, which goes into the changelog.');
-    return Object.freeze({
-      ...checked,
-      [CHANGE]: { upgrade: runRequestChanges, downgrade: runResponseChanges, place },
-    });
+    const internals: MadeChange[typeof CHANGE] = {
+      upgrade: runRequestChanges,
+      downgrade: runResponseChanges,
+      place,
+    };
+    return Object.freeze({ ...checked, [CHANGE]: internals });
   });
 }
