@@ -1,19 +1,20 @@
-import { MAX_ROWS, type Row } from './statements.js';
+import { MAX_ROWS, type CountRow } from './statements.js';
 
 /** Takes the oldest rows out of a queue, as many as one statement may hold. */
-export function takeBatch<T extends Row>(queue: Map<string, T>): T[] {
+export function takeBatch<T extends CountRow>(queue: Map<string, T>): T[] {
   const rows: T[] = [];
   for (const [id, row] of queue) {
     queue.delete(id);
-    if (rows.push(row) === MAX_ROWS) break;
+    rows.push(row);
+    if (rows.length === MAX_ROWS) break;
   }
   return rows;
 }
 
-export const halves = <T>(rows: readonly T[]): T[][] => [
-  rows.slice(0, rows.length >> 1),
-  rows.slice(rows.length >> 1),
-];
+export function splitInHalf<T>(rows: readonly T[]): T[][] {
+  const middle = Math.floor(rows.length / 2);
+  return [rows.slice(0, middle), rows.slice(middle)];
+}
 
-export const countIn = (rows: Iterable<Row>): number =>
+export const sumCounts = (rows: Iterable<CountRow>): number =>
   Number([...rows].reduce((sum, { count }) => sum + count, 0n));

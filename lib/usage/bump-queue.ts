@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { countIn, halves, takeBatch } from './batches.js';
+import { sumCounts, splitInHalf, takeBatch } from './batches.js';
 import type { CounterTable } from './counter-table.js';
 import type { Send } from './send.js';
-import { upsert, type Row } from './statements.js';
+import { upsert, type CountRow } from './statements.js';
 
-interface Bump extends Row {
+interface Bump extends CountRow {
   readonly committed: Promise<void>;
   readonly resolve: () => void;
   readonly reject: (error: Error) => void;
@@ -12,20 +12,20 @@ interface Bump extends Row {
 
 const CONFLICT_TRIES = 5;
 
-/** Merges the bumps that arrive while one statement is on its way into the next. */
+/** Writes the counts of `bump()`. Those that arrive while a statement is in flight are merged into the next one. */
 export class BumpQueue {
   readonly #waiting = new Map<string, Bump>();
   readonly #unsettled = new Set<Bump>();
   #draining: Promise<void> | undefined;
 
   constructor(
-    readonly shape: CounterTable,
+    readonly table: CounterTable,
     readonly send: Send,
   ) {}
 
-  /** How much is not yet known to be written. */
+  /** The sum of the counts that are not yet known to be written. */
   get pending(): number {
-    return countIn(this.#unsettled);
+    return sumCounts(this.#unsettled);
   }
 
   /** Resolves when nothing is left to write. */
@@ -33,28 +33,32 @@ export class BumpQueue {
     await this.#draining;
   }
 
-  /** Resolves when the bumps that are here now have succeeded or failed. */
+  /** Resolves when the bumps made so far have succeeded or failed. */
   async flush(): Promise<void> {
     await Promise.allSettled([...this.#unsettled].map((bump) => bump.committed));
   }
 
   add(id: string, count: bigint): Promise<void> {
-    let bump = this.#waiting.get(id);
-    if (bump) bump.count += count;
-    else {
-      let settle!: Pick<Bump, 'resolve' | 'reject'>;
-      const committed = new Promise<void>((resolve, reject) => (settle = { resolve, reject }));
-      bump = { id, count, committed, ...settle };
-      this.#waiting.set(id, bump);
-      this.#unsettled.add(bump);
-    }
+    const bump = this.#waiting.get(id) ?? this.#enqueue(id);
+    bump.count += count;
     this.#draining ??= this.#drain();
     return bump.committed;
   }
 
+  #enqueue(id: string): Bump {
+    let settle!: Pick<Bump, 'resolve' | 'reject'>;
+    const committed = new Promise<void>((resolve, reject) => {
+      settle = { resolve, reject };
+    });
+    const bump = { id, count: 0n, committed, ...settle };
+    this.#waiting.set(id, bump);
+    this.#unsettled.add(bump);
+    return bump;
+  }
+
   async #drain(): Promise<void> {
     do {
-      // The callers that were just answered get this turn to join the next statement.
+      // Callers whose bumps have just resolved get one turn of the event loop to join the next statement.
       await nextTurn();
       await this.#write(takeBatch(this.#waiting), CONFLICT_TRIES);
     } while (this.#waiting.size > 0);
@@ -62,16 +66,17 @@ export class BumpQueue {
   }
 
   async #write(bumps: readonly Bump[], tries: number): Promise<void> {
-    const delivery = await this.send(upsert(this.shape, bumps));
-    if (delivery.outcome === 'conflict' && tries > 1) return this.#write(bumps, tries - 1);
-    if (delivery.outcome === 'bad data' && bumps.length > 1) {
-      for (const half of halves(bumps)) await this.#write(half, tries);
+    const result = await this.send(upsert(this.table, bumps));
+    if (result.outcome === 'conflict' && tries > 1) return this.#write(bumps, tries - 1);
+    if (result.outcome === 'bad data' && bumps.length > 1) {
+      // Halving isolates the bad row, so that only its callers fail.
+      for (const half of splitInHalf(bumps)) await this.#write(half, tries);
       return;
     }
     for (const bump of bumps) {
       this.#unsettled.delete(bump);
-      if (delivery.outcome === 'committed') bump.resolve();
-      else bump.reject(delivery.error);
+      if (result.outcome === 'committed') bump.resolve();
+      else bump.reject(result.error);
     }
   }
 }

@@ -3,12 +3,12 @@ import path from 'node:path';
 import type { Knex } from 'knex';
 import { show } from '../errors/wording.js';
 
-/** The specs run on exactly these. Before 8.0.3, pg never finishes connecting on today's Node. */
-const OLDEST = { knex: '2.0.0', pg: '8.0.3' };
+/** The oldest supported versions, which the specs run on. Before 8.0.3, pg never finishes connecting on current Node. */
+const OLDEST_VERSIONS = { knex: '2.0.0', pg: '8.0.3' };
 
-const accepted = new WeakSet<object>();
+const checkedClients = new WeakSet<object>();
 
-/** Refuses a Knex that the counter cannot use. A peer range would also stop the install of an app that never counts. */
+/** Throws if the counter cannot use this Knex. A peer dependency range would also block the install of apps that never count. */
 export function checkKnex(knex: Knex): void {
   const client = (knex?.client ?? {}) as { dialect?: string; driverName?: string; driver?: unknown };
   const { dialect, driverName, driver } = client;
@@ -20,29 +20,29 @@ export function checkKnex(knex: Knex): void {
       `RequestCounter does not support ${dialect === 'postgresql' ? driverName : dialect}. Use PostgreSQL, with client: 'pg'.`,
     );
   }
-  if (accepted.has(client)) return;
+  if (checkedClients.has(client)) return;
   checkVersion('knex', (exported) => typeof exported === 'function' && isClientClass(exported, client));
   checkVersion('pg', (exported) => driver !== undefined && exported === driver);
-  accepted.add(client);
+  checkedClients.add(client);
 }
 
 const isClientClass = ({ prototype }: { prototype?: unknown }, client: object): boolean =>
   prototype !== Object.prototype && Object.prototype.isPrototypeOf.call(prototype ?? {}, client);
 
-function checkVersion(name: keyof typeof OLDEST, isInUse: (exported: unknown) => boolean): void {
-  const version = loadedVersion(name, isInUse);
-  if (version !== undefined && version.localeCompare(OLDEST[name], 'en', { numeric: true }) < 0) {
+function checkVersion(name: keyof typeof OLDEST_VERSIONS, isInUse: (exported: unknown) => boolean): void {
+  const version = findLoadedVersion(name, isInUse);
+  if (version !== undefined && version.localeCompare(OLDEST_VERSIONS[name], 'en', { numeric: true }) < 0) {
     throw new TypeError(
-      `RequestCounter needs ${name} ${OLDEST[name]} or later, and this is ${name} ${version}. Run: npm install ${name}@latest`,
+      `RequestCounter needs ${name} ${OLDEST_VERSIONS[name]} or later, and this is ${name} ${version}. Run: npm install ${name}@latest`,
     );
   }
 }
 
 /**
- * Neither package tells its version, and an app may hold several copies, so this finds the file that the one in use
- * was loaded from. In a bundle there is no such file, and no answer.
+ * Neither package exports its version, and an app may have several copies, so this finds the file that the one in use
+ * was loaded from. In a bundle there is no such file, and it returns undefined.
  */
-function loadedVersion(name: string, isInUse: (exported: unknown) => boolean): string | undefined {
+function findLoadedVersion(name: string, isInUse: (exported: unknown) => boolean): string | undefined {
   // Any path will do, and a bundle may have no import.meta.url.
   const load = Module.createRequire(process.execPath);
   for (const [file, loaded] of Object.entries(load.cache)) {

@@ -1,6 +1,8 @@
+// Access to Knex's connection pool, and recovery from the read-only connections that a failover leaves in it.
 import type { Knex } from 'knex';
 
 export interface Connection {
+  /** Once this is set, Knex's pool discards the connection. */
   __knex__disposed?: unknown;
   end?: () => Promise<void>;
 }
@@ -11,18 +13,20 @@ interface Client {
   pool?: { numFree?(): number; numUsed?(): number };
 }
 
-/** The size of pg's own pool, which Knex can be given and cannot measure. */
+/** The default size of pg's own pool. Knex can be given such a pool, and cannot report its size. */
 const USUAL_POOL_SIZE = 10;
 
-export const clientOf = (knex: Knex): Client => knex.client as Client;
+export const getClient = (knex: Knex): Client => knex.client as Client;
 
-export const codeOf = (error: unknown): string => String((error as { code?: unknown } | undefined)?.code);
+export const getErrorCode = (error: unknown): string =>
+  String((error as { code?: unknown } | undefined)?.code);
 
-/** Knex puts the statement before the database's own words. */
-export const reasonOf = (error: Error): string => error.message.split(' - ').at(-1) || codeOf(error);
+/** Returns the database's own message, without the statement that Knex puts before it. */
+export const getErrorReason = (error: Error): string =>
+  error.message.split(' - ').at(-1) || getErrorCode(error);
 
-/** A failover leaves the pool connected to a server that takes no more writes, while a new connection finds one that does. */
-export const isReadOnly = (error: unknown): boolean => codeOf(error) === '25006';
+/** After a failover, pooled connections still reach the old server, which refuses writes. A new one reaches the new primary. */
+export const isReadOnly = (error: unknown): boolean => getErrorCode(error) === '25006';
 
 /** Keeps the pool from handing out a connection again if it proved read-only. */
 export function retireIfReadOnly(connection: Connection, error: unknown): void {
@@ -30,36 +34,42 @@ export function retireIfReadOnly(connection: Connection, error: unknown): void {
   if (isReadOnly(error) && connection.end) connection.__knex__disposed = error;
 }
 
-/** How many read-only connections may come before a new one. A transaction is tied to the one that it has. */
-export function spareConnections(knex: Knex): number {
+/** How many read-only connections the pool may hand out before it opens a new one. A transaction cannot change its connection. */
+export function countReadOnlyRetries(knex: Knex): number {
   if (knex.isTransaction) return 0;
-  const { pool } = clientOf(knex);
+  const { pool } = getClient(knex);
   return pool?.numFree && pool.numUsed ? Math.max(1, pool.numFree() + pool.numUsed()) : USUAL_POOL_SIZE;
 }
 
-/** Does some writing in a transaction, whose connection is retired if it is read-only. */
-export async function writeIn(transaction: Knex.Transaction, work: () => Promise<unknown>): Promise<void> {
+/** Runs `work` in an open transaction, and retires the transaction's connection if it proves read-only. */
+export async function writeInTransaction(
+  transaction: Knex.Transaction,
+  work: () => Promise<unknown>,
+): Promise<void> {
   try {
     await work();
   } catch (error) {
-    if (isReadOnly(error)) retireIfReadOnly(await clientOf(transaction).acquireConnection(), error);
+    if (isReadOnly(error)) retireIfReadOnly(await getClient(transaction).acquireConnection(), error);
     throw error;
   }
 }
 
-/** Runs a transaction, on another connection if one is read-only. Inside a transaction it is a savepoint. */
-export async function transact(
+/** Runs `work` in a new transaction, retrying on another connection if one is read-only. Inside a transaction it uses a savepoint. */
+export async function runTransaction(
   knex: Knex,
   work: (transaction: Knex.Transaction) => Promise<unknown>,
 ): Promise<void> {
-  for (let spare = spareConnections(knex); ; spare--) {
+  for (let retriesLeft = countReadOnlyRetries(knex); ; spare--) {
     try {
-      return await knex.transaction((transaction) => writeIn(transaction, () => work(transaction)), {
-        // After waiting for a lock, it must see what the lock's holder did.
-        isolationLevel: knex.isTransaction ? undefined : 'read committed',
-      });
+      return await knex.transaction(
+        (transaction) => writeInTransaction(transaction, () => work(transaction)),
+        {
+          // After waiting for a lock, it must see what the lock's holder did.
+          isolationLevel: knex.isTransaction ? undefined : 'read committed',
+        },
+      );
     } catch (error) {
-      if (!isReadOnly(error) || spare === 0) throw error;
+      if (!isReadOnly(error) || retriesLeft === 0) throw error;
     }
   }
 }

@@ -9,14 +9,26 @@ export type KeyValue = string | number | bigint | boolean | Date;
 export type KeyColumn =
   | string
   | {
-      /** Defaults to `text`, or to `bigint` with `references`. */
+      /**
+       * The SQL type, such as `'integer'` or `'varchar(40)'`.
+       *
+       * @default 'text', or 'bigint' with `references`
+       */
       type?: string;
-      /** `'table.column'` */
+      /** The column that a foreign key points to, as `'table.column'`. A bare `'table'` means its `id`. */
       references?: string;
+      /**
+       * What happens to the counts when the referenced row is deleted.
+       *
+       * @default 'restrict'
+       */
       onDelete?: 'cascade' | 'restrict';
     };
 
-/** The key columns: names, which makes them `text`, or names with their types. */
+/** A value for each key column. */
+export type Key<Name extends string> = Readonly<Record<Name, KeyValue>>;
+
+/** The key columns: an array of names, which are then `text`, or an object of names and types. */
 export type Keys<Name extends string> = readonly Name[] | Readonly<Record<Name, KeyColumn>>;
 
 const OWN_COLUMNS = ['request_count', 'created_at', 'updated_at'];
@@ -29,13 +41,15 @@ const SQL_TYPE: Rule = [
   (type) => typeof type === 'string' && /^[a-z]\w*(?: [a-z]+)*(?:\(\d+(?:, ?\d+)?\))?$/i.test(type),
 ];
 
-/** The shape of a counter's table, with every name checked and quoted. */
+/** The names and columns of a counter's table, checked and quoted for SQL. */
 export class CounterTable {
-  readonly names: readonly string[];
-  readonly table: string;
-  readonly writers: string;
-  readonly columns: readonly string[];
-  readonly definitions: readonly string[];
+  readonly keyNames: readonly string[];
+  readonly quotedName: string;
+  /** The side table. It records each writer's last batch, so that a batch which is sent again is not counted twice. */
+  readonly quotedWritersName: string;
+  readonly quotedKeys: readonly string[];
+  /** Each key column as `CREATE TABLE` declares it. */
+  readonly keyDefinitions: readonly string[];
 
   constructor(
     readonly name: string,
@@ -44,23 +58,28 @@ export class CounterTable {
     const entries: [string, KeyColumn][] = isRecord(keys)
       ? Object.entries(keys as Record<string, KeyColumn>)
       : keys.map((key) => [key, 'text']);
-    this.names = entries.map(([key]) => key);
-    const clash = this.names.find((key, i) => OWN_COLUMNS.includes(key) || this.names.indexOf(key) < i);
-    if (this.names.length === 0)
+    this.keyNames = entries.map(([key]) => key);
+    const duplicate = this.keyNames.find(
+      (key, i) => OWN_COLUMNS.includes(key) || this.keyNames.indexOf(key) < i,
+    );
+    if (this.keyNames.length === 0)
       throw new TypeError("A counter needs at least one key column, as in keys: ['api_key_id'].");
-    if (clash) throw new TypeError(`The table would have the column "${clash}" twice. Rename that key.`);
-    this.table = quotePath(name);
-    this.writers = quotePath(name + WRITERS_SUFFIX);
-    this.columns = this.names.map(quote);
-    this.definitions = entries.map(([key, column]) => define(key, column));
+    if (duplicate)
+      throw new TypeError(`The table would have the column "${duplicate}" twice. Rename that key.`);
+    this.quotedName = quotePath(name);
+    this.quotedWritersName = quotePath(name + WRITERS_SUFFIX);
+    this.quotedKeys = this.keyNames.map(quote);
+    this.keyDefinitions = entries.map(([key, column]) => defineColumn(key, column));
   }
 
-  /** A key as one string, equal for equal keys. It throws on a key that no table could take. */
-  idOf(key: unknown): string {
+  /** Returns a key's id: one string, equal for equal keys. Throws on a key that no table could store. */
+  encodeKey(key: unknown): string {
     if (typeof key !== 'object' || key === null)
-      throw new TypeError(`A key is an object with ${formatList(this.names, 'and')}, not ${show(key)}.`);
-    for (const name of Object.keys(key)) this.columnOf(name);
-    const id = JSON.stringify(this.names.map((name) => textOf(name, (key as Record<string, unknown>)[name])));
+      throw new TypeError(`A key is an object with ${formatList(this.keyNames, 'and')}, not ${show(key)}.`);
+    for (const name of Object.keys(key)) this.getColumn(name);
+    const id = JSON.stringify(
+      this.keyNames.map((name) => formatKeyValue(name, (key as Record<string, unknown>)[name])),
+    );
     if (id.length > MAX_KEY_LENGTH)
       throw new RangeError(
         `A key may have ${MAX_KEY_LENGTH} characters, and this one has ${id.length}. Hash its long values.`,
@@ -68,21 +87,22 @@ export class CounterTable {
     return id;
   }
 
-  keyOf(id: string): Record<string, string> {
-    return Object.fromEntries((JSON.parse(id) as string[]).map((value, i) => [this.names[i]!, value]));
+  /** The inverse of `encodeKey`, with every value as a string. */
+  decodeKey(id: string): Record<string, string> {
+    return Object.fromEntries((JSON.parse(id) as string[]).map((value, i) => [this.keyNames[i]!, value]));
   }
 
-  /** A key column's quoted name. */
-  columnOf(name: string): string {
-    const column = this.columns[this.names.indexOf(name)];
+  /** Returns a key column's quoted name. Throws if there is no such column. */
+  getColumn(name: string): string {
+    const column = this.quotedKeys[this.keyNames.indexOf(name)];
     if (column === undefined)
-      throw new TypeError(`${this.name} has no key column "${name}". ${suggest(name, this.names)}`);
+      throw new TypeError(`${this.name} has no key column "${name}". ${suggest(name, this.keyNames)}`);
     return column;
   }
 }
 
-/** A value as text, which PostgreSQL reads as the column's own type. */
-export function textOf(name: string, value: unknown): string {
+/** Formats a key's value as a string, which PostgreSQL then reads as the column's own type. */
+export function formatKeyValue(name: string, value: unknown): string {
   if (typeof value === 'string') return value;
   if (typeof value === 'bigint' || typeof value === 'boolean') return String(value);
   if (typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER) return String(value);
@@ -92,7 +112,7 @@ export function textOf(name: string, value: unknown): string {
   );
 }
 
-function define(key: string, column: KeyColumn): string {
+function defineColumn(key: string, column: KeyColumn): string {
   const { type, references, onDelete } = checkOptions<Exclude<KeyColumn, string>>(
     `The key column "${key}"`,
     typeof column === 'string' ? { type: column } : column,
@@ -103,7 +123,7 @@ function define(key: string, column: KeyColumn): string {
   return `${quote(key)} ${type ?? 'bigint'} NOT NULL REFERENCES ${quotePath(table)} (${quote(target)}) ON DELETE ${onDelete ?? 'restrict'}`;
 }
 
-/** `schema.table` or `table` */
+/** Quotes `schema.table` or `table`. */
 const quotePath = (path: string): string => path.split('.').map(quote).join('.');
 
 // Knex's own quoting would read "a as b" and "a[1]" as SQL, and takes any question mark for a binding.

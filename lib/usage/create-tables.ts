@@ -1,85 +1,93 @@
 import type { Knex } from 'knex';
-import { codeOf, isReadOnly, reasonOf, transact } from './connections.js';
+import { getErrorCode, isReadOnly, getErrorReason, runTransaction } from './connections.js';
 import type { CounterTable } from './counter-table.js';
-import { query, texts } from './send.js';
-import { plain, unescaped, upsert, type Statement } from './statements.js';
+import { query, queryColumn } from './send.js';
+import { toStatement, unescapeSql, upsert, type Statement } from './statements.js';
 import { warn } from './uncounted-error.js';
 
-const NOT_ALLOWED = '42501';
+const INSUFFICIENT_PRIVILEGE = '42501';
 const NO_REPLICA_IDENTITY = '55000';
 /** A missing column, no unique index on the keys, a column of the wrong type, or something that is no table. */
 const WRONG_SHAPE = /^(?:42703|42P10|42804|42883|42809)$/;
 /** Every write to the table queues behind an ALTER TABLE that waits for its lock. */
 const LOCK_TIMEOUT = '1s';
 
-/** Makes what is missing, upgrades what is there, and proves that it can be written. */
-export function createTables(knex: Knex, shape: CounterTable): Promise<void> {
-  return transact(knex, async (transaction) => {
+/** Creates the tables that are missing, upgrades those that exist, and checks that the counter's table can be written. */
+export function createTables(knex: Knex, table: CounterTable): Promise<void> {
+  return runTransaction(knex, async (transaction) => {
     // "IF NOT EXISTS" alone fails when several processes start together.
-    await query(transaction, { sql: 'SELECT pg_advisory_xact_lock(hashtext(?))', bindings: [shape.name] });
-    const refusal = await create(transaction, shape.table, counterDefinition(shape));
-    if (refusal) throw explained(`The table ${shape.name} cannot be created`, refusal);
-    const sideRefusal = await create(transaction, shape.writers, writersDefinition(shape));
-    const upgraded = await addReplicaIdentities(transaction, shape);
-    const fault = await attempt(transaction, upsert(shape, []));
-    // Where the upgrade is left to the owner, the warning has said so, and counts can wait for it.
-    if (fault && (upgraded || codeOf(fault) !== NO_REPLICA_IDENTITY)) throw unwritable(shape, fault);
-    if (sideRefusal)
+    await query(transaction, { sql: 'SELECT pg_advisory_xact_lock(hashtext(?))', bindings: [table.name] });
+    const denied = await tryCreate(transaction, table.quotedName, buildCounterTableSql(table));
+    if (denied) throw wrapError(`The table ${table.name} cannot be created`, denied);
+    const sideTableDenied = await tryCreate(
+      transaction,
+      table.quotedWritersName,
+      buildWritersTableSql(table),
+    );
+    const upgraded = await addReplicaIdentities(transaction, table);
+    const writeError = await tryInSavepoint(transaction, upsert(table, []));
+    // If the upgrade was left to the table's owner, a warning has said so, and counts can wait until then.
+    if (writeError && (upgraded || getErrorCode(writeError) !== NO_REPLICA_IDENTITY))
+      throw explainWriteError(table, writeError);
+    if (sideTableDenied)
       warn(
-        `The side table of ${shape.name} cannot be created (${reasonOf(sideRefusal)}), so counts are dropped when a write's outcome is unknown. On any logical subscribers first and then here, have a role that may create it run: ${unescaped(writersDefinition(shape))};`,
+        `The side table of ${table.name} cannot be created (${getErrorReason(sideTableDenied)}), so counts are dropped when a write's outcome is unknown. On any logical subscribers first and then here, have a role that may create it run: ${unescapeSql(buildWritersTableSql(table))};`,
       );
   });
 }
 
-const counterDefinition = (shape: CounterTable): string =>
-  `CREATE TABLE IF NOT EXISTS ${shape.table} (${shape.definitions.join(', ')},
+const buildCounterTableSql = (table: CounterTable): string =>
+  `CREATE TABLE IF NOT EXISTS ${table.quotedName} (${table.keyDefinitions.join(', ')},
     request_count bigint NOT NULL DEFAULT 0, created_at timestamptz NOT NULL DEFAULT now(),
-    updated_at timestamptz NOT NULL DEFAULT now(), PRIMARY KEY (${shape.columns.join(', ')}))`;
+    updated_at timestamptz NOT NULL DEFAULT now(), PRIMARY KEY (${table.quotedKeys.join(', ')}))`;
 
-const writersDefinition = (shape: CounterTable): string =>
-  `CREATE TABLE IF NOT EXISTS ${shape.writers} (writer uuid PRIMARY KEY, batch bigint NOT NULL, updated_at timestamptz NOT NULL)`;
+const buildWritersTableSql = (table: CounterTable): string =>
+  `CREATE TABLE IF NOT EXISTS ${table.quotedWritersName} (writer uuid PRIMARY KEY, batch bigint NOT NULL, updated_at timestamptz NOT NULL)`;
 
-/** Gives the refusal, if the table is missing and the role may not make it. */
-async function create(transaction: Knex, table: string, definition: string): Promise<Error | undefined> {
-  const error = await attempt(transaction, plain(definition));
+/** Returns the permission error if the table is missing and the role may not create it. Throws any other error. */
+async function tryCreate(transaction: Knex, table: string, definition: string): Promise<Error | undefined> {
+  const error = await tryInSavepoint(transaction, toStatement(definition));
   if (!error) return undefined;
-  if (codeOf(error) !== NOT_ALLOWED)
-    throw explained(`The table ${unescaped(table)} cannot be created`, error);
-  // PostgreSQL asks for the right to create before it looks whether the table exists.
+  if (getErrorCode(error) !== INSUFFICIENT_PRIVILEGE)
+    throw wrapError(`The table ${unescapeSql(table)} cannot be created`, error);
+  // PostgreSQL checks the right to create before it checks whether the table exists.
   const found = await query(transaction, {
     sql: 'SELECT 1 WHERE to_regclass(?) IS NOT NULL',
-    bindings: [unescaped(table)],
+    bindings: [unescapeSql(table)],
   });
   return found.length > 0 ? undefined : error;
 }
 
-/** A published table can only be updated if it has a replica identity. Gives whether they all have one now. */
-async function addReplicaIdentities(transaction: Knex, shape: CounterTable): Promise<boolean> {
-  const upgrades = await texts(transaction, missingIdentities(shape));
+/** A published table can only be updated if it has a replica identity. Returns whether every table now has one. */
+async function addReplicaIdentities(transaction: Knex, table: CounterTable): Promise<boolean> {
+  const upgrades = await queryColumn(transaction, selectIdentityUpgrades(table));
   if (upgrades.length === 0) return true;
-  const [before = '0'] = await texts(transaction, plain("SELECT current_setting('lock_timeout')"));
-  const limitWait = (time: string): Statement => ({
+  const [previousTimeout = '0'] = await queryColumn(
+    transaction,
+    toStatement("SELECT current_setting('lock_timeout')"),
+  );
+  const setLockTimeout = (time: string): Statement => ({
     sql: "SELECT set_config('lock_timeout', ?, true)",
     bindings: [time],
   });
-  const error = await attempt(
+  const error = await tryInSavepoint(
     transaction,
-    limitWait(LOCK_TIMEOUT),
-    ...upgrades.map((sql) => plain(sql.replaceAll('?', '\\?'))),
-    limitWait(before),
+    setLockTimeout(LOCK_TIMEOUT),
+    ...upgrades.map((sql) => toStatement(sql.replaceAll('?', '\\?'))),
+    setLockTimeout(previousTimeout),
   );
   if (error)
     warn(
-      `The table ${shape.name} has no replica identity, so it cannot be written while a publication includes it. Adding one failed (${reasonOf(error)}). On any logical subscribers first and then here, have its owner run: ${upgrades.join('; ')};`,
+      `The table ${table.name} has no replica identity, so it cannot be written while a publication includes it. Adding one failed (${getErrorReason(error)}). On any logical subscribers first and then here, have its owner run: ${upgrades.join('; ')};`,
     );
   return !error;
 }
 
 /**
- * Selects an ALTER TABLE for each table or partition with no replica identity. Naming an index that is there
- * rewrites nothing, as adding a primary key would. Where no index qualifies, the whole row serves.
+ * Selects an ALTER TABLE for each table or partition with no replica identity. It names an existing index, because
+ * adding a primary key would rewrite the table. Where no index qualifies, the identity is the whole row.
  */
-const missingIdentities = (shape: CounterTable): Statement => ({
+const selectIdentityUpgrades = (table: CounterTable): Statement => ({
   sql: `WITH RECURSIVE tree (id) AS (
       VALUES (to_regclass(?)::oid), (to_regclass(?)::oid)
       UNION SELECT inhrelid FROM pg_inherits JOIN tree ON inhparent = id
@@ -96,38 +104,41 @@ const missingIdentities = (shape: CounterTable): Statement => ({
         AND (indisreplident OR indisprimary AND t.relreplident = 'd')
     )
     ORDER BY t.oid`,
-  bindings: [unescaped(shape.table), unescaped(shape.writers)],
+  bindings: [unescapeSql(table.quotedName), unescapeSql(table.quotedWritersName)],
 });
 
-/** Runs statements in a savepoint, and gives their error, after which the transaction can go on. */
-async function attempt(transaction: Knex, ...statements: Statement[]): Promise<Error | undefined> {
-  await query(transaction, plain('SAVEPOINT request_counter'));
+/** Runs statements in a savepoint and returns their error, if any, so that the transaction can go on. */
+async function tryInSavepoint(transaction: Knex, ...statements: Statement[]): Promise<Error | undefined> {
+  await query(transaction, toStatement('SAVEPOINT request_counter'));
   let failure: Error | undefined;
   try {
     for (const statement of statements) await query(transaction, statement);
   } catch (error) {
     failure = error as Error;
     // If the connection is lost, the first error is the one that says why.
-    await query(transaction, plain('ROLLBACK TO SAVEPOINT request_counter')).catch(() => {
+    await query(transaction, toStatement('ROLLBACK TO SAVEPOINT request_counter')).catch(() => {
       throw error;
     });
   }
-  await query(transaction, plain('RELEASE SAVEPOINT request_counter'));
-  if (failure && isReadOnly(failure)) throw explained('The database is read-only', failure);
+  await query(transaction, toStatement('RELEASE SAVEPOINT request_counter'));
+  if (failure && isReadOnly(failure)) throw wrapError('The database is read-only', failure);
   return failure;
 }
 
-function unwritable(shape: CounterTable, cause: Error): Error {
-  if (!WRONG_SHAPE.test(codeOf(cause))) return explained(`The table ${shape.name} cannot be written`, cause);
-  const needs = `the columns ${shape.names.join(', ')} with a unique index on them, request_count, created_at and updated_at`;
-  const problem = `The table ${shape.name} exists in another shape (${reasonOf(cause)})`;
+function explainWriteError(table: CounterTable, cause: Error): Error {
+  if (!WRONG_SHAPE.test(getErrorCode(cause)))
+    return wrapError(`The table ${table.name} cannot be written`, cause);
+  const needs = `the columns ${table.keyNames.join(', ')} with a unique index on them, request_count, created_at and updated_at`;
+  const problem = `The table ${table.name} exists in another shape (${getErrorReason(cause)})`;
   return new Error(`${problem}. It needs ${needs}.`, { cause });
 }
 
-/** It keeps PostgreSQL's `code`, for callers that tell failures apart by it. */
-function explained(problem: string, cause: Error): Error {
-  const code = codeOf(cause);
+/** The new error keeps PostgreSQL's `code`, for callers that tell failures apart by it. */
+function wrapError(problem: string, cause: Error): Error {
+  const code = getErrorCode(cause);
   const fix =
-    code === NOT_ALLOWED ? ' Grant that to this role, or call createTable() as one that has it.' : '';
-  return Object.assign(new Error(`${problem}: ${reasonOf(cause)}.${fix}`, { cause }), { code });
+    code === INSUFFICIENT_PRIVILEGE
+      ? ' Grant that to this role, or call createTable() as one that has it.'
+      : '';
+  return Object.assign(new Error(`${problem}: ${getErrorReason(cause)}.${fix}`, { cause }), { code });
 }

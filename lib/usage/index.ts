@@ -5,4 +5,4 @@ export { UncountedError } from './uncounted-error.js';
 export { versionUsage, versionUsageKey } from './version-usage.js';
 
 export type { BillingPeriod } from './billing-period.js';
-export type { CounterOptions } from './request-counter.js';
+export type { CounterOptions } from './counter-options.js';

@@ -1,38 +1,46 @@
 import { randomUUID } from 'node:crypto';
-import { countIn, halves, takeBatch } from './batches.js';
-import { codeOf, reasonOf } from './connections.js';
+import { sumCounts, splitInHalf, takeBatch } from './batches.js';
+import { getErrorCode, getErrorReason } from './connections.js';
 import type { CounterTable } from './counter-table.js';
-import { TimeoutError, type Failure, type Send } from './send.js';
-import { hasWritersTable, pruneWriters, upsert, WRITER_IDLE_DAYS, type Row } from './statements.js';
+import { TimeoutError, type WriteFailure, type Send } from './send.js';
+import { hasWritersTable, pruneWriters, upsert, WRITER_IDLE_DAYS, type CountRow } from './statements.js';
 import { UncountedError, warn } from './uncounted-error.js';
 
 interface Batch {
-  readonly rows: readonly Row[];
+  readonly rows: readonly CountRow[];
+  /** The numbers of the batches that this one was split from. */
   readonly parts: readonly number[];
-  /** Given when it is first sent, so that numbers reach the database in order. */
+  /** Assigned when it is first sent, so that numbers reach the database in order. */
   number?: number;
-  /** When it was first sent with no answer. */
+  /** When a send of it first ended with an unknown outcome. */
   uncertainSince?: number;
 }
 
-/** A caller that waits until this many rows have left the outbox. */
+/** A caller that waits until `rows` rows in all have left the outbox. */
 interface Flush {
   readonly rows: number;
   readonly resolve: () => void;
 }
 
-const UNANSWERED = 'a write got no answer, and sending it again could count it twice.';
+const UNKNOWN_OUTCOME = 'a write got no response, and sending it again could count it twice.';
+/** How long counts collect before a write. The pause doubles with each failure. */
 const GATHER_MS = 25;
 const LONGEST_PAUSE_MS = 2000;
 const HURRIED_PAUSE_MS = 100;
+/** With more keys waiting than this, the next write starts without a pause. */
+const BACKLOG_KEYS = 500;
+const MAX_WARNINGS = 20;
 const HOUR_MS = 3_600_000;
-/** A day short of when another process may prune the record that makes a resend safe. */
+/** How long a batch may be resent: one day less than the age at which any process may prune its writer's receipt. */
 const RESEND_MS = (WRITER_IDLE_DAYS - 1) * 24 * HOUR_MS;
 
-/** Holds counts in memory until the database has them, and writes each exactly once. */
+/**
+ * Holds the counts of `countRequests` in memory until the database has them, and writes each exactly once.
+ * Batches are numbered, and the side table keeps each writer's last number, so a batch can safely be sent again.
+ */
 export class Outbox {
   readonly #writer = randomUUID();
-  readonly #waiting = new Map<string, Row>();
+  readonly #waiting = new Map<string, CountRow>();
   readonly #batches: Batch[] = [];
   readonly #warned = new Set<string>();
   readonly #flushes = new Set<Flush>();
@@ -41,6 +49,7 @@ export class Outbox {
   #rowsRemoved = 0;
   #lastError: Error | undefined;
   #lastNumber = 0;
+  /** Whether the side table is known to be usable. */
   #hasReceipts = false;
   #nextPrune = 0;
   #finishing = false;
@@ -48,7 +57,7 @@ export class Outbox {
   #wake: (() => void) | undefined;
 
   constructor(
-    readonly shape: CounterTable,
+    readonly table: CounterTable,
     readonly send: Send,
     readonly maxPending: number,
     readonly report: (error: UncountedError) => void,
@@ -75,12 +84,12 @@ export class Outbox {
       this.#rowsAdded++;
     } else {
       const reason = `${this.maxPending} keys are waiting for the database. Raise maxPending.`;
-      return this.report(this.#uncounted(reason, [{ id, count: 1n }]));
+      return this.report(this.#buildError(reason, [{ id, count: 1n }]));
     }
     this.#draining ??= this.#drain();
   }
 
-  /** Writes without pausing until the rows that are here now have left, or until `signal` aborts. */
+  /** Writes without pausing until the rows added so far have left, or until `signal` aborts. */
   flush(signal: AbortSignal): Promise<void> {
     if (signal.aborted || this.#rowsRemoved === this.#rowsAdded) return Promise.resolve();
     return new Promise((resolve) => {
@@ -98,26 +107,28 @@ export class Outbox {
     await this.#draining;
   }
 
-  /** Gives up on whatever is left, and returns it. */
+  /** Gives up on whatever is left, and returns an error that lists it. */
   abandon(reason: string): UncountedError {
     const rows = [...this.#batches.splice(0).flatMap((batch) => batch.rows), ...this.#waiting.values()];
     this.#waiting.clear();
     this.#noteRemoved(rows);
     this.#wake?.();
-    return this.#uncounted(reason, rows);
+    return this.#buildError(reason, rows);
   }
 
   async #drain(): Promise<void> {
-    let [failures, timeouts] = [0, 0];
+    let failures = 0;
+    let timeouts = 0;
     do {
-      const backlog =
-        failures === 0 && (this.#hurried || this.#batches.length > 0 || this.#waiting.size > 500);
-      await (backlog ? undefined : this.#pause(failures));
+      const hasBacklog = this.#hurried || this.#batches.length > 0 || this.#waiting.size > BACKLOG_KEYS;
+      const pause = failures === 0 && hasBacklog ? undefined : this.#pause(failures);
+      // Yields even with no pause, so that counts added in the same tick share a batch.
+      await pause;
       if (this.#batches.length === 0 && this.#waiting.size > 0)
         this.#batches.push({ rows: takeBatch(this.#waiting), parts: [] });
       const [batch] = this.#batches;
       // A statement that is stuck behind a lock holds a server process, so each resend waits twice as long.
-      const error = batch && (await this.#attempt(batch, 2 ** timeouts));
+      const error = batch && (await this.#writeBatch(batch, 2 ** timeouts));
       this.#lastError = error;
       failures = error ? failures + 1 : 0;
       timeouts = error instanceof TimeoutError && batch?.uncertainSince ? timeouts + 1 : 0;
@@ -125,63 +136,67 @@ export class Outbox {
     this.#draining = undefined;
   }
 
-  /** Gives the error, if the database should be left alone for a while. */
-  async #attempt(batch: Batch, patience: number): Promise<Error | undefined> {
+  /** Tries to write the first batch. Returns the error if the next attempt should back off. */
+  async #writeBatch(batch: Batch, timeoutFactor: number): Promise<Error | undefined> {
     if (!this.#hasReceipts) {
-      const check = await this.send(hasWritersTable(this.shape));
+      const check = await this.send(hasWritersTable(this.table));
       if (check.outcome !== 'committed') return this.#noteFailure(check);
       this.#hasReceipts = check.rows.length > 0;
       if (!this.#hasReceipts)
-        this.#warn(
-          `The table ${this.shape.writers} is missing or closed to this role, so counts are dropped when a write's outcome is unknown. Call createTable(), on any logical subscribers first, and grant SELECT, INSERT, UPDATE and DELETE on it.`,
+        this.#warnOnce(
+          `The table ${this.table.quotedWritersName} is missing or closed to this role, so counts are dropped when a write's outcome is unknown. Call createTable(), on any logical subscribers first, and grant SELECT, INSERT, UPDATE and DELETE on it.`,
         );
     }
     if (batch.uncertainSince && (!this.#hasReceipts || Date.now() - batch.uncertainSince > RESEND_MS)) {
-      return void this.#drop(batch, UNANSWERED);
+      this.#drop(batch, UNKNOWN_OUTCOME);
+      return undefined;
     }
 
     batch.number ??= ++this.#lastNumber;
     const receipt = this.#hasReceipts
       ? { writer: this.#writer, batch: batch.number, parts: batch.parts }
       : undefined;
-    const delivery = await this.send(upsert(this.shape, batch.rows, receipt), patience);
+    const result = await this.send(upsert(this.table, batch.rows, receipt), timeoutFactor);
+    // The batch may have been abandoned meanwhile.
     if (this.#batches[0] !== batch) return undefined;
-    if (delivery.outcome === 'committed') {
+    if (result.outcome === 'committed') {
       this.#batches.shift();
       this.#noteRemoved(batch.rows);
-      return void (await this.#prune());
-    }
-    if (delivery.outcome === 'bad data') {
-      const parts = [...batch.parts, batch.number];
-      if (batch.rows.length > 1)
-        this.#batches.splice(0, 1, ...halves(batch.rows).map((rows) => ({ rows, parts })));
-      else this.#drop(batch, 'the database refused the key.', delivery.error);
+      await this.#pruneWriters();
       return undefined;
     }
-    if (delivery.outcome === 'unknown') {
-      batch.uncertainSince ??= Date.now();
-      if (!receipt) this.#drop(batch, UNANSWERED, delivery.error);
+    if (result.outcome === 'bad data') {
+      // Halving isolates the bad row, so that only its count is dropped.
+      const parts = [...batch.parts, batch.number];
+      if (batch.rows.length > 1)
+        this.#batches.splice(0, 1, ...splitInHalf(batch.rows).map((rows) => ({ rows, parts })));
+      else this.#drop(batch, 'the database refused the key.', result.error);
+      return undefined;
     }
-    return this.#noteFailure(delivery);
+    if (result.outcome === 'unknown') {
+      batch.uncertainSince ??= Date.now();
+      if (!receipt) this.#drop(batch, UNKNOWN_OUTCOME, result.error);
+    }
+    return this.#noteFailure(result);
   }
 
-  #noteFailure({ outcome, error }: Failure): Error {
+  #noteFailure({ outcome, error }: WriteFailure): Error {
     if (outcome === 'refused') {
-      // Perhaps it is the side table that has gone.
+      // The side table may have been dropped, so the next attempt checks for it again.
       this.#hasReceipts = false;
       const fix =
-        codeOf(error) === '55000' ? ' Call createTable() as its owner, on each subscriber first.' : '';
-      this.#warn(
-        `Counts are waiting, because ${this.shape.table} cannot be written: ${reasonOf(error)}.${fix}`,
+        getErrorCode(error) === '55000' ? ' Call createTable() as its owner, on each subscriber first.' : '';
+      this.#warnOnce(
+        `Counts are waiting, because ${this.table.quotedName} cannot be written: ${getErrorReason(error)}.${fix}`,
       );
     }
     return error;
   }
 
-  async #prune(): Promise<void> {
+  async #pruneWriters(): Promise<void> {
     if (!this.#hasReceipts || Date.now() < this.#nextPrune) return;
     this.#nextPrune = Date.now() + HOUR_MS;
-    await this.send(pruneWriters(this.shape));
+    await this.send(pruneWriters(this.table));
   }
 
   #pause(failures: number): Promise<void> {
@@ -201,10 +216,10 @@ export class Outbox {
     if (this.#batches[0] !== batch) return;
     this.#batches.shift();
     this.#noteRemoved(batch.rows);
-    this.report(this.#uncounted(reason, batch.rows, cause));
+    this.report(this.#buildError(reason, batch.rows, cause));
   }
 
-  #noteRemoved(rows: readonly Row[]): void {
+  #noteRemoved(rows: readonly CountRow[]): void {
     this.#rowsRemoved += rows.length;
     for (const flush of this.#flushes) if (flush.rows <= this.#rowsRemoved) this.#endFlush(flush);
   }
@@ -214,13 +229,13 @@ export class Outbox {
     flush.resolve();
   }
 
-  #uncounted(reason: string, rows: readonly Row[], cause?: Error): UncountedError {
-    const keys = rows.map(({ id, count }) => ({ key: this.shape.keyOf(id), count: Number(count) }));
-    return new UncountedError(reason, countIn(rows), keys, cause);
+  #buildError(reason: string, rows: readonly CountRow[], cause?: Error): UncountedError {
+    const keys = rows.map(({ id, count }) => ({ key: this.table.decodeKey(id), count: Number(count) }));
+    return new UncountedError(reason, sumCounts(rows), keys, cause);
   }
 
-  #warn(message: string): void {
-    if (this.#warned.has(message) || this.#warned.size > 20) return;
+  #warnOnce(message: string): void {
+    if (this.#warned.has(message) || this.#warned.size > MAX_WARNINGS) return;
     this.#warned.add(message);
     warn(message);
   }

@@ -1,58 +1,26 @@
 import type { Knex } from 'knex';
-import { ANYTHING, checkOptions, COUNT, FUNCTION, STRING, type Rules } from '../errors/check-options.js';
+import { ANYTHING, checkOptions, FUNCTION, type Rules } from '../errors/check-options.js';
 import { getErrorMessage, show } from '../errors/wording.js';
 import { isRecord, isThenable, toArray } from '../json/values.js';
 import { BumpQueue } from './bump-queue.js';
 import { checkKnex } from './check-knex.js';
-import { reasonOf, transact, writeIn } from './connections.js';
-import { CounterTable, type Keys, type KeyValue } from './counter-table.js';
+import { getErrorReason, runTransaction, writeInTransaction } from './connections.js';
+import { resolveCounterOptions, type CounterOptions } from './counter-options.js';
+import { CounterTable, type Key } from './counter-table.js';
 import { createTables } from './create-tables.js';
 import { Outbox } from './outbox.js';
-import { isSerializationFailure, query, sender, texts, TimeoutError, within } from './send.js';
-import { dropTables, sums, upsert, type Filter } from './statements.js';
-import { occasionalWarning, UncountedError, warn } from './uncounted-error.js';
-
-/** A value for each key column. */
-export type Key<Name extends string> = Readonly<Record<Name, KeyValue>>;
-
-/** Options of `RequestCounter`. */
-export interface CounterOptions<Name extends string> {
-  /** `'table'` or `'schema.table'`. Defaults to `'request_counters'`. */
-  table?: string;
-  /** The key columns. */
-  keys: Keys<Name>;
-  /** How many distinct keys `countRequests` may hold in memory. Defaults to 50,000. */
-  maxPending?: number;
-  /** How long to wait for the database, in milliseconds. Defaults to 5,000. */
-  timeout?: number;
-  /** Told of every count that is dropped. Defaults to a process warning. */
-  onError?: (error: UncountedError) => unknown;
-}
-
-/** One group of a report. Its keys are text, whatever their columns' types. */
-export type ReportRow<Name extends string> = Record<Name, string> & {
-  request_count: number;
-  updated_at: Date;
-};
-
-const RULES: Rules<CounterOptions<string>> = {
-  table: STRING,
-  keys: [
-    'a list of column names, or an object of names and types',
-    (keys) => Array.isArray(keys) || isRecord(keys),
-  ],
-  maxPending: COUNT,
-  timeout: COUNT,
-  onError: FUNCTION,
-};
+import { readReport, readTotal, toSafeNumber, type ReportRow } from './read-counts.js';
+import { query, createSender, TimeoutError, withTimeout } from './send.js';
+import { dropTables, upsert, type Filter } from './statements.js';
+import { UncountedError, warn } from './uncounted-error.js';
 
 const WAIT_RULES: Rules<{ timeout?: number }> = {
   timeout: ['a number of milliseconds', (ms) => typeof ms === 'number' && ms >= 0],
 };
 
-/** How `countRequests` hands over a key, or a function that gives one. */
+/** The method that `countRequests` calls for each response, with a function that returns its key. */
 export const RECORD = Symbol.for('koa-versioned-routes.record');
-/** Where `countRequests` keeps a function for each open response, which records it if the app has ended it. */
+/** The set in which `countRequests` keeps a function for each open response. Each records its response if the app has ended it. */
 export const OPEN_RESPONSES = Symbol.for('koa-versioned-routes.openResponses');
 
 /**
@@ -68,44 +36,76 @@ export class RequestCounter<const Name extends string = string> {
   readonly [OPEN_RESPONSES] = new Set<() => void>();
   readonly #knex: Knex;
   readonly #timeout: number;
-  readonly #shape: CounterTable;
+  readonly #table: CounterTable;
   readonly #bumps: BumpQueue;
   readonly #outbox: Outbox;
   readonly #onError: (error: UncountedError) => unknown;
   readonly #stop = new AbortController();
-  /** Keys that an async function is still working out. */
-  readonly #arriving = new Set<Promise<void>>();
+  /** One promise for each key that an async `keyOf` has yet to return. */
+  readonly #pendingKeys = new Set<Promise<void>>();
   #closing: Promise<void> | undefined;
 
+  /**
+   * Does not touch the database: call `createTable()` before counting.
+   *
+   * @param knex A Knex instance with `client: 'pg'`.
+   */
   constructor(knex: Knex, options: CounterOptions<Name>) {
     checkKnex(knex);
-    const { table, keys, maxPending, timeout, onError } = checkOptions('RequestCounter', options, RULES);
-    this.#timeout = timeout ?? 5000;
-    const write = sender(knex, this.#timeout, this.#stop.signal);
+    const { table, keys, maxPending, timeout, onError } = resolveCounterOptions(options);
+    const send = createSender(knex, timeout, this.#stop.signal);
     this.#knex = knex;
-    this.#shape = new CounterTable(table ?? 'request_counters', keys ?? []);
-    this.#onError = onError ?? occasionalWarning();
-    this.#bumps = new BumpQueue(this.#shape, write);
-    this.#outbox = new Outbox(this.#shape, write, maxPending ?? 50_000, (error) => this.#report(error));
+    this.#timeout = timeout;
+    this.#table = new CounterTable(table, keys);
+    this.#onError = onError;
+    this.#bumps = new BumpQueue(this.#table, send);
+    this.#outbox = new Outbox(this.#table, send, maxPending, (error) => this.#reportDropped(error));
   }
 
   /**
-   * Creates the table and its side table, or upgrades those that exist. In a migration, pass the migration's `knex`.
-   * With logical replication, call it on each subscriber before the publisher, or replication halts.
+   * Creates the table and its side table, or upgrades those that exist. With logical replication, call it on each
+   * subscriber before the publisher, or replication halts.
+   *
+   * @param knex In a migration, pass the migration's `knex`. Defaults to the counter's own.
+   *
+   * @example
+   * export const up = (knex) => counter.createTable(knex);
    */
   async createTable(knex: Knex = this.#knex): Promise<void> {
-    await createTables(knex, this.#shape);
+    await createTables(knex, this.#table);
   }
 
-  /** Drops both tables, if they exist. */
+  /**
+   * Drops the table and its side table, if they exist.
+   *
+   * @param knex In a migration, pass the migration's `knex`. Defaults to the counter's own.
+   *
+   * @example
+   * export const down = (knex) => counter.dropTable(knex);
+   */
   async dropTable(knex: Knex = this.#knex): Promise<void> {
-    await transact(knex, (transaction) => query(transaction, dropTables(this.#shape)));
+    await runTransaction(knex, (transaction) => query(transaction, dropTables(this.#table)));
   }
 
-  /** Adds `by`, or 1, and resolves once that is committed, or written in `transaction`. It is never sent twice. */
+  /**
+   * Adds to a key's count, and resolves once that is committed, or written in `transaction`. A write whose outcome is
+   * unknown rejects and is not sent again, so a bump never counts twice.
+   *
+   * @example
+   * await counter.bump({ api_key_id: 1, billing_period: '2026-12' }, { by: 10 });
+   */
   async bump(
     key: Key<Name>,
-    options?: { by?: number | bigint; transaction?: Knex.Transaction },
+    options?: {
+      /**
+       * How much to add: a whole number that is not negative.
+       *
+       * @default 1
+       */
+      by?: number | bigint;
+      /** Writes in this transaction, so that the count is rolled back with it. */
+      transaction?: Knex.Transaction;
+    },
   ): Promise<void> {
     const { by, transaction } = options
       ? checkOptions<typeof options>('bump()', options, { by: ANYTHING, transaction: FUNCTION })
@@ -117,25 +117,50 @@ export class RequestCounter<const Name extends string = string> {
       );
     }
     if (this.#closing) throw new Error('This counter is closed. Make a new one.');
-    const id = this.#shape.idOf(key);
+    const id = this.#table.encodeKey(key);
     if (!transaction) return this.#bumps.add(id, BigInt(count));
-    await writeIn(transaction, () => query(transaction, upsert(this.#shape, [{ id, count: BigInt(count) }])));
+    await writeInTransaction(transaction, () =>
+      query(transaction, upsert(this.#table, [{ id, count: BigInt(count) }])),
+    );
   }
 
-  /** The sum of the committed counts that fit a filter. It throws rather than round one past 2^53. */
+  /**
+   * Returns the sum of the committed counts that match a filter. Past 2^53 it rejects with a `RangeError` rather than round.
+   *
+   * @param where For any key column, a value, an array of values, or an inclusive range. Defaults to every row.
+   *
+   * @example
+   * await counter.total({ api_key_id: 1, billing_period: { from: '2026-01', to: '2026-12' } });
+   */
   async total(where: Filter<Name> = {}): Promise<number> {
-    return toNumber(await this.exactTotal(where));
+    return toSafeNumber(await this.exactTotal(where));
   }
 
-  /** The same as `total`, at any size. */
+  /**
+   * Like `total()`, but returns a bigint, which is exact at any size.
+   *
+   * @example
+   * await counter.exactTotal({ api_key_id: [1, 2] }); // 1500n
+   */
   async exactTotal(where: Filter<Name> = {}): Promise<bigint> {
-    const [cells] = await this.#sums([], where);
-    return BigInt(cells?.[0] ?? 0);
+    return await readTotal(this.#knex, this.#table, where);
   }
 
-  /** Sums grouped by some key columns, largest first. */
+  /**
+   * Returns the sums of the committed counts, grouped by some key columns, largest first.
+   *
+   * @example
+   * await counter.report({ by: 'api_key_id', where: { billing_period: '2026-12' } });
+   * // [{ api_key_id: '1', request_count: 1200, updated_at: Date }, …]
+   */
   async report<By extends Name>(options: {
+    /** The key column, or columns, to group by. */
     by: By | readonly By[];
+    /**
+     * Which rows to include, as in `total()`.
+     *
+     * @default {}
+     */
     where?: Filter<Name>;
   }): Promise<ReportRow<By>[]> {
     const { by, where } = checkOptions<typeof options>('report()', options, {
@@ -144,19 +169,15 @@ export class RequestCounter<const Name extends string = string> {
     });
     const names = toArray<By>(by);
     if (names.length === 0)
-      throw new TypeError(`report() needs a column to group by, as in { by: '${this.#shape.names[0]}' }.`);
-    return (await this.#sums(names, where ?? {})).map(([count = '0', updated = '', ...keys]) => ({
-      ...(Object.fromEntries(names.map((name, i) => [name, keys[i]])) as Record<By, string>),
-      request_count: toNumber(BigInt(count)),
-      updated_at: new Date(updated),
-    }));
+      throw new TypeError(`report() needs a column to group by, as in { by: '${this.#table.keyNames[0]}' }.`);
+    return await readReport(this.#knex, this.#table, names, where ?? {});
   }
 
   /**
    * Writes what is pending and keeps counting. It waits for the responses that have ended and the bumps that have
    * been made, but not for later ones. A dropped count still goes to `onError`, and a failed bump to its own caller.
    *
-   * After `timeout` milliseconds (the counter's own by default) it rejects with a `TimeoutError`. The counts stay
+   * After `timeout` milliseconds it rejects with a `TimeoutError`. The counts stay
    * pending and are retried. Once `close()` has been called, it waits for that and shares its outcome.
    *
    * @example
@@ -166,11 +187,20 @@ export class RequestCounter<const Name extends string = string> {
    *   return response;
    * }
    */
-  async flush(options: { timeout?: number } = {}): Promise<void> {
+  async flush(
+    options: {
+      /**
+       * How long to wait, in milliseconds.
+       *
+       * @default The counter's `timeout`.
+       */
+      timeout?: number;
+    } = {},
+  ): Promise<void> {
     const timeout = checkOptions<typeof options>('flush()', options, WAIT_RULES).timeout ?? this.#timeout;
     const waiting = new AbortController();
     try {
-      await within(this.#flush(waiting.signal), timeout);
+      await withTimeout(this.#flush(waiting.signal), timeout);
     } catch (error) {
       throw error instanceof TimeoutError ? this.#explainFlushTimeout(timeout) : error;
     } finally {
@@ -179,31 +209,47 @@ export class RequestCounter<const Name extends string = string> {
   }
 
   /**
-   * Writes what is pending and takes no more. After `timeout` milliseconds (15,000 by default) it gives up, and
-   * rejects with an `UncountedError`. The Knex instance stays open.
+   * Writes what is pending and stops counting. After `timeout` milliseconds it gives up, and rejects with an
+   * `UncountedError`. The Knex instance stays open.
+   *
+   * @example
+   * server.close(async () => {
+   *   await counter.close().catch(console.error);
+   *   await knex.destroy();
+   * });
    */
-  async close(options: { timeout?: number } = {}): Promise<void> {
+  async close(
+    options: {
+      /**
+       * How long to wait, in milliseconds.
+       *
+       * @default 15_000
+       */
+      timeout?: number;
+    } = {},
+  ): Promise<void> {
     const { timeout } = checkOptions<typeof options>('close()', options, WAIT_RULES);
-    await (this.#closing ??= this.#close(timeout ?? 15_000));
+    this.#closing ??= this.#close(timeout ?? 15_000);
+    await this.#closing;
   }
 
   /** @internal */
   [RECORD](getKey: () => unknown): void {
     const fail = (cause: unknown): void =>
-      this.#report(new UncountedError(getErrorMessage(cause), 1, [], cause));
+      this.#reportDropped(new UncountedError(getErrorMessage(cause), 1, [], cause));
     const add = (key: unknown): void => {
-      if (key != null && !this.#stop.signal.aborted) this.#outbox.add(this.#shape.idOf(key));
+      if (key != null && !this.#stop.signal.aborted) this.#outbox.add(this.#table.encodeKey(key));
     };
     try {
       const key = getKey();
       if (key != null && this.#stop.signal.aborted)
         throw new Error('the counter is closed. Close it after the server.');
       if (!isThenable(key)) return add(key);
-      const arrival: Promise<void> = Promise.resolve(key)
+      const pendingKey: Promise<void> = Promise.resolve(key)
         .then(add)
         .catch(fail)
-        .finally(() => this.#arriving.delete(arrival));
-      this.#arriving.add(arrival);
+        .finally(() => this.#pendingKeys.delete(pendingKey));
+      this.#pendingKeys.add(pendingKey);
     } catch (error) {
       fail(error);
     }
@@ -217,7 +263,7 @@ export class RequestCounter<const Name extends string = string> {
   async #flush(signal: AbortSignal): Promise<void> {
     if (!this.#closing) {
       this.#recordEndedResponses();
-      const counts = Promise.all(this.#arriving).then(() => this.#outbox.flush(signal));
+      const counts = Promise.all(this.#pendingKeys).then(() => this.#outbox.flush(signal));
       await Promise.all([counts, this.#bumps.flush()]);
     }
     // If close() has given up meanwhile, the counts left the outbox unwritten.
@@ -227,8 +273,8 @@ export class RequestCounter<const Name extends string = string> {
   #explainFlushTimeout(timeout: number): TimeoutError {
     const cause = this.#outbox.lastError;
     let reason = 'the database has not confirmed every count';
-    if (cause) reason += ` (${reasonOf(cause)})`;
-    else if (this.#arriving.size > 0) reason = 'a function given to countRequests() is still running';
+    if (cause) reason += ` (${getErrorReason(cause)})`;
+    else if (this.#pendingKeys.size > 0) reason = 'a function given to countRequests() is still running';
     return new TimeoutError(
       `flush() timed out after ${timeout} ms: ${reason}. The counts are still pending.`,
       { cause },
@@ -238,44 +284,27 @@ export class RequestCounter<const Name extends string = string> {
   async #close(timeout: number): Promise<void> {
     this.#recordEndedResponses();
     const drain = async (): Promise<void> => {
-      do await Promise.all([...this.#arriving, this.#bumps.idle(), this.#outbox.finish()]);
-      while (this.#arriving.size > 0 || this.#outbox.busy);
+      do {
+        await Promise.all([...this.#pendingKeys, this.#bumps.idle(), this.#outbox.finish()]);
+      } while (this.#pendingKeys.size > 0 || this.#outbox.busy);
     };
-    await within(drain(), timeout).catch(() => {});
+    await withTimeout(drain(), timeout).catch(() => {});
     const reason = `the database did not confirm them within ${timeout} ms of close().`;
-    const left = this.#outbox.abandon(reason);
-    const count = left.count + this.#arriving.size + this.#bumps.pending;
+    const unwritten = this.#outbox.abandon(reason);
+    const count = unwritten.count + this.#pendingKeys.size + this.#bumps.pending;
     this.#stop.abort();
-    if (left.count > 0) this.#report(left);
-    if (this.#arriving.size > 0)
-      this.#report(
-        new UncountedError('their keys were not known by the end of close().', this.#arriving.size),
+    if (unwritten.count > 0) this.#reportDropped(unwritten);
+    if (this.#pendingKeys.size > 0)
+      this.#reportDropped(
+        new UncountedError('their keys were not known by the end of close().', this.#pendingKeys.size),
       );
-    if (count > 0) throw new UncountedError(reason, count, left.rows);
+    if (count > 0) throw new UncountedError(reason, count, unwritten.rows);
   }
 
-  async #sums(by: readonly string[], where: Filter<string>): Promise<string[][]> {
-    const statement = sums(this.#shape, by, where);
-    const rows = await texts(this.#knex, statement).catch((error: unknown) => {
-      // Under serializable, or on a standby, even a read can lose to a write.
-      if (!isSerializationFailure(error) || this.#knex.isTransaction) throw error;
-      return texts(this.#knex, statement);
-    });
-    return rows.map((row) => JSON.parse(row) as string[]);
-  }
-
-  #report(error: UncountedError): void {
-    // The handler runs on a response's way out, where its own failure would end the process.
+  #reportDropped(error: UncountedError): void {
+    // `onError` runs as a response ends, where an error that it throws would end the process.
     new Promise((resolve) => resolve(this.#onError(error))).catch((thrown: unknown) => {
       warn(`onError failed (${getErrorMessage(thrown)}) on: ${error.message}`);
     });
   }
-}
-
-function toNumber(count: bigint): number {
-  if (count > Number.MAX_SAFE_INTEGER)
-    throw new RangeError(
-      `The count ${count} is too large for a number. Use exactTotal(), which gives a bigint.`,
-    );
-  return Number(count);
 }

@@ -4,25 +4,29 @@ import type { Readable } from 'node:stream';
 import type { Context } from 'koa';
 
 /** How far a response got, which each protocol shows in its own way. */
-interface Progress {
-  isWhole(): boolean;
+interface ResponseProgress {
+  isComplete(): boolean;
   clientLeft(): boolean;
 }
 
 /** The codes of errors that come from the client's end of a connection. */
-const CLIENT_FAULT = /^(?:ECONNRESET|ECONNABORTED|EPIPE|ETIMEDOUT|HPE_|ERR_SSL_)/;
+const CLIENT_ERROR_CODE = /^(?:ECONNRESET|ECONNABORTED|EPIPE|ETIMEDOUT|HPE_|ERR_SSL_)/;
 
 /**
- * Calls back once when a response is over, saying whether the server broke it off. A client that leaves breaks nothing.
- * Until then, `open` holds a function that calls back at once if the app has already ended the response.
+ * Calls back once when a response is over, saying whether the server aborted it. A client that disconnects does not
+ * count as that. Until then, `open` holds a function that calls back at once if the app has already ended the response.
  */
-export function onResponseEnd(ctx: Context, open: Set<() => void>, callback: (broke: boolean) => void): void {
+export function onResponseEnd(
+  ctx: Context,
+  open: Set<() => void>,
+  callback: (abortedByServer: boolean) => void,
+): void {
   const { res } = ctx;
   const { stream } = res as { stream?: Http2Stream };
-  const progress = stream ? overHttp2(stream) : overHttp1(ctx);
+  const progress = stream ? trackHttp2(stream) : trackHttp1(ctx);
 
   let sourceStopped = false;
-  // When a stream stops short, Koa 2 leaves the response open, and it is the client that gives up.
+  // When a body stream stops early, Koa 2 leaves the response open, so the client is the one that disconnects.
   res.on('pipe', (source: Readable) => {
     const noteStop = (): void => {
       sourceStopped ||= source.readableEnded === false && !progress.clientLeft();
@@ -38,8 +42,8 @@ export function onResponseEnd(ctx: Context, open: Set<() => void>, callback: (br
     if (ended) return;
     ended = true;
     open.delete(endIfSent);
-    // A web stream shows nothing of its failure, so the response itself has to tell.
-    callback(progress.isWhole() ? bodyFailed() : sourceStopped || !progress.clientLeft());
+    // A web stream does not expose its failure, so that has to be inferred from the response.
+    callback(progress.isComplete() ? bodyFailed() : sourceStopped || !progress.clientLeft());
   };
   const endIfSent = (): void => {
     if (res.writableEnded) end();
@@ -50,26 +54,30 @@ export function onResponseEnd(ctx: Context, open: Set<() => void>, callback: (br
   res.once('finish', end).once('close', end);
 }
 
-function overHttp1({ req, res }: Context): Progress {
+function trackHttp1({ req, res }: Context): ResponseProgress {
   // An app's own specs may give a context with no connection.
   const socket = req?.socket;
   // Under serverless-http, "finish" is emitted inside `end()`, before `writableEnded` is set.
   let finished = false;
-  res.once('finish', () => (finished = true));
+  res.once('finish', () => {
+    finished = true;
+  });
   return {
-    isWhole: () => !socket || finished || res.writableEnded,
+    isComplete: () => !socket || finished || res.writableEnded,
     clientLeft() {
       const error: NodeJS.ErrnoException | null = socket.errored;
       // A response passes its own error to the socket, and that may be an upstream's ECONNRESET.
-      return socket.readableEnded || (error !== res.errored && CLIENT_FAULT.test(error?.code ?? ''));
+      return socket.readableEnded || (error !== res.errored && CLIENT_ERROR_CODE.test(error?.code ?? ''));
     },
   };
 }
 
-function overHttp2(stream: Http2Stream): Progress {
+function trackHttp2(stream: Http2Stream): ResponseProgress {
   const { session } = stream;
-  let cutHere = false;
-  // A client's reset closes a stream before it is destroyed, and a lost connection takes the session with it.
-  stream.once('aborted', () => (cutHere = stream.destroyed && !session?.destroyed));
-  return { isWhole: () => !stream.aborted, clientLeft: () => stream.aborted && !cutHere };
+  let destroyedByServer = false;
+  // Rules out the client: its reset closes the stream before destroying it, and a lost connection destroys the session too.
+  stream.once('aborted', () => {
+    destroyedByServer = stream.destroyed && !session?.destroyed;
+  });
+  return { isComplete: () => !stream.aborted, clientLeft: () => stream.aborted && !destroyedByServer };
 }

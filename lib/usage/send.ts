@@ -1,58 +1,68 @@
+// Runs statements, and classifies each failed write by whether it may have committed.
 import type { Knex } from 'knex';
 import { toArray } from '../json/values.js';
 import {
-  clientOf,
-  codeOf,
+  getClient,
+  getErrorCode,
   isReadOnly,
   retireIfReadOnly,
-  spareConnections,
+  countReadOnlyRetries,
   type Connection,
 } from './connections.js';
-import { readCommitted, type Statement } from './statements.js';
+import { withReadCommitted, type Statement } from './statements.js';
 
 /** How a write failed. */
-export interface Failure {
+export interface WriteFailure {
   /**
-   * `bad data`: some row is at fault. `conflict`: it lost to another transaction. `refused`: the database said no.
-   * `unsent`: there was no connection. None of those wrote anything, but after `unknown` it may have committed.
+   * - `bad data`: the database rejected one of the rows.
+   * - `conflict`: it lost to another transaction.
+   * - `refused`: the database rejected it for any other reason.
+   * - `unsent`: there was no connection.
+   * - `unknown`: it may have committed. After any other outcome, nothing was written.
    */
   readonly outcome: 'bad data' | 'conflict' | 'refused' | 'unsent' | 'unknown';
   readonly error: Error;
 }
 
 /** How a write ended. */
-type Delivery = Failure | { readonly outcome: 'committed'; readonly rows: readonly unknown[] };
+type WriteResult = WriteFailure | { readonly outcome: 'committed'; readonly rows: readonly unknown[] };
 
 const CLOSED = 'The counter was closed.';
 
 export async function query(knex: Knex, { sql, bindings }: Statement): Promise<Record<string, unknown>[]> {
-  return rowsOf(await knex.raw(sql, bindings));
+  return getRows(await knex.raw(sql, bindings));
 }
 
-/** The one column of a result, whatever the app's Knex does to its name. */
-export const texts = async (knex: Knex, statement: Statement): Promise<string[]> =>
+/** Returns the values of a query's only column, whatever the app's Knex renames it to. */
+export const queryColumn = async (knex: Knex, statement: Statement): Promise<string[]> =>
   (await query(knex, statement)).map((row) => Object.values(row)[0] as string);
 
 /** An app's `postProcessResponse` may have unwrapped the rows already. */
-const rowsOf = (result: unknown): Record<string, unknown>[] =>
+const getRows = (result: unknown): Record<string, unknown>[] =>
   toArray((result as { rows?: unknown } | undefined)?.rows ?? result) as Record<string, unknown>[];
 
-export type Send = (statement: Statement, patience?: number) => Promise<Delivery>;
+/** Sends a statement in a commit of its own. `timeoutFactor` multiplies the counter's timeout. */
+export type Send = (statement: Statement, timeoutFactor?: number) => Promise<WriteResult>;
 
 /** Under repeatable read or serializable, two additions to one row conflict. Under read committed, one waits. */
-export const isSerializationFailure = (error: unknown): boolean => codeOf(error) === '40001';
+export const isSerializationFailure = (error: unknown): boolean => getErrorCode(error) === '40001';
 
-/** Sends statements, and gets round the two refusals that are no fault of theirs. Neither has written anything. */
-export function sender(knex: Knex, timeout: number, stop: AbortSignal): Send {
-  let strictByDefault = false;
-  return async (statement, patience = 1) => {
-    for (let spare = spareConnections(knex); ;) {
-      const relaxed = strictByDefault && !statement.readsOnly;
-      const sent = relaxed ? readCommitted(statement) : statement;
-      const delivery = await send(knex, sent, timeout * patience, stop);
-      if (delivery.outcome === 'committed' || statement.readsOnly || knex.isTransaction) return delivery;
-      if (isSerializationFailure(delivery.error) && !relaxed) strictByDefault = true;
-      else if (!isReadOnly(delivery.error) || spare-- === 0) return delivery;
+/**
+ * Returns a `Send` that retries after the two failures that are not the statement's fault: a strict default isolation
+ * level, and a read-only connection. Neither has written anything.
+ */
+export function createSender(knex: Knex, timeout: number, stop: AbortSignal): Send {
+  let needsReadCommitted = false;
+  return async (statement, timeoutFactor = 1) => {
+    let retriesLeft = countReadOnlyRetries(knex);
+    while (true) {
+      const setsIsolation = needsReadCommitted && !statement.isRead;
+      const sent = setsIsolation ? withReadCommitted(statement) : statement;
+      const result = await sendOnce(knex, sent, timeout * timeoutFactor, stop);
+      if (result.outcome === 'committed' || statement.isRead || knex.isTransaction) return result;
+      if (isSerializationFailure(result.error) && !setsIsolation) needsReadCommitted = true;
+      else if (isReadOnly(result.error) && retriesLeft > 0) retriesLeft--;
+      else return result;
     }
   };
 }
@@ -61,13 +71,18 @@ export function sender(knex: Knex, timeout: number, stop: AbortSignal): Send {
  * Runs one statement in a commit of its own, and never throws. It takes the connection itself,
  * because only then is it known whether a failed statement was ever sent.
  */
-async function send(knex: Knex, statement: Statement, timeout: number, stop: AbortSignal): Promise<Delivery> {
+async function sendOnce(
+  knex: Knex,
+  statement: Statement,
+  timeout: number,
+  stop: AbortSignal,
+): Promise<WriteResult> {
   if (stop.aborted) return { outcome: 'unsent', error: new Error(CLOSED) };
-  const pool = clientOf(knex);
+  const pool = getClient(knex);
   const acquiring = pool.acquireConnection();
   let connection: Connection;
   try {
-    connection = await within(acquiring, timeout, stop);
+    connection = await withTimeout(acquiring, timeout, stop);
   } catch (error) {
     acquiring.then((late) => pool.releaseConnection(late), ignore);
     return { outcome: 'unsent', error: error as Error };
@@ -77,7 +92,7 @@ async function send(knex: Knex, statement: Statement, timeout: number, stop: Abo
     const running = Promise.resolve(
       knex.raw<unknown>(statement.sql, statement.bindings).connection(connection),
     );
-    return { outcome: 'committed', rows: rowsOf(await within(running, timeout, stop)) };
+    return { outcome: 'committed', rows: getRows(await withTimeout(running, timeout, stop)) };
   } catch (error) {
     const outcome = classify(error as Error);
     retireIfReadOnly(connection, error);
@@ -92,9 +107,13 @@ async function send(knex: Knex, statement: Statement, timeout: number, stop: Abo
   }
 }
 
-function classify({ code = '', severity }: Error & { code?: string; severity?: string }): Failure['outcome'] {
+function classify({
+  code = '',
+  severity,
+}: Error & { code?: string; severity?: string }): WriteFailure['outcome'] {
   // Only the server's errors have a severity. A lost connection or a shutdown can come after the commit.
   if (severity === undefined || /^(?:08|57P|58|XX|40003)/.test(code)) return 'unknown';
+  // Cardinality, data, constraint and check option errors, a value too large for the index, or a trigger's RAISE.
   if (/^(?:2[123]|44|54000|P0001)/.test(code)) return 'bad data';
   return code.startsWith('40') ? 'conflict' : 'refused';
 }
@@ -103,8 +122,8 @@ export class TimeoutError extends Error {
   override name = 'TimeoutError';
 }
 
-/** Stops waiting for some work after a time, or on a signal. It leaves no timer behind. */
-export function within<T>(work: Promise<T>, timeout: number, stop?: AbortSignal): Promise<T> {
+/** Rejects if `work` has not settled after `timeout` milliseconds, or when `stop` aborts. It leaves no timer behind. */
+export function withTimeout<T>(work: Promise<T>, timeout: number, stop?: AbortSignal): Promise<T> {
   let cleanUp = ignore;
   const givenUp = new Promise<never>((_, reject) => {
     const abort = (): void => reject(new Error(CLOSED));

@@ -1,4 +1,13 @@
-/** Counts that were dropped, or that `close` could not write. */
+/**
+ * Reports counts that were dropped, or that `close()` could not write. `onError` receives it, and `close()` rejects with it.
+ *
+ * @example
+ * try {
+ *   await counter.close();
+ * } catch (error) {
+ *   if (error instanceof UncountedError) console.error(`Lost ${error.count} counts`, error.rows);
+ * }
+ */
 export class UncountedError extends Error {
   override name = 'UncountedError';
 
@@ -16,9 +25,10 @@ export class UncountedError extends Error {
 
 export const warn = (message: string): void => process.emitWarning(message, 'RequestCounterWarning');
 
-/** Warns at most every ten seconds, since an outage can drop a count on every request. */
-export function occasionalWarning(): (error: UncountedError) => void {
-  let [dropped, quietUntil] = [0, 0];
+/** Returns the default `onError`. It warns at most every ten seconds, since an outage can drop a count on every request. */
+export function createThrottledWarning(): (error: UncountedError) => void {
+  let dropped = 0;
+  let quietUntil = 0;
   return (error) => {
     dropped += error.count;
     if (Date.now() < quietUntil) return;

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { getErrorMessage, suggest } from '../../errors/wording.js';
 import { RequestCounter, versionUsage } from '../../usage/index.js';
-import type { ReportRow } from '../../usage/request-counter.js';
+import type { ReportRow } from '../../usage/read-counts.js';
 import { formatDay } from '../../versions/lifecycle.js';
 import { isCalendarDate, parseVersion, toVersion } from '../../versions/version.js';
 import { openDatabase, type DatabaseOptions } from '../database.js';
