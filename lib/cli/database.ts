@@ -13,11 +13,11 @@ export interface DatabaseOptions {
 
 const KNEXFILES = ['ts', 'js', 'mts', 'mjs', 'cts', 'cjs'].map((extension) => `knexfile.${extension}`);
 
-/** Connects with the app's own Knex: to a named knexfile, else to `DATABASE_URL`, else to the knexfile here. */
+/** Connects with the app's own Knex. It uses `--knexfile`, or else `DATABASE_URL`, or else the working directory's knexfile. */
 export async function openDatabase(terminal: Terminal, options: DatabaseOptions): Promise<Knex> {
   const url = options.knexfile === undefined ? terminal.env.DATABASE_URL : undefined;
-  const config = url ? configForUrl(url) : await configInKnexfile(terminal, options);
-  // Knex would log each failure, with its stack, before we word it.
+  const config = url ? buildUrlConfig(url) : await loadKnexfileConfig(terminal, options);
+  // Knex would log each failure, with its stack, before the command reports it.
   return loadKnex(terminal.cwd)({
     ...config,
     acquireConnectionTimeout: 10_000,
@@ -25,14 +25,14 @@ export async function openDatabase(terminal: Terminal, options: DatabaseOptions)
   });
 }
 
-function configForUrl(url: string): Knex.Config {
+function buildUrlConfig(url: string): Knex.Config {
   const scheme = /^([\w+]+):/.exec(url)?.[1];
   if (scheme && !/^(?:postgres(?:ql)?|pg|socket)$/.test(scheme))
     throw new Error(`DATABASE_URL is for ${scheme}, which is not supported. Use PostgreSQL.`);
   return { client: 'pg', connection: url };
 }
 
-async function configInKnexfile({ cwd, env }: Terminal, options: DatabaseOptions): Promise<Knex.Config> {
+async function loadKnexfileConfig({ cwd, env }: Terminal, options: DatabaseOptions): Promise<Knex.Config> {
   const file = (options.knexfile ? [options.knexfile] : KNEXFILES)
     .map((name) => path.resolve(cwd, name))
     .find((each) => existsSync(each));
@@ -42,18 +42,18 @@ async function configInKnexfile({ cwd, env }: Terminal, options: DatabaseOptions
     );
   const { exports } = await importUserFile(file);
   const exported = exports.default ?? exports;
-  const all = (
-    typeof exported === 'function' ? await (exported as () => Promise<unknown>)() : exported
-  ) as Record<string, unknown>;
+  const resolved = typeof exported === 'function' ? await (exported as () => Promise<unknown>)() : exported;
+  const environments = resolved as Record<string, unknown>;
   const name = options.env ?? env.NODE_ENV ?? 'development';
-  const config = (all[name] ?? all) as Knex.Config;
+  const config = (environments[name] ?? environments) as Knex.Config;
   if (!config.client)
     throw new Error(
-      `${shortPath(file)} has no settings for "${name}". Choose one of ${Object.keys(all).join(', ')} with --env.`,
+      `${shortPath(file)} has no settings for "${name}". Choose one of ${Object.keys(environments).join(', ')} with --env.`,
     );
   return config;
 }
 
+/** Prefers the app's copy of Knex to one that is installed beside this package. */
 function loadKnex(cwd: string): (config: Knex.Config) => Knex {
   for (const from of [path.join(cwd, 'package.json'), import.meta.url]) {
     try {

@@ -1,3 +1,5 @@
+// The table of `routes --matrix`: a row for each route, and a column for each version.
+import { remember } from '../json/values.js';
 import type { Engine } from '../route-set/engine.js';
 import type { Api } from '../table/api.js';
 import { servedRow, type RouteRow } from '../table/rows.js';
@@ -10,59 +12,66 @@ interface MatrixRow {
   readonly api: string;
   readonly verb: string;
   readonly path: string;
-  /** For each version, whose code answers, or `removed` or `absent`. */
+  /** For each version's label: the version whose code handles the route, or a state such as `removed` or `absent`. */
   readonly versions: Record<string, string>;
 }
 
-export function matrixOf(engine: Engine, api: Api, wanted: (row: RouteRow) => boolean): MatrixRow[] {
+export function buildMatrix(engine: Engine, api: Api, isWanted: (row: RouteRow) => boolean): MatrixRow[] {
   const tables = engine.getTables({}).filter((table) => table.api === api);
   const rows = new Map<string, { row: MatrixRow; shown: boolean }>();
+  const buildAbsentCells = (): MatrixRow['versions'] =>
+    Object.fromEntries(tables.map(({ version }) => [version.label, 'absent']));
   for (const table of tables) {
     for (const served of table.routes) {
       const { pattern, path, restrictions } = served.route;
       for (const verb of served.verbs.length ? served.verbs : ['']) {
         const key = [verb, pattern.shape, ...restrictions.map(String)].join(' ');
-        const blank = {
-          api: api.name,
-          verb,
-          path,
-          versions: Object.fromEntries(tables.map(({ version }) => [version.label, 'absent'])),
-        };
-        const entry = rows.get(key) ?? { row: blank, shown: false };
-        rows.set(key, entry);
-        // A route that is only ever removed is an action that nobody wrote.
-        entry.shown ||= !served.removed && wanted(servedRow(served, table, engine.findAction));
+        const entry = remember(rows, key, () => ({
+          row: { api: api.name, verb, path, versions: buildAbsentCells() },
+          shown: false,
+        }));
+        // A route that is removed in every version is a resource action that was never written, so it is hidden.
+        entry.shown ||= !served.removed && isWanted(servedRow(served, table, engine.findAction));
         if (entry.row.versions[table.version.label] === 'absent')
-          entry.row.versions[table.version.label] = cellOf(engine, table, served);
+          entry.row.versions[table.version.label] = describeCell(engine, table, served);
       }
     }
   }
   return [...rows.values()].filter(({ shown }) => shown).map(({ row }) => row);
 }
 
-function cellOf(engine: Engine, { api, version }: VersionTable, { route, removed }: ServedRoute): string {
+function describeCell(
+  engine: Engine,
+  { api, version }: VersionTable,
+  { route, removed }: ServedRoute,
+): string {
   if (removed) return 'removed';
   const lifecycles = [api.declared(version).lifecycle, route.around.lifecycle];
   if (lifecycles.some((lifecycle) => isRetired(lifecycle, engine.drawn.settings.now))) return 'retired';
   if (lifecycles.some((lifecycle) => isBrownedOut(lifecycle, engine.drawn.settings.now))) return 'brownout';
   const action = engine.findAction(route, version);
-  const code =
-    route.target.kind === 'action' && !action ? 'missing' : ((action ?? route).version?.segment ?? 'shared');
-  return lifecycles.some(isEnding) ? `${code} deprecated` : code;
+  const isMissing = route.target.kind === 'action' && !action;
+  const owner = (action ?? route).version?.segment ?? 'shared';
+  const cell = isMissing ? 'missing' : owner;
+  return lifecycles.some(isEnding) ? `${cell} deprecated` : cell;
+}
+
+/** `segment` is the column's own version, so green marks the code that is new in it. */
+function getCellStyle(cell: string, segment: string): Style {
+  if (/^(?:removed|retired|brownout|missing)$/.test(cell)) return 'red';
+  if (cell.endsWith(' deprecated')) return 'yellow';
+  return cell === segment ? 'green' : 'dim';
 }
 
 export function formatMatrix(terminal: Terminal, api: Api, rows: readonly MatrixRow[]): string {
   const labels = api.versions.all.map(String);
-  const styleIn =
-    (own: string) =>
-    (cell: string): Style | undefined => {
-      if (/^(?:removed|retired|brownout|missing)$/.test(cell)) return 'red';
-      return cell.endsWith(' deprecated') ? 'yellow' : cell === own ? 'green' : 'dim';
-    };
   const columns = [
     { title: 'Verb' },
     { title: 'URI Pattern' },
-    ...api.versions.all.map(({ label, segment }) => ({ title: label, style: styleIn(segment) })),
+    ...api.versions.all.map(({ label, segment }) => ({
+      title: label,
+      style: (cell: string) => getCellStyle(cell, segment),
+    })),
   ];
   return formatTable(
     terminal,

@@ -1,36 +1,36 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { getErrorMessage, suggest } from '../errors/wording.js';
-import { bumpCommand } from './commands/bump.js';
-import { checkCommand } from './commands/check.js';
-import { diffCommand } from './commands/diff.js';
-import { explainCommand } from './commands/explain.js';
-import { generateCommand } from './commands/generate.js';
-import { initCommand } from './commands/init.js';
-import { openapiCommand } from './commands/openapi.js';
-import { routesCommand } from './commands/routes.js';
-import { snapshotCommand } from './commands/snapshot.js';
-import { typesCommand } from './commands/types.js';
-import { usageCommand } from './commands/usage.js';
+import { defineBumpCommand } from './commands/bump.js';
+import { defineCheckCommand } from './commands/check.js';
+import { defineDiffCommand } from './commands/diff.js';
+import { defineExplainCommand } from './commands/explain.js';
+import { defineGenerateCommand } from './commands/generate.js';
+import { defineInitCommand } from './commands/init.js';
+import { defineOpenapiCommand } from './commands/openapi.js';
+import { defineRoutesCommand } from './commands/routes.js';
+import { defineSnapshotCommand } from './commands/snapshot.js';
+import { defineTypesCommand } from './commands/types.js';
+import { defineUsageCommand } from './commands/usage.js';
 import { paint, type Session, type Terminal } from './terminal.js';
 
 const COMMANDS: Record<string, (command: Command, session: Session) => void> = {
-  routes: routesCommand,
-  explain: explainCommand,
-  check: checkCommand,
-  openapi: openapiCommand,
-  diff: diffCommand,
-  snapshot: snapshotCommand,
-  types: typesCommand,
-  usage: usageCommand,
-  init: initCommand,
-  bump: bumpCommand,
-  generate: generateCommand,
+  routes: defineRoutesCommand,
+  explain: defineExplainCommand,
+  check: defineCheckCommand,
+  openapi: defineOpenapiCommand,
+  diff: defineDiffCommand,
+  snapshot: defineSnapshotCommand,
+  types: defineTypesCommand,
+  usage: defineUsageCommand,
+  init: defineInitCommand,
+  bump: defineBumpCommand,
+  generate: defineGenerateCommand,
 };
 
-/** Runs a command line. Gives 0 when all is well, 1 for a finding, and 2 for a wrong call or a file that does not load. */
+/** Runs a command line and returns its exit code: 0 for success, 1 for a finding, and 2 for wrong usage or a file that does not load. */
 export async function run(args: readonly string[], terminal: Terminal): Promise<number> {
-  const session: Session = { ...terminal, found: false };
+  const session: Session = { ...terminal, hasFindings: false };
   const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
   const program = new Command('koa-versioned-routes')
     .description('Inspect and evolve the API in a routes file.')
@@ -50,12 +50,12 @@ export async function run(args: readonly string[], terminal: Terminal): Promise<
 
   try {
     const [first = '-'] = args;
-    // The default command would report a misspelt one as a spare argument.
+    // Commander would report a misspelt command as an extra argument of the default one.
     if (!first.startsWith('-') && first !== 'help' && !Object.hasOwn(COMMANDS, first)) {
       throw new Error(`There is no command "${first}". ${suggest(first, Object.keys(COMMANDS))}`);
     }
     await program.parseAsync(args, { from: 'user' });
-    return session.found ? 1 : 0;
+    return session.hasFindings ? 1 : 0;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     terminal.err(`${paint(terminal, 'red', getErrorMessage(error))}\n`);

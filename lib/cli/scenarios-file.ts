@@ -1,3 +1,4 @@
+// Finds and loads the scenarios file beside the routes file, for `snapshot` to record and `check` to replay.
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { readText } from '../errors/read-text.js';
@@ -12,40 +13,44 @@ import type { RoutesFile } from './routes-file.js';
 
 const NAMES = ['scenarios.ts', 'scenarios.js', 'scenarios.mts', 'scenarios.mjs'];
 
-export const searchScenariosFile = (folder: string): string | undefined =>
+export const findScenariosFile = (folder: string): string | undefined =>
   NAMES.map((name) => path.join(folder, name)).find((file) => existsSync(file));
 
-/** The scenarios file loads as the routes file did, so that the app which it starts has the same routes. */
+/** Uses the routes file's loader, so that the app which the scenarios start has the same routes. */
 async function loadScenarios({ file: routesFile, importFile }: RoutesFile): Promise<Scenarios | undefined> {
-  const file = searchScenariosFile(path.dirname(routesFile));
+  const file = findScenariosFile(path.dirname(routesFile));
   if (file === undefined) return undefined;
   // A project may have a file of this name for something else, which must not be run.
   const text = readText(file);
-  const isOurs = /defineScenarios|koa-versioned-routes\/testing/.test(text);
-  if (!isOurs && !/^export\s*\{[^}]*\bdefault\s*\}\s*from\b/m.test(text)) return undefined;
+  const mentionsScenarios = /defineScenarios|koa-versioned-routes\/testing/.test(text);
+  const reexportsDefault = /^export\s*\{[^}]*\bdefault\s*\}\s*from\b/m.test(text);
+  if (!mentionsScenarios && !reexportsDefault) return undefined;
 
   const exports = (await importFile(file).catch((cause: unknown) => {
     throw new Error(`${shortPath(file)} does not load: ${getErrorMessage(cause)}`, { cause });
   })) as { default?: { default?: unknown } };
   const scenarios = [exports.default, exports.default?.default, exports].find(isScenarios);
-  if (scenarios || !isOurs) return scenarios;
+  if (scenarios || !mentionsScenarios) return scenarios;
   throw new Error(`${shortPath(file)} exports no scenarios. End it with: export default defineScenarios(…).`);
 }
 
-export function recorderFor(routes: RoutesFile): Recorder {
+export function createRecorder(routes: RoutesFile): Recorder {
   let loading: Promise<Scenarios | undefined> | undefined;
-  return new Recorder(() => (loading ??= loadScenarios(routes)));
+  return new Recorder(() => {
+    loading ??= loadScenarios(routes);
+    return loading;
+  });
 }
 
-export function replayFor(routes: RoutesFile, snapshots: readonly SnapshotFile[]): Replay {
-  const recorder = recorderFor(routes);
+export function createReplay(routes: RoutesFile, snapshots: readonly SnapshotFile[]): Replay {
+  const recorder = createRecorder(routes);
   return (engine, table, recorded) => {
-    const newest = engine.tables
+    const newestRecorded = engine.tables
       .filter(isVersioned)
       .findLast(
         (each) =>
           each.api === table.api && snapshots.some(({ snapshot }) => isSnapshotForVersion(snapshot, each)),
       );
-    return recorder.replay(engine, table, recorded, table === newest);
+    return recorder.replay(engine, table, recorded, table === newestRecorded);
   };
 }

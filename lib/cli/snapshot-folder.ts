@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import type { FileOptions } from './routes-file.js';
 import type { Terminal } from './terminal.js';
 
-export interface SnapshotOptions extends FileOptions {
+export interface SnapshotFolderOptions extends FileOptions {
   snapshots?: string;
 }
 
@@ -13,10 +13,10 @@ export const withSnapshotsOption = (command: Command): Command =>
     'the folder of snapshots, if not api-snapshots beside the routes file',
   );
 
-export const snapshotFolder = (
+export const resolveSnapshotFolder = (
   { cwd }: Terminal,
   routesFile: string,
-  { snapshots }: SnapshotOptions,
+  { snapshots }: SnapshotFolderOptions,
 ): string =>
   snapshots === undefined
     ? path.join(path.dirname(routesFile), 'api-snapshots')

@@ -59,7 +59,7 @@ export async function runTransaction(
   knex: Knex,
   work: (transaction: Knex.Transaction) => Promise<unknown>,
 ): Promise<void> {
-  for (let retriesLeft = countReadOnlyRetries(knex); ; spare--) {
+  for (let retriesLeft = countReadOnlyRetries(knex); ; retriesLeft--) {
     try {
       return await knex.transaction(
         (transaction) => writeInTransaction(transaction, () => work(transaction)),

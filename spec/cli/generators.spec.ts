@@ -5,7 +5,7 @@ import { expect } from 'chai';
 import { BLOG, lines } from '../support/blog.js';
 import { cli, projectWith } from '../support/folder.js';
 
-const contents = (folder) => {
+const readFiles = (folder) => {
   const names = fs.readdirSync(folder).filter((name) => name !== 'node_modules');
   const files = names.flatMap((name) =>
     fs.statSync(path.join(folder, name)).isFile()
@@ -19,12 +19,12 @@ const contents = (folder) => {
   );
 };
 
-/** Runs a command, and gives the files that it made or changed. Modules are cached, so each run gets a new folder. */
+/** Runs a command, and returns the files that it made or changed. Modules are cached, so each run gets a new folder. */
 async function generate(files, args) {
   const folder = projectWith(files);
-  const before = contents(folder);
+  const before = readFiles(folder);
   const result = await cli(folder, args);
-  const all = contents(folder);
+  const all = readFiles(folder);
   return {
     ...result,
     all,
@@ -40,7 +40,7 @@ const routesWith = (body, functions = '{ api, version, get }') => ({
     '});',
   ),
 });
-const bodyOf = ({ written }) => written['routes.ts']?.split('\n').slice(2, -2).join('\n');
+const getRoutesBody = ({ written }) => written['routes.ts']?.split('\n').slice(2, -2).join('\n');
 
 describe('init', () => {
   it("follows the project's layout and test runner, and leaves its app alone", async () => {
@@ -132,20 +132,26 @@ describe('generate', () => {
     });
   }
 
-  for (const [before, after] of [
-    ['  version(1);', "  version(1, () => {\n    resources('tags', { only: ['index'] });\n  });"],
+  for (const [where, before, after] of [
     [
+      'a version with no block',
+      '  version(1);',
+      "  version(1, () => {\n    resources('tags', { only: ['index'] });\n  });",
+    ],
+    [
+      'an empty block',
       '  version(1, {}, () => {});',
       "  version(1, {}, () => {\n    resources('tags', { only: ['index'] });\n  });",
     ],
     [
+      'a block that is a single expression',
       "  version(1, () => get('a/b'));",
       "  version(1, () => {\n    get('a/b');\n    resources('tags', { only: ['index'] });\n  });",
     ],
   ]) {
-    it(`adds its route to ${before}`, async () => {
+    it(`adds its route to ${where}`, async () => {
       const result = await generate(routesWith(before), 'generate controller tags index');
-      expect(bodyOf(result)).to.equal(after);
+      expect(getRoutesBody(result)).to.equal(after);
       expect(result.written['routes.ts']).to.contain('{ api, version, get, resources }');
     });
   }
@@ -212,7 +218,7 @@ describe('bump', () => {
     it(`goes from ${from} to ${to}`, async () => {
       const others = "  version('beta');";
       expect(
-        bodyOf(await generate(routesWith(`  version(${from}); // the newest\n${others}`), 'bump')),
+        getRoutesBody(await generate(routesWith(`  version(${from}); // the newest\n${others}`), 'bump')),
       ).to.equal(`  version(${from}); // the newest\n  version(${to});\n${others}`);
     });
   }
@@ -295,18 +301,24 @@ describe('bump', () => {
     });
   });
 
-  for (const [body, reason, args = 'bump'] of [
-    ['[1].forEach((number) => version(number));', 'is not written out there'],
-    ['if (Date.now()) version(1);', 'under a condition'],
-    ['[version(1)];', 'part of a larger expression'],
-    ["const inherit = 0; version(1, () => get('a/b'));", '"inherit" cannot be added', 'bump --copy'],
+  for (const [when, body, reason, args = 'bump'] of [
+    ['the version is not a literal', '[1].forEach((number) => version(number));', 'is not written out there'],
+    ['the version is declared under a condition', 'if (Date.now()) version(1);', 'under a condition'],
+    ['the call is part of a larger expression', '[version(1)];', 'part of a larger expression'],
     [
+      'the name "inherit" is taken',
+      "const inherit = 0; version(1, () => get('a/b'));",
+      '"inherit" cannot be added',
+      'bump --copy',
+    ],
+    [
+      'the edit would change what is served',
       "api((d) => { d.scope({ middleware: () => {} }, () => { version(0, () => get('a/b')); }); version(1); });",
       'would not serve the same routes',
       'bump --copy',
     ],
   ]) {
-    it(`prints the lines to add when the file ${reason}`, async () => {
+    it(`prints the lines to add when ${when}`, async () => {
       const { code, out, written } = await generate(routesWith(body), args);
       expect([code, written]).to.deep.equal([0, {}]);
       expect(out)

@@ -53,7 +53,7 @@ describe('routes -E and --matrix', () => {
     );
   });
 
-  it('shows whose code answers in each version', async () => {
+  it('shows whose code handles a route in each version', async () => {
     expect((await cli(projectWith(BLOG), 'routes --matrix')).out).to.equal(
       lines(
         'Verb  URI Pattern               1                  2        3',
@@ -79,7 +79,7 @@ describe('routes -E and --matrix', () => {
 });
 
 describe('explain', () => {
-  it('says which version, route, middleware and file answer', async () => {
+  it('says which version, route, middleware and file handle a request', async () => {
     expect(
       await cli(projectWith(BLOG), [
         'explain',
@@ -103,38 +103,40 @@ describe('explain', () => {
     });
   });
 
-  for (const [args, expected, options = ''] of [
+  for (const [title, args, expected, options = ''] of [
     [
+      'shows the default version with its lifecycle and changes',
       '/api/posts/1',
       /1, because the request names none.*\nLifecycle +This version is deprecated[^]*Changes +Dates are/,
     ],
-    ['/health', /none, because the route is unversioned/],
-    ['/api/posts -H Accept:v=9', /Answer +406 unsupported_version/],
-    ['/api/old -H Accept:v=9 -H accept:v=2', /Answer +404 route_removed/],
-    ['PUT /api/posts', /405 method_not_allowed.*\nUnless/],
-    ['OPTIONS /api/posts', /204 with Allow: GET, HEAD, OPTIONS/],
-    ['/api/posts/%AF', /400 malformed_path/],
-    ['/nothing --json', /"answer": "No route has this path/],
+    ['says that an unversioned route has no version', '/health', /none, because the route is unversioned/],
+    ['shows the 406 for an unknown version', '/api/posts -H Accept:v=9', /Answer +406 unsupported_version/],
     [
+      'joins repeated headers, and shows the 404 for a removed route',
+      '/api/old -H Accept:v=9 -H accept:v=2',
+      /Answer +404 route_removed/,
+    ],
+    ['shows the 405 for another method', 'PUT /api/posts', /405 method_not_allowed.*\nUnless/],
+    ['shows the response to OPTIONS', 'OPTIONS /api/posts', /204 with Allow: GET, HEAD, OPTIONS/],
+    ['shows the 400 for a malformed path', '/api/posts/%AF', /400 malformed_path/],
+    ['says in JSON that no route has the path', '/nothing --json', /"answer": "No route has this path/],
+    [
+      'says why an unknown version fell back to the nearest',
       '/api/posts -H Accept:v=9',
       /3, because .* "9", which is not declared, and unknownVersion is 'nearest'/,
       "unknownVersion: 'nearest',",
     ],
     [
+      'shows the redirect to the default version',
       '/api/posts?a=1',
       /301 redirect .* \/api\/v1\/posts\?a=1/,
       "versionFrom: { path: true }, missingVersion: 'redirect',",
     ],
   ]) {
-    it(`explains ${args} ${options}`, async () => {
-      expect(
-        (
-          await cli(
-            projectWith(edited('routes.ts', 'vendorString', `${options} vendorString`)),
-            `explain ${args}`,
-          )
-        ).out,
-      ).to.match(expected);
+    it(title, async () => {
+      const project = projectWith(edited('routes.ts', 'vendorString', `${options} vendorString`));
+      const { out } = await cli(project, `explain ${args}`);
+      expect(out).to.match(expected);
     });
   }
 
@@ -161,59 +163,82 @@ describe('check', () => {
     });
   });
 
-  for (const [kind, files, message] of [
+  for (const [problem, kind, files, message] of [
     [
+      'a missing controller',
       'boot',
       edited('routes.ts', "get('new', { to: () => {} })", "resources('tags')"),
       /^routes.ts:15: No controller "tags"/,
     ],
-    ['boot', edited('routes.ts', 'to: () => {}', "to: 'status#list'"), /No action "list"/],
-    ['boot', { 'routes.ts': BLOG['routes.ts'] }, /The controllers folder .* cannot be read/],
     [
+      'a missing action',
+      'boot',
+      edited('routes.ts', 'to: () => {}', "to: 'status#list'"),
+      /No action "list"/,
+    ],
+    [
+      'a missing controllers folder',
+      'boot',
+      { 'routes.ts': BLOG['routes.ts'] },
+      /The controllers folder .* cannot be read/,
+    ],
+    [
+      'a misspelt key in a contract',
       'boot',
       edited('controllers/api/v1/posts.ts', 'response: Post', 'respons: Post'),
       /Did you mean "response"/,
     ],
     [
+      'an override whose route only cascades',
       'unreachable',
       edited('controllers/api/v2/posts.ts', 'show() {}', 'show() {} index() {}'),
       /^controllers.api.v2.posts.ts: No route reaches api\/v2\/posts#index. Its route only cascades/,
     ],
     [
+      'an action with no route',
       'unreachable',
       edited('controllers/api/v2/posts.ts', 'show() {}', 'show() {} publish() {}'),
       /posts#publish. Add a route/,
     ],
     [
+      'a controller with no route',
       'unreachable',
       { ...BLOG, 'controllers/api/v3/tags_controller.ts': 'export const index = () => {};' },
       /api\/v3\/tags#index/,
     ],
     [
+      'a versioned action that no route reaches',
       'unreachable',
       edited('controllers/api/status.ts', 'export', 'export const showV2 = () => {}; export'),
       /status#showV2/,
     ],
     [
+      'a shadowed route',
       'shadowed',
       edited('routes.ts', "get('old', {", "get(['old', 'posts/top'], {"),
       /^routes.ts:9: GET \/api\/posts\/top.* is never reached in version 1, because GET \/api\/posts\/:id.* at routes.ts:8 shadows it/,
     ],
     [
+      'middleware that a later version loses',
       'middleware',
       edited('routes.ts', "'show', middleware: auth", "'show'"),
       /^routes.ts:12: .* loses the middleware auth in version 2/,
     ],
-    ['retired', edited('routes.ts', 'deprecated', 'sunset'), /The default version, 1, is retired/],
+    [
+      'a retired default version',
+      'retired',
+      edited('routes.ts', 'deprecated', 'sunset'),
+      /The default version, 1, is retired/,
+    ],
   ]) {
-    it(`finds ${message}`, async () => {
+    it(`finds ${problem}`, async () => {
       const { code, out } = await cli(projectWith(files), 'check --json');
       expect([code, JSON.parse(out).map((finding) => finding.kind)], out).to.deep.equal([1, [kind]]);
       expect(JSON.parse(out)[0].message).to.match(message);
     });
   }
 
-  it('takes middleware: [] as meant, and exits with 2 when a controller does not load', async () => {
+  it('treats middleware: [] as intended, and exits with 2 when a controller does not load', async () => {
     expect(
       (
         await cli(

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
 import prettier from 'prettier';
-import { namesText, sectionsIn, typesText } from '../../lib/cli/route-types/types-text.js';
+import { formatSection, parseSections, formatTypesFile } from '../../lib/cli/route-types/types-text.js';
 import { cli, projectWith } from '../support/folder.js';
 
 const FILE = 'route-types.d.ts';
@@ -20,13 +20,13 @@ const POST = "get('posts/:id', { to, as: 'post' });";
 const read = (folder, name = FILE) => fs.readFileSync(path.join(folder, name), 'utf8');
 
 /** A project that a strict check has no other reason to fail. */
-async function recorded(files) {
+async function createRecordedProject(files) {
   const folder = projectWith(files);
   await cli(folder, 'snapshot');
   return folder;
 }
 
-async function typesOf(files) {
+async function generateTypes(files) {
   const folder = projectWith(files);
   expect(await cli(folder, 'types')).to.include({ code: 0, err: '' });
   return read(folder);
@@ -41,20 +41,23 @@ describe('the types command', function () {
     expect(await cli(folder, 'types')).to.include({ code: 0, out: `create  ${path.join('src', FILE)}\n` });
     const text = read(folder, `src/${FILE}`);
     expect(text).to.contain("api_all: { required: 'c'; optional: 'b'; globs: 'c' };\n        api_post: {");
-    expect(text).to.equal(await typesOf({ 'routes.ts': routesWith(other + POST) }));
+    expect(text).to.equal(await generateTypes({ 'routes.ts': routesWith(other + POST) }));
     expect((await cli(folder, 'types')).out).to.contain('is up to date');
   });
 
-  it('keeps names as text', () => {
+  it('escapes names, so that they cannot become code', () => {
     const name = 'a\'; "b" */ \\ `${c}`\n\u2028}';
-    const names = namesText(new Map([[name, [{ required: [], optional: [], globs: [], notIn: [] }]]]));
-    const [[file, section]] = sectionsIn(typesText(new Map([[name, names]])));
+    const names = formatSection(new Map([[name, [{ required: [], optional: [], globs: [], notIn: [] }]]]));
+    const [[file, section]] = parseSections(formatTypesFile(new Map([[name, names]])));
     const read = new Function(`return ${section.replace(/;(\s*})$/, '$1')}`)();
     expect([file, ...Object.keys(read)]).to.deep.equal([name, name]);
   });
 
   it('leaves alone a file that it did not write, and says nothing of it in check', async () => {
-    const folder = await recorded({ 'routes.ts': routesWith(POST), [FILE]: 'export type Mine = 1;\n' });
+    const folder = await createRecordedProject({
+      'routes.ts': routesWith(POST),
+      [FILE]: 'export type Mine = 1;\n',
+    });
     const { code, err } = await cli(folder, 'types');
     expect([code, err]).to.deep.equal([
       2,
@@ -76,7 +79,7 @@ describe('the types command', function () {
 
   it('holds every route set of the folder, until its file is gone', async () => {
     const second = "export const second = draw(({ get }) => get('two', { to }));";
-    const folder = await recorded({
+    const folder = await createRecordedProject({
       'routes.ts': routesWith(POST) + second,
       'admin.ts': routesWith(`${POST} get('staff', { to });`),
     });
@@ -92,10 +95,10 @@ describe('the types command', function () {
     expect(read(folder)).not.to.contain('staff');
   });
 
-  it('makes check warn when the file is stale or broken, and mends it', async () => {
-    const fresh = await typesOf({ 'routes.ts': routesWith(POST) });
+  it('makes check warn when the file is stale or broken, and rewrites it', async () => {
+    const fresh = await generateTypes({ 'routes.ts': routesWith(POST) });
     for (const text of [fresh.replace("'id'", "'slug'"), fresh.replace('api_post', '<<<<<<< ours\n')]) {
-      const folder = await recorded({ 'routes.ts': routesWith(POST), [FILE]: text });
+      const folder = await createRecordedProject({ 'routes.ts': routesWith(POST), [FILE]: text });
       const err = `Warning: ${FILE} is stale: the routes have changed. Run "koa-versioned-routes types".\n`;
       expect(await cli(folder, 'check'))
         .to.include({ code: 0 })
@@ -107,7 +110,7 @@ describe('the types command', function () {
     }
   });
 
-  it('takes a formatted file for fresh, and does not undo the formatting', async () => {
+  it('treats a formatted file as up to date, and does not undo the formatting', async () => {
     const routes = routesWith(`${POST} get(':first/:second/:third/:fourth', { to, as: 'long' });`);
     const style = {
       parser: 'typescript',
@@ -117,14 +120,14 @@ describe('the types command', function () {
       endOfLine: 'crlf',
       quoteProps: 'consistent',
     };
-    const text = `\ufeff/* A licence. */\r\n${await prettier.format(await typesOf({ 'routes.ts': routes }), style)}`;
-    const folder = await recorded({ 'routes.ts': routes, [FILE]: text });
+    const text = `\ufeff/* A licence. */\r\n${await prettier.format(await generateTypes({ 'routes.ts': routes }), style)}`;
+    const folder = await createRecordedProject({ 'routes.ts': routes, [FILE]: text });
     expect(await cli(folder, 'check --strict')).to.include({ code: 0 });
     await cli(folder, 'types');
     expect(read(folder)).to.equal(text);
   });
 
-  it('comes fresh from init, in TypeScript alone', async () => {
+  it('is written up to date by init, only in TypeScript', async () => {
     const [typed, plain] = [projectWith(), projectWith()];
     await cli(typed, 'init');
     expect((await cli(typed, 'types')).out).to.equal(`${FILE} is up to date.\n`);
@@ -132,7 +135,7 @@ describe('the types command', function () {
     expect(fs.existsSync(path.join(plain, FILE))).to.equal(false);
   });
 
-  it('is kept fresh by the generators, which make no file of their own', async () => {
+  it('is kept up to date by the generators, which never create it', async () => {
     const routes = routesWith(POST, "controllers: new URL('./controllers', import.meta.url)");
     const folder = projectWith({ 'routes.ts': routes });
     await cli(folder, 'types');

@@ -45,7 +45,7 @@ describe('the routes command', () => {
     });
   });
 
-  it('shows with -a what a version serves and which controller answers', async () => {
+  it('shows with -a what a version serves and which controller handles it', async () => {
     const { out } = await cli(project(), 'routes -a latest --json');
     expect(JSON.parse(out).map(({ to }) => to)).to.deep.equal([
       'api/v1/users#index',
@@ -60,15 +60,15 @@ describe('the routes command', () => {
     expect(err).to.match(/^Warning: The controllers folder .* cannot be read/);
   });
 
-  for (const [filter, count] of [
-    ['-g api_users', 2],
-    ['-g PING|show', 2],
-    ['-g users(', 2],
-    ['-c users', 3],
-    ['-c Api::V2::UsersController', 1],
-    ['--api api', 4],
+  for (const [by, filter, count] of [
+    ['name', '-g api_users', 2],
+    ['a regular expression', '-g PING|show', 2],
+    ['a string that is not a valid regular expression', '-g users(', 2],
+    ['controller', '-c users', 3],
+    ["a controller's Rails-style name", '-c Api::V2::UsersController', 1],
+    ['API', '--api api', 4],
   ]) {
-    it(`filters with ${filter}`, async () => {
+    it(`filters by ${by}`, async () => {
       expect(JSON.parse((await cli(project(), `routes ${filter} --json`)).out)).to.have.length(count);
     });
   }

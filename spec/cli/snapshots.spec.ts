@@ -136,12 +136,12 @@ describe('snapshot', () => {
     expect((await cli(gone({}), 'diff 0 1 --snapshots old')).out).to.contain('Nothing differs');
   });
 
-  for (const [text, message] of [
-    ['{', 'cannot be read'],
-    ['{}', 'not a snapshot'],
-    ['{"format":3}', 'from a newer koa-versioned-routes'],
+  for (const [problem, text, message] of [
+    ['is not JSON', '{', 'cannot be read'],
+    ['is JSON of another kind', '{}', 'not a snapshot'],
+    ['has a newer format', '{"format":3}', 'from a newer koa-versioned-routes'],
   ]) {
-    it(`exits with 2 on the snapshot ${text}`, async () => {
+    it(`exits with 2 when a snapshot ${problem}`, async () => {
       const { code, err } = await cli(projectWith({ ...BLOG, 'api-snapshots/a.json': text }), 'check');
       expect([code, err.includes(message)]).to.deep.equal([2, true]);
     });

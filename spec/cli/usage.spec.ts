@@ -66,7 +66,7 @@ describe('the usage command', () => {
     );
   });
 
-  it('exits with 2 and one line when it cannot answer', async () => {
+  it('exits with 2 and one line when it cannot report', async () => {
     for (const [args, env, message] of [
       ['', {}, 'Set DATABASE_URL'],
       ['', { DATABASE_URL: 'mysql://localhost/a' }, 'is for mysql'],

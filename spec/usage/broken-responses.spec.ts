@@ -31,7 +31,7 @@ const BODIES = [
   ['a Blob', Koa3, webStream((stream) => Object.assign(new Blob(['okay']), { stream: () => stream }))],
 ];
 
-/** Each gives the ways for a client to leave, once the first bytes have come. */
+/** Each returns the functions by which a client disconnects, once the first bytes have arrived. */
 const CLIENTS = {
   async http(origin) {
     const [response] = await once(http.get(origin, { agent: false }), 'response');
@@ -55,7 +55,7 @@ const CLIENTS = {
 describe('countRequests with a streamed response', () => {
   for (const [protocol, { createServer }] of Object.entries({ http, http2 })) {
     for (const [name, Koa, makeBody] of BODIES) {
-      it(`counts ${name} over ${protocol} unless the server breaks it off`, async () => {
+      it(`counts ${name} over ${protocol} unless the server aborts it`, async () => {
         const counter = new RequestCounter(connect(await freshUrl()), { keys: ['ending'] });
         await counter.createTable();
         for (const ending of ['end', 'leave', 'reset', 'fail', 'destroy', 'cut']) {

@@ -40,7 +40,7 @@ async function start(
   return { send: await listen(app), counter, dropped, total: (where) => reader.total(where) };
 }
 
-/** Sends requests from several callers until `disturb` is done, and gives how many were answered with 200. */
+/** Sends requests from several callers until `disturb` is done, and returns how many got a 200. */
 async function underTraffic(send, disturb) {
   let [sent, answered, done] = [0, 0, false];
   const caller = async () => {
@@ -86,7 +86,7 @@ describe('countRequests', () => {
     expect(await total()).to.equal(1);
   });
 
-  it('drops a bad key alone, and never fails a response', async () => {
+  it('drops only the bad key, and never fails a response', async () => {
     const keyOf = (ctx) =>
       ctx.query.id ? sleep(30).then(() => ({ id: ctx.query.id })) : ctx.query.missing.id;
     const { send, counter, total, dropped } = await start(await freshUrl(), { keyOf });
@@ -118,11 +118,11 @@ describe('countRequests', () => {
     expect([await total(), dropped]).to.deep.equal([answered, []]);
   });
 
-  for (const fault of ['cut', 'hang']) {
-    it(`is exact when replies are lost after the commit (${fault})`, async () => {
+  for (const failureMode of ['cut', 'hang']) {
+    it(`is exact when replies are lost after the commit (${failureMode})`, async () => {
       const url = await freshUrl();
       let writes = 0;
-      const proxy = await proxyTo(url, (sql) => (isBatch(sql) && ++writes % 3 ? fault : undefined));
+      const proxy = await proxyTo(url, (sql) => (isBatch(sql) && ++writes % 3 ? failureMode : undefined));
       const { send, counter, total, dropped } = await start(url, { through: proxy.url, timeout: 100 });
       const answered = await underTraffic(send, () => eventually(() => proxy.lost >= 6));
       await counter.close();
@@ -164,7 +164,7 @@ describe('countRequests', () => {
     expect(warnings[0]).to.contain('does not exist');
   });
 
-  it('prunes idle writers only', async () => {
+  it('prunes only the writers that have been inactive', async () => {
     const url = await freshUrl();
     const { send, counter } = await start(url);
     const knex = connect(url);

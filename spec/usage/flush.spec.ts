@@ -81,7 +81,7 @@ describe('RequestCounter#flush', () => {
     expect(await total()).to.equal(1);
   });
 
-  it('says so when it is a key that never comes', async () => {
+  it('names the pending key function when that is what timed out', async () => {
     const { send, counter } = await start({ getKey: () => new Promise(() => {}) });
     await send('GET /');
     expect((await failure(counter.flush({ timeout: 20 }))).message).to.contain(
@@ -254,7 +254,7 @@ describe('RequestCounter#flush', () => {
     expect(await failure(counter.flush())).to.be.instanceOf(UncountedError);
   });
 
-  it('refuses a timeout that is no number', async () => {
+  it('refuses a timeout that is not a number', async () => {
     const { counter } = await start();
     expect((await failure(counter.flush({ timeout: '5s' }))).message).to.contain('a number of milliseconds');
   });

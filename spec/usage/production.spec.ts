@@ -10,7 +10,7 @@ const OWN = `request_count bigint NOT NULL DEFAULT 0, created_at timestamptz NOT
 const WRITERS = `CREATE TABLE request_counters_writers (writer uuid PRIMARY KEY, batch bigint NOT NULL, updated_at timestamptz NOT NULL)`;
 const RELEASED = `CREATE TABLE request_counters (id text NOT NULL, ${OWN}, UNIQUE (id)); ${WRITERS}`;
 
-const counterOn = (knex, options) => new RequestCounter(knex, { keys: ['id'], ...options });
+const createCounter = (knex, options) => new RequestCounter(knex, { keys: ['id'], ...options });
 
 async function request(counter) {
   const app = new Koa().use(countRequests(counter, () => ({ id: 1 }))).use((ctx) => (ctx.body = 'ok'));
@@ -41,7 +41,7 @@ describe('RequestCounter on a production database', () => {
 
   it('counts in a new table that is published', async () => {
     await publish();
-    const counter = counterOn(knex);
+    const counter = createCounter(knex);
     await counter.createTable();
     await counter.bump({ id: 1 });
     await request(counter);
@@ -66,12 +66,12 @@ describe('RequestCounter on a production database', () => {
   ]) {
     it(`keeps the counts of a table that ${kind}, and upgrades it from several processes`, async () => {
       await knex.raw(sql);
-      const counter = counterOn(knex);
+      const counter = createCounter(knex);
       await counter.bump({ id: 1 }, { by: 5 });
       const before = await knex('request_counters');
       await publish();
       const strict = withSetting('default_transaction_isolation=serializable');
-      await Promise.all([1, 2, 3].map(() => counterOn(strict).createTable()));
+      await Promise.all([1, 2, 3].map(() => createCounter(strict).createTable()));
       expect(await knex('request_counters')).to.deep.equal(before);
       await counter.bump({ id: 1 });
       const { rows } = await knex.raw(
@@ -83,7 +83,7 @@ describe('RequestCounter on a production database', () => {
 
   it('gives a role that does not own an old table the SQL that upgrades it, and holds counts until then', async () => {
     await knex.raw(RELEASED);
-    const counter = counterOn(await roleWith());
+    const counter = createCounter(await roleWith());
     const warnings = await warningsDuring(async (seen) => {
       await counter.createTable();
       await counter.bump({ id: 1 });
@@ -103,17 +103,19 @@ describe('RequestCounter on a production database', () => {
     await knex.raw(RELEASED);
     const reader = await knex.transaction();
     await reader('request_counters');
-    const warnings = await warningsDuring(() => counterOn(knex).createTable()).finally(() => reader.commit());
+    const warnings = await warningsDuring(() => createCounter(knex).createTable()).finally(() =>
+      reader.commit(),
+    );
     expect(warnings.join()).to.contain('lock timeout');
     await knex.transaction(async (migration) => {
-      await counterOn(knex).createTable(migration);
+      await createCounter(knex).createTable(migration);
       expect((await migration.raw('SHOW lock_timeout')).rows).to.deep.equal([{ lock_timeout: '0' }]);
     });
   });
 
   it('counts for a role that can neither make nor write the side table', async () => {
     await knex.raw(`CREATE TABLE request_counters (id text PRIMARY KEY, ${OWN})`);
-    const counter = counterOn(await roleWith());
+    const counter = createCounter(await roleWith());
     const warnings = await warningsDuring(async (seen) => {
       await counter.createTable();
       await eventually(() => seen.length);
@@ -126,14 +128,14 @@ describe('RequestCounter on a production database', () => {
   });
 
   it('says why createTable failed', async () => {
-    await counterOn(knex).createTable();
+    await createCounter(knex).createTable();
     const reader = await roleWith('SELECT ON request_counters');
     for (const [counter, message] of [
-      [counterOn(reader), 'cannot be written: permission denied for table request_counters'],
-      [counterOn(reader, { table: 'other' }), 'cannot be created: permission denied for schema'],
-      [counterOn(knex, { table: 'other', keys: { id: 'txet' } }), 'type "txet" does not exist'],
-      [counterOn(knex, { keys: ['di'] }), 'another shape (column "di"'],
-      [counterOn(withSetting('default_transaction_read_only=on')), 'The database is read-only'],
+      [createCounter(reader), 'cannot be written: permission denied for table request_counters'],
+      [createCounter(reader, { table: 'other' }), 'cannot be created: permission denied for schema'],
+      [createCounter(knex, { table: 'other', keys: { id: 'txet' } }), 'type "txet" does not exist'],
+      [createCounter(knex, { keys: ['di'] }), 'another shape (column "di"'],
+      [createCounter(withSetting('default_transaction_read_only=on')), 'The database is read-only'],
     ])
       expect((await failure(counter.createTable())).message).to.contain(message);
   });
@@ -143,7 +145,7 @@ describe('RequestCounter on a production database', () => {
       const table = "it's ?";
       const id = `'); -- ? \\? \\x27 $1 $& "é😀`;
       const counters = [1, 2, 3, 4].map(() =>
-        counterOn(withSetting(`default_transaction_isolation=${level}`), { table }),
+        createCounter(withSetting(`default_transaction_isolation=${level}`), { table }),
       );
       await Promise.all(counters.map((counter) => counter.createTable()));
       await Promise.all(
@@ -160,7 +162,7 @@ describe('RequestCounter on a production database', () => {
   }
 
   it('gets past a pool full of read-only connections', async () => {
-    const counter = counterOn(knex);
+    const counter = createCounter(knex);
     async function demote() {
       const all = await Promise.all([1, 2, 3, 4, 5].map(() => knex.transaction()));
       for (const each of all)
@@ -180,13 +182,13 @@ describe('RequestCounter on a production database', () => {
   });
 
   it('rejects a bump when new connections are read-only too', async () => {
-    await counterOn(knex).createTable();
-    const counter = counterOn(withSetting('default_transaction_read_only=on'));
+    await createCounter(knex).createTable();
+    const counter = createCounter(withSetting('default_transaction_read_only=on'));
     expect((await failure(counter.bump({ id: 1 }))).code).to.equal('25006');
   });
 
-  it('filters by a list of any length, whose items stay text', async () => {
-    const counter = counterOn(knex, { keys: { id: 'varchar(9)', n: 'integer' } });
+  it('filters by an array of any length, whose items are never read as SQL', async () => {
+    const counter = createCounter(knex, { keys: { id: 'varchar(9)', n: 'integer' } });
     await counter.createTable();
     const odd = ['NULL', '', 'a,b', '{"}', '\\', ' a '];
     await Promise.all([...odd, 'a'].map((id) => counter.bump({ id, n: 69_999 })));

@@ -47,7 +47,7 @@ describe('RequestCounter', () => {
     ).to.deep.equal([{ request_count: '200', count: '101' }]);
   });
 
-  it('fails a bad key alone', async () => {
+  it('rejects only the bump with a bad key', async () => {
     await knex.schema.createTable('accounts', (table) => table.increments());
     await knex('accounts').insert([{ id: 1 }, { id: 2 }]);
     const counter = await created({ keys: { account: { references: 'accounts.id' }, plan: 'varchar(4)' } });
@@ -113,7 +113,7 @@ describe('RequestCounter', () => {
     expect(await failure(counter.report({ by: 'id' }))).to.be.instanceOf(RangeError);
   });
 
-  it('reports groups, largest first, with lists and ranges as filters', async () => {
+  it('reports groups, largest first, with arrays and ranges as filters', async () => {
     const counter = await created({ keys: { id: 'integer', day: 'date' } });
     const bumps = [
       [1, '2026-01-01', 1],
@@ -145,7 +145,7 @@ describe('RequestCounter', () => {
     expect(await counter.total({ id: { from: 7, to: 12 } })).to.equal(2);
   });
 
-  it('keeps names and values as text', async () => {
+  it('never runs names or values as SQL', async () => {
     const [table, column, value] = [
       'a"; drop table b; -- ?',
       'x as "y"[1]?',
@@ -235,12 +235,27 @@ describe('RequestCounter', () => {
 });
 
 describe('billingPeriod', () => {
-  for (const [at, startDay, expected] of [
-    ['2026-12-31T23:59:59-01:00', undefined, '2027-01 2027-01-01 2027-02-01'],
-    ['2027-01-14T23:59:59Z', 15, '2026-12 2026-12-15 2027-01-15'],
-    ['2028-02-29T00:00:00Z', 31, '2028-02 2028-02-29 2028-03-31'],
+  for (const [title, at, startDay, expected] of [
+    [
+      'uses calendar months in UTC by default',
+      '2026-12-31T23:59:59-01:00',
+      undefined,
+      '2027-01 2027-01-01 2027-02-01',
+    ],
+    [
+      'puts a moment before startDay in the previous period',
+      '2027-01-14T23:59:59Z',
+      15,
+      '2026-12 2026-12-15 2027-01-15',
+    ],
+    [
+      'starts on the last day of a month that is shorter than startDay',
+      '2028-02-29T00:00:00Z',
+      31,
+      '2028-02 2028-02-29 2028-03-31',
+    ],
   ]) {
-    it(`puts ${at} in ${expected}`, () => {
+    it(title, () => {
       const { id, start, end } = billingPeriod(new Date(at), { startDay });
       expect(`${id} ${start.toISOString()} ${end.toISOString()}`.replaceAll('T00:00:00.000Z', '')).to.equal(
         expected,

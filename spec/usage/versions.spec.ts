@@ -35,7 +35,7 @@ describe('the versions of knex and pg', () => {
       }
     };
 
-  it('never stand in the way of an install', () =>
+  it('never block an install', () =>
     expect(require('../../package.json').peerDependencies).to.include({ knex: '*', pg: '*' }));
 
   it('are refused by name when they are too old, and not when they are new', () => {

@@ -15,18 +15,28 @@ import type { Snapshot } from '../../snapshots/snapshot-format.js';
 import type { VersionTable } from '../../table/tables.js';
 import { toVersion } from '../../versions/version.js';
 import { loadRoutes } from '../routes-file.js';
-import { snapshotFolder, withSnapshotsOption, type SnapshotOptions } from '../snapshot-folder.js';
-import { formatJson, paint, printable, type Session } from '../terminal.js';
+import {
+  resolveSnapshotFolder,
+  withSnapshotsOption,
+  type SnapshotFolderOptions,
+} from '../snapshot-folder.js';
+import { formatJson, paint, escapeControls, type Session } from '../terminal.js';
 
-interface Options extends SnapshotOptions {
+interface DiffOptions extends SnapshotFolderOptions {
   api?: string;
   format: 'text' | 'markdown' | 'json';
   failOn?: 'breaking' | 'changed';
 }
 
+/** One side of a comparison. It has no table when it comes from a snapshot's file. */
+interface DiffSide {
+  snapshot: Snapshot;
+  table?: VersionTable;
+}
+
 const COLOURS = { breaking: 'red', changed: 'yellow', additive: 'green' } as const;
 
-export function diffCommand(command: Command, session: Session): void {
+export function defineDiffCommand(command: Command, session: Session): void {
   withSnapshotsOption(command)
     .description('list what changes for a client between two versions')
     .argument('<from>', "a version, or a snapshot's file")
@@ -44,43 +54,37 @@ export function diffCommand(command: Command, session: Session): void {
       ]),
     )
     .addHelpText('after', '\nExample:\n  koa-versioned-routes diff 1 2 --format markdown')
-    .action(async (from: string, to: string, options: Options) => {
-      const [older, newer] = [await sideOf(from, session, options), await sideOf(to, session, options)];
-      const described = older.table && newer.table ? describedChanges(older.table, newer.table) : [];
-      const [a, b] = [older.snapshot, newer.snapshot];
-      const isOneVersion = a.api === b.api && toVersion(a.version).is(b.version);
-      const diff = isOneVersion
-        ? toDiff(
-            a,
-            b,
-            diffAgainstSnapshot(a, b, new Date(), () => false),
-          )
-        : diffSnapshots(a, b, described);
-      session.found =
+    .action(async (from: string, to: string, options: DiffOptions) => {
+      const older = await loadSide(from, session, options);
+      const newer = await loadSide(to, session, options);
+      const diff = compareSides(older, newer);
+      session.hasFindings =
         options.failOn !== undefined &&
         diff.differences.some(({ verdict }) => verdict === 'breaking' || verdict === options.failOn);
-      session.out(
-        options.format === 'json'
-          ? formatJson(diff)
-          : options.format === 'markdown'
-            ? toMarkdown(diff)
-            : toText(session, diff),
-      );
+      if (options.format === 'json') session.out(formatJson(diff));
+      else if (options.format === 'markdown') session.out(toMarkdown(diff));
+      else session.out(formatDiff(session, diff));
     });
 }
 
-async function sideOf(
-  name: string,
-  session: Session,
-  options: Options,
-): Promise<{ snapshot: Snapshot; table?: VersionTable }> {
+function compareSides(older: DiffSide, newer: DiffSide): Diff {
+  const described = older.table && newer.table ? describedChanges(older.table, newer.table) : [];
+  const before = older.snapshot;
+  const after = newer.snapshot;
+  const isSameVersion = before.api === after.api && toVersion(before.version).is(after.version);
+  if (!isSameVersion) return diffSnapshots(before, after, described);
+  const differences = diffAgainstSnapshot(before, after, new Date(), () => false);
+  return toDiff(before, after, differences);
+}
+
+async function loadSide(name: string, session: Session, options: DiffOptions): Promise<DiffSide> {
   if (name.endsWith('.json')) return { snapshot: readSnapshot(path.resolve(session.cwd, name)) };
   const { file, ready } = await loadRoutes(session, options);
   const engine = await ready();
   const version = toVersion(name);
-  // A version that has been deleted from the routes lives on in its snapshot.
+  // A version that has been deleted from the routes can still be read from its snapshot.
   if (!engine.plan.apis.some(({ versions }) => versions.find(version))) {
-    const snapshots = readSnapshots(snapshotFolder(session, file, options));
+    const snapshots = readSnapshots(resolveSnapshotFolder(session, file, options));
     const recorded = snapshots.find(
       ({ snapshot }) => version.is(snapshot.version) && (options.api ?? snapshot.api) === snapshot.api,
     );
@@ -90,17 +94,18 @@ async function sideOf(
   return { table, snapshot: buildSnapshot(engine, table) };
 }
 
-function toText(session: Session, diff: Diff): string {
+function formatDiff(session: Session, diff: Diff): string {
   const sections = buildSections(diff).map(({ title, verdict, entries }) => {
     const lines = entries.flatMap((entry, i) => {
-      const isNew = i === 0 || formatSubject(entry) !== formatSubject(entries[i - 1]!);
+      const isNewSubject = i === 0 || formatSubject(entry) !== formatSubject(entries[i - 1]!);
       const heading = entry.payload ? `${entry.payload}, on ${entry.routes.join(', ')}` : entry.routes[0];
       return [
-        ...(isNew && heading ? [`  ${heading}`] : []),
+        ...(isNewSubject && heading ? [`  ${heading}`] : []),
         `${entry.routes.length > 0 ? '    ' : '  '}${formatSentence(entry)}`,
       ];
     });
-    return [paint(session, COLOURS[verdict], title), ...lines.map(printable)].join('\n');
+    return [paint(session, COLOURS[verdict], title), ...lines.map(escapeControls)].join('\n');
   });
-  return `${[paint(session, 'bold', `Moving from version ${diff.from} to ${diff.to}`), ...sections, formatRecommendation(diff)].join('\n\n')}\n`;
+  const title = paint(session, 'bold', `Moving from version ${diff.from} to ${diff.to}`);
+  return `${[title, ...sections, formatRecommendation(diff)].join('\n\n')}\n`;
 }

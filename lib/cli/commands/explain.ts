@@ -12,17 +12,20 @@ import type { Engine } from '../../route-set/engine.js';
 import { rawQuery } from '../../serving/locations.js';
 import { nameOfFunction, servedRow } from '../../table/rows.js';
 import { describeEnding } from '../../versions/lifecycle.js';
-import { loadRoutes, tryControllers, type FileOptions } from '../routes-file.js';
+import { loadRoutes, tryLoadControllers, type FileOptions } from '../routes-file.js';
 import { formatFields, formatJson, type Session } from '../terminal.js';
 
-type Fields = Record<string, string | undefined>;
+/** The lines of the output, by label. With `--json`, the labels in lower case are the keys. */
+type Explanation = Record<string, string | undefined>;
 
-interface Options extends FileOptions {
+type RouteOutcome = Extract<Outcome, { kind: 'route' }>;
+
+interface ExplainOptions extends FileOptions {
   header?: Record<string, string>;
   json?: boolean;
 }
 
-export function explainCommand(command: Command, session: Session): void {
+export function defineExplainCommand(command: Command, session: Session): void {
   command
     .description('show which version, route and file would answer a request')
     .argument('<request...>', "a method and a path or URL, such as 'GET /api/users/1'")
@@ -36,27 +39,27 @@ export function explainCommand(command: Command, session: Session): void {
       'after',
       "\nExample:\n  koa-versioned-routes explain 'GET /api/users/1' -H 'Accept: application/json; version=2'",
     )
-    .action(async (words: string[], options: Options) => {
+    .action(async (words: string[], options: ExplainOptions) => {
       const [, method, url = ''] = /^(?:([A-Za-z-]+) +)?(.*)$/s.exec(words.join(' ').trim()) ?? [];
       const ctx = standInContext({ method, url, headers: options.header });
-      const engine = await tryControllers(await loadRoutes(session, options), session);
+      const engine = await tryLoadControllers(await loadRoutes(session, options), session);
       const fields = { Request: `${ctx.method} ${ctx.url}`, ...(await explain(engine, ctx)) };
-      const lowered = Object.entries(fields).map(([name, value]) => [name.toLowerCase(), value]);
-      session.out(options.json ? formatJson(Object.fromEntries(lowered)) : formatFields(session, fields));
+      const jsonEntries = Object.entries(fields).map(([name, value]) => [name.toLowerCase(), value]);
+      session.out(options.json ? formatJson(Object.fromEntries(jsonEntries)) : formatFields(session, fields));
     });
 }
 
 function addHeader(text: string, headers: Record<string, string> = {}): Record<string, string> {
-  const [, written, value = ''] = /^([\w-]+):(.*)$/s.exec(text) ?? [];
-  if (!written) throw new InvalidArgumentError("Write it as 'Name: value'.");
-  const name = written.toLowerCase();
+  const [, rawName, value = ''] = /^([\w-]+):(.*)$/s.exec(text) ?? [];
+  if (!rawName) throw new InvalidArgumentError("Write it as 'Name: value'.");
+  const name = rawName.toLowerCase();
   return {
     ...headers,
     [name]: Object.hasOwn(headers, name) ? `${headers[name]}, ${value.trim()}` : value.trim(),
   };
 }
 
-async function explain(engine: Engine, ctx: Context): Promise<Fields> {
+async function explain(engine: Engine, ctx: Context): Promise<Explanation> {
   let search: Search;
   try {
     search = await engine.sections.search(ctx);
@@ -66,26 +69,26 @@ async function explain(engine: Engine, ctx: Context): Promise<Fields> {
   }
   const { outcome, misses } = search;
   if (outcome?.kind === 'route')
-    return { ...versionFields(outcome.negotiated), ...routeFields(engine, outcome) };
+    return { ...explainVersion(outcome.negotiated), ...explainRoute(engine, outcome) };
   if (outcome?.kind === 'refusal')
-    return { ...versionFields(outcome.negotiated), Answer: describeError(outcome.error) };
+    return { ...explainVersion(outcome.negotiated), Answer: describeError(outcome.error) };
   if (outcome)
     return {
       Answer: `${outcome.status} redirect to the default version, at ${outcome.path}${rawQuery(ctx)}`,
     };
   if (!misses) return { Answer: "No route has this path, so it goes to the app's next middleware." };
   const { miss, allowed, error } = settleMisses(ctx.method, misses);
-  const answer = error ? describeError(error) : `204 with Allow: ${allowed.join(', ')}`;
+  const response = error ? describeError(error) : `204 with Allow: ${allowed.join(', ')}`;
   return {
-    ...versionFields(miss.negotiated),
-    Answer: answer,
+    ...explainVersion(miss.negotiated),
+    Answer: response,
     Unless: "the app's later middleware answers it",
   };
 }
 
 const describeError = ({ status, code, detail }: ApiError): string => `${status} ${code}: ${detail}`;
 
-const NAMED_BY: Record<Strategy, string> = {
+const STRATEGY_LABELS: Record<Strategy, string> = {
   accept: 'the Accept header',
   'content-type': 'the Content-Type header',
   path: 'the path',
@@ -95,7 +98,7 @@ const NAMED_BY: Record<Strategy, string> = {
   pin: 'pinnedVersion',
 };
 
-function versionFields(negotiated: Negotiated | undefined): Fields {
+function explainVersion(negotiated: Negotiated | undefined): Explanation {
   if (!negotiated?.choice)
     return { Version: negotiated ? undefined : 'none, because the route is unversioned' };
   const { version, claim } = negotiated.choice;
@@ -105,7 +108,7 @@ function versionFields(negotiated: Negotiated | undefined): Fields {
       ? `, which is not declared, and unknownVersion is '${api.options.unknownVersion}'`
       : '';
   const why = claim
-    ? `${NAMED_BY[claim.by]} names ${quote(claim.text)}${fallback}`
+    ? `${STRATEGY_LABELS[claim.by]} names ${quote(claim.text)}${fallback}`
     : 'the request names none, and this is the default';
   return {
     Version: `${version.label}, because ${why}`,
@@ -113,20 +116,23 @@ function versionFields(negotiated: Negotiated | undefined): Fields {
   };
 }
 
-function routeFields(engine: Engine, { found }: Extract<Outcome, { kind: 'route' }>): Fields {
+/** How the route came to be in this version, as a suffix for its source location. */
+function describeOrigin({ served: { route }, table }: RouteOutcome['found']['endpoint']): string {
+  if (!route.version) return table.api ? ', shared by the versions' : '';
+  if (route.version !== table.version) return `, cascaded from version ${route.version.label}`;
+  return route.group.depth > 0 ? ', inherited' : '';
+}
+
+function explainRoute(engine: Engine, { found }: RouteOutcome): Explanation {
   const { served, table } = found.endpoint;
   const { route } = served;
   const row = servedRow(served, table, engine.findAction);
   const action = engine.findAction(route, table.version);
   const callbacks = action ? resolveCallbacks(action.value, [action.name, action.action]).chain : [];
   const refusal = routeRefusal(found, engine.drawn.settings.now);
-  let origin = '';
-  if (!route.version) origin = table.api ? ', shared by the versions' : '';
-  else if (route.version !== table.version) origin = `, cascaded from version ${route.version.label}`;
-  else if (route.group.depth > 0) origin = ', inherited';
   return {
     Route: `${row.verb || 'ANY'} ${row.path}${row.name && ` (${row.name})`}`,
-    Declared: row.source + origin,
+    Declared: row.source + describeOrigin(found.endpoint),
     Params: found.params && JSON.stringify(found.params),
     Middleware: row.middleware.join(', ') || 'none',
     Callbacks:

@@ -6,12 +6,12 @@ import { actionKey } from '../../controllers/members.js';
 import { suggest } from '../../errors/wording.js';
 import type { ParsedVersion } from '../../versions/version.js';
 import { generateController } from '../generators/generate-controller.js';
-import { versionLiteral } from '../generators/next-version.js';
-import { importPath } from '../generators/project.js';
-import { carryOut, type Scaffold } from '../generators/scaffold.js';
+import { toVersionLiteral } from '../generators/next-version.js';
+import { getImportPath } from '../generators/project.js';
+import { applyScaffold, type Scaffold } from '../generators/scaffold.js';
 import {
   FIELD_TEMPLATES,
-  pascalName,
+  toPascalName,
   payloadSpecTemplate,
   presenterTemplate,
   requestTemplate,
@@ -21,11 +21,15 @@ import { openWorkspace, type GeneratorOptions, type Workspace } from '../generat
 import { refreshTypes } from '../route-types/types-file.js';
 import type { Session } from '../terminal.js';
 
-type Kind = 'controller' | 'presenter' | 'request';
+type GeneratorKind = 'controller' | 'presenter' | 'request';
 
-const WORD = /^[a-z]\w*$/i;
+interface GenerateOptions extends GeneratorOptions {
+  apiVersion: string;
+}
 
-export function generateCommand(command: Command, session: Session): void {
+const IDENTIFIER = /^[a-z]\w*$/i;
+
+export function defineGenerateCommand(command: Command, session: Session): void {
   command
     .description('add a controller, a presenter or a request, with its spec')
     .addArgument(new Argument('<kind>').choices(['controller', 'presenter', 'request']))
@@ -38,82 +42,96 @@ export function generateCommand(command: Command, session: Session): void {
       'after',
       '\nExamples:\n  koa-versioned-routes generate controller posts index show create\n  koa-versioned-routes generate presenter Post id:integer title',
     )
-    .action(
-      async (
-        kind: Kind,
-        given: string,
-        members: string[],
-        options: GeneratorOptions & { apiVersion: string },
-      ) => {
-        if (!given.split('/').every((part) => /^[a-z][\w-]*$/i.test(part))) {
-          throw new Error(
-            `${JSON.stringify(given)} cannot be a name. Use letters, digits, _ and -, with / between folders inside the project.`,
-          );
-        }
-        const name = underscore(given).replace(new RegExp(`(?<=\\w)_${kind}$`), '');
-        const workspace = await openWorkspace(session, options);
-        const table = workspace.engine.getTable({ api: workspace.api.name, version: options.apiVersion });
-        const scaffold =
-          kind === 'controller'
-            ? await generateController(workspace, table, name, members.map(toAction))
-            : generatePayload(workspace, table.version, kind, name, members);
-        carryOut(scaffold, session, options.dryRun);
-        if (kind === 'controller' && !options.dryRun) await refreshTypes(workspace.routes, session);
-      },
+    .action((kind: GeneratorKind, name: string, members: string[], options: GenerateOptions) =>
+      generate(session, kind, name, members, options),
     );
 }
 
-function toAction(text: string): string {
-  if (!WORD.test(text) || actionKey(text) in Controller.prototype || text === 'ctx')
+async function generate(
+  session: Session,
+  kind: GeneratorKind,
+  rawName: string,
+  members: readonly string[],
+  options: GenerateOptions,
+): Promise<void> {
+  const name = parseName(rawName, kind);
+  const workspace = await openWorkspace(session, options);
+  const table = workspace.engine.getTable({ api: workspace.api.name, version: options.apiVersion });
+  const scaffold =
+    kind === 'controller'
+      ? await generateController(workspace, table, name, members.map(parseAction))
+      : generatePayload(workspace, table.version, kind, name, members.map(parseField));
+  applyScaffold(scaffold, session, options.dryRun);
+  if (kind === 'controller' && !options.dryRun) await refreshTypes(workspace.routes, session);
+}
+
+/** Returns the name in snake case, without a suffix that repeats its kind: `PostsController` becomes `posts`. */
+function parseName(text: string, kind: GeneratorKind): string {
+  if (!text.split('/').every((part) => /^[a-z][\w-]*$/i.test(part)))
+    throw new Error(
+      `${JSON.stringify(text)} cannot be a name. Use letters, digits, _ and -, with / between folders inside the project.`,
+    );
+  return underscore(text).replace(new RegExp(`(?<=\\w)_${kind}$`), '');
+}
+
+function parseAction(text: string): string {
+  if (!IDENTIFIER.test(text) || actionKey(text) in Controller.prototype || text === 'ctx')
     throw new Error(`${JSON.stringify(text)} cannot be an action. Use a name such as index or search.`);
   return underscore(text);
 }
 
-function toField(text: string): Field {
+function parseField(text: string): Field {
   const [name = '', type = 'string', ...rest] = text.split(':');
-  if (!WORD.test(name) || rest.length > 0)
+  if (!IDENTIFIER.test(name) || rest.length > 0)
     throw new Error(`${JSON.stringify(text)} cannot be a field. Write it as title or title:string.`);
   const template = FIELD_TEMPLATES.find((each) => each.name === type);
-  if (!template)
-    throw new Error(
-      `There is no type ${JSON.stringify(type)}. ${suggest(
-        type,
-        FIELD_TEMPLATES.map((each) => each.name),
-      )}`,
-    );
-  return [name, template];
+  if (template) return [name, template];
+  const types = FIELD_TEMPLATES.map((each) => each.name);
+  throw new Error(`There is no type ${JSON.stringify(type)}. ${suggest(type, types)}`);
 }
 
-/** These serve every version, so they stand beside the controllers' folder and not in a version's. */
+/** Presenters and requests serve every version, so they go beside the controllers' folder and not in a version's. */
 function generatePayload(
   { project }: Workspace,
   version: ParsedVersion,
-  kind: Kind,
+  kind: 'presenter' | 'request',
   name: string,
-  members: readonly string[],
+  requested: readonly Field[],
 ): Scaffold {
-  const fields = [
-    ...new Map((members.length ? members : kind === 'presenter' ? ['id:integer'] : ['name']).map(toField)),
-  ];
-  const file = path.join(path.dirname(project.controllersFolder), `${kind}s`, project.fileName(name, kind));
-  const spec = project.specFor(file);
-  const [title, written] = [pascalName(name), versionLiteral(version)];
-  const files = new Map([
-    [
-      file,
-      kind === 'presenter'
-        ? presenterTemplate(project, title, fields)
-        : requestTemplate(title, written, fields),
-    ],
-    [
-      spec,
-      payloadSpecTemplate(project, kind, importPath(spec, file), title + pascalName(kind), written, fields),
-    ],
-  ]);
-  const usage = `Use it in a controller's contracts, as { ${kind === 'presenter' ? 'show: { response' : 'create: { request'}: ${title + pascalName(kind)} } }.`;
+  const isPresenter = kind === 'presenter';
+  // A field that is named twice takes its last type.
+  const fields = requested.length
+    ? [...new Map(requested)]
+    : [parseField(isPresenter ? 'id:integer' : 'name')];
+  const file = path.join(
+    path.dirname(project.controllersFolder),
+    `${kind}s`,
+    project.getFileName(name, kind),
+  );
+  const spec = project.getSpecPath(file);
+  const title = toPascalName(name);
+  const exportName = title + toPascalName(kind);
+  const versionCode = toVersionLiteral(version);
+  const source = isPresenter
+    ? presenterTemplate(project, title, fields)
+    : requestTemplate(title, versionCode, fields);
+  const specSource = payloadSpecTemplate(
+    project,
+    kind,
+    getImportPath(spec, file),
+    exportName,
+    versionCode,
+    fields,
+  );
+
+  const contract = isPresenter ? `show: { response: ${exportName} }` : `create: { request: ${exportName} }`;
+  const notes = [`Use it in a controller's contracts, as { ${contract} }.`];
+  if (!isPresenter && !project.dependsOn('zod')) notes.push('It needs Zod: npm install zod');
   return {
-    files,
-    notes:
-      kind === 'request' && !project.dependsOn('zod') ? [usage, 'It needs Zod: npm install zod'] : [usage],
+    files: new Map([
+      [file, source],
+      [spec, specSource],
+    ]),
+    notes,
   };
 }

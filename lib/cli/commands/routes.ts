@@ -2,11 +2,11 @@ import { Option, type Command } from 'commander';
 import { controllerKey } from '../../controllers/loading/controller-files.js';
 import type { Engine } from '../../route-set/engine.js';
 import { nameOnce, type RouteRow } from '../../table/rows.js';
-import { formatMatrix, matrixOf } from '../matrix.js';
-import { loadRoutes, tryControllers, type FileOptions } from '../routes-file.js';
-import { formatFields, formatJson, formatTable, type Column, type Session } from '../terminal.js';
+import { formatMatrix, buildMatrix } from '../matrix.js';
+import { loadRoutes, tryLoadControllers, type FileOptions } from '../routes-file.js';
+import { formatFields, formatJson, formatTable, type Column, type Session, type Style } from '../terminal.js';
 
-interface Options extends FileOptions {
+interface RoutesOptions extends FileOptions {
   apiVersion?: string;
   api?: string;
   grep?: string;
@@ -16,7 +16,7 @@ interface Options extends FileOptions {
   json?: boolean;
 }
 
-export function routesCommand(command: Command, session: Session): void {
+export function defineRoutesCommand(command: Command, session: Session): void {
   command
     .description('print the route table')
     .option('-a, --api-version <version>', 'show what one version serves, and which controller answers')
@@ -32,31 +32,32 @@ export function routesCommand(command: Command, session: Session): void {
     )
     .option('--json', 'print JSON')
     .addHelpText('after', '\nExample:\n  koa-versioned-routes routes -a 2 -g users')
-    .action(async (options: Options) => {
+    .action(async (options: RoutesOptions) => {
       const routes = await loadRoutes(session, options);
       const needsControllers = options.apiVersion !== undefined || options.matrix;
-      const engine = needsControllers ? await tryControllers(routes, session) : routes.draft;
-      if (options.matrix) return printMatrix(engine, options, session);
-      const all = engine.rows({ version: options.apiVersion, api: options.api });
-      const matching = all.filter(rowFilter(options));
-      const rows = nameOnce(matching);
-      if (options.json) session.out(formatJson(rows));
-      else if (rows.length && options.expanded)
-        session.out(matching.map((row) => formatFields(session, fieldsOf(row))).join('\n'));
-      else if (rows.length) session.out(formatTable(session, COLUMNS, rows.map(cellsOf)));
-      else
-        session.out(
-          all.length
-            ? `No routes match. Leave out -g and -c to see all ${all.length}.\n`
-            : 'No routes are declared.\n',
-        );
+      const engine = needsControllers ? await tryLoadControllers(routes, session) : routes.draft;
+      if (options.matrix) printMatrix(engine, options, session);
+      else printRoutes(engine, options, session);
     });
 }
 
-function printMatrix(engine: Engine, options: Options, session: Session): void {
+function printRoutes(engine: Engine, options: RoutesOptions, session: Session): void {
+  const all = engine.rows({ version: options.apiVersion, api: options.api });
+  const matching = all.filter(buildRowFilter(options));
+  const rows = nameOnce(matching);
+  if (options.json) return session.out(formatJson(rows));
+  if (all.length === 0) return session.out('No routes are declared.\n');
+  if (rows.length === 0)
+    return session.out(`No routes match. Leave out -g and -c to see all ${all.length}.\n`);
+  if (options.expanded)
+    return session.out(matching.map((row) => formatFields(session, toFields(row))).join('\n'));
+  session.out(formatTable(session, COLUMNS, rows.map(toCells)));
+}
+
+function printMatrix(engine: Engine, options: RoutesOptions, session: Session): void {
   const apis = [...new Set(engine.getTables({ api: options.api }).map(({ api }) => api))];
   const matrices = apis
-    .map((api) => ({ api, rows: matrixOf(engine, api, rowFilter(options)) }))
+    .map((api) => ({ api, rows: buildMatrix(engine, api, buildRowFilter(options)) }))
     .filter(({ rows }) => rows.length > 0);
   if (options.json) session.out(formatJson(matrices.flatMap(({ rows }) => rows)));
   else
@@ -65,19 +66,19 @@ function printMatrix(engine: Engine, options: Options, session: Session): void {
     );
 }
 
-const listed = (values: object): string =>
+const formatPairs = (values: object): string =>
   Object.entries(values)
     .map(([name, value]) => `${name}: ${String(value)}`)
     .join(', ');
 
-const fieldsOf = (row: RouteRow): Record<string, string | null> => ({
+const toFields = (row: RouteRow): Record<string, string | null> => ({
   Prefix: row.name || null,
   Verb: row.verb || 'ANY',
   'URI Pattern': row.path,
-  Version: versionCell(row) || null,
+  Version: formatVersion(row) || null,
   'Controller#Action': row.to,
-  Constraints: listed(row.constraints) || null,
-  Defaults: listed(row.defaults) || null,
+  Constraints: formatPairs(row.constraints) || null,
+  Defaults: formatPairs(row.defaults) || null,
   Middleware: row.middleware.join(', ') || null,
   Deprecated: row.deprecated,
   Sunset: row.sunset,
@@ -85,45 +86,50 @@ const fieldsOf = (row: RouteRow): Record<string, string | null> => ({
   Source: row.source,
 });
 
+function getVerbStyle(verb: string): Style {
+  if (verb === 'GET') return 'green';
+  return verb === 'DELETE' ? 'red' : 'yellow';
+}
+
 const COLUMNS: Column[] = [
-  { title: 'Prefix', right: true, style: () => 'dim' },
-  { title: 'Verb', style: (verb) => (verb === 'GET' ? 'green' : verb === 'DELETE' ? 'red' : 'yellow') },
+  { title: 'Prefix', alignRight: true, style: () => 'dim' },
+  { title: 'Verb', style: getVerbStyle },
   { title: 'URI Pattern' },
   { title: 'Version', style: () => 'cyan' },
   { title: 'Controller#Action' },
 ];
 
-function cellsOf(row: RouteRow): string[] {
-  const requirements = listed({ ...row.defaults, ...row.constraints });
+function toCells(row: RouteRow): string[] {
+  const requirements = formatPairs({ ...row.defaults, ...row.constraints });
   return [
     row.name,
     row.verb,
     row.path,
-    versionCell(row),
+    formatVersion(row),
     requirements ? `${row.to} {${requirements}}` : row.to,
   ];
 }
 
-function versionCell({ version, api, range }: RouteRow): string {
+function formatVersion({ version, api, range }: RouteRow): string {
   if (version === null) return api === null ? '' : (range ?? 'all');
   return range ? `${version} (${range})` : version;
 }
 
-function rowFilter({ grep, controller }: Options): (row: RouteRow) => boolean {
-  const pattern = grep === undefined ? undefined : toPattern(grep);
+function buildRowFilter({ grep, controller }: RoutesOptions): (row: RouteRow) => boolean {
+  const pattern = grep === undefined ? undefined : tryRegExp(grep);
   const wanted = controller === undefined ? undefined : `/${controllerKey(controller.replaceAll('::', '/'))}`;
-  const greps = (text: string): boolean => text.includes(grep ?? '') || pattern?.test(text) === true;
+  const matchesGrep = (text: string): boolean => text.includes(grep ?? '') || pattern?.test(text) === true;
+  const matchesController = (name: string | null): boolean =>
+    wanted === undefined || (name !== null && `/${controllerKey(name)}/`.includes(`${wanted}/`));
   return (row) =>
-    [row.name, row.verb, row.path, row.to].some(greps) &&
-    (wanted === undefined ||
-      (row.controller !== null && `/${controllerKey(row.controller)}/`.includes(`${wanted}/`)));
+    [row.name, row.verb, row.path, row.to].some(matchesGrep) && matchesController(row.controller);
 }
 
-function toPattern(text: string): RegExp | undefined {
+function tryRegExp(text: string): RegExp | undefined {
   try {
     return new RegExp(text, 'i');
   } catch {
-    // Text such as "users(" is still searched for as it stands.
+    // An invalid pattern, such as "users(", is still searched for as a plain string.
     return undefined;
   }
 }

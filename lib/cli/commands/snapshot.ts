@@ -13,39 +13,38 @@ import {
   snapshotName,
 } from '../../snapshots/snapshot-files.js';
 import type { Snapshot } from '../../snapshots/snapshot-format.js';
+import type { VersionTable } from '../../table/tables.js';
 import { loadRoutes } from '../routes-file.js';
-import { recorderFor } from '../scenarios-file.js';
-import { snapshotFolder, withSnapshotsOption, type SnapshotOptions } from '../snapshot-folder.js';
-import { formatJson, printable, type Session } from '../terminal.js';
+import { createRecorder } from '../scenarios-file.js';
+import {
+  resolveSnapshotFolder,
+  withSnapshotsOption,
+  type SnapshotFolderOptions,
+} from '../snapshot-folder.js';
+import { formatJson, escapeControls, type Session } from '../terminal.js';
 
-interface Options extends SnapshotOptions {
+interface SnapshotOptions extends SnapshotFolderOptions {
   api?: string;
   force?: boolean;
 }
 
-export function snapshotCommand(command: Command, session: Session): void {
+export function defineSnapshotCommand(command: Command, session: Session): void {
   withSnapshotsOption(command)
     .description("record a released version's contract, for check and diff")
     .argument('[version]', 'defaults to every plain version')
     .option('--api <namespace>', 'record one API')
     .option('--force', 'record it even if that breaks the snapshot before')
     .addHelpText('after', '\nExample:\n  koa-versioned-routes snapshot 2')
-    .action(async (version: string | undefined, options: Options) => {
+    .action(async (version: string | undefined, options: SnapshotOptions) => {
       const routes = await loadRoutes(session, options);
       const engine = await routes.ready();
-      const recorder = recorderFor(routes);
-      const folder = snapshotFolder(session, routes.file, options);
+      const recorder = createRecorder(routes);
+      const folder = resolveSnapshotFolder(session, routes.file, options);
       const existing = readSnapshots(folder);
       const tables = engine
         .getTables({ version, api: options.api })
         .filter((table) => version !== undefined || table.version.plain);
-      const twin = tables.find(
-        (table, i) => tables.findIndex((other) => snapshotName(other) === snapshotName(table)) < i,
-      );
-      if (twin)
-        throw new Error(
-          `Two APIs would both be recorded as ${snapshotName(twin)}. Give each a namespace of its own.`,
-        );
+      checkDistinctNames(tables);
 
       for (const table of tables) {
         const before = existing.find((each) => isSnapshotForVersion(each.snapshot, table));
@@ -54,47 +53,55 @@ export function snapshotCommand(command: Command, session: Session): void {
         const differences = before
           ? diffAgainstSnapshot(before.snapshot, snapshot, now, releasedIn(existing, table))
           : [];
-        if (options.force || !differences.some(({ breaking }) => breaking)) {
+        if (options.force || !hasBreaking(differences)) {
           const recording = await recorder.record(engine, table, before?.snapshot, options);
-          for (const warning of recording.warnings) session.err(`Warning: ${printable(warning)}\n`);
+          for (const warning of recording.warnings) session.err(`Warning: ${escapeControls(warning)}\n`);
           snapshot.scenarios = recording.scenarios;
           differences.push(...recording.differences);
         }
         const target = before?.file ?? path.join(folder, snapshotName(table));
-        if (
-          before &&
-          !differences.some(({ breaking }) => breaking) &&
-          formatJson(before.snapshot) === formatJson(snapshot)
-        )
-          session.out(`Unchanged ${shortPath(target)}\n`);
-        else save(session, target, snapshot, differences, options);
+        const isUnchanged =
+          before && !hasBreaking(differences) && formatJson(before.snapshot) === formatJson(snapshot);
+        if (isUnchanged) session.out(`Unchanged ${shortPath(target)}\n`);
+        else saveSnapshot(session, target, snapshot, differences, options);
       }
     });
 }
 
-function save(
+const hasBreaking = (differences: readonly Difference[]): boolean =>
+  differences.some(({ breaking }) => breaking);
+
+function checkDistinctNames(tables: readonly VersionTable[]): void {
+  const names = tables.map((table) => snapshotName(table));
+  const duplicate = names.find((name, i) => names.indexOf(name) < i);
+  if (duplicate)
+    throw new Error(`Two APIs would both be recorded as ${duplicate}. Give each a namespace of its own.`);
+}
+
+/** Writes the snapshot, unless it breaks the recorded one and there is no `--force`. */
+function saveSnapshot(
   session: Session,
   file: string,
   snapshot: Snapshot,
   differences: readonly Difference[],
-  { force }: Options,
+  { force }: SnapshotOptions,
 ): void {
-  const listed = (wanted: Verdict): string =>
+  const formatDifferences = (wanted: Verdict): string =>
     groupDifferences(
       differences.filter(({ verdict }) => verdict === wanted),
       { alike: true },
     )
-      .map((entry) => `  ${printable(formatLine(entry))}\n`)
+      .map((entry) => `  ${escapeControls(formatLine(entry))}\n`)
       .join('');
-  if (listed('breaking') && !force) {
-    session.found = true;
+  if (formatDifferences('breaking') && !force) {
+    session.hasFindings = true;
     return session.out(
-      `Kept ${shortPath(file)}, because version ${snapshot.version} would break it:\n${listed('breaking')}If that is meant, add --force.\n`,
+      `Kept ${shortPath(file)}, because version ${snapshot.version} would break it:\n${formatDifferences('breaking')}If that is meant, add --force.\n`,
     );
   }
   mkdirSync(path.dirname(file), { recursive: true });
   writeFileSync(file, formatJson(snapshot));
-  const review = listed('breaking') + listed('changed');
+  const review = formatDifferences('breaking') + formatDifferences('changed');
   session.out(
     `Recorded ${shortPath(file)}${review ? `. Review these before you commit it:\n${review}` : '\n'}`,
   );

@@ -3,7 +3,7 @@ import { writeTypes } from '../route-types/types-file.js';
 import { loadRoutes, type FileOptions } from '../routes-file.js';
 import type { Session } from '../terminal.js';
 
-export function typesCommand(command: Command, session: Session): void {
+export function defineTypesCommand(command: Command, session: Session): void {
   command
     .description('write route-types.d.ts, by which pathFor and urlFor check names and parameters')
     .addHelpText('after', '\nExample:\n  koa-versioned-routes types')

@@ -8,14 +8,17 @@ import { paint, type Terminal } from '../terminal.js';
 export interface Scaffold {
   /** New files, by path. */
   readonly files: Map<string, string | Buffer>;
+  /** The new contents of the routes file. */
   readonly edit?: { readonly file: string; readonly text: string };
   /** What the user still has to do. */
   readonly notes: string[];
 }
 
+/** Unlike `existsSync`, this is also true of a broken symbolic link. */
 export const exists = (file: string): boolean => lstatSync(file, { throwIfNoEntry: false }) !== undefined;
 
-export function carryOut({ files, edit, notes }: Scaffold, terminal: Terminal, dryRun = false): void {
+/** Writes the files and prints the notes. If any new file already exists, it throws before writing anything. */
+export function applyScaffold({ files, edit, notes }: Scaffold, terminal: Terminal, dryRun = false): void {
   const taken = [...files.keys()].filter(exists).map(shortPath);
   if (taken.length)
     throw new Error(
@@ -36,6 +39,6 @@ export function carryOut({ files, edit, notes }: Scaffold, terminal: Terminal, d
     terminal.out(`\n${note}\n`);
 }
 
-/** Text as a string literal. */
-export const literal = (text: string): string =>
+/** Formats a string as a single-quoted literal. */
+export const toLiteral = (text: string): string =>
   `'${JSON.stringify(text).slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")}'`;

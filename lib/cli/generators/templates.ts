@@ -1,6 +1,7 @@
+// The source code of generated controllers, presenters, requests and their specs.
 import { camelize, underscore } from 'inflected';
-import { importPath, type Project } from './project.js';
-import { literal } from './scaffold.js';
+import { getImportPath, type Project } from './project.js';
+import { toLiteral } from './scaffold.js';
 
 /** A request that a controller's spec sends. */
 export interface SpecRequest {
@@ -40,11 +41,11 @@ export const FIELD_TEMPLATES: readonly FieldTemplate[] = [
   },
 ];
 
-/** `admin/blog_posts` gives `BlogPosts`. */
-export const pascalName = (name: string): string =>
+/** Turns `admin/blog_posts` into `BlogPosts`. */
+export const toPascalName = (name: string): string =>
   camelize(underscore(name.split('/').at(-1) ?? '').replace(/\W/g, '_'));
 
-const BODIES = new Map([
+const ACTION_BODIES = new Map([
   ['index', 'return [];'],
   ['show', 'return { id: this.params.id };'],
   ['update', 'return { id: this.params.id };'],
@@ -52,9 +53,14 @@ const BODIES = new Map([
   ['destroy', 'this.ctx.status = 204;'],
 ]);
 
+const ACTION_STATUSES = new Map([
+  ['create', 201],
+  ['destroy', 204],
+]);
+
 /** A new controller's class. In TypeScript its actions are checked against whatever contracts are added. */
 export function classTemplate({ typed }: Project, name: string, body: string): string {
-  const opening = `export default class ${pascalName(name)}Controller extends Controller`;
+  const opening = `export default class ${toPascalName(name)}Controller extends Controller`;
   if (!typed) return `import { Controller } from 'koa-versioned-routes';\n\n${opening} {\n${body}}\n`;
   return `import { Controller } from 'koa-versioned-routes';
 import type { Actions, Contracts } from 'koa-versioned-routes/payloads';
@@ -76,10 +82,12 @@ export function controllerTemplate(
   importParent?: string,
 ): string {
   const methods = actions
-    .map((action) => `  ${camelize(action, false)}() {\n    ${BODIES.get(action) ?? 'return {};'}\n  }\n`)
+    .map(
+      (action) => `  ${camelize(action, false)}() {\n    ${ACTION_BODIES.get(action) ?? 'return {};'}\n  }\n`,
+    )
     .join('\n');
   return importParent
-    ? `${importParent}\n\nexport default class ${pascalName(name)}Controller extends Previous {\n${methods}}\n`
+    ? `${importParent}\n\nexport default class ${toPascalName(name)}Controller extends Previous {\n${methods}}\n`
     : classTemplate(project, name, methods);
 }
 
@@ -93,9 +101,9 @@ export function controllerSpecTemplate(
   const { typed, runner } = project;
   const examples = requests.map(
     ({ action, method, path }) => `
-  it(${literal(`answers ${method} ${path}`)}, async () => {
-    const response = await send('${method}', ${literal(path)});
-    assert.equal(response.status, ${action === 'create' ? 201 : action === 'destroy' ? 204 : 200});
+  it(${toLiteral(`answers ${method} ${path}`)}, async () => {
+    const response = await send('${method}', ${toLiteral(path)});
+    assert.equal(response.status, ${ACTION_STATUSES.get(action) ?? 200});
     assert.equal(response.headers.get('api-version'), version);
   });
 `,
@@ -104,9 +112,9 @@ export function controllerSpecTemplate(
 import { once } from 'node:events';
 ${typed ? "import type { AddressInfo } from 'node:net';\n" : ''}import { describe, it } from '${runner}';
 import Koa from 'koa';
-import routes from ${literal(importPath(spec, project.routesFile))};
+import routes from ${toLiteral(getImportPath(spec, project.routesFile))};
 
-const version = ${literal(version.label)};
+const version = ${toLiteral(version.label)};
 
 async function send(${typed ? 'method: string, path: string): Promise<Response>' : 'method, path)'} {
   await routes.ready();
@@ -120,21 +128,21 @@ async function send(${typed ? 'method: string, path: string): Promise<Response>'
   }
 }
 
-describe(${literal(`${name}, in version `)} + version, () => {${examples.join('')}});
+describe(${toLiteral(`${name}, in version `)} + version, () => {${examples.join('')}});
 `;
 }
 
-const members = (fields: readonly Field[], write: (field: Field) => string): string =>
+const renderLines = (fields: readonly Field[], write: (field: Field) => string): string =>
   fields.map((field) => `${write(field)}\n`).join('');
-const sampleOf = (fields: readonly Field[]): string =>
+const renderSample = (fields: readonly Field[]): string =>
   `{ ${fields.map(([name, { sample }]) => `${name}: ${sample}`).join(', ')} }`;
 
 export function presenterTemplate({ typed }: Project, name: string, fields: readonly Field[]): string {
-  const row = `export interface ${name}Row {\n${members(fields, ([key, { typeScript }]) => `  ${key}: ${typeScript};`)}}\n\n`;
+  const row = `export interface ${name}Row {\n${renderLines(fields, ([key, { typeScript }]) => `  ${key}: ${typeScript};`)}}\n\n`;
   return `import { definePresenter } from 'koa-versioned-routes/payloads';
 
 ${typed ? row : ''}export const ${name}Presenter = definePresenter${typed ? `<${name}Row>` : ''}('${name}', ({ field }) => {
-${members(fields, ([key, type]) => `  field('${key}', { type: '${type.name}' });`)}});
+${renderLines(fields, ([key, type]) => `  field('${key}', { type: '${type.name}' });`)}});
 `;
 }
 
@@ -145,7 +153,7 @@ import { z } from 'zod';
 export const ${name}Request = defineRequest('${name}', {
   ${version}: {
     schema: z.object({
-${members(fields, ([key, { zod }]) => `      ${key}: ${zod},`)}    }),
+${renderLines(fields, ([key, { zod }]) => `      ${key}: ${zod},`)}    }),
   },
 });
 `;
@@ -174,9 +182,9 @@ export function payloadSpecTemplate(
   });`;
   return `import assert from 'node:assert/strict';
 import { describe, it } from '${runner}';
-import { ${name} } from ${literal(from)};
+import { ${name} } from ${toLiteral(from)};
 
-const sample = ${sampleOf(fields)};
+const sample = ${renderSample(fields)};
 
 describe('${name}', () => {
 ${examples}

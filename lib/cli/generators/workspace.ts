@@ -15,12 +15,12 @@ export interface GeneratorOptions extends FileOptions {
 /** What a generator works on. */
 export interface Workspace {
   readonly routes: RoutesFile;
-  /** As it is before the controllers load. */
+  /** The route set before its controllers are loaded. */
   readonly engine: Engine;
   readonly project: Project;
   readonly api: Api;
-  /** The controllers are files in a folder, and not a map that the user would have to add to. */
-  readonly inFolder: boolean;
+  /** Whether the controllers are files in a folder, and not a map that the user would have to add to. */
+  readonly hasControllersFolder: boolean;
 }
 
 export async function openWorkspace(terminal: Terminal, options: GeneratorOptions): Promise<Workspace> {
@@ -37,6 +37,6 @@ export async function openWorkspace(terminal: Terminal, options: GeneratorOption
     engine,
     api: api!,
     project: new Project(file, folder ?? path.join(path.dirname(file), 'controllers')),
-    inFolder: folder !== undefined,
+    hasControllersFolder: folder !== undefined,
   };
 }

@@ -1,7 +1,9 @@
+// Formats and parses the contents of route-types.d.ts. It has one section for each routes file in its folder.
 import { parse } from '@babel/parser';
 import type { Node, TSPropertySignature } from '@babel/types';
-import { literal } from '../generators/scaffold.js';
-import { printable } from '../terminal.js';
+import { sortEntries } from '../../json/ordering.js';
+import { toLiteral } from '../generators/scaffold.js';
+import { escapeControls } from '../terminal.js';
 import type { LinkShape } from './link-shapes.js';
 
 /** A file without this line is the user's own. It is a stored format, so it never changes. */
@@ -11,30 +13,28 @@ const MARK = '// Written by `koa-versioned-routes types`.';
 export const isGenerated = (text: string): boolean =>
   text.split('\n').some((line) => line.trim().startsWith(MARK));
 
-const quoted = (text: string): string =>
-  printable(literal(text)).replaceAll('\u2028', '\\u2028').replaceAll('\u2029', '\\u2029');
-const keyOf = (name: string): string => (/^[a-z_]\w*$/i.test(name) ? name : quoted(name));
+const quote = (text: string): string =>
+  escapeControls(toLiteral(text)).replaceAll('\u2028', '\\u2028').replaceAll('\u2029', '\\u2029');
+const formatKey = (name: string): string => (/^[a-z_]\w*$/i.test(name) ? name : quote(name));
 
-function shapeText(shape: LinkShape): string {
-  const lists = Object.entries(shape).flatMap(([list, names]) =>
-    names.length ? `${list}: ${names.map(quoted).join(' | ')}` : [],
+function formatShape(shape: LinkShape): string {
+  const properties = Object.entries(shape).flatMap(([key, names]) =>
+    names.length ? `${key}: ${names.map(quote).join(' | ')}` : [],
   );
-  return lists.length ? `{ ${lists.join('; ')} }` : '{}';
+  return properties.length ? `{ ${properties.join('; ')} }` : '{}';
 }
 
-/** The type that holds one routes file's names. */
-export function namesText(names: ReadonlyMap<string, readonly LinkShape[]>): string {
+/** Formats one routes file's section: a type with a property for each route name. */
+export function formatSection(names: ReadonlyMap<string, readonly LinkShape[]>): string {
   const lines = [...names].map(
-    ([name, shapes]) => `        ${keyOf(name)}: ${shapes.map(shapeText).join(' | ')};\n`,
+    ([name, shapes]) => `        ${formatKey(name)}: ${shapes.map(formatShape).join(' | ')};\n`,
   );
   return lines.length ? `{\n${lines.join('')}      }` : '{}';
 }
 
-/** The whole file, from the type of each routes file in its folder. Its own symbol keeps it apart from other folders' files. */
-export function typesText(sections: ReadonlyMap<string, string>): string {
-  const members = [...sections.keys()]
-    .sort()
-    .map((file) => `      ${quoted(file)}: ${sections.get(file)};\n`);
+/** Formats the whole file from its sections. Its unique symbol keeps it from clashing with other folders' files. */
+export function formatTypesFile(sections: ReadonlyMap<string, string>): string {
+  const properties = sortEntries(sections).map(([file, section]) => `      ${quote(file)}: ${section};\n`);
   return `${MARK} Run that again in place of editing this file.
 /* eslint-disable */
 import 'koa-versioned-routes';
@@ -44,13 +44,13 @@ declare const folder: unique symbol;
 declare module 'koa-versioned-routes' {
   interface RouteTypes {
     [folder]: {
-${members.join('')}    };
+${properties.join('')}    };
   }
 }
 `;
 }
 
-function statementsOf(text: string): Node[] | undefined {
+function parseStatements(text: string): Node[] | undefined {
   try {
     return parse(text, { sourceType: 'module', plugins: [['typescript', { dts: true }]] }).program.body;
   } catch {
@@ -58,33 +58,40 @@ function statementsOf(text: string): Node[] | undefined {
   }
 }
 
-const nameOf = (key: Node): string | undefined =>
-  key.type === 'Identifier' ? key.name : key.type === 'StringLiteral' ? key.value : undefined;
+function getKeyName(key: Node): string | undefined {
+  if (key.type === 'Identifier') return key.name;
+  return key.type === 'StringLiteral' ? key.value : undefined;
+}
 
-function childrenOf(node: Node | null | undefined): Node[] {
-  if (node?.type === 'TSModuleDeclaration') return childrenOf(node.body);
-  if (node?.type === 'TSModuleBlock') return node.body.flatMap(childrenOf);
-  if (node?.type === 'TSInterfaceDeclaration') return node.body.body.flatMap(childrenOf);
-  if (node?.type === 'TSPropertySignature') return childrenOf(node.typeAnnotation?.typeAnnotation);
+/** Descends through `declare module`, `interface RouteTypes` and `[folder]` to the nodes of the sections. */
+function findSectionNodes(node: Node | null | undefined): Node[] {
+  if (node?.type === 'TSModuleDeclaration') return findSectionNodes(node.body);
+  if (node?.type === 'TSModuleBlock') return node.body.flatMap(findSectionNodes);
+  if (node?.type === 'TSInterfaceDeclaration') return node.body.body.flatMap(findSectionNodes);
+  if (node?.type === 'TSPropertySignature') return findSectionNodes(node.typeAnnotation?.typeAnnotation);
   return node?.type === 'TSTypeLiteral' ? node.members : [];
 }
 
-/** What `typesText` was given, or nothing if the file does not parse. */
-export function sectionsIn(text: string): Map<string, string> | undefined {
-  const members = statementsOf(text)
-    ?.flatMap(childrenOf)
+/** The inverse of `formatTypesFile`. Returns undefined if the file does not parse. */
+export function parseSections(text: string): Map<string, string> | undefined {
+  const properties = parseStatements(text)
+    ?.flatMap(findSectionNodes)
     .filter((node): node is TSPropertySignature => node.type === 'TSPropertySignature');
-  const entries = members?.flatMap(({ key, typeAnnotation }): [string, string][] => {
-    const [file, type] = [nameOf(key), typeAnnotation?.typeAnnotation];
+  const entries = properties?.flatMap(({ key, typeAnnotation }): [string, string][] => {
+    const file = getKeyName(key);
+    const type = typeAnnotation?.typeAnnotation;
     return file && type ? [[file, text.slice(type.start!, type.end!).replaceAll('\r\n', '\n')]] : [];
   });
   return entries && new Map(entries);
 }
 
-const LAYOUT = /^(?:start|end|loc|extra|\w+Comments)$/;
+/** The properties of a syntax node that formatting can change. */
+const LAYOUT_KEYS = /^(?:start|end|loc|extra|\w+Comments)$/;
 
-/** Equal for two texts that differ only as a formatter makes them differ. */
-export const meaningOf = (text: string): string | undefined =>
-  JSON.stringify(statementsOf(text), (key, value: unknown) =>
-    LAYOUT.test(key) ? undefined : key === 'key' ? nameOf(value as Node) : value,
-  );
+/** Returns a string that is equal for two sources which differ only in formatting. */
+export const normalizeSource = (text: string): string | undefined =>
+  JSON.stringify(parseStatements(text), (key, value: unknown) => {
+    if (LAYOUT_KEYS.test(key)) return undefined;
+    // A formatter may add or remove the quotes of a property's name.
+    return key === 'key' ? getKeyName(value as Node) : value;
+  });
