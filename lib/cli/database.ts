@@ -13,7 +13,10 @@ export interface DatabaseOptions {
 
 const KNEXFILES = ['ts', 'js', 'mts', 'mjs', 'cts', 'cjs'].map((extension) => `knexfile.${extension}`);
 
-/** Connects with the app's own Knex. It uses `--knexfile`, or else `DATABASE_URL`, or else the working directory's knexfile. */
+/**
+ * Connects with the app's own Knex. It uses `--knexfile`, or else `DATABASE_URL`, or else the working
+ * directory's knexfile.
+ */
 export async function openDatabase(terminal: Terminal, options: DatabaseOptions): Promise<Knex> {
   const url = options.knexfile === undefined ? terminal.env.DATABASE_URL : undefined;
   const config = url ? buildUrlConfig(url) : await loadKnexfileConfig(terminal, options);

@@ -28,7 +28,10 @@ const COMMANDS: Record<string, (command: Command, session: Session) => void> = {
   generate: defineGenerateCommand,
 };
 
-/** Runs a command line and returns its exit code: 0 for success, 1 for a finding, and 2 for wrong usage or a file that does not load. */
+/**
+ * Runs a command line and returns its exit code: 0 for success, 1 for a finding, and 2 for wrong usage or a
+ * file that does not load.
+ */
 export async function run(args: readonly string[], terminal: Terminal): Promise<number> {
   const session: Session = { ...terminal, hasFindings: false };
   const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };

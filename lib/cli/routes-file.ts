@@ -35,7 +35,10 @@ function resolveRoutesFile({ cwd }: Terminal, { file }: FileOptions): string {
   return found;
 }
 
-/** Imports a user's module with no build step. Returns its exports, and a function that imports with the same loader. */
+/**
+ * Imports a user's module with no build step. Returns its exports, and a function that imports with the same
+ * loader.
+ */
 export async function importUserFile(
   file: string,
 ): Promise<{ exports: Record<string, unknown>; importFile: ImportFile }> {

@@ -3,12 +3,18 @@ import path from 'node:path';
 import type { Knex } from 'knex';
 import { show } from '../errors/wording.js';
 
-/** The oldest supported versions, which the specs run on. Before 8.0.3, pg never finishes connecting on current Node. */
+/**
+ * The oldest supported versions, which the specs run on. Before 8.0.3, pg never finishes connecting on
+ * current Node.
+ */
 const OLDEST_VERSIONS = { knex: '2.0.0', pg: '8.0.3' };
 
 const checkedClients = new WeakSet<object>();
 
-/** Throws if the counter cannot use this Knex. A peer dependency range would also block the install of apps that never count. */
+/**
+ * Throws if the counter cannot use this Knex. A peer dependency range would also block the install of apps
+ * that never count.
+ */
 export function checkKnex(knex: Knex): void {
   const client = (knex?.client ?? {}) as { dialect?: string; driverName?: string; driver?: unknown };
   const { dialect, driverName, driver } = client;

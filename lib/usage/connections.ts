@@ -25,7 +25,10 @@ export const getErrorCode = (error: unknown): string =>
 export const getErrorReason = (error: Error): string =>
   error.message.split(' - ').at(-1) || getErrorCode(error);
 
-/** After a failover, pooled connections still reach the old server, which refuses writes. A new one reaches the new primary. */
+/**
+ * After a failover, pooled connections still reach the old server, which refuses writes. A new one reaches
+ * the new primary.
+ */
 export const isReadOnly = (error: unknown): boolean => getErrorCode(error) === '25006';
 
 /** Keeps the pool from handing out a connection again if it proved read-only. */
@@ -34,7 +37,10 @@ export function retireIfReadOnly(connection: Connection, error: unknown): void {
   if (isReadOnly(error) && connection.end) connection.__knex__disposed = error;
 }
 
-/** How many read-only connections the pool may hand out before it opens a new one. A transaction cannot change its connection. */
+/**
+ * How many read-only connections the pool may hand out before it opens a new one. A transaction cannot change
+ * its connection.
+ */
 export function countReadOnlyRetries(knex: Knex): number {
   if (knex.isTransaction) return 0;
   const { pool } = getClient(knex);
@@ -54,7 +60,10 @@ export async function writeInTransaction(
   }
 }
 
-/** Runs `work` in a new transaction, retrying on another connection if one is read-only. Inside a transaction it uses a savepoint. */
+/**
+ * Runs `work` in a new transaction, retrying on another connection if one is read-only. Inside a transaction
+ * it uses a savepoint.
+ */
 export async function runTransaction(
   knex: Knex,
   work: (transaction: Knex.Transaction) => Promise<unknown>,

@@ -12,7 +12,10 @@ const WRONG_SHAPE = /^(?:42703|42P10|42804|42883|42809)$/;
 /** Every write to the table queues behind an ALTER TABLE that waits for its lock. */
 const LOCK_TIMEOUT = '1s';
 
-/** Creates the tables that are missing, upgrades those that exist, and checks that the counter's table can be written. */
+/**
+ * Creates the tables that are missing, upgrades those that exist, and checks that the counter's table can be
+ * written.
+ */
 export function createTables(knex: Knex, table: CounterTable): Promise<void> {
   return runTransaction(knex, async (transaction) => {
     // "IF NOT EXISTS" alone fails when several processes start together.

@@ -20,7 +20,10 @@ const WAIT_RULES: Rules<{ timeout?: number }> = {
 
 /** The method that `countRequests` calls for each response, with a function that returns its key. */
 export const RECORD = Symbol.for('koa-versioned-routes.record');
-/** The set in which `countRequests` keeps a function for each open response. Each records its response if the app has ended it. */
+/**
+ * The set in which `countRequests` keeps a function for each open response. Each records its response if the
+ * app has ended it.
+ */
 export const OPEN_RESPONSES = Symbol.for('koa-versioned-routes.openResponses');
 
 /**

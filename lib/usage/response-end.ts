@@ -75,7 +75,8 @@ function trackHttp1({ req, res }: Context): ResponseProgress {
 function trackHttp2(stream: Http2Stream): ResponseProgress {
   const { session } = stream;
   let destroyedByServer = false;
-  // Rules out the client: its reset closes the stream before destroying it, and a lost connection destroys the session too.
+  // Rules out the client: its reset closes the stream before destroying it, and a lost connection destroys
+  // the session too.
   stream.once('aborted', () => {
     destroyedByServer = stream.destroyed && !session?.destroyed;
   });

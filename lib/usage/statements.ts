@@ -72,7 +72,10 @@ const toSqlLiteral = (text: string): string =>
 export const dropTables = (table: CounterTable): Statement =>
   toStatement(`DROP TABLE IF EXISTS ${table.quotedName}, ${table.quotedWritersName}`);
 
-/** Selects a row if the side table exists and this role may write it. It fails if the counter's own table is missing. */
+/**
+ * Selects a row if the side table exists and this role may write it. It fails if the counter's own table is
+ * missing.
+ */
 export const hasWritersTable = (table: CounterTable): Statement => ({
   sql: `SELECT (SELECT 1 FROM ${table.quotedName} LIMIT 0) FROM unnest('{SELECT,INSERT,UPDATE}'::text[]) AS needed
     HAVING bool_and(has_any_column_privilege(to_regclass(?), needed))`,

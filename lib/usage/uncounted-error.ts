@@ -25,7 +25,10 @@ export class UncountedError extends Error {
 
 export const warn = (message: string): void => process.emitWarning(message, 'RequestCounterWarning');
 
-/** Returns the default `onError`. It warns at most every ten seconds, since an outage can drop a count on every request. */
+/**
+ * Returns the default `onError`. It warns at most every ten seconds, since an outage can drop a count on
+ * every request.
+ */
 export function createThrottledWarning(): (error: UncountedError) => void {
   let dropped = 0;
   let quietUntil = 0;

@@ -18,7 +18,10 @@ interface RoutesEdit {
   readonly manualSteps: string;
 }
 
-/** Returns the edited routes file if it loads and passes `verify`. Otherwise it returns a note with the manual steps. */
+/**
+ * Returns the edited routes file if it loads and passes `verify`. Otherwise it returns a note with the manual
+ * steps.
+ */
 export async function editRoutes({
   file,
   api,

@@ -98,7 +98,10 @@ const findRoute = (table: VersionTable, controller: string, action: string): Ser
 const targetsAction = ({ target }: Route, controller: string, action: string): boolean =>
   target.kind === 'action' && target.controller === controller && target.action === action;
 
-/** Whether a route has constraints, or middleware from inside its version's block. A new declaration would lack those. */
+/**
+ * Whether a route has constraints, or middleware from inside its version's block. A new declaration would
+ * lack those.
+ */
 const hasOwnGuards = ({ around, restrictions }: Route): boolean =>
   around.handling.some(({ middleware }, i) => middleware && i >= around.versionsAt) ||
   restrictions.length > 0;

@@ -84,7 +84,8 @@ export function generateProject(project: Project): Scaffold {
   const scenariosSource = scenariosTemplate(routesImport);
   const types = getTypesPath(routesFile);
   const hasApp = containsApp(folder);
-  // Only its author knows how scenarios should start an existing app, and route types would stop its other route sets from compiling.
+  // Only its author knows how scenarios should start an existing app, and route types would stop its other
+  // route sets from compiling.
   if (!hasApp) {
     files.set(server, serverTemplate(routesImport));
     if (!findScenariosFile(folder)) files.set(scenarios, scenariosSource);

@@ -50,7 +50,10 @@ const usesJestForTypeScript = (manifest: Manifest): boolean =>
 /** A user's project, and the conventions that generated files should follow. */
 export class Project {
   readonly root: string;
-  /** The extension of new files, such as `.ts`. They are ES modules, so in a CommonJS JavaScript project it is `.mjs`. */
+  /**
+   * The extension of new files, such as `.ts`. They are ES modules, so in a CommonJS JavaScript project it is
+   * `.mjs`.
+   */
   readonly extension: string;
   /** Whether new files are TypeScript. */
   readonly typed: boolean;

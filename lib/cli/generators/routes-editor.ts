@@ -57,7 +57,10 @@ export class RoutesEditor {
     return call;
   }
 
-  /** Returns the expression that calls another DSL function beside this call. If need be, it adds the function to those destructured. */
+  /**
+   * Returns the expression that calls another DSL function beside this call. If need be, it adds the function
+   * to those destructured.
+   */
   reference(call: VersionCall, name: string): string {
     const { callee } = call.node;
     if (callee.type === 'MemberExpression') return `${this.#getSource(callee.object)}.${name}`;
@@ -83,7 +86,10 @@ export class RoutesEditor {
     return name;
   }
 
-  /** Adds a statement after a version's call. `code` has single quotes, semicolons and two-space indents, and is restyled. */
+  /**
+   * Adds a statement after a version's call. `code` has single quotes, semicolons and two-space indents, and
+   * is restyled.
+   */
   addAfter({ node, ancestors: [parent, grandparent] }: VersionCall, code: string): void {
     if (isBlock(parent) && parent.body === node) return this.#append(parent, code);
     if (parent?.type !== 'ExpressionStatement' || grandparent?.type !== 'BlockStatement')
