@@ -2,11 +2,17 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { getErrorMessage } from './wording.js';
 
+interface Caller {
+  readonly file: string;
+  /** Undefined when the stack does not show the call. */
+  readonly line?: number;
+}
+
 /** The file and line of the user's code that called `callee`. */
 export class SourceLocation {
   // V8 formats a stack when it is first read, so a location that is never shown costs little.
   readonly #trace: { stack?: string } = {};
-  #text: string | undefined;
+  #caller: Caller | undefined;
 
   constructor(callee: (...args: never[]) => unknown) {
     const limit = Error.stackTraceLimit;
@@ -15,9 +21,14 @@ export class SourceLocation {
     Error.stackTraceLimit = limit;
   }
 
+  get caller(): Caller {
+    return (this.#caller ??= parseCaller(this.#trace.stack ?? ''));
+  }
+
   /** `routes.ts:14` */
   toString(): string {
-    return (this.#text ??= parseCaller(this.#trace.stack ?? ''));
+    const { file, line } = this.caller;
+    return line === undefined ? file : `${file}:${line}`;
   }
 
   /** Throws a `RoutesError` whose message starts with this location. */
@@ -46,13 +57,14 @@ export class RoutesError extends Error {
   override name = 'RoutesError';
 }
 
-function parseCaller(stack: string): string {
+function parseCaller(stack: string): Caller {
   for (const frame of stack.split('\n')) {
     const [, location, line] = /^\s*at (?:.*? \()?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];
-    if (location)
-      return `${shortPath(location.startsWith('file:') ? fileURLToPath(location) : location)}:${line}`;
+    if (!location) continue;
+    const file = location.startsWith('file:') ? fileURLToPath(location) : location;
+    return { file: shortPath(file), line: Number(line) };
   }
-  return 'routes';
+  return { file: 'routes' };
 }
 
 /** Makes a path relative to the working directory, if the file is inside it. */

@@ -9,7 +9,8 @@ export function plainCopy(value: unknown, copies = new Map<object, object>()): u
   const prototype = Object.getPrototypeOf(value) as object | null;
   if (prototype !== Object.prototype && prototype !== Array.prototype && prototype !== null) return value;
   if (copies.has(value)) return copies.get(value);
-  const copy = Array.isArray(value) ? [] : (Object.create(prototype) as object);
+  const copy = Array.isArray(value) ? value.slice() : { ...value };
+  if (prototype === null) Object.setPrototypeOf(copy, null);
   copies.set(value, copy);
   for (const [key, property] of Object.entries(value)) setOwn(copy, key, plainCopy(property, copies));
   return copy;

@@ -32,10 +32,10 @@ export async function editRoutes({
   try {
     const editor = new RoutesEditor(readText(file));
     apply(editor, (version) => {
-      const [, declaredIn, line] = /^(.*):(\d+)$/.exec(api.declared(version).source.toString()) ?? [];
-      if (declaredIn !== shortPath(file))
+      const { file: declaredIn, line } = api.declared(version).source.caller;
+      if (line === undefined || declaredIn !== shortPath(file))
         throw new UnsafeEdit(`version ${version.label} is declared in ${declaredIn}`);
-      return editor.findVersion(version, Number(line));
+      return editor.findVersion(version, line);
     });
     const text = editor.toString();
     const problem = verify(getBoot(await evaluateRoutes(file, text), file).draft);
