@@ -9,93 +9,110 @@ import { shortPath } from '../errors/source-location.js';
 import type { Engine } from '../route-set/engine.js';
 import type { Finding } from './finding.js';
 
-/** Actions that no route reaches in any version. */
+/** A controller, and whether any route names it. */
+type DiscoveredController = LoadedController & { isRouted: boolean };
+
+/** Tells whether a method is a helper or a callback, and so needs no route. */
+type HelperTest = (name: string, isClass: boolean) => boolean;
+
+/** Finds the actions that no route reaches in any version. */
 export async function unreachableActions(engine: Engine, importFile: ImportFile): Promise<Finding[]> {
   const reached = engine.tables.flatMap(({ routes, version }) =>
     routes.flatMap(({ route, removed }) => (removed ? [] : (engine.findAction(route, version) ?? []))),
   );
-  const controllers = await allControllers(engine, importFile);
+  const controllers = await discoverControllers(engine, importFile);
   const values = [...controllers.values()].map(({ value }) => value);
-  const routed = engine.plan.routes.flatMap(({ target }) => (target.kind === 'action' ? target.action : []));
-  const suffixes = ['', ...engine.plan.apis.flatMap(({ versions }) => versions.all.map(formatVersionSuffix))];
-  const actionNames = new Set(
+  const actionNames = listActionNames(engine);
+  const isHelper = createHelperTest(values, actionNames);
+
+  function listUnreachedMethods({ value, file, isRouted }: DiscoveredController): string[] {
+    const isClass = typeof value === 'function';
+    const methods = [...listMethods(value)];
+    const unreached = methods
+      .filter(([name]) => !isClass || Object.hasOwn(value.prototype as object, name))
+      .filter(
+        ([name, method]) => !isHelper(name, isClass) && !reached.some((action) => action.method === method),
+      )
+      .map(([name]) => name);
+    if (isRouted) return unreached;
+
+    // No route names this file, so it is reported only if it looks like a controller, and is no base class.
+    const isBase = values.some((other) => Object.prototype.isPrototypeOf.call(value, other));
+    const mayBeController = isClass || methods.some(([name]) => actionNames.has(name));
+    if (isBase || !mayBeController) return [];
+    const hasControllerFileName = file !== undefined && /controller\.\w+$/i.test(file);
+    return hasControllerFileName || unreached.some((name) => actionNames.has(name)) ? unreached : [];
+  }
+
+  return [...controllers].flatMap(([name, controller]) =>
+    listUnreachedMethods(controller).map((action): Finding => {
+      const location = controller.file ? shortPath(controller.file) : name;
+      return {
+        kind: 'unreachable',
+        message: `${location}: No route reaches ${name}#${action}. ${suggestFix(name, action, reached)}`,
+      };
+    }),
+  );
+}
+
+/** Every method name that is known to mean an action: the resource actions and the routed ones, with each version's suffix. */
+function listActionNames({ plan }: Engine): Set<string> {
+  const routed = plan.routes.flatMap(({ target }) => (target.kind === 'action' ? target.action : []));
+  const suffixes = ['', ...plan.apis.flatMap(({ versions }) => versions.all.map(formatVersionSuffix))];
+  return new Set(
     [...RESOURCE_ACTIONS, ...routed].flatMap((name) =>
       suffixes.flatMap((suffix) => [name + suffix, actionKey(name) + suffix]),
     ),
   );
+}
 
-  // Privacy is gone once TypeScript is compiled, so a helper is known by something mentioning it.
-  const code = values
+/** Compiling removes TypeScript's `private`, so a method counts as a helper if the code of any controller mentions it. */
+function createHelperTest(
+  controllers: readonly LoadedController['value'][],
+  actionNames: ReadonlySet<string>,
+): HelperTest {
+  const code = controllers
     .flatMap((value) => [...(typeof value === 'function' ? [value] : []), ...listMethods(value).values()])
     .map(String)
     .join('\n');
-  const hooks = values
+  const hooks = controllers
     .flatMap(listRegistrations)
     .flatMap((each) => ['filter' in each ? each.filter.if : undefined, each.hook]);
-  const isHelper = (name: string, isClass: boolean): boolean => {
+  return (name, isClass) => {
     if (!/^[a-z]\w*$/.test(name) || hooks.includes(name)) return true;
+    // A model has methods such as `create` too, so an action's name counts only after `this` or `super`.
     if (actionNames.has(name)) return new RegExp(`(?:super|this)\\.${name}\\b`).test(code);
-    return isClass
-      ? new RegExp(`\\.${name}\\b`).test(code)
-      : code.split(new RegExp(`(?<!function )\\b${name}\\b`)).length > 1;
+    return new RegExp(isClass ? `\\.${name}\\b` : `(?<!function )\\b${name}\\b`).test(code);
   };
-
-  return [...controllers].flatMap(([controller, { value, file, wanted }]) => {
-    const isClass = typeof value === 'function';
-    const isBase = values.some((other) => Object.prototype.isPrototypeOf.call(value, other));
-    if (
-      !wanted &&
-      (isBase || !(isClass || [...listMethods(value).keys()].some((name) => actionNames.has(name))))
-    )
-      return [];
-    const own = [...listMethods(value)].filter(
-      ([name]) => !isClass || Object.hasOwn(value.prototype as object, name),
-    );
-    const idle = own.filter(
-      ([name, method]) => !isHelper(name, isClass) && !reached.some((action) => action.method === method),
-    );
-    if (
-      !wanted &&
-      !idle.some(([name]) => actionNames.has(name)) &&
-      !/controller\.\w+$/i.test(file ?? 'controller.')
-    )
-      return [];
-    return idle.map(([name]): Finding => {
-      const place = file ? shortPath(file) : controller;
-      return {
-        kind: 'unreachable',
-        message: `${place}: No route reaches ${controller}#${name}. ${adviceOn(controller, name, reached)}`,
-      };
-    });
-  });
 }
 
-function adviceOn(controller: string, name: string, reached: readonly Action[]): string {
-  const base = (path: string): string | undefined => controllerKey(path).split('/').at(-1);
+function suggestFix(controller: string, name: string, reached: readonly Action[]): string {
+  const getBaseName = (path: string): string | undefined => controllerKey(path).split('/').at(-1);
   const older = reached.find(
-    (action) => base(action.controller) === base(controller) && action.action === name,
+    (action) => getBaseName(action.controller) === getBaseName(controller) && action.action === name,
   );
   return older
     ? `Its route only cascades, so ${older.controller} answers it. Take the route over with inherit, or declare it again.`
     : 'Add a route, or delete it.';
 }
 
-/** The controllers that routes could reach, and whatever else in their folder turns out to be one. */
-async function allControllers(
+/** The controllers that routes name, and every other file in their folder that loads as one. */
+async function discoverControllers(
   engine: Engine,
   importFile: ImportFile,
-): Promise<Map<string, LoadedController & { wanted: boolean }>> {
-  const all = new Map<string, LoadedController & { wanted: boolean }>();
-  const wanted = new Map([...wantedControllers(engine.plan)].map((name) => [controllerKey(name), name]));
-  for (const found of engine.lookup?.library.names ?? []) {
-    const name = wanted.get(controllerKey(found));
-    // A file that no route needs may be anything, and is no concern of ours if it does not load as a controller.
-    const library = name
+): Promise<Map<string, DiscoveredController>> {
+  const controllers = new Map<string, DiscoveredController>();
+  const routedNames = new Map([...wantedControllers(engine.plan)].map((name) => [controllerKey(name), name]));
+  for (const fileName of engine.lookup?.library.names ?? []) {
+    const routedName = routedNames.get(controllerKey(fileName));
+    // A file that no route needs may be anything, so it is skipped if it does not load as a controller.
+    const library = routedName
       ? engine.lookup?.library
-      : await loadControllers(engine.drawn.controllers, [found], importFile).catch(() => undefined);
-    const loaded = library?.get(name ?? found);
-    if (loaded)
-      all.set(name ?? found.replace(/[._-]?controller$/i, ''), { ...loaded, wanted: name !== undefined });
+      : await loadControllers(engine.drawn.controllers, [fileName], importFile).catch(() => undefined);
+    const loaded = library?.get(routedName ?? fileName);
+    if (!loaded) continue;
+    const name = routedName ?? fileName.replace(/[._-]?controller$/i, '');
+    controllers.set(name, { ...loaded, isRouted: routedName !== undefined });
   }
-  return all;
+  return controllers;
 }

@@ -19,19 +19,10 @@ export interface PayloadUse {
 
 export function payloadsInUse(engine: Engine): PayloadUse {
   const use: PayloadUse = { presenters: new Map(), requests: new Map() };
-  const add = <Key>(
-    known: Map<Key, Set<ParsedVersion>>,
-    key: Key,
-    versions: readonly ParsedVersion[],
-  ): boolean => {
-    const set = remember(known, key, () => new Set<ParsedVersion>());
-    const { size } = set;
-    for (const version of versions) set.add(version);
-    return set.size > size;
-  };
   function addRequest(request: VersionedRequest, versions: readonly ParsedVersion[]): void {
-    if (!add(use.requests, getRequestHistory(request), versions)) return;
-    for (const { shape } of getRequestHistory(request).entries)
+    const history = getRequestHistory(request);
+    if (!addVersions(use.requests, history, versions)) return;
+    for (const { shape } of history.entries)
       for (const embed of shape.embeds) addRequest(embed.request, versions);
   }
 
@@ -44,73 +35,109 @@ export function payloadsInUse(engine: Engine): PayloadUse {
       ...Object.values(api?.options.webhooks ?? {}).map(({ payload }): Contract => ({ response: payload })),
     ];
     for (const { request, query, response, responses } of contracts) {
-      for (const each of [request, query]) if (each) addRequest(each, versions);
-      for (const each of [response, ...Object.values(responses ?? {})].map(getDeclaration))
-        if (each) add(use.presenters, each, versions);
+      if (request) addRequest(request, versions);
+      if (query) addRequest(query, versions);
+      for (const declaration of [response, ...Object.values(responses ?? {})].map(getDeclaration))
+        if (declaration) addVersions(use.presenters, declaration, versions);
     }
   }
   return use;
 }
 
-/** For each part of some payloads, the versions that could meet it. */
-export function reachOf<Payload, Part>(
+/** Returns whether any of the versions was new for that payload. */
+function addVersions<Payload>(
   uses: Map<Payload, Set<ParsedVersion>>,
-  partsOf: (payload: Payload) => readonly Part[],
-): Map<Part, ParsedVersion[]> {
-  const reach = new Map<Part, ParsedVersion[]>();
-  for (const [payload, versions] of uses)
-    for (const part of partsOf(payload)) remember(reach, part, () => []).push(...versions);
-  return reach;
+  payload: Payload,
+  versions: readonly ParsedVersion[],
+): boolean {
+  const known = remember(uses, payload, () => new Set<ParsedVersion>());
+  const sizeBefore = known.size;
+  for (const version of versions) known.add(version);
+  return known.size > sizeBefore;
 }
 
-export const everyPart = (declaration: Declaration): ReturnType<typeof partsOfPresenter> =>
+/** Maps each part of some payloads, such as a field or a step, to the versions of all the payloads that include it. */
+export function mapPartsToVersions<Payload, Part>(
+  uses: Map<Payload, Set<ParsedVersion>>,
+  listParts: (payload: Payload) => readonly Part[],
+): Map<Part, ParsedVersion[]> {
+  const versionsByPart = new Map<Part, ParsedVersion[]>();
+  for (const [payload, versions] of uses)
+    for (const part of listParts(payload)) remember(versionsByPart, part, () => []).push(...versions);
+  return versionsByPart;
+}
+
+/** The fields and downgrades of a presenter and of those that it leads to, in every version and view. */
+export const collectAllParts = (declaration: Declaration): ReturnType<typeof partsOfPresenter> =>
   partsOfPresenter(declaration, undefined, () => true);
 
-/** Fields, entries, steps and changes that no declared version reaches, as they are left when a version is deleted. */
+/** Warns of the fields, entries, steps and changes that no declared version reaches. Deleting a version leaves these behind. */
 export function unreachedPayloads(engine: Engine, { presenters, requests }: PayloadUse): string[] {
-  const found: string[] = [];
-  const note = (place: { toString(): string }, what: string): number =>
-    found.push(`${place.toString()}: No version reaches ${what}.`);
+  return [
+    ...findUnreachedPresenterParts(presenters),
+    ...[...requests].flatMap(([history, versions]) => findUnreachedEntries(history, [...versions])),
+    ...findUnreachedChanges(engine),
+  ];
+}
 
-  for (const [member, versions] of reachOf(presenters, (each) => everyPart(each).members))
-    if (!versions.some((version) => isIn(version, member)))
-      note(member.place, `the field "${member.name}" of ${member.owner}. Delete it, or correct its versions`);
-  for (const [root, versions] of reachOf(presenters, (each) => listCases(each).flatMap(({ roots }) => roots)))
-    if (!versions.some((version) => isIn(version, root)))
-      note(root.place, `the root key "${root.name}". Delete it, or correct its versions`);
-  for (const [step, versions] of reachOf(presenters, (each) => everyPart(each).downgrades))
-    if (!versions.some((version) => runsFor(version, step)))
-      note(step.place, `downgrade(${step.version.label}) of ${step.owner}, since none is older. Delete it`);
+const formatWarning = (location: { toString(): string }, subject: string, fix: string): string =>
+  `${location.toString()}: No version reaches ${subject}. ${fix}`;
 
-  for (const [history, all] of requests) {
-    const { name, place, entries } = history;
-    const versions = [...all];
-    const used = [...new Set(versions.map((version) => history.entryAt(version)))];
-    for (const entry of entries) {
-      const { step, given, shape, version } = entry;
-      const stepRuns = step && versions.some((each) => runsFor(each, step));
-      const isCarried = used.some(
-        ({ shape: later, given: own }) =>
-          (given.schema && !own.schema && later.schema === shape.schema) ||
-          (given.map && later.map === shape.map) ||
-          (given.embed && later.embeds === shape.embeds),
-      );
-      if (!used.includes(entry) && !isCarried && !stepRuns)
-        note(place, `the entry for version ${version.label} of ${name}. Delete it, or correct its version`);
-      else if (step && !stepRuns)
-        note(
-          place,
-          `the steps of version ${version.label} of ${name}, since none is older. Delete its "renamed" and "upgrade"`,
-        );
+function findUnreachedPresenterParts(presenters: PayloadUse['presenters']): string[] {
+  const fields = mapPartsToVersions(presenters, (each) => collectAllParts(each).members);
+  const rootKeys = mapPartsToVersions(presenters, (each) => listCases(each).flatMap(({ roots }) => roots));
+  const downgrades = mapPartsToVersions(presenters, (each) => collectAllParts(each).downgrades);
+  const rangeFix = 'Delete it, or correct its versions.';
+
+  const warnings: string[] = [];
+  for (const [field, versions] of fields) {
+    if (versions.some((version) => isIn(version, field))) continue;
+    warnings.push(formatWarning(field.place, `the field "${field.name}" of ${field.owner}`, rangeFix));
+  }
+  for (const [root, versions] of rootKeys) {
+    if (versions.some((version) => isIn(version, root))) continue;
+    warnings.push(formatWarning(root.place, `the root key "${root.name}"`, rangeFix));
+  }
+  for (const [step, versions] of downgrades) {
+    if (versions.some((version) => runsFor(version, step))) continue;
+    const subject = `downgrade(${step.version.label}) of ${step.owner}, since none is older`;
+    warnings.push(formatWarning(step.place, subject, 'Delete it.'));
+  }
+  return warnings;
+}
+
+function findUnreachedEntries(history: RequestHistory, versions: readonly ParsedVersion[]): string[] {
+  const { name, place: location, entries } = history;
+  const usedEntries = [...new Set(versions.map((version) => history.entryAt(version)))];
+  return entries.flatMap((entry) => {
+    const { step, given, shape, version } = entry;
+    if (step && versions.some((each) => runsFor(each, step))) return [];
+    // An entry that no version selects still matters if a later one inherits its schema, map or embeds.
+    const isInherited = usedEntries.some(
+      (later) =>
+        (given.schema && !later.given.schema && later.shape.schema === shape.schema) ||
+        (given.map && later.shape.map === shape.map) ||
+        (given.embed && later.shape.embeds === shape.embeds),
+    );
+    if (!usedEntries.includes(entry) && !isInherited) {
+      const subject = `the entry for version ${version.label} of ${name}`;
+      return formatWarning(location, subject, 'Delete it, or correct its version.');
     }
-  }
+    if (!step) return [];
+    const subject = `the steps of version ${version.label} of ${name}, since none is older`;
+    return formatWarning(location, subject, 'Delete its "renamed" and "upgrade".');
+  });
+}
 
-  for (const api of engine.plan.apis) {
-    const reached = new Set(api.versions.all.flatMap((version) => changesAfter(api, version)));
-    for (const { options, source } of api.declaration.versions)
-      for (const change of toArray(options.changes))
-        if (!reached.has(change as never) && isBreaking(change))
-          note(source, `the change "${change.description}", since none is older. Delete it`);
-  }
-  return found;
+function findUnreachedChanges({ plan }: Engine): string[] {
+  return plan.apis.flatMap((api) => {
+    const reached = new Set<unknown>(api.versions.all.flatMap((version) => changesAfter(api, version)));
+    return api.declaration.versions.flatMap(({ options, source }) =>
+      toArray(options.changes)
+        .filter((change) => !reached.has(change) && isBreaking(change))
+        .map(({ description }) =>
+          formatWarning(source, `the change "${description}", since none is older`, 'Delete it.'),
+        ),
+    );
+  });
 }

@@ -4,63 +4,68 @@ import { hasPath, mayMakeKeys, sentOutline } from '../payloads/requests/mapping/
 import type { Engine } from '../route-set/engine.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { describeRange, inRange, type VersionRange } from '../versions/version-range.js';
-import { everyPart, reachOf, type PayloadUse } from './unreached-payloads.js';
+import { collectAllParts, mapPartsToVersions, type PayloadUse } from './unreached-payloads.js';
 
-type Limited = [
-  place: { toString(): string },
-  what: string,
-  range: VersionRange,
-  versions: readonly ParsedVersion[],
-];
-
-/** Bounds that select no declared version, or all of them. Either is more likely a slip than a plan. */
-export function findUnusedBounds({ plan }: Engine, { presenters }: PayloadUse): string[] {
-  const ofApis = plan.apis.flatMap(({ routes, options, declaration, versions: { all } }) => [
-    ...routes.flatMap(({ source, around }) =>
-      around.ranges.map((range): Limited => [source, 'This route', range, all]),
-    ),
-    ...Object.entries(options.webhooks ?? {}).map(([name, range]): Limited => [
-      declaration.source,
-      `The webhook "${name}"`,
-      range,
-      all,
-    ]),
-  ]);
-  const parts = reachOf(presenters, (each) => [
-    ...everyPart(each).members,
-    ...listCases(each).flatMap(({ roots }) => roots),
-  ]);
-  // A field that no version shows is reported as unreached, and one that only unversioned routes show has no versions to select.
-  const ofPayloads = [...parts]
-    .map(([part, versions]): Limited => [
-      part.place,
-      `"${part.name}"`,
-      part,
-      versions.filter((each) => !each.is('latest')),
-    ])
-    .filter(([, , range, versions]) => versions.some((version) => inRange(version, range)));
-
-  const warnings = [...ofApis, ...ofPayloads].flatMap(([place, what, range, versions]) => {
-    const say = (bounds: VersionRange, which: string, fix: string): string =>
-      `${place.toString()}: ${what} has ${describeRange(bounds)}, which selects ${which}. ${fix}`;
-    if (!versions.some((version) => inRange(version, range)))
-      return say(range, 'no declared version', 'Correct it, or declare that version.');
-    return (['since', 'until', 'before'] as const)
-      .filter(
-        (bound) =>
-          range[bound] != null && versions.every((version) => inRange(version, { [bound]: range[bound] })),
-      )
-      .map((bound) =>
-        say({ [bound]: range[bound] }, 'every declared version', 'Correct it, or take it out.'),
-      );
-  });
-  return [...new Set(warnings)];
+/** A route, webhook, field or root key, with the range of versions that it is limited to. */
+interface RangedDeclaration {
+  readonly location: { toString(): string };
+  /** How a message names it. */
+  readonly subject: string;
+  readonly range: VersionRange;
+  /** The declared versions that the range selects from. */
+  readonly versions: readonly ParsedVersion[];
 }
 
-/** A map's key that its schema lacks moves nothing, and still drops whatever is sent under its target. */
+/** Warns of bounds that select no declared version, or all of them. Either is probably a mistake. */
+export function findUnusedBounds(engine: Engine, { presenters }: PayloadUse): string[] {
+  const declarations = [...listRoutesAndWebhooks(engine), ...listPresenterParts(presenters)];
+  return [...new Set(declarations.flatMap(checkBounds))];
+}
+
+function listRoutesAndWebhooks({ plan }: Engine): RangedDeclaration[] {
+  return plan.apis.flatMap(({ routes, options, declaration, versions: { all: versions } }) => [
+    ...routes.flatMap(({ source, around }) =>
+      around.ranges.map((range) => ({ location: source, subject: 'This route', range, versions })),
+    ),
+    ...Object.entries(options.webhooks ?? {}).map(([name, range]) => ({
+      location: declaration.source,
+      subject: `The webhook "${name}"`,
+      range,
+      versions,
+    })),
+  ]);
+}
+
+function listPresenterParts(presenters: PayloadUse['presenters']): RangedDeclaration[] {
+  const parts = mapPartsToVersions(presenters, (each) => [
+    ...collectAllParts(each).members,
+    ...listCases(each).flatMap(({ roots }) => roots),
+  ]);
+  return [...parts].flatMap(([part, allVersions]) => {
+    const versions = allVersions.filter((version) => !version.is('latest'));
+    // A field that no version shows is already reported as unreached. One that only unversioned routes show has no versions to select from.
+    if (!versions.some((version) => inRange(version, part))) return [];
+    return { location: part.place, subject: `"${part.name}"`, range: part, versions };
+  });
+}
+
+function checkBounds({ location, subject, range, versions }: RangedDeclaration): string[] {
+  const formatWarning = (bounds: VersionRange, selection: string, fix: string): string =>
+    `${location.toString()}: ${subject} has ${describeRange(bounds)}, which selects ${selection}. ${fix}`;
+  if (!versions.some((version) => inRange(version, range)))
+    return [formatWarning(range, 'no declared version', 'Correct it, or declare that version.')];
+  return (['since', 'until', 'before'] as const)
+    .filter((bound) => range[bound] != null)
+    .map((bound): VersionRange => ({ [bound]: range[bound] }))
+    .filter((bounds) => versions.every((version) => inRange(version, bounds)))
+    .map((bounds) => formatWarning(bounds, 'every declared version', 'Correct it, or take it out.'));
+}
+
+/** Warns of a map's keys that its schema lacks. Such a key moves nothing, but still drops whatever is sent under its target. */
 export function findUnusedMapKeys({ requests }: PayloadUse): string[] {
-  return [...requests.keys()].flatMap(({ name, place, entries }) =>
+  return [...requests.keys()].flatMap(({ name, place: location, entries }) =>
     entries.flatMap(({ version, given, shape }) => {
+      // A schema that transforms its input may create keys that it does not declare.
       const isPiped = '_zod' in shape.schema ? mayMakeKeys(shape) : 'pipe' in shape.schema;
       if (isPiped || !(given.schema ?? given.map ?? given.embed)) return [];
       const outline = sentOutline(shape);
@@ -72,7 +77,7 @@ export function findUnusedMapKeys({ requests }: PayloadUse): string[] {
         .filter((key) => hasPath(outline, key) === false)
         .map(
           (key) =>
-            `${place.toString()}: ${name}, version ${version.label}: The map has '${formatValuePath(key)}', which the schema lacks. ${fix}`,
+            `${location.toString()}: ${name}, version ${version.label}: The map has '${formatValuePath(key)}', which the schema lacks. ${fix}`,
         );
     }),
   );

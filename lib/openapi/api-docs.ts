@@ -15,54 +15,66 @@ import { remember } from '../json/values.js';
 import { describeEnding, isEnding, isRetired } from '../versions/lifecycle.js';
 import { PAGE_SCRIPT, PAGE_STYLE, renderPage } from './docs-page.js';
 import { buildDocument, getTitle, type OpenApiDocument } from './document.js';
-import { strategyOf } from './operation-writer.js';
+import { getDocumentedStrategy } from './version-strategy.js';
 
 /** Options of `apiDocs`. */
 export interface ApiDocsOptions {
-  /** Where the page is served. Defaults to `'/docs'`. */
+  /**
+   * The path of the page. The documents and the page's files are served below it.
+   *
+   * @default '/docs'
+   */
   path?: string;
-  /** An API's namespace. Defaults to the first API. */
+  /** The namespace of the API to show. By default it is the first API that is declared. */
   api?: string;
-  /** Shows named and flavoured versions too. */
+  /**
+   * Also shows named and flavoured versions.
+   *
+   * @default false
+   */
   allVersions?: boolean;
 }
 
-const POLICY =
+const CONTENT_SECURITY_POLICY =
   "default-src 'self'; connect-src *; img-src 'self' data:; style-src 'self' 'unsafe-inline'; object-src 'none'; base-uri 'none'";
 const SWAGGER_FILES = ['swagger-ui.css', 'swagger-ui-bundle.js'];
 
 /**
- * Serves a page for browsing and trying each version, and each version's document at `/docs/<version>.json`.
+ * Returns middleware that serves a page for browsing and trying each version, and each version's OpenAPI document at
+ * `/docs/<version>.json`. To browse and try the routes, the package `swagger-ui-dist` must be installed.
  *
+ * @param routes What `draw` returned.
  * @example
- * app.use(apiDocs(routes));
+ * app.use(apiDocs(routes, { path: '/reference' }));
  */
 export function apiDocs(routes: RouteSet, options: ApiDocsOptions = {}): Middleware {
   const boot = requireBoot(routes);
   const {
-    path: given,
+    path: docsPath,
     api,
     allVersions,
   } = checkOptions<ApiDocsOptions>('apiDocs()', options, { path: STRING, api: STRING, allVersions: BOOLEAN });
-  const base = localPath(given ?? '/docs').replace(/\/$/, '');
-  const chosen = boot.draft.getTables({ api })[0]?.api;
-  let docs: Docs | undefined;
+  const base = localPath(docsPath ?? '/docs').replace(/\/$/, '');
+  const documentedApi = boot.draft.getTables({ api })[0]?.api;
+  let docs: DocsSite | undefined;
 
   return async function apiDocs(ctx, next) {
-    const reads = ctx.method === 'GET' || ctx.method === 'HEAD';
-    if (!reads || (ctx.path !== base && !ctx.path.startsWith(`${base}/`))) return next() as Promise<void>;
+    const isRead = ctx.method === 'GET' || ctx.method === 'HEAD';
+    if (!isRead || (ctx.path !== base && !ctx.path.startsWith(`${base}/`))) return next() as Promise<void>;
     const engine = await boot.ready();
-    docs ??= new Docs(
+    docs ??= new DocsSite(
       engine,
       engine
         .getTables({ api })
-        .filter((table) => table.api === chosen && (allVersions || table.version.plain)),
+        .filter((table) => table.api === documentedApi && (allVersions || table.version.plain)),
     );
-    if (!(await docs.serve(ctx, base, ctx.path.slice(base.length + 1)))) await next();
+    const wasServed = await docs.serve(ctx, base, ctx.path.slice(base.length + 1));
+    if (!wasServed) await next();
   };
 }
 
-class Docs {
+/** Serves the page, its files and the documents. Each document and changelog is built when it is first asked for. */
+class DocsSite {
   readonly #swaggerFolder = findSwaggerUi();
   readonly #files = new Map<string, string | Promise<Buffer>>([
     ['page.js', PAGE_SCRIPT],
@@ -76,7 +88,7 @@ class Docs {
     readonly tables: readonly VersionTable[],
   ) {}
 
-  /** Gives false when the file is none of ours. */
+  /** `file` is the path below `base`, and is empty for the page itself. Returns false if there is no such file. */
   async serve(ctx: Context, base: string, file: string): Promise<boolean> {
     if (this.#swaggerFolder && SWAGGER_FILES.includes(file) && !this.#files.has(file))
       this.#files.set(file, readFile(path.join(this.#swaggerFolder, file)));
@@ -86,37 +98,40 @@ class Docs {
       ctx.body = await this.#files.get(file);
       return true;
     }
-    const table =
-      file === ''
-        ? this.#find(new URLSearchParams(ctx.querystring).get('version') ?? 'latest')
-        : file.endsWith('.json') && this.#find(file.slice(0, -5));
+    if (file === '') {
+      const table = this.#findTable(new URLSearchParams(ctx.querystring).get('version') ?? 'latest');
+      if (!table) return false;
+      ctx.set('Content-Security-Policy', CONTENT_SECURITY_POLICY);
+      ctx.body = this.#renderPage(table, mountPrefix(ctx) + base);
+      return true;
+    }
+    const table = file.endsWith('.json') ? this.#findTable(file.slice(0, -'.json'.length)) : undefined;
     if (!table) return false;
-    if (file === '') ctx.set('Content-Security-Policy', POLICY);
-    ctx.body = file === '' ? this.#page(table, mountPrefix(ctx) + base) : this.#document(table, ctx);
+    ctx.body = this.#getDocument(table, ctx);
     return true;
   }
 
-  #find(text: string): VersionTable | undefined {
-    return this.tables.find(({ api, version }) => api.versions.read(text) === version);
+  #findTable(name: string): VersionTable | undefined {
+    return this.tables.find(({ api, version }) => api.versions.read(name) === version);
   }
 
-  #document(table: VersionTable, ctx: Context): OpenApiDocument {
+  /** Unless the app sets `servers`, the document points at the host and mount prefix that it was requested from. */
+  #getDocument(table: VersionTable, ctx: Context): OpenApiDocument {
     const document = remember(this.#documents, table, () => buildDocument(this.engine, table));
     if (this.engine.drawn.openapi.servers) return document;
-    const named = versionInHost(ctx.hostname, table.api.versions);
-    const host = ctx.host.slice(named ? named.length + 1 : 0);
-    const origin =
-      strategyOf(table) === 'subdomain' || (named && table.api.versionFrom.subdomain)
-        ? `${ctx.protocol}://${table.version.segment}.${host}`
-        : '';
+    const subdomain = versionInHost(ctx.hostname, table.api.versions);
+    const host = ctx.host.slice(subdomain ? subdomain.length + 1 : 0);
+    const needsOwnHost =
+      getDocumentedStrategy(table) === 'subdomain' || (subdomain && table.api.versionFrom.subdomain);
+    const origin = needsOwnHost ? `${ctx.protocol}://${table.version.segment}.${host}` : '';
     return { ...document, servers: [{ url: origin + localPath(mountPrefix(ctx)) }] };
   }
 
-  #page(table: VersionTable, base: string): string {
+  #renderPage(table: VersionTable, base: string): string {
     const { api, version } = table;
     const previous = this.tables.find((other) => other.version === api.versions.lineage(version)[1]);
     if (previous && !this.#diffs.has(table)) this.#diffs.set(table, diffTables(this.engine, previous, table));
-    const noteOn = (other: VersionTable): string => {
+    const getNote = (other: VersionTable): string => {
       const { lifecycle } = api.declared(other.version);
       if (isEnding(lifecycle))
         return isRetired(lifecycle, this.engine.drawn.settings.now) ? ' (retired)' : ' (deprecated)';
@@ -128,21 +143,21 @@ class Docs {
       version: version.label,
       versions: this.tables
         .toReversed()
-        .map((other) => ({ label: other.version.label, note: noteOn(other) })),
+        .map((other) => ({ label: other.version.label, note: getNote(other) })),
       notice: describeEnding(`Version ${version.label}`, api.declared(version).lifecycle),
       changes: this.#diffs.get(table),
-      accept: strategyOf(table) === 'accept' ? acceptFor(api, version) : undefined,
+      accept: getDocumentedStrategy(table) === 'accept' ? acceptFor(api, version) : undefined,
       hasSwaggerUi: this.#swaggerFolder !== undefined,
     });
   }
 }
 
 function findSwaggerUi(): string | undefined {
-  // In a CommonJS bundle, import.meta.url is missing or names the place where it was built.
+  // In a CommonJS bundle, import.meta.url is missing or names the folder where it was built.
   const bundle = typeof __filename === 'string' ? [__filename] : [];
-  for (const here of [import.meta.url, ...bundle]) {
+  for (const from of [import.meta.url, ...bundle]) {
     try {
-      return path.dirname(Module.createRequire(here).resolve('swagger-ui-dist/package.json'));
+      return path.dirname(Module.createRequire(from).resolve('swagger-ui-dist/package.json'));
     } catch {
       continue;
     }

@@ -9,7 +9,7 @@ interface DocsPage {
   readonly version: string;
   readonly versions: readonly { label: string; note: string }[];
   readonly notice: string | undefined;
-  /** From the version before. */
+  /** The differences from the previous version. */
   readonly changes: Diff | undefined;
   /** The `Accept` header that try-it-out must send, if that is how the version is named. */
   readonly accept: string | undefined;
@@ -29,7 +29,7 @@ export function renderPage({
   accept,
   hasSwaggerUi,
 }: DocsPage): string {
-  const at = (file: string): string => escapeHtml(`${base}/${file}`);
+  const urlFor = (file: string): string => escapeHtml(`${base}/${file}`);
   const options = versions.map(
     ({ label, note }) =>
       `<option value="${escapeHtml(label)}"${label === version ? ' selected' : ''}>${escapeHtml(label + note)}</option>`,
@@ -41,22 +41,22 @@ export function renderPage({
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${escapeHtml(`${title}, version ${version}`)}</title>
 <link rel="icon" href="data:,">
-${hasSwaggerUi ? `<link rel="stylesheet" href="${at('swagger-ui.css')}">` : ''}
-<link rel="stylesheet" href="${at('page.css')}">
+${hasSwaggerUi ? `<link rel="stylesheet" href="${urlFor('swagger-ui.css')}">` : ''}
+<link rel="stylesheet" href="${urlFor('page.css')}">
 </head>
 <body>
 <header>
 <h1>${escapeHtml(title)}</h1>
 <form><label>Version <select name="version">${options.join('')}</select></label> <noscript><button>Show</button></noscript></form>
-<a href="${at(`${version}.json`)}">OpenAPI document</a>
+<a href="${urlFor(`${version}.json`)}">OpenAPI document</a>
 </header>
 ${notice ? `<p class="notice" role="note">${escapeHtml(notice)}</p>` : ''}
 ${changes ? renderChanges(changes) : ''}
-<div id="reference" data-document="${at(`${version}.json`)}" data-accept="${escapeHtml(accept ?? '')}">
+<div id="reference" data-document="${urlFor(`${version}.json`)}" data-accept="${escapeHtml(accept ?? '')}">
 ${hasSwaggerUi ? '' : '<p class="notice">To browse and try the routes here, install the package swagger-ui-dist.</p>'}
 </div>
-${hasSwaggerUi ? `<script src="${at('swagger-ui-bundle.js')}"></script>` : ''}
-<script src="${at('page.js')}"></script>
+${hasSwaggerUi ? `<script src="${urlFor('swagger-ui-bundle.js')}"></script>` : ''}
+<script src="${urlFor('page.js')}"></script>
 </body>
 </html>
 `;

@@ -3,8 +3,8 @@ import { listAlternatives, type SchemaAlternative } from '../json-schema/alterna
 import { listDataTypes, isOn } from '../serving/bodies/body-types.js';
 
 /** The media types in which a client can send a body that fits its schema. */
-export function bodyTypesOf(schema: unknown, options: BodyOptions, root: object): string[] {
-  const shapes = listAlternatives(schema, root);
+export function listBodyMediaTypes(schema: unknown, options: BodyOptions, root: object): string[] {
+  const alternatives = listAlternatives(schema, root);
   const isFile = ({ format, items }: SchemaAlternative): boolean =>
     format === 'binary' ||
     (items !== undefined && listAlternatives(items, root).some((item) => item.format === 'binary'));
@@ -12,18 +12,18 @@ export function bodyTypesOf(schema: unknown, options: BodyOptions, root: object)
     required.some((name) => listAlternatives(properties?.[name], root).every(isFile));
 
   const multipart = isOn('multipart', options) ? ['multipart/form-data'] : [];
-  if (multipart.length > 0 && shapes.every(needsFile)) return multipart;
-  if (shapes.every(({ type }) => type === 'string') && isOn('text', options)) return ['text/plain'];
+  if (multipart.length > 0 && alternatives.every(needsFile)) return multipart;
+  if (alternatives.every(({ type }) => type === 'string') && isOn('text', options)) return ['text/plain'];
   return [...new Set([listDataTypes(options)[0] ?? 'text/plain', ...multipart])];
 }
 
-/** How a query parameter is written. OpenAPI's default would spread an object's keys among the other parameters. */
-export function serialisationOf(schema: unknown, root: object): object {
-  const shapes = listAlternatives(schema, root);
+/** The schema of a query parameter, and how it is encoded. OpenAPI's default would spread an object's keys among the other parameters. */
+export function describeQueryEncoding(schema: unknown, root: object): object {
+  const alternatives = listAlternatives(schema, root);
   const isObject = ({ type }: SchemaAlternative): boolean => type === 'object';
-  if (shapes.some(isObject)) return { style: 'deepObject', explode: true, schema };
-  const listsObjects = shapes.some(
+  if (alternatives.some(isObject)) return { style: 'deepObject', explode: true, schema };
+  const isArrayOfObjects = alternatives.some(
     ({ items }) => items !== undefined && listAlternatives(items, root).some(isObject),
   );
-  return listsObjects ? { content: { 'application/json': { schema } } } : { schema };
+  return isArrayOfObjects ? { content: { 'application/json': { schema } } } : { schema };
 }

@@ -1,25 +1,25 @@
 import type { JsonSchema } from '../json-schema/definitions.js';
 
-const text = { type: 'string' };
-const texts = { type: 'array', items: text };
+const STRING = { type: 'string' };
+const STRINGS = { type: 'array', items: STRING };
 
 /** What an `ApiError` is rendered as. */
-export const PROBLEM: JsonSchema = {
+export const PROBLEM_SCHEMA: JsonSchema = {
   type: 'object',
   description: 'An RFC 9457 problem document.',
   properties: {
-    type: text,
-    title: text,
+    type: STRING,
+    title: STRING,
     status: { type: 'integer' },
-    detail: text,
-    code: text,
-    supportedVersions: texts,
-    availableVersions: texts,
+    detail: STRING,
+    code: STRING,
+    supportedVersions: STRINGS,
+    availableVersions: STRINGS,
     errors: {
       type: 'array',
       items: {
         type: 'object',
-        properties: { pointer: text, detail: text, in: { const: 'query' } },
+        properties: { pointer: STRING, detail: STRING, in: { const: 'query' } },
         required: ['pointer', 'detail'],
       },
     },

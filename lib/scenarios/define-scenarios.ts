@@ -6,52 +6,101 @@ import type { Version } from '../versions/version.js';
 
 const BRAND = Symbol.for('koa-versioned-routes.Scenarios');
 
-/** What `start` gives. */
+/** What the `start` function of `defineScenarios` returns. */
 export interface StartedApp {
   /** A Koa app that is not listening. */
   app: { callback(): (request: IncomingMessage, response: ServerResponse) => unknown };
-  /** Releases what `start` took. It runs after the server has closed, whether or not the scenario passed. */
+  /** Releases what `start` opened, such as a database. It runs after the server has closed, whether or not the scenario passed. */
   stop?: () => unknown;
-  /** The headers of each name that `as` takes. They are never stored. */
+  /**
+   * The headers of each client that a request can be sent `as`. Their values are never stored.
+   *
+   * @default {}
+   * @example
+   * actors: { admin: { authorization: `Bearer ${adminToken}` } }
+   */
   actors?: Readonly<Record<string, Readonly<Record<string, string>>>>;
 }
 
-/** The rest of a request. */
+/** Options of a scenario's `send`. */
 export interface SendOptions {
+  /**
+   * The request's headers. They override the actor's, and one whose value is `undefined` is left out.
+   *
+   * @default {}
+   */
   headers?: Readonly<Record<string, string | undefined>>;
-  /** Text, bytes, `URLSearchParams` and `FormData` go as they are, and anything else as JSON. */
+  /**
+   * The request's body. A string, bytes, `URLSearchParams` and `FormData` are sent as they are. Anything else is sent
+   * as JSON, or as a form if `Content-Type` is `application/x-www-form-urlencoded`. By default there is no body.
+   */
   body?: unknown;
-  /** One of `start`'s actors. */
+  /** The name of one of the `actors` that `start` returns, whose headers are added. By default there is no actor. */
   as?: string;
 }
 
-/** What the app answered. */
+/** The response that `send` resolves to. */
 export interface Answer<Body = Record<string, unknown>> {
+  /** The HTTP status. `send` resolves for an error status too. */
   status: number;
-  /** With names in lower case. */
+  /** The response's headers, with their names in lower case. */
   headers: IncomingHttpHeaders;
-  /** Parsed JSON, text, a `Buffer`, or `undefined` when it is empty. */
+  /** Parsed JSON, a string for other text, a `Buffer` for anything else, or `undefined` when the body is empty. */
   body: Body;
 }
 
-/** Sends a request, such as `'GET /api/posts?page=2'`, to the version that is being recorded. It follows no redirect. */
+/**
+ * Sends a request to the version that is being recorded, so the request need not name a version. It follows no redirect.
+ *
+ * @param line The method and the path, such as `'GET /api/posts?page=2'`.
+ * @example
+ * const created = await send<{ id: number }>('POST /api/posts', { as: 'admin', body: { title: 'Hello' } });
+ * await send(`GET /api/posts/${created.body.id}`);
+ */
 export type Send = <Body = Record<string, unknown>>(
   line: string,
   options?: SendOptions,
 ) => Promise<Answer<Body>>;
 
-/** What one client does. It needs no assertions, since every answer is recorded. */
+/**
+ * What one client does. It needs no assertions, since every response is recorded.
+ *
+ * @param version The version that is being recorded.
+ * @example
+ * const listDrafts: Scenario = async (send, version) => {
+ *   if (version.is(1)) return; // Version 1 has no drafts.
+ *   await send('GET /api/drafts', { as: 'admin' });
+ * };
+ */
 export type Scenario = (send: Send, version: Version) => unknown;
 
-/** The default export of a scenarios file. */
+/** The options of `defineScenarios`, and the default export of a scenarios file. */
 export interface Scenarios {
-  /** Makes the app on fixed data. It is called anew for each run of each scenario. */
+  /**
+   * Creates the app on fixed data. It is called anew for each run of each scenario.
+   *
+   * @example
+   * start: async () => {
+   *   const db = await openSeededDatabase();
+   *   return { app: createApp(db), stop: () => db.close() };
+   * }
+   */
   start: () => StartedApp | PromiseLike<StartedApp>;
-  /** By name. The name is what ties a scenario to its recordings. */
+  /** The scenarios by name. The name is what ties a scenario to its recordings. */
   scenarios: Readonly<Record<string, Scenario>>;
-  /** Members and headers to compare by type alone, such as `'took'`, `'meta.host'` or `'X-Build'`. */
+  /**
+   * Response properties and headers to record by type alone. A name matches every path that ends with it.
+   *
+   * @default []
+   * @example
+   * ignore: ['took', 'meta.host', 'X-Build']
+   */
   ignore?: readonly string[];
-  /** The milliseconds that `start`, `stop` and each scenario may take. Defaults to 30,000. */
+  /**
+   * The milliseconds that `start`, `stop` and each run of a scenario may take.
+   *
+   * @default 30_000
+   */
   timeout?: number;
 }
 
@@ -67,7 +116,8 @@ const RULES: Rules<Scenarios> = {
 };
 
 /**
- * Declares what `snapshot` records and `check` replays.
+ * Declares the scenarios that the `snapshot` command records and the `check` command replays.
+ * Export the result as the default of a scenarios file, beside the routes file.
  *
  * @example
  * export default defineScenarios({

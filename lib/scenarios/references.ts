@@ -1,59 +1,72 @@
+// A recording refers to ids, tokens and credentials instead of storing them. This resolves those references during a run.
 import { valueAt } from '../json/value-path.js';
 import { isRecord } from '../json/values.js';
 import type { StartedApp } from './define-scenarios.js';
-import { isMarker, realKey, type Observed, type Reference } from './recording.js';
-import { writeTime } from './volatile.js';
+import { fromStoredKey, isMarker, type ObservedResponse, type Reference } from './recording-format.js';
+import { fromMilliseconds } from './volatile-values.js';
 
-/** What the references of one run are filled in from. */
-export interface Known {
-  readonly actors: NonNullable<StartedApp['actors']>;
-  readonly answers: readonly Observed[];
+export type Actors = NonNullable<StartedApp['actors']>;
+
+/** What the references of one run point into. */
+export interface ReferenceScope {
+  readonly actors: Actors;
+  readonly responses: readonly ObservedResponse[];
 }
 
-/** The parts of a URL, a header or a page that a client may cut out and send back. Base64's padding stays on its word. */
-export const wordsOf = (text: string): string[] => text.split(/[\s/?&#;,<>"']|=(?![=\s&;,"']|$)/);
-
-/** The values of the actors' headers, and their words, since `Bearer` is only a wrapping. */
-export function credentialsOf({ actors }: Pick<Known, 'actors'>): [value: string, reference: Reference][] {
-  return Object.entries(actors).flatMap(([actor, headers]) =>
-    Object.entries(headers).flatMap(([name, value]) => {
-      const whole: Reference = { $from: 'actors', at: [actor, name] };
-      const words = wordsOf(value).map((text, word): [string, Reference] => [text, { ...whole, word }]);
-      const all: [string, Reference][] = [[value, whole], ...words.slice(1)];
-      // What is this short, or is the actor's own name, is no secret, and answers hold it for other reasons.
-      return all.filter(([text]) => text.length >= 5 && text !== actor);
-    }),
-  );
+export interface Credential {
+  readonly value: string;
+  readonly reference: Reference;
 }
 
-/** The same text with no actor's credentials in it. */
-export const redact = (text: string, known: Pick<Known, 'actors'>): string =>
-  credentialsOf(known).reduce((rest, [secret]) => rest.replaceAll(secret, '…'), text);
-
-/** An earlier answer lacks what a reference points to. */
-export class UnfilledReference extends Error {
+/** The value that a reference points to is missing from this run. */
+export class MissingReferenceError extends Error {
   constructor(readonly reference: Reference) {
     super('A reference cannot be filled in.');
   }
 }
 
-function follow(reference: Reference, { actors, answers }: Known): unknown {
-  const { $from, at, word } = reference;
-  const whole = valueAt($from === 'actors' ? actors : answers[$from - 1], at);
-  const value = word === undefined ? whole : typeof whole === 'string' ? wordsOf(whole)[word] : undefined;
-  if (typeof value !== 'string' && typeof value !== 'number') throw new UnfilledReference(reference);
-  return value;
+/** Splits a URL, a header or a page into the parts that a client may cut out and send back. Base64's padding stays on its word. */
+export const splitWords = (text: string): string[] => text.split(/[\s/?&#;,<>"']|=(?![=\s&;,"']|$)/);
+
+/** The values of the actors' headers, and each word of them but the first, which is a scheme such as `Bearer`. */
+export function listCredentials(actors: Actors): Credential[] {
+  return Object.entries(actors).flatMap(([actor, headers]) =>
+    Object.entries(headers).flatMap(([name, header]) => {
+      const reference: Reference = { $from: 'actors', at: [actor, name] };
+      const words = splitWords(header).map((value, word) => ({ value, reference: { ...reference, word } }));
+      const candidates = [{ value: header, reference }, ...words.slice(1)];
+      // A very short value, or the actor's own name, is no secret, and responses contain it for other reasons.
+      return candidates.filter(({ value }) => value.length >= 5 && value !== actor);
+    }),
+  );
 }
 
-/** A stored value with its references and times filled in. */
-export function fill(stored: unknown, known: Known): unknown {
-  if (Array.isArray(stored)) return stored.map((item) => fill(item, known));
+/** Removes the actors' credentials from a message. */
+export const redact = (message: string, actors: Actors): string =>
+  listCredentials(actors).reduce((rest, { value }) => rest.replaceAll(value, '…'), message);
+
+/** Returns a stored value with its references and relative times filled in. An `$any` marker stays as it is. */
+export function resolveMarkers(stored: unknown, scope: ReferenceScope): unknown {
+  if (Array.isArray(stored)) return stored.map((item) => resolveMarkers(item, scope));
   if (!isMarker(stored)) {
     if (!isRecord(stored)) return stored;
-    return Object.fromEntries(Object.entries(stored).map(([key, each]) => [realKey(key), fill(each, known)]));
+    return Object.fromEntries(
+      Object.entries(stored).map(([key, value]) => [fromStoredKey(key), resolveMarkers(value, scope)]),
+    );
   }
   if ('$any' in stored) return stored;
-  if ('$text' in stored) return stored.$text.map((part) => String(fill(part, known))).join('');
-  const value = '$from' in stored ? follow(stored, known) : writeTime(Date.now() + stored.$now, stored.as);
+  if ('$text' in stored) return stored.$text.map((part) => String(resolveMarkers(part, scope))).join('');
+  const value =
+    '$from' in stored
+      ? followReference(stored, scope)
+      : fromMilliseconds(Date.now() + stored.$now, stored.as);
   return stored.escaped ? encodeURIComponent(String(value)) : value;
+}
+
+function followReference(reference: Reference, { actors, responses }: ReferenceScope): string | number {
+  const { $from, at, word } = reference;
+  let value = valueAt($from === 'actors' ? actors : responses[$from - 1], at);
+  if (word !== undefined) value = typeof value === 'string' ? splitWords(value)[word] : undefined;
+  if (typeof value !== 'string' && typeof value !== 'number') throw new MissingReferenceError(reference);
+  return value;
 }

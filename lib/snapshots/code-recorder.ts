@@ -4,66 +4,73 @@ import type { Engine } from '../route-set/engine.js';
 import { servedRow } from '../table/rows.js';
 import type { ServedRoute, VersionTable } from '../table/tables.js';
 import { remember } from '../json/values.js';
-import { partialGuardsOf } from './adopted-routes.js';
+import { listPartialGuards } from './adopted-routes.js';
 import { computeFingerprint } from './fingerprint.js';
 
-type Code = (...args: never[]) => unknown;
+type AnyFunction = (...args: never[]) => unknown;
 
-/** Names the code behind one version's routes, and keeps its fingerprints, by which it is known again under another name. */
+/**
+ * Names the code behind one version's routes, and keeps its fingerprints, so that a diff can recognise code that was renamed.
+ * The names are stored in snapshots, so their wording must not change.
+ */
 export class CodeRecorder {
-  readonly #prints = new Map<string, Set<string>>();
+  readonly #fingerprints = new Map<string, Set<string>>();
 
   constructor(
     readonly engine: Engine,
     readonly table: VersionTable,
   ) {}
 
-  get code(): [string, string][] {
-    return [...this.#prints].map(([name, prints]) => [name, [...prints].sort().join(' ')]);
+  /** Each recorded name, with the fingerprints of all the functions that have it. */
+  listFingerprints(): [string, string][] {
+    return [...this.#fingerprints].map(([name, fingerprints]) => [name, [...fingerprints].sort().join(' ')]);
   }
 
-  targetOf(served: ServedRoute): string {
+  recordTarget(served: ServedRoute): string {
     const { engine, table } = this;
     const { target } = served.route;
     const { to } = servedRow(served, table, engine.findAction);
     if (target.kind === 'redirect' && typeof target.redirect.target === 'function')
       return `${to} ${computeFingerprint(target.redirect.target)}`;
-    if (target.kind === 'middleware') return this.#noted(to, target.middleware);
-    if (target.kind === 'adopted') return this.#noted(to, target.handler);
+    if (target.kind === 'middleware') return this.#record(to, target.middleware);
+    if (target.kind === 'adopted') return this.#record(to, target.handler);
     const action = engine.findAction(served.route, table.version);
-    // Under another name it is a wrapper's function, whose code is the same for every action that it wraps.
-    return this.#noted(to, action?.method.name === action?.action ? action?.method : undefined);
+    // A method with another name than its action's is a wrapper, whose code is the same for every action that it wraps.
+    const isWrapped = action?.method.name !== action?.action;
+    return this.#record(to, isWrapped ? undefined : action?.method);
   }
 
-  guardsOf(served: ServedRoute): string[] {
+  /** Names everything that runs before the route's handler, in order, and then its error handlers. */
+  recordGuards(served: ServedRoute): string[] {
     const { route, handling } = served;
     const action = this.engine.findAction(route, this.table.version);
     const callbacks = action && resolveCallbacks(action.value, [action.name, action.action]);
-    const named = (kind: string, hook: string | Code, when = ''): string =>
-      this.#noted(
-        `${kind} ${nameOf(hook)}${when}`,
+    const recordGuard = (kind: string, hook: string | AnyFunction, suffix = ''): string =>
+      this.#record(
+        `${kind} ${getHookName(hook)}${suffix}`,
         typeof hook === 'string' ? listMethods(action!.value).get(hook) : hook,
       );
     return [
-      ...route.around.tests.map((test) => named('constraint', test)),
-      ...handling.middleware.map((each) => named('middleware', each)),
-      ...partialGuardsOf(served).map(({ guard, path }) => named('middleware', guard, ` on ${path}`)),
+      ...route.around.tests.map((test) => recordGuard('constraint', test)),
+      ...handling.middleware.map((each) => recordGuard('middleware', each)),
+      ...listPartialGuards(served).map(({ guard, path }) => recordGuard('middleware', guard, ` on ${path}`)),
       ...(callbacks?.chain ?? []).map(({ kind, hook, tests }) =>
-        named(`${kind}Action`, hook, tests.length > 0 ? ' if' : ''),
+        recordGuard(`${kind}Action`, hook, tests.length > 0 ? ' if' : ''),
       ),
       ...new Set(callbacks?.rescuers.map(({ errorClass }) => `rescueFrom ${errorClass.name}`).sort()),
     ];
   }
 
-  #noted(name: string, code: Code | undefined): string {
+  /** Returns `name`. The name of an anonymous function already contains its fingerprint. */
+  #record(name: string, code: AnyFunction | undefined): string {
     if (code && !/\banonymous\b/.test(name))
-      remember(this.#prints, name, () => new Set<string>()).add(computeFingerprint(code));
+      remember(this.#fingerprints, name, () => new Set<string>()).add(computeFingerprint(code));
     return name;
   }
 }
 
-/** A function written in place is named after its option, or not at all, so only its code tells it from another. */
-function nameOf(fn: string | Code): string {
+/** An inline function is named after the option that holds it, or not at all, so only its fingerprint identifies it. */
+function getHookName(fn: string | AnyFunction): string {
   if (typeof fn === 'string') return fn;
   return ['', 'middleware', 'constraints'].includes(fn.name)
     ? `anonymous ${computeFingerprint(fn)}`

@@ -2,34 +2,34 @@ import { createHash } from 'node:crypto';
 import type * as Parser from '@babel/parser';
 import type { Node } from '@babel/types';
 import { remember } from '../json/values.js';
-import { canonical } from './canonical-code.js';
+import { canonicalize } from './canonical-code.js';
 import requireParser from './require-parser.cjs';
 
-type Code = (...args: never[]) => unknown;
+type AnyFunction = (...args: never[]) => unknown;
 
-const known = new WeakMap<Code, string>();
+const cache = new WeakMap<AnyFunction, string>();
 
-/** A short hash of a function's own code. Layout, the names that it declares and the way it was compiled do not count. */
-export function computeFingerprint(fn: Code): string {
-  return remember(known, fn, () => {
-    const tree = treeOf(sourceOf(fn));
-    const text = tree ? JSON.stringify(canonical(tree)) : `${fn.name} ${sourceOf(fn)}`;
+/** A short hash of a function's own code. It ignores layout, the names of local variables, and how the function was compiled. */
+export function computeFingerprint(fn: AnyFunction): string {
+  return remember(cache, fn, () => {
+    const tree = parseFunction(getSource(fn));
+    const text = tree ? JSON.stringify(canonicalize(tree)) : `${fn.name} ${getSource(fn)}`;
     return createHash('sha256').update(text).digest('hex').slice(0, 8);
   });
 }
 
-const sourceOf = (fn: Code): string => Function.prototype.toString.call(fn);
+const getSource = (fn: AnyFunction): string => Function.prototype.toString.call(fn);
 
-/** A built-in or bound function has no code to parse. */
-function treeOf(source: string): Node | undefined {
+/** Returns undefined for a built-in or bound function, which has no code to parse. */
+function parseFunction(source: string): Node | undefined {
   const { parseExpression } = requireParser() as typeof Parser;
-  // Out of its class or module, `super`, a private name or `import.meta` is an error, but one that leaves a tree.
+  // Outside its class or module, `super`, a private name or `import.meta` is an error, but the parser can recover from it.
   const options = { errorRecovery: true, attachComment: false };
   for (const isMethod of [false, true]) {
     try {
       const tree = parseExpression(isMethod ? `class { ${source} }` : source, options);
       if (isMethod && tree.type === 'ClassExpression') return tree.body.body[0];
-      // A method that is called `async` or `function` can read as something else.
+      // A method that is named `async` or `function` can parse as another kind of expression.
       if (/Function|Class/.test(tree.type)) return tree;
     } catch {
       continue;

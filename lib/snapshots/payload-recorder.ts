@@ -23,112 +23,113 @@ import type { VersionedRequest } from '../payloads/requests/request-types.js';
 import { isRecord, remember } from '../json/values.js';
 import type { ParsedVersion } from '../versions/version.js';
 import type { PresenterSnapshot, RequestSnapshot, RouteSnapshot, Showing } from './snapshot-format.js';
+import { unlessEmpty } from './unless-empty.js';
 
-export const unlessEmpty = <T extends object>(value: T): T | undefined =>
-  Object.keys(value).length > 0 ? value : undefined;
+type AddField = (path: string, field: PresenterSnapshot[string]) => void;
 
-/** Records how one version's payloads meet the app, which no schema shows: where each field comes from, and where each input goes. */
+/** Records what no schema shows of one version's payloads: where each response field comes from, and where each input goes. */
 export class PayloadRecorder {
   readonly requests = new Map<string, RequestSnapshot>();
   readonly presenters = new Map<string, PresenterSnapshot>();
+  /** The name that each payload is recorded under, by its view. */
   readonly #names = new Map<object, Map<string | undefined, string>>();
 
   constructor(readonly version: ParsedVersion) {}
 
+  /** Records a contract's payloads, and returns the names by which a route refers to them. */
   record({ contract, list }: { contract: Contract; list: boolean }): Pick<RouteSnapshot, 'takes' | 'shows'> {
     const { request, query, response, responses, view } = contract;
     const takes = {
-      ...(request && { body: this.#request(request) }),
-      ...(query && { query: this.#request(query) }),
+      ...(request && { body: this.#recordRequest(request) }),
+      ...(query && { query: this.#recordRequest(query) }),
     };
     const shows: Record<string, Showing> = {};
-    if (response) shows.response = this.#showing(response, view ?? undefined, list);
+    if (response) shows.response = this.#recordResponse(response, view ?? undefined, list);
     for (const [status, presenter] of Object.entries(responses ?? {}))
-      if (presenter) shows[status] = this.#showing(presenter, undefined, false);
+      if (presenter) shows[status] = this.#recordResponse(presenter, undefined, false);
     return { takes: unlessEmpty(takes), shows: unlessEmpty(shows) };
   }
 
-  #showing(presenter: Presenter, view: string | undefined, list: boolean): Showing {
+  #recordResponse(presenter: Presenter, view: string | undefined, list: boolean): Showing {
     const declaration = getDeclaration(presenter);
     if (!declaration) return { presenter: presenter.name };
     return {
-      presenter: this.#presenter(declaration, view),
+      presenter: this.#recordPresenter(declaration, view),
       root: rootKey(findRoot(declaration, this.version), list, undefined),
       list: list || undefined,
     };
   }
 
-  /** Records a payload the first time that it is met, under a name that no other has. */
-  #once<T extends object>(
-    known: Map<string, T>,
+  /** Records a payload the first time that it is seen, and returns the unique name that it is recorded under. */
+  #recordOnce<T extends object>(
+    recorded: Map<string, T>,
     payload: object,
     view: string | undefined,
-    wanted: string,
-    make: () => T,
+    preferredName: string,
+    build: () => T,
   ): string {
     const names = remember(this.#names, payload, () => new Map<string | undefined, string>());
     if (names.has(view)) return names.get(view)!;
-    let name = wanted;
-    for (let i = 2; known.has(name); i++) name = `${wanted}_${i}`;
-    // A presenter may lead back to itself.
+    let name = preferredName;
+    for (let i = 2; recorded.has(name); i++) name = `${preferredName}_${i}`;
+    // The name is reserved before building, since a presenter may refer back to itself.
     names.set(view, name);
-    known.set(name, {} as T).set(name, make());
+    recorded.set(name, {} as T);
+    recorded.set(name, build());
     return name;
   }
 
-  #presenter(declaration: Declaration, view: string | undefined): string {
-    return this.#once(this.presenters, declaration, view, schemaName(declaration.name, view), () => {
+  #recordPresenter(declaration: Declaration, view: string | undefined): string {
+    return this.#recordOnce(this.presenters, declaration, view, schemaName(declaration.name, view), () => {
       const fields = new Map<string, PresenterSnapshot[string]>();
-      const add = (path: string, field: PresenterSnapshot[string]): void => {
+      // The cases of a union may fill one field from different sources.
+      const add: AddField = (path, field) => {
         const other = fields.get(path);
         const differs = typeof other === 'string' && typeof field === 'string' && other !== field;
         fields.set(path, differs ? `${other} or ${field}` : field);
       };
-      for (const { members } of listCases(declaration)) this.#fields(members, view, '', '', add);
+      for (const { members } of listCases(declaration)) this.#recordFields(members, view, '', '', add);
       return Object.fromEntries(fields);
     });
   }
 
-  #fields(
-    members: readonly FieldDeclaration[],
+  #recordFields(
+    fields: readonly FieldDeclaration[],
     view: string | undefined,
-    at: string,
-    from: string,
-    add: (path: string, field: PresenterSnapshot[string]) => void,
+    pathPrefix: string,
+    sourcePrefix: string,
+    add: AddField,
   ): void {
-    for (const member of visibleMembers(members, this.version, view)) {
-      const source = from + sourceOf(member);
-      if (member.inline) {
-        const blocks = member.members
-          ? [member.members]
-          : listCases(associated(member)).map((each) => each.members);
-        for (const block of blocks)
-          this.#fields(block, member.members ? view : member.view, at, `${source}/`, add);
+    for (const field of visibleMembers(fields, this.version, view)) {
+      const source = sourcePrefix + describeSource(field);
+      if (field.inline) {
+        const blocks = field.members
+          ? [field.members]
+          : listCases(associated(field)).map((each) => each.members);
+        const innerView = field.members ? view : field.view;
+        for (const block of blocks) this.#recordFields(block, innerView, pathPrefix, `${source}/`, add);
         continue;
       }
-      const path = at + escapeKey(member.name);
-      const each = member.kind !== 'objects' ? '' : member.hashKey === undefined ? '[]' : '/*';
-      add(
-        path,
-        member.presenter
-          ? { source, presenter: this.#presenter(associated(member), member.view), at: each }
-          : source,
-      );
-      if (member.members) this.#fields(member.members, view, `${path}${each}/`, '', add);
+      const path = pathPrefix + escapeKey(field.name);
+      const at = getItemSuffix(field);
+      if (field.presenter)
+        add(path, { source, presenter: this.#recordPresenter(associated(field), field.view), at });
+      else add(path, source);
+      if (field.members) this.#recordFields(field.members, view, `${path}${at}/`, '', add);
     }
   }
 
-  #request(request: VersionedRequest): string {
-    return this.#once(this.requests, request, undefined, request.name, () => {
+  #recordRequest(request: VersionedRequest): string {
+    return this.#recordOnce(this.requests, request, undefined, request.name, () => {
       const shape = getRequestShape(request, this.version);
-      const shapes = this.#embedded(shape, []);
+      const shapes = this.#listShapes(shape, []);
       const moved = shapes
-        .flatMap(([at, each]) => pathsIn(sentOutline(each), at))
+        .flatMap(([at, each]) => listPaths(sentOutline(each), at))
         .map(
           (path) =>
             [formatValuePath(path), formatValuePath(findTargetPath(shape, this.version, path))] as const,
         )
-        .filter(([sent, home]) => sent !== home);
+        .filter(([sent, target]) => sent !== target);
       const rules = shapes.flatMap(([at, { schema }]) =>
         Object.entries(readHiddenRules(schema, computeFingerprint))
           .filter(([, marks]) => marks.length > 0)
@@ -136,7 +137,7 @@ export class PayloadRecorder {
       );
       return {
         map: unlessEmpty(
-          Object.fromEntries(shapes.flatMap(([at, { map }]) => movesIn(map, formatValuePath(at)))),
+          Object.fromEntries(shapes.flatMap(([at, { map }]) => listMoves(map, formatValuePath(at)))),
         ),
         arrivesAs: unlessEmpty(Object.fromEntries(moved)),
         rules: unlessEmpty(Object.fromEntries(rules)),
@@ -144,36 +145,46 @@ export class PayloadRecorder {
     });
   }
 
-  #embedded(shape: RequestShape, path: MapPath): [MapPath, RequestShape][] {
+  /** A request's shape and those that it embeds, each with its path. */
+  #listShapes(shape: RequestShape, path: MapPath): [MapPath, RequestShape][] {
     const inner = shape.embeds.flatMap(({ at, list, shapeAt }) =>
-      this.#embedded(shapeAt(this.version), list ? [...path, ...at, ITEM] : [...path, ...at]),
+      this.#listShapes(shapeAt(this.version), list ? [...path, ...at, ITEM] : [...path, ...at]),
     );
     return [[path, shape], ...inner];
   }
 }
 
-function sourceOf({ name, source = name, hashKey, if: condition }: FieldDeclaration): string {
-  const written = (reader: NonNullable<FieldDeclaration['source']>): string =>
+/** What follows a field's path to reach the objects in it: nothing for one object, `[]` for an array, and a wildcard for a hash. */
+function getItemSuffix({ kind, hashKey }: FieldDeclaration): '' | '[]' | '/*' {
+  if (kind !== 'objects') return '';
+  return hashKey === undefined ? '[]' : '/*';
+}
+
+/** The result is stored in snapshots, so its wording must not change. */
+function describeSource({ name, source = name, hashKey, if: condition }: FieldDeclaration): string {
+  const describeReader = (reader: NonNullable<FieldDeclaration['source']>): string =>
     typeof reader === 'string' ? reader : `function ${computeFingerprint(reader)}`;
   return (
-    written(source) + (hashKey === undefined ? '' : `, by ${written(hashKey)}`) + (condition ? ', if' : '')
+    describeReader(source) +
+    (hashKey === undefined ? '' : `, by ${describeReader(hashKey)}`) +
+    (condition ? ', if' : '')
   );
 }
 
-function pathsIn(outline: unknown, at: MapPath): MapPath[] {
-  if (Array.isArray(outline)) return pathsIn(outline[0], [...at, ITEM]);
+function listPaths(outline: unknown, at: MapPath): MapPath[] {
+  if (Array.isArray(outline)) return listPaths(outline[0], [...at, ITEM]);
   return isRecord(outline)
-    ? Object.entries(outline).flatMap(([key, inner]) => [[...at, key], ...pathsIn(inner, [...at, key])])
+    ? Object.entries(outline).flatMap(([key, inner]) => [[...at, key], ...listPaths(inner, [...at, key])])
     : [];
 }
 
-/** A map's moves, with those of its unions' cases, as they stand under a path. */
-function movesIn({ moves, unions }: PayloadMap, at: string): [string, string][] {
-  const under = (path: MapPath): string => joinValuePaths(at, formatValuePath(path));
+/** A map's moves as `[from, to]`, with those of its unions' cases. Each path is prefixed with `at`. */
+function listMoves({ moves, unions }: PayloadMap, at: string): [string, string][] {
+  const withPrefix = (path: MapPath): string => joinValuePaths(at, formatValuePath(path));
   return [
-    ...moves.all.map(({ from, to }): [string, string] => [under(from), under(to)]),
+    ...moves.all.map(({ from, to }): [string, string] => [withPrefix(from), withPrefix(to)]),
     ...unions.flatMap((union) =>
-      union.maps.flatMap((map, i) => movesIn(map, `${under(union.at)}(case ${i + 1})`)),
+      union.maps.flatMap((map, i) => listMoves(map, `${withPrefix(union.at)}(case ${i + 1})`)),
     ),
   ];
 }

@@ -9,52 +9,54 @@ import { runsFor } from '../payloads/step.js';
 import type { ParsedVersion } from '../versions/version.js';
 import type { StepSnapshot } from './snapshot-format.js';
 
-/** The steps that stand between a version and the app, in a contract's payloads and all that they lead to. */
-export function listSteps(
-  { request, query, response, responses, view }: Contract,
-  version: ParsedVersion,
-): StepSnapshot[] {
-  const shapes = (shape: RequestShape): RequestShape[] => [
+/** The upgrades and downgrades that run for a version, in a contract's payloads and in those that they embed. */
+export function listSteps(contract: Contract, version: ParsedVersion): StepSnapshot[] {
+  return [...listUpgrades(contract, version), ...listDowngrades(contract, version)];
+}
+
+function listUpgrades({ request, query }: Contract, version: ParsedVersion): StepSnapshot[] {
+  const withEmbedded = (shape: RequestShape): RequestShape[] => [
     shape,
-    ...shape.embeds.flatMap(({ shapeAt }) => shapes(shapeAt(version))),
+    ...shape.embeds.flatMap(({ shapeAt }) => withEmbedded(shapeAt(version))),
   ];
-  const upgrades = [request, query]
-    .flatMap((each) => (each ? shapes(getRequestShape(each, version)) : []))
-    .flatMap(({ steps }) => steps);
-  const shown = [
-    { presenter: response, its: view },
-    ...Object.values(responses ?? {}).map((presenter) => ({ presenter, its: null })),
-  ];
-  const downgrades = shown.flatMap(({ presenter, its }) => {
-    const declaration = getDeclaration(presenter);
-    const parts =
-      declaration &&
-      partsOfPresenter(
-        declaration,
-        its ?? undefined,
-        (member, inner) => isIn(version, member) && inView(member, inner),
-      );
-    return parts?.downgrades.filter((step) => runsFor(version, step)) ?? [];
-  });
-  return [
-    ...[...new Set(upgrades)].map(({ owner, version: at, description, renamed, upgrade }): StepSnapshot => ({
-      payload: owner,
-      version: at.label,
-      description,
+  const steps = [request, query]
+    .flatMap((each) => (each ? withEmbedded(getRequestShape(each, version)) : []))
+    .flatMap((shape) => shape.steps);
+  return [...new Set(steps)].map((step) => {
+    const moves = step.renamed?.moves.all;
+    return {
+      payload: step.owner,
+      version: step.version.label,
+      description: step.description,
       renamed:
-        renamed &&
-        Object.fromEntries(
-          renamed.moves.all.map(({ from, to }) => [formatValuePath(from), formatValuePath(to)]),
-        ),
-      upgrade: upgrade && computeFingerprint(upgrade),
-    })),
-    ...[...new Set(downgrades)].map(({ owner, version: at, description, give }): StepSnapshot => ({
-      payload: owner,
-      version: at.label,
-      description,
-      downgrade: computeFingerprint(give),
-    })),
+        moves &&
+        Object.fromEntries(moves.map(({ from, to }) => [formatValuePath(from), formatValuePath(to)])),
+      upgrade: step.upgrade && computeFingerprint(step.upgrade),
+    };
+  });
+}
+
+function listDowngrades(contract: Contract, version: ParsedVersion): StepSnapshot[] {
+  const presenters = [
+    { presenter: contract.response, view: contract.view ?? undefined },
+    ...Object.values(contract.responses ?? {}).map((presenter) => ({ presenter, view: undefined })),
   ];
+  const steps = presenters.flatMap(({ presenter, view }) => {
+    const declaration = getDeclaration(presenter);
+    if (!declaration) return [];
+    const { downgrades } = partsOfPresenter(
+      declaration,
+      view,
+      (field, fieldView) => isIn(version, field) && inView(field, fieldView),
+    );
+    return downgrades.filter((step) => runsFor(version, step));
+  });
+  return [...new Set(steps)].map((step) => ({
+    payload: step.owner,
+    version: step.version.label,
+    description: step.description,
+    downgrade: computeFingerprint(step.give),
+  }));
 }
 
 /** A step in its author's words, or else in ours. */

@@ -3,7 +3,7 @@ import type { Security } from '../route-set/openapi-options.js';
 import { isRecord } from '../json/values.js';
 import { parseVersion } from '../versions/version.js';
 
-/** Raise this when the shape changes, and keep reading the older ones. Format 1 lacks the members marked so. */
+/** Raise this when the shape changes, and keep reading the older formats. */
 export const SNAPSHOT_FORMAT = 2;
 
 /** Everything about a version that a client can depend on. */
@@ -11,20 +11,21 @@ export interface Snapshot extends Dates {
   format: number;
   api: string;
   version: string;
+  /** An example of each way in which a request can ask for this version. */
   selectedBy: string[];
-  /** From format 2, like all that follows `routes` but `schemas`. */
+  /** Absent in format 1, as is every optional property below. */
   settings?: Settings;
   /** By method and path, such as `GET /api/posts/{id}`. */
   routes: Record<string, RouteSnapshot>;
   webhooks?: Record<string, RouteSnapshot>;
-  /** Those for every route. */
+  /** The changes that apply to every route. */
   changes?: ChangeSnapshot[];
   requests?: Record<string, RequestSnapshot>;
   presenters?: Record<string, PresenterSnapshot>;
-  /** The fingerprints of what `to` and `guards` name. They serve only to know it again under another name. */
+  /** The fingerprints of what `to` and `guards` name. They serve only to recognise code that was renamed. */
   code?: Record<string, string>;
   schemas: Record<string, JsonSchema>;
-  /** The recorded exchanges, which only `testing/` reads. */
+  /** The recorded exchanges. Their format is in `scenarios/recording-format.ts`. */
   scenarios?: unknown;
 }
 
@@ -37,7 +38,7 @@ export interface Dates {
 }
 
 export interface Settings {
-  /** `'latest'` moves by design, so it is recorded as that. */
+  /** Whether this is the default version. It is `'latest'` if the default moves to each new version by design. */
   default: boolean | 'latest';
   aliases: string[];
   missingVersion: string;
@@ -57,32 +58,34 @@ export interface RouteSnapshot extends Dates {
   status?: number;
   response?: JsonSchema;
   security?: Security;
-  /** What it is limited to, such as `subdomain admin` or `function`. */
+  /** The conditions that a request must meet, such as `subdomain admin` or `function`. */
   restricted?: string[];
 
-  /** From format 2, like all that follows. */
+  /** Absent in format 1, as is every property below. */
   responses?: Record<string, JsonSchema>;
   optionalBody?: true;
-  /** Keys of `requests`. */
+  /** The route's requests, as keys of the snapshot's `requests`. */
   takes?: { body?: string; query?: string };
-  /** Under `response`, or under a further status. */
+  /** The route's presenters. The key is `response` for the main one, and otherwise a status. */
   shows?: Record<string, Showing>;
   steps?: StepSnapshot[];
   changes?: ChangeSnapshot[];
-  /** What answers. A later route of the same shape, which takes what constraints turn away, is listed too. */
+  /** The route handler, and then that of each later route of the same shape, which gets the requests that constraints reject. */
   to?: string[];
   /** The middleware, callbacks and function constraints, in order. */
   guards?: string[];
-  /** For a route of an adopted router: whether it ignores letter case and a trailing slash, and its only hosts. */
+  /** For a route of an adopted router: whether it ignores letter case and a trailing slash, and the hosts that it is limited to. */
   matching?: { anyCase: boolean; anySlash: boolean; hosts?: string[] };
   /** The formats that may end the path, or a RegExp for them. */
   endings?: string[];
-  /** The places of the parameters that may hold slashes. */
+  /** The indices of the parameters that may contain slashes. */
   globs?: number[];
   defaults?: Record<string, unknown>;
+  /** The body parser's options, or `false` if the body is not parsed. */
   parsing?: Record<string, unknown> | false;
 }
 
+/** How a response uses a presenter. */
 export interface Showing {
   /** A key of `presenters`. */
   presenter: string;
@@ -90,7 +93,7 @@ export interface Showing {
   list?: true;
 }
 
-/** For each field's path, where its value comes from. */
+/** For each field's path, where its value comes from. `at` says whether a nested presenter renders the value, its items or its properties. */
 export type PresenterSnapshot = Record<
   string,
   string | { source: string; presenter: string; at: '' | '[]' | '/*' }
@@ -98,19 +101,19 @@ export type PresenterSnapshot = Record<
 
 export interface RequestSnapshot {
   map?: Record<string, string>;
-  /** For each path that the app gets under another name, that name, after the map and all steps. */
+  /** For each path that the map and the steps rename, the path at which the app receives it. */
   arrivesAs?: Record<string, string>;
-  /** For each path, what its JSON Schema cannot say. */
+  /** For each path, the validation rules that JSON Schema cannot express. */
   rules?: Record<string, string[]>;
 }
 
-/** A step that a version's clients go through. */
+/** An upgrade or a downgrade that runs for this version's clients. */
 export interface StepSnapshot {
   payload: string;
   version: string;
   description?: string;
   renamed?: Record<string, string>;
-  /** The fingerprints of these functions. */
+  /** This and `downgrade` are the fingerprints of those functions. */
   upgrade?: string;
   downgrade?: string;
 }
@@ -119,10 +122,11 @@ export interface ChangeSnapshot {
   description: string;
   /** Its functions' fingerprints, and its statuses. */
   converts: Record<string, unknown>;
-  /** What it converts without a schema function to say how. */
+  /** The parts that it converts without a schema function to describe the result. */
   undescribed?: string[];
 }
 
+/** Throws a clause, such as "it is not a snapshot", for the caller to put into a sentence. */
 export function parseSnapshot(text: string): Snapshot {
   const value: unknown = JSON.parse(text.replace(/^\ufeff/, ''));
   const { format, api, version, routes, schemas, selectedBy } = (
@@ -130,13 +134,14 @@ export function parseSnapshot(text: string): Snapshot {
   ) as Partial<Snapshot>;
   if (typeof format === 'number' && format > SNAPSHOT_FORMAT)
     throw new Error(`it has format ${format}, from a newer koa-versioned-routes`);
-  const whole =
+  const hasRequiredProperties =
     (format === 1 || format === 2) &&
     typeof api === 'string' &&
     parseVersion(String(version)) &&
     isRecord(routes) &&
     isRecord(schemas) &&
     Array.isArray(selectedBy);
-  if (!whole || !Object.values(routes).every(isRecord)) throw new Error('it is not a snapshot');
+  if (!hasRequiredProperties || !Object.values(routes).every(isRecord))
+    throw new Error('it is not a snapshot');
   return value as Snapshot;
 }

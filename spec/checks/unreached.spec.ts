@@ -33,7 +33,7 @@ export default draw(({ api, version, post }) => {
     );
   const unreached = ({ err }) => err.split('\n').filter((line) => line.includes('No version reaches'));
 
-  it('warns of all that a deleted version leaves behind, each with its place', async () => {
+  it('warns of all that a deleted version leaves behind, each with its source location', async () => {
     const result = await check({ api: [2, 3] });
     const lines = unreached(result);
     const left = ['field "text"', 'root key', 'downgrade(2)', 'entry for version 1', 'steps of', 'Created.'];

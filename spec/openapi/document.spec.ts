@@ -57,8 +57,9 @@ const drawn = (options = {}, more = {}, changes = []) =>
   );
 
 describe('openapi', () => {
-  for (const [versionFrom, selects] of [
+  for (const [strategy, versionFrom, selects] of [
     [
+      'the Accept header',
       { accept: true },
       ({ paths }) =>
         [
@@ -66,15 +67,24 @@ describe('openapi', () => {
           ...Object.keys(paths['/api/posts'].get.responses[200].content),
         ].join() === Array(2).fill('application/vnd.acme+json; version=2').join(),
     ],
-    [{ path: true, accept: true }, ({ paths }) => '/api/v2/posts' in paths],
     [
+      'the path, in preference to Accept',
+      { path: true, accept: true },
+      ({ paths }) => '/api/v2/posts' in paths,
+    ],
+    [
+      'a header',
       { header: 'Api-Version' },
       ({ paths }) => paths['/api/posts'].get.parameters.at(-1).name === 'Api-Version',
     ],
-    [{ query: 'v' }, ({ paths }) => paths['/api/posts'].post.parameters[0].in === 'query'],
-    [{ subdomain: true }, ({ servers }) => servers[0].url === 'https://v2.{host}'],
+    [
+      'a query parameter',
+      { query: 'v' },
+      ({ paths }) => paths['/api/posts'].post.parameters[0].in === 'query',
+    ],
+    ['the subdomain', { subdomain: true }, ({ servers }) => servers[0].url === 'https://v2.{host}'],
   ]) {
-    it(`is valid, and says how to select the version, under ${JSON.stringify(versionFrom)}`, async () => {
+    it(`is valid, and selects the version by ${strategy}`, async () => {
       const document = await openapi(drawn({ versionFrom }), 2);
       expect(await new Validator().validate(structuredClone(document))).to.deep.equal({ valid: true });
       // That validator does not look inside schemas.

@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { computeFingerprint } from '../../lib/snapshots/fingerprint.js';
 
 // From text, since the compiler that runs these specs would rewrite a function.
-const printOf = (code) => computeFingerprint(runInThisContext(`(${code})`));
+const fingerprintSource = (code) => computeFingerprint(runInThisContext(`(${code})`));
 
 describe("a function's fingerprint", () => {
   for (const [what, ...codes] of [
@@ -14,9 +14,14 @@ describe("a function's fingerprint", () => {
       '() => (0, ms_1.default)(1)',
     ],
     ['layout and comments', '(a) => f(a, 1)', 'a =>\r\n  // Why.\r\n  (f(a, 1,))'],
-    ['its form', '(a) => a.b', 'function named(a) { return a.b; }', '{ go(a) { return a.b } }.go'],
     [
-      'its own names',
+      'whether it is an arrow, a function or a method',
+      '(a) => a.b',
+      'function named(a) { return a.b; }',
+      '{ go(a) { return a.b } }.go',
+    ],
+    [
+      'the names of its own variables',
       '(a) => { const { b } = a; return { b }; }',
       '(x) => { const { b: y } = x; return { b: y }; }',
     ],
@@ -46,7 +51,7 @@ describe("a function's fingerprint", () => {
       '() => { const f = __name(() => 1, "f"); function g() {} __name(g, "g"); }',
     ],
   ]) {
-    it(`ignores ${what}`, () => expect(new Set(codes.map(printOf)).size).to.equal(1));
+    it(`ignores ${what}`, () => expect(new Set(codes.map(fingerprintSource)).size).to.equal(1));
   }
 
   for (const [what, ...codes] of [
@@ -59,11 +64,11 @@ describe("a function's fingerprint", () => {
     ],
     ['which default import is called', '() => (0, _round.default)()', '() => (0, _floor.default)()'],
     ['what is called', '(a) => toCents(a)', '(a) => toDollars(a)'],
-    ['a key that a variable gives', '(a) => ({ a })', '(b) => ({ b })', '(a) => ({ [a]: a })'],
-    ['a member', '(a, b) => a.b', '(a, b) => a[b]', '(a, b) => a?.b', '(a, c) => a.c'],
+    ['a key that comes from a variable', '(a) => ({ a })', '(b) => ({ b })', '(a) => ({ [a]: a })'],
+    ['which property is read, and how', '(a, b) => a.b', '(a, b) => a[b]', '(a, b) => a?.b', '(a, c) => a.c'],
     ['a parameter that looks like a module', '(_a, _b) => _a.id', '(_a, _b) => _b.id'],
     [
-      'values',
+      'the value and type of a literal',
       '() => 1',
       '() => "1"',
       '() => 1n',
@@ -80,16 +85,16 @@ describe("a function's fingerprint", () => {
       '() => { if (a) { if (b) c(); else d(); } }',
       '() => { if (a) { if (b) c(); } else d(); }',
     ],
-    ['waiting', '() => f()', 'async () => f()', 'async () => await f()'],
+    ['async and await', '() => f()', 'async () => f()', 'async () => await f()'],
     ['whose `this` it is', '() => this.a', 'function () { return this.a; }'],
-    ['functions with no code', 'Number', 'String', 'Number.bind()', 'String.bind()'],
+    ['the name of a function with no code', 'Number', 'String', 'Number.bind()', 'String.bind()'],
   ]) {
-    it(`heeds ${what}`, () => expect(new Set(codes.map(printOf)).size).to.equal(codes.length));
+    it(`depends on ${what}`, () => expect(new Set(codes.map(fingerprintSource)).size).to.equal(codes.length));
   }
 
   it('reads a method that uses its class', () => {
     const method = (name) =>
       `(class extends Object { #b; async go(${name}) { return super.go(${name}, this.#b); } }).prototype.go`;
-    expect(printOf(method('a'))).to.equal(printOf(method('z')));
+    expect(fingerprintSource(method('a'))).to.equal(fingerprintSource(method('z')));
   });
 });

@@ -1,104 +1,129 @@
-import type { Moment, Reference, TextPart } from '../recording.js';
-import { isDistinctive, isNear, millisecondsOf, timeKindOf } from '../volatile.js';
+// Turns a string that differs between two runs, such as `/orders/17` and `/orders/18`, into literals and references.
+import type { Reference, RelativeTime, TemplatePart } from '../recording-format.js';
+import {
+  DAY_MS,
+  detectTimeFormat,
+  isDistinctive,
+  isNear,
+  MAX_RUN_GAP_MS,
+  toMilliseconds,
+} from '../volatile-values.js';
+import type { Pair } from './pairs.js';
 
-/** What stood in one place in each of two runs. */
-export type Pair<Value = unknown> = readonly [first: Value, second: Value];
-
-/** A value that cannot be stored, and the way to find it again. */
-export interface Source {
+/** A value that cannot be stored, and the reference that finds it again. */
+export interface ReferenceTarget {
   readonly values: Pair<string | number>;
   readonly reference: Reference;
 }
 
-export interface TemplateOptions {
+interface TemplateOptions {
   /** The latest first. */
-  readonly sources: readonly Source[];
-  /** The text is a URL or a form, where a value that needed no escapes this time may need them the next. */
+  readonly targets: readonly ReferenceTarget[];
+  /** The string is a URL or a form, where a value that needed no escaping in these runs may need it in the next. */
   readonly inUrl?: boolean;
-  /** When the first run sent the text. Given this, the times in it are kept as distances from then. */
+  /** When the first run sent the string. If this is set, the times in the string are stored relative to it. */
   readonly sentAt?: number;
 }
 
-interface Match {
-  readonly part: Reference | Moment;
-  readonly texts: Pair<string>;
+/** A marker, and the substring that it stands for in each run. */
+interface Substitution {
+  readonly part: Reference | RelativeTime;
+  readonly strings: Pair<string>;
 }
 
+/** An ISO date, an ISO time that may be percent-encoded, or a Unix time. */
 const TIME =
   /\d{4}-\d\d-\d\d(?:T\d\d(?::|%3A)\d\d(?::|%3A)\d\d(?:\.\d+)?Z|(?![\dT]))|(?:\d{13}|\d{10})(?![\d.])/y;
-const DAY_MS = 86_400_000;
 
-const isInWord = (character: string | undefined): boolean => /[\p{L}\d]/u.test(character ?? '');
+const isAlphanumeric = (character: string | undefined): boolean => /[\p{L}\d]/u.test(character ?? '');
 
-/** Writes the texts of two runs as one, with references where they differ. It gives nothing if no reference explains a difference. */
-export function templateOf(texts: Pair<string>, options: TemplateOptions): TextPart[] | undefined {
-  const [first, second] = texts;
-  const candidates = candidatesOf(options).filter(
-    (each) => first.includes(each.texts[0]) && second.includes(each.texts[1]),
+/** Builds one template that yields the string of each run. Returns undefined if no reference explains a difference between them. */
+export function buildTemplate(strings: Pair<string>, options: TemplateOptions): TemplatePart[] | undefined {
+  const [first, second] = strings;
+  const candidates = listSubstitutions(options).filter(
+    (each) => first.includes(each.strings[0]) && second.includes(each.strings[1]),
   );
-  const parts: TextPart[] = [];
-  let [i, j, literalFrom] = [0, 0, 0];
-  const fits = ({ texts: [a, b] }: Match): boolean =>
-    first.startsWith(a, i) &&
-    second.startsWith(b, j) &&
-    (isDistinctive(a) || !(isInWord(first[i - 1]) || isInWord(first[i + a.length])));
+  const parts: TemplatePart[] = [];
+  let firstIndex = 0;
+  let secondIndex = 0;
+  let literalStart = 0;
 
-  while (i < first.length || j < second.length) {
-    const match = candidates.find(fits) ?? timeAt(texts, [i, j], options);
+  const matchesHere = ({ strings: [inFirst, inSecond] }: Substitution): boolean => {
+    if (!first.startsWith(inFirst, firstIndex) || !second.startsWith(inSecond, secondIndex)) return false;
+    // A short value counts only as a whole word, so that the id 1 is not found in "v1".
+    const isInsideWord =
+      isAlphanumeric(first[firstIndex - 1]) || isAlphanumeric(first[firstIndex + inFirst.length]);
+    return isDistinctive(inFirst) || !isInsideWord;
+  };
+
+  while (firstIndex < first.length || secondIndex < second.length) {
+    const match = candidates.find(matchesHere) ?? matchTime(strings, [firstIndex, secondIndex], options);
     if (match) {
-      parts.push(first.slice(literalFrom, i), match.part);
-      literalFrom = i += match.texts[0].length;
-      j += match.texts[1].length;
-    } else if (first[i++] !== second[j++]) return undefined;
+      parts.push(first.slice(literalStart, firstIndex), match.part);
+      firstIndex += match.strings[0].length;
+      secondIndex += match.strings[1].length;
+      literalStart = firstIndex;
+    } else {
+      if (first[firstIndex] !== second[secondIndex]) return undefined;
+      firstIndex++;
+      secondIndex++;
+    }
   }
-  return [...parts, first.slice(literalFrom)].filter((part) => part !== '');
+  return [...parts, first.slice(literalStart)].filter((part) => part !== '');
 }
 
-function candidatesOf({ sources, inUrl }: TemplateOptions): Match[] {
-  const matches = sources.flatMap(({ values, reference }): Match[] => {
+/** A template with no marker in it is stored as a plain string. */
+export const toStoredTemplate = (parts: readonly TemplatePart[]): unknown =>
+  parts.every((part) => typeof part === 'string') ? parts.join('') : { $text: parts };
+
+/** Each target, plain and percent-encoded, with the longest first. */
+function listSubstitutions({ targets, inUrl }: TemplateOptions): Substitution[] {
+  const substitutions = targets.flatMap(({ values, reference }): Substitution[] => {
     const [first, second] = [String(values[0]), String(values[1])];
-    const plain: Match = { part: reference, texts: [first, second] };
-    const escaped: Match = { part: { ...reference, escaped: true }, texts: [escape(first), escape(second)] };
+    const plain: Substitution = { part: reference, strings: [first, second] };
+    const escaped: Substitution = {
+      part: { ...reference, escaped: true },
+      strings: [percentEncode(first), percentEncode(second)],
+    };
     return inUrl ? [escaped, plain] : [plain, escaped];
   });
-  return matches
-    .filter(({ texts }) => texts[0] && texts[1])
-    .sort((a, b) => b.texts[0].length - a.texts[0].length);
+  return substitutions
+    .filter(({ strings }) => strings[0] && strings[1])
+    .sort((a, b) => b.strings[0].length - a.strings[0].length);
 }
 
-// Half of a surrogate pair would make `encodeURIComponent` throw.
-const escape = (text: string): string => encodeURIComponent(Buffer.from(text).toString());
+// The buffer replaces any lone surrogate, which would make `encodeURIComponent` throw.
+const percentEncode = (text: string): string => encodeURIComponent(Buffer.from(text).toString());
 
-function timeAt(
-  texts: Pair<string>,
-  at: Pair<number>,
+function matchTime(
+  strings: Pair<string>,
+  indices: Pair<number>,
   { sentAt, inUrl }: TemplateOptions,
-): Match | undefined {
-  if (sentAt === undefined || !/\d/.test(texts[0][at[0]] ?? '') || isInWord(texts[0][at[0] - 1]))
-    return undefined;
-  const [first, second] = texts.map((text, run) => {
-    TIME.lastIndex = at[run]!;
+): Substitution | undefined {
+  const startsNumber = /\d/.test(strings[0][indices[0]] ?? '') && !isAlphanumeric(strings[0][indices[0] - 1]);
+  if (sentAt === undefined || !startsNumber) return undefined;
+  const [first, second] = strings.map((text, run) => {
+    TIME.lastIndex = indices[run]!;
     return TIME.exec(text)?.[0];
   });
   if (!first || !second) return undefined;
-  const read = (text: string): unknown => (/^\d+$/.test(text) ? Number(text) : decodeURIComponent(text));
-  const moment = momentOf([read(first), read(second)], sentAt);
-  if (!moment) return undefined;
-  return {
-    part: inUrl && first.includes('%') ? { ...moment, escaped: true } : moment,
-    texts: [first, second],
-  };
+  const parse = (text: string): unknown => (/^\d+$/.test(text) ? Number(text) : decodeURIComponent(text));
+  const time = findRelativeTime([parse(first), parse(second)], sentAt);
+  if (!time) return undefined;
+  return { part: inUrl && first.includes('%') ? { ...time, escaped: true } : time, strings: [first, second] };
 }
 
-/** A time that a scenario took from the clock: one that moved with it, or a date near it. */
-export function momentOf([first, second]: Pair, sentAt: number): Moment | undefined {
-  const as = timeKindOf(first);
-  if (!as || as !== timeKindOf(second)) return undefined;
-  const time = millisecondsOf(first);
-  if (as === 'date')
-    return isNear(time, sentAt) ? { $now: time - Math.floor(sentAt / DAY_MS) * DAY_MS, as } : undefined;
-  const moved = millisecondsOf(second) - time;
-  // Rounded, so that recording twice gives one file. `|| 0` is for minus zero.
-  const $now = Math.round((time - sentAt) / 10_000) * 10_000 || 0;
-  return moved > 0 && moved < 600_000 ? { $now, as } : undefined;
+/** Recognises a time that a scenario computed from the clock: one that advanced between the runs, or a date near today. */
+export function findRelativeTime([first, second]: Pair, sentAt: number): RelativeTime | undefined {
+  const format = detectTimeFormat(first);
+  if (!format || format !== detectTimeFormat(second)) return undefined;
+  const time = toMilliseconds(first);
+  if (format === 'date') {
+    const startOfDay = Math.floor(sentAt / DAY_MS) * DAY_MS;
+    return isNear(time, sentAt) ? { $now: time - startOfDay, as: format } : undefined;
+  }
+  const advance = toMilliseconds(second) - time;
+  // Rounded, so that recording twice writes the same file. `|| 0` turns -0 into 0.
+  const offset = Math.round((time - sentAt) / 10_000) * 10_000 || 0;
+  return advance > 0 && advance < MAX_RUN_GAP_MS ? { $now: offset, as: format } : undefined;
 }

@@ -7,28 +7,28 @@ describe('replaying scenarios', () => {
   before(async () => ({ scenarios: stored } = await (await shopRecorder({}, {}, secrets)).record()));
 
   const browse = 'In "browse", request 1 (GET /api/items):';
-  const show = 'In "order", request 3 (GET /api/orders/{body.id of answer 2}):';
+  const show = 'In "order", request 3 (GET /api/orders/{body.id of response 2}):';
   const missing = 'In "refusals", request 1 (GET /api/orders/none):';
   const edits = {
-    nothing: [{}],
-    "a problem's prose": [{ detail: 'Who are you?' }],
-    'a filter': [{ filter: () => true }, `breaking: ${browse} body had 2 items, and now has 3.`],
-    'a sort order': [
+    'an unchanged app': [{}],
+    "new wording in a problem's detail": [{ detail: 'Who are you?' }],
+    'a changed filter': [{ filter: () => true }, `breaking: ${browse} body had 2 items, and now has 3.`],
+    'a changed sort order, with three examples': [
       { sort: (a, b) => b.id - a.id },
       `breaking: ${browse} body[0].id was 2, and is now 3.`,
       `breaking: ${browse} body[0].price was 20, and is now 30.`,
       `breaking: ${browse} body[1].id was 3, and is now 2. 1 more of its values differ.`,
     ],
-    "a value's type": [
+    'a value of another type': [
       { price: (id) => (id === 2 ? '20' : 30) },
       `breaking: ${browse} body[0].price was 20, and is now "20".`,
     ],
-    "an error's code": [
+    'a changed error code': [
       { code: 'gone' },
       `breaking: ${missing} body.code was "no_order", and is now "gone".`,
     ],
-    'a status': [{ status: 410 }, `breaking: ${missing} status was 404, and is now 410.`],
-    'a header': [
+    'a changed status': [{ status: 410 }, `breaking: ${missing} status was 404, and is now 410.`],
+    'a changed header': [
       { headers: { 'Cache-Control': 'no-store' } },
       `breaking: ${browse} headers.cache-control was "max-age=60", and is now "no-store".`,
     ],
@@ -37,36 +37,39 @@ describe('replaying scenarios', () => {
       { noGuard: true },
       'breaking: In "refusals", request 2 (POST /api/orders): status was 401, and is now 201.',
     ],
-    'the text around a new id': [
+    'changed text around a new id': [
       { location: 'purchases' },
-      'breaking: In "order", request 2 (POST /api/orders): headers.location was /api/orders/{body.id of answer 2}, and is now something else.',
+      'breaking: In "order", request 2 (POST /api/orders): headers.location was /api/orders/{body.id of response 2}, and is now something else.',
     ],
-    'an echoed id': [
+    'an id that is no longer echoed': [
       { otherId: true },
-      `breaking: ${show} body.id was {body.id of answer 2}, and is now something else.`,
+      `breaking: ${show} body.id was {body.id of response 2}, and is now something else.`,
     ],
-    "a time's form": [
+    'a time in another format': [
       { seen: () => new Date().toUTCString() },
       `breaking: ${show} body.seen was an ISO date and time, and is now a string of another form.`,
     ],
-    'a token that later requests need': [
+    'a renamed token that later requests need': [
       { tokenName: 'jwt' },
       'breaking: In "order", request 1 (POST /api/session): body.token is gone.',
       'additive: In "order", request 1 (POST /api/session): body.jwt is new.',
-      'breaking: In "order", request 2 (POST /api/orders): It cannot be sent, because {body.token of answer 1} is gone.',
+      'breaking: In "order", request 2 (POST /api/orders): It cannot be sent, because {body.token of response 1} is gone.',
     ],
-    'a new member, once for all items': [{ member: { $any: 1 } }, `additive: ${browse} body[0].$any is new.`],
+    'a new property, once for all items': [
+      { member: { $any: 1 } },
+      `additive: ${browse} body[0].$any is new.`,
+    ],
     'a new header': [
       { headers: { 'Cache-Control': 'max-age=60', 'X-Shop': '1', ETag: '"1"', Sunset: 'soon' } },
       `additive: ${browse} headers.x-shop is new.`,
     ],
-    'one more name in Vary, and a lifecycle link': [
+    'one more name in Vary, but not a lifecycle link': [
       { headers: { 'Cache-Control': 'max-age=60', Vary: 'Origin, Accept', Link: '</a>; rel="deprecation"' } },
       `additive: ${browse} headers.vary.origin is new.`,
     ],
   };
   for (const [name, [edit, ...lines]] of Object.entries(edits)) {
-    it(`${lines.length ? 'reports' : 'passes'} a change of ${name}`, async () =>
+    it(`${lines.length ? 'reports' : 'accepts'} ${name}`, async () =>
       expect(await (await shopRecorder(edit)).lines(stored)).to.deep.equal(lines));
   }
 
@@ -107,7 +110,7 @@ describe('replaying scenarios', () => {
     expect((await (await shopRecorder({}, rewritten)).record(stored)).scenarios).to.deep.equal(stored);
   });
 
-  it('adds new scenarios and new members when it records again', async () => {
+  it('adds new scenarios and new properties when it records again', async () => {
     const scenarios = { login: (send) => send('POST /api/session'), never: () => {} };
     const grown = await shopRecorder({ member: { $any: 1 } }, { scenarios });
     const again = (await grown.record(stored)).scenarios;
@@ -132,7 +135,7 @@ describe('replaying scenarios', () => {
     const recorder = await shopRecorder();
     const renamed = JSON.parse(JSON.stringify({ refusals: stored.refusals }).replace('clerk', 'clark'));
     expect(await recorder.lines(renamed)).to.deep.equal([
-      `breaking: ${missing} It got no answer. There is no actor "clark". Did you mean "clerk"?`,
+      `breaking: ${missing} It got no response. There is no actor "clark". Did you mean "clerk"?`,
     ]);
   });
 
