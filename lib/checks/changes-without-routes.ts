@@ -6,7 +6,10 @@ import type { MadeChange } from '../payloads/changes/change.js';
 /** An API may have this many such changes before `check` mentions them. */
 const NOTE_THRESHOLD = 10;
 
-/** A response change with no `routes` copies every response body for an older client, even on routes that it does not alter. */
+/**
+ * A response change with no `routes` copies every response body for an older client, even on routes that it
+ * does not alter.
+ */
 export function noteChangesWithoutRoutes({ plan }: Engine): string[] {
   return plan.apis.flatMap(({ declaration }) => {
     const changes = declaration.versions

@@ -55,7 +55,10 @@ export async function unreachableActions(engine: Engine, importFile: ImportFile)
   );
 }
 
-/** Every method name that is known to mean an action: the resource actions and the routed ones, with each version's suffix. */
+/**
+ * Every method name that is known to mean an action: the resource actions and the routed ones, with each
+ * version's suffix.
+ */
 function listActionNames({ plan }: Engine): Set<string> {
   const routed = plan.routes.flatMap(({ target }) => (target.kind === 'action' ? target.action : []));
   const suffixes = ['', ...plan.apis.flatMap(({ versions }) => versions.all.map(formatVersionSuffix))];
@@ -66,7 +69,10 @@ function listActionNames({ plan }: Engine): Set<string> {
   );
 }
 
-/** Compiling removes TypeScript's `private`, so a method counts as a helper if the code of any controller mentions it. */
+/**
+ * Compiling removes TypeScript's `private`, so a method counts as a helper if the code of any controller
+ * mentions it.
+ */
 function createHelperTest(
   controllers: readonly LoadedController['value'][],
   actionNames: ReadonlySet<string>,

@@ -11,7 +11,10 @@ import { changesAfter } from '../table/changes.js';
 import { remember, toArray } from '../json/values.js';
 import { NEWEST, toVersion, type ParsedVersion } from '../versions/version.js';
 
-/** Each presenter and request that a contract or a webhook names, with all the versions of the APIs that use it. */
+/**
+ * Each presenter and request that a contract or a webhook names, with all the versions of the APIs that use
+ * it.
+ */
 export interface PayloadUse {
   readonly presenters: Map<Declaration, Set<ParsedVersion>>;
   readonly requests: Map<RequestHistory, Set<ParsedVersion>>;
@@ -56,7 +59,10 @@ function addVersions<Payload>(
   return known.size > sizeBefore;
 }
 
-/** Maps each part of some payloads, such as a field or a step, to the versions of all the payloads that include it. */
+/**
+ * Maps each part of some payloads, such as a field or a step, to the versions of all the payloads that
+ * include it.
+ */
 export function mapPartsToVersions<Payload, Part>(
   uses: Map<Payload, Set<ParsedVersion>>,
   listParts: (payload: Payload) => readonly Part[],
@@ -71,7 +77,10 @@ export function mapPartsToVersions<Payload, Part>(
 export const collectAllParts = (declaration: Declaration): ReturnType<typeof partsOfPresenter> =>
   partsOfPresenter(declaration, undefined, () => true);
 
-/** Warns of the fields, entries, steps and changes that no declared version reaches. Deleting a version leaves these behind. */
+/**
+ * Warns of the fields, entries, steps and changes that no declared version reaches. Deleting a version leaves
+ * these behind.
+ */
 export function unreachedPayloads(engine: Engine, { presenters, requests }: PayloadUse): string[] {
   return [
     ...findUnreachedPresenterParts(presenters),

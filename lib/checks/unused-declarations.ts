@@ -43,7 +43,8 @@ function listPresenterParts(presenters: PayloadUse['presenters']): RangedDeclara
   ]);
   return [...parts].flatMap(([part, allVersions]) => {
     const versions = allVersions.filter((version) => !version.is('latest'));
-    // A field that no version shows is already reported as unreached. One that only unversioned routes show has no versions to select from.
+    // A field that no version shows is already reported as unreached. One that only unversioned routes show
+    // has no versions to select from.
     if (!versions.some((version) => inRange(version, part))) return [];
     return { location: part.place, subject: `"${part.name}"`, range: part, versions };
   });
@@ -61,7 +62,10 @@ function checkBounds({ location, subject, range, versions }: RangedDeclaration):
     .map((bounds) => formatWarning(bounds, 'every declared version', 'Correct it, or take it out.'));
 }
 
-/** Warns of a map's keys that its schema lacks. Such a key moves nothing, but still drops whatever is sent under its target. */
+/**
+ * Warns of a map's keys that its schema lacks. Such a key moves nothing, but still drops whatever is sent
+ * under its target.
+ */
 export function findUnusedMapKeys({ requests }: PayloadUse): string[] {
   return [...requests.keys()].flatMap(({ name, place: location, entries }) =>
     entries.flatMap(({ version, given, shape }) => {

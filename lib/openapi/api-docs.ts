@@ -40,8 +40,9 @@ const CONTENT_SECURITY_POLICY =
 const SWAGGER_FILES = ['swagger-ui.css', 'swagger-ui-bundle.js'];
 
 /**
- * Returns middleware that serves a page for browsing and trying each version, and each version's OpenAPI document at
- * `/docs/<version>.json`. To browse and try the routes, the package `swagger-ui-dist` must be installed.
+ * Returns middleware that serves a page for browsing and trying each version, and each version's OpenAPI
+ * document at `/docs/<version>.json`. To browse and try the routes, the package `swagger-ui-dist` must be
+ * installed.
  *
  * @param routes What `draw` returned.
  * @example
@@ -73,7 +74,10 @@ export function apiDocs(routes: RouteSet, options: ApiDocsOptions = {}): Middlew
   };
 }
 
-/** Serves the page, its files and the documents. Each document and changelog is built when it is first asked for. */
+/**
+ * Serves the page, its files and the documents. Each document and changelog is built when it is first asked
+ * for.
+ */
 class DocsSite {
   readonly #swaggerFolder = findSwaggerUi();
   readonly #files = new Map<string, string | Promise<Buffer>>([
@@ -88,7 +92,10 @@ class DocsSite {
     readonly tables: readonly VersionTable[],
   ) {}
 
-  /** `file` is the path below `base`, and is empty for the page itself. Returns false if there is no such file. */
+  /**
+   * `file` is the path below `base`, and is empty for the page itself. Returns false if there is no such
+   * file.
+   */
   async serve(ctx: Context, base: string, file: string): Promise<boolean> {
     if (this.#swaggerFolder && SWAGGER_FILES.includes(file) && !this.#files.has(file))
       this.#files.set(file, readFile(path.join(this.#swaggerFolder, file)));
@@ -115,7 +122,10 @@ class DocsSite {
     return this.tables.find(({ api, version }) => api.versions.read(name) === version);
   }
 
-  /** Unless the app sets `servers`, the document points at the host and mount prefix that it was requested from. */
+  /**
+   * Unless the app sets `servers`, the document points at the host and mount prefix that it was requested
+   * from.
+   */
   #getDocument(table: VersionTable, ctx: Context): OpenApiDocument {
     const document = remember(this.#documents, table, () => buildDocument(this.engine, table));
     if (this.engine.drawn.openapi.servers) return document;

@@ -103,7 +103,10 @@ export function buildDocument(
   };
 }
 
-/** OpenAPI allows one spelling of each path's parameters, and one operation for each method. The first route to match supplies each. */
+/**
+ * OpenAPI allows one spelling of each path's parameters, and one operation for each method. The first route
+ * to match supplies each.
+ */
 function buildPaths(operations: readonly Operation[], writer: OperationWriter): OpenApiDocument['paths'] {
   const { api, version } = writer.table;
   const paths: OpenApiDocument['paths'] = {};

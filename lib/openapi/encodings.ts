@@ -17,7 +17,10 @@ export function listBodyMediaTypes(schema: unknown, options: BodyOptions, root: 
   return [...new Set([listDataTypes(options)[0] ?? 'text/plain', ...multipart])];
 }
 
-/** The schema of a query parameter, and how it is encoded. OpenAPI's default would spread an object's keys among the other parameters. */
+/**
+ * The schema of a query parameter, and how it is encoded. OpenAPI's default would spread an object's keys
+ * among the other parameters.
+ */
 export function describeQueryEncoding(schema: unknown, root: object): object {
   const alternatives = listAlternatives(schema, root);
   const isObject = ({ type }: SchemaAlternative): boolean => type === 'object';

@@ -27,7 +27,9 @@ export class OperationWriter {
     return { components: { schemas: this.definitions.schemas } };
   }
 
-  /** `paramNames` are the names in the path that the operation is listed under, which may be another route's. */
+  /**
+   * `paramNames` are the names in the path that the operation is listed under, which may be another route's.
+   */
   write(operation: Operation, paramNames: readonly string[]): JsonObject {
     const { route } = operation.served;
     const { api, version } = this.table;
@@ -87,7 +89,8 @@ export class OperationWriter {
     const { api, version } = this.table;
     const strategy = getDocumentedStrategy(this.table);
     if (strategy !== 'header' && strategy !== 'query' && strategy !== 'accept') return undefined;
-    // Some tools ignore a parameter called Accept, so `buildResponses` puts the version in the media types too.
+    // Some tools ignore a parameter called Accept, so `buildResponses` puts the version in the media types
+    // too.
     const name = strategy === 'accept' ? 'Accept' : api.versionFrom[strategy];
     const value = strategy === 'accept' ? acceptFor(api, version) : version.label;
     return {

@@ -17,7 +17,8 @@ export function buildResponses(
   definitions: Definitions,
 ): JsonObject {
   const { api, version } = table;
-  // A generated client builds Accept from these media types. If a success has no body, it has only the errors' types to use.
+  // A generated client builds Accept from these media types. If a success has no body, it has only the
+  // errors' types to use.
   const isVersionInAccept = getDocumentedStrategy(table) === 'accept';
   const jsonType = isVersionInAccept ? acceptFor(api, version) : 'application/json';
   const problemType = `application/problem+json${isVersionInAccept ? `; version=${version.label}` : ''}`;

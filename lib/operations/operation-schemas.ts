@@ -1,4 +1,5 @@
-// The schemas and statuses of an operation as one version's clients see them, after every later change is undone.
+// The schemas and statuses of an operation as one version's clients see them, after every later change is
+// undone.
 import type { Definitions, JsonSchema } from '../json-schema/definitions.js';
 import type { Change } from '../payloads/changes/change.js';
 import { olderSchema, olderStatus } from '../payloads/changes/older-schemas.js';
@@ -72,7 +73,8 @@ export function buildResponseSchema(
   const name = schemaName(presenter.name, options.view);
   const presented = presenter.jsonSchema(version, options);
   const schema = olderSchema(name, presented, changes, hook);
-  // An array, a root key or a change's result is not the presenter's own shape, so it does not get the presenter's name.
+  // An array, a root key or a change's result is not the presenter's own shape, so it does not get the
+  // presenter's name.
   const isOwnShape = schema === presented && !Object.hasOwn(presented.$defs ?? {}, name);
   return isOwnShape ? definitions.add(name, schema) : definitions.inline(presenter.name, schema);
 }

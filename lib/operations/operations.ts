@@ -39,7 +39,9 @@ export interface Webhook {
 /** The methods that are listed for a route which matches any method. */
 const METHODS_FOR_ANY = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
-/** Turns `/posts/{id}` into `/posts/{}`, so that paths which differ only in their parameters' names are equal. */
+/**
+ * Turns `/posts/{id}` into `/posts/{}`, so that paths which differ only in their parameters' names are equal.
+ */
 export const shapeOfTemplate = (path: string): string => path.replace(/\{[^}]*\}/g, '{}');
 
 /** A version's operations, in matching order. The schemas that they refer to are added to `definitions`. */

@@ -10,7 +10,10 @@ const BRAND = Symbol.for('koa-versioned-routes.Scenarios');
 export interface StartedApp {
   /** A Koa app that is not listening. */
   app: { callback(): (request: IncomingMessage, response: ServerResponse) => unknown };
-  /** Releases what `start` opened, such as a database. It runs after the server has closed, whether or not the scenario passed. */
+  /**
+   * Releases what `start` opened, such as a database. It runs after the server has closed, whether or not the
+   * scenario passed.
+   */
   stop?: () => unknown;
   /**
    * The headers of each client that a request can be sent `as`. Their values are never stored.
@@ -31,11 +34,15 @@ export interface SendOptions {
    */
   headers?: Readonly<Record<string, string | undefined>>;
   /**
-   * The request's body. A string, bytes, `URLSearchParams` and `FormData` are sent as they are. Anything else is sent
-   * as JSON, or as a form if `Content-Type` is `application/x-www-form-urlencoded`. By default there is no body.
+   * The request's body. A string, bytes, `URLSearchParams` and `FormData` are sent as they are. Anything else
+   * is sent as JSON, or as a form if `Content-Type` is `application/x-www-form-urlencoded`. By default there
+   * is no body.
    */
   body?: unknown;
-  /** The name of one of the `actors` that `start` returns, whose headers are added. By default there is no actor. */
+  /**
+   * The name of one of the `actors` that `start` returns, whose headers are added. By default there is no
+   * actor.
+   */
   as?: string;
 }
 
@@ -45,12 +52,16 @@ export interface Answer<Body = Record<string, unknown>> {
   status: number;
   /** The response's headers, with their names in lower case. */
   headers: IncomingHttpHeaders;
-  /** Parsed JSON, a string for other text, a `Buffer` for anything else, or `undefined` when the body is empty. */
+  /**
+   * Parsed JSON, a string for other text, a `Buffer` for anything else, or `undefined` when the body is
+   * empty.
+   */
   body: Body;
 }
 
 /**
- * Sends a request to the version that is being recorded, so the request need not name a version. It follows no redirect.
+ * Sends a request to the version that is being recorded, so the request need not name a version. It follows
+ * no redirect.
  *
  * @param line The method and the path, such as `'GET /api/posts?page=2'`.
  * @example

@@ -34,14 +34,19 @@ export interface VersionRecordResult {
   readonly warnings: readonly string[];
 }
 
-/** Records and replays a project's scenarios, one version at a time. The commands use this folder through it. */
+/**
+ * Records and replays a project's scenarios, one version at a time. The commands use this folder through it.
+ */
 export class Recorder {
   #failure: AppLifecycleError | undefined;
 
   /** `load` returns undefined when the project has no scenarios file. */
   constructor(readonly load: () => Promise<Scenarios | undefined>) {}
 
-  /** With `isNewest`, it also reports the scenarios that the snapshot lacks. Older versions need not have them. */
+  /**
+   * With `isNewest`, it also reports the scenarios that the snapshot lacks. Older versions need not have
+   * them.
+   */
   async replay(
     engine: Engine,
     table: VersionTable,
@@ -75,7 +80,10 @@ export class Recorder {
     }
   }
 
-  /** Adds new scenarios, and new properties of recorded responses. With `force` it records every scenario afresh. */
+  /**
+   * Adds new scenarios, and new properties of recorded responses. With `force` it records every scenario
+   * afresh.
+   */
   async record(
     engine: Engine,
     table: VersionTable,

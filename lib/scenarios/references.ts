@@ -1,4 +1,5 @@
-// A recording refers to ids, tokens and credentials instead of storing them. This resolves those references during a run.
+// A recording refers to ids, tokens and credentials instead of storing them. This resolves those references
+// during a run.
 import { valueAt } from '../json/value-path.js';
 import { isRecord } from '../json/values.js';
 import type { StartedApp } from './define-scenarios.js';
@@ -25,17 +26,23 @@ export class MissingReferenceError extends Error {
   }
 }
 
-/** Splits a URL, a header or a page into the parts that a client may cut out and send back. Base64's padding stays on its word. */
+/**
+ * Splits a URL, a header or a page into the parts that a client may cut out and send back. Base64's padding
+ * stays on its word.
+ */
 export const splitWords = (text: string): string[] => text.split(/[\s/?&#;,<>"']|=(?![=\s&;,"']|$)/);
 
-/** The values of the actors' headers, and each word of them but the first, which is a scheme such as `Bearer`. */
+/**
+ * The values of the actors' headers, and each word of them but the first, which is a scheme such as `Bearer`.
+ */
 export function listCredentials(actors: Actors): Credential[] {
   return Object.entries(actors).flatMap(([actor, headers]) =>
     Object.entries(headers).flatMap(([name, header]) => {
       const reference: Reference = { $from: 'actors', at: [actor, name] };
       const words = splitWords(header).map((value, word) => ({ value, reference: { ...reference, word } }));
       const candidates = [{ value: header, reference }, ...words.slice(1)];
-      // A very short value, or the actor's own name, is no secret, and responses contain it for other reasons.
+      // A very short value, or the actor's own name, is no secret, and responses contain it for other
+      // reasons.
       return candidates.filter(({ value }) => value.length >= 5 && value !== actor);
     }),
   );
@@ -45,7 +52,9 @@ export function listCredentials(actors: Actors): Credential[] {
 export const redact = (message: string, actors: Actors): string =>
   listCredentials(actors).reduce((rest, { value }) => rest.replaceAll(value, '…'), message);
 
-/** Returns a stored value with its references and relative times filled in. An `$any` marker stays as it is. */
+/**
+ * Returns a stored value with its references and relative times filled in. An `$any` marker stays as it is.
+ */
 export function resolveMarkers(stored: unknown, scope: ReferenceScope): unknown {
   if (Array.isArray(stored)) return stored.map((item) => resolveMarkers(item, scope));
   if (!isMarker(stored)) {

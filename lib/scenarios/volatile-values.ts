@@ -1,4 +1,5 @@
-// Recognises the values that a recording must not store literally, which are times and secrets, and names their types.
+// Recognises the values that a recording must not store literally, which are times and secrets, and names
+// their types.
 import type { ValuePath } from '../json/value-path.js';
 import type { TimeFormat, ValueType } from './recording-format.js';
 
@@ -20,7 +21,10 @@ export const containsJwt = (value: unknown): boolean => typeof value === 'string
 /** Whether a value is too long to equal another value, or to appear inside one, by chance. */
 export const isDistinctive = (value: unknown): boolean => String(value).length >= 8;
 
-/** The format of a value that looks like a time. A number looks like one if it falls in the years 2001 to 2286. */
+/**
+ * The format of a value that looks like a time. A number looks like one if it falls in the years 2001 to
+ * 2286.
+ */
 export function detectTimeFormat(value: unknown): TimeFormat | undefined {
   if (typeof value === 'string') {
     if (Number.isNaN(Date.parse(value))) return undefined;
@@ -45,7 +49,10 @@ export function fromMilliseconds(milliseconds: number, format: TimeFormat): stri
 
 export const isNear = (milliseconds: number, now: number): boolean => Math.abs(milliseconds - now) <= NEAR_MS;
 
-/** Whether a value is, or contains, a time near `now`. Two runs today may agree on such a value, but a replay next year will not. */
+/**
+ * Whether a value is, or contains, a time near `now`. Two runs today may agree on such a value, but a replay
+ * next year will not.
+ */
 export function containsCurrentTime(value: unknown, path: ValuePath, now: number): boolean {
   const bounds = [now - NEAR_MS, now + NEAR_MS].map((time) => new Date(time).toISOString());
   const isYear = /^(?:current_?)?year$/i.test(String(path.at(-1)));
@@ -78,7 +85,8 @@ export function findCommonType(first: unknown, second: unknown): ValueType {
   if (getJsonType(first) !== getJsonType(second) || first === null) return 'anything';
   const format = detectTimeFormat(first);
   if (!format || format !== detectTimeFormat(second)) return getJsonType(first);
-  // A random number can be as large as a timestamp, but two random numbers are not within minutes of each other.
+  // A random number can be as large as a timestamp, but two random numbers are not within minutes of each
+  // other.
   const gap = Math.abs(toMilliseconds(first) - toMilliseconds(second));
   return typeof first === 'string' || gap < MAX_RUN_GAP_MS ? format : 'number';
 }

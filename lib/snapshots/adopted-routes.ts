@@ -20,7 +20,10 @@ export function recordMatching({ adopted }: ServedRoute): RouteSnapshot['matchin
   };
 }
 
-/** The router's `use` middleware that runs on only some paths of a route, such as `/posts/drafts` of `/posts/:slug`. */
+/**
+ * The router's `use` middleware that runs on only some paths of a route, such as `/posts/drafts` of
+ * `/posts/:slug`.
+ */
 export function listPartialGuards({ adopted, handling }: ServedRoute): { guard: Middleware; path: string }[] {
   const slot = adopted?.slots[0];
   if (!slot) return [];
@@ -40,7 +43,10 @@ const removePrefix = (path: string, prefix: string): string =>
 
 const isLiteral = (segment: string): boolean => !/[:*({]/.test(segment);
 
-/** Whether a `use` path can match any path of a route. In doubt it returns true, since an extra guard in a snapshot costs only a review. */
+/**
+ * Whether a `use` path can match any path of a route. In doubt it returns true, since an extra guard in a
+ * snapshot costs only a review.
+ */
 function mayOverlap(use: RouterLayer, route: RouterLayer): boolean {
   if (typeof use.path !== 'string') return true;
   const routeSegments = String(route.path).toLowerCase().split('/');

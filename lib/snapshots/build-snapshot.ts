@@ -19,7 +19,10 @@ import {
 import { SNAPSHOT_FORMAT, type RouteSnapshot, type Settings, type Snapshot } from './snapshot-format.js';
 import { unlessEmpty } from './unless-empty.js';
 
-/** Records everything that is declared for a version and can affect a client. The order of the keys is that of the file. */
+/**
+ * Records everything that is declared for a version and can affect a client. The order of the keys is that of
+ * the file.
+ */
 export function buildSnapshot(engine: Engine, table: VersionTable): Snapshot {
   const { api, version } = table;
   // These three fill up as the routes and webhooks are recorded.
@@ -61,7 +64,10 @@ export function buildSnapshot(engine: Engine, table: VersionTable): Snapshot {
   return JSON.parse(JSON.stringify(snapshot)) as Snapshot;
 }
 
-/** Routes that differ only in their parameters' names share one entry. Entries are sorted by path, and then by method. */
+/**
+ * Routes that differ only in their parameters' names share one entry. Entries are sorted by path, and then by
+ * method.
+ */
 function recordRoutes(
   operations: readonly Operation[],
   payloads: PayloadRecorder,

@@ -1,4 +1,5 @@
-// Every stored fingerprint is a hash of this file's output, so any change to that output invalidates users' snapshots.
+// Every stored fingerprint is a hash of this file's output, so any change to that output invalidates users'
+// snapshots.
 import type { Function as FunctionNode, Node } from '@babel/types';
 import { sortEntries } from '../json/ordering.js';
 
@@ -9,7 +10,10 @@ const LAYOUT_KEYS = new Set(['start', 'end', 'loc', 'range', 'extra', 'errors', 
 /** The names that Babel, esbuild and tsc give to the variable that holds an imported module. */
 const MODULE_VARIABLE = /^(?:_[A-Za-z]|import_)|_1$|^exports$/;
 
-/** Turns a function's syntax tree into plain data, without anything that a formatter, a compiler or a renamed variable would alter. */
+/**
+ * Turns a function's syntax tree into plain data, without anything that a formatter, a compiler or a renamed
+ * variable would alter.
+ */
 export const canonicalize = (tree: Node): unknown =>
   isFunction(tree)
     ? new Canonicalizer().readFunction(tree, new Map())
@@ -134,7 +138,8 @@ class Canonicalizer {
         const isModule =
           object.type === 'Identifier' && !scope.has(object.name) && MODULE_VARIABLE.test(object.name);
         if (!isModule || computed || property.type !== 'Identifier') break;
-        // A default import is usually named after its module. That name keeps it distinct from other modules' defaults.
+        // A default import is usually named after its module. That name keeps it distinct from other modules'
+        // defaults.
         return property.name === 'default'
           ? object.name.replace(/^(?:_|import_)|(?:_js)?_1$/g, '')
           : property.name;
@@ -166,7 +171,9 @@ class Canonicalizer {
     return key.type === 'Identifier' && !isComputed ? { text: key.name } : this.read(key, scope);
   }
 
-  /** Sorted, and without empty properties, so that the result is the same with another release of the parser. */
+  /**
+   * Sorted, and without empty properties, so that the result is the same with another release of the parser.
+   */
   #readProperties(node: Node, scope: Scope): unknown {
     const read = (value: unknown): unknown => (isNode(value) ? this.read(value, scope) : value);
     const properties = Object.entries(node).filter(

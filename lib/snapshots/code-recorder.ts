@@ -10,8 +10,8 @@ import { computeFingerprint } from './fingerprint.js';
 type AnyFunction = (...args: never[]) => unknown;
 
 /**
- * Names the code behind one version's routes, and keeps its fingerprints, so that a diff can recognise code that was renamed.
- * The names are stored in snapshots, so their wording must not change.
+ * Names the code behind one version's routes, and keeps its fingerprints, so that a diff can recognise code
+ * that was renamed. The names are stored in snapshots, so their wording must not change.
  */
 export class CodeRecorder {
   readonly #fingerprints = new Map<string, Set<string>>();
@@ -35,7 +35,8 @@ export class CodeRecorder {
     if (target.kind === 'middleware') return this.#record(to, target.middleware);
     if (target.kind === 'adopted') return this.#record(to, target.handler);
     const action = engine.findAction(served.route, table.version);
-    // A method with another name than its action's is a wrapper, whose code is the same for every action that it wraps.
+    // A method with another name than its action's is a wrapper, whose code is the same for every action that
+    // it wraps.
     const isWrapped = action?.method.name !== action?.action;
     return this.#record(to, isWrapped ? undefined : action?.method);
   }
@@ -69,7 +70,10 @@ export class CodeRecorder {
   }
 }
 
-/** An inline function is named after the option that holds it, or not at all, so only its fingerprint identifies it. */
+/**
+ * An inline function is named after the option that holds it, or not at all, so only its fingerprint
+ * identifies it.
+ */
 function getHookName(fn: string | AnyFunction): string {
   if (typeof fn === 'string') return fn;
   return ['', 'middleware', 'constraints'].includes(fn.name)

@@ -9,7 +9,10 @@ type AnyFunction = (...args: never[]) => unknown;
 
 const cache = new WeakMap<AnyFunction, string>();
 
-/** A short hash of a function's own code. It ignores layout, the names of local variables, and how the function was compiled. */
+/**
+ * A short hash of a function's own code. It ignores layout, the names of local variables, and how the
+ * function was compiled.
+ */
 export function computeFingerprint(fn: AnyFunction): string {
   return remember(cache, fn, () => {
     const tree = parseFunction(getSource(fn));
@@ -23,7 +26,8 @@ const getSource = (fn: AnyFunction): string => Function.prototype.toString.call(
 /** Returns undefined for a built-in or bound function, which has no code to parse. */
 function parseFunction(source: string): Node | undefined {
   const { parseExpression } = requireParser() as typeof Parser;
-  // Outside its class or module, `super`, a private name or `import.meta` is an error, but the parser can recover from it.
+  // Outside its class or module, `super`, a private name or `import.meta` is an error, but the parser can
+  // recover from it.
   const options = { errorRecovery: true, attachComment: false };
   for (const isMethod of [false, true]) {
     try {

@@ -27,7 +27,10 @@ import { unlessEmpty } from './unless-empty.js';
 
 type AddField = (path: string, field: PresenterSnapshot[string]) => void;
 
-/** Records what no schema shows of one version's payloads: where each response field comes from, and where each input goes. */
+/**
+ * Records what no schema shows of one version's payloads: where each response field comes from, and where
+ * each input goes.
+ */
 export class PayloadRecorder {
   readonly requests = new Map<string, RequestSnapshot>();
   readonly presenters = new Map<string, PresenterSnapshot>();
@@ -60,7 +63,9 @@ export class PayloadRecorder {
     };
   }
 
-  /** Records a payload the first time that it is seen, and returns the unique name that it is recorded under. */
+  /**
+   * Records a payload the first time that it is seen, and returns the unique name that it is recorded under.
+   */
   #recordOnce<T extends object>(
     recorded: Map<string, T>,
     payload: object,
@@ -154,7 +159,10 @@ export class PayloadRecorder {
   }
 }
 
-/** What follows a field's path to reach the objects in it: nothing for one object, `[]` for an array, and a wildcard for a hash. */
+/**
+ * What follows a field's path to reach the objects in it: nothing for one object, `[]` for an array, and a
+ * wildcard for a hash.
+ */
 function getItemSuffix({ kind, hashKey }: FieldDeclaration): '' | '[]' | '/*' {
   if (kind !== 'objects') return '';
   return hashKey === undefined ? '[]' : '/*';

@@ -9,7 +9,9 @@ import { runsFor } from '../payloads/step.js';
 import type { ParsedVersion } from '../versions/version.js';
 import type { StepSnapshot } from './snapshot-format.js';
 
-/** The upgrades and downgrades that run for a version, in a contract's payloads and in those that they embed. */
+/**
+ * The upgrades and downgrades that run for a version, in a contract's payloads and in those that they embed.
+ */
 export function listSteps(contract: Contract, version: ParsedVersion): StepSnapshot[] {
   return [...listUpgrades(contract, version), ...listDowngrades(contract, version)];
 }

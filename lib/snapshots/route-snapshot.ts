@@ -55,7 +55,10 @@ export function recordHandling({ served, method, params }: Operation, code: Code
   };
 }
 
-/** Merges into `first` a later route of the same shape, which gets the requests that the first one's constraints reject. */
+/**
+ * Merges into `first` a later route of the same shape, which gets the requests that the first one's
+ * constraints reject.
+ */
 export function mergeFallback(first: RouteSnapshot, later: RouteSnapshot): void {
   first.restricted = first.restricted?.filter((condition) => later.restricted?.includes(condition));
   first.to = [...first.to!, ...later.to!];
@@ -100,7 +103,10 @@ function recordFormats({ route: { pattern }, handling }: ServedRoute): RouteSnap
   return constraint ? [String(constraint)] : [...handling.endings];
 }
 
-/** Only the body options that affect a client. The folder for uploads, for one, depends on the machine and is left out. */
+/**
+ * Only the body options that affect a client. The folder for uploads, for one, depends on the machine and is
+ * left out.
+ */
 function recordParsing(options: BodyOptions): RouteSnapshot['parsing'] {
   if (options === false) return false;
   const { formidable, patchKoa, patchNode, includeUnparsed, onError, ...visible } = getBodySettings(options);

@@ -37,7 +37,10 @@ export function readSnapshots(folder: string): SnapshotFile[] {
     .map((name) => ({ file: path.join(folder, name), snapshot: readSnapshot(path.join(folder, name)) }));
 }
 
-/** Returns a function that tells whether a version of the table's API has a snapshot, and so counts as released. */
+/**
+ * Returns a function that tells whether a version of the table's API has a snapshot, and so counts as
+ * released.
+ */
 export const releasedIn =
   (files: readonly SnapshotFile[], { api }: VersionTable) =>
   (version: string): boolean =>

@@ -38,7 +38,9 @@ export interface Dates {
 }
 
 export interface Settings {
-  /** Whether this is the default version. It is `'latest'` if the default moves to each new version by design. */
+  /**
+   * Whether this is the default version. It is `'latest'` if the default moves to each new version by design.
+   */
   default: boolean | 'latest';
   aliases: string[];
   missingVersion: string;
@@ -70,11 +72,17 @@ export interface RouteSnapshot extends Dates {
   shows?: Record<string, Showing>;
   steps?: StepSnapshot[];
   changes?: ChangeSnapshot[];
-  /** The route handler, and then that of each later route of the same shape, which gets the requests that constraints reject. */
+  /**
+   * The route handler, and then that of each later route of the same shape, which gets the requests that
+   * constraints reject.
+   */
   to?: string[];
   /** The middleware, callbacks and function constraints, in order. */
   guards?: string[];
-  /** For a route of an adopted router: whether it ignores letter case and a trailing slash, and the hosts that it is limited to. */
+  /**
+   * For a route of an adopted router: whether it ignores letter case and a trailing slash, and the hosts that
+   * it is limited to.
+   */
   matching?: { anyCase: boolean; anySlash: boolean; hosts?: string[] };
   /** The formats that may end the path, or a RegExp for them. */
   endings?: string[];
@@ -93,7 +101,10 @@ export interface Showing {
   list?: true;
 }
 
-/** For each field's path, where its value comes from. `at` says whether a nested presenter renders the value, its items or its properties. */
+/**
+ * For each field's path, where its value comes from. `at` says whether a nested presenter renders the value,
+ * its items or its properties.
+ */
 export type PresenterSnapshot = Record<
   string,
   string | { source: string; presenter: string; at: '' | '[]' | '/*' }

@@ -1,4 +1,5 @@
-// A scenario's requests name no version, so that one scenario serves every version. This adds the one being recorded.
+// A scenario's requests name no version, so that one scenario serves every version. This adds the one being
+// recorded.
 import { acceptFor } from '../../negotiation/negotiator.js';
 import { versionInHost } from '../../negotiation/strategies.js';
 import { normalizeRequestPath } from '../../paths/path-syntax.js';
@@ -14,7 +15,10 @@ interface PathOwner {
   readonly mountLength: number;
 }
 
-/** Finds the API that serves a URL. The mount prefix is unknown, so each slash is tried as the start of the path. */
+/**
+ * Finds the API that serves a URL. The mount prefix is unknown, so each slash is tried as the start of the
+ * path.
+ */
 export function findPathOwner({ tables }: Engine, preferred: Api, url: string): PathOwner | undefined {
   const path = url.split('?')[0]!;
   const { prefix } = preferred.declaration;
@@ -31,7 +35,10 @@ function hasRoute({ api, routes }: Table, path: string): boolean {
   return routes.some(({ route, handling }) => route.pattern.match(unversioned, handling.endings));
 }
 
-/** Names the table's version in a request, by the strategy that its OpenAPI document shows. A request that names a version keeps it. */
+/**
+ * Names the table's version in a request, by the strategy that its OpenAPI document shows. A request that
+ * names a version keeps it.
+ */
 export function addVersion(request: ScenarioRequest, engine: Engine, table: VersionTable): ScenarioRequest {
   const { api, version } = table;
   const { path: url, headers = {} } = request;

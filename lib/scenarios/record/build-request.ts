@@ -16,7 +16,10 @@ const BOUNDARY = 'scenario-boundary-7MA4YWxkTrZu0gW';
 
 type SerializedBody = Pick<ScenarioRequest, 'body' | 'text' | 'latin1'> & { type?: string };
 
-/** Builds a request from the arguments of `send`. Every request goes to the app, so an absolute URL supplies only `Host` and the path. */
+/**
+ * Builds a request from the arguments of `send`. Every request goes to the app, so an absolute URL supplies
+ * only `Host` and the path.
+ */
 export async function buildRequest(
   line: string,
   sendOptions: SendOptions | undefined,

@@ -1,7 +1,9 @@
 import { isRecord } from '../../json/values.js';
 import { isMarker, type StoredExchange } from '../recording-format.js';
 
-/** Adds to stored responses the properties that only the fresh ones have. Every stored value stays as it was. */
+/**
+ * Adds to stored responses the properties that only the fresh ones have. Every stored value stays as it was.
+ */
 export function extendExchanges(
   stored: readonly StoredExchange[],
   fresh: readonly StoredExchange[],

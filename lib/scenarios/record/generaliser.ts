@@ -17,11 +17,14 @@ import { isProseOrCountdown } from './type-only-paths.js';
 const CREDENTIAL_HEADER = /^(?!idempotency)(?:.*(?:authorization|cookie|key|token|secret|signature))/i;
 
 /**
- * Turns two runs of a scenario into exchanges that hold for every run. A value on which the runs agree is stored as it is.
- * Any other becomes a reference to where it came from or, failing that, is stored by its type.
+ * Turns two runs of a scenario into exchanges that hold for every run. A value on which the runs agree is
+ * stored as it is. Any other becomes a reference to where it came from or, failing that, is stored by its
+ * type.
  */
 export class Generaliser {
-  /** Names the arrays and objects whose contents are not recorded, because the runs disagree on their shape. */
+  /**
+   * Names the arrays and objects whose contents are not recorded, because the runs disagree on their shape.
+   */
   readonly unstableShapes: string[] = [];
   readonly #targets: ReferenceTargets;
 
@@ -62,7 +65,10 @@ export class Generaliser {
     return mergePair([first.request, second.request], [], mergeLeaf) as StoredExchange['request'];
   }
 
-  /** Returns the stored form of a request's value, or undefined if it differs between the runs for no known reason. */
+  /**
+   * Returns the stored form of a request's value, or undefined if it differs between the runs for no known
+   * reason.
+   */
   #explainRequestValue([first, second]: Pair, path: ValuePath, inUrl: boolean, sentAt: number): unknown {
     const targets = this.#targets.listForRequest(first, path);
     if (typeof first === 'string' && typeof second === 'string') {
@@ -79,7 +85,10 @@ export class Generaliser {
     return findRelativeTime([first, second], sentAt) ?? (first === second ? first : undefined);
   }
 
-  /** The scenario made this value up, so the first run's will do. Any part of it that came from a response becomes a reference. */
+  /**
+   * The scenario made this value up, so the first run's will do. Any part of it that came from a response
+   * becomes a reference.
+   */
   #keepRandomValue(value: unknown, path: ValuePath, inUrl: boolean, number: number): unknown {
     const isCredential = path[0] === 'headers' && CREDENTIAL_HEADER.test(String(path[1]));
     if (isCredential || containsJwt(value))

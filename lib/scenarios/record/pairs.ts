@@ -11,8 +11,9 @@ export const haveSameKeys = (first: object, second: object): boolean =>
   isDeepStrictEqual(Object.keys(first).sort(), Object.keys(second).sort());
 
 /**
- * Copies the structure that two values share, with its keys in their stored form. `mergeLeaf` supplies the rest:
- * it is called for each primitive, wherever the two shapes differ, and at each path for which `stopsAt` is true.
+ * Copies the structure that two values share, with its keys in their stored form. `mergeLeaf` supplies the
+ * rest: it is called for each primitive, wherever the two shapes differ, and at each path for which `stopsAt`
+ * is true.
  */
 export function mergePair(
   [first, second]: Pair,

@@ -1,4 +1,5 @@
-// Recording runs each scenario twice, to learn which values differ between runs, and then replays the result to confirm it.
+// Recording runs each scenario twice, to learn which values differ between runs, and then replays the result
+// to confirm it.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sortEntries } from '../../json/ordering.js';
 import type { ExchangesByScenario, StoredExchange } from '../recording-format.js';
@@ -21,7 +22,10 @@ interface PendingScenario {
   readonly stored?: readonly StoredExchange[];
 }
 
-/** Returns `stored` with the scenarios that it lacks, and with the additions that `replays` found in the others. */
+/**
+ * Returns `stored` with the scenarios that it lacks, and with the additions that `replays` found in the
+ * others.
+ */
 export async function recordScenarios(
   context: ScenarioContext,
   stored: ExchangesByScenario,
@@ -54,7 +58,10 @@ export async function recordScenarios(
   return { scenarios: Object.fromEntries(sortEntries(recordings)), warnings };
 }
 
-/** A token or a time that counts in seconds has to differ between the two runs, or it would be taken for a constant. */
+/**
+ * A token or a time that counts in seconds has to differ between the two runs, or it would be taken for a
+ * constant.
+ */
 const waitForNextSecond = (): Promise<void> => sleep(1005 - (Date.now() % 1000));
 
 /** Makes the second run, keeps what both runs have in common, and confirms that with a replay. */

@@ -18,14 +18,19 @@ export interface ResponseSource {
   /** Counted from 1. */
   readonly number: number;
   readonly sentAt: number;
-  /** The route and the value's path. It is the same when a later request gets this value from the same route. */
+  /**
+   * The route and the value's path. It is the same when a later request gets this value from the same route.
+   */
   readonly origin: string;
 }
 
 /** A value of a response that is recorded by type alone, such as a new id. */
 interface VolatileValue extends ReferenceTarget {
   readonly origin: string;
-  /** Whether a later response may refer to it. Times and signed tokens are equal by chance when made in the same second. */
+  /**
+   * Whether a later response may refer to it. Times and signed tokens are equal by chance when made in the
+   * same second.
+   */
   readonly mayBeEchoed: boolean;
   /** Whether a later request has used it. */
   wasSent: boolean;
@@ -34,7 +39,10 @@ interface VolatileValue extends ReferenceTarget {
 export const isStringOrNumber = (value: unknown): value is string | number =>
   typeof value === 'string' || typeof value === 'number';
 
-/** The values that a recording can refer to: the actors' credentials, and the volatile values of the responses so far. */
+/**
+ * The values that a recording can refer to: the actors' credentials, and the volatile values of the responses
+ * so far.
+ */
 export class ReferenceTargets {
   readonly #credentials: ReferenceTarget[];
   /** The latest first. */
@@ -54,7 +62,8 @@ export class ReferenceTargets {
 
   /** The targets that a value of a request may have been taken from. */
   listForRequest(value: unknown, path: ValuePath): ReferenceTarget[] {
-    // A short value that `ignore` names can be the same in both runs. It then counts only as a whole id or path segment.
+    // A short value that `ignore` names can be the same in both runs. It then counts only as a whole id or
+    // path segment.
     const isId = /id$/i.test(String(path.findLast((key) => typeof key === 'string')));
     const segments = path[0] === 'path' ? String(value).split('?')[0]!.split('/') : [];
     return this.listAll().filter(

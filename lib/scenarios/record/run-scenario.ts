@@ -8,7 +8,10 @@ import { toSentence, withApp, type ScenarioContext } from '../run/with-app.js';
 import { addVersion, findPathOwner } from './add-version.js';
 import { buildRequest } from './build-request.js';
 
-/** Runs a scenario's code against a freshly started app. Returns undefined if the scenario is about another API. */
+/**
+ * Runs a scenario's code against a freshly started app. Returns undefined if the scenario is about another
+ * API.
+ */
 export async function runScenario(
   context: ScenarioContext,
   scenario: Scenario,
@@ -41,8 +44,8 @@ export async function runScenario(
 }
 
 /**
- * Makes a scenario's `send`. Requests go one at a time, in the order of the calls, since that is how they are replayed.
- * `drain` waits for those that the scenario did not await.
+ * Makes a scenario's `send`. Requests go one at a time, in the order of the calls, since that is how they are
+ * replayed. `drain` waits for those that the scenario did not await.
  */
 function createSendQueue(sendNow: (request: ScenarioRequest) => Promise<Answer<unknown>>): {
   send: Send;

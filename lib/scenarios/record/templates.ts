@@ -1,4 +1,5 @@
-// Turns a string that differs between two runs, such as `/orders/17` and `/orders/18`, into literals and references.
+// Turns a string that differs between two runs, such as `/orders/17` and `/orders/18`, into literals and
+// references.
 import type { Reference, RelativeTime, TemplatePart } from '../recording-format.js';
 import {
   DAY_MS,
@@ -19,9 +20,14 @@ export interface ReferenceTarget {
 interface TemplateOptions {
   /** The latest first. */
   readonly targets: readonly ReferenceTarget[];
-  /** The string is a URL or a form, where a value that needed no escaping in these runs may need it in the next. */
+  /**
+   * The string is a URL or a form, where a value that needed no escaping in these runs may need it in the
+   * next.
+   */
   readonly inUrl?: boolean;
-  /** When the first run sent the string. If this is set, the times in the string are stored relative to it. */
+  /**
+   * When the first run sent the string. If this is set, the times in the string are stored relative to it.
+   */
   readonly sentAt?: number;
 }
 
@@ -37,7 +43,10 @@ const TIME =
 
 const isAlphanumeric = (character: string | undefined): boolean => /[\p{L}\d]/u.test(character ?? '');
 
-/** Builds one template that yields the string of each run. Returns undefined if no reference explains a difference between them. */
+/**
+ * Builds one template that yields the string of each run. Returns undefined if no reference explains a
+ * difference between them.
+ */
 export function buildTemplate(strings: Pair<string>, options: TemplateOptions): TemplatePart[] | undefined {
   const [first, second] = strings;
   const candidates = listSubstitutions(options).filter(
@@ -113,7 +122,10 @@ function matchTime(
   return { part: inUrl && first.includes('%') ? { ...time, escaped: true } : time, strings: [first, second] };
 }
 
-/** Recognises a time that a scenario computed from the clock: one that advanced between the runs, or a date near today. */
+/**
+ * Recognises a time that a scenario computed from the clock: one that advanced between the runs, or a date
+ * near today.
+ */
 export function findRelativeTime([first, second]: Pair, sentAt: number): RelativeTime | undefined {
   const format = detectTimeFormat(first);
   if (!format || format !== detectTimeFormat(second)) return undefined;

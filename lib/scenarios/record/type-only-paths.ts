@@ -12,14 +12,18 @@ export function isProseOrCountdown({ status }: ObservedResponse, path: ValuePath
   return /^(?:x-)?rate-?limit(?:-reset)?$/.test(header) || (header === 'retry-after' && status === 429);
 }
 
-/** Compiles the `ignore` option. A name such as `meta.host` matches each path that ends with it, array indices aside. */
+/**
+ * Compiles the `ignore` option. A name such as `meta.host` matches each path that ends with it, array indices
+ * aside.
+ */
 export function createIgnoreMatcher(names: readonly string[]): (path: ValuePath) => boolean {
   const suffixes = names
     .map((name) => name.split(/[.[\]]/).filter((key) => !/^(?:\*|\d*)$/.test(key)))
     .filter((suffix) => suffix.length > 0);
   return (path) => {
     const keys = path.filter((key) => typeof key === 'string');
-    // A bare `body`, `text` or `status` means the app's property of that name, and not that whole part of the response.
+    // A bare `body`, `text` or `status` means the app's property of that name, and not that whole part of the
+    // response.
     if (keys.length <= 1) return false;
     const isSameKey = (key: string, other: string | undefined): boolean =>
       path[0] === 'headers' ? key.toLowerCase() === other?.toLowerCase() : key === other;

@@ -75,7 +75,10 @@ export function compareResponse(
   return [...changed, ...added];
 }
 
-/** Formats a stored string for a message, with each reference in braces, as in `/orders/{body.id of response 2}`. */
+/**
+ * Formats a stored string for a message, with each reference in braces, as in
+ * `/orders/{body.id of response 2}`.
+ */
 export function formatStoredValue(stored: unknown): string {
   if (!isMarker(stored)) return String(stored);
   if ('$text' in stored) return stored.$text.map(formatStoredValue).join('');
@@ -84,7 +87,10 @@ export function formatStoredValue(stored: unknown): string {
   return `{${formatDottedPath(stored.at)} of ${source}}`;
 }
 
-/** Returns undefined if the value satisfies the marker. It never shows the value, since a volatile one may be a secret. */
+/**
+ * Returns undefined if the value satisfies the marker. It never shows the value, since a volatile one may be
+ * a secret.
+ */
 function describeMarkerMismatch(marker: Marker, actual: unknown, scope: ReferenceScope): string | undefined {
   if ('$any' in marker) {
     if (hasType(actual, marker.$any)) return undefined;

@@ -1,4 +1,5 @@
-// A replay sends the stored requests, and never runs a scenario's code. So editing a scenario cannot weaken its recording.
+// A replay sends the stored requests, and never runs a scenario's code. So editing a scenario cannot weaken
+// its recording.
 import { isRetired } from '../../versions/lifecycle.js';
 import {
   formatDottedPath,

@@ -40,7 +40,8 @@ export async function listen(app: KoaApp): Promise<LoopbackServer> {
   const { createContext } = app;
   const handle = app.callback();
   const server = http.createServer((request, response) => {
-    // Wraps `createContext` to capture the context. Koa calls it synchronously, so it is restored before anything else is served.
+    // Wraps `createContext` to capture the context. Koa calls it synchronously, so it is restored before
+    // anything else is served.
     if (createContext) {
       app.createContext = (...args) => {
         ctx = createContext.apply(app, args);

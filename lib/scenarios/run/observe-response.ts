@@ -4,7 +4,10 @@ import { isRecord, toArray } from '../../json/values.js';
 import type { ObservedResponse } from '../recording-format.js';
 import type { LoopbackResponse } from './loopback-server.js';
 
-/** These describe the transport, timing or a version's lifecycle, all of which change although the app does not. */
+/**
+ * These describe the transport, timing or a version's lifecycle, all of which change although the app does
+ * not.
+ */
 const UNCOMPARED_HEADERS = new Set([
   ...['date', 'etag', 'content-length', 'content-encoding', 'transfer-encoding', 'connection', 'keep-alive'],
   ...['age', 'server-timing', 'x-response-time', 'x-runtime'],
@@ -17,7 +20,8 @@ const SET_HEADERS = /^(?:vary|allow|access-control-(?:allow|expose)-(?:headers|m
 
 /** Extracts the parts of a response that a client can rely on. */
 export function observeResponse({ status, headers, content, ctx }: LoopbackResponse): ObservedResponse {
-  // The 404 for an unknown path comes from other middleware, in another form, as soon as another version has that path.
+  // The 404 for an unknown path comes from other middleware, in another form, as soon as another version has
+  // that path.
   if (status === 404 && ctx?._matchedRoute === undefined) return { status };
   const head = { status, headers: observeHeaders(headers) };
   if (content.kind === 'empty') return head;
@@ -60,7 +64,10 @@ function parseSetCookie(header: string): [name: string, cookie: object] {
   return [cookie!.name, { value: cookie!.value ?? '', ...Object.fromEntries(entries) }];
 }
 
-/** Returns the targets of a `Link` header by relation, without the lifecycle links. A header with no link stays a string. */
+/**
+ * Returns the targets of a `Link` header by relation, without the lifecycle links. A header with no link
+ * stays a string.
+ */
 function parseLinks(header: string): unknown {
   const entries = [...header.matchAll(/<([^>]*)>([^<]*)/g)];
   if (entries.length === 0) return header;

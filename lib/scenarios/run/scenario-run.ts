@@ -17,7 +17,10 @@ export interface LiveExchange {
   readonly schemaViolation: string | undefined;
 }
 
-/** One run of a scenario against a freshly started app. It sends the requests, and keeps them with their responses. */
+/**
+ * One run of a scenario against a freshly started app. It sends the requests, and keeps them with their
+ * responses.
+ */
 export class ScenarioRun implements ReferenceScope {
   readonly exchanges: LiveExchange[] = [];
   readonly responses: ObservedResponse[] = [];

@@ -13,7 +13,10 @@ import type { LoopbackResponse } from './loopback-server.js';
 /** The operation's key in a snapshot's `routes`, such as `GET /api/posts/{id}`. */
 export const formatOperation = ({ method, path }: Operation): string => `${method} ${path}`;
 
-/** One version's operations. It finds those that handled a request, and validates the response against their schemas. */
+/**
+ * One version's operations. It finds those that handled a request, and validates the response against their
+ * schemas.
+ */
 export class VersionOperations {
   readonly #definitions = new Definitions('#/schemas/');
   readonly #operations: readonly Operation[];
@@ -27,7 +30,10 @@ export class VersionOperations {
     this.#operations = buildOperations(engine, table, engine.drawn.openapi, this.#definitions);
   }
 
-  /** The operations that may have handled a request. There are several only when routes differ in their conditions alone. */
+  /**
+   * The operations that may have handled a request. There are several only when routes differ in their
+   * conditions alone.
+   */
   findMatching(ctx: Context | undefined, method: string): Operation[] {
     const { api, version } = this.table;
     if (!ctx || String(ctx.state.apiVersion) !== version.label) return [];
@@ -45,7 +51,10 @@ export class VersionOperations {
     return exact.length === 0 && method === 'HEAD' ? withMethod('GET') : exact;
   }
 
-  /** Every operation of the route that a snapshot key names. A path with optional parts has one for each of its forms. */
+  /**
+   * Every operation of the route that a snapshot key names. A path with optional parts has one for each of
+   * its forms.
+   */
   listForms(route: string | undefined): Operation[] {
     const named = this.#operations.find((each) => formatOperation(each) === route);
     return this.#operations.filter(
@@ -53,12 +62,16 @@ export class VersionOperations {
     );
   }
 
-  /** Describes how a JSON response violates the schema for its status. Returns undefined if any of the operations allows it. */
+  /**
+   * Describes how a JSON response violates the schema for its status. Returns undefined if any of the
+   * operations allows it.
+   */
   async findSchemaViolation(
     { status, headers, content }: LoopbackResponse,
     operations: readonly Operation[],
   ): Promise<string | undefined> {
-    // Whatever schema its status has, an error may instead be a problem document or the result of `renderError`.
+    // Whatever schema its status has, an error may instead be a problem document or the result of
+    // `renderError`.
     const mayBeProblem =
       this.engine.drawn.settings.renderError ?? headers['content-type']?.includes('problem+');
     if (content.kind !== 'json' || (status >= 400 && mayBeProblem)) return undefined;

@@ -2,8 +2,9 @@ import type { Engine } from '../../route-set/engine.js';
 import type { VersionTable } from '../../table/tables.js';
 
 /**
- * Runs `work` with the routes' clock set back to just before any current brownout of a version or of its routes.
- * The version is served again after a brownout, so its responses still matter, and a check must not depend on the hour.
+ * Runs `work` with the routes' clock set back to just before any current brownout of a version or of its
+ * routes. The version is served again after a brownout, so its responses still matter, and a check must not
+ * depend on the hour.
  */
 export async function withoutBrownouts<Value>(
   { engine, table }: { engine: Engine; table: VersionTable },
