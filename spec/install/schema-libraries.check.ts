@@ -3,7 +3,7 @@ import path from 'node:path';
 import { folderWith, ROOT } from '../support/folder.js';
 import { sh } from '../support/install.js';
 
-const SPEC = 'spec/schema-libraries/internals.spec.ts';
+const SPECS = 'spec/schema-libraries/internals';
 
 // Keep these in step with the table in docs/schema-libraries.md.
 const RELEASES = {
@@ -27,15 +27,15 @@ describe('the internals of Zod and Valibot', () => {
     it(`are as we expect in ${title}`, () => {
       const folder = folderWith({
         'package.json': '{ "private": true, "type": "module" }',
-        [SPEC]: fs.readFileSync(path.join(ROOT, SPEC), 'utf8'),
       });
+      fs.cpSync(path.join(ROOT, SPECS), path.join(folder, SPECS), { recursive: true });
       sh(folder, 'npm', 'install', '--no-audit', '--no-fund', ...packages);
       // The package imports neither library, so its source can be linked rather than built and installed.
       for (const name of ['lib', 'node_modules/chai'])
         fs.symlinkSync(path.join(ROOT, name), path.join(folder, name), 'junction');
       const mocha = path.join(ROOT, 'node_modules/mocha/bin/mocha.js');
       const flags = ['--no-config', '--reporter=dot', '--timeout=30000'];
-      sh(ROOT, process.execPath, '--import=tsx', mocha, ...flags, path.join(folder, SPEC));
+      sh(ROOT, process.execPath, '--import=tsx', mocha, ...flags, path.join(folder, SPECS, '*.spec.ts'));
     });
   }
 });
