@@ -1,9 +1,9 @@
 import type { ImportFile } from '../controllers/loading/import-file.js';
 import { getErrorMessage } from '../errors/wording.js';
-import { start, type Boot, type Loaded } from '../route-set/boot.js';
+import { startEngine, type Boot, type LoadResult } from '../route-set/boot.js';
 import type { BootProblem } from '../table/boot-problem.js';
 import { noteChangesWithoutRoutes } from './changes-without-routes.js';
-import type { Finding, Report } from './finding.js';
+import type { Finding, CheckReport } from './finding.js';
 import { findUnusedBounds, findUnusedMapKeys } from './unused-declarations.js';
 import {
   findLostMiddleware,
@@ -11,9 +11,9 @@ import {
   findShadowedRoutes,
   type MiddlewareLoss,
 } from './route-checks.js';
-import { checkSnapshots, type Replay } from './snapshot-checks.js';
-import { unreachableActions } from './unreachable-actions.js';
-import { payloadsInUse, unreachedPayloads } from './unreached-payloads.js';
+import { checkSnapshots, type ReplayScenarios } from './snapshot-checks.js';
+import { findUnreachableActions } from './unreachable-actions.js';
+import { collectPayloadUse, findUnreachedPayloads } from './unreached-payloads.js';
 import type { SnapshotFile } from '../snapshots/snapshot-files.js';
 
 /** Finds missing, unreachable and shadowed code, lost middleware and broken snapshots. */
@@ -21,9 +21,9 @@ export async function check(
   boot: Boot,
   importFile: ImportFile,
   snapshots: readonly SnapshotFile[],
-  replay?: Replay,
-): Promise<Report> {
-  const loaded = await boot.load(importFile).catch((error: Error): Loaded => {
+  replay?: ReplayScenarios,
+): Promise<CheckReport> {
+  const loaded = await boot.load(importFile).catch((error: Error): LoadResult => {
     // A missing folder means missing controllers, which is a finding. A file that does not load is not.
     if ((error.cause as NodeJS.ErrnoException | undefined)?.syscall !== 'realpath') throw error;
     return {
@@ -38,7 +38,7 @@ export async function check(
   const losses = findLostMiddleware(engine).filter((loss) => !isReportedAtBoot(loss, problems));
   const findings: Finding[] = [
     ...bootMessages.map((message): Finding => ({ kind: 'boot', message })),
-    ...(await unreachableActions(engine, importFile)),
+    ...(await findUnreachableActions(engine, importFile)),
     ...findShadowedRoutes(engine),
     // `check --json` prints a finding whole, so it must not carry the route and the version.
     ...losses.map(({ message }): Finding => ({ kind: 'middleware', message })),
@@ -47,9 +47,9 @@ export async function check(
   const canDescribe = engine.lookup && startErrors.length === 0;
   if (!canDescribe) return { findings, warnings: [...warnings], notes: [] };
 
-  const payloads = payloadsInUse(engine);
+  const payloads = collectPayloadUse(engine);
   const unused = [
-    ...unreachedPayloads(engine, payloads),
+    ...findUnreachedPayloads(engine, payloads),
     ...findUnusedBounds(engine, payloads),
     ...findUnusedMapKeys(payloads),
   ];
@@ -71,9 +71,9 @@ const isReportedAtBoot = (loss: MiddlewareLoss, problems: readonly BootProblem[]
   );
 
 /** Some mistakes, such as a wrong contract, show only when the engine starts. */
-function listStartErrors(loaded: Loaded): string[] {
+function listStartErrors(loaded: LoadResult): string[] {
   try {
-    start(loaded);
+    startEngine(loaded);
     return [];
   } catch (error) {
     return [getErrorMessage(error)];

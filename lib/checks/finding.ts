@@ -7,7 +7,7 @@ export interface Finding {
   readonly message: string;
 }
 
-export interface Report {
+export interface CheckReport {
   /** These fail the check. */
   readonly findings: Finding[];
   /** These fail it only with `--strict`. */

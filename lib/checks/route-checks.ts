@@ -4,7 +4,7 @@ import { SegmentIndex } from '../paths/segment-index.js';
 import type { Engine } from '../route-set/engine.js';
 import { buildLossTest, hasWaiver } from '../table/lost-middleware.js';
 import { formatRoute, verbsOverlap, type Route } from '../table/route.js';
-import { nameOfFunction } from '../table/rows.js';
+import { getFunctionName } from '../table/rows.js';
 import { isVersioned, type ServedRoute, type Table, type VersionTable } from '../table/tables.js';
 import { isRetired } from '../versions/lifecycle.js';
 import type { ParsedVersion } from '../versions/version.js';
@@ -99,15 +99,15 @@ function findLoss(
     (each) => verbsOverlap(each.verbs, verbs) && each.handling.middleware.some(isLost),
   );
   if (!older) return undefined;
-  const lost = formatList(older.handling.middleware.filter(isLost).map(nameOfFunction), 'and');
+  const lost = formatList(older.handling.middleware.filter(isLost).map(getFunctionName), 'and');
   const message = `${route.source.toString()}: ${formatServed(served)} loses the middleware ${lost} in version ${version.label}. Add it, or say that this is meant with skipMiddleware or middleware: [].`;
   return { route, version, message };
 }
 
 /** Finds APIs whose default version is past its sunset. */
-export function findRetiredDefaults({ drawn: { plan, settings } }: Engine): Finding[] {
+export function findRetiredDefaults({ config: { plan, settings } }: Engine): Finding[] {
   return plan.apis.flatMap((api): Finding[] => {
-    const { lifecycle, version } = api.declared(api.versions.default);
+    const { lifecycle, version } = api.getVersionDeclaration(api.versions.default);
     if (!isRetired(lifecycle, settings.now) || api.options.missingVersion === 'reject') return [];
     const message = `${api.declaration.source.toString()}: The default version, ${version.label}, is retired, so a request that names none gets 410. Set defaultVersion to a later one.`;
     return [{ kind: 'retired', message }];

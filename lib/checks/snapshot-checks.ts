@@ -1,4 +1,4 @@
-import { shortPath } from '../errors/source-location.js';
+import { shortenPath } from '../errors/source-location.js';
 import { formatList } from '../errors/wording.js';
 import type { Engine } from '../route-set/engine.js';
 import { isVersioned, type VersionTable } from '../table/tables.js';
@@ -6,15 +6,15 @@ import { isRetired } from '../versions/lifecycle.js';
 import { diffAgainstSnapshot } from '../diff/against-snapshot.js';
 import { groupDifferences, formatLine } from '../diff/changelog.js';
 import type { Difference } from '../diff/difference.js';
-import { shapeOfTemplate } from '../operations/operations.js';
+import { eraseParamNames } from '../operations/operations.js';
 import { isPast } from '../diff/settings-diff.js';
 import { buildSnapshot } from '../snapshots/build-snapshot.js';
-import { isSnapshotForVersion, releasedIn, type SnapshotFile } from '../snapshots/snapshot-files.js';
+import { isSnapshotForVersion, createIsReleased, type SnapshotFile } from '../snapshots/snapshot-files.js';
 import { SNAPSHOT_FORMAT, type Snapshot } from '../snapshots/snapshot-format.js';
-import type { Report } from './finding.js';
+import type { CheckReport } from './finding.js';
 
 /** Sends a snapshot's recorded requests again. */
-export type Replay = (
+export type ReplayScenarios = (
   engine: Engine,
   table: VersionTable,
   recorded: Snapshot,
@@ -31,16 +31,16 @@ export type Replay = (
 export async function checkSnapshots(
   engine: Engine,
   files: readonly SnapshotFile[],
-  replay: Replay | undefined,
-): Promise<Report> {
-  const report: Report = { findings: [], warnings: [], notes: [] };
+  replay: ReplayScenarios | undefined,
+): Promise<CheckReport> {
+  const report: CheckReport = { findings: [], warnings: [], notes: [] };
   const tables = engine.tables.filter(isVersioned);
-  const now = engine.drawn.settings.now();
+  const now = engine.config.settings.now();
   const unguardedRoutes = new Set<string>();
   const opaqueSchemas = new Set<string>();
 
   for (const { file, snapshot: recorded } of files) {
-    const subject = `${shortPath(file)}: Version ${recorded.version}`;
+    const subject = `${shortenPath(file)}: Version ${recorded.version}`;
     const table = tables.find((each) => isSnapshotForVersion(recorded, each));
     if (!table) {
       const message = `${subject} is no longer declared. Give it a sunset first, or delete its snapshot.`;
@@ -54,7 +54,7 @@ export async function checkSnapshots(
         kind: 'snapshot',
         message: `${subject} cannot be replayed. ${replayed.failure}`,
       });
-    const differences = diffAgainstSnapshot(recorded, current, now, releasedIn(files, table));
+    const differences = diffAgainstSnapshot(recorded, current, now, createIsReleased(files, table));
     reportDifferences(subject, recorded, [...differences, ...(replayed?.differences ?? [])], report);
 
     for (const key of findUnguardedRoutes(current, replayed?.covered ?? [])) unguardedRoutes.add(key);
@@ -64,7 +64,7 @@ export async function checkSnapshots(
   const missing = tables.filter(
     (table) =>
       !files.some(({ snapshot }) => isSnapshotForVersion(snapshot, table)) &&
-      !isRetired(table.api.declared(table.version).lifecycle, () => now),
+      !isRetired(table.api.getVersionDeclaration(table.version).lifecycle, () => now),
   );
   const formatVersion = ({ api, version }: VersionTable): string =>
     engine.plan.apis.length > 1 ? `${version.label} of "${api.name}"` : version.label;
@@ -87,10 +87,10 @@ export async function checkSnapshots(
 
 /** The keys of the routes that have neither a contract nor a recorded request. */
 function findUnguardedRoutes({ routes }: Snapshot, covered: Iterable<string>): string[] {
-  const replayed = new Set([...covered].map(shapeOfTemplate));
+  const replayed = new Set([...covered].map(eraseParamNames));
   return Object.entries(routes)
     .filter(
-      ([key, { takes, shows, status }]) => !takes && !shows && !status && !replayed.has(shapeOfTemplate(key)),
+      ([key, { takes, shows, status }]) => !takes && !shows && !status && !replayed.has(eraseParamNames(key)),
     )
     .map(([key]) => key);
 }
@@ -112,7 +112,7 @@ function reportDifferences(
   subject: string,
   { version, format }: Snapshot,
   differences: readonly Difference[],
-  { findings, warnings }: Report,
+  { findings, warnings }: CheckReport,
 ): void {
   for (const entry of groupDifferences(differences, { alike: true })) {
     const line = formatLine(entry);

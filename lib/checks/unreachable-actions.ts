@@ -1,11 +1,11 @@
-import { formatVersionSuffix, wantedControllers, type Action } from '../controllers/action-lookup.js';
+import { formatVersionSuffix, listWantedControllers, type Action } from '../controllers/action-lookup.js';
 import { listRegistrations } from '../controllers/callbacks.js';
-import { controllerKey } from '../controllers/loading/controller-files.js';
+import { toControllerKey } from '../controllers/loading/controller-files.js';
 import type { ImportFile } from '../controllers/loading/import-file.js';
 import { loadControllers, type LoadedController } from '../controllers/loading/load-controllers.js';
-import { actionKey, listMethods } from '../controllers/members.js';
+import { toActionKey, listMethods } from '../controllers/methods.js';
 import { RESOURCE_ACTIONS } from '../dsl/resources.js';
-import { shortPath } from '../errors/source-location.js';
+import { shortenPath } from '../errors/source-location.js';
 import type { Engine } from '../route-set/engine.js';
 import type { Finding } from './finding.js';
 
@@ -16,7 +16,7 @@ type DiscoveredController = LoadedController & { isRouted: boolean };
 type HelperTest = (name: string, isClass: boolean) => boolean;
 
 /** Finds the actions that no route reaches in any version. */
-export async function unreachableActions(engine: Engine, importFile: ImportFile): Promise<Finding[]> {
+export async function findUnreachableActions(engine: Engine, importFile: ImportFile): Promise<Finding[]> {
   const reached = engine.tables.flatMap(({ routes, version }) =>
     routes.flatMap(({ route, removed }) => (removed ? [] : (engine.findAction(route, version) ?? []))),
   );
@@ -46,7 +46,7 @@ export async function unreachableActions(engine: Engine, importFile: ImportFile)
 
   return [...controllers].flatMap(([name, controller]) =>
     listUnreachedMethods(controller).map((action): Finding => {
-      const location = controller.file ? shortPath(controller.file) : name;
+      const location = controller.file ? shortenPath(controller.file) : name;
       return {
         kind: 'unreachable',
         message: `${location}: No route reaches ${name}#${action}. ${suggestFix(name, action, reached)}`,
@@ -64,7 +64,7 @@ function listActionNames({ plan }: Engine): Set<string> {
   const suffixes = ['', ...plan.apis.flatMap(({ versions }) => versions.all.map(formatVersionSuffix))];
   return new Set(
     [...RESOURCE_ACTIONS, ...routed].flatMap((name) =>
-      suffixes.flatMap((suffix) => [name + suffix, actionKey(name) + suffix]),
+      suffixes.flatMap((suffix) => [name + suffix, toActionKey(name) + suffix]),
     ),
   );
 }
@@ -93,7 +93,7 @@ function createHelperTest(
 }
 
 function suggestFix(controller: string, name: string, reached: readonly Action[]): string {
-  const getBaseName = (path: string): string | undefined => controllerKey(path).split('/').at(-1);
+  const getBaseName = (path: string): string | undefined => toControllerKey(path).split('/').at(-1);
   const older = reached.find(
     (action) => getBaseName(action.controller) === getBaseName(controller) && action.action === name,
   );
@@ -108,13 +108,15 @@ async function discoverControllers(
   importFile: ImportFile,
 ): Promise<Map<string, DiscoveredController>> {
   const controllers = new Map<string, DiscoveredController>();
-  const routedNames = new Map([...wantedControllers(engine.plan)].map((name) => [controllerKey(name), name]));
+  const routedNames = new Map(
+    [...listWantedControllers(engine.plan)].map((name) => [toControllerKey(name), name]),
+  );
   for (const fileName of engine.lookup?.library.names ?? []) {
-    const routedName = routedNames.get(controllerKey(fileName));
+    const routedName = routedNames.get(toControllerKey(fileName));
     // A file that no route needs may be anything, so it is skipped if it does not load as a controller.
     const library = routedName
       ? engine.lookup?.library
-      : await loadControllers(engine.drawn.controllers, [fileName], importFile).catch(() => undefined);
+      : await loadControllers(engine.config.controllers, [fileName], importFile).catch(() => undefined);
     const loaded = library?.get(routedName ?? fileName);
     if (!loaded) continue;
     const name = routedName ?? fileName.replace(/[._-]?controller$/i, '');

@@ -1,13 +1,18 @@
 import { resolveContract } from '../controllers/resolve-contract.js';
 import { isBreaking } from '../payloads/changes/older-schemas.js';
 import type { Contract } from '../payloads/contract.js';
-import { listCases, getDeclaration, isIn, type Declaration } from '../payloads/presenters/declaration.js';
-import { partsOfPresenter } from '../payloads/presenters/presenter-parts.js';
+import {
+  listCases,
+  getDeclaration,
+  isWithinLimits,
+  type Declaration,
+} from '../payloads/presenters/declaration.js';
+import { listPresenterParts } from '../payloads/presenters/presenter-parts.js';
 import { getRequestHistory, type RequestHistory } from '../payloads/requests/request-history.js';
 import type { VersionedRequest } from '../payloads/requests/request-types.js';
 import { runsFor } from '../payloads/step.js';
 import type { Engine } from '../route-set/engine.js';
-import { changesAfter } from '../table/changes.js';
+import { listChangesAfter } from '../table/changes.js';
 import { remember, toArray } from '../json/values.js';
 import { NEWEST, toVersion, type ParsedVersion } from '../versions/version.js';
 
@@ -20,7 +25,7 @@ export interface PayloadUse {
   readonly requests: Map<RequestHistory, Set<ParsedVersion>>;
 }
 
-export function payloadsInUse(engine: Engine): PayloadUse {
+export function collectPayloadUse(engine: Engine): PayloadUse {
   const use: PayloadUse = { presenters: new Map(), requests: new Map() };
   function addRequest(request: VersionedRequest, versions: readonly ParsedVersion[]): void {
     const history = getRequestHistory(request);
@@ -74,14 +79,14 @@ export function mapPartsToVersions<Payload, Part>(
 }
 
 /** The fields and downgrades of a presenter and of those that it leads to, in every version and view. */
-export const collectAllParts = (declaration: Declaration): ReturnType<typeof partsOfPresenter> =>
-  partsOfPresenter(declaration, undefined, () => true);
+export const collectAllParts = (declaration: Declaration): ReturnType<typeof listPresenterParts> =>
+  listPresenterParts(declaration, undefined, () => true);
 
 /**
  * Warns of the fields, entries, steps and changes that no declared version reaches. Deleting a version leaves
  * these behind.
  */
-export function unreachedPayloads(engine: Engine, { presenters, requests }: PayloadUse): string[] {
+export function findUnreachedPayloads(engine: Engine, { presenters, requests }: PayloadUse): string[] {
   return [
     ...findUnreachedPresenterParts(presenters),
     ...[...requests].flatMap(([history, versions]) => findUnreachedEntries(history, [...versions])),
@@ -93,31 +98,31 @@ const formatWarning = (location: { toString(): string }, subject: string, fix: s
   `${location.toString()}: No version reaches ${subject}. ${fix}`;
 
 function findUnreachedPresenterParts(presenters: PayloadUse['presenters']): string[] {
-  const fields = mapPartsToVersions(presenters, (each) => collectAllParts(each).members);
+  const fields = mapPartsToVersions(presenters, (each) => collectAllParts(each).fields);
   const rootKeys = mapPartsToVersions(presenters, (each) => listCases(each).flatMap(({ roots }) => roots));
   const downgrades = mapPartsToVersions(presenters, (each) => collectAllParts(each).downgrades);
   const rangeFix = 'Delete it, or correct its versions.';
 
   const warnings: string[] = [];
   for (const [field, versions] of fields) {
-    if (versions.some((version) => isIn(version, field))) continue;
-    warnings.push(formatWarning(field.place, `the field "${field.name}" of ${field.owner}`, rangeFix));
+    if (versions.some((version) => isWithinLimits(version, field))) continue;
+    warnings.push(formatWarning(field.location, `the field "${field.name}" of ${field.owner}`, rangeFix));
   }
   for (const [root, versions] of rootKeys) {
-    if (versions.some((version) => isIn(version, root))) continue;
-    warnings.push(formatWarning(root.place, `the root key "${root.name}"`, rangeFix));
+    if (versions.some((version) => isWithinLimits(version, root))) continue;
+    warnings.push(formatWarning(root.location, `the root key "${root.name}"`, rangeFix));
   }
   for (const [step, versions] of downgrades) {
     if (versions.some((version) => runsFor(version, step))) continue;
     const subject = `downgrade(${step.version.label}) of ${step.owner}, since none is older`;
-    warnings.push(formatWarning(step.place, subject, 'Delete it.'));
+    warnings.push(formatWarning(step.location, subject, 'Delete it.'));
   }
   return warnings;
 }
 
 function findUnreachedEntries(history: RequestHistory, versions: readonly ParsedVersion[]): string[] {
-  const { name, place: location, entries } = history;
-  const usedEntries = [...new Set(versions.map((version) => history.entryAt(version)))];
+  const { name, location, entries } = history;
+  const usedEntries = [...new Set(versions.map((version) => history.getEntryAt(version)))];
   return entries.flatMap((entry) => {
     const { step, given, shape, version } = entry;
     if (step && versions.some((each) => runsFor(each, step))) return [];
@@ -140,7 +145,7 @@ function findUnreachedEntries(history: RequestHistory, versions: readonly Parsed
 
 function findUnreachedChanges({ plan }: Engine): string[] {
   return plan.apis.flatMap((api) => {
-    const reached = new Set<unknown>(api.versions.all.flatMap((version) => changesAfter(api, version)));
+    const reached = new Set<unknown>(api.versions.all.flatMap((version) => listChangesAfter(api, version)));
     return api.declaration.versions.flatMap(({ options, source }) =>
       toArray(options.changes)
         .filter((change) => !reached.has(change) && isBreaking(change))

@@ -1,6 +1,6 @@
 import { formatValuePath } from '../json/value-path.js';
 import { listCases } from '../payloads/presenters/declaration.js';
-import { hasPath, mayMakeKeys, sentOutline } from '../payloads/requests/mapping/check-renames.js';
+import { hasPath, mayAddKeys, buildSentOutline } from '../payloads/requests/mapping/outlines.js';
 import type { Engine } from '../route-set/engine.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { describeRange, inRange, type VersionRange } from '../versions/version-range.js';
@@ -24,8 +24,8 @@ export function findUnusedBounds(engine: Engine, { presenters }: PayloadUse): st
 
 function listRoutesAndWebhooks({ plan }: Engine): RangedDeclaration[] {
   return plan.apis.flatMap(({ routes, options, declaration, versions: { all: versions } }) => [
-    ...routes.flatMap(({ source, around }) =>
-      around.ranges.map((range) => ({ location: source, subject: 'This route', range, versions })),
+    ...routes.flatMap(({ source, scoped }) =>
+      scoped.ranges.map((range) => ({ location: source, subject: 'This route', range, versions })),
     ),
     ...Object.entries(options.webhooks ?? {}).map(([name, range]) => ({
       location: declaration.source,
@@ -38,7 +38,7 @@ function listRoutesAndWebhooks({ plan }: Engine): RangedDeclaration[] {
 
 function listPresenterParts(presenters: PayloadUse['presenters']): RangedDeclaration[] {
   const parts = mapPartsToVersions(presenters, (each) => [
-    ...collectAllParts(each).members,
+    ...collectAllParts(each).fields,
     ...listCases(each).flatMap(({ roots }) => roots),
   ]);
   return [...parts].flatMap(([part, allVersions]) => {
@@ -46,7 +46,7 @@ function listPresenterParts(presenters: PayloadUse['presenters']): RangedDeclara
     // A field that no version shows is already reported as unreached. One that only unversioned routes show
     // has no versions to select from.
     if (!versions.some((version) => inRange(version, part))) return [];
-    return { location: part.place, subject: `"${part.name}"`, range: part, versions };
+    return { location: part.location, subject: `"${part.name}"`, range: part, versions };
   });
 }
 
@@ -67,12 +67,12 @@ function checkBounds({ location, subject, range, versions }: RangedDeclaration):
  * under its target.
  */
 export function findUnusedMapKeys({ requests }: PayloadUse): string[] {
-  return [...requests.keys()].flatMap(({ name, place: location, entries }) =>
+  return [...requests.keys()].flatMap(({ name, location, entries }) =>
     entries.flatMap(({ version, given, shape }) => {
       // A schema that transforms its input may create keys that it does not declare.
-      const isPiped = '_zod' in shape.schema ? mayMakeKeys(shape) : 'pipe' in shape.schema;
+      const isPiped = '_zod' in shape.schema ? mayAddKeys(shape) : 'pipe' in shape.schema;
       if (isPiped || !(given.schema ?? given.map ?? given.embed)) return [];
-      const outline = sentOutline(shape);
+      const outline = buildSentOutline(shape);
       const keys = [...shape.map.moves.all.map(({ from }) => from), ...shape.map.unions.map(({ at }) => at)];
       const fix = given.map
         ? 'Correct the key.'

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { Knex } from 'knex';
-import { shortPath } from '../errors/source-location.js';
+import { shortenPath } from '../errors/source-location.js';
 import { importUserFile } from './routes-file.js';
 import type { Terminal } from './terminal.js';
 
@@ -51,7 +51,7 @@ async function loadKnexfileConfig({ cwd, env }: Terminal, options: DatabaseOptio
   const config = (environments[name] ?? environments) as Knex.Config;
   if (!config.client)
     throw new Error(
-      `${shortPath(file)} has no settings for "${name}". Choose one of ${Object.keys(environments).join(', ')} with --env.`,
+      `${shortenPath(file)} has no settings for "${name}". Choose one of ${Object.keys(environments).join(', ')} with --env.`,
     );
   return config;
 }

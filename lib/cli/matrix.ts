@@ -2,7 +2,7 @@
 import { remember } from '../json/values.js';
 import type { Engine } from '../route-set/engine.js';
 import type { Api } from '../table/api.js';
-import { servedRow, type RouteRow } from '../table/rows.js';
+import { buildServedRow, type RouteRow } from '../table/rows.js';
 import type { ServedRoute, VersionTable } from '../table/tables.js';
 import { isBrownedOut, isEnding, isRetired } from '../versions/lifecycle.js';
 import { formatTable, type Style, type Terminal } from './terminal.js';
@@ -31,7 +31,7 @@ export function buildMatrix(engine: Engine, api: Api, isWanted: (row: RouteRow) 
           shown: false,
         }));
         // A route that is removed in every version is a resource action that was never written, so it is hidden.
-        entry.shown ||= !served.removed && isWanted(servedRow(served, table, engine.findAction));
+        entry.shown ||= !served.removed && isWanted(buildServedRow(served, table, engine.findAction));
         if (entry.row.versions[table.version.label] === 'absent')
           entry.row.versions[table.version.label] = describeCell(engine, table, served);
       }
@@ -46,9 +46,9 @@ function describeCell(
   { route, removed }: ServedRoute,
 ): string {
   if (removed) return 'removed';
-  const lifecycles = [api.declared(version).lifecycle, route.around.lifecycle];
-  if (lifecycles.some((lifecycle) => isRetired(lifecycle, engine.drawn.settings.now))) return 'retired';
-  if (lifecycles.some((lifecycle) => isBrownedOut(lifecycle, engine.drawn.settings.now))) return 'brownout';
+  const lifecycles = [api.getVersionDeclaration(version).lifecycle, route.scoped.lifecycle];
+  if (lifecycles.some((lifecycle) => isRetired(lifecycle, engine.config.settings.now))) return 'retired';
+  if (lifecycles.some((lifecycle) => isBrownedOut(lifecycle, engine.config.settings.now))) return 'brownout';
   const action = engine.findAction(route, version);
   const isMissing = route.target.kind === 'action' && !action;
   const owner = (action ?? route).version?.segment ?? 'shared';

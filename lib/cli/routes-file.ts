@@ -1,11 +1,11 @@
 // Finds and loads the user's routes file.
 import { existsSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { typeScriptLoader, type ImportFile } from '../controllers/loading/import-file.js';
+import { createTypeScriptLoader, type ImportFile } from '../controllers/loading/import-file.js';
 import { readText } from '../errors/read-text.js';
-import { shortPath } from '../errors/source-location.js';
+import { shortenPath } from '../errors/source-location.js';
 import { getErrorMessage } from '../errors/wording.js';
-import { findBoot, start, type Boot, type Loaded } from '../route-set/boot.js';
+import { findBoot, startEngine, type Boot, type LoadResult } from '../route-set/boot.js';
 import type { Engine } from '../route-set/engine.js';
 import type { Terminal } from './terminal.js';
 
@@ -44,13 +44,13 @@ export async function importUserFile(
 ): Promise<{ exports: Record<string, unknown>; importFile: ImportFile }> {
   // Only for its errors, which are clearer than the loader's.
   readText(file);
-  const loader = await typeScriptLoader(file);
+  const loader = await createTypeScriptLoader(file);
   try {
     return { exports: await loader.import(file), importFile: (other) => loader.import(other) };
   } catch (cause) {
     if ((cause as Error | undefined)?.name === 'RoutesError') throw cause;
     const frame = findUserFrame(cause);
-    const message = `${shortPath(file)} does not load: ${getErrorMessage(cause)}`;
+    const message = `${shortenPath(file)} does not load: ${getErrorMessage(cause)}`;
     throw new Error(frame ? `${message}\n${frame}` : message, { cause });
   }
 }
@@ -65,7 +65,7 @@ function findUserFrame(error: unknown): string | undefined {
 export async function evaluateRoutes(file: string, text: string): Promise<Record<string, unknown>> {
   // A new name avoids the module cache, and the same folder makes its imports resolve as the real file's do.
   const filename = path.join(path.dirname(file), `edited-${process.hrtime.bigint()}${path.extname(file)}`);
-  const loader = await typeScriptLoader(file);
+  const loader = await createTypeScriptLoader(file);
   const exports: unknown = await loader.evalModule(text, { filename, async: true, forceTranspile: true });
   return exports as Record<string, unknown>;
 }
@@ -79,7 +79,7 @@ export function listBoots(module: unknown): Boot[] {
 
 export function getBoot(exports: Record<string, unknown>, file: string): Boot {
   const [boot] = listBoots(exports);
-  if (!boot) throw new Error(`${shortPath(file)} exports no routes. End it with: export default draw(…).`);
+  if (!boot) throw new Error(`${shortenPath(file)} exports no routes. End it with: export default draw(…).`);
   return boot;
 }
 
@@ -93,8 +93,8 @@ export async function loadRoutes(terminal: Terminal, options: FileOptions): Prom
   const file = resolveRoutesFile(terminal, options);
   const { exports, importFile } = await importUserFile(file);
   const boot = getBoot(exports, file);
-  const load = (): Promise<Loaded> => boot.load(importFile);
-  return { file, importFile, draft: boot.draft, load, ready: () => load().then(start) };
+  const load = (): Promise<LoadResult> => boot.load(importFile);
+  return { file, importFile, draft: boot.draft, load, ready: () => load().then(startEngine) };
 }
 
 /** Loads the controllers, for a command that also works without them. A problem is only a warning. */

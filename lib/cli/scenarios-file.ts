@@ -2,13 +2,13 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { readText } from '../errors/read-text.js';
-import { shortPath } from '../errors/source-location.js';
+import { shortenPath } from '../errors/source-location.js';
 import { getErrorMessage } from '../errors/wording.js';
-import type { Replay } from '../checks/snapshot-checks.js';
+import type { ReplayScenarios } from '../checks/snapshot-checks.js';
 import { isSnapshotForVersion, type SnapshotFile } from '../snapshots/snapshot-files.js';
 import { isVersioned } from '../table/tables.js';
 import { isScenarios, type Scenarios } from '../scenarios/define-scenarios.js';
-import { Recorder } from '../scenarios/recorder.js';
+import { ScenarioRecorder } from '../scenarios/recorder.js';
 import type { RoutesFile } from './routes-file.js';
 
 const NAMES = ['scenarios.ts', 'scenarios.js', 'scenarios.mts', 'scenarios.mjs'];
@@ -27,22 +27,24 @@ async function loadScenarios({ file: routesFile, importFile }: RoutesFile): Prom
   if (!mentionsScenarios && !reexportsDefault) return undefined;
 
   const exports = (await importFile(file).catch((cause: unknown) => {
-    throw new Error(`${shortPath(file)} does not load: ${getErrorMessage(cause)}`, { cause });
+    throw new Error(`${shortenPath(file)} does not load: ${getErrorMessage(cause)}`, { cause });
   })) as { default?: { default?: unknown } };
   const scenarios = [exports.default, exports.default?.default, exports].find(isScenarios);
   if (scenarios || !mentionsScenarios) return scenarios;
-  throw new Error(`${shortPath(file)} exports no scenarios. End it with: export default defineScenarios(…).`);
+  throw new Error(
+    `${shortenPath(file)} exports no scenarios. End it with: export default defineScenarios(…).`,
+  );
 }
 
-export function createRecorder(routes: RoutesFile): Recorder {
+export function createRecorder(routes: RoutesFile): ScenarioRecorder {
   let loading: Promise<Scenarios | undefined> | undefined;
-  return new Recorder(() => {
+  return new ScenarioRecorder(() => {
     loading ??= loadScenarios(routes);
     return loading;
   });
 }
 
-export function createReplay(routes: RoutesFile, snapshots: readonly SnapshotFile[]): Replay {
+export function createReplay(routes: RoutesFile, snapshots: readonly SnapshotFile[]): ReplayScenarios {
   const recorder = createRecorder(routes);
   return (engine, table, recorded) => {
     const newestRecorded = engine.tables

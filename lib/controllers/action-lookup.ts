@@ -6,7 +6,7 @@ import type { Route } from '../table/route.js';
 import { remember } from '../json/values.js';
 import type { ParsedVersion } from '../versions/version.js';
 import type { ControllerLibrary, LoadedController } from './loading/load-controllers.js';
-import { actionKey, getMethodField, listMethods, type Method } from './members.js';
+import { toActionKey, getMethodField, listMethods, type Method } from './methods.js';
 
 /** The controller method that handles a route. */
 export interface Action extends LoadedController {
@@ -35,7 +35,7 @@ interface ControllerFamily {
 }
 
 /** Every controller that some route could reach. */
-export function wantedControllers(plan: Plan): Set<string> {
+export function listWantedControllers(plan: Plan): Set<string> {
   const wanted = new Set<string>();
   for (const api of [undefined, ...plan.apis]) {
     const targets = new Map<string, ActionTarget>();
@@ -82,7 +82,7 @@ export class ActionLookup {
   }
 
   /** Explains why a route has no action. Returns undefined if it has one or needs none. */
-  problem(route: Route, version: ParsedVersion | undefined): string | undefined {
+  findProblem(route: Route, version: ParsedVersion | undefined): string | undefined {
     const { target } = route;
     if (target.kind !== 'action' || this.find(route, version)) return undefined;
     const candidates = listCandidates(target, this.#findApi(route)).filter((candidate) =>
@@ -123,7 +123,7 @@ export class ActionLookup {
       // Only a controller outside the version folders can have methods with a suffix, such as `showV2`.
       const suffixes = version || !apiVersions ? [undefined] : [...apiVersions.toReversed(), undefined];
       for (const suffix of suffixes) {
-        const action = [name, actionKey(name)]
+        const action = [name, toActionKey(name)]
           .map((each) => each + formatVersionSuffix(suffix))
           .find((each) => this.#findMethod(value, each));
         if (!action) continue;
@@ -153,10 +153,10 @@ const isReachable = (start: ParsedVersion | undefined, { version }: { version?: 
 function listCandidates(target: ActionTarget, api: Api | undefined): Candidate[] {
   if (!api || target.absolute) return [{ controller: target.controller }];
   const within = (module: string): string => (module ? `${module}/${target.controller}` : target.controller);
-  const own = api.moduleOf();
-  const folders = api.versions.all.toReversed().filter((version) => api.moduleOf(version) !== own);
+  const own = api.getModulePath();
+  const folders = api.versions.all.toReversed().filter((version) => api.getModulePath(version) !== own);
   return [
-    ...folders.map((version) => ({ controller: within(api.moduleOf(version)), version })),
+    ...folders.map((version) => ({ controller: within(api.getModulePath(version)), version })),
     { controller: within(own) },
   ];
 }
@@ -164,6 +164,6 @@ function listCandidates(target: ActionTarget, api: Api | undefined): Candidate[]
 /** `V3`, `V2_1`, `V2024_08`, `V3_internal`, `Beta` */
 export function formatVersionSuffix(version: ParsedVersion | undefined): string {
   if (!version) return '';
-  if (version.kind === 'named') return actionKey(`x_${version.module}`).slice(1);
+  if (version.kind === 'named') return toActionKey(`x_${version.module}`).slice(1);
   return `V${(version.kind === 'date' ? version.label : version.key).replace(/[.-]/g, '_')}`;
 }

@@ -1,4 +1,4 @@
-import { RoutesError, shortPath } from '../errors/source-location.js';
+import { RoutesError, shortenPath } from '../errors/source-location.js';
 import { getErrorMessage } from '../errors/wording.js';
 import type { Action } from './action-lookup.js';
 
@@ -8,7 +8,7 @@ export function blameController<T>({ file, controller }: Action, work: () => T):
     return work();
   } catch (cause) {
     throw new RoutesError(
-      `The controller ${file ? shortPath(file) : controller} is wrong: ${getErrorMessage(cause)}`,
+      `The controller ${file ? shortenPath(file) : controller} is wrong: ${getErrorMessage(cause)}`,
       { cause },
     );
   }

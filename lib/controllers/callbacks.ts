@@ -2,7 +2,7 @@
 import type { Context } from 'koa';
 import { suggest } from '../errors/wording.js';
 import { toArray } from '../json/values.js';
-import { actionKey, hasMethod, createMethodCaller, listMethods, type Method } from './members.js';
+import { toActionKey, hasMethod, createMethodCaller, listMethods, type Method } from './methods.js';
 
 /** A callback as the user wrote it: a method's name, or a function. */
 export type Hook = string | ((this: never, ...args: never[]) => unknown);
@@ -59,9 +59,9 @@ export function listRegistrations(controllerClass: object | null): Registration[
 
 /** Selects the callbacks of one action. `names` holds the action's name and its method's, such as `show` and `showV2`. */
 export function resolveCallbacks(controllerClass: object, names: readonly string[]): Callbacks {
-  const keys = names.map(actionKey);
+  const keys = names.map(toActionKey);
   const includesAction = (actions: CallbackFilter['only']): boolean =>
-    toArray(actions).some((action) => keys.includes(actionKey(action)));
+    toArray(actions).some((action) => keys.includes(toActionKey(action)));
   const applies = ({ only, except }: CallbackFilter): boolean =>
     (only == null || includesAction(only)) && !includesAction(except);
   const toMethod = (hook: Hook): Method => {

@@ -8,7 +8,7 @@ import { toArray, type OneOrMany } from '../json/values.js';
 import type { Version } from '../versions/version.js';
 import { register, listRegistrations, type ErrorClass, type CallbackFilter, type Hook } from './callbacks.js';
 import type { LinkHelpers, LinkOptions } from './link-types.js';
-import { BASE } from './members.js';
+import { BASE } from './methods.js';
 
 type Class<T> = abstract new (...args: never[]) => T;
 type MethodName<T> = Exclude<

@@ -4,7 +4,7 @@ import { isThenable } from '../json/values.js';
 import type { Action } from './action-lookup.js';
 import { hasUnseenContracts } from './resolve-contract.js';
 import { LINKER, type Linker } from './controller.js';
-import { BASE, getClass } from './members.js';
+import { BASE, getClass } from './methods.js';
 
 /** Creates a request's controller from its class. */
 export type Instantiate = (

@@ -1,12 +1,12 @@
 import { checkContract, mergeContracts } from '../dsl/check-contract.js';
-import { nearest } from '../errors/wording.js';
+import { findNearest } from '../errors/wording.js';
 import type { Contract, Contracts } from '../payloads/contract.js';
 import type { Route } from '../table/route.js';
 import { isRecord, remember } from '../json/values.js';
 import type { Action } from './action-lookup.js';
 import { blameController } from './blame-controller.js';
 import type { LoadedController } from './loading/load-controllers.js';
-import { actionKey, getClass, hasAction } from './members.js';
+import { toActionKey, getClass, hasAction } from './methods.js';
 
 const actionContracts = new WeakMap<Action, Contract | null>();
 
@@ -27,8 +27,8 @@ function findActionContract(found: Action): Contract | undefined {
   const all = listContracts(found);
   let merged: Contract | undefined;
   for (const contracts of all) {
-    for (const wanted of new Set([found.name, found.action].map(actionKey))) {
-      const key = Object.keys(contracts).find((each) => actionKey(each) === wanted);
+    for (const wanted of new Set([found.name, found.action].map(toActionKey))) {
+      const key = Object.keys(contracts).find((each) => toActionKey(each) === wanted);
       if (key === undefined) continue;
       merged = mergeContracts(merged, checkContract(`its contract for "${key}"`, contracts[key]));
     }
@@ -99,7 +99,8 @@ function checkSpelling({ value, action }: Action, all: readonly Contracts[]): vo
   const misspelt = all
     .flatMap(Object.keys)
     .find(
-      (key) => Math.abs(key.length - action.length) < 2 && nearest(key, [action]) && !hasAction(value, key),
+      (key) =>
+        Math.abs(key.length - action.length) < 2 && findNearest(key, [action]) && !hasAction(value, key),
     );
   if (misspelt)
     throw new TypeError(`it has a contract for "${misspelt}", but no such action. Did you mean "${action}"?`);

@@ -14,7 +14,7 @@ export type Handler = (ctx: Context, next: Next, controller?: object, input?: un
  * Returns a wrapper for the handler that calls an action. For each request it creates the controller, runs the handler
  * inside the action's callbacks, and makes the result the response.
  */
-export function controllerRunner(
+export function createControllerRunner(
   action: Action,
   dependencies: ControllerDependencies,
 ): (callAction: Handler) => Handler {

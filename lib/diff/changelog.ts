@@ -91,7 +91,7 @@ export function formatRecommendation({ bump, nextVersion }: Diff): string {
 const escapeMarkdown = (text: string): string =>
   text.replace(/\s+/g, ' ').replace(/[\\`*_[\]<>&|~#]|^[-+]|(?<=^\d+)[.)]/g, '\\$&');
 
-export function toMarkdown(diff: Diff): string {
+export function formatMarkdown(diff: Diff): string {
   const formatItem = (entry: ChangelogEntry): string => {
     const subject = entry.payload ?? entry.routes[0];
     const routes = entry.payload ? ` (${escapeMarkdown(entry.routes.join(', '))})` : '';

@@ -4,7 +4,7 @@ import { isBreaking } from '../payloads/changes/older-schemas.js';
 import { requireBoot } from '../route-set/boot.js';
 import type { Engine } from '../route-set/engine.js';
 import type { RouteSet } from '../route-set/route-set.js';
-import { changesAfter } from '../table/changes.js';
+import { listChangesAfter } from '../table/changes.js';
 import type { VersionTable } from '../table/tables.js';
 import { toVersion, type VersionLike } from '../versions/version.js';
 import {
@@ -75,13 +75,13 @@ export async function diff(
 }
 
 export function diffTables(engine: Engine, from: VersionTable, to: VersionTable): Diff {
-  return diffSnapshots(buildSnapshot(engine, from), buildSnapshot(engine, to), describedChanges(from, to));
+  return diffSnapshots(buildSnapshot(engine, from), buildSnapshot(engine, to), describeChanges(from, to));
 }
 
 /** A difference for each `change()` between two versions, whose message is the change's description. */
-export function describedChanges(from: VersionTable, to: VersionTable): Difference[] {
-  const ahead = changesAfter(to.api, to.version);
-  return changesAfter(from.api, from.version)
+export function describeChanges(from: VersionTable, to: VersionTable): Difference[] {
+  const ahead = listChangesAfter(to.api, to.version);
+  return listChangesAfter(from.api, from.version)
     .filter((change) => !ahead.includes(change))
     .map((change) => createDifference(isBreaking(change) ? 'breaking' : 'additive', change.description));
 }
@@ -91,7 +91,7 @@ export function diffSnapshots(older: Snapshot, newer: Snapshot, described: reado
   const routes = pairRoutes(older, newer).flatMap((pair) =>
     onRoute(pair.label, diffOperation(pair, payloads)),
   );
-  return toDiff(older, newer, [
+  return buildDiff(older, newer, [
     ...described,
     ...describeCrossedSteps(older, newer),
     ...describeCrossedSteps(newer, older),
@@ -99,7 +99,7 @@ export function diffSnapshots(older: Snapshot, newer: Snapshot, described: reado
   ]);
 }
 
-export function toDiff(older: Snapshot, newer: Snapshot, differences: readonly Difference[]): Diff {
+export function buildDiff(older: Snapshot, newer: Snapshot, differences: readonly Difference[]): Diff {
   const bump = chooseBump(differences);
   const { kind, parts } = toVersion(older.version);
   const [major = 0, minor = 0] = parts;

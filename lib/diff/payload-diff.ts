@@ -1,7 +1,7 @@
 import { SchemaDiff } from '../json-schema/compare/schema-diff.js';
 import type { JsonSchema } from '../json-schema/definitions.js';
 import { joinValuePaths } from '../json/value-path.js';
-import type { Showing, Snapshot } from '../snapshots/snapshot-format.js';
+import type { PresenterUseSnapshot, Snapshot } from '../snapshots/snapshot-format.js';
 import { breaking, type Difference } from './difference.js';
 import {
   createRequestFieldFinder,
@@ -85,7 +85,7 @@ export class PayloadDiff {
 
   compareResponses(
     subjects: Subjects,
-    older: { schema: JsonSchema; showing: Showing | undefined },
+    older: { schema: JsonSchema; showing: PresenterUseSnapshot | undefined },
     newer: typeof older,
   ): Difference[] {
     const toSide = (snapshot: Snapshot, { schema, showing }: typeof older): Side => ({

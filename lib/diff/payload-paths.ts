@@ -2,7 +2,7 @@
 // that declares it.
 import { listAlternatives } from '../json-schema/alternatives.js';
 import { getOwn, ITEM, parseValuePath } from '../json/value-path.js';
-import type { Showing, Snapshot } from '../snapshots/snapshot-format.js';
+import type { PresenterUseSnapshot, Snapshot } from '../snapshots/snapshot-format.js';
 
 /** A field of a request or presenter. */
 export interface PayloadField {
@@ -46,7 +46,10 @@ export function createRequestFieldFinder({ requests }: Snapshot, name: string | 
 }
 
 /** The finder descends through nested presenters, to the innermost one that declares the path. */
-export function createResponseFieldFinder({ presenters }: Snapshot, showing: Showing | undefined): FindField {
+export function createResponseFieldFinder(
+  { presenters }: Snapshot,
+  showing: PresenterUseSnapshot | undefined,
+): FindField {
   function findIn(name: string, path: string): PayloadField {
     const fields = presenters?.[name] ?? {};
     for (const [key, field] of Object.entries(fields))

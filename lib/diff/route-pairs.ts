@@ -1,4 +1,4 @@
-import { shapeOfTemplate } from '../operations/operations.js';
+import { eraseParamNames } from '../operations/operations.js';
 import type { RouteSnapshot, Snapshot } from '../snapshots/snapshot-format.js';
 import { pairByKey } from './collections.js';
 
@@ -14,7 +14,7 @@ export interface RoutePair {
 /** Pairs up the routes and webhooks of two snapshots. The names of a path's parameters do not count. */
 export function pairRoutes(older: Snapshot, newer: Snapshot): RoutePair[] {
   const indexByShape = ({ routes }: Snapshot): Record<string, string> =>
-    Object.fromEntries(Object.keys(routes).map((key) => [shapeOfTemplate(key), key]));
+    Object.fromEntries(Object.keys(routes).map((key) => [eraseParamNames(key), key]));
   const routes = pairByKey(indexByShape(older), indexByShape(newer)).map(([, olderKey, newerKey]) => ({
     label: (olderKey ?? newerKey)!,
     isWebhook: false,

@@ -1,6 +1,6 @@
 // Compares an API's settings, and the retirement of a version or route, with a snapshot.
 import { formatList } from '../errors/wording.js';
-import type { Dates, Settings } from '../snapshots/snapshot-format.js';
+import type { LifecycleSnapshot, SettingsSnapshot } from '../snapshots/snapshot-format.js';
 import { without } from './collections.js';
 import {
   additive,
@@ -11,7 +11,7 @@ import {
   type Verdict,
 } from './difference.js';
 
-export function diffSettings(older: Settings, newer: Settings): Difference[] {
+export function diffSettings(older: SettingsSnapshot, newer: SettingsSnapshot): Difference[] {
   return [
     ...diffDefaultVersion(older, newer),
     ...diffAliases(older.aliases, newer.aliases),
@@ -21,7 +21,7 @@ export function diffSettings(older: Settings, newer: Settings): Difference[] {
   ];
 }
 
-function diffDefaultVersion(older: Settings, newer: Settings): Difference[] {
+function diffDefaultVersion(older: SettingsSnapshot, newer: SettingsSnapshot): Difference[] {
   if (older.default === newer.default) return [];
   if (older.default === 'latest') return [changed('The default version no longer follows the latest.')];
   if (older.default) {
@@ -45,7 +45,7 @@ const diffAliases = (older: readonly string[], newer: readonly string[]): Differ
   ...without(newer, older).map((alias) => additive(`The alias "${alias}" now names it.`)),
 ];
 
-function diffNegotiation(older: Settings, newer: Settings): Difference[] {
+function diffNegotiation(older: SettingsSnapshot, newer: SettingsSnapshot): Difference[] {
   const differences: Difference[] = [];
   for (const policy of ['missingVersion', 'unknownVersion'] as const) {
     const [was, is] = [older[policy], newer[policy]];
@@ -114,11 +114,16 @@ export function diffLists(
 export const isPast = (date: string | undefined, now: Date): boolean =>
   date !== undefined && new Date(date) <= now;
 
-export const isRetiredAt = ({ sunset, afterSunset }: Dates, now: Date): boolean =>
+export const isRetiredAt = ({ sunset, afterSunset }: LifecycleSnapshot, now: Date): boolean =>
   afterSunset !== 'serve' && isPast(sunset, now);
 
 /** Compares brownouts and retirement. Clients need notice, so a past sunset that was never recorded is breaking. */
-export function diffRetirement(subject: string, older: Dates, newer: Dates, now: Date): Difference[] {
+export function diffRetirement(
+  subject: string,
+  older: LifecycleSnapshot,
+  newer: LifecycleSnapshot,
+  now: Date,
+): Difference[] {
   const differences = without(newer.brownouts, older.brownouts)
     .filter((window) => !isPast(window.split('/')[1], now))
     .map((window) => changed(`${subject} has a new brownout, from ${window.replace('/', ' to ')}.`));

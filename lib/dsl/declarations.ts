@@ -38,7 +38,7 @@ export interface AdoptedTarget {
   /** The middleware that the router runs before the handler. It is kept only for display and comparison. */
   readonly guards: readonly Middleware[];
   /** The earlier routes that match every request that this one matches. */
-  readonly fronts: readonly RouterLayer[];
+  readonly guardRoutes: readonly RouterLayer[];
 }
 
 /** What handles a route's requests. */
@@ -58,7 +58,7 @@ export interface RemovedBlock {
 }
 
 /** The options of a route, combined with those of its enclosing scopes. */
-export interface Surroundings {
+export interface ScopedOptions {
   readonly constraints: Readonly<Record<string, OneOrMany<RegExp | string> | null>>;
   /** The constraints that are functions. */
   readonly tests: readonly ((ctx: Context) => boolean)[];
@@ -81,7 +81,7 @@ export interface RouteDeclaration {
   readonly named: boolean;
   readonly target: Target;
   readonly contract?: Contract;
-  readonly around: Surroundings;
+  readonly scoped: ScopedOptions;
   readonly group: Group;
   readonly api?: ApiDeclaration;
   readonly version?: ParsedVersion;

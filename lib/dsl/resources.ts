@@ -95,7 +95,7 @@ export function enterNested(scope: Scope): Scope {
   const nested: Scope = { ...scope, level: 'nested' };
   const start = !singleton && scope.shallow && scope.underShallow ? withoutParents(nested) : nested;
   const nestedParam = `${memberName}_${param}`;
-  const constraint = scope.around.constraints[param];
+  const constraint = scope.scoped.constraints[param];
   return nestScope(nestPath(start, singleton ? path : `${path}/:${nestedParam}`), {
     as: memberName,
     constraints: constraint instanceof RegExp ? { [nestedParam]: constraint } : undefined,

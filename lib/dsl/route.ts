@@ -13,7 +13,7 @@ import { addOptions, type Scope } from './scope.js';
 /** The part of a declaration that follows from the scope and the call alone. */
 export type RouteShape = Pick<
   RouteDeclaration,
-  'verbs' | 'path' | 'name' | 'named' | 'target' | 'contract' | 'around'
+  'verbs' | 'path' | 'name' | 'named' | 'target' | 'contract' | 'scoped'
 >;
 
 /** Builds the route that a resource declares for one of its standard actions. */
@@ -24,36 +24,36 @@ export type StandardRouteBuilder = (action: string, verb: string) => RouteShape;
  * one literal gives every route the same hidden class in V8. With spreads, a large app boots more slowly.
  */
 export function createDeclaration(
-  { verbs, path, name, named, target, contract, around }: RouteShape,
+  { verbs, path, name, named, target, contract, scoped }: RouteShape,
   { group, api, version, source }: Omit<RouteDeclaration, keyof RouteShape>,
 ): RouteDeclaration {
-  return { verbs, path, name, named, target, contract, around, group, api, version, source };
+  return { verbs, path, name, named, target, contract, scoped, group, api, version, source };
 }
 
 /**
  * Builds a route declared with a verb, `match`, `root` or `mount`.
  * `fixedTarget` replaces the target that the options would name, as for a mount or inside `removed`.
  */
-export function singleRoute(
+export function buildRoute(
   outer: Scope,
   pathArgument: string,
   options: RouteOptions,
   fixedTarget?: Target,
 ): RouteShape {
   const scope = enterRouteScope(outer, options.on);
-  const around = addOptions(scope.around, options);
+  const scoped = addOptions(scope.scoped, options);
   const literalPath = /^[\w/-]+$/.test(pathArgument) ? pathArgument : undefined;
   const { as } = options;
   return {
     verbs: parseVerbs(options.via ?? scope.via, pathArgument),
-    path: routePath(`${scope.path}/${options.path ?? pathArgument}`, around.format),
+    path: routePath(`${scope.path}/${options.path ?? pathArgument}`, scoped.format),
     name: as === undefined || typeof as === 'string' ? buildName(scope, as, literalPath) : undefined,
     named: typeof as === 'string',
     target: fixedTarget ?? resolveTarget(scope, pathArgument, options),
     contract: options.contract
       ? checkContract(`The contract of ${show(pathArgument)}`, options.contract)
       : undefined,
-    around,
+    scoped,
   };
 }
 
@@ -66,13 +66,13 @@ export function createStandardRouteBuilder(
   implied: boolean,
   fixedTarget?: Target,
 ): StandardRouteBuilder {
-  const { around } = scope;
-  const path = routePath(scope.path, around.format);
+  const { scoped } = scope;
+  const path = routePath(scope.path, scoped.format);
   const name = buildName(scope, undefined, 'show');
   const scopeTarget = fixedTarget ?? resolveTarget(scope, 'show', {});
 
   const buildEditPath = (): string =>
-    routePath(`${scope.path}/${scope.pathNames.edit ?? 'edit'}`, around.format);
+    routePath(`${scope.path}/${scope.pathNames.edit ?? 'edit'}`, scoped.format);
   const buildTarget = (action: string): Target => {
     if (scopeTarget.kind !== 'action' || scope.to || scope.action) return scopeTarget;
     return {
@@ -89,7 +89,7 @@ export function createStandardRouteBuilder(
     name: action === 'edit' ? buildName(scope, undefined, action) : name,
     named: false,
     target: buildTarget(action),
-    around,
+    scoped,
   });
 }
 

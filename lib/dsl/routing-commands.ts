@@ -17,7 +17,7 @@ import {
   listStandardRoutes,
   type Position,
 } from './resources.js';
-import { createStandardRouteBuilder, singleRoute, type StandardRouteBuilder } from './route.js';
+import { createStandardRouteBuilder, buildRoute, type StandardRouteBuilder } from './route.js';
 import { nestNamespace, nestPath, nestScope, type ScopeTransform } from './scope.js';
 
 type Concern = Parameters<Dsl['concern']>[1];
@@ -83,7 +83,7 @@ export function createRoutingCommands(drawing: Drawing, apiOnly: boolean): Comma
     if (misplaced) call.fail(`has "#" in a path. To name an action, write { to: '${misplaced}' }.`);
     const withVerb = { ...options, via: via ?? options.via };
     for (const path of paths)
-      drawing.add(singleRoute(drawing.frame.scope, path, withVerb, findRemovalTarget()), call.source);
+      drawing.add(buildRoute(drawing.frame.scope, path, withVerb, findRemovalTarget()), call.source);
   };
 
   const declarePosition = (on: Position) => (call: Call) =>
@@ -126,7 +126,7 @@ export function createRoutingCommands(drawing: Drawing, apiOnly: boolean): Comma
       const rootScope =
         scope.level === 'resources' ? nestPath({ ...scope, level: 'root' }, scope.resource?.path) : scope;
       const rooted: RouteOptions = { as: 'root', via: 'get', ...options, to: to ?? options.to };
-      const route = singleRoute(rootScope, '/', rooted, findRemovalTarget());
+      const route = buildRoute(rootScope, '/', rooted, findRemovalTarget());
       // Several roots with different constraints may share the default name, so only an explicit `as` can clash.
       drawing.add({ ...route, named: typeof options.as === 'string' }, call.source);
     },
@@ -157,7 +157,7 @@ export function createRoutingCommands(drawing: Drawing, apiOnly: boolean): Comma
         middleware: middleware as Middleware[],
       };
       const mounted: RouteOptions = { as: null, via: 'all', body: false, ...options, format: false };
-      drawing.add(singleRoute(drawing.frame.scope, at, mounted, target), call.source);
+      drawing.add(buildRoute(drawing.frame.scope, at, mounted, target), call.source);
     },
   };
 }

@@ -2,8 +2,8 @@
 import { types } from 'node:util';
 import { joinModules, joinPaths } from '../paths/join-paths.js';
 import { parseLifecycle } from '../versions/lifecycle.js';
-import { rangeIn } from '../versions/version-range.js';
-import type { Surroundings } from './declarations.js';
+import { parseRange } from '../versions/version-range.js';
+import type { ScopedOptions } from './declarations.js';
 import type { CommonOptions, ScopeOptions } from './options.js';
 
 export interface Resource {
@@ -32,7 +32,7 @@ export interface Scope extends Pick<
   readonly underShallow: boolean;
   readonly level?: Level;
   readonly resource?: Resource;
-  readonly around: Surroundings;
+  readonly scoped: ScopedOptions;
 }
 
 /** Derives an inner scope from an outer one. `inherit` reapplies the transforms that led to a `cache`. */
@@ -56,7 +56,7 @@ export const TOP_SCOPE: Scope = {
   pathNames: {},
   shallow: false,
   underShallow: false,
-  around: { constraints: {}, tests: [], handling: [], versionsAt: 0, ranges: [] },
+  scoped: { constraints: {}, tests: [], handling: [], versionsAt: 0, ranges: [] },
 };
 
 export const nestPath = (outer: Scope, path: string | null | undefined): Scope => ({
@@ -85,7 +85,7 @@ export function nestScope(outer: Scope, options: ScopeOptions): Scope {
     via: withDefault(options.via, outer.via),
     shallow: Boolean(withDefault(options.shallow, outer.shallow)),
     pathNames: options.pathNames ? { ...outer.pathNames, ...options.pathNames } : outer.pathNames,
-    around: addOptions(outer.around, options),
+    scoped: addOptions(outer.scoped, options),
   };
 }
 
@@ -102,12 +102,12 @@ export function nestNamespace(outer: Scope, name: string, { path = name, ...opti
 }
 
 /** Adds the options of a scope or a route to those of the enclosing scopes. */
-export function addOptions(outer: Surroundings, options: CommonOptions): Surroundings {
+export function addOptions(outer: ScopedOptions, options: CommonOptions): ScopedOptions {
   const { constraints, middleware, skipMiddleware, defaults, body } = options;
   if (types.isAsyncFunction(constraints)) {
     throw new TypeError('A constraint cannot be async. Do the waiting in a middleware.');
   }
-  const range = rangeIn(options);
+  const range = parseRange(options);
   const hasHandling = (middleware ?? skipMiddleware ?? defaults ?? body) != null;
   return {
     constraints:
@@ -128,7 +128,7 @@ export function addOptions(outer: Surroundings, options: CommonOptions): Surroun
 /** Records the position in `handling` at which the versions' own middleware and defaults are inserted. */
 export const markVersions = (scope: Scope): Scope => ({
   ...scope,
-  around: { ...scope.around, versionsAt: scope.around.handling.length },
+  scoped: { ...scope.scoped, versionsAt: scope.scoped.handling.length },
 });
 
 /** Unlike `??`, this keeps `null`, so that an option of `null` can clear an outer scope's value. */

@@ -4,7 +4,7 @@ import { escapePath } from '../paths/join-paths.js';
 import { remember, toArray, type OneOrMany } from '../json/values.js';
 import { parseLifecycle } from '../versions/lifecycle.js';
 import { compareVersions, toVersion, type ParsedVersion, type VersionLike } from '../versions/version.js';
-import { rangeIn } from '../versions/version-range.js';
+import { parseRange } from '../versions/version-range.js';
 import type { Call } from './call.js';
 import type { ApiDeclaration, RouteTree, VersionDeclaration } from './declarations.js';
 import type { Commands, Drawing, Frame } from './drawing.js';
@@ -164,7 +164,7 @@ function checkWebhooks({ webhooks }: ApiOptions): void {
   for (const [event, webhook] of Object.entries(webhooks ?? {})) {
     const caller = `The webhook "${event}"`;
     // Throws on an invalid range.
-    rangeIn(checkOptions(caller, webhook, WEBHOOK_RULES));
+    parseRange(checkOptions(caller, webhook, WEBHOOK_RULES));
     if (!webhook.payload) throw new TypeError(`${caller} has no payload. Add { payload: Presenter }.`);
   }
 }

@@ -89,5 +89,5 @@ const getTitle = (status: number): string => STATUS_CODES[status] ?? 'Error';
 export const isApiError = (error: unknown): error is ApiError => error instanceof Error && BRAND in error;
 
 /** A 500 for a failure of the server. The client sees nothing of the cause, and the app's error listener gets only the cause. */
-export const internalError = (cause: unknown): ApiError =>
+export const createInternalError = (cause: unknown): ApiError =>
   Object.assign(new ApiError(500, undefined, { cause }), { expose: false });

@@ -1,5 +1,5 @@
 import { isRecord, toArray } from '../json/values.js';
-import { formatList, nearest, show } from './wording.js';
+import { formatList, findNearest, show } from './wording.js';
 
 /** A check on an option: a description of the valid values, for the error message, and a test for them. */
 export type Rule = readonly [expected: string, isValid: (value: unknown) => boolean];
@@ -43,7 +43,7 @@ export function checkOptions<Options>(
   for (const [name, value] of Object.entries(options)) {
     const rule = Object.hasOwn(known, name) ? known[name] : undefined;
     if (!rule) {
-      const guess = nearest(name, Object.keys(known));
+      const guess = findNearest(name, Object.keys(known));
       const advice = guess ? `Did you mean "${guess}"?` : adviseOnUnknown?.(name, value);
       throw new TypeError(
         `${caller} has no option "${name}". ${advice ?? `Use ${formatList(Object.keys(known))}.`}`,

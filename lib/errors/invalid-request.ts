@@ -19,7 +19,7 @@ export const TOO_DEEP: ValidationIssue = {
 };
 
 /** Builds the 422 error. `count` is the total number of issues, if `issues` holds only some of them. */
-export function invalidRequest(
+export function createInvalidRequestError(
   issues: readonly ValidationIssue[],
   count = issues.length,
   cause?: unknown,

@@ -62,13 +62,13 @@ function parseCaller(stack: string): Caller {
     const [, location, line] = /^\s*at (?:.*? \()?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];
     if (!location) continue;
     const file = location.startsWith('file:') ? fileURLToPath(location) : location;
-    return { file: shortPath(file), line: Number(line) };
+    return { file: shortenPath(file), line: Number(line) };
   }
   return { file: 'routes' };
 }
 
 /** Makes a path relative to the working directory, if the file is inside it. */
-export function shortPath(file: string): string {
+export function shortenPath(file: string): string {
   const relative = path.relative(process.cwd(), file);
   return relative.startsWith('..') ? file : relative || '.';
 }

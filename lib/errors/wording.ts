@@ -15,11 +15,11 @@ export const getErrorMessage = (error: unknown): string =>
   error instanceof Error ? error.message : String(error);
 
 /** The candidate that `word` is most likely a misspelling of. */
-export function nearest(word: string, candidates: Iterable<string>): string | undefined {
+export function findNearest(word: string, candidates: Iterable<string>): string | undefined {
   let best: string | undefined;
   let fewestEdits = Math.max(2, Math.floor(word.length / 3) + 1);
   for (const candidate of candidates) {
-    const edits = distance(word.toLowerCase(), candidate.toLowerCase());
+    const edits = countEdits(word.toLowerCase(), candidate.toLowerCase());
     if (edits < fewestEdits) {
       best = candidate;
       fewestEdits = edits;
@@ -30,12 +30,12 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
 
 /** A sentence that offers the nearest candidate, or else all of them. */
 export function suggest(word: string, candidates: readonly string[]): string {
-  const guess = nearest(word, candidates);
+  const guess = findNearest(word, candidates);
   return guess ? `Did you mean "${guess}"?` : `Use ${formatList(candidates)}.`;
 }
 
 /** The edit distance between two words. Swapping two adjacent characters counts as one edit. */
-export function distance(a: string, b: string): number {
+export function countEdits(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
   const at = (i: number, j: number): number => rows[i]?.[j] ?? Infinity;
   for (let i = 1; i <= a.length; i++) {

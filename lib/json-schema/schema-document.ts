@@ -29,7 +29,7 @@ export class SchemaDocument {
   }
 
   /** A cache key that is equal for the same schemas, in any order. */
-  keyOf(schemas: readonly unknown[]): string {
+  getCacheKey(schemas: readonly unknown[]): string {
     const ids = schemas.map((each) => remember(this.#ids, this.follow(each), () => String(this.#ids.size)));
     return this.name + [...new Set(ids)].sort().join();
   }
@@ -41,12 +41,12 @@ export class SchemaDocument {
   }
 
   /** The defaults that may replace a missing value. An outer default hides those inside it. */
-  defaultsOf(schema: unknown, seen = new Set<unknown>()): unknown[] {
+  listDefaults(schema: unknown, seen = new Set<unknown>()): unknown[] {
     if (!isRecord(schema) || seen.has(schema)) return [];
     if (schema.default !== undefined) return [schema.default];
     seen.add(schema);
     const inner = [this.resolve(schema.$ref), schema.allOf, schema.anyOf, schema.oneOf];
-    return inner.flatMap((each) => toArray(each)).flatMap((each) => this.defaultsOf(each, seen));
+    return inner.flatMap((each) => toArray(each)).flatMap((each) => this.listDefaults(each, seen));
   }
 }
 

@@ -4,16 +4,16 @@ const MAX_VISITED = 100_000;
  * Marks a promise that nobody will await as handled, so that its rejection cannot end the process. Other thenables are
  * left alone, because calling `then` may start their work, as it does for a query builder.
  */
-export function defuse<Value>(value: Value): Value {
+export function markHandled<Value>(value: Value): Value {
   if (value instanceof Promise) value.catch(() => {});
   return value;
 }
 
 /** Marks every promise inside some data as handled. It calls no getter, because a getter could create more promises. */
-export function defuseAll(data: unknown): void {
+export function markAllHandled(data: unknown): void {
   const visited = new Set([data]);
   for (const value of visited) {
-    defuse(value);
+    markHandled(value);
     if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) continue;
     if (visited.size > MAX_VISITED) continue;
     const children: Iterable<unknown> =

@@ -61,7 +61,7 @@ export function getOwn(value: unknown, segment: ValuePath[number]): unknown {
   return hasProperty ? (value as Record<string, unknown>)[segment] : undefined;
 }
 
-export const valueAt = (value: unknown, path: ValuePath): unknown => path.reduce(getOwn, value);
+export const getValueAt = (value: unknown, path: ValuePath): unknown => path.reduce(getOwn, value);
 
 /** Sets an own property, even one called `__proto__`. */
 export function setOwn(object: object, key: string | number, value: unknown): void {

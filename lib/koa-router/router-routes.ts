@@ -106,7 +106,7 @@ const loaderPlaceholders = new Map<string, Middleware>();
  * A router wraps each `param()` loader again for each route, under a meaningless name. This returns one
  * placeholder for each parameter, named `param(id)`, and any other middleware unchanged.
  */
-export function labelled(middleware: Middleware): Middleware {
+export function labelParamLoader(middleware: Middleware): Middleware {
   if (!isParamLoader(middleware)) return middleware;
   const { param } = middleware;
   return remember(loaderPlaceholders, param, () =>
@@ -124,5 +124,5 @@ export const isParamLoader = (middleware: Middleware): middleware is Middleware 
 /** Returns middleware as the table shows it. `allowedMethods()` guards nothing, and is recognized by its source code. */
 export function listGuards(router: Router, stack: readonly Middleware[]): Middleware[] {
   const allowedMethods = String(router.allowedMethods());
-  return stack.filter((each) => String(each) !== allowedMethods).map(labelled);
+  return stack.filter((each) => String(each) !== allowedMethods).map(labelParamLoader);
 }

@@ -9,7 +9,7 @@ import type { LazyRefusal, Negotiator, VersionChoice } from '../negotiation/nego
 import { PathTooComplexError, withinBudget } from '../paths/matcher/match-budget.js';
 import { hasAt } from '../paths/path-syntax.js';
 import type { Api } from '../table/api.js';
-import type { Split } from '../table/version-segment.js';
+import type { SplitPath } from '../table/version-segment.js';
 import { isBrownedOut, isEnding, isRetired } from '../versions/lifecycle.js';
 import { compareVersions, type ParsedVersion } from '../versions/version.js';
 import { isPreflight, type Outcome, type Section } from './outcome.js';
@@ -60,12 +60,12 @@ export class ApiSection implements Section {
     if (!api.segment) return undefined;
     const keepsRoute = (other: ParsedVersion): unknown => {
       const found = compareVersions(other, version) > 0 ? this.#findInVersion(ctx, other, rest) : undefined;
-      return found?.endpoint.layer && !isEnding(found.endpoint.served.route.around.lifecycle);
+      return found?.endpoint.layer && !isEnding(found.endpoint.served.route.scoped.lifecycle);
     };
     const later = withinBudget(() => this.negotiator.listSupported().filter(keepsRoute));
     // The request has matched its own route already, and must not be refused for the sake of a link.
     if (later instanceof PathTooComplexError) return undefined;
-    const next = later.find((other) => !isEnding(api.declared(other).lifecycle)) ?? later.at(-1);
+    const next = later.find((other) => !isEnding(api.getVersionDeclaration(other).lifecycle)) ?? later.at(-1);
     return next && api.segment.insert(rest, next);
   }
 
@@ -97,7 +97,7 @@ export class ApiSection implements Section {
       if (claim)
         return this.#refuse(ctx, rest, undefined, () => this.negotiator.buildUnsupportedError(claim));
     }
-    const { lifecycle } = this.api.declared(version);
+    const { lifecycle } = this.api.getVersionDeclaration(version);
     const lifecycleRefusal = lifecycle && this.#findLifecycleRefusal(version, found);
     const negotiated = { section: this, choice, rest };
     if (isServed && !lifecycleRefusal) return { kind: 'route', negotiated, found };
@@ -115,25 +115,25 @@ export class ApiSection implements Section {
     const problem = `Version ${version.label} does not have this route.`;
     const error = (): ApiError =>
       withinBudget(() => this.#buildMissingRouteError(ctx, rest, 404, 'route_not_in_version', problem));
-    const allowed = this.finders.get(version)!.allowed(ctx, rest);
+    const allowed = this.finders.get(version)!.listAllowedMethods(ctx, rest);
     return { kind: 'miss', negotiated, allowed, error, requested };
   }
 
   /** The refusal for a version that is retired or in a brownout. Retirement takes precedence, also the route's. */
   #findLifecycleRefusal(version: ParsedVersion, found: RouteMatch | undefined): LazyRefusal | undefined {
     const { api, negotiator } = this;
-    const { lifecycle } = api.declared(version);
+    const { lifecycle } = api.getVersionDeclaration(version);
     if (isRetired(lifecycle, negotiator.now)) return () => negotiator.buildRetiredError(version);
     if (!lifecycle?.brownouts) return undefined;
     // The clock is read once, so that the refusal, which is built later, sees the same brownout.
     const at = negotiator.now();
     const now = (): Date => at;
-    const routeLifecycle = found?.endpoint.layer && found.endpoint.served.route.around.lifecycle;
+    const routeLifecycle = found?.endpoint.layer && found.endpoint.served.route.scoped.lifecycle;
     if (!isBrownedOut(lifecycle, now) || isRetired(routeLifecycle, now)) return undefined;
     const listAvailable = (): string[] =>
       negotiator
         .listSupported()
-        .filter((other) => !isBrownedOut(api.declared(other).lifecycle, now))
+        .filter((other) => !isBrownedOut(api.getVersionDeclaration(other).lifecycle, now))
         .map(String);
     return () =>
       findBrownoutRefusal(`Version ${version.label}`, [lifecycle, routeLifecycle], at, listAvailable)!;
@@ -149,7 +149,7 @@ export class ApiSection implements Section {
   #resolveAsUnknownVersion(ctx: Context, path: string): Outcome | undefined {
     const policy = this.api.options.unknownVersion;
     const servesUnknown = policy === 'redirect' || policy === 'default';
-    const split = servesUnknown && isGetOrHead(ctx) ? this.api.segment?.guess(path) : undefined;
+    const split = servesUnknown && isGetOrHead(ctx) ? this.api.segment?.splitUnrecognized(path) : undefined;
     if (!split || this.siblings.some((section) => section.hasPath(ctx, path))) return undefined;
     const choice = this.negotiator.chooseVersion(ctx, toPathClaim(split));
     const outcome = typeof choice === 'object' ? this.#resolveChoice(ctx, split.rest, choice) : undefined;
@@ -200,9 +200,9 @@ export class ApiSection implements Section {
   ): ApiError {
     const supported = this.negotiator.listSupported();
     const hasRoute = (version: ParsedVersion): unknown => {
-      if (ctx.method === 'OPTIONS') return this.finders.get(version)?.allowed(ctx, rest).length;
+      if (ctx.method === 'OPTIONS') return this.finders.get(version)?.listAllowedMethods(ctx, rest).length;
       const endpoint = this.#findInVersion(ctx, version, rest)?.endpoint;
-      return endpoint?.layer && !isRetired(endpoint.served.route.around.lifecycle, this.negotiator.now);
+      return endpoint?.layer && !isRetired(endpoint.served.route.scoped.lifecycle, this.negotiator.now);
     };
     const availableVersions = supported.filter(hasRoute).map(String);
     const advice = availableVersions.length
@@ -222,11 +222,11 @@ export class ApiSection implements Section {
   /** A route with this path, whatever its method, from the newest version that has one. */
   #findByPath(ctx: Context, rest: string): Endpoint | undefined {
     let endpoint: Endpoint | undefined;
-    for (const finder of this.#findersNewestFirst) endpoint ??= finder.seek(ctx, rest);
+    for (const finder of this.#findersNewestFirst) endpoint ??= finder.findByPath(ctx, rest);
     return endpoint;
   }
 }
 
-const toPathClaim = ({ text, version }: Split): Claim => ({ by: 'path', text, version });
+const toPathClaim = ({ text, version }: SplitPath): Claim => ({ by: 'path', text, version });
 
 const isGetOrHead = ({ method }: Context): boolean => method === 'GET' || method === 'HEAD';

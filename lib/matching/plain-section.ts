@@ -10,12 +10,12 @@ export class PlainSection implements Section {
     const { finder } = this;
     const found = finder.find(ctx, ctx.request.method, path);
     if (found) return { kind: 'route', negotiated: undefined, found };
-    const allowed = isPreflight(ctx) ? [] : finder.allowed(ctx, path);
+    const allowed = isPreflight(ctx) ? [] : finder.listAllowedMethods(ctx, path);
     if (allowed.length === 0) return undefined;
-    return { kind: 'miss', negotiated: undefined, allowed, requested: finder.seek(ctx, path) };
+    return { kind: 'miss', negotiated: undefined, allowed, requested: finder.findByPath(ctx, path) };
   }
 
   hasPath(ctx: Context, path: string): boolean {
-    return this.finder.knows(ctx, path);
+    return this.finder.hasPath(ctx, path);
   }
 }

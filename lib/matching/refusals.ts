@@ -1,13 +1,13 @@
 import { ApiError } from '../errors/api-error.js';
 import { formatList } from '../errors/wording.js';
-import { brownoutEnd, formatTime } from '../versions/brownouts.js';
+import { findBrownoutEnd, formatTime } from '../versions/brownouts.js';
 import { formatDay, isRetired, type Lifecycle } from '../versions/lifecycle.js';
 import type { Miss } from './outcome.js';
 import type { Endpoint, RouteMatch } from './route-match.js';
 
 /** The error for a route that matched but must not run: it is retired or in a brownout, or the path is malformed. */
-export function routeRefusal({ endpoint, params }: RouteMatch, now: () => Date): ApiError | undefined {
-  const { lifecycle } = endpoint.served.route.around;
+export function findRouteRefusal({ endpoint, params }: RouteMatch, now: () => Date): ApiError | undefined {
+  const { lifecycle } = endpoint.served.route.scoped;
   if (lifecycle?.sunset && isRetired(lifecycle, now)) {
     return new ApiError(410, `This route was retired on ${formatDay(lifecycle.sunset)}.`, {
       code: 'route_retired',
@@ -26,7 +26,7 @@ export function routeRefusal({ endpoint, params }: RouteMatch, now: () => Date):
 }
 
 const getVersionLifecycle = ({ table: { api, version } }: Endpoint): Lifecycle | undefined =>
-  version && api?.declared(version).lifecycle;
+  version && api?.getVersionDeclaration(version).lifecycle;
 
 /** The error to send if `at` is in a brownout. A route's windows and its version's may overlap, so it takes both lifecycles. */
 export function findBrownoutRefusal(
@@ -35,7 +35,7 @@ export function findBrownoutRefusal(
   at: Date,
   listSupported?: () => string[],
 ): ApiError | undefined {
-  const end = brownoutEnd(
+  const end = findBrownoutEnd(
     lifecycles.flatMap((lifecycle) => lifecycle?.brownouts ?? []),
     at,
   );
@@ -53,7 +53,7 @@ export function findBrownoutRefusal(
 }
 
 /** The response to a request that only had misses. There is no error for an OPTIONS request that `Allow` satisfies. */
-export function settleMisses(
+export function resolveMisses(
   method: string,
   misses: readonly Miss[],
 ): { miss: Miss; allowed: string[]; error?: ApiError } {

@@ -16,11 +16,11 @@ export interface Finder {
   /** The first route for a method and a path. As in Rails, a HEAD route takes precedence over any GET route. */
   find(ctx: Context, method: string, rawPath: string): RouteMatch | undefined;
   /** Whether any route has this path, even a removed one. */
-  knows(ctx: Context, rawPath: string): boolean;
+  hasPath(ctx: Context, rawPath: string): boolean;
   /** The first route with this path, whatever its method. */
-  seek(ctx: Context, rawPath: string): Endpoint | undefined;
+  findByPath(ctx: Context, rawPath: string): Endpoint | undefined;
   /** The methods that this path allows. */
-  allowed(ctx: Context, rawPath: string): string[];
+  listAllowedMethods(ctx: Context, rawPath: string): string[];
 }
 
 export const buildEndpoints = (table: Table, buildLayer: BuildLayer): Endpoint[] =>
@@ -67,16 +67,16 @@ export class RouteFinder implements Finder {
     return findFirstMatch(candidates, ctx, method, path);
   }
 
-  knows(ctx: Context, rawPath: string): boolean {
-    return this.seek(ctx, rawPath) !== undefined;
+  hasPath(ctx: Context, rawPath: string): boolean {
+    return this.findByPath(ctx, rawPath) !== undefined;
   }
 
-  seek(ctx: Context, rawPath: string): Endpoint | undefined {
+  findByPath(ctx: Context, rawPath: string): Endpoint | undefined {
     const path = normalizeRequestPath(rawPath);
     return this.#index.candidates(path).find((endpoint) => matchEndpoint(endpoint, ctx, path));
   }
 
-  allowed(ctx: Context, rawPath: string): string[] {
+  listAllowedMethods(ctx: Context, rawPath: string): string[] {
     const path = normalizeRequestPath(rawPath);
     const removed = new Set<string>();
     const allowed = new Set<string>();
@@ -123,17 +123,17 @@ function matchEndpoint(endpoint: Endpoint, ctx: Context, path: string): RouteMat
   if (!raw) return undefined;
   const decoded = path.includes('%') ? decodeParams(ctx, path, raw) : raw;
   const params = decoded && handling.defaults ? { ...copyDefaults(handling.defaults), ...decoded } : decoded;
-  return passes(route, ctx, params ?? raw) ? { endpoint, params } : undefined;
+  return meetsConditions(route, ctx, params ?? raw) ? { endpoint, params } : undefined;
 }
 
 /** Whether a request meets a route's conditions. */
-export function passes({ conditions }: Route, ctx: Context, params: object): boolean {
+export function meetsConditions({ conditions }: Route, ctx: Context, params: object): boolean {
   if (conditions.length === 0) return true;
   // A constraint may read `ctx.params`, but a request that goes elsewhere must not keep them.
   const previousParams: unknown = ctx.params;
   ctx.params = params;
   try {
-    return conditions.every(({ holds }) => holds(ctx));
+    return conditions.every(({ isMet }) => isMet(ctx));
   } finally {
     ctx.params = previousParams;
   }

@@ -27,7 +27,7 @@ export interface RouteMatch {
 export interface AdoptedMatch {
   readonly slot: HandlerSlot;
   /** The path that the router is given. */
-  readonly path: string;
+  readonly routerPath: string;
   /**
    * The route that runs as a layer's handler in this version, or the error that refuses the request there.
    * Returns undefined for a guard, which runs unchanged.

@@ -8,7 +8,7 @@ import type { Miss, Negotiated, Outcome, Section } from './outcome.js';
 import { PlainSection } from './plain-section.js';
 import { buildEndpoints, RouteFinder, type Finder, type BuildLayer } from './route-finder.js';
 
-export interface Search {
+export interface SearchResult {
   /** What ended the search. Undefined if no section took the request. */
   readonly outcome: Exclude<Outcome, Miss> | undefined;
   /** From the earlier sections that have the path but did not take the request. */
@@ -38,7 +38,7 @@ export class Sections {
   }
 
   /** Finds a request's version and route. Returns a promise only if it must wait for `pinnedVersion`, or something threw. */
-  search(ctx: Context, from = 0, misses?: Miss[]): Search | Promise<Search> {
+  search(ctx: Context, from = 0, misses?: Miss[]): SearchResult | Promise<SearchResult> {
     const sections = this.#sections;
     let i = from;
     try {
@@ -64,7 +64,7 @@ export class Sections {
     return this.#failures.get(ctx);
   }
 
-  #handleError(ctx: Context, index: number, error: unknown): Search | Promise<never> {
+  #handleError(ctx: Context, index: number, error: unknown): SearchResult | Promise<never> {
     const section = this.#sections[index];
     const reportsVersions = section instanceof ApiSection && section.api.options.reportVersions;
     const negotiated = reportsVersions ? { section, choice: undefined, rest: '' } : undefined;
@@ -79,7 +79,7 @@ export class Sections {
     index: number,
     misses: Miss[] | undefined,
     outcome: Outcome | undefined,
-  ): Search | Promise<Search> {
+  ): SearchResult | Promise<SearchResult> {
     if (outcome && outcome.kind !== 'miss') return { outcome, misses };
     return this.search(ctx, index + 1, outcome ? [...(misses ?? []), outcome] : misses);
   }

@@ -22,7 +22,7 @@ export interface RequestDescription {
 let app: Koa | undefined;
 
 /** A real Koa context with no connection behind it, so that constraints and `pinnedVersion` work as usual. */
-export function standInContext({ method = 'GET', url, headers = {} }: RequestDescription): Context {
+export function createStandInContext({ method = 'GET', url, headers = {} }: RequestDescription): Context {
   const [, protocol, host, path] = /^(?:(https?):\/\/([^/?#]+))?([^#]*)/i.exec(url) ?? [];
   if (typeof url !== 'string' || (!host && !url.startsWith('/'))) {
     throw new TypeError(`The url ${show(url)} is neither a path nor a whole URL. Start it with "/".`);

@@ -108,7 +108,7 @@ export class Negotiator {
   }
 
   isRetired(version: ParsedVersion): boolean {
-    return isRetired(this.api.declared(version).lifecycle, this.now);
+    return isRetired(this.api.getVersionDeclaration(version).lifecycle, this.now);
   }
 
   /** The versions that clients are told about, oldest first. */
@@ -125,7 +125,7 @@ export class Negotiator {
   }
 
   buildRetiredError(version: ParsedVersion): ApiError {
-    const sunset = this.api.declared(version).lifecycle?.sunset;
+    const sunset = this.api.getVersionDeclaration(version).lifecycle?.sunset;
     const when = sunset ? ` on ${formatDay(sunset)}` : '';
     return this.#buildError(410, 'version_retired', `Version ${version.label} was retired${when}.`);
   }
@@ -138,7 +138,7 @@ export class Negotiator {
     for (const offer of versioned) {
       const version = offer.claim?.version;
       if (!version || this.isRetired(version)) continue;
-      if (!isBrownedOut(this.api.declared(version).lifecycle, this.now)) return offer;
+      if (!isBrownedOut(this.api.getVersionDeclaration(version).lifecycle, this.now)) return offer;
       brownedOut ??= offer;
     }
     return brownedOut ?? first;
@@ -177,7 +177,7 @@ export class Negotiator {
   #chooseForUnknown(claim: Claim, offer: Offer): VersionChoice | LazyRefusal {
     const { versions, options } = this.api;
     const redirect = options.unknownVersion === 'redirect' && claim.by === 'path';
-    const nearest = options.unknownVersion === 'nearest' ? versions.nearest(claim.text) : undefined;
+    const nearest = options.unknownVersion === 'nearest' ? versions.findNearest(claim.text) : undefined;
     const version = redirect || options.unknownVersion === 'default' ? versions.default : nearest;
     return version ? { version, claim, offer, redirect } : () => this.buildUnsupportedError(claim);
   }
@@ -210,7 +210,7 @@ export class Negotiator {
 }
 
 /** The `Accept` value that asks an API for a version. */
-export function acceptFor({ options }: Api, version: ParsedVersion): string {
+export function formatAcceptHeader({ options }: Api, version: ParsedVersion): string {
   return `application/${options.vendorString ? `vnd.${options.vendorString}+` : ''}json; version=${version.label}`;
 }
 
@@ -218,7 +218,7 @@ export function acceptFor({ options }: Api, version: ParsedVersion): string {
 export function listVersionExamples(api: Api, version: ParsedVersion): string[] {
   const { accept, header, query, subdomain } = api.versionFrom;
   return [
-    accept && `Accept: ${acceptFor(api, version)}`,
+    accept && `Accept: ${formatAcceptHeader(api, version)}`,
     api.segment && `${api.segment.insertInPattern(api.segment.prefix, version)}/…`,
     header && `${header}: ${version.label}`,
     query && `?${query}=${version.label}`,

@@ -35,12 +35,13 @@ export function createClaimReaders(
     readers.push((ctx) =>
       toClaims('query', ctx.querystring ? new URLSearchParams(ctx.querystring).getAll(query) : []),
     );
-  if (subdomain) readers.push((ctx) => toClaims('subdomain', toArray(versionInHost(ctx.hostname, versions))));
+  if (subdomain)
+    readers.push((ctx) => toClaims('subdomain', toArray(findVersionInHost(ctx.hostname, versions))));
   return readers;
 }
 
 /** The version that starts a host name, if one does. */
-export function versionInHost(hostname: string, versions: VersionSet): string | undefined {
+export function findVersionInHost(hostname: string, versions: VersionSet): string | undefined {
   if (hostname.length > 255 || isIP(hostname)) return undefined;
   const [, label = '', domain = ''] = /^(v\d+(?:\.\d+)*(?:-[\w-]+)?|[^.]+)\.(.+)$/i.exec(hostname) ?? [];
   // In `beta.com` the first label is the site's own name.

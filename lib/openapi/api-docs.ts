@@ -3,13 +3,13 @@ import Module from 'node:module';
 import path from 'node:path';
 import type { Context, Middleware } from 'koa';
 import { checkOptions, BOOLEAN, STRING } from '../errors/check-options.js';
-import { acceptFor } from '../negotiation/negotiator.js';
-import { versionInHost } from '../negotiation/strategies.js';
+import { formatAcceptHeader } from '../negotiation/negotiator.js';
+import { findVersionInHost } from '../negotiation/strategies.js';
 import { diffTables, type Diff } from '../diff/diff.js';
 import { requireBoot } from '../route-set/boot.js';
 import type { Engine } from '../route-set/engine.js';
 import type { RouteSet } from '../route-set/route-set.js';
-import { localPath, mountPrefix } from '../serving/locations.js';
+import { toLocalPath, getMountPrefix } from '../serving/locations.js';
 import type { VersionTable } from '../table/tables.js';
 import { remember } from '../json/values.js';
 import { describeEnding, isEnding, isRetired } from '../versions/lifecycle.js';
@@ -55,7 +55,7 @@ export function apiDocs(routes: RouteSet, options: ApiDocsOptions = {}): Middlew
     api,
     allVersions,
   } = checkOptions<ApiDocsOptions>('apiDocs()', options, { path: STRING, api: STRING, allVersions: BOOLEAN });
-  const base = localPath(docsPath ?? '/docs').replace(/\/$/, '');
+  const base = toLocalPath(docsPath ?? '/docs').replace(/\/$/, '');
   const documentedApi = boot.draft.getTables({ api })[0]?.api;
   let docs: DocsSite | undefined;
 
@@ -109,7 +109,7 @@ class DocsSite {
       const table = this.#findTable(new URLSearchParams(ctx.querystring).get('version') ?? 'latest');
       if (!table) return false;
       ctx.set('Content-Security-Policy', CONTENT_SECURITY_POLICY);
-      ctx.body = this.#renderPage(table, mountPrefix(ctx) + base);
+      ctx.body = this.#renderPage(table, getMountPrefix(ctx) + base);
       return true;
     }
     const table = file.endsWith('.json') ? this.#findTable(file.slice(0, -'.json'.length)) : undefined;
@@ -128,13 +128,13 @@ class DocsSite {
    */
   #getDocument(table: VersionTable, ctx: Context): OpenApiDocument {
     const document = remember(this.#documents, table, () => buildDocument(this.engine, table));
-    if (this.engine.drawn.openapi.servers) return document;
-    const subdomain = versionInHost(ctx.hostname, table.api.versions);
+    if (this.engine.config.openapi.servers) return document;
+    const subdomain = findVersionInHost(ctx.hostname, table.api.versions);
     const host = ctx.host.slice(subdomain ? subdomain.length + 1 : 0);
     const needsOwnHost =
       getDocumentedStrategy(table) === 'subdomain' || (subdomain && table.api.versionFrom.subdomain);
     const origin = needsOwnHost ? `${ctx.protocol}://${table.version.segment}.${host}` : '';
-    return { ...document, servers: [{ url: origin + localPath(mountPrefix(ctx)) }] };
+    return { ...document, servers: [{ url: origin + toLocalPath(getMountPrefix(ctx)) }] };
   }
 
   #renderPage(table: VersionTable, base: string): string {
@@ -142,21 +142,21 @@ class DocsSite {
     const previous = this.tables.find((other) => other.version === api.versions.lineage(version)[1]);
     if (previous && !this.#diffs.has(table)) this.#diffs.set(table, diffTables(this.engine, previous, table));
     const getNote = (other: VersionTable): string => {
-      const { lifecycle } = api.declared(other.version);
+      const { lifecycle } = api.getVersionDeclaration(other.version);
       if (isEnding(lifecycle))
-        return isRetired(lifecycle, this.engine.drawn.settings.now) ? ' (retired)' : ' (deprecated)';
+        return isRetired(lifecycle, this.engine.config.settings.now) ? ' (retired)' : ' (deprecated)';
       return other.version === api.versions.default ? ' (default)' : '';
     };
     return renderPage({
       title: getTitle(this.engine, table),
-      base: base && localPath(base),
+      base: base && toLocalPath(base),
       version: version.label,
       versions: this.tables
         .toReversed()
         .map((other) => ({ label: other.version.label, note: getNote(other) })),
-      notice: describeEnding(`Version ${version.label}`, api.declared(version).lifecycle),
+      notice: describeEnding(`Version ${version.label}`, api.getVersionDeclaration(version).lifecycle),
       changes: this.#diffs.get(table),
-      accept: getDocumentedStrategy(table) === 'accept' ? acceptFor(api, version) : undefined,
+      accept: getDocumentedStrategy(table) === 'accept' ? formatAcceptHeader(api, version) : undefined,
       hasSwaggerUi: this.#swaggerFolder !== undefined,
     });
   }

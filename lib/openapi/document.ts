@@ -2,7 +2,7 @@ import { formatList } from '../errors/wording.js';
 import { listVersionExamples } from '../negotiation/negotiator.js';
 import { Definitions, type JsonSchema } from '../json-schema/definitions.js';
 import { remember } from '../json/values.js';
-import { buildOperations, shapeOfTemplate, buildWebhooks, type Operation } from '../operations/operations.js';
+import { buildOperations, eraseParamNames, buildWebhooks, type Operation } from '../operations/operations.js';
 import { requireBoot } from '../route-set/boot.js';
 import type { Engine } from '../route-set/engine.js';
 import type { OpenApiOptions } from '../route-set/openapi-options.js';
@@ -53,7 +53,7 @@ export async function openapi(
   return buildDocument(engine, engine.getTable({ version, api: options.api }), options);
 }
 
-export const getTitle = ({ drawn: { openapi: options } }: Engine, { api }: VersionTable): string =>
+export const getTitle = ({ config: { openapi: options } }: Engine, { api }: VersionTable): string =>
   options.title ?? (api.options.vendorString ? `${api.options.vendorString} API` : 'API');
 
 export function buildDocument(
@@ -62,7 +62,7 @@ export function buildDocument(
   overrides: OpenApiOptions = {},
 ): OpenApiDocument {
   const { api, version } = table;
-  const options = { ...engine.drawn.openapi, ...overrides };
+  const options = { ...engine.config.openapi, ...overrides };
   const definitions = new Definitions('#/components/schemas/');
   const components = {
     schemas: definitions.schemas,
@@ -81,7 +81,7 @@ export function buildDocument(
   const examples = listVersionExamples(api, version);
   const notes = [
     options.description,
-    describeEnding('This version', api.declared(version).lifecycle),
+    describeEnding('This version', api.getVersionDeclaration(version).lifecycle),
     examples.length && `Ask for this version with ${formatList(examples)}`,
   ];
   const subdomainServers = [
@@ -114,7 +114,7 @@ function buildPaths(operations: readonly Operation[], writer: OperationWriter): 
   for (const operation of operations) {
     if (!OPENAPI_METHODS.includes(operation.method) || operation.served.route.target.kind === 'mount')
       continue;
-    const first = remember(firstByShape, shapeOfTemplate(operation.path), () => operation);
+    const first = remember(firstByShape, eraseParamNames(operation.path), () => operation);
     const path = api.segment?.insert(first.path, version) ?? first.path;
     paths[path] ??= {};
     paths[path][operation.method.toLowerCase()] ??= writer.write(operation, Object.keys(first.params));

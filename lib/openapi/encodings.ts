@@ -1,6 +1,6 @@
 import type { BodyOptions } from '../dsl/options.js';
 import { listAlternatives, type SchemaAlternative } from '../json-schema/alternatives.js';
-import { listDataTypes, isOn } from '../serving/bodies/body-types.js';
+import { listDataTypes, isKindEnabled } from '../serving/bodies/body-types.js';
 
 /** The media types in which a client can send a body that fits its schema. */
 export function listBodyMediaTypes(schema: unknown, options: BodyOptions, root: object): string[] {
@@ -11,9 +11,10 @@ export function listBodyMediaTypes(schema: unknown, options: BodyOptions, root: 
   const needsFile = ({ required = [], properties }: SchemaAlternative): boolean =>
     required.some((name) => listAlternatives(properties?.[name], root).every(isFile));
 
-  const multipart = isOn('multipart', options) ? ['multipart/form-data'] : [];
+  const multipart = isKindEnabled('multipart', options) ? ['multipart/form-data'] : [];
   if (multipart.length > 0 && alternatives.every(needsFile)) return multipart;
-  if (alternatives.every(({ type }) => type === 'string') && isOn('text', options)) return ['text/plain'];
+  if (alternatives.every(({ type }) => type === 'string') && isKindEnabled('text', options))
+    return ['text/plain'];
   return [...new Set([listDataTypes(options)[0] ?? 'text/plain', ...multipart])];
 }
 

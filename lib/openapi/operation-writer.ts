@@ -1,5 +1,5 @@
 import { camelize } from 'inflected';
-import { acceptFor } from '../negotiation/negotiator.js';
+import { formatAcceptHeader } from '../negotiation/negotiator.js';
 import { isUndescribed } from '../payloads/changes/older-schemas.js';
 import type { Definitions, JsonSchema } from '../json-schema/definitions.js';
 import { listAlternatives } from '../json-schema/alternatives.js';
@@ -39,7 +39,10 @@ export class OperationWriter {
       tags: route.target.kind === 'action' ? [route.target.controller] : undefined,
       summary: operation.summary,
       description: buildDescription(operation),
-      deprecated: isEnding(route.around.lifecycle) || isEnding(api.declared(version).lifecycle) || undefined,
+      deprecated:
+        isEnding(route.scoped.lifecycle) ||
+        isEnding(api.getVersionDeclaration(version).lifecycle) ||
+        undefined,
       security: operation.security,
       parameters: parameters.length ? parameters : undefined,
       requestBody: this.#buildRequestBody(operation),
@@ -92,7 +95,7 @@ export class OperationWriter {
     // Some tools ignore a parameter called Accept, so `buildResponses` puts the version in the media types
     // too.
     const name = strategy === 'accept' ? 'Accept' : api.versionFrom[strategy];
-    const value = strategy === 'accept' ? acceptFor(api, version) : version.label;
+    const value = strategy === 'accept' ? formatAcceptHeader(api, version) : version.label;
     return {
       name,
       in: strategy === 'query' ? 'query' : 'header',
@@ -124,6 +127,6 @@ function buildDescription({ served: { route, changes } }: Operation): string | u
       ({ description }) =>
         `In this version the payloads differ from these schemas, because of a later change: ${description}`,
     );
-  const notes = [describeEnding('This route', route.around.lifecycle), ...changeNotes];
+  const notes = [describeEnding('This route', route.scoped.lifecycle), ...changeNotes];
   return notes.filter(Boolean).join('\n\n') || undefined;
 }

@@ -2,9 +2,9 @@
 // undone.
 import type { Definitions, JsonSchema } from '../json-schema/definitions.js';
 import type { Change } from '../payloads/changes/change.js';
-import { olderSchema, olderStatus } from '../payloads/changes/older-schemas.js';
+import { toOlderSchema, toOlderStatus } from '../payloads/changes/older-schemas.js';
 import type { Contract } from '../payloads/contract.js';
-import { schemaName } from '../payloads/presenters/presenter-schema.js';
+import { formatSchemaName } from '../payloads/presenters/presenter-schema.js';
 import type { Presenter } from '../payloads/presenters/presenter-types.js';
 import type { VersionedRequest } from '../payloads/requests/request-types.js';
 import type { ServedRoute, VersionTable } from '../table/tables.js';
@@ -31,10 +31,10 @@ export function buildOperationSchemas(
 ): OperationSchemas {
   const redirectStatus = route.target.kind === 'redirect' ? route.target.redirect.status : undefined;
   const newestStatus = contract.status ?? (contract.response ? 200 : redirectStatus);
-  const status = newestStatus && olderStatus(newestStatus, changes);
+  const status = newestStatus && toOlderStatus(newestStatus, changes);
 
   const buildRequestSchema = (request: VersionedRequest, hook: 'querySchema' | 'requestSchema'): JsonSchema =>
-    olderSchema(request.name, request.jsonSchema(version), changes, hook);
+    toOlderSchema(request.name, request.jsonSchema(version), changes, hook);
   const query = contract.query
     ? definitions.inline(contract.query.name, buildRequestSchema(contract.query, 'querySchema'))
     : undefined;
@@ -52,7 +52,7 @@ export function buildOperationSchemas(
     const hook = Number(declaredStatus) < 400 ? 'responseSchema' : 'errorSchema';
     const schema = buildResponseSchema(presenter, version, {}, definitions, changes, hook);
     // A change may map two statuses to the same older one.
-    const older = olderStatus(Number(declaredStatus), changes);
+    const older = toOlderStatus(Number(declaredStatus), changes);
     if (older === status) response = addAlternative(response, schema);
     else responses[older] = addAlternative(responses[older], schema);
   }
@@ -70,9 +70,9 @@ export function buildResponseSchema(
   changes: readonly Change[] = [],
   hook: 'responseSchema' | 'errorSchema' = 'responseSchema',
 ): JsonSchema {
-  const name = schemaName(presenter.name, options.view);
+  const name = formatSchemaName(presenter.name, options.view);
   const presented = presenter.jsonSchema(version, options);
-  const schema = olderSchema(name, presented, changes, hook);
+  const schema = toOlderSchema(name, presented, changes, hook);
   // An array, a root key or a change's result is not the presenter's own shape, so it does not get the
   // presenter's name.
   const isOwnShape = schema === presented && !Object.hasOwn(presented.$defs ?? {}, name);

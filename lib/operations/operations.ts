@@ -8,7 +8,7 @@ import type { Definitions, JsonSchema } from '../json-schema/definitions.js';
 import { getRequestShape } from '../payloads/requests/request-history.js';
 import type { Engine } from '../route-set/engine.js';
 import type { OpenApiOptions, Security } from '../route-set/openapi-options.js';
-import { servedRow, type RouteRow } from '../table/rows.js';
+import { buildServedRow, type RouteRow } from '../table/rows.js';
 import type { ServedRoute, VersionTable } from '../table/tables.js';
 import { toArray } from '../json/values.js';
 import { buildOperationSchemas, buildResponseSchema, type OperationSchemas } from './operation-schemas.js';
@@ -42,7 +42,7 @@ const METHODS_FOR_ANY = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 /**
  * Turns `/posts/{id}` into `/posts/{}`, so that paths which differ only in their parameters' names are equal.
  */
-export const shapeOfTemplate = (path: string): string => path.replace(/\{[^}]*\}/g, '{}');
+export const eraseParamNames = (path: string): string => path.replace(/\{[^}]*\}/g, '{}');
 
 /** A version's operations, in matching order. The schemas that they refer to are added to `definitions`. */
 export function buildOperations(
@@ -63,7 +63,7 @@ export function buildOperations(
     );
     return (verbs.length ? verbs : METHODS_FOR_ANY).flatMap((method) => {
       const security = resolveSecurity(options, () => ({
-        ...servedRow(served, table, engine.findAction),
+        ...buildServedRow(served, table, engine.findAction),
         verb: method,
       }));
       return forms.toReversed().map((form) => ({
@@ -82,7 +82,7 @@ export function buildOperations(
 }
 
 export function buildWebhooks({ api, version }: VersionTable, definitions: Definitions): Webhook[] {
-  return api.webhooksOf(version).map(([name, { payload, view, summary }]) => ({
+  return api.listWebhooks(version).map(([name, { payload, view, summary }]) => ({
     name,
     summary,
     payload: buildResponseSchema(payload, version, { view }, definitions),

@@ -10,18 +10,19 @@ export function buildQuery(values: object, fail: (problem: string) => never): UR
     fail(`was given ${name}: ${show(value)}. Use a string or a number, or a list or a plain object of them.`);
 
   function toJson(name: string, value: unknown): string {
-    return JSON.stringify(value, function (this: Record<string, unknown>, key, member: unknown) {
+    return JSON.stringify(value, function (this: Record<string, unknown>, key, property: unknown) {
       const original = this[key];
       const isJson =
         ['number', 'boolean'].includes(typeof original) || Array.isArray(original) || isRecord(original);
-      return original == null || isJson ? member : toText(name, original);
+      return original == null || isJson ? property : toText(name, original);
     });
   }
 
   function add(name: string, value: unknown): void {
     if (needsJson(value)) query.append(name, toJson(name, value));
     else if (isRecord(value)) {
-      for (const [key, member] of Object.entries(value)) if (member != null) add(`${name}[${key}]`, member);
+      for (const [key, property] of Object.entries(value))
+        if (property != null) add(`${name}[${key}]`, property);
     } else if (!Array.isArray(value)) query.append(name, toText(name, value));
     else if (value.some(Array.isArray)) value.forEach((item, i) => add(`${name}[${i}]`, item));
     else for (const item of value) add(name, item);

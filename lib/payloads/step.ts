@@ -10,7 +10,7 @@ export interface PayloadStep {
   readonly description: string | undefined;
   /** The name of its request or presenter. */
   readonly owner: string;
-  readonly place: SourceLocation;
+  readonly location: SourceLocation;
 }
 
 /** Whether a step runs for a client of this version. */

@@ -54,10 +54,10 @@ export function variants(given: unknown, options?: { to?: string }): Presenter |
     (each) => getDeclaration(each) ?? typeof each === 'function',
   );
   if (!hasPresenters) return createMapVariants(given as ByDiscriminator, options);
-  const place = new SourceLocation(variants);
+  const location = new SourceLocation(variants);
   return toPresenter(
-    place.blame(() => declareUnion(given, options)),
-    place,
+    location.blame(() => declareUnion(given, options)),
+    location,
   );
 }
 
@@ -83,7 +83,7 @@ function declareUnion(given: unknown, options: unknown): Declaration {
   const distinct = [...new Set(declarations.values())];
   return {
     name: distinct.map(({ name }) => name).join('Or'),
-    members: createEmptyBlock(),
+    fields: createEmptyBlock(),
     roots: [],
     views: new Set(distinct.flatMap(({ views }) => [...views])),
     union: { by: path as string[], cases: declarations },

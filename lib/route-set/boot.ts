@@ -1,4 +1,4 @@
-import { ActionLookup, wantedControllers } from '../controllers/action-lookup.js';
+import { ActionLookup, listWantedControllers } from '../controllers/action-lookup.js';
 import { findIneffectiveCallbacks } from './boot-checks/ineffective-callbacks.js';
 import { importFile, type ImportFile } from '../controllers/loading/import-file.js';
 import { loadControllers } from '../controllers/loading/load-controllers.js';
@@ -6,7 +6,7 @@ import { findLostContracts, findLostGuards } from './boot-checks/lost-guards.js'
 import { RoutesError } from '../errors/source-location.js';
 import { findUnguardedVerbs } from '../table/adoption/unguarded-verbs.js';
 import type { BootProblem } from '../table/boot-problem.js';
-import { misreadLimits } from '../serving/bodies/check-body-options.js';
+import { findMisreadLimits } from '../serving/bodies/check-body-options.js';
 import { Engine } from './engine.js';
 import { warnOfMixedShapes } from './boot-checks/mixed-shapes.js';
 import { prepareWebhooks } from './webhooks.js';
@@ -19,21 +19,24 @@ export interface Boot {
   /** The engine before any controller is loaded. */
   readonly draft: Engine;
   /** Loads the controllers and runs the boot checks. It runs once, so the first caller chooses how files are imported. */
-  readonly load: (importer?: ImportFile) => Promise<Loaded>;
+  readonly load: (importer?: ImportFile) => Promise<LoadResult>;
   /** Like `load`, but throws if there is a problem. */
   readonly ready: () => Promise<Engine>;
 }
 
-export interface Loaded {
+export interface LoadResult {
   readonly engine: Engine;
   readonly problems: readonly BootProblem[];
   readonly warnings: readonly string[];
 }
 
-export async function load({ drawn, plan }: Engine, importer: ImportFile = importFile): Promise<Loaded> {
-  const library = await loadControllers(drawn.controllers, wantedControllers(plan), importer);
+export async function loadEngine(
+  { config, plan }: Engine,
+  importer: ImportFile = importFile,
+): Promise<LoadResult> {
+  const library = await loadControllers(config.controllers, listWantedControllers(plan), importer);
   const lookup = new ActionLookup(plan, library);
-  const engine = new Engine(drawn, lookup);
+  const engine = new Engine(config, lookup);
   const callbacks = findIneffectiveCallbacks(lookup.library.loaded);
   const fatalCallbacks = callbacks
     .filter(({ fatal }) => fatal)
@@ -47,7 +50,7 @@ export async function load({ drawn, plan }: Engine, importer: ImportFile = impor
   const warnings = [
     ...plan.warnings,
     ...warnOfMixedShapes(engine),
-    ...misreadLimits(engine.tables),
+    ...findMisreadLimits(engine.tables),
     ...callbacks.filter(({ fatal }) => !fatal).map(({ message }) => message),
   ];
   return { engine, problems, warnings };
@@ -57,7 +60,7 @@ function findMissingActions({ tables }: Engine, lookup: ActionLookup): BootProbl
   const problems: BootProblem[] = [];
   for (const { routes, version } of tables) {
     for (const { route, removed } of routes) {
-      const message = removed ? undefined : lookup.problem(route, version);
+      const message = removed ? undefined : lookup.findProblem(route, version);
       if (message !== undefined) problems.push({ kind: 'missing-action', message, route, version });
     }
   }
@@ -73,7 +76,7 @@ function withoutRepeats(problems: readonly BootProblem[]): BootProblem[] {
 }
 
 /** Returns an engine that can serve, or throws with every reason why it cannot. */
-export function start({ engine, problems }: Loaded): Engine {
+export function startEngine({ engine, problems }: LoadResult): Engine {
   if (problems.length > 0) throw new RoutesError(problems.map(({ message }) => message).join('\n'));
   prepareWebhooks(engine.plan);
   // Reading this getter builds every route's pipeline, so that a wrong contract or callback throws now.

@@ -20,8 +20,8 @@ import type { OpenApiOptions } from './openapi-options.js';
 import type { RouteSet } from './route-set.js';
 import { toRouteSet } from './to-route-set.js';
 import type { RenderError } from '../serving/responses/problems.js';
-import { newRouter } from '../serving/version-router.js';
-import { toPlan } from '../table/plan.js';
+import { createVersionRouter } from '../serving/version-router.js';
+import { buildPlan } from '../table/plan.js';
 
 /** Options of `draw`. */
 export interface DrawOptions {
@@ -113,13 +113,13 @@ export function draw(...args: [block: Block] | [options: DrawOptions, block: Blo
   const options = source.blame(() => checkOptions('draw()', given ?? {}, DRAW_RULES));
   const openapi = source.blame(() => checkOptions('openapi', options.openapi ?? {}, OPENAPI_RULES));
   const formats = options.formats ?? ['json'];
-  const plan = toPlan(declare(block, options.apiOnly ?? false, source), formats, options.body ?? true);
+  const plan = buildPlan(declare(block, options.apiOnly ?? false, source), formats, options.body ?? true);
   const clock = { now: options.now ?? ((): Date => new Date()) };
   const now = (): Date => clock.now();
   const settings = { formats, now, renderError: options.renderError };
   // One router for each version, and one under `undefined` for the unversioned routes.
   const versions = [...plan.apis.flatMap(({ declaration }) => declaration.versions), undefined];
-  const routers = new Map(versions.map((version) => [version, newRouter()]));
+  const routers = new Map(versions.map((version) => [version, createVersionRouter()]));
   const { controllers, instantiate } = options;
   return toRouteSet(new Engine({ plan, controllers, instantiate, settings, clock, openapi, routers }));
 }

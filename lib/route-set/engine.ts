@@ -7,9 +7,9 @@ import { formatList } from '../errors/wording.js';
 import { Sections } from '../matching/sections.js';
 import type { DispatchSettings } from '../serving/dispatch.js';
 import type { FindAction } from '../serving/handlers/route-handler.js';
-import { createLayerBuilder } from '../serving/routers.js';
+import { createLayerBuilder } from '../serving/layer-builder.js';
 import type { Plan } from '../table/plan.js';
-import { declaredRows, servedRows, type RouteRow } from '../table/rows.js';
+import { listDeclaredRows, listServedRows, type RouteRow } from '../table/rows.js';
 import { buildTables, isVersioned, type Table, type VersionTable } from '../table/tables.js';
 import { toVersion, type VersionLike } from '../versions/version.js';
 import { LinkQueries } from './link-queries.js';
@@ -18,7 +18,7 @@ import type { OpenApiOptions } from './openapi-options.js';
 import type { RouteSet, TableOptions } from './route-set.js';
 
 /** The result of `draw`: the compiled routes and the checked options. */
-export interface Drawn {
+export interface DrawConfig {
   readonly plan: Plan;
   readonly controllers: Controllers | undefined;
   readonly instantiate: Instantiate | undefined;
@@ -40,12 +40,12 @@ export class Engine {
   #linkQueries: LinkQueries | undefined;
 
   constructor(
-    readonly drawn: Drawn,
+    readonly config: DrawConfig,
     readonly lookup?: ActionLookup,
   ) {}
 
   get plan(): Plan {
-    return this.drawn.plan;
+    return this.config.plan;
   }
 
   get tables(): readonly Table[] {
@@ -57,7 +57,7 @@ export class Engine {
 
   /** Building these fills the routers, and throws on a wrong contract or callback. */
   get sections(): Sections {
-    const { routers, settings, instantiate } = this.drawn;
+    const { routers, settings, instantiate } = this.config;
     return (this.#sections ??= new Sections(
       this.tables,
       createLayerBuilder(routers, this.findAction, { linker: this.linker, instantiate }),
@@ -79,10 +79,10 @@ export class Engine {
 
   /** Lists the declared routes or, given a version, the routes that it serves. Every row has its name. */
   rows(options: TableOptions): RouteRow[] {
-    if (options.version != null) return servedRows(this.getTables(options), this.findAction);
-    if (options.api == null) return declaredRows(this.plan);
+    if (options.version != null) return listServedRows(this.getTables(options), this.findAction);
+    if (options.api == null) return listDeclaredRows(this.plan);
     const name = this.getTables(options)[0]?.api.name;
-    return declaredRows(this.plan).filter(({ api }) => api === name);
+    return listDeclaredRows(this.plan).filter(({ api }) => api === name);
   }
 
   /** The table of a version. Throws if several APIs have that version. */

@@ -6,7 +6,7 @@ import { buildQuery } from '../paths/build-query.js';
 import type { QueryFinding, QueryTracer } from '../payloads/requests/links/query-tracer.js';
 import type { VersionedRequest } from '../payloads/requests/request-types.js';
 import type { FindAction } from '../serving/handlers/route-handler.js';
-import { rawQuery } from '../serving/locations.js';
+import { getRawQuery } from '../serving/locations.js';
 import { getValidatedQuery } from '../serving/pipeline/validated-query.js';
 import type { ServedRoute, Table } from '../table/tables.js';
 import { remember, toArray } from '../json/values.js';
@@ -61,7 +61,7 @@ export class LinkQueries {
     if (isTooDeep(given)) fail('was given a value that is nested too deeply. Look for a cycle.');
 
     const isSameVersion = ctx !== undefined && ctx.state.apiVersion === table.version;
-    const sent = isSameVersion ? new URLSearchParams(rawQuery(ctx)) : undefined;
+    const sent = isSameVersion ? new URLSearchParams(getRawQuery(ctx)) : undefined;
     const traced = tracer?.trace(given, validated?.value, isSameRequest ? sent : undefined);
     const query = buildQuery(traced?.query ?? given, fail);
 

@@ -1,10 +1,10 @@
 // `pathFor` and `urlFor`: choose the version's table, then build the path, the query and the host.
 import type { Context } from 'koa';
 import type { LinkOptions } from '../controllers/link-types.js';
-import { formatList, nearest } from '../errors/wording.js';
-import { versionInHost } from '../negotiation/strategies.js';
+import { formatList, findNearest } from '../errors/wording.js';
+import { findVersionInHost } from '../negotiation/strategies.js';
 import { buildPath, type PathParams } from '../paths/build-path.js';
-import { localPath, mountPrefix } from '../serving/locations.js';
+import { toLocalPath, getMountPrefix } from '../serving/locations.js';
 import { isVersioned, type Table } from '../table/tables.js';
 import { toVersion } from '../versions/version.js';
 import type { LinkQueries } from './link-queries.js';
@@ -38,7 +38,7 @@ export function urlFor(routes: LinkSource, name: string, params: PathParams, opt
   if (!isVersioned(table) || !table.api.versionFrom.subdomain) return protocol + host + path;
 
   const { api, version } = table;
-  const current = versionInHost(host.replace(/:\d+$/, ''), api.versions);
+  const current = findVersionInHost(host.replace(/:\d+$/, ''), api.versions);
   // The host names the version if it did before, or if nothing else in the URL can.
   const isOnlyOption = !(api.segment ?? api.versionFrom.query);
   const namesVersion = options.version !== null && (current !== undefined || isOnlyOption);
@@ -64,7 +64,7 @@ function buildLinkPath(
     if (segment) path = segment.insert(bare, table.version);
     else if (versionFrom.query) query.set(versionFrom.query, table.version.label);
   }
-  return localPath((ctx ? mountPrefix(ctx) : '') + path) + (query.size ? `?${query.toString()}` : '');
+  return toLocalPath((ctx ? getMountPrefix(ctx) : '') + path) + (query.size ? `?${query.toString()}` : '');
 }
 
 /** A link that names no version reaches the default one, unless a header, a pin or the host can still choose another. */
@@ -84,7 +84,7 @@ function findDefaultTable(
 function selectTable(tables: readonly Table[], name: string, { version, ctx }: PathOptions): Table {
   const candidates = tables.filter(({ named }) => named.has(name));
   if (candidates.length === 0) {
-    const guess = nearest(
+    const guess = findNearest(
       name,
       tables.flatMap(({ named }) => [...named.keys()]),
     );

@@ -1,29 +1,29 @@
-import type { Search, Sections } from '../matching/sections.js';
-import { standInContext } from '../matching/stand-in-context.js';
+import type { SearchResult, Sections } from '../matching/sections.js';
+import { createStandInContext } from '../matching/stand-in-context.js';
 import { MOUNTED } from '../paths/path-pattern.js';
 import { dispatch } from '../serving/dispatch.js';
-import { nameOnce, servedRow } from '../table/rows.js';
-import { BOOT, load, start, type Boot, type Loaded } from './boot.js';
+import { blankRepeatedNames, buildServedRow } from '../table/rows.js';
+import { BOOT, loadEngine, startEngine, type Boot, type LoadResult } from './boot.js';
 import { Engine } from './engine.js';
 import type { Recognition, RouteSet } from './route-set.js';
 import { buildWebhookPayload } from './webhooks.js';
 
 /** Builds the public `RouteSet`. `draft` is the engine without controllers, which is replaced once they load. */
 export function toRouteSet(draft: Engine): RouteSet {
-  const { settings, routers } = draft.drawn;
+  const { settings, routers } = draft.config;
   let engine = draft;
   let live: Sections | undefined;
-  let loading: Promise<Loaded> | undefined;
+  let loading: Promise<LoadResult> | undefined;
   let starting: Promise<Engine> | undefined;
   let ready: Promise<void> | undefined;
 
-  function useLoaded(loaded: Loaded): Loaded {
+  function useLoaded(loaded: LoadResult): LoadResult {
     engine = loaded.engine;
     return loaded;
   }
 
-  function startServing(loaded: Loaded): Engine {
-    live = start(loaded).sections;
+  function startServing(loaded: LoadResult): Engine {
+    live = startEngine(loaded).sections;
     for (const warning of loaded.warnings) process.emitWarning(warning, 'RoutesWarning');
     return engine;
   }
@@ -31,7 +31,7 @@ export function toRouteSet(draft: Engine): RouteSet {
   const boot: Boot = {
     draft,
     load(importFile) {
-      loading ??= load(draft, importFile).then(useLoaded);
+      loading ??= loadEngine(draft, importFile).then(useLoaded);
       return loading;
     },
     ready() {
@@ -40,11 +40,11 @@ export function toRouteSet(draft: Engine): RouteSet {
     },
   };
 
-  const toRecognition = ({ outcome }: Search): Recognition | undefined => {
+  const toRecognition = ({ outcome }: SearchResult): Recognition | undefined => {
     if (outcome?.kind !== 'route' || !outcome.found.params) return undefined;
     const { [MOUNTED]: _, ...params } = outcome.found.params;
     const { served, table } = outcome.found.endpoint;
-    return { route: servedRow(served, table, engine.findAction), version: table.version, params };
+    return { route: buildServedRow(served, table, engine.findAction), version: table.version, params };
   };
 
   const routes: RouteSet = {
@@ -61,7 +61,7 @@ export function toRouteSet(draft: Engine): RouteSet {
       ready ??= boot.ready().then(() => {});
       return ready;
     },
-    table: (options) => nameOnce(engine.rows(options ?? {})),
+    table: (options) => blankRepeatedNames(engine.rows(options ?? {})),
     versions: (options) =>
       draft.plan.apis.length ? engine.getTables({ api: options?.api }).map(({ version }) => version) : [],
     routers() {
@@ -71,9 +71,9 @@ export function toRouteSet(draft: Engine): RouteSet {
     },
     pathFor: (...args) => engine.linker.pathFor(...args),
     urlFor: (...args) => engine.linker.urlFor(...args),
-    webhook: (...args) => buildWebhookPayload(draft.drawn, ...args),
+    webhook: (...args) => buildWebhookPayload(draft.config, ...args),
     recognize(request) {
-      const search = engine.sections.search(standInContext(request));
+      const search = engine.sections.search(createStandInContext(request));
       return search instanceof Promise ? search.then(toRecognition) : toRecognition(search);
     },
   };

@@ -5,11 +5,11 @@ import type { Plan } from '../table/plan.js';
 import { isRetired } from '../versions/lifecycle.js';
 import { toVersion, type VersionLike } from '../versions/version.js';
 import { inRange } from '../versions/version-range.js';
-import type { Drawn } from './engine.js';
+import type { DrawConfig } from './engine.js';
 
 /** Builds an event's payload in a subscriber's version. Returns undefined if that version lacks the event. */
 export function buildWebhookPayload(
-  { plan, settings }: Drawn,
+  { plan, settings }: DrawConfig,
   name: string,
   row: unknown,
   versionLike: VersionLike,
@@ -28,7 +28,7 @@ export function buildWebhookPayload(
   const version = api.versions.find(toVersion(versionLike));
   if (!version)
     throw new TypeError(`There is no version ${String(versionLike)}. Use ${formatList(api.versions.all)}.`);
-  if (isRetired(api.declared(version).lifecycle, settings.now))
+  if (isRetired(api.getVersionDeclaration(version).lifecycle, settings.now))
     throw new TypeError(`Version ${version.label} is retired. Move its subscribers to a later one.`);
 
   const webhook = api.options.webhooks![name]!;
@@ -42,7 +42,7 @@ export function buildWebhookPayload(
 export function prepareWebhooks({ apis }: Plan): void {
   for (const api of apis) {
     for (const version of api.versions.all) {
-      for (const [name, { payload, view }] of api.webhooksOf(version)) {
+      for (const [name, { payload, view }] of api.listWebhooks(version)) {
         try {
           preparePresenter(payload, version, view);
         } catch (error) {

@@ -37,7 +37,7 @@ export interface VersionRecordResult {
 /**
  * Records and replays a project's scenarios, one version at a time. The commands use this folder through it.
  */
-export class Recorder {
+export class ScenarioRecorder {
   #failure: AppLifecycleError | undefined;
 
   /** `load` returns undefined when the project has no scenarios file. */
@@ -116,8 +116,8 @@ export class Recorder {
   }
 }
 
-const isVersionRetired = ({ drawn }: Engine, { api, version }: VersionTable): boolean =>
-  isRetired(api.declared(version).lifecycle, drawn.settings.now);
+const isVersionRetired = ({ config }: Engine, { api, version }: VersionTable): boolean =>
+  isRetired(api.getVersionDeclaration(version).lifecycle, config.settings.now);
 
 const reportMissingFile = (stored: ExchangesByScenario): Difference[] =>
   Object.values(stored).flat().length > 0 ? [{ route: null, ...breaking(NO_FILE) }] : [];
@@ -130,7 +130,7 @@ const createContext = (
   definition,
   operations,
   isPastRecordedSunset: (route) =>
-    isPast(snapshot?.routes[route]?.sunset, operations.engine.drawn.settings.now()),
+    isPast(snapshot?.routes[route]?.sunset, operations.engine.config.settings.now()),
 });
 
 /** An addition is listed once, however many responses show it. */

@@ -1,6 +1,6 @@
 // A recording refers to ids, tokens and credentials instead of storing them. This resolves those references
 // during a run.
-import { valueAt } from '../json/value-path.js';
+import { getValueAt } from '../json/value-path.js';
 import { isRecord } from '../json/values.js';
 import type { StartedApp } from './define-scenarios.js';
 import { fromStoredKey, isMarker, type ObservedResponse, type Reference } from './recording-format.js';
@@ -74,7 +74,7 @@ export function resolveMarkers(stored: unknown, scope: ReferenceScope): unknown 
 
 function followReference(reference: Reference, { actors, responses }: ReferenceScope): string | number {
   const { $from, at, word } = reference;
-  let value = valueAt($from === 'actors' ? actors : responses[$from - 1], at);
+  let value = getValueAt($from === 'actors' ? actors : responses[$from - 1], at);
   if (word !== undefined) value = typeof value === 'string' ? splitWords(value)[word] : undefined;
   if (typeof value !== 'string' && typeof value !== 'number') throw new MissingReferenceError(reference);
   return value;

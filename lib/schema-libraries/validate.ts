@@ -2,7 +2,7 @@
 
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { isThenable, remember } from '../json/values.js';
-import { defuse, defuseAll } from '../json/promises.js';
+import { markHandled, markAllHandled } from '../json/promises.js';
 import { getInputJsonSchema } from './input-schema.js';
 import { ANY, fromJsonSchema, type InputType } from './input/input-type.js';
 import { Validation, type ValidationResult, type SchemaAdapter } from './schema-adapter.js';
@@ -31,7 +31,7 @@ function createAdapter(schema: StandardSchemaV1): SchemaAdapter {
 function defuseValue(
   result: ValidationResult | Promise<ValidationResult>,
 ): ValidationResult | Promise<ValidationResult> {
-  if (!isThenable(result) && !result.issues) defuseAll(result.value);
+  if (!isThenable(result) && !result.issues) markAllHandled(result.value);
   return result;
 }
 
@@ -50,10 +50,10 @@ export function accepts(
 ): boolean | Promise<boolean> {
   const adapter = getAdapter(schema);
   const isAccepted = validation.recall(schema, value) ?? adapter.accepts?.(value, validation);
-  if (isAccepted !== undefined) return defuse(isAccepted);
+  if (isAccepted !== undefined) return markHandled(isAccepted);
   const result = adapter.validate(value, validation);
   const isValid = ({ issues }: ValidationResult): boolean => !issues?.length;
-  return isThenable(result) ? defuse(Promise.resolve(result).then(isValid)) : isValid(result);
+  return isThenable(result) ? markHandled(Promise.resolve(result).then(isValid)) : isValid(result);
 }
 
 /** Whether a schema accepts `undefined`. One that can only tell asynchronously counts as required. */

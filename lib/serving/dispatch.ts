@@ -11,17 +11,17 @@ import type { Context, Next } from 'koa';
 import { hasResponse } from '../controllers/callbacks.js';
 import { JSON_TYPE } from '../controllers/json-body.js';
 import type { Miss, Negotiated, Outcome } from '../matching/outcome.js';
-import { routeRefusal, settleMisses } from '../matching/refusals.js';
+import { findRouteRefusal, resolveMisses } from '../matching/refusals.js';
 import type { Endpoint, RouteMatch } from '../matching/route-match.js';
-import type { Search, Sections } from '../matching/sections.js';
+import type { SearchResult, Sections } from '../matching/sections.js';
 import { isThenable } from '../json/values.js';
-import { ENTERING } from './adoption/adopted-pipeline.js';
+import { ADOPTED_ROUTE_MATCH } from './adoption/adopted-pipeline.js';
 import { requireRevalidation } from './responses/caching.js';
 import { ResponseFinalizer, setVary } from './responses/response-finalizer.js';
-import { localPath, mountPrefix, rawQuery } from './locations.js';
+import { toLocalPath, getMountPrefix, getRawQuery } from './locations.js';
 import type { RenderError } from './responses/problems.js';
 import { sendRedirect } from './handlers/redirect-handler.js';
-import { toLayerPath } from './routers.js';
+import { toLayerPath } from './layer-builder.js';
 import { runStack } from './run-stack.js';
 import { trace } from './tracing.js';
 
@@ -42,7 +42,12 @@ export function dispatch(ctx: Context, next: Next, sections: Sections, settings:
   );
 }
 
-function respond(ctx: Context, next: Next, { outcome, misses }: Search, settings: DispatchSettings): unknown {
+function respond(
+  ctx: Context,
+  next: Next,
+  { outcome, misses }: SearchResult,
+  settings: DispatchSettings,
+): unknown {
   if (misses) return respondAfterMisses(ctx, next, outcome, misses, settings);
   if (!outcome) return next();
   if (outcome.kind === 'route') return runRoute(ctx, next, outcome.negotiated, outcome.found, settings);
@@ -54,7 +59,7 @@ function respond(ctx: Context, next: Next, { outcome, misses }: Search, settings
     return finalizer.sendError(outcome.error, settings.renderError);
   }
   requireRevalidation(ctx);
-  sendRedirect(ctx, outcome.status, localPath(mountPrefix(ctx) + outcome.path) + rawQuery(ctx));
+  sendRedirect(ctx, outcome.status, toLocalPath(getMountPrefix(ctx) + outcome.path) + getRawQuery(ctx));
   return finalizer.finish();
 }
 
@@ -68,7 +73,7 @@ function setMatchedRoute(ctx: Context, endpoint: Endpoint, negotiated: Negotiate
 
 function getRoutePattern({ served, table }: Endpoint, negotiated: Negotiated | undefined): string {
   const { path } = served.route.pattern;
-  return toLayerPath(table.api?.displayPath(path, negotiated?.choice?.version) ?? path);
+  return toLayerPath(table.api?.formatPath(path, negotiated?.choice?.version) ?? path);
 }
 
 function runRoute(
@@ -89,11 +94,11 @@ function runRoute(
   ctx.state.format = (params?.format as string | undefined) ?? offer?.format ?? settings.formats[0]!;
   (ctx as { [JSON_TYPE]?: string })[JSON_TYPE] = offer?.contentType;
   trace(ctx, layer.path, negotiated);
-  if (found.adopted) (ctx as { [ENTERING]?: RouteMatch })[ENTERING] = found;
+  if (found.adopted) (ctx as { [ADOPTED_ROUTE_MATCH]?: RouteMatch })[ADOPTED_ROUTE_MATCH] = found;
 
   let result: unknown;
   try {
-    const refusal = routeRefusal(found, settings.now);
+    const refusal = findRouteRefusal(found, settings.now);
     if (refusal) throw refusal;
     result = runStack(layer.stack as never, ctx, next);
   } catch (error) {
@@ -123,7 +128,7 @@ async function respondAfterMisses(
   }
   if (hasResponse(ctx)) return;
 
-  const { miss, allowed, error } = settleMisses(ctx.method, misses);
+  const { miss, allowed, error } = resolveMisses(ctx.method, misses);
   const finalizer = new ResponseFinalizer(ctx, miss.negotiated);
   if (miss.requested) trace(ctx, getRoutePattern(miss.requested, miss.negotiated), miss.negotiated);
   if (allowed.length) ctx.set('Allow', allowed.join(', '));

@@ -3,7 +3,7 @@ import type { Context } from 'koa';
 import { wellFormed } from '../paths/build-path.js';
 
 /** What `koa-mount` has taken off the front of the path, however deeply mounts are nested. */
-export function mountPrefix(ctx: Context): string {
+export function getMountPrefix(ctx: Context): string {
   const { mountPath } = ctx as { mountPath?: string };
   if (mountPath === undefined) return '';
   const original = ctx.originalUrl.replace(/^\w+:\/\/[^/]*/, '').split(/[?#]/, 1)[0] ?? '';
@@ -14,7 +14,7 @@ export function mountPrefix(ctx: Context): string {
 }
 
 /** The query string as it was sent, with its question mark. */
-export function rawQuery({ originalUrl }: Context): string {
+export function getRawQuery({ originalUrl }: Context): string {
   const queryStart = originalUrl.indexOf('?');
   return queryStart < 0 ? '' : originalUrl.slice(queryStart);
 }
@@ -24,4 +24,4 @@ export const escapeUrl = (url: string): string =>
   wellFormed(url).replace(/[^!-~]+|[<>"\\]/g, encodeURIComponent);
 
 /** Escapes a path and gives it exactly one leading slash, so that no browser reads it as another site's address. */
-export const localPath = (path: string): string => escapeUrl(path.replace(/^[/\\]*/, '/'));
+export const toLocalPath = (path: string): string => escapeUrl(path.replace(/^[/\\]*/, '/'));

@@ -5,7 +5,7 @@ import { toArray } from '../json/values.js';
 const middlewareByRouter = new WeakMap<Router, Layer['stack']>();
 
 /** Creates a version's router. Dispatch runs only the matched layer, so `use` adds its middleware to every layer's stack. */
-export function newRouter(): Router {
+export function createVersionRouter(): Router {
   const router = new Router({ sensitive: true });
   const routerMiddleware: Layer['stack'] = [];
   middlewareByRouter.set(router, routerMiddleware);

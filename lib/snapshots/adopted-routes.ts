@@ -1,7 +1,7 @@
 // What a snapshot records of the routes of an adopted @koa/router, beyond what it records of any route.
 import type { Middleware } from 'koa';
 import type { RouterLayer } from '../koa-router/router.js';
-import { labelled } from '../koa-router/router-routes.js';
+import { labelParamLoader } from '../koa-router/router-routes.js';
 import type { ServedRoute } from '../table/tables.js';
 import { toArray } from '../json/values.js';
 import type { RouteSnapshot } from './snapshot-format.js';
@@ -33,7 +33,10 @@ export function listPartialGuards({ adopted, handling }: ServedRoute): { guard: 
     .slice(0, stack.indexOf(layer))
     .filter((earlier) => earlier.methods.length === 0 && mayOverlap(earlier, layer))
     .flatMap(({ stack: guards, path }) =>
-      guards.map((guard) => ({ guard: labelled(guard), path: removePrefix(String(path), adoption.strip) })),
+      guards.map((guard) => ({
+        guard: labelParamLoader(guard),
+        path: removePrefix(String(path), adoption.strip),
+      })),
     )
     .filter(({ guard }) => !handling.middleware.includes(guard) && !slot.skipped.includes(guard));
 }

@@ -1,9 +1,9 @@
 import { Definitions } from '../json-schema/definitions.js';
 import { sortEntries } from '../json/ordering.js';
 import { listVersionExamples } from '../negotiation/negotiator.js';
-import { buildOperations, buildWebhooks, shapeOfTemplate, type Operation } from '../operations/operations.js';
+import { buildOperations, buildWebhooks, eraseParamNames, type Operation } from '../operations/operations.js';
 import type { Engine } from '../route-set/engine.js';
-import { changesAfter } from '../table/changes.js';
+import { listChangesAfter } from '../table/changes.js';
 import type { VersionTable } from '../table/tables.js';
 import { CodeRecorder } from './code-recorder.js';
 import { computeFingerprint } from './fingerprint.js';
@@ -16,7 +16,12 @@ import {
   recordHandling,
   recordInterface,
 } from './route-snapshot.js';
-import { SNAPSHOT_FORMAT, type RouteSnapshot, type Settings, type Snapshot } from './snapshot-format.js';
+import {
+  SNAPSHOT_FORMAT,
+  type RouteSnapshot,
+  type SettingsSnapshot,
+  type Snapshot,
+} from './snapshot-format.js';
 import { unlessEmpty } from './unless-empty.js';
 
 /**
@@ -31,7 +36,7 @@ export function buildSnapshot(engine: Engine, table: VersionTable): Snapshot {
   const code = new CodeRecorder(engine, table);
 
   const routes = recordRoutes(
-    buildOperations(engine, table, engine.drawn.openapi, definitions),
+    buildOperations(engine, table, engine.config.openapi, definitions),
     payloads,
     code,
   );
@@ -49,12 +54,12 @@ export function buildSnapshot(engine: Engine, table: VersionTable): Snapshot {
     format: SNAPSHOT_FORMAT,
     api: api.name,
     version: version.label,
-    ...recordDates(api.declared(version).lifecycle),
+    ...recordDates(api.getVersionDeclaration(version).lifecycle),
     selectedBy: listVersionExamples(api, version),
     settings: recordSettings(engine, table),
     routes,
     webhooks: toSortedObject(webhooks),
-    changes: recordChanges(changesAfter(api, version).filter((change) => change.routes == null)),
+    changes: recordChanges(listChangesAfter(api, version).filter((change) => change.routes == null)),
     requests: toSortedObject(payloads.requests),
     presenters: toSortedObject(payloads.presenters),
     code: toSortedObject(code.listFingerprints()),
@@ -81,7 +86,7 @@ function recordRoutes(
       ...payloads.record(operation),
       ...recordHandling(operation, code),
     };
-    const shape = `${shapeOfTemplate(path)} ${method}`;
+    const shape = `${eraseParamNames(path)} ${method}`;
     const first = byShape.get(shape);
     if (first) {
       mergeFallback(first.route, route);
@@ -93,8 +98,8 @@ function recordRoutes(
   return Object.fromEntries(sortEntries(byShape).map(([, { key, route }]) => [key, route]));
 }
 
-function recordSettings(engine: Engine, { api, version }: VersionTable): Settings {
-  const { formats, renderError } = engine.drawn.settings;
+function recordSettings(engine: Engine, { api, version }: VersionTable): SettingsSnapshot {
+  const { formats, renderError } = engine.config.settings;
   const { options, versions } = api;
   const { defaultVersion, aliases, missingVersion, unknownVersion, redirectStatus } = options;
   const followsLatest = (target: unknown): boolean =>

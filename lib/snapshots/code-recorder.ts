@@ -1,7 +1,7 @@
 import { resolveCallbacks } from '../controllers/callbacks.js';
-import { listMethods } from '../controllers/members.js';
+import { listMethods } from '../controllers/methods.js';
 import type { Engine } from '../route-set/engine.js';
-import { servedRow } from '../table/rows.js';
+import { buildServedRow } from '../table/rows.js';
 import type { ServedRoute, VersionTable } from '../table/tables.js';
 import { remember } from '../json/values.js';
 import { listPartialGuards } from './adopted-routes.js';
@@ -29,7 +29,7 @@ export class CodeRecorder {
   recordTarget(served: ServedRoute): string {
     const { engine, table } = this;
     const { target } = served.route;
-    const { to } = servedRow(served, table, engine.findAction);
+    const { to } = buildServedRow(served, table, engine.findAction);
     if (target.kind === 'redirect' && typeof target.redirect.target === 'function')
       return `${to} ${computeFingerprint(target.redirect.target)}`;
     if (target.kind === 'middleware') return this.#record(to, target.middleware);
@@ -52,7 +52,7 @@ export class CodeRecorder {
         typeof hook === 'string' ? listMethods(action!.value).get(hook) : hook,
       );
     return [
-      ...route.around.tests.map((test) => recordGuard('constraint', test)),
+      ...route.scoped.tests.map((test) => recordGuard('constraint', test)),
       ...handling.middleware.map((each) => recordGuard('middleware', each)),
       ...listPartialGuards(served).map(({ guard, path }) => recordGuard('middleware', guard, ` on ${path}`)),
       ...(callbacks?.chain ?? []).map(({ kind, hook, tests }) =>

@@ -2,18 +2,18 @@ import type { Contract } from '../payloads/contract.js';
 import { computeFingerprint } from './fingerprint.js';
 import { escapeKey, formatValuePath, ITEM, joinValuePaths, type MapPath } from '../json/value-path.js';
 import {
-  associated,
+  getAssociatedDeclaration,
   listCases,
   getDeclaration,
-  rootKey,
+  resolveRootKey,
   findRoot,
-  visibleMembers,
+  listVisibleFields,
   type Declaration,
   type FieldDeclaration,
 } from '../payloads/presenters/declaration.js';
-import { schemaName } from '../payloads/presenters/presenter-schema.js';
+import { formatSchemaName } from '../payloads/presenters/presenter-schema.js';
 import type { Presenter } from '../payloads/presenters/presenter-types.js';
-import { sentOutline } from '../payloads/requests/mapping/check-renames.js';
+import { buildSentOutline } from '../payloads/requests/mapping/outlines.js';
 import { findTargetPath } from '../payloads/requests/links/trace-leaves.js';
 import { readHiddenRules } from '../schema-libraries/rules/hidden-rules.js';
 import type { PayloadMap } from '../payloads/requests/mapping/payload-map.js';
@@ -22,7 +22,12 @@ import type { RequestShape } from '../payloads/requests/request-shape.js';
 import type { VersionedRequest } from '../payloads/requests/request-types.js';
 import { isRecord, remember } from '../json/values.js';
 import type { ParsedVersion } from '../versions/version.js';
-import type { PresenterSnapshot, RequestSnapshot, RouteSnapshot, Showing } from './snapshot-format.js';
+import type {
+  PresenterSnapshot,
+  RequestSnapshot,
+  RouteSnapshot,
+  PresenterUseSnapshot,
+} from './snapshot-format.js';
 import { unlessEmpty } from './unless-empty.js';
 
 type AddField = (path: string, field: PresenterSnapshot[string]) => void;
@@ -46,19 +51,19 @@ export class PayloadRecorder {
       ...(request && { body: this.#recordRequest(request) }),
       ...(query && { query: this.#recordRequest(query) }),
     };
-    const shows: Record<string, Showing> = {};
+    const shows: Record<string, PresenterUseSnapshot> = {};
     if (response) shows.response = this.#recordResponse(response, view ?? undefined, list);
     for (const [status, presenter] of Object.entries(responses ?? {}))
       if (presenter) shows[status] = this.#recordResponse(presenter, undefined, false);
     return { takes: unlessEmpty(takes), shows: unlessEmpty(shows) };
   }
 
-  #recordResponse(presenter: Presenter, view: string | undefined, list: boolean): Showing {
+  #recordResponse(presenter: Presenter, view: string | undefined, list: boolean): PresenterUseSnapshot {
     const declaration = getDeclaration(presenter);
     if (!declaration) return { presenter: presenter.name };
     return {
       presenter: this.#recordPresenter(declaration, view),
-      root: rootKey(findRoot(declaration, this.version), list, undefined),
+      root: resolveRootKey(findRoot(declaration, this.version), list, undefined),
       list: list || undefined,
     };
   }
@@ -85,17 +90,23 @@ export class PayloadRecorder {
   }
 
   #recordPresenter(declaration: Declaration, view: string | undefined): string {
-    return this.#recordOnce(this.presenters, declaration, view, schemaName(declaration.name, view), () => {
-      const fields = new Map<string, PresenterSnapshot[string]>();
-      // The cases of a union may fill one field from different sources.
-      const add: AddField = (path, field) => {
-        const other = fields.get(path);
-        const differs = typeof other === 'string' && typeof field === 'string' && other !== field;
-        fields.set(path, differs ? `${other} or ${field}` : field);
-      };
-      for (const { members } of listCases(declaration)) this.#recordFields(members, view, '', '', add);
-      return Object.fromEntries(fields);
-    });
+    return this.#recordOnce(
+      this.presenters,
+      declaration,
+      view,
+      formatSchemaName(declaration.name, view),
+      () => {
+        const fields = new Map<string, PresenterSnapshot[string]>();
+        // The cases of a union may fill one field from different sources.
+        const add: AddField = (path, field) => {
+          const other = fields.get(path);
+          const differs = typeof other === 'string' && typeof field === 'string' && other !== field;
+          fields.set(path, differs ? `${other} or ${field}` : field);
+        };
+        for (const { fields } of listCases(declaration)) this.#recordFields(fields, view, '', '', add);
+        return Object.fromEntries(fields);
+      },
+    );
   }
 
   #recordFields(
@@ -105,22 +116,26 @@ export class PayloadRecorder {
     sourcePrefix: string,
     add: AddField,
   ): void {
-    for (const field of visibleMembers(fields, this.version, view)) {
+    for (const field of listVisibleFields(fields, this.version, view)) {
       const source = sourcePrefix + describeSource(field);
       if (field.inline) {
-        const blocks = field.members
-          ? [field.members]
-          : listCases(associated(field)).map((each) => each.members);
-        const innerView = field.members ? view : field.view;
+        const blocks = field.fields
+          ? [field.fields]
+          : listCases(getAssociatedDeclaration(field)).map((each) => each.fields);
+        const innerView = field.fields ? view : field.view;
         for (const block of blocks) this.#recordFields(block, innerView, pathPrefix, `${source}/`, add);
         continue;
       }
       const path = pathPrefix + escapeKey(field.name);
       const at = getItemSuffix(field);
       if (field.presenter)
-        add(path, { source, presenter: this.#recordPresenter(associated(field), field.view), at });
+        add(path, {
+          source,
+          presenter: this.#recordPresenter(getAssociatedDeclaration(field), field.view),
+          at,
+        });
       else add(path, source);
-      if (field.members) this.#recordFields(field.members, view, `${path}${at}/`, '', add);
+      if (field.fields) this.#recordFields(field.fields, view, `${path}${at}/`, '', add);
     }
   }
 
@@ -129,7 +144,7 @@ export class PayloadRecorder {
       const shape = getRequestShape(request, this.version);
       const shapes = this.#listShapes(shape, []);
       const moved = shapes
-        .flatMap(([at, each]) => listPaths(sentOutline(each), at))
+        .flatMap(([at, each]) => listPaths(buildSentOutline(each), at))
         .map(
           (path) =>
             [formatValuePath(path), formatValuePath(findTargetPath(shape, this.version, path))] as const,

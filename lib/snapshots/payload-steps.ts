@@ -1,8 +1,8 @@
 import type { Contract } from '../payloads/contract.js';
 import { computeFingerprint } from './fingerprint.js';
 import { formatValuePath } from '../json/value-path.js';
-import { getDeclaration, isIn } from '../payloads/presenters/declaration.js';
-import { inView, partsOfPresenter } from '../payloads/presenters/presenter-parts.js';
+import { getDeclaration, isWithinLimits } from '../payloads/presenters/declaration.js';
+import { isInView, listPresenterParts } from '../payloads/presenters/presenter-parts.js';
 import { getRequestShape } from '../payloads/requests/request-history.js';
 import type { RequestShape } from '../payloads/requests/request-shape.js';
 import { runsFor } from '../payloads/step.js';
@@ -46,10 +46,10 @@ function listDowngrades(contract: Contract, version: ParsedVersion): StepSnapsho
   const steps = presenters.flatMap(({ presenter, view }) => {
     const declaration = getDeclaration(presenter);
     if (!declaration) return [];
-    const { downgrades } = partsOfPresenter(
+    const { downgrades } = listPresenterParts(
       declaration,
       view,
-      (field, fieldView) => isIn(version, field) && inView(field, fieldView),
+      (field, fieldView) => isWithinLimits(version, field) && isInView(field, fieldView),
     );
     return downgrades.filter((step) => runsFor(version, step));
   });
@@ -57,7 +57,7 @@ function listDowngrades(contract: Contract, version: ParsedVersion): StepSnapsho
     payload: step.owner,
     version: step.version.label,
     description: step.description,
-    downgrade: computeFingerprint(step.give),
+    downgrade: computeFingerprint(step.getChanges),
   }));
 }
 

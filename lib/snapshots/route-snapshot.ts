@@ -13,7 +13,7 @@ import type { Lifecycle } from '../versions/lifecycle.js';
 import { recordMatching } from './adopted-routes.js';
 import type { CodeRecorder } from './code-recorder.js';
 import { computeFingerprint } from './fingerprint.js';
-import type { ChangeSnapshot, Dates, RouteSnapshot } from './snapshot-format.js';
+import type { ChangeSnapshot, LifecycleSnapshot, RouteSnapshot } from './snapshot-format.js';
 import { unlessEmpty } from './unless-empty.js';
 
 const MAX_DATA_DEPTH = 8;
@@ -34,7 +34,7 @@ export function recordInterface(operation: Operation): RouteSnapshot {
     responses: unlessEmpty(responses),
     security,
     restricted: unlessEmpty(conditions),
-    ...recordDates(served.route.around.lifecycle),
+    ...recordDates(served.route.scoped.lifecycle),
   };
 }
 
@@ -88,7 +88,7 @@ export function recordChanges(changes: readonly Change[]): ChangeSnapshot[] | un
   return unlessEmpty(recorded);
 }
 
-export const recordDates = (lifecycle: Lifecycle | undefined): Dates => ({
+export const recordDates = (lifecycle: Lifecycle | undefined): LifecycleSnapshot => ({
   deprecated: lifecycle?.deprecated?.toISOString(),
   sunset: lifecycle?.sunset?.toISOString(),
   afterSunset: lifecycle?.sunset && lifecycle.afterSunset === 'serve' ? 'serve' : undefined,

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { readText } from '../errors/read-text.js';
-import { shortPath } from '../errors/source-location.js';
+import { shortenPath } from '../errors/source-location.js';
 import { getErrorMessage } from '../errors/wording.js';
 import type { VersionTable } from '../table/tables.js';
 import { toVersion } from '../versions/version.js';
@@ -12,7 +12,7 @@ export interface SnapshotFile {
   readonly snapshot: Snapshot;
 }
 
-export const snapshotName = ({ api, version }: VersionTable): string =>
+export const getSnapshotFileName = ({ api, version }: VersionTable): string =>
   `${[api.name.replace(/[^\w-]/g, '_'), version.segment].filter(Boolean).join('-')}.json`;
 
 export const isSnapshotForVersion = (snapshot: Snapshot, { api, version }: VersionTable): boolean =>
@@ -24,7 +24,7 @@ export function readSnapshot(file: string): Snapshot {
     return parseSnapshot(text);
   } catch (cause) {
     throw new Error(
-      `The snapshot ${shortPath(file)} cannot be read: ${getErrorMessage(cause)}. Restore it from version control, or update this package.`,
+      `The snapshot ${shortenPath(file)} cannot be read: ${getErrorMessage(cause)}. Restore it from version control, or update this package.`,
       { cause },
     );
   }
@@ -41,7 +41,7 @@ export function readSnapshots(folder: string): SnapshotFile[] {
  * Returns a function that tells whether a version of the table's API has a snapshot, and so counts as
  * released.
  */
-export const releasedIn =
+export const createIsReleased =
   (files: readonly SnapshotFile[], { api }: VersionTable) =>
   (version: string): boolean =>
     files.some(({ snapshot }) => snapshot.api === api.name && toVersion(version).is(snapshot.version));

@@ -7,14 +7,14 @@ import { parseVersion } from '../versions/version.js';
 export const SNAPSHOT_FORMAT = 2;
 
 /** Everything about a version that a client can depend on. */
-export interface Snapshot extends Dates {
+export interface Snapshot extends LifecycleSnapshot {
   format: number;
   api: string;
   version: string;
   /** An example of each way in which a request can ask for this version. */
   selectedBy: string[];
   /** Absent in format 1, as is every optional property below. */
-  settings?: Settings;
+  settings?: SettingsSnapshot;
   /** By method and path, such as `GET /api/posts/{id}`. */
   routes: Record<string, RouteSnapshot>;
   webhooks?: Record<string, RouteSnapshot>;
@@ -29,7 +29,7 @@ export interface Snapshot extends Dates {
   scenarios?: unknown;
 }
 
-export interface Dates {
+export interface LifecycleSnapshot {
   deprecated?: string;
   sunset?: string;
   afterSunset?: 'serve';
@@ -37,7 +37,7 @@ export interface Dates {
   brownouts?: string[];
 }
 
-export interface Settings {
+export interface SettingsSnapshot {
   /**
    * Whether this is the default version. It is `'latest'` if the default moves to each new version by design.
    */
@@ -53,7 +53,7 @@ export interface Settings {
   renderError: string | null;
 }
 
-export interface RouteSnapshot extends Dates {
+export interface RouteSnapshot extends LifecycleSnapshot {
   params?: Record<string, JsonSchema>;
   query?: JsonSchema;
   body?: JsonSchema;
@@ -69,7 +69,7 @@ export interface RouteSnapshot extends Dates {
   /** The route's requests, as keys of the snapshot's `requests`. */
   takes?: { body?: string; query?: string };
   /** The route's presenters. The key is `response` for the main one, and otherwise a status. */
-  shows?: Record<string, Showing>;
+  shows?: Record<string, PresenterUseSnapshot>;
   steps?: StepSnapshot[];
   changes?: ChangeSnapshot[];
   /**
@@ -94,7 +94,7 @@ export interface RouteSnapshot extends Dates {
 }
 
 /** How a response uses a presenter. */
-export interface Showing {
+export interface PresenterUseSnapshot {
   /** A key of `presenters`. */
   presenter: string;
   root?: string;

@@ -44,21 +44,21 @@ export class Api {
     this.#check();
   }
 
-  declared(version: ParsedVersion): VersionDeclaration {
+  getVersionDeclaration(version: ParsedVersion): VersionDeclaration {
     return this.#declarations.get(version)!;
   }
 
   /** The options of a version and of those that it builds on, oldest first. */
-  optionsUpTo(version: ParsedVersion): VersionOptions[] {
+  listOptionsUpTo(version: ParsedVersion): VersionOptions[] {
     return this.versions
       .lineage(version)
-      .map((each) => this.declared(each).options)
+      .map((each) => this.getVersionDeclaration(each).options)
       .reverse();
   }
 
   /** The middleware that a route, its scopes or the versions up to this one say to skip. */
-  listSkippedMiddleware({ around }: Route, version: ParsedVersion): Middleware[] {
-    return [...this.optionsUpTo(version), ...around.handling].flatMap(({ skipMiddleware }) =>
+  listSkippedMiddleware({ scoped }: Route, version: ParsedVersion): Middleware[] {
+    return [...this.listOptionsUpTo(version), ...scoped.handling].flatMap(({ skipMiddleware }) =>
       toArray(skipMiddleware),
     );
   }
@@ -69,18 +69,18 @@ export class Api {
   }
 
   /** The events that a version's subscribers receive. */
-  webhooksOf(version: ParsedVersion): [name: string, webhook: WebhookOptions][] {
+  listWebhooks(version: ParsedVersion): [name: string, webhook: WebhookOptions][] {
     return Object.entries(this.options.webhooks ?? {}).filter(([, webhook]) => inRange(version, webhook));
   }
 
   /** The folder of a version's controllers. With no version, the API's own folder. */
-  moduleOf(version?: ParsedVersion): string {
-    const own = version && (this.declared(version).options.module ?? version.module);
+  getModulePath(version?: ParsedVersion): string {
+    const own = version && (this.getVersionDeclaration(version).options.module ?? version.module);
     return [this.declaration.module, own].filter(Boolean).join('/');
   }
 
   /** A route's path as clients write it. It includes the version if the path is the only way to name one. */
-  displayPath(path: string, version: ParsedVersion | undefined): string {
+  formatPath(path: string, version: ParsedVersion | undefined): string {
     const { accept, header, query, subdomain } = this.versionFrom;
     if (!this.segment || accept || header || query || subdomain) return path;
     return this.segment.insertInPattern(path, version);

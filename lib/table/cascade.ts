@@ -23,14 +23,14 @@ export function cascade(
   for (const version of api.versions.all) {
     const own = api.listRoutes(version);
     const removals = new Removals(own, version);
-    const cascades = api.declared(version).options.cascade ?? api.options.cascade ?? true;
+    const cascades = api.getVersionDeclaration(version).options.cascade ?? api.options.cascade ?? true;
     // A route with no action is kept only if a `removed` block names it, so that the block still has a route to remove.
     const kept = own.filter(
       (route) => !isRemoval(route) && (isRouted(route, version) || removedShapes.has(route.pattern.shape)),
     );
     const candidates = removals.apply([...kept.map(toEntry), ...(cascades ? previous.versioned : [])]);
     const shared = removals.apply(previous.shared);
-    removals.checkUsed(api.declared(version).removals);
+    removals.checkUsed(api.getVersionDeclaration(version).removals);
     if (warn) removals.warnOfUnusedLines().forEach(warn);
 
     const exists = ({ route, removed }: TableEntry): boolean =>
@@ -46,7 +46,7 @@ export function cascade(
       (entry) => appliesTo(entry.route, version) && exists(entry),
     );
     const mayHaveDuplicates =
-      shared.length > 0 || versioned.some(({ route }) => route.around.ranges.length > 0);
+      shared.length > 0 || versioned.some(({ route }) => route.scoped.ranges.length > 0);
     byVersion.set(version, mayHaveDuplicates ? withoutRedeclared(active, () => true) : active);
     if (version.plain) previous = { versioned, shared };
   }

@@ -1,20 +1,22 @@
 // Works out which of the versions' `changes` apply to a version and to a route.
-import type { MadeChange } from '../payloads/changes/change.js';
+import type { DefinedChange } from '../payloads/changes/change.js';
 import { toArray } from '../json/values.js';
 import { compareVersions, type ParsedVersion } from '../versions/version.js';
 import type { Api } from './api.js';
 import { verbsOverlap, type Route } from './route.js';
 
 /** The changes between a version and the newest shape, oldest first. */
-export function changesAfter(api: Api, version: ParsedVersion): MadeChange[] {
+export function listChangesAfter(api: Api, version: ParsedVersion): DefinedChange[] {
   // The app is written for a named version's changes too, so every other version needs them undone.
   const later = api.versions.all.filter((other) =>
     other.kind === 'named' ? other !== version : compareVersions(other, version) > 0,
   );
-  return later.flatMap((other) => toArray(api.declared(other).options.changes) as MadeChange[]);
+  return later.flatMap(
+    (other) => toArray(api.getVersionDeclaration(other).options.changes) as DefinedChange[],
+  );
 }
 
-export const changeAppliesTo = ({ routes }: MadeChange, route: Route): boolean =>
+export const changeAppliesTo = ({ routes }: DefinedChange, route: Route): boolean =>
   routes == null || toArray(routes).some((selector) => matchesSelector(selector, route));
 
 /** A selector is a path with an optional verb, a route's name, a controller, or `controller#action`. */

@@ -1,5 +1,5 @@
 import type { Context } from 'koa';
-import type { Surroundings } from '../dsl/declarations.js';
+import type { ScopedOptions } from '../dsl/declarations.js';
 import type { SourceLocation } from '../errors/source-location.js';
 import { isThenable, toArray } from '../json/values.js';
 
@@ -7,7 +7,7 @@ import { isThenable, toArray } from '../json/values.js';
 export interface Condition {
   /** Two conditions are the same if their identities are equal. */
   readonly identity: unknown;
-  readonly holds: (ctx: Context) => boolean;
+  readonly isMet: (ctx: Context) => boolean;
 }
 
 /** For each request constraint, the values of a request that may satisfy it. */
@@ -21,7 +21,7 @@ export const isRequestConstraint = (name: string): boolean => Object.hasOwn(READ
 
 /** A constraint that is named after one of `params` applies to that parameter, and is not a condition. */
 export function buildConditions(
-  { constraints, tests }: Surroundings,
+  { constraints, tests }: ScopedOptions,
   params: readonly string[],
   source: SourceLocation,
 ): Condition[] {
@@ -34,16 +34,16 @@ export function buildConditions(
       choices.some((choice) =>
         typeof choice === 'string' ? choice.toLowerCase() === value : value.search(choice) >= 0,
       );
-    conditions.push({ identity: `${name} ${choices.join()}`, holds: (ctx) => read(ctx).some(isAccepted) });
+    conditions.push({ identity: `${name} ${choices.join()}`, isMet: (ctx) => read(ctx).some(isAccepted) });
   }
   for (const test of tests) {
-    const holds = (ctx: Context): boolean => {
+    const isMet = (ctx: Context): boolean => {
       const result: unknown = test(ctx);
       // A promise is truthy, so this constraint would let every request in.
       if (isThenable(result)) source.fail('A constraint returned a promise. Do the waiting in a middleware.');
       return Boolean(result);
     };
-    conditions.push({ identity: test, holds });
+    conditions.push({ identity: test, isMet });
   }
   return conditions;
 }

@@ -1,5 +1,5 @@
 import type { Middleware } from 'koa';
-import type { Surroundings } from '../dsl/declarations.js';
+import type { ScopedOptions } from '../dsl/declarations.js';
 import type { BodyOptions, HandlingOptions } from '../dsl/options.js';
 import { toArray } from '../json/values.js';
 
@@ -14,7 +14,7 @@ export interface Handling {
 
 /** `versions` holds the options of the requested version and those that it builds on, oldest first. */
 export function resolveHandling(
-  { handling, versionsAt, format }: Surroundings,
+  { handling, versionsAt, format }: ScopedOptions,
   versions: readonly HandlingOptions[],
   outermost: { formats: readonly string[]; body: BodyOptions },
 ): Handling {
@@ -43,9 +43,9 @@ export function resolveHandling(
 
 /** The middleware that a route has from the routes file. */
 export const resolveMiddleware = (
-  around: Surroundings,
+  scoped: ScopedOptions,
   versions: readonly HandlingOptions[],
-): readonly Middleware[] => resolveHandling(around, versions, { formats: [], body: false }).middleware;
+): readonly Middleware[] => resolveHandling(scoped, versions, { formats: [], body: false }).middleware;
 
 const mergeBodyOptions = (outer: BodyOptions, inner: BodyOptions): BodyOptions => ({
   ...(typeof outer === 'object' ? outer : undefined),

@@ -33,9 +33,9 @@ interface LossTestOptions {
 
 export type IsLost = (middleware: Middleware) => boolean;
 
-export function hasWaiver({ around }: Route, waiver: Waiver): boolean {
-  if (waiver === 'empty-array-in-any-scope') return around.handling.some(hasEmptyArray);
-  const insideVersion = around.handling.slice(around.versionsAt);
+export function hasWaiver({ scoped }: Route, waiver: Waiver): boolean {
+  if (waiver === 'empty-array-in-any-scope') return scoped.handling.some(hasEmptyArray);
+  const insideVersion = scoped.handling.slice(scoped.versionsAt);
   if (waiver === 'empty-array') return insideVersion.some(hasEmptyArray);
   return insideVersion.some(({ middleware }) => middleware != null);
 }

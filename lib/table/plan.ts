@@ -22,14 +22,14 @@ export interface Plan {
   readonly warnings: readonly string[];
 }
 
-export function toPlan(declarations: Declarations, formats: readonly string[], body: BodyOptions): Plan {
+export function buildPlan(declarations: Declarations, formats: readonly string[], body: BodyOptions): Plan {
   const routes = compileRoutes(declarations.routes);
   const unversioned = new Map<RouteDeclaration, Route>();
   declarations.routes.forEach((declaration, i) => {
     if (!declaration.api) unversioned.set(declaration, routes[i]!);
   });
 
-  const misplaced = routes.find(({ api, around }) => !api && around.ranges.length > 0);
+  const misplaced = routes.find(({ api, scoped }) => !api && scoped.ranges.length > 0);
   misplaced?.source.fail(
     `${misplaced.path} is outside any API, so since, until and before mean nothing. Move it into api().`,
   );
@@ -70,7 +70,7 @@ function buildApi(declaration: ApiDeclaration, routes: readonly Route[], warning
 /** Checks the `since`, `until` and `before` of each route and webhook against the API's versions. */
 function checkRanges({ routes, options, versions, declaration }: Api): void {
   const ranges = [
-    ...routes.flatMap(({ around, source }) => around.ranges.map((range) => ({ range, source }))),
+    ...routes.flatMap(({ scoped, source }) => scoped.ranges.map((range) => ({ range, source }))),
     ...Object.values(options.webhooks ?? {}).map((range) => ({ range, source: declaration.source })),
   ];
   for (const { range, source } of ranges) {

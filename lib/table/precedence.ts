@@ -5,11 +5,11 @@ import { inRange } from '../versions/version-range.js';
 import type { Route } from './route.js';
 
 export const appliesTo = (route: Route, version: ParsedVersion): boolean =>
-  route.around.ranges.every((range) => inRange(version, range));
+  route.scoped.ranges.every((range) => inRange(version, range));
 
 /** Whether a version has reached the route's `since`. The route may have ended again. */
 export const hasStarted = (route: Route, version: ParsedVersion): boolean =>
-  route.around.ranges.every(({ since }) => inRange(version, { since }));
+  route.scoped.ranges.every(({ since }) => inRange(version, { since }));
 
 /** Whether `a` wins when both declare the same route. A later version wins, and any version wins over a shared route. */
 export function takesPrecedence(a: Route, b: Route): boolean {

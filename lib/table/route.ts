@@ -21,9 +21,9 @@ export function compileRoutes(declarations: readonly RouteDeclaration[]): Route[
 
   return declarations.map((declaration) =>
     declaration.source.blame(() => {
-      const { around, group, source } = declaration;
+      const { scoped, group, source } = declaration;
       const pattern = compilePattern(declaration, patterns);
-      const built = buildConditions(around, pattern.names, source);
+      const built = buildConditions(scoped, pattern.names, source);
       const conditions = built.length ? built : NONE;
       const names = remember(owners, group, () => new Map<string, RouteDeclaration>());
       checkPlaceholders(declaration, pattern);
@@ -37,13 +37,13 @@ export function compileRoutes(declarations: readonly RouteDeclaration[]): Route[
 
 /** Routes with the same path and constraints share one pattern. */
 function compilePattern(
-  { path, target, around }: RouteDeclaration,
+  { path, target, scoped }: RouteDeclaration,
   cache: Map<string, PathPattern>,
 ): PathPattern {
   const mounted = target.kind === 'mount' || (target.kind === 'removal' && target.mount);
   const fullPath = mounted ? `${path.replace(/\/$/, '')}(/*${MOUNTED})` : path;
   const constraints =
-    around.format instanceof RegExp ? { format: around.format, ...around.constraints } : around.constraints;
+    scoped.format instanceof RegExp ? { format: scoped.format, ...scoped.constraints } : scoped.constraints;
   let key = fullPath;
   for (const [name, given] of Object.entries(constraints))
     key += `\n${name} ${typeof given} ${String(given)}`;
@@ -62,7 +62,7 @@ function listRestrictions(pattern: PathPattern, conditions: readonly Condition[]
 function claimName(route: RouteDeclaration, owners: Map<string, RouteDeclaration>): string | undefined {
   if (route.name === undefined || route.target.kind === 'removal') return undefined;
   // Routes with ranges may never meet in one version, so theirs are checked version by version.
-  if (route.around.ranges.length > 0) return route.name;
+  if (route.scoped.ranges.length > 0) return route.name;
   const owner = owners.get(route.name);
   if (!owner) owners.set(route.name, route);
   else if (route.named) refuseDuplicateName(route, owner);
@@ -74,10 +74,10 @@ export const refuseDuplicateName = (route: RouteDeclaration, owner: RouteDeclara
     `The route name "${route.name}" is already used at ${owner.source.toString()}. Change "as", or set it to null.`,
   );
 
-function checkPlaceholders({ target, around }: RouteDeclaration, pattern: PathPattern): void {
+function checkPlaceholders({ target, scoped }: RouteDeclaration, pattern: PathPattern): void {
   if (target.kind !== 'redirect' || typeof target.redirect.target !== 'string') return;
   for (const [placeholder, name = ''] of target.redirect.target.matchAll(PLACEHOLDER)) {
-    if (pattern.names.includes(name) || around.handling.some(({ defaults }) => defaults && name in defaults))
+    if (pattern.names.includes(name) || scoped.handling.some(({ defaults }) => defaults && name in defaults))
       continue;
     throw new TypeError(
       `The redirect uses ${placeholder}, but ${pattern.path} has no such parameter. Add it to the path or to defaults.`,

@@ -54,11 +54,11 @@ type FindAction = (
 ) => { controller: string; action: string } | undefined;
 
 /** The routes as they were declared. */
-export function declaredRows(plan: Plan): RouteRow[] {
+export function listDeclaredRows(plan: Plan): RouteRow[] {
   return plan.routes.map((route) => {
     const api = plan.apis.find(({ declaration }) => declaration === route.api);
-    const versionOptions = api && route.version ? api.optionsUpTo(route.version) : [];
-    const own = resolveHandling(route.around, versionOptions, plan);
+    const versionOptions = api && route.version ? api.listOptionsUpTo(route.version) : [];
+    const own = resolveHandling(route.scoped, versionOptions, plan);
     const adopted = api && !isAdopted(route) ? listAdoptedRoutes(api, route.version) : [];
     const handling = findHandlerSlots(route, own, adopted, versionOptions)?.handling ?? own;
     return buildRow(route, route.verbs, route.name, handling, api, route.version);
@@ -66,13 +66,13 @@ export function declaredRows(plan: Plan): RouteRow[] {
 }
 
 /** The routes that the tables serve, in matching order. */
-export function servedRows(tables: readonly Table[], findAction: FindAction): RouteRow[] {
+export function listServedRows(tables: readonly Table[], findAction: FindAction): RouteRow[] {
   return tables.flatMap((table) =>
-    table.routes.filter(({ removed }) => !removed).map((each) => servedRow(each, table, findAction)),
+    table.routes.filter(({ removed }) => !removed).map((each) => buildServedRow(each, table, findAction)),
   );
 }
 
-export function servedRow(
+export function buildServedRow(
   { route, verbs, names, handling }: ServedRoute,
   { api, version }: Table,
   findAction: FindAction,
@@ -84,7 +84,7 @@ export function servedRow(
   return { ...row, controller, action, to: `${controller}#${action}` };
 }
 
-export const nameOfFunction = (fn: { name: string }): string => fn.name || 'anonymous';
+export const getFunctionName = (fn: { name: string }): string => fn.name || 'anonymous';
 
 function buildRow(
   route: Route,
@@ -94,18 +94,18 @@ function buildRow(
   api?: Api,
   version?: ParsedVersion,
 ): RouteRow {
-  const { ranges, lifecycle } = route.around;
+  const { ranges, lifecycle } = route.scoped;
   return {
     name,
     verb: verbs.join('|'),
-    path: api?.displayPath(route.path, version) ?? route.path,
+    path: api?.formatPath(route.path, version) ?? route.path,
     ...describeTarget(route, api),
     version: route.version?.label ?? null,
     api: api?.name ?? null,
     range: ranges.map(describeRange).join(', ') || null,
     constraints: describeConstraints(route),
     defaults: { ...handling.defaults },
-    middleware: handling.middleware.map(nameOfFunction),
+    middleware: handling.middleware.map(getFunctionName),
     deprecated: lifecycle?.deprecated ? formatDay(lifecycle.deprecated) : null,
     sunset: lifecycle?.sunset ? formatDay(lifecycle.sunset) : null,
     ...(lifecycle?.brownouts && { brownouts: lifecycle.brownouts.map(describeBrownout) }),
@@ -118,7 +118,7 @@ function describeTarget(
   api: Api | undefined,
 ): Pick<RouteRow, 'controller' | 'action' | 'to'> {
   if (target.kind === 'action') {
-    const controller = [target.absolute ? '' : api?.moduleOf(version), target.controller]
+    const controller = [target.absolute ? '' : api?.getModulePath(version), target.controller]
       .filter(Boolean)
       .join('/');
     return { controller, action: target.action, to: `${controller}#${target.action}` };
@@ -127,29 +127,29 @@ function describeTarget(
 }
 
 function formatTarget(target: Route['target']): string {
-  if (target.kind === 'middleware') return `middleware(${nameOfFunction(target.middleware)})`;
-  if (target.kind === 'adopted') return `adopted(${nameOfFunction(target.handler)})`;
+  if (target.kind === 'middleware') return `middleware(${getFunctionName(target.middleware)})`;
+  if (target.kind === 'adopted') return `adopted(${getFunctionName(target.handler)})`;
   if (target.kind !== 'redirect') return target.kind;
   const { status, target: location } = target.redirect;
   return typeof location === 'string' ? `redirect(${status}, ${location})` : `redirect(${status})`;
 }
 
-function describeConstraints({ around, pattern }: Route): Record<string, string> {
+function describeConstraints({ scoped, pattern }: Route): Record<string, string> {
   const given = {
-    ...(around.format instanceof RegExp ? { format: around.format } : undefined),
-    ...around.constraints,
+    ...(scoped.format instanceof RegExp ? { format: scoped.format } : undefined),
+    ...scoped.constraints,
   };
   const used = Object.entries(given).filter(
     ([name, value]) => value != null && (pattern.names.includes(name) || isRequestConstraint(name)),
   );
   const described = Object.fromEntries(used.map(([name, value]) => [name, String(value)]));
-  return around.tests.length
-    ? { ...described, function: around.tests.map(nameOfFunction).join() }
+  return scoped.tests.length
+    ? { ...described, function: scoped.tests.map(getFunctionName).join() }
     : described;
 }
 
 /** Keeps each name on its first row only, as Rails prints them. */
-export function nameOnce(rows: readonly RouteRow[]): RouteRow[] {
+export function blankRepeatedNames(rows: readonly RouteRow[]): RouteRow[] {
   const seen = new Set<string>();
   return rows.map((row) => {
     const repeated = seen.has(row.name);

@@ -1,6 +1,6 @@
-import type { Surroundings } from '../dsl/declarations.js';
+import type { ScopedOptions } from '../dsl/declarations.js';
 import type { HandlingOptions } from '../dsl/options.js';
-import type { MadeChange } from '../payloads/changes/change.js';
+import type { DefinedChange } from '../payloads/changes/change.js';
 import { remember } from '../json/values.js';
 import type { ParsedVersion } from '../versions/version.js';
 import {
@@ -11,7 +11,7 @@ import {
 } from './adoption/handler-slots.js';
 import { Api } from './api.js';
 import { cascade, type IsRouted } from './cascade.js';
-import { changesAfter, changeAppliesTo } from './changes.js';
+import { listChangesAfter, changeAppliesTo } from './changes.js';
 import { resolveHandling, type Handling } from './handling.js';
 import { keepReachable } from './keep-reachable.js';
 import type { Plan } from './plan.js';
@@ -21,7 +21,7 @@ import { toEntry, type TableEntry } from './table-entry.js';
 export interface ServedRoute extends TableEntry {
   readonly handling: Handling;
   /** @internal The changes that later versions made to it, oldest first. */
-  readonly changes: readonly MadeChange[];
+  readonly changes: readonly DefinedChange[];
   /** Present when an adopted router's middleware runs before it. */
   readonly adopted?: AdoptedHandling;
 }
@@ -49,7 +49,7 @@ export function buildTables(plan: Plan, isRouted: IsRouted): Table[] {
       return [buildTable(plan, entries, [], {})];
     }
     return [...cascade(section, isRouted)].map(([version, entries]) =>
-      buildTable(plan, entries, section.optionsUpTo(version), { api: section, version }),
+      buildTable(plan, entries, section.listOptionsUpTo(version), { api: section, version }),
     );
   });
 }
@@ -61,14 +61,14 @@ function buildTable(
   owner: Pick<Table, 'api' | 'version'>,
 ): Table {
   const { api, version } = owner;
-  const laterChanges = api && version ? changesAfter(api, version) : [];
+  const laterChanges = api && version ? listChangesAfter(api, version) : [];
   const adoptedRoutes = api
     ? listAdoptedRoutes(api, version)
     : entries.map(({ route }) => route).filter(isAdopted);
   const getHandling = memoizeHandling(plan, versionOptions);
 
   const routes = entries.map(({ route, verbs, names, removed }): ServedRoute => {
-    const handling = getHandling(route.around);
+    const handling = getHandling(route.scoped);
     const changes = laterChanges.length
       ? laterChanges.filter((change) => changeAppliesTo(change, route))
       : laterChanges;
@@ -86,13 +86,13 @@ function buildTable(
 }
 
 /** Most routes share a few scopes, so each combination of scopes and format is resolved once. */
-function memoizeHandling(plan: Plan, versionOptions: HandlingOptions[]): (around: Surroundings) => Handling {
-  const cache = new Map<Surroundings['handling'], Map<unknown, Handling>>();
-  return (around) => {
-    const forScopes = remember(cache, around.handling, () => new Map<unknown, Handling>());
+function memoizeHandling(plan: Plan, versionOptions: HandlingOptions[]): (scoped: ScopedOptions) => Handling {
+  const cache = new Map<ScopedOptions['handling'], Map<unknown, Handling>>();
+  return (scoped) => {
+    const forScopes = remember(cache, scoped.handling, () => new Map<unknown, Handling>());
     const key =
-      typeof around.format === 'string' ? `${around.versionsAt} ${around.format}` : around.versionsAt;
-    return remember(forScopes, key, () => resolveHandling(around, versionOptions, plan));
+      typeof scoped.format === 'string' ? `${scoped.versionsAt} ${scoped.format}` : scoped.versionsAt;
+    return remember(forScopes, key, () => resolveHandling(scoped, versionOptions, plan));
   };
 }
 

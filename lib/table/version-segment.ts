@@ -3,7 +3,7 @@ import type { VersionSet } from '../versions/version-set.js';
 import type { Route } from './route.js';
 
 /** A path with its version segment taken out. */
-export interface Split {
+export interface SplitPath {
   /** The version as the segment spells it. */
   readonly text: string;
   /** The version, when it is a declared one. */
@@ -42,7 +42,7 @@ export class VersionSegment {
   }
 
   /** Removes the version segment from a path. Returns undefined if the path names no version. */
-  split(path: string): Split | undefined {
+  split(path: string): SplitPath | undefined {
     const offset = this.#findOffset(path);
     if (!path.startsWith(this.#before, offset)) return undefined;
     const start = offset + this.#before.length;
@@ -60,7 +60,7 @@ export class VersionSegment {
   }
 
   /** Removes the segment in the version's position, whether or not it looks like a version. */
-  guess(path: string): Split | undefined {
+  splitUnrecognized(path: string): SplitPath | undefined {
     const offset = this.#findOffset(path);
     const end = findSegmentEnd(path, offset + 1);
     if (end <= offset + 1) return undefined;

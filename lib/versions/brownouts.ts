@@ -5,7 +5,7 @@ export interface Brownout {
 }
 
 /** Returns when the brownout in progress ends, following windows that overlap or adjoin, or undefined if there is none. */
-export function brownoutEnd(windows: readonly Brownout[], at: Date): Date | undefined {
+export function findBrownoutEnd(windows: readonly Brownout[], at: Date): Date | undefined {
   const findWindow = (time: Date): Brownout | undefined =>
     windows.find(({ from, to }) => from <= time && time < to);
   let end: Date | undefined;

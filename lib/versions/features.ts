@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { checkOptions, STRING, type Rules } from '../errors/check-options.js';
 import { suggest } from '../errors/wording.js';
 import { toVersion, type VersionLike } from './version.js';
-import { inRange, RANGE_RULES, rangeIn, type VersionRange } from './version-range.js';
+import { inRange, RANGE_RULES, parseRange, type VersionRange } from './version-range.js';
 
 /** The versions that have a feature, and how many subjects (such as users) get it. */
 export interface Feature extends VersionRange {
@@ -53,7 +53,7 @@ export function defineFeatures<Name extends string>(
   const features = new Map<Name, { range: VersionRange; rollout: number }>();
   for (const name of Object.keys(definitions) as Name[]) {
     const feature = checkOptions(`The feature "${name}"`, definitions[name], FEATURE_RULES);
-    features.set(name, { range: rangeIn(feature) ?? {}, rollout: feature.rollout ?? 100 });
+    features.set(name, { range: parseRange(feature) ?? {}, rollout: feature.rollout ?? 100 });
   }
   return {
     enabled(name, version, subject) {

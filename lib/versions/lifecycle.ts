@@ -1,6 +1,6 @@
 import { ANYTHING, checkOptions, oneOf, STRING, type Rules } from '../errors/check-options.js';
 import { formatList, show } from '../errors/wording.js';
-import { brownoutEnd, describeBrownout, formatTime, type Brownout } from './brownouts.js';
+import { findBrownoutEnd, describeBrownout, formatTime, type Brownout } from './brownouts.js';
 import { isCalendarDate } from './version.js';
 
 /** When a version or a route is going away. A date with no time means midnight UTC. */
@@ -66,7 +66,7 @@ export function isRetired(lifecycle: Lifecycle | undefined, now: () => Date): bo
 }
 
 export const isBrownedOut = (lifecycle: Lifecycle | undefined, now: () => Date): boolean =>
-  lifecycle?.brownouts !== undefined && brownoutEnd(lifecycle.brownouts, now()) !== undefined;
+  lifecycle?.brownouts !== undefined && findBrownoutEnd(lifecycle.brownouts, now()) !== undefined;
 
 export const isEnding = (lifecycle: Lifecycle | undefined): boolean =>
   (lifecycle?.deprecated ?? lifecycle?.sunset) !== undefined;

@@ -14,7 +14,7 @@ export interface VersionRange {
 export const RANGE_RULES: Rules<VersionRange> = { since: ANYTHING, until: ANYTHING, before: ANYTHING };
 
 /** Parses and checks `since`, `until` and `before`. Returns undefined if none is set. */
-export function rangeIn({ since, until, before }: VersionRange): VersionRange | undefined {
+export function parseRange({ since, until, before }: VersionRange): VersionRange | undefined {
   if (since == null && until == null && before == null) return undefined;
   const [first, last, end] = [since, until, before].map((bound) =>
     bound == null ? undefined : toVersion(bound),

@@ -48,7 +48,7 @@ export class VersionSet {
   }
 
   /** The closest plain version before one that is not declared. */
-  nearest(text: string): ParsedVersion | undefined {
+  findNearest(text: string): ParsedVersion | undefined {
     const wanted = parseVersion(text);
     return this.plain.findLast((each) => each.kind === wanted?.kind && compareVersions(each, wanted) <= 0);
   }

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { z as z3 } from 'zod3';
 import { Controller, draw } from '../../lib/index.js';
 import { change, defineRequest, variants } from '../../lib/payloads/index.js';
-import { accept, serve, warningsOf } from '../support/serve.js';
+import { accept, serve, collectWarnings } from '../support/serve.js';
 
 const text = z.string();
 const partial = (members) => z.object(members).partial();
@@ -156,7 +156,7 @@ describe("a link's query", () => {
   ]) {
     it(`gives an old client back ${what}`, async () => {
       const send = await serveOrders(request);
-      const warnings = await warningsOf(async () =>
+      const warnings = await collectWarnings(async () =>
         expect(await linkFrom(send, search)).to.equal(`/api/v1/orders?${decodeURIComponent(search)}`),
       );
       expect(warnings).to.deep.equal([]);
@@ -225,7 +225,7 @@ describe("a link's query", () => {
   ]) {
     it(`keeps ${what}, written by hand`, async () => {
       const send = await serveOrders(request, { toParams });
-      const warnings = await warningsOf(async () =>
+      const warnings = await collectWarnings(async () =>
         expect(await linkFrom(send, search)).to.equal(`/api/v1/orders?${expected}`),
       );
       expect(warnings).to.deep.equal([]);
@@ -266,7 +266,9 @@ describe("a link's query", () => {
   ]) {
     it(`warns once of a parameter ${what}`, async () => {
       const send = await serveOrders(request, options);
-      const warnings = await warningsOf(() => Promise.all([linkFrom(send, search), linkFrom(send, search)]));
+      const warnings = await collectWarnings(() =>
+        Promise.all([linkFrom(send, search), linkFrom(send, search)]),
+      );
       expect(warnings).to.have.length(1);
       expect(warnings[0]).to.contain(`A link to "api_orders" in version 1 has the parameter ${words}`);
     });
@@ -316,7 +318,7 @@ describe("a link's query", () => {
     it("warns before the controllers' contracts are known", async () => {
       const controllers = { 'api/orders': { contracts: { index: { query: List } }, index: to } };
       const routes = drawn({ accept: true }, ({ resources }) => resources('orders'), { controllers });
-      const [warning] = await warningsOf(() => routes.pathFor('api_orders', open));
+      const [warning] = await collectWarnings(() => routes.pathFor('api_orders', open));
       expect(warning).to.contain('Await routes.ready()');
     });
 

@@ -1,4 +1,4 @@
-import { recorderOf, versionOne } from '../support/shop.js';
+import { createRecorder, versionOne } from '../support/shop.js';
 
 /** Routes whose version 1 has one handler, for GET and POST at `/api/it(/:id)`. */
 export const routesWith = (handler, ...options) =>
@@ -14,7 +14,7 @@ export const catchMessage = (promise) =>
 
 /** Records one scenario, under the name "it". */
 export async function recordScenario(routes, scenario, definition) {
-  const recorder = await recorderOf(routes, { scenarios: { it: scenario }, ...definition });
+  const recorder = await createRecorder(routes, { scenarios: { it: scenario }, ...definition });
   const { scenarios, warnings } = await recorder.record();
   return { ...recorder, stored: scenarios, exchanges: scenarios.it, warnings };
 }

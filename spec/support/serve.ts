@@ -86,7 +86,7 @@ export const failure = (promise) =>
   );
 
 /** The messages of the process warnings that some work causes. */
-export async function warningsOf(work) {
+export async function collectWarnings(work) {
   const { emitWarning } = process;
   const messages = [];
   process.emitWarning = (warning) => messages.push(warning.message ?? warning);

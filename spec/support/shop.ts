@@ -4,15 +4,15 @@ import { ApiError, draw } from '../../lib/index.js';
 import { definePresenter } from '../../lib/payloads/index.js';
 import { findBoot } from '../../lib/route-set/boot.js';
 import { defineScenarios } from '../../lib/testing/index.js';
-import { Recorder } from '../../lib/scenarios/recorder.js';
+import { ScenarioRecorder } from '../../lib/scenarios/recorder.js';
 
 /** A recorder for version 1 of some routes. What it stores passes through JSON, as it does through a file. */
-export async function recorderOf(routes, definition = {}) {
+export async function createRecorder(routes, definition = {}) {
   const start = () => ({ app: new Koa().use(routes.middleware()) });
   const scenarios = defineScenarios({ start, scenarios: {}, ...definition });
   const engine = await findBoot(routes).ready();
   const table = engine.getTable({ version: 1, api: 'api' });
-  const recorder = new Recorder(async () => scenarios);
+  const recorder = new ScenarioRecorder(async () => scenarios);
   const snapshot = (stored, recordedRoutes = {}) => ({
     version: '1',
     routes: recordedRoutes,
@@ -114,5 +114,5 @@ export function shop(edit = {}, secrets = []) {
 
 export function shopRecorder(edit, definition, secrets) {
   const { routes, ...own } = shop(edit, secrets);
-  return recorderOf(routes, { ...own, ...definition });
+  return createRecorder(routes, { ...own, ...definition });
 }

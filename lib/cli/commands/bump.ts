@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { shortPath } from '../../errors/source-location.js';
+import { shortenPath } from '../../errors/source-location.js';
 import { compareVersions, toVersion } from '../../versions/version.js';
 import { addVersion } from '../generators/add-version.js';
 import { copyVersionFiles } from '../generators/copy-version.js';
@@ -54,7 +54,7 @@ async function bump(session: Session, requested: string | undefined, options: Bu
   const kept = [...files.keys()].filter(exists);
   for (const file of kept) files.delete(file);
 
-  const notes = [...kept.map((file) => `${shortPath(file)} already exists, and was kept.`), ...editNotes];
+  const notes = [...kept.map((file) => `${shortenPath(file)} already exists, and was kept.`), ...editNotes];
   if (addsControllers && files.size + kept.length === 0)
     notes.push(
       `Version ${newest.label} has no controllers in a version's folder, so there were none to carry forward.`,

@@ -6,9 +6,9 @@ import {
   buildSections,
   formatSentence,
   formatSubject,
-  toMarkdown,
+  formatMarkdown,
 } from '../../diff/changelog.js';
-import { describedChanges, diffSnapshots, toDiff, type Diff } from '../../diff/diff.js';
+import { describeChanges, diffSnapshots, buildDiff, type Diff } from '../../diff/diff.js';
 import { buildSnapshot } from '../../snapshots/build-snapshot.js';
 import { readSnapshot, readSnapshots } from '../../snapshots/snapshot-files.js';
 import type { Snapshot } from '../../snapshots/snapshot-format.js';
@@ -62,19 +62,19 @@ export function defineDiffCommand(command: Command, session: Session): void {
         options.failOn !== undefined &&
         diff.differences.some(({ verdict }) => verdict === 'breaking' || verdict === options.failOn);
       if (options.format === 'json') session.out(formatJson(diff));
-      else if (options.format === 'markdown') session.out(toMarkdown(diff));
+      else if (options.format === 'markdown') session.out(formatMarkdown(diff));
       else session.out(formatDiff(session, diff));
     });
 }
 
 function compareSides(older: DiffSide, newer: DiffSide): Diff {
-  const described = older.table && newer.table ? describedChanges(older.table, newer.table) : [];
+  const described = older.table && newer.table ? describeChanges(older.table, newer.table) : [];
   const before = older.snapshot;
   const after = newer.snapshot;
   const isSameVersion = before.api === after.api && toVersion(before.version).is(after.version);
   if (!isSameVersion) return diffSnapshots(before, after, described);
   const differences = diffAgainstSnapshot(before, after, new Date(), () => false);
-  return toDiff(before, after, differences);
+  return buildDiff(before, after, differences);
 }
 
 async function loadSide(name: string, session: Session, options: DiffOptions): Promise<DiffSide> {

@@ -2,15 +2,15 @@ import { InvalidArgumentError, type Command } from 'commander';
 import type { Context } from 'koa';
 import { resolveCallbacks } from '../../controllers/callbacks.js';
 import { isApiError, type ApiError } from '../../errors/api-error.js';
-import { shortPath } from '../../errors/source-location.js';
+import { shortenPath } from '../../errors/source-location.js';
 import type { Negotiated, Outcome } from '../../matching/outcome.js';
-import { routeRefusal, settleMisses } from '../../matching/refusals.js';
-import type { Search } from '../../matching/sections.js';
-import { standInContext } from '../../matching/stand-in-context.js';
+import { findRouteRefusal, resolveMisses } from '../../matching/refusals.js';
+import type { SearchResult } from '../../matching/sections.js';
+import { createStandInContext } from '../../matching/stand-in-context.js';
 import { quote, type Strategy } from '../../negotiation/claim.js';
 import type { Engine } from '../../route-set/engine.js';
-import { rawQuery } from '../../serving/locations.js';
-import { nameOfFunction, servedRow } from '../../table/rows.js';
+import { getRawQuery } from '../../serving/locations.js';
+import { getFunctionName, buildServedRow } from '../../table/rows.js';
 import { describeEnding } from '../../versions/lifecycle.js';
 import { loadRoutes, tryLoadControllers, type FileOptions } from '../routes-file.js';
 import { formatFields, formatJson, type Session } from '../terminal.js';
@@ -41,7 +41,7 @@ export function defineExplainCommand(command: Command, session: Session): void {
     )
     .action(async (words: string[], options: ExplainOptions) => {
       const [, method, url = ''] = /^(?:([A-Za-z-]+) +)?(.*)$/s.exec(words.join(' ').trim()) ?? [];
-      const ctx = standInContext({ method, url, headers: options.header });
+      const ctx = createStandInContext({ method, url, headers: options.header });
       const engine = await tryLoadControllers(await loadRoutes(session, options), session);
       const fields = { Request: `${ctx.method} ${ctx.url}`, ...(await explain(engine, ctx)) };
       const jsonEntries = Object.entries(fields).map(([name, value]) => [name.toLowerCase(), value]);
@@ -60,7 +60,7 @@ function addHeader(text: string, headers: Record<string, string> = {}): Record<s
 }
 
 async function explain(engine: Engine, ctx: Context): Promise<Explanation> {
-  let search: Search;
+  let search: SearchResult;
   try {
     search = await engine.sections.search(ctx);
   } catch (error) {
@@ -74,10 +74,10 @@ async function explain(engine: Engine, ctx: Context): Promise<Explanation> {
     return { ...explainVersion(outcome.negotiated), Answer: describeError(outcome.error) };
   if (outcome)
     return {
-      Answer: `${outcome.status} redirect to the default version, at ${outcome.path}${rawQuery(ctx)}`,
+      Answer: `${outcome.status} redirect to the default version, at ${outcome.path}${getRawQuery(ctx)}`,
     };
   if (!misses) return { Answer: "No route has this path, so it goes to the app's next middleware." };
-  const { miss, allowed, error } = settleMisses(ctx.method, misses);
+  const { miss, allowed, error } = resolveMisses(ctx.method, misses);
   const response = error ? describeError(error) : `204 with Allow: ${allowed.join(', ')}`;
   return {
     ...explainVersion(miss.negotiated),
@@ -112,7 +112,7 @@ function explainVersion(negotiated: Negotiated | undefined): Explanation {
     : 'the request names none, and this is the default';
   return {
     Version: `${version.label}, because ${why}`,
-    Lifecycle: describeEnding('This version', api.declared(version).lifecycle),
+    Lifecycle: describeEnding('This version', api.getVersionDeclaration(version).lifecycle),
   };
 }
 
@@ -126,10 +126,10 @@ function describeOrigin({ served: { route }, table }: RouteOutcome['found']['end
 function explainRoute(engine: Engine, { found }: RouteOutcome): Explanation {
   const { served, table } = found.endpoint;
   const { route } = served;
-  const row = servedRow(served, table, engine.findAction);
+  const row = buildServedRow(served, table, engine.findAction);
   const action = engine.findAction(route, table.version);
   const callbacks = action ? resolveCallbacks(action.value, [action.name, action.action]).chain : [];
-  const refusal = routeRefusal(found, engine.drawn.settings.now);
+  const refusal = findRouteRefusal(found, engine.config.settings.now);
   return {
     Route: `${row.verb || 'ANY'} ${row.path}${row.name && ` (${row.name})`}`,
     Declared: row.source + describeOrigin(found.endpoint),
@@ -137,10 +137,10 @@ function explainRoute(engine: Engine, { found }: RouteOutcome): Explanation {
     Middleware: row.middleware.join(', ') || 'none',
     Callbacks:
       callbacks
-        .map(({ kind, hook }) => `${kind} ${typeof hook === 'string' ? hook : nameOfFunction(hook)}`)
+        .map(({ kind, hook }) => `${kind} ${typeof hook === 'string' ? hook : getFunctionName(hook)}`)
         .join(', ') || undefined,
     Changes: served.changes.map(({ description }) => description).join(' ') || undefined,
     Answer: refusal ? describeError(refusal) : row.to,
-    File: action?.file && shortPath(action.file),
+    File: action?.file && shortenPath(action.file),
   };
 }

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { Argument, type Command } from 'commander';
 import { underscore } from 'inflected';
 import { Controller } from '../../controllers/controller.js';
-import { actionKey } from '../../controllers/members.js';
+import { toActionKey } from '../../controllers/methods.js';
 import { suggest } from '../../errors/wording.js';
 import type { ParsedVersion } from '../../versions/version.js';
 import { generateController } from '../generators/generate-controller.js';
@@ -75,7 +75,7 @@ function parseName(text: string, kind: GeneratorKind): string {
 }
 
 function parseAction(text: string): string {
-  if (!IDENTIFIER.test(text) || actionKey(text) in Controller.prototype || text === 'ctx')
+  if (!IDENTIFIER.test(text) || toActionKey(text) in Controller.prototype || text === 'ctx')
     throw new Error(`${JSON.stringify(text)} cannot be an action. Use a name such as index or search.`);
   return underscore(text);
 }

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import { shortPath } from '../../errors/source-location.js';
+import { shortenPath } from '../../errors/source-location.js';
 import { generateProject } from '../generators/generate-project.js';
 import { Project } from '../generators/project.js';
 import { applyScaffold, exists } from '../generators/scaffold.js';
@@ -31,13 +31,13 @@ function chooseRoutesFile(cwd: string, { file }: FileOptions): string {
   const existing = file === undefined ? findRoutesFile(cwd) : undefined;
   if (existing)
     throw new Error(
-      `${shortPath(existing)} already exists, so nothing was written. Add to it with generate and bump.`,
+      `${shortenPath(existing)} already exists, so nothing was written. Add to it with generate and bump.`,
     );
   const defaultFile = exists(path.join(cwd, 'src')) ? 'src/routes.ts' : 'routes.ts';
   const routesFile = path.resolve(cwd, file ?? defaultFile);
   if (!/\.m?[jt]s$/.test(routesFile))
     throw new Error(
-      `${shortPath(routesFile)} cannot be a routes file. End its name in .ts, .mts, .js or .mjs.`,
+      `${shortenPath(routesFile)} cannot be a routes file. End its name in .ts, .mts, .js or .mjs.`,
     );
   return routesFile;
 }

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
-import { controllerKey } from '../../controllers/loading/controller-files.js';
+import { toControllerKey } from '../../controllers/loading/controller-files.js';
 import type { Engine } from '../../route-set/engine.js';
-import { nameOnce, type RouteRow } from '../../table/rows.js';
+import { blankRepeatedNames, type RouteRow } from '../../table/rows.js';
 import { formatMatrix, buildMatrix } from '../matrix.js';
 import { loadRoutes, tryLoadControllers, type FileOptions } from '../routes-file.js';
 import { formatFields, formatJson, formatTable, type Column, type Session, type Style } from '../terminal.js';
@@ -44,7 +44,7 @@ export function defineRoutesCommand(command: Command, session: Session): void {
 function printRoutes(engine: Engine, options: RoutesOptions, session: Session): void {
   const all = engine.rows({ version: options.apiVersion, api: options.api });
   const matching = all.filter(buildRowFilter(options));
-  const rows = nameOnce(matching);
+  const rows = blankRepeatedNames(matching);
   if (options.json) return session.out(formatJson(rows));
   if (all.length === 0) return session.out('No routes are declared.\n');
   if (rows.length === 0)
@@ -117,10 +117,11 @@ function formatVersion({ version, api, range }: RouteRow): string {
 
 function buildRowFilter({ grep, controller }: RoutesOptions): (row: RouteRow) => boolean {
   const pattern = grep === undefined ? undefined : tryRegExp(grep);
-  const wanted = controller === undefined ? undefined : `/${controllerKey(controller.replaceAll('::', '/'))}`;
+  const wanted =
+    controller === undefined ? undefined : `/${toControllerKey(controller.replaceAll('::', '/'))}`;
   const matchesGrep = (text: string): boolean => text.includes(grep ?? '') || pattern?.test(text) === true;
   const matchesController = (name: string | null): boolean =>
-    wanted === undefined || (name !== null && `/${controllerKey(name)}/`.includes(`${wanted}/`));
+    wanted === undefined || (name !== null && `/${toControllerKey(name)}/`.includes(`${wanted}/`));
   return (row) =>
     [row.name, row.verb, row.path, row.to].some(matchesGrep) && matchesController(row.controller);
 }

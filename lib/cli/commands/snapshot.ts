@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Command } from 'commander';
-import { shortPath } from '../../errors/source-location.js';
+import { shortenPath } from '../../errors/source-location.js';
 import { diffAgainstSnapshot } from '../../diff/against-snapshot.js';
 import { groupDifferences, formatLine } from '../../diff/changelog.js';
 import type { Difference, Verdict } from '../../diff/difference.js';
@@ -9,8 +9,8 @@ import { buildSnapshot } from '../../snapshots/build-snapshot.js';
 import {
   isSnapshotForVersion,
   readSnapshots,
-  releasedIn,
-  snapshotName,
+  createIsReleased,
+  getSnapshotFileName,
 } from '../../snapshots/snapshot-files.js';
 import type { Snapshot } from '../../snapshots/snapshot-format.js';
 import type { VersionTable } from '../../table/tables.js';
@@ -49,9 +49,9 @@ export function defineSnapshotCommand(command: Command, session: Session): void 
       for (const table of tables) {
         const before = existing.find((each) => isSnapshotForVersion(each.snapshot, table));
         const snapshot = { ...buildSnapshot(engine, table), scenarios: before?.snapshot.scenarios };
-        const now = engine.drawn.settings.now();
+        const now = engine.config.settings.now();
         const differences = before
-          ? diffAgainstSnapshot(before.snapshot, snapshot, now, releasedIn(existing, table))
+          ? diffAgainstSnapshot(before.snapshot, snapshot, now, createIsReleased(existing, table))
           : [];
         if (options.force || !hasBreaking(differences)) {
           const recording = await recorder.record(engine, table, before?.snapshot, options);
@@ -59,10 +59,10 @@ export function defineSnapshotCommand(command: Command, session: Session): void 
           snapshot.scenarios = recording.scenarios;
           differences.push(...recording.differences);
         }
-        const target = before?.file ?? path.join(folder, snapshotName(table));
+        const target = before?.file ?? path.join(folder, getSnapshotFileName(table));
         const isUnchanged =
           before && !hasBreaking(differences) && formatJson(before.snapshot) === formatJson(snapshot);
-        if (isUnchanged) session.out(`Unchanged ${shortPath(target)}\n`);
+        if (isUnchanged) session.out(`Unchanged ${shortenPath(target)}\n`);
         else saveSnapshot(session, target, snapshot, differences, options);
       }
     });
@@ -72,7 +72,7 @@ const hasBreaking = (differences: readonly Difference[]): boolean =>
   differences.some(({ breaking }) => breaking);
 
 function checkDistinctNames(tables: readonly VersionTable[]): void {
-  const names = tables.map((table) => snapshotName(table));
+  const names = tables.map((table) => getSnapshotFileName(table));
   const duplicate = names.find((name, i) => names.indexOf(name) < i);
   if (duplicate)
     throw new Error(`Two APIs would both be recorded as ${duplicate}. Give each a namespace of its own.`);
@@ -96,13 +96,13 @@ function saveSnapshot(
   if (formatDifferences('breaking') && !force) {
     session.hasFindings = true;
     return session.out(
-      `Kept ${shortPath(file)}, because version ${snapshot.version} would break it:\n${formatDifferences('breaking')}If that is meant, add --force.\n`,
+      `Kept ${shortenPath(file)}, because version ${snapshot.version} would break it:\n${formatDifferences('breaking')}If that is meant, add --force.\n`,
     );
   }
   mkdirSync(path.dirname(file), { recursive: true });
   writeFileSync(file, formatJson(snapshot));
   const review = formatDifferences('breaking') + formatDifferences('changed');
   session.out(
-    `Recorded ${shortPath(file)}${review ? `. Review these before you commit it:\n${review}` : '\n'}`,
+    `Recorded ${shortenPath(file)}${review ? `. Review these before you commit it:\n${review}` : '\n'}`,
   );
 }

@@ -92,7 +92,7 @@ function summarizeRoutes(
   const { routes } = engine.getTable({ api: api.name, version });
   const served = routes.filter(
     ({ route, removed }) =>
-      !removed && route.around.ranges.every((range) => within.every((each) => inRange(each, range))),
+      !removed && route.scoped.ranges.every((range) => within.every((each) => inRange(each, range))),
   );
   const lines = served.map(({ route, verbs, handling }) => {
     const parts = [verbs, route.path, ...route.restrictions, ...handling.middleware];

@@ -24,12 +24,12 @@ export function copyVersionFiles(
   const roots = [project.controllersFolder, ...payloadFolders, project.specFolder];
   const allFiles = [...new Set(roots.flatMap(listFiles))];
   for (const version of api.versions.lineage(previous.version)) {
-    const hasOwnFolder = api.moduleOf(version) !== api.moduleOf();
+    const hasOwnFolder = api.getModulePath(version) !== api.getModulePath();
     if (!hasOwnFolder) continue;
-    const segments = api.moduleOf(version).split('/');
+    const segments = api.getModulePath(version).split('/');
     // If another API also has a folder called v1, only a v1 under this API's name is copied.
     const isAmbiguous =
-      api.moduleOf() !== '' &&
+      api.getModulePath() !== '' &&
       allFiles.some((file) => belongsToOtherApi(path.relative(project.controllersFolder, file), segments));
     const folder = path.join(path.sep, ...(isAmbiguous ? segments : segments.slice(-1)), path.sep);
     const getCopyPath: GetCopyPath = (file) => {

@@ -1,5 +1,5 @@
 import { readText } from '../../errors/read-text.js';
-import { shortPath } from '../../errors/source-location.js';
+import { shortenPath } from '../../errors/source-location.js';
 import { getErrorMessage } from '../../errors/wording.js';
 import type { Engine } from '../../route-set/engine.js';
 import type { Api } from '../../table/api.js';
@@ -32,8 +32,8 @@ export async function editRoutes({
   try {
     const editor = new RoutesEditor(readText(file));
     apply(editor, (version) => {
-      const { file: declaredIn, line } = api.declared(version).source.caller;
-      if (line === undefined || declaredIn !== shortPath(file))
+      const { file: declaredIn, line } = api.getVersionDeclaration(version).source.caller;
+      if (line === undefined || declaredIn !== shortenPath(file))
         throw new UnsafeEdit(`version ${version.label} is declared in ${declaredIn}`);
       return editor.findVersion(version, line);
     });
@@ -44,6 +44,6 @@ export async function editRoutes({
   } catch (error) {
     const reason =
       error instanceof UnsafeEdit ? error.message : `the result would not load (${getErrorMessage(error)})`;
-    return { notes: [`${shortPath(file)} was left as it is, because ${reason}. ${manualSteps}`] };
+    return { notes: [`${shortenPath(file)} was left as it is, because ${reason}. ${manualSteps}`] };
   }
 }

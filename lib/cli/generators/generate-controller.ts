@@ -1,8 +1,8 @@
 import path from 'node:path';
-import { controllerKey } from '../../controllers/loading/controller-files.js';
+import { toControllerKey } from '../../controllers/loading/controller-files.js';
 import { RESOURCE_ACTIONS } from '../../dsl/resources.js';
-import { shortPath } from '../../errors/source-location.js';
-import { acceptFor } from '../../negotiation/negotiator.js';
+import { shortenPath } from '../../errors/source-location.js';
+import { formatAcceptHeader } from '../../negotiation/negotiator.js';
 import type { PathNode } from '../../paths/path-syntax.js';
 import type { Engine } from '../../route-set/engine.js';
 import type { Api } from '../../table/api.js';
@@ -41,12 +41,14 @@ export async function generateController(
   const { project, api, hasControllersFolder } = workspace;
   const { version } = table;
   const actions = requestedActions.length ? [...new Set(requestedActions)] : ['index', 'show'];
-  const folder = path.join(project.controllersFolder, api.moduleOf(version));
+  const folder = path.join(project.controllersFolder, api.getModulePath(version));
   const file = path.join(folder, project.getFileName(name, 'controller'));
-  const toKey = (each: string): string => controllerKey(each.replace(/\.\w+$/, ''));
+  const toKey = (each: string): string => toControllerKey(each.replace(/\.\w+$/, ''));
   const existing = listFiles(folder).find((other) => toKey(other) === toKey(file));
   if (existing)
-    throw new Error(`${shortPath(existing)} already exists, so nothing was written. Add the actions there.`);
+    throw new Error(
+      `${shortenPath(existing)} already exists, so nothing was written. Add the actions there.`,
+    );
 
   const requests = actions.map((action) => buildSpecRequest(table, name, action));
   const parent = await findGuardedParent(workspace, version, name, file);
@@ -58,7 +60,7 @@ export async function generateController(
   ]);
   const notes = hasControllersFolder
     ? []
-    : [`Add it to the controllers map as ${toLiteral(`${api.moduleOf(version)}/${name}`)}.`];
+    : [`Add it to the controllers map as ${toLiteral(`${api.getModulePath(version)}/${name}`)}.`];
 
   if (parent)
     notes.push(
@@ -102,8 +104,8 @@ const targetsAction = ({ target }: Route, controller: string, action: string): b
  * Whether a route has constraints, or middleware from inside its version's block. A new declaration would
  * lack those.
  */
-const hasOwnGuards = ({ around, restrictions }: Route): boolean =>
-  around.handling.some(({ middleware }, i) => middleware && i >= around.versionsAt) ||
+const hasOwnGuards = ({ scoped, restrictions }: Route): boolean =>
+  scoped.handling.some(({ middleware }, i) => middleware && i >= scoped.versionsAt) ||
   restrictions.length > 0;
 
 /** A request for the action's route, or for the route that is about to be added. Each parameter is 1. */
@@ -168,7 +170,7 @@ function buildSpecVersion(api: Api, version: ParsedVersion): SpecVersion {
   if (accept)
     return {
       ...spec,
-      headers: `, headers: { accept: ${toLiteral(acceptFor(api, version).slice(0, -version.label.length))} + version }`,
+      headers: `, headers: { accept: ${toLiteral(formatAcceptHeader(api, version).slice(0, -version.label.length))} + version }`,
     };
   if (header) return { ...spec, headers: `, headers: { ${toLiteral(header)}: version }` };
   if (query) return { ...spec, query: ` + ${toLiteral(`?${encodeURIComponent(query)}=`)} + version` };

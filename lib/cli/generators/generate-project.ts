@@ -1,6 +1,6 @@
 // The files and notes of `init`.
 import path from 'node:path';
-import { shortPath } from '../../errors/source-location.js';
+import { shortenPath } from '../../errors/source-location.js';
 import { getTypesPath } from '../route-types/types-file.js';
 import { formatSection, formatTypesFile } from '../route-types/types-text.js';
 import { findScenariosFile } from '../scenarios-file.js';
@@ -95,15 +95,15 @@ export function generateProject(project: Project): Scaffold {
   const tsconfig = path.join(project.root, 'tsconfig.json');
   if (project.typed && !exists(tsconfig)) files.set(tsconfig, formatJson(buildTsconfig(project)));
 
-  const example = hasApp ? '' : `, as ${shortPath(server)} does`;
-  const tryServer = hasApp ? '' : `\n  npx tsx ${shortPath(server)}\n  curl localhost:3000/api/status`;
+  const example = hasApp ? '' : `, as ${shortenPath(server)} does`;
+  const tryServer = hasApp ? '' : `\n  npx tsx ${shortenPath(server)}\n  curl localhost:3000/api/status`;
   const notes = [
     `Mount the routes in a Koa app${example}:\n\n  import routes from ${toLiteral(routesImport)};\n  app.use(routes.middleware());`,
     `Then:\n\n${formatInstallLine(project)}  ${getTestCommand(project, spec)}${tryServer}`,
   ];
   if (hasApp) {
     const indented = scenariosSource.trimEnd().replace(/^(?=.)/gm, '  ');
-    notes.push(`To guard what it answers, start your app in ${shortPath(scenarios)}:\n\n${indented}`);
+    notes.push(`To guard what it answers, start your app in ${shortenPath(scenarios)}:\n\n${indented}`);
   }
   if (project.typed)
     notes.push(
@@ -121,10 +121,10 @@ const containsApp = (folder: string): boolean =>
   );
 
 function getTestCommand({ runner, specFolder, extension }: Project, spec: string): string {
-  if (runner === 'mocha') return `npx mocha --import=tsx '${shortPath(specFolder)}/**/*${extension}'`;
+  if (runner === 'mocha') return `npx mocha --import=tsx '${shortenPath(specFolder)}/**/*${extension}'`;
   if (runner === 'vitest') return 'npx vitest run';
   if (runner === '@jest/globals') return 'npx jest';
-  return `npx tsx --test ${shortPath(spec)}`;
+  return `npx tsx --test ${shortenPath(spec)}`;
 }
 
 /** The project must list the `@types` packages itself, because pnpm hides those that this package depends on. */

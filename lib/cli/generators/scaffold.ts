@@ -1,6 +1,6 @@
 import { lstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { shortPath } from '../../errors/source-location.js';
+import { shortenPath } from '../../errors/source-location.js';
 import { formatList } from '../../errors/wording.js';
 import { paint, type Terminal } from '../terminal.js';
 
@@ -19,7 +19,7 @@ export const exists = (file: string): boolean => lstatSync(file, { throwIfNoEntr
 
 /** Writes the files and prints the notes. If any new file already exists, it throws before writing anything. */
 export function applyScaffold({ files, edit, notes }: Scaffold, terminal: Terminal, dryRun = false): void {
-  const taken = [...files.keys()].filter(exists).map(shortPath);
+  const taken = [...files.keys()].filter(exists).map(shortenPath);
   if (taken.length)
     throw new Error(
       `${formatList(taken, 'and')} already ${taken.length > 1 ? 'exist' : 'exists'}, so nothing was written. Choose another name, or move that away.`,
@@ -29,11 +29,11 @@ export function applyScaffold({ files, edit, notes }: Scaffold, terminal: Termin
       mkdirSync(path.dirname(file), { recursive: true });
       writeFileSync(file, text, { flag: 'wx' });
     }
-    terminal.out(`${paint(terminal, 'green', 'create')}  ${shortPath(file)}\n`);
+    terminal.out(`${paint(terminal, 'green', 'create')}  ${shortenPath(file)}\n`);
   }
   if (edit) {
     if (!dryRun) writeFileSync(edit.file, edit.text);
-    terminal.out(`${paint(terminal, 'yellow', 'update')}  ${shortPath(edit.file)}\n`);
+    terminal.out(`${paint(terminal, 'yellow', 'update')}  ${shortenPath(edit.file)}\n`);
   }
   for (const note of dryRun ? [...notes, 'This was a dry run, so nothing was written.'] : notes)
     terminal.out(`\n${note}\n`);

@@ -5,7 +5,7 @@ import type { Action } from '../../controllers/action-lookup.js';
 import { listRegistrations } from '../../controllers/callbacks.js';
 import { listContracts } from '../../controllers/resolve-contract.js';
 import { loadControllers, toFolder } from '../../controllers/loading/load-controllers.js';
-import { hasAction } from '../../controllers/members.js';
+import { hasAction } from '../../controllers/methods.js';
 import { readText } from '../../errors/read-text.js';
 import { compareVersions, type ParsedVersion } from '../../versions/version.js';
 import type { RoutesFile } from '../routes-file.js';
@@ -29,7 +29,7 @@ export async function generateSubclasses(
   next: ParsedVersion,
 ): Promise<Map<string, string>> {
   const { routes, project, api } = workspace;
-  const folder = path.join(project.controllersFolder, api.moduleOf(), next.module);
+  const folder = path.join(project.controllersFolder, api.getModulePath(), next.module);
   const files = new Map<string, string>();
   for (const [name, action] of await findNewestActions(workspace, version)) {
     const file = path.join(folder, path.dirname(name), path.basename(action.file!));
@@ -50,8 +50,8 @@ async function findNewestActions(
     const action = removed ? undefined : engine.findAction(route, table.version);
     if (!action?.version || route.target.kind !== 'action') continue;
     const name = route.target.controller;
-    const module = api.moduleOf(action.version);
-    const isInVersionFolder = action.controller === `${module}/${name}` && module !== api.moduleOf();
+    const module = api.getModulePath(action.version);
+    const isInVersionFolder = action.controller === `${module}/${name}` && module !== api.getModulePath();
     // A shared controller is skipped, because its subclass in a version's folder would run `show` in place of `showV2`.
     if (!isInVersionFolder) continue;
     const known = newest.get(name)?.version;
@@ -101,9 +101,9 @@ export async function findGuardedParent(
 ): Promise<ParentController | undefined> {
   // The older versions' folders, newest first, and then the shared one.
   const candidates = [...api.versions.lineage(version).slice(1), undefined].map((each) =>
-    [api.moduleOf(each), name].filter(Boolean).join('/'),
+    [api.getModulePath(each), name].filter(Boolean).join('/'),
   );
-  const folder = toFolder(engine.drawn.controllers);
+  const folder = toFolder(engine.config.controllers);
   if (folder === undefined || !existsSync(folder)) return undefined;
   const library = await loadControllers(folder, candidates, routes.importFile);
   const controller = candidates.find((each) => library.get(each));

@@ -31,7 +31,7 @@ export async function openWorkspace(terminal: Terminal, options: GeneratorOption
     throw new Error(
       `There are several APIs. Choose ${formatList(engine.plan.apis.map(({ name }) => `"${name}"`))} with --api.`,
     );
-  const folder = toFolder(engine.drawn.controllers);
+  const folder = toFolder(engine.config.controllers);
   return {
     routes,
     engine,

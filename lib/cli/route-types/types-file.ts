@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { readText } from '../../errors/read-text.js';
-import { shortPath } from '../../errors/source-location.js';
+import { shortenPath } from '../../errors/source-location.js';
 import { getErrorMessage } from '../../errors/wording.js';
 import { exists } from '../generators/scaffold.js';
 import { listBoots, evaluateRoutes, type RoutesFile } from '../routes-file.js';
@@ -49,18 +49,18 @@ export async function writeTypes(routes: RoutesFile, terminal: Terminal): Promis
   const isNew = !exists(file);
   if (!isNew && readGenerated(file) === undefined)
     throw new Error(
-      `${shortPath(file)} was not written by this command, so it was left as it is. Rename it, and run this again.`,
+      `${shortenPath(file)} was not written by this command, so it was left as it is. Rename it, and run this again.`,
     );
   const shadowing = ['.ts', '.tsx'].map((ending) => file.replace(/\.d\.ts$/, ending)).find(exists);
   if (shadowing)
     throw new Error(
-      `TypeScript would read ${shortPath(shadowing)} in place of ${shortPath(file)}. Rename it, and run this again.`,
+      `TypeScript would read ${shortenPath(shadowing)} in place of ${shortenPath(file)}. Rename it, and run this again.`,
     );
   const text = await buildUpdate(routes);
-  if (text === undefined) return terminal.out(`${shortPath(file)} is up to date.\n`);
+  if (text === undefined) return terminal.out(`${shortenPath(file)} is up to date.\n`);
   writeFileSync(file, text);
   terminal.out(
-    `${paint(terminal, isNew ? 'green' : 'yellow', isNew ? 'create' : 'update')}  ${shortPath(file)}\n`,
+    `${paint(terminal, isNew ? 'green' : 'yellow', isNew ? 'create' : 'update')}  ${shortenPath(file)}\n`,
   );
 }
 
@@ -69,7 +69,7 @@ export async function checkTypesFile(routes: RoutesFile, fileFlag: string | unde
   const file = getTypesPath(routes.file);
   if (readGenerated(file) === undefined || (await buildUpdate(routes)) === undefined) return [];
   const flag = fileFlag === undefined ? '' : ' with the same --file';
-  return [`${shortPath(file)} is stale: the routes have changed. Run "koa-versioned-routes types"${flag}.`];
+  return [`${shortenPath(file)} is stale: the routes have changed. Run "koa-versioned-routes types"${flag}.`];
 }
 
 /** After a generator has written its files, brings a generated file up to date. */
@@ -80,10 +80,10 @@ export async function refreshTypes(routes: RoutesFile, terminal: Terminal): Prom
     const text = await buildUpdate(routes, await evaluateRoutes(routes.file, readText(routes.file)));
     if (text === undefined) return;
     writeFileSync(file, text);
-    terminal.out(`${paint(terminal, 'yellow', 'update')}  ${shortPath(file)}\n`);
+    terminal.out(`${paint(terminal, 'yellow', 'update')}  ${shortenPath(file)}\n`);
   } catch (error) {
     terminal.err(
-      `Warning: ${shortPath(file)} was left as it is. ${getErrorMessage(error)}\nFix that, and run "koa-versioned-routes types".\n`,
+      `Warning: ${shortenPath(file)} was left as it is. ${getErrorMessage(error)}\nFix that, and run "koa-versioned-routes types".\n`,
     );
   }
 }

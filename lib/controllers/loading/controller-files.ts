@@ -5,7 +5,7 @@ const SCRIPT = /\.[cm]?[jt]sx?$/;
 const NOT_A_CONTROLLER = /\.(?:d|spec|test)\.[cm]?[jt]sx?$/;
 
 /** Normalizes a controller's path, so that `api/v1/blog_posts` and `api/v1/BlogPostsController` have the same key. */
-export function controllerKey(name: string): string {
+export function toControllerKey(name: string): string {
   const folders = name.normalize().split('/').filter(Boolean);
   const base = (folders.pop() ?? '')
     .toLowerCase()

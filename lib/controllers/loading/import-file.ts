@@ -33,7 +33,7 @@ export const importFile: ImportFile = async (file) => {
     warnIfStarted(file, error);
     return requireHere(file) as unknown;
   }
-  fallbackLoader ??= typeScriptLoader(file, { shareTypeScript: stripsTypes() });
+  fallbackLoader ??= createTypeScriptLoader(file, { shareTypeScript: stripsTypes() });
   return (await fallbackLoader).import(file);
 };
 
@@ -60,7 +60,7 @@ function hasImportHook(file: string): boolean {
  * Creates a loader that compiles what Node cannot load. With `shareTypeScript` it offers each TypeScript file to
  * Node first, so that a module which the app has imported is not evaluated a second time.
  */
-export async function typeScriptLoader(file: string, { shareTypeScript = false } = {}): Promise<Jiti> {
+export async function createTypeScriptLoader(file: string, { shareTypeScript = false } = {}): Promise<Jiti> {
   const { createJiti } = await import('jiti');
   const compiler = createJiti(file, { interopDefault: false });
 

@@ -1,10 +1,10 @@
 // The entry to loading/, which finds and imports controllers' files. The rest of controllers/ looks up and runs actions.
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { RoutesError, shortPath } from '../../errors/source-location.js';
+import { RoutesError, shortenPath } from '../../errors/source-location.js';
 import { formatList, getErrorMessage, show } from '../../errors/wording.js';
 import { remember } from '../../json/values.js';
-import { controllerKey, listControllerFiles } from './controller-files.js';
+import { toControllerKey, listControllerFiles } from './controller-files.js';
 import type { ImportFile } from './import-file.js';
 
 /** A folder of controllers, or a map such as `{ 'api/v1/users': UsersController }`. */
@@ -39,23 +39,23 @@ export async function loadControllers(
   const names = folder === undefined ? listMap(map) : listFolder(folder);
   // For each controller key, the files or map keys that have it.
   const available = new Map<string, string[]>();
-  for (const [name, location] of names) remember(available, controllerKey(name), () => []).push(location);
+  for (const [name, location] of names) remember(available, toControllerKey(name), () => []).push(location);
 
   // A controller may import the file that started the boot, which has to finish first.
   if (folder !== undefined) await Promise.resolve();
   const loaded = new Map<string, LoadedController>();
   for (const name of wanted) {
-    const [location, duplicate] = available.get(controllerKey(name)) ?? [];
+    const [location, duplicate] = available.get(toControllerKey(name)) ?? [];
     if (location === undefined) continue;
     if (duplicate !== undefined) {
       throw new RoutesError(
-        `Both ${shortPath(location)} and ${shortPath(duplicate)} are the controller ${name}. Remove or rename one.`,
+        `Both ${shortenPath(location)} and ${shortenPath(duplicate)} are the controller ${name}. Remove or rename one.`,
       );
     }
     const file = folder === undefined ? undefined : location;
     const exported = file === undefined ? map[location] : await importController(file, importFile);
     loaded.set(name, {
-      value: pickController(exported, shortPath(location)),
+      value: pickController(exported, shortenPath(location)),
       file,
       module: exported as object,
     });
@@ -66,13 +66,13 @@ export async function loadControllers(
 
 function importController(file: string, importFile: ImportFile): Promise<unknown> {
   return importFile(file).catch((cause: unknown) => {
-    const message = `The controller ${shortPath(file)} does not load: ${getErrorMessage(cause)}`;
+    const message = `The controller ${shortenPath(file)} does not load: ${getErrorMessage(cause)}`;
     throw new RoutesError(message, { cause });
   });
 }
 
 function describeOrigin(source: Controllers | undefined, folder: string | undefined): string {
-  if (folder !== undefined) return `in ${shortPath(folder)}`;
+  if (folder !== undefined) return `in ${shortenPath(folder)}`;
   return source ? 'in the controllers map' : 'but draw() was given no "controllers" option';
 }
 

@@ -1,5 +1,5 @@
 import { pathToFileURL } from 'node:url';
-import { shortPath } from '../../errors/source-location.js';
+import { shortenPath } from '../../errors/source-location.js';
 import { getErrorMessage } from '../../errors/wording.js';
 
 export const TYPESCRIPT = /\.[cm]?tsx?$/;
@@ -33,7 +33,7 @@ export async function importWithNode(file: string): Promise<{ exports: unknown }
 export function warnIfStarted(file: string, error: unknown): void {
   if (!partlyRun.delete(file)) return;
   process.emitWarning(
-    `Node could not finish ${shortPath(file)} (${getErrorMessage(error).split('\n')[0]}), so it is compiled and run a second time. Fix that, or start the app with a loader such as tsx.`,
+    `Node could not finish ${shortenPath(file)} (${getErrorMessage(error).split('\n')[0]}), so it is compiled and run a second time. Fix that, or start the app with a loader such as tsx.`,
   );
 }
 

@@ -3,7 +3,7 @@ import Module from 'node:module';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { types } from 'node:util';
-import { shortPath } from '../../errors/source-location.js';
+import { shortenPath } from '../../errors/source-location.js';
 import { importUrl } from './native-import.js';
 
 interface Vi {
@@ -49,7 +49,7 @@ async function importWithVitest(file: string, vi: Vi): Promise<unknown> {
 function warnOfVite(file: string): void {
   warned = true;
   process.emitWarning(
-    `Vite runs this app outside a test, so Node loads ${shortPath(file)} with a second copy of all that it imports. Give "controllers" a map, or start the app with tsx.`,
+    `Vite runs this app outside a test, so Node loads ${shortenPath(file)} with a second copy of all that it imports. Give "controllers" a map, or start the app with tsx.`,
     'RoutesWarning',
   );
 }

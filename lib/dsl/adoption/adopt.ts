@@ -1,5 +1,5 @@
 import { checkOptions, BOOLEAN, RECORD, STRING, type Rules } from '../../errors/check-options.js';
-import { nearest, show } from '../../errors/wording.js';
+import { findNearest, show } from '../../errors/wording.js';
 import { namesIn, parsePath } from '../../paths/path-syntax.js';
 import type { Contract } from '../../payloads/contract.js';
 import { isRecord, toArray } from '../../json/values.js';
@@ -8,7 +8,7 @@ import { checkContract } from '../check-contract.js';
 import type { Target } from '../declarations.js';
 import type { Drawing, Frame } from '../drawing.js';
 import type { AdoptOptions, RouteOptions } from '../options.js';
-import { singleRoute } from '../route.js';
+import { buildRoute } from '../route.js';
 import { TOP_SCOPE, type Scope } from '../scope.js';
 import { LayerIndex } from '../../koa-router/layer-index.js';
 import { toRailsName } from '../../koa-router/rails-path.js';
@@ -83,11 +83,11 @@ function declareRoutes(
     const { layer, handler, guards } = route;
     const target: Target = removal
       ? { kind: 'removal', block: removal, mount: false }
-      : { kind: 'adopted', adoption, layer, handler, guards, fronts: route.guardRoutes };
+      : { kind: 'adopted', adoption, layer, handler, guards, guardRoutes: route.guardRoutes };
     for (const verb of listVerbs(route)) {
       const contract = contracts.get(route)?.get(verb);
       const shape = source.blame(() =>
-        singleRoute(scope, route.path, buildRouteOptions(route, verb, contract), target),
+        buildRoute(scope, route.path, buildRouteOptions(route, verb, contract), target),
       );
       checkConstraints(scope, shape.path);
       // A router lets several routes share a name, which then refers to the first.
@@ -119,9 +119,9 @@ function checkPartition(
         : 'adopt() was given a router with no routes. Add them before draw() runs.',
     );
   }
-  const { handling, tests } = scope.around;
+  const { handling, tests } = scope.scoped;
   const hasMiddleware = [...handling, version?.options].some((each) => toArray(each?.middleware).length > 0);
-  const isGuarded = hasMiddleware || tests.length > 0 || Object.keys(scope.around.constraints).length > 0;
+  const isGuarded = hasMiddleware || tests.length > 0 || Object.keys(scope.scoped.constraints).length > 0;
   if (!outside || !isGuarded) return;
   throw new TypeError(
     `adopt() cannot take ${outside.path}: it is not under ${strip}, so the middleware and constraints around the call would not guard it. Move it to another router.`,
@@ -149,7 +149,7 @@ function buildRouteOptions(
 
 /** Returns the scope's path. The router sees `strip` instead of it, so the two must be equal if either has a parameter. */
 function getScopePath(scope: Scope, strip: string): string {
-  const root = singleRoute(scope, '/', { via: 'all', as: null, format: false }, PLACEHOLDER_TARGET);
+  const root = buildRoute(scope, '/', { via: 'all', as: null, format: false }, PLACEHOLDER_TARGET);
   const at = root.path === '/' ? '' : root.path;
   if (at === strip || !/[:*({]/.test(at + strip)) return at;
   throw new TypeError(
@@ -157,8 +157,8 @@ function getScopePath(scope: Scope, strip: string): string {
   );
 }
 
-function checkConstraints({ around }: Scope, path: string): void {
-  const name = namesIn(parsePath(path)).find((each) => Object.hasOwn(around.constraints, each));
+function checkConstraints({ scoped }: Scope, path: string): void {
+  const name = namesIn(parsePath(path)).find((each) => Object.hasOwn(scoped.constraints, each));
   if (name === undefined) return;
   throw new TypeError(
     `adopt() cannot put the scope's constraint on "${name}" in ${path}, since the router does the matching. Test it in a function: constraints: (ctx) => …`,
@@ -179,7 +179,7 @@ function resolveContracts(
     const [match, duplicate] = exact.length ? exact : keyed.filter((each) => each.key === `${key}/`);
     if (!match) {
       const keys = keyed.map((each) => each.key);
-      const guess = nearest(key, keys);
+      const guess = findNearest(key, keys);
       const advice = guess
         ? `Did you mean "${guess}"?`
         : `Write the method and its whole path, as in "${keys[0]}".`;

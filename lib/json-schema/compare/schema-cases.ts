@@ -104,7 +104,7 @@ export class CaseReader extends SchemaDocument {
   #depth = 0;
 
   getCases(schemas: Schemas): readonly Case[] {
-    return remember(this.#cases, this.keyOf(schemas), () => {
+    return remember(this.#cases, this.getCacheKey(schemas), () => {
       const all = schemas.map((schema) => this.#expand(schema)).reduce(intersectUnions, [UNCONSTRAINED]);
       const cases = all.flatMap((each) =>
         toArray(each.type ?? TYPES).map((type): Case => ({

@@ -88,7 +88,7 @@ class CaseComparison implements Comparison {
     if (older.length === newer.length && older.every((each, i) => this.equality.areEqual(each, newer[i])))
       return [];
     const { cache } = this.shared;
-    const key = this.mode + this.older.keyOf(older) + this.newer.keyOf(newer);
+    const key = this.mode + this.older.getCacheKey(older) + this.newer.getCacheKey(newer);
     if (cache.has(key)) return cache.get(key)!;
     // A recursive schema finds this empty entry, so its differences are reported only where it first appears.
     cache.set(key, []);

@@ -30,7 +30,7 @@ export class SchemaEquality {
   ) {}
 
   areEqual(a: unknown, b: unknown): boolean {
-    const key = this.left.keyOf([a]) + this.right.keyOf([b]);
+    const key = this.left.getCacheKey([a]) + this.right.getCacheKey([b]);
     if (this.#equal.has(key) || this.#different.has(key)) return this.#equal.has(key);
     // The pair is assumed equal so that recursion ends. If it is not, every result that relied on that is dropped.
     const start = this.#order.push(key) - 1;

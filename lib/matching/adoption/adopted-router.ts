@@ -29,8 +29,9 @@ export class AdoptedRouter {
   find(method: string, path: string): AdoptedRoute | undefined {
     let found: AdoptedRoute | undefined;
     for (const route of this.findMatching(path)) {
-      const { layer, fronts } = route.target;
-      if (layer.methods.includes(method) && (!found || fronts.includes(found.target.layer))) found = route;
+      const { layer, guardRoutes } = route.target;
+      if (layer.methods.includes(method) && (!found || guardRoutes.includes(found.target.layer)))
+        found = route;
     }
     return found;
   }

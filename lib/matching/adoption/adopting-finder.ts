@@ -14,8 +14,8 @@ import { remember } from '../../json/values.js';
 import { AdoptedRouter, toDeclaredCase } from './adopted-router.js';
 import { copyDefaults } from '../copy-defaults.js';
 import { matchRequest } from '../match-request.js';
-import { routeRefusal } from '../refusals.js';
-import { passes, RouteFinder, type Finder } from '../route-finder.js';
+import { findRouteRefusal } from '../refusals.js';
+import { meetsConditions, RouteFinder, type Finder } from '../route-finder.js';
 import type { AdoptedMatch, Endpoint, RouteMatch } from '../route-match.js';
 
 /** A request that one of a router's routes matches. */
@@ -76,20 +76,20 @@ export class AdoptingFinder implements Finder {
     return first && first === nativeMatch ? this.#placeInSlot(ctx, method, sentPath, first) : first;
   }
 
-  knows(ctx: Context, sentPath: string): boolean {
-    return this.seek(ctx, sentPath) !== undefined;
+  hasPath(ctx: Context, sentPath: string): boolean {
+    return this.findByPath(ctx, sentPath) !== undefined;
   }
 
-  seek(ctx: Context, sentPath: string): Endpoint | undefined {
-    return this.#nativeFinder.seek(ctx, sentPath) ?? this.#listEndpointsAtPath(ctx, sentPath)[0];
+  findByPath(ctx: Context, sentPath: string): Endpoint | undefined {
+    return this.#nativeFinder.findByPath(ctx, sentPath) ?? this.#listEndpointsAtPath(ctx, sentPath)[0];
   }
 
-  allowed(ctx: Context, sentPath: string): string[] {
+  listAllowedMethods(ctx: Context, sentPath: string): string[] {
     const verbs = this.#listEndpointsAtPath(ctx, sentPath).flatMap(({ layer, served }) =>
       layer ? served.verbs : [],
     );
     const withHead = verbs.flatMap((verb) => (verb === 'GET' ? ['GET', 'HEAD'] : verb));
-    const declared = new Set([...this.#nativeFinder.allowed(ctx, sentPath), ...withHead]);
+    const declared = new Set([...this.#nativeFinder.listAllowedMethods(ctx, sentPath), ...withHead]);
     return [...declared].filter((verb) => this.find(ctx, verb, sentPath)?.endpoint.layer);
   }
 
@@ -100,7 +100,7 @@ export class AdoptingFinder implements Finder {
       if (path === undefined) return [];
       return router
         .findMatching(path)
-        .filter((route) => meetsConditions(route, ctx, parseParams(route, path)))
+        .filter((route) => acceptsRequest(route, ctx, parseParams(route, path)))
         .flatMap((route) => this.#listEndpoints(route));
     });
   }
@@ -139,7 +139,7 @@ export class AdoptingFinder implements Finder {
     if (!endpoint) return undefined;
     const { defaults } = endpoint.served.handling;
     const params = { ...(defaults && copyDefaults(defaults)), ...parseParams(route, path) };
-    return meetsConditions(route, ctx, params) ? { endpoint, params } : undefined;
+    return acceptsRequest(route, ctx, params) ? { endpoint, params } : undefined;
   }
 
   /** Matches an adopted route, to be served through its own slot. */
@@ -161,11 +161,7 @@ export class AdoptingFinder implements Finder {
       const { adoption, layer } = route.target;
       for (const spelling of listSpellings(ctx, route, match.endpoint, sentPath)) {
         const path = toRouterPath(adoption, spelling);
-        if (
-          path === undefined ||
-          !layer.match(path) ||
-          !meetsConditions(route, ctx, parseParams(route, path))
-        )
+        if (path === undefined || !layer.match(path) || !acceptsRequest(route, ctx, parseParams(route, path)))
           continue;
         const hit = { route, sentPath: spelling, path };
         const first = this.#routers.get(adoption)!.find(method, path)!;
@@ -194,14 +190,14 @@ export class AdoptingFinder implements Finder {
     slot: HandlerSlot,
     match: RouteMatch,
   ): AdoptedMatch {
-    const { layer, adoption, fronts } = hit.route.target;
+    const { layer, adoption, guardRoutes } = hit.route.target;
     const findHandlerRoute = (other: RouterLayer): RouteMatch | ApiError | undefined => {
       if (other === layer) return match;
       const otherHit = { ...hit, route: this.#routers.get(adoption)!.getRoute(other) };
       const ownMatch = this.#matchEndpoint(ctx, method, otherHit);
       const removed = ownMatch?.endpoint.served.removed;
       // A route that only guards this one runs as plain middleware, unless it has a contract to apply.
-      if (fronts.includes(other) && !removed)
+      if (guardRoutes.includes(other) && !removed)
         return ownMatch?.endpoint.served.route.contract ? ownMatch : undefined;
       const nativeMatch = this.#nativeFinder.find(
         ctx,
@@ -217,7 +213,7 @@ export class AdoptingFinder implements Finder {
     };
     const mayGuard = (other: RouterLayer): boolean =>
       this.#routers.get(adoption)!.mayGuard(other, method, hit.path);
-    return { slot, path: hit.path, findHandlerRoute, mayGuard };
+    return { slot, routerPath: hit.path, findHandlerRoute, mayGuard };
   }
 
   #findRefusal(match: RouteMatch | undefined): ApiError | undefined {
@@ -227,7 +223,7 @@ export class AdoptingFinder implements Finder {
         code: 'route_not_in_version',
       });
     const { removed } = match.endpoint.served;
-    if (!removed) return routeRefusal(match, this.now);
+    if (!removed) return findRouteRefusal(match, this.now);
     return new ApiError(removed.status, `This route is removed from version ${label}.`, {
       code: 'route_removed',
     });
@@ -262,9 +258,9 @@ function listSpellings(
 }
 
 /** Whether the request meets the router's `host` and the route's conditions. */
-function meetsConditions(route: AdoptedRoute, ctx: Context, params: object): boolean {
+function acceptsRequest(route: AdoptedRoute, ctx: Context, params: object): boolean {
   const { router } = route.target.adoption;
-  return (!router.host || router.matchHost?.(ctx.host) !== false) && passes(route, ctx, params);
+  return (!router.host || router.matchHost?.(ctx.host) !== false) && meetsConditions(route, ctx, params);
 }
 
 const parseParams = ({ target: { layer } }: AdoptedRoute, path: string): Record<string, unknown> =>

@@ -9,20 +9,20 @@ const IN_SEGMENT = new CharacterSet('[^/]');
 class Positions {
   lowest = Infinity;
   highest = -1;
-  #members: Uint8Array | undefined;
+  #flags: Uint8Array | undefined;
 
   constructor(readonly input: MatchInput) {}
 
   has(at: number): boolean {
-    return at >= this.lowest && at <= this.highest && this.#members![at] === 1;
+    return at >= this.lowest && at <= this.highest && this.#flags![at] === 1;
   }
 
   add(at: number): void {
-    if (!this.#members) {
-      this.#members = new Uint8Array(this.input.path.length + 1);
-      this.input.budget.spendOnMemory(this.#members.length);
+    if (!this.#flags) {
+      this.#flags = new Uint8Array(this.input.path.length + 1);
+      this.input.budget.spendOnMemory(this.#flags.length);
     }
-    this.#members[at] = 1;
+    this.#flags[at] = 1;
     if (at < this.lowest) this.lowest = at;
     if (at > this.highest) this.highest = at;
   }

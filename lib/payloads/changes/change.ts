@@ -51,12 +51,16 @@ export interface Change {
 export type ReplaceBody = (ctx: Context, body: unknown, status?: number) => void;
 
 /** @internal What `change()` returns. It carries the code that runs changes, so an app with none does not load that code. */
-export interface MadeChange extends Change {
+export interface DefinedChange extends Change {
   readonly [CHANGE]: {
     /** `runRequestChanges`, from run-request-changes.ts. */
-    readonly upgrade: (ctx: Context, changes: readonly MadeChange[]) => Promise<void>;
+    readonly runOnRequest: (ctx: Context, changes: readonly DefinedChange[]) => Promise<void>;
     /** `runResponseChanges`, from run-response-changes.ts. */
-    readonly downgrade: (ctx: Context, changes: readonly Change[], replaceBody: ReplaceBody) => Promise<void>;
-    readonly place: SourceLocation;
+    readonly runOnResponse: (
+      ctx: Context,
+      changes: readonly Change[],
+      replaceBody: ReplaceBody,
+    ) => Promise<void>;
+    readonly location: SourceLocation;
   };
 }

@@ -9,7 +9,7 @@ import {
 import { SourceLocation } from '../../errors/source-location.js';
 import { isRecord } from '../../json/values.js';
 import { CHANGE } from '../../symbols.js';
-import type { Change, MadeChange } from './change.js';
+import type { Change, DefinedChange } from './change.js';
 import { runRequestChanges } from './run-request-changes.js';
 import { runResponseChanges } from './run-response-changes.js';
 
@@ -46,15 +46,15 @@ const RULES: Rules<Change> = {
  * });
  */
 export function change(definition: Change): Change {
-  const place = new SourceLocation(change);
-  return place.blame(() => {
+  const location = new SourceLocation(change);
+  return location.blame(() => {
     const checked = checkOptions('change()', definition, RULES);
     if (!checked.description)
       throw new TypeError('change() needs a description, which goes into the changelog.');
-    const internals: MadeChange[typeof CHANGE] = {
-      upgrade: runRequestChanges,
-      downgrade: runResponseChanges,
-      place,
+    const internals: DefinedChange[typeof CHANGE] = {
+      runOnRequest: runRequestChanges,
+      runOnResponse: runResponseChanges,
+      location,
     };
     return Object.freeze({ ...checked, [CHANGE]: internals });
   });

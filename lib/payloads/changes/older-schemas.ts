@@ -7,7 +7,7 @@ import type { Change } from './change.js';
  * Converts a schema to the one that clients from before these changes know. Returns `schema` itself if none converts
  * it.
  */
-export function olderSchema(
+export function toOlderSchema(
   name: string,
   schema: JsonSchema,
   changes: readonly Change[],
@@ -22,7 +22,7 @@ export function olderSchema(
   }, schema);
 }
 
-export const olderStatus = (status: number, changes: readonly Change[]): number =>
+export const toOlderStatus = (status: number, changes: readonly Change[]): number =>
   changes.reduceRight((newer, change) => Number(change.status?.[newer] ?? newer), status);
 
 /** Whether a change converts a payload without saying how its schema differs. */

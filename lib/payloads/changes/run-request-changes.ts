@@ -1,20 +1,20 @@
 import type { Context } from 'koa';
-import { internalError } from '../../errors/api-error.js';
-import { invalidRequest, isTooDeep, TOO_DEEP } from '../../errors/invalid-request.js';
+import { createInternalError } from '../../errors/api-error.js';
+import { createInvalidRequestError, isTooDeep, TOO_DEEP } from '../../errors/invalid-request.js';
 import { isJsonBody } from '../../json/values.js';
 import { CHANGE } from '../../symbols.js';
-import type { MadeChange } from './change.js';
+import type { DefinedChange } from './change.js';
 import { isShapeError } from './shape-errors.js';
 
 /** Runs each change's `request` and `query`, oldest first, to convert an older client's input to the newest shape. */
-export async function runRequestChanges(ctx: Context, changes: readonly MadeChange[]): Promise<void> {
+export async function runRequestChanges(ctx: Context, changes: readonly DefinedChange[]): Promise<void> {
   const request = ctx.request as { body?: unknown };
   let { body } = request;
   let query: unknown;
   for (const change of changes) {
     try {
       if (change.request && isJsonBody(body)) {
-        if (isTooDeep(body)) throw invalidRequest([TOO_DEEP]);
+        if (isTooDeep(body)) throw createInvalidRequestError([TOO_DEEP]);
         const copy = structuredClone(body);
         body = (await change.request(copy, ctx)) ?? copy;
       }
@@ -24,10 +24,10 @@ export async function runRequestChanges(ctx: Context, changes: readonly MadeChan
       }
     } catch (cause) {
       if (!(cause instanceof TypeError)) throw cause;
-      if (!isShapeError(cause)) throw internalError(cause);
+      if (!isShapeError(cause)) throw createInternalError(cause);
       warnOnce(change, cause);
       const detail = `Does not have the shape of version ${String(ctx.state.apiVersion)}`;
-      throw invalidRequest([{ pointer: '#', detail }], 1, cause);
+      throw createInvalidRequestError([{ pointer: '#', detail }], 1, cause);
     }
   }
   request.body = body;
@@ -36,17 +36,17 @@ export async function runRequestChanges(ctx: Context, changes: readonly MadeChan
     Object.defineProperty(ctx.request, 'query', { value: query, writable: true, configurable: true });
 }
 
-const warned = new WeakSet<MadeChange>();
+const warned = new WeakSet<DefinedChange>();
 
 /**
  * A bug in the change, such as reading a missing `settings.rates.usd`, throws the same error as a property that the
  * client left out.
  */
-function warnOnce(change: MadeChange, cause: TypeError): void {
+function warnOnce(change: DefinedChange, cause: TypeError): void {
   if (warned.has(change)) return;
   warned.add(change);
   process.emitWarning(
-    `${change[CHANGE].place.toString()}: The change "${change.description}" threw ${JSON.stringify(cause.message.slice(0, 200))}, and the client got a 422. ` +
+    `${change[CHANGE].location.toString()}: The change "${change.description}" threw ${JSON.stringify(cause.message.slice(0, 200))}, and the client got a 422. ` +
       'If the request was valid, this is a bug in the change.',
     'RoutesWarning',
   );

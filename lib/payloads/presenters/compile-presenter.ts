@@ -4,11 +4,11 @@ import { show } from '../../errors/wording.js';
 import { isThenable, remember } from '../../json/values.js';
 import type { Version } from '../../versions/version.js';
 import { setOwn } from '../../json/value-path.js';
-import { defuse, defuseAll } from '../../json/promises.js';
+import { markHandled, markAllHandled } from '../../json/promises.js';
 import {
-  associated,
+  getAssociatedDeclaration,
   listCases,
-  visibleMembers,
+  listVisibleFields,
   type Declaration,
   type FieldDeclaration,
   type FieldDeclarations,
@@ -25,9 +25,9 @@ export function compilePresenter(
   view: string | undefined,
   refuse: Refuse,
 ): PresentRow {
-  if (!declaration.union) return compileBlock(declaration.members, version, view, refuse);
+  if (!declaration.union) return compileBlock(declaration.fields, version, view, refuse);
   const byCase = new Map(
-    listCases(declaration).map((each) => [each, compileBlock(each.members, version, view, refuse)]),
+    listCases(declaration).map((each) => [each, compileBlock(each.fields, version, view, refuse)]),
   );
   return (row, options) => byCase.get(selectCase(declaration, row, refuse))!(row, options);
 }
@@ -42,7 +42,7 @@ export function compileBlock(
   const generator = new RowFunctionGenerator(version, compileDowngrades(block, version), (field) =>
     compileNested(field, version, view),
   );
-  return generator.generate(visibleMembers(block, version, view), refuse);
+  return generator.generate(listVisibleFields(block, version, view), refuse);
 }
 
 /** The case of `variants` that presents a row. Any other presenter is its own only case. */
@@ -54,7 +54,7 @@ export function selectCase(declaration: Declaration, row: unknown, refuse: Refus
   if (selected) return selectCase(selected, row, refuse);
   if (isThenable(row) || typeof row !== 'object') return refuse(describeUnexpected(row, 'row'));
   return refuse(
-    `a row whose "${union.by.join('/')}" is ${show(defuse(tag))}. Add that to the cases of variants(), or filter such rows out.`,
+    `a row whose "${union.by.join('/')}" is ${show(markHandled(tag))}. Add that to the cases of variants(), or filter such rows out.`,
   );
 }
 
@@ -66,18 +66,18 @@ export function presentEach(
   try {
     return rows.map((row) => (row == null ? null : presentRow(row, options)));
   } catch (error) {
-    defuseAll(rows);
+    markAllHandled(rows);
     throw error;
   }
 }
 
 function compileNested(field: FieldDeclaration, version: Version, view: string | undefined): PresentNested {
-  const { kind, name, place, owner } = field;
-  const refuse: Refuse = (what) => place.fail(`${kind}("${name}") of ${owner} got ${what}`);
-  let compiled = field.members && compileBlock(field.members, version, view, refuse);
+  const { kind, name, location, owner } = field;
+  const refuse: Refuse = (what) => location.fail(`${kind}("${name}") of ${owner} got ${what}`);
+  let compiled = field.fields && compileBlock(field.fields, version, view, refuse);
   // An association is compiled on first use, because it may lead back to this presenter.
   function getCompiled(): PresentRow {
-    compiled ??= compilePresenter(associated(field), version, field.view, refuse);
+    compiled ??= compilePresenter(getAssociatedDeclaration(field), version, field.view, refuse);
     return compiled;
   }
 
@@ -98,12 +98,12 @@ function compileHash(
   getCompiled: () => PresentRow,
   refuse: Refuse,
 ): PresentNested {
-  const { hashKey, name, place } = field;
+  const { hashKey, name, location } = field;
   const downgradesByBlock = new Map<FieldDeclarations, RunDowngrades | null>();
 
   /** The key is read from the downgraded row, as the fields are. */
   function downgradeRow(row: unknown, options: PresentOptions): unknown {
-    const block = field.members ?? selectCase(associated(field), row, refuse).members;
+    const block = field.fields ?? selectCase(getAssociatedDeclaration(field), row, refuse).fields;
     const runDowngrades = remember(downgradesByBlock, block, () => compileDowngrades(block, version) ?? null);
     return runDowngrades ? runDowngrades(row, options).proxy : row;
   }
@@ -112,8 +112,8 @@ function compileHash(
     const key = typeof hashKey === 'function' ? hashKey(row, options, version) : row[hashKey!];
     if (typeof key === 'string') return key;
     if (isThenable(row)) refuse(describeUnexpected(row, 'row'));
-    if (key == null) place.fail(`An item of "${name}" has no hashKey. Filter it out in "source".`);
-    if (isThenable(defuse(key))) refuse(`a promise for a hashKey. ${AWAIT_ADVICE}`);
+    if (key == null) location.fail(`An item of "${name}" has no hashKey. Filter it out in "source".`);
+    if (isThenable(markHandled(key))) refuse(`a promise for a hashKey. ${AWAIT_ADVICE}`);
     const text = String(key);
     return text.startsWith('[object ') ? refuse('an object for a hashKey. Give a string or a number.') : text;
   }
@@ -137,10 +137,12 @@ function toRows(value: unknown, refuse: Refuse): readonly unknown[] {
 
 /** The keys that an inline object adds to its parent, apart from those that depend on an `if`. */
 function listInlinedKeys(field: FieldDeclaration, version: Version, view: string | undefined): string[] {
-  const innerView = field.members ? view : field.view;
-  const blocks = field.members ? [field.members] : listCases(associated(field)).map((each) => each.members);
+  const innerView = field.fields ? view : field.view;
+  const blocks = field.fields
+    ? [field.fields]
+    : listCases(getAssociatedDeclaration(field)).map((each) => each.fields);
   return blocks
-    .flatMap((block) => visibleMembers(block, version, innerView))
+    .flatMap((block) => listVisibleFields(block, version, innerView))
     .filter((inner) => !inner.if)
     .flatMap((inner) => (inner.inline ? listInlinedKeys(inner, version, innerView) : inner.name));
 }

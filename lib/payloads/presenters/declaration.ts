@@ -3,7 +3,7 @@
 import { SourceLocation } from '../../errors/source-location.js';
 import type { Version } from '../../versions/version.js';
 import { inRange } from '../../versions/version-range.js';
-import { defuse } from '../../json/promises.js';
+import { markHandled } from '../../json/promises.js';
 import type { PayloadStep } from '../step.js';
 import type { FieldOptions, NestedOptions, PresentOptions, VersionLimits } from './presenter-types.js';
 
@@ -16,17 +16,17 @@ export interface FieldDeclaration extends FieldOptions<Row>, NestedOptions<Row, 
   readonly inline?: boolean;
   readonly hashKey?: FieldOptions<Row>['source'];
   /** The fields of its nested block, if it has one. */
-  readonly members?: FieldDeclarations;
+  readonly fields?: FieldDeclarations;
   /** It is shown only in these views. */
   readonly views?: readonly string[];
-  readonly place: SourceLocation;
+  readonly location: SourceLocation;
   /** The name of its presenter. */
   readonly owner: string;
 }
 
 /** One call of `downgrade`. */
 export interface Downgrade extends PayloadStep {
-  readonly give: (row: unknown, options: PresentOptions) => unknown;
+  readonly getChanges: (row: unknown, options: PresentOptions) => unknown;
 }
 
 /** The fields of one block, with the downgrades of its row. */
@@ -38,13 +38,13 @@ export const createEmptyBlock = (): FieldDeclarations => Object.assign([], { dow
 export interface Root extends VersionLimits {
   readonly name: string;
   readonly plural: string;
-  readonly place: SourceLocation;
+  readonly location: SourceLocation;
 }
 
 /** What a presenter's block declared. */
 export interface Declaration {
   readonly name: string;
-  readonly members: FieldDeclarations;
+  readonly fields: FieldDeclarations;
   readonly roots: Root[];
   readonly views: Set<string>;
   meta?: FieldDeclarations;
@@ -60,23 +60,23 @@ export const DECLARATION = Symbol.for('koa-versioned-routes.presenter');
 export const getDeclaration = (presenter: unknown): Declaration | undefined =>
   (presenter as { [DECLARATION]?: Declaration } | null | undefined)?.[DECLARATION];
 
-export const isIn = (version: Version, limits: VersionLimits): boolean =>
+export const isWithinLimits = (version: Version, limits: VersionLimits): boolean =>
   inRange(version, limits) && (limits.versions == null || version.satisfies(limits.versions));
 
 /** The fields that one version and view show. A view's field replaces a common one of the same name. */
-export function visibleMembers(
-  members: readonly FieldDeclaration[],
+export function listVisibleFields(
+  fields: readonly FieldDeclaration[],
   version: Version,
   view: string | undefined,
 ): FieldDeclaration[] {
   const visible = new Map<unknown, FieldDeclaration>();
-  for (const field of members) {
-    if (!isIn(version, field) || (field.views && !field.views.includes(view ?? ''))) continue;
+  for (const field of fields) {
+    if (!isWithinLimits(version, field) || (field.views && !field.views.includes(view ?? ''))) continue;
     const key = field.inline ? field : field.name;
     const duplicate = visible.get(key);
     if (duplicate && !duplicate.views === !field.views) {
-      field.place.fail(
-        `Version ${String(version)} has "${field.name}" twice; the other is at ${duplicate.place.toString()}. Give one a "before" and the other a "since".`,
+      field.location.fail(
+        `Version ${String(version)} has "${field.name}" twice; the other is at ${duplicate.location.toString()}. Give one a "before" and the other a "since".`,
       );
     }
     if (!duplicate?.views) visible.set(key, field);
@@ -85,14 +85,14 @@ export function visibleMembers(
 }
 
 /** The declaration of the presenter that an `object` or `objects` field refers to. */
-export function associated({ presenter, place, name, view }: FieldDeclaration): Declaration {
-  const declaration = getDeclaration(typeof presenter === 'function' ? defuse(presenter()) : presenter);
+export function getAssociatedDeclaration({ presenter, location, name, view }: FieldDeclaration): Declaration {
+  const declaration = getDeclaration(typeof presenter === 'function' ? markHandled(presenter()) : presenter);
   if (!declaration)
-    return place.fail(
+    return location.fail(
       `The presenter of "${name}" is not a presenter. Return the result of definePresenter().`,
     );
   if (view !== undefined && !declaration.views.has(view))
-    place.fail(`${declaration.name} has no view "${view}". Declare it there.`);
+    location.fail(`${declaration.name} has no view "${view}". Declare it there.`);
   return declaration;
 }
 
@@ -103,7 +103,7 @@ export const listCases = (declaration: Declaration): Declaration[] =>
 /** A version's root key. `variants` has one only if all its cases agree. */
 export function findRoot(declaration: Declaration, version: Version): Root | undefined {
   const [first, ...others] = listCases(declaration).map(({ roots }) =>
-    roots.findLast((root) => isIn(version, root)),
+    roots.findLast((root) => isWithinLimits(version, root)),
   );
   return others.every((root) => root?.name === first?.name && root?.plural === first?.plural)
     ? first
@@ -111,7 +111,7 @@ export function findRoot(declaration: Declaration, version: Version): Root | und
 }
 
 /** The key to wrap a result in. `override` is the `root` option of `present`. */
-export function rootKey(
+export function resolveRootKey(
   root: Root | undefined,
   list: boolean,
   override: string | false | undefined,

@@ -17,7 +17,7 @@ import { SourceLocation } from '../../errors/source-location.js';
 import { show } from '../../errors/wording.js';
 import { isRecord, toArray } from '../../json/values.js';
 import { toVersion, type VersionLike } from '../../versions/version.js';
-import { RANGE_RULES, rangeIn } from '../../versions/version-range.js';
+import { RANGE_RULES, parseRange } from '../../versions/version-range.js';
 import { parseStepVersion } from '../step.js';
 import { FIELD_TYPES } from './field-types.js';
 import {
@@ -34,7 +34,7 @@ type Row = Record<string, unknown>;
 
 /** The block that is running: where its fields go, and the views that they belong to. */
 interface Scope {
-  readonly members: FieldDeclarations;
+  readonly fields: FieldDeclarations;
   readonly views?: readonly string[];
 }
 
@@ -72,40 +72,36 @@ const RULES = {
 
 /** Runs a presenter's block, and returns what it declared. */
 export function declarePresenter(name: string, block: PresenterBlock<Row>): Declaration {
-  const declaration: Declaration = { name, members: createEmptyBlock(), roots: [], views: new Set() };
+  const declaration: Declaration = { name, fields: createEmptyBlock(), roots: [], views: new Set() };
   let scope: Scope | undefined;
 
-  function runBlock(
-    inner: unknown,
-    members: FieldDeclarations,
-    views?: readonly string[],
-  ): FieldDeclarations {
+  function runBlock(inner: unknown, fields: FieldDeclarations, views?: readonly string[]): FieldDeclarations {
     if (typeof inner !== 'function')
       throw new TypeError(`${name} has ${show(inner)} where a block belongs. Pass a function.`);
     const outer = scope;
-    scope = { members, views };
+    scope = { fields, views };
     try {
       if ((inner as (fields: unknown) => unknown)(dsl) instanceof Promise)
         throw new TypeError(`A block of ${name} cannot be async.`);
     } finally {
       scope = outer;
     }
-    return members;
+    return fields;
   }
 
   /** Wraps a DSL function, passing it the current scope and its caller's source location. */
-  const createCommand = (handler: (current: Scope, place: SourceLocation, ...args: unknown[]) => void) =>
+  const createCommand = (handler: (current: Scope, location: SourceLocation, ...args: unknown[]) => void) =>
     function command(...args: unknown[]): void {
-      const place = new SourceLocation(command);
-      place.blame(() => {
+      const location = new SourceLocation(command);
+      location.blame(() => {
         const current =
-          scope ?? place.fail(`${name} is already defined. Declare its fields inside its block.`);
-        handler(current, place, ...args);
+          scope ?? location.fail(`${name} is already defined. Declare its fields inside its block.`);
+        handler(current, location, ...args);
       });
     };
 
   const createFieldCommand = (kind: FieldDeclaration['kind']): unknown =>
-    createCommand(({ members, views }, place, key, ...rest) => {
+    createCommand(({ fields, views }, location, key, ...rest) => {
       const call = `${kind}(${show(key)})`;
       const inner = kind !== 'field' && typeof rest.at(-1) === 'function' ? rest.pop() : undefined;
       const rules = RULES[kind] as Rules<Partial<FieldDeclaration>>;
@@ -121,14 +117,14 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
           `The presenter function of ${call} is given no row. Write () => Presenter, or variants({ by, cases }) for a presenter for each kind of row.`,
         );
       }
-      members.push({
+      fields.push({
         ...options,
         kind,
         name: key,
         views,
-        place,
+        location,
         owner: name,
-        members: inner === undefined ? undefined : runBlock(inner, createEmptyBlock()),
+        fields: inner === undefined ? undefined : runBlock(inner, createEmptyBlock()),
       });
     });
 
@@ -136,13 +132,13 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
     field: createFieldCommand('field'),
     object: createFieldCommand('object'),
     objects: createFieldCommand('objects'),
-    view: createCommand(({ members, views: outer }, _, names, inner) => {
+    view: createCommand(({ fields, views: outer }, _, names, inner) => {
       if (outer) throw new TypeError('A view cannot be inside another. Give one view() a list of names.');
       const views = toArray(names).map(String);
       for (const view of views) declaration.views.add(view);
-      runBlock(inner, members, views);
+      runBlock(inner, fields, views);
     }),
-    root: createCommand((_, place, key, given = {}) => {
+    root: createCommand((_, location, key, given = {}) => {
       const { plural, ...limits } = checkOptions<VersionLimits & { plural?: string }>(
         `root(${show(key)})`,
         given,
@@ -153,14 +149,14 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
       declaration.roots.push({
         ...checkVersionLimits(limits),
         name: key,
-        place,
+        location,
         plural: plural ?? pluralize(key),
       });
     }),
-    downgrade: createCommand(({ members, views }, place, version, ...rest) => {
+    downgrade: createCommand(({ fields, views }, location, version, ...rest) => {
       const call = `downgrade(${show(version)})`;
-      const give = rest.pop() as Downgrade['give'];
-      if (!SYNC_FUNCTION[1](give))
+      const getChanges = rest.pop() as Downgrade['getChanges'];
+      if (!SYNC_FUNCTION[1](getChanges))
         throw new TypeError(
           `${call} needs ${SYNC_FUNCTION[0]} last, which returns the properties that differ.`,
         );
@@ -168,12 +164,12 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
       const { description } = checkOptions<{ description?: string }>(call, rest[0] ?? {}, {
         description: STRING,
       });
-      members.downgrades.push({
+      fields.downgrades.push({
         version: parseStepVersion(version as VersionLike),
         description,
         owner: name,
-        place,
-        give,
+        location,
+        getChanges,
       });
     }),
     meta: createCommand((_, __, inner) => {
@@ -182,12 +178,12 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
     }),
   } as PresenterDsl<Row>;
 
-  runBlock(block, declaration.members);
+  runBlock(block, declaration.fields);
   return declaration;
 }
 
 function checkVersionLimits<Options extends VersionLimits>(options: Options): Options {
-  rangeIn(options);
+  parseRange(options);
   // A named version can be compared with any other, so this throws only if the pattern is invalid.
   for (const pattern of toArray(options.versions)) toVersion('any').satisfies(pattern);
   return options;

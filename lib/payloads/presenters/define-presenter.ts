@@ -3,16 +3,16 @@ import { suggest } from '../../errors/wording.js';
 import { isThenable } from '../../json/values.js';
 import { SHAPE_KEY } from '../../symbols.js';
 import { toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
-import { defuseAll } from '../../json/promises.js';
+import { markAllHandled } from '../../json/promises.js';
 import { selectCase, compileBlock, compilePresenter, presentEach } from './compile-presenter.js';
 import type { PresentRow, Refuse } from './generate-code.js';
 import { declarePresenter } from './declare-presenter.js';
 import {
   listCases,
   DECLARATION,
-  rootKey,
+  resolveRootKey,
   findRoot,
-  visibleMembers,
+  listVisibleFields,
   type Declaration,
   type FieldDeclaration,
   type Root,
@@ -26,7 +26,7 @@ import { createJsonConverter } from './untyped-values.js';
 /** A presenter, compiled for one version and view. */
 interface CompiledPresenter {
   readonly presentRow: PresentRow;
-  readonly members: readonly FieldDeclaration[];
+  readonly fields: readonly FieldDeclaration[];
   readonly meta: (meta: unknown, options: PresentOptions) => unknown;
   readonly root: Root | undefined;
   readonly version: ParsedVersion;
@@ -51,24 +51,24 @@ export function definePresenter<Model extends object = Record<string, unknown>>(
   name: string,
   block: PresenterBlock<Model>,
 ): Presenter<string extends keyof Model ? object : Model> {
-  const place = new SourceLocation(definePresenter);
-  const declaration = place.blame(() => {
+  const location = new SourceLocation(definePresenter);
+  const declaration = location.blame(() => {
     if (typeof name !== 'string')
       throw new TypeError("definePresenter() needs a name first, as in definePresenter('Post', block).");
     return declarePresenter(name, block as unknown as PresenterBlock<Record<string, unknown>>);
   });
-  return toPresenter(declaration, place);
+  return toPresenter(declaration, location);
 }
 
 /** Builds the public presenter object for a declaration. */
-export function toPresenter(declaration: Declaration, place: SourceLocation): Presenter<object> {
+export function toPresenter(declaration: Declaration, location: SourceLocation): Presenter<object> {
   const { name } = declaration;
   const cases = listCases(declaration);
   const metaFields = cases.find(({ meta }) => meta)?.meta;
-  const refuse: Refuse = (what) => place.fail(`${name} got ${what}`);
-  const refuseMeta: Refuse = (what) => place.fail(`The meta of ${name} got ${what}`);
+  const refuse: Refuse = (what) => location.fail(`${name} got ${what}`);
+  const refuseMeta: Refuse = (what) => location.fail(`The meta of ${name} got ${what}`);
   const convertUndeclaredMeta = createJsonConverter((problem) =>
-    place.fail(`The meta of ${name} ${problem}`),
+    location.fail(`The meta of ${name} ${problem}`),
   );
   const cache = new WeakMap<ParsedVersion, Map<string | undefined, CompiledPresenter>>();
   // Consecutive calls usually have the same version and view, and then skip the cache.
@@ -82,7 +82,7 @@ export function toPresenter(declaration: Declaration, place: SourceLocation): Pr
       checkView(declaration, view);
       compiled = {
         presentRow: compilePresenter(declaration, version, view, refuse),
-        members: cases.flatMap(({ members }) => visibleMembers(members, version, view)),
+        fields: cases.flatMap(({ fields }) => listVisibleFields(fields, version, view)),
         meta: metaFields ? compileBlock(metaFields, version, view, refuseMeta) : convertUndeclaredMeta,
         root: findRoot(declaration, version),
         version,
@@ -99,7 +99,7 @@ export function toPresenter(declaration: Declaration, place: SourceLocation): Pr
       last !== undefined && last.versionLike === version && last.view === view
         ? last.compiled
         : compile(version, view);
-    const rows = Array.isArray(given) ? given : findRows(given, compiled.members);
+    const rows = Array.isArray(given) ? given : findRows(given, compiled.fields);
     let presented: unknown = null;
     if (rows) presented = presentEach(rows, compiled.presentRow, options);
     else if (given != null) presented = compiled.presentRow(given, options);
@@ -109,13 +109,13 @@ export function toPresenter(declaration: Declaration, place: SourceLocation): Pr
       declaration.union && !rows && given != null
         ? findRoot(selectCase(declaration, given, refuse), compiled.version)
         : compiled.root;
-    const root = rootKey(declaredRoot, rows !== undefined, options.root);
+    const root = resolveRootKey(declaredRoot, rows !== undefined, options.root);
     if (meta === undefined) return root === undefined ? presented : { [root]: presented };
     if (isThenable(meta)) refuseMeta(describeUnexpected(meta, 'row'));
     if (root !== undefined)
       return { [root]: presented, meta: meta === null ? null : compiled.meta(meta, options) };
     if (rows && options.root !== false && cases.some((each) => findRoot(each, compiled.version)))
-      place.fail(
+      location.fail(
         `The cases of ${name} differ in their root keys, so a list has none for meta to stand beside. Pass one as the root option.`,
       );
     // Dropping `meta` is intended for a version from before the root key. For a presenter with no root at all, it is a
@@ -131,7 +131,7 @@ export function toPresenter(declaration: Declaration, place: SourceLocation): Pr
         return present(rows, version, options);
       } catch (error) {
         // Presenting stopped at the first promise, and nobody will await the others.
-        defuseAll([rows, options.meta]);
+        markAllHandled([rows, options.meta]);
         throw error;
       }
     },

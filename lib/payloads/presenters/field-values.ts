@@ -2,7 +2,7 @@
 
 import { isThenable, toArray } from '../../json/values.js';
 import type { JsonSchema } from '../../json-schema/definitions.js';
-import { defuse } from '../../json/promises.js';
+import { markHandled } from '../../json/promises.js';
 import { FIELD_TYPES } from './field-types.js';
 import type { FieldDeclaration } from './declaration.js';
 import { AWAIT_ADVICE } from './rows.js';
@@ -14,7 +14,7 @@ export function warnOfMissing(field: FieldDeclaration): void {
   if (warned.has(field)) return;
   warned.add(field);
   process.emitWarning(
-    `${field.place.toString()}: ${field.owner} left out "${field.name}", which a row lacks. Load it, or mark it optional or nullable.`,
+    `${field.location.toString()}: ${field.owner} left out "${field.name}", which a row lacks. Load it, or mark it optional or nullable.`,
     'PresenterWarning',
   );
 }
@@ -23,30 +23,35 @@ export function warnOfMissing(field: FieldDeclaration): void {
 export function createCondition({
   if: test,
   name,
-  place,
+  location,
 }: FieldDeclaration): NonNullable<FieldDeclaration['if']> {
   return (row, options, version) => {
     const result = test!(row, options, version);
-    return isThenable(defuse(result))
-      ? place.fail(`The "if" of "${name}" returned a promise. Do the waiting in the action.`)
+    return isThenable(markHandled(result))
+      ? location.fail(`The "if" of "${name}" returned a promise. Do the waiting in the action.`)
       : result;
   };
 }
 
 /** Returns a function that converts a value to the field's `type`, or throws. */
-export function createConverter({ type, name, place, owner }: FieldDeclaration): (value: unknown) => unknown {
+export function createConverter({
+  type,
+  name,
+  location,
+  owner,
+}: FieldDeclaration): (value: unknown) => unknown {
   const { convert } = FIELD_TYPES[type as keyof typeof FIELD_TYPES];
   const advice =
     type === 'integer' || type === 'number'
       ? `Convert it in "source", or use type: 'string' if it has more digits than a number holds.`
       : 'Convert it in "source".';
   return (value) => {
-    if (isThenable(defuse(value)))
-      place.fail(`The field "${name}" of ${owner} got a promise. ${AWAIT_ADVICE}`);
+    if (isThenable(markHandled(value)))
+      location.fail(`The field "${name}" of ${owner} got a promise. ${AWAIT_ADVICE}`);
     // The value stays out of the message, since it may be private.
     return (
       convert(value) ??
-      place.fail(
+      location.fail(
         `The field "${name}" got a value of type ${typeof value} that is not a valid ${type as string}. ${advice}`,
       )
     );
@@ -55,8 +60,10 @@ export function createConverter({ type, name, place, owner }: FieldDeclaration):
 
 /** The same for a field with no `type`, or whose `type` is a JSON Schema. */
 export function createUntypedConverter(field: FieldDeclaration): (value: unknown) => unknown {
-  const { name, place, owner, type } = field;
-  const convert = createJsonConverter((problem) => place.fail(`The field "${name}" of ${owner} ${problem}`));
+  const { name, location, owner, type } = field;
+  const convert = createJsonConverter((problem) =>
+    location.fail(`The field "${name}" of ${owner} ${problem}`),
+  );
   // A bigint usually becomes a string, but that would violate a JSON Schema that declares a number.
   const declaredTypes = toArray((type as JsonSchema | undefined)?.type);
   if (!declaredTypes.includes('integer') && !declaredTypes.includes('number')) return convert;

@@ -2,9 +2,9 @@ import { remember } from '../../json/values.js';
 import type { Version } from '../../versions/version.js';
 import { getObjectId, runsFor } from '../step.js';
 import {
-  associated,
+  getAssociatedDeclaration,
   listCases,
-  isIn,
+  isWithinLimits,
   type Declaration,
   type Downgrade,
   type FieldDeclaration,
@@ -12,12 +12,12 @@ import {
 } from './declaration.js';
 
 /** Lists every field and downgrade that a presenter reaches, through nested blocks, cases and other presenters. */
-export function partsOfPresenter(
+export function listPresenterParts(
   declaration: Declaration,
   view: string | undefined,
   isIncluded: (field: FieldDeclaration, view: string | undefined) => boolean,
-): { members: FieldDeclaration[]; downgrades: Downgrade[] } {
-  const members = new Set<FieldDeclaration>();
+): { fields: FieldDeclaration[]; downgrades: Downgrade[] } {
+  const fields = new Set<FieldDeclaration>();
   const downgrades = new Set<Downgrade>();
   const seen = new Map<FieldDeclarations, Set<string | undefined>>();
   function visit(block: FieldDeclarations, blockView: string | undefined): void {
@@ -26,18 +26,18 @@ export function partsOfPresenter(
     views.add(blockView);
     for (const step of block.downgrades) downgrades.add(step);
     for (const field of block.filter((each) => isIncluded(each, blockView))) {
-      members.add(field);
-      if (field.members) visit(field.members, blockView);
+      fields.add(field);
+      if (field.fields) visit(field.fields, blockView);
       else if (field.presenter)
-        for (const each of listCases(associated(field))) visit(each.members, field.view);
+        for (const each of listCases(getAssociatedDeclaration(field))) visit(each.fields, field.view);
     }
   }
-  for (const { members: own, meta } of listCases(declaration))
+  for (const { fields: own, meta } of listCases(declaration))
     for (const block of meta ? [own, meta] : [own]) visit(block, view);
-  return { members: [...members], downgrades: [...downgrades] };
+  return { fields: [...fields], downgrades: [...downgrades] };
 }
 
-export const inView = ({ views }: FieldDeclaration, view: string | undefined): boolean =>
+export const isInView = ({ views }: FieldDeclaration, view: string | undefined): boolean =>
   !views || views.includes(view ?? '');
 
 /**
@@ -47,12 +47,12 @@ export const inView = ({ views }: FieldDeclaration, view: string | undefined): b
 export function buildShapeKeys(declaration: Declaration): (version: Version, view?: string) => string {
   const tests = new Map<string | undefined, ((version: Version) => boolean)[]>();
   function buildTests(view: string | undefined): ((version: Version) => boolean)[] {
-    const { members, downgrades } = partsOfPresenter(declaration, view, inView);
-    const limited = [...members, ...listCases(declaration).flatMap(({ roots }) => roots)].filter(
+    const { fields, downgrades } = listPresenterParts(declaration, view, isInView);
+    const limited = [...fields, ...listCases(declaration).flatMap(({ roots }) => roots)].filter(
       ({ since, until, before, versions }) => (since ?? until ?? before ?? versions) != null,
     );
     return [
-      ...limited.map((limits) => (version: Version) => isIn(version, limits)),
+      ...limited.map((limits) => (version: Version) => isWithinLimits(version, limits)),
       ...downgrades.map((step) => (version: Version) => runsFor(version, step)),
     ];
   }

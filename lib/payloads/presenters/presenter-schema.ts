@@ -5,11 +5,11 @@ import { setOwn } from '../../json/value-path.js';
 import { buildVariantsSchema } from './variants-schema.js';
 import { FIELD_TYPES } from './field-types.js';
 import {
-  associated,
+  getAssociatedDeclaration,
   listCases,
-  rootKey,
+  resolveRootKey,
   findRoot,
-  visibleMembers,
+  listVisibleFields,
   type Declaration,
   type FieldDeclaration,
 } from './declaration.js';
@@ -20,7 +20,7 @@ interface Properties {
 }
 
 /** The name of a presenter's schema in `$defs` and in OpenAPI's components. */
-export const schemaName = (presenter: string, view: string | undefined): string =>
+export const formatSchemaName = (presenter: string, view: string | undefined): string =>
   (presenter + camelize(view ?? '')).replace(/[^\w.-]/g, '_');
 
 /** Builds the JSON Schema of what a presenter returns for one version. */
@@ -31,9 +31,9 @@ export function buildPresenterSchema(
   list: boolean,
   givenRoot: string | false | undefined,
 ): JsonSchema {
-  const root = rootKey(findRoot(declaration, version), list, givenRoot);
+  const root = resolveRootKey(findRoot(declaration, version), list, givenRoot);
   const cases = listCases(declaration);
-  const caseRoots = cases.map((each) => rootKey(findRoot(each, version), false, givenRoot));
+  const caseRoots = cases.map((each) => resolveRootKey(findRoot(each, version), false, givenRoot));
   const rootsDiffer = !list && caseRoots.some((key) => key !== root);
   const $defs: Record<string, JsonSchema> = {};
   const refs = new Map<Declaration, Map<string | undefined, string>>();
@@ -42,7 +42,7 @@ export function buildPresenterSchema(
   function buildRef(target: Declaration, currentView: string | undefined): JsonSchema {
     const known = refs.get(target) ?? new Map<string | undefined, string>();
     if (!known.has(currentView)) {
-      let name = schemaName(target.name, currentView);
+      let name = formatSchemaName(target.name, currentView);
       while (Object.hasOwn($defs, name)) name += '_';
       refs.set(target, known.set(currentView, `#/$defs/${name}`));
       // Reserves the name while the schema is built, which may add other definitions.
@@ -52,18 +52,15 @@ export function buildPresenterSchema(
     return { $ref: known.get(currentView) };
   }
 
-  function buildProperties(
-    members: readonly FieldDeclaration[],
-    currentView: string | undefined,
-  ): Properties {
+  function buildProperties(fields: readonly FieldDeclaration[], currentView: string | undefined): Properties {
     const result: Properties = { properties: {}, required: [] };
-    for (const field of visibleMembers(members, version, currentView)) {
+    for (const field of listVisibleFields(fields, version, currentView)) {
       const { properties, required } = field.inline
         ? buildInlinedProperties(field, currentView)
         : { properties: { [field.name]: buildValueSchema(field, currentView) }, required: [field.name] };
       for (const [name, schema] of Object.entries(properties)) {
         if (Object.hasOwn(result.properties, name))
-          field.place.fail(
+          field.location.fail(
             `Version ${String(version)} has "${name}" twice, once from an inline object. Rename one.`,
           );
         const annotations = field.inline ? {} : getAnnotations(field);
@@ -76,8 +73,10 @@ export function buildPresenterSchema(
 
   /** An inline `variants` has the fields of every case, and requires only those that all cases require. */
   function buildInlinedProperties(field: FieldDeclaration, currentView: string | undefined): Properties {
-    if (field.members) return buildProperties(field.members, currentView);
-    const all = listCases(associated(field)).map(({ members }) => buildProperties(members, field.view));
+    if (field.fields) return buildProperties(field.fields, currentView);
+    const all = listCases(getAssociatedDeclaration(field)).map(({ fields }) =>
+      buildProperties(fields, field.view),
+    );
     const names = new Set(all.flatMap(({ properties }) => Object.keys(properties)));
     const mergeProperty = (name: string): JsonSchema => {
       const anyOf = all.flatMap(({ properties }) =>
@@ -92,7 +91,7 @@ export function buildPresenterSchema(
   }
 
   function buildRowSchema(target: Declaration, currentView: string | undefined): JsonSchema {
-    if (!target.union) return buildObjectSchema(target.members, currentView);
+    if (!target.union) return buildObjectSchema(target.fields, currentView);
     const findView = (each: Declaration): string | undefined =>
       each.views.has(currentView ?? '') ? currentView : undefined;
     return buildVariantsSchema(target, version, currentView, (each) => buildRef(each, findView(each)));
@@ -108,9 +107,9 @@ export function buildPresenterSchema(
       Object.assign($defs, definitions.schemas);
       return schema;
     }
-    const objectSchema = field.members
-      ? buildObjectSchema(field.members, currentView)
-      : buildRef(associated(field), field.view);
+    const objectSchema = field.fields
+      ? buildObjectSchema(field.fields, currentView)
+      : buildRef(getAssociatedDeclaration(field), field.view);
     if (field.kind === 'object') return objectSchema;
     return field.hashKey === undefined
       ? { type: 'array', items: objectSchema }
@@ -118,11 +117,11 @@ export function buildPresenterSchema(
   }
 
   const buildObjectSchema = (
-    members: readonly FieldDeclaration[],
+    fields: readonly FieldDeclaration[],
     currentView: string | undefined,
   ): JsonSchema => ({
     type: 'object',
-    ...buildProperties(members, currentView),
+    ...buildProperties(fields, currentView),
   });
 
   if (rootsDiffer) {

@@ -1,7 +1,7 @@
 // Tells a single row from a collection of rows, and describes values that are neither.
 
 import { isThenable } from '../../json/values.js';
-import { defuse } from '../../json/promises.js';
+import { markHandled } from '../../json/promises.js';
 import type { FieldDeclaration } from './declaration.js';
 
 export const AWAIT_ADVICE = 'Await it in the action.';
@@ -18,8 +18,8 @@ export const isCollection = (value: unknown): value is Iterable<unknown> =>
   isIterable(value) && !isThenable(value) && !(value instanceof Map) && !ArrayBuffer.isView(value);
 
 /** The keys that these fields read from a row. */
-export const listSourceKeys = (members: readonly FieldDeclaration[]): string[] =>
-  members.flatMap(({ name, source = name }) => (typeof source === 'string' ? source : []));
+export const listSourceKeys = (fields: readonly FieldDeclaration[]): string[] =>
+  fields.flatMap(({ name, source = name }) => (typeof source === 'string' ? source : []));
 
 /** Counts how many of the keys a value has. */
 export const countKeys = (value: unknown, keys: readonly string[]): number =>
@@ -44,13 +44,13 @@ function isMethod(object: object | null, key: string): boolean {
  */
 export function findRows(
   value: unknown,
-  members: readonly FieldDeclaration[],
+  fields: readonly FieldDeclaration[],
 ): readonly unknown[] | undefined {
   if (!isCollection(value)) return undefined;
   const isIterator = typeof (value as Partial<Iterator<unknown>>).next === 'function';
   if (isIterator || Object.getPrototypeOf(value) === Set.prototype) return [...value];
 
-  const keys = listSourceKeys(members);
+  const keys = listSourceKeys(fields);
   const ownCount = countKeys(value, keys);
   if (ownCount > 0 && ownCount === keys.length) return undefined;
   const items = [...value];
@@ -63,7 +63,7 @@ export function findRows(
 
 /** Describes a value that was passed where a row or an array belongs, and says how to fix it. */
 export function describeUnexpected(value: unknown, wanted: 'row' | 'list'): string {
-  if (isThenable(defuse(value))) return `a promise. ${AWAIT_ADVICE}`;
+  if (isThenable(markHandled(value))) return `a promise. ${AWAIT_ADVICE}`;
   if (isAsyncIterable(value)) return 'an async iterable. Collect its rows in the action.';
   if (value instanceof Map) return 'a Map. Pass its values(), or a plain object.';
   if (wanted === 'list') return 'a value that is not a list. Use object() for one.';

@@ -2,7 +2,7 @@
 
 import { isRecord, isThenable } from '../../json/values.js';
 import { compareVersions, type Version } from '../../versions/version.js';
-import { defuse } from '../../json/promises.js';
+import { markHandled } from '../../json/promises.js';
 import { runsFor } from '../step.js';
 import type { FieldDeclarations } from './declaration.js';
 import type { PresentOptions } from './presenter-types.js';
@@ -60,13 +60,13 @@ export function compileDowngrades(
   if (newestFirst.length === 0) return undefined;
   return function runDowngrades(row, options) {
     const older = new DowngradedRow(Object(row) as object);
-    for (const { give, place, owner } of newestFirst) {
-      const changes = give(older.proxy, options);
+    for (const { getChanges, location, owner } of newestFirst) {
+      const changes = getChanges(older.proxy, options);
       if (changes == null || changes === older.proxy) continue;
-      if (isThenable(defuse(changes)))
-        place.fail(`A downgrade of ${owner} returned a promise. Do the waiting in the action.`);
+      if (isThenable(markHandled(changes)))
+        location.fail(`A downgrade of ${owner} returned a promise. Do the waiting in the action.`);
       if (!isRecord(changes))
-        place.fail(
+        location.fail(
           `A downgrade of ${owner} must return an object of the properties that differ, such as { amount: 5 }.`,
         );
       older.patch = { ...older.patch, ...changes };

@@ -1,6 +1,6 @@
 import { isThenable } from '../../json/values.js';
 import { setOwn } from '../../json/value-path.js';
-import { defuseAll } from '../../json/promises.js';
+import { markAllHandled } from '../../json/promises.js';
 import { isAsyncIterable, isIterable, AWAIT_ADVICE } from './rows.js';
 
 const MAX_DEPTH = 1000;
@@ -52,7 +52,7 @@ export function createJsonConverter(fail: (problem: string) => never): (value: u
     try {
       return convert(value, 0);
     } catch (error) {
-      defuseAll(value);
+      markAllHandled(value);
       throw error;
     }
   };

@@ -3,7 +3,7 @@ import type { Version } from '../../versions/version.js';
 import type { JsonSchema } from '../../json-schema/definitions.js';
 import { runsFor } from '../step.js';
 import { FIELD_TYPES } from './field-types.js';
-import { listCases, visibleMembers, type Declaration, type FieldDeclaration } from './declaration.js';
+import { listCases, listVisibleFields, type Declaration, type FieldDeclaration } from './declaration.js';
 
 /** One case of `variants`, as a version and view present it. */
 interface PresentedCase {
@@ -22,7 +22,7 @@ export function buildVariantsSchema(
   buildRef: (target: Declaration) => JsonSchema,
 ): JsonSchema {
   const cases = listCases(declaration).map((target): PresentedCase => {
-    const fields = visibleMembers(target.members, version, view);
+    const fields = listVisibleFields(target.fields, version, view);
     const required = fields.filter((field) => !field.if && !field.optional && !field.inline);
     return { ref: buildRef(target), fields, required, tag: findTag(declaration, target, required, version) };
   });
@@ -46,7 +46,7 @@ function findTag(
   const { by, cases } = union!;
   const isAlsoNested = [...cases.values()].some((each) => each.union && listCases(each).includes(target));
   // A downgrade may change the discriminator's value.
-  const isDowngraded = target.members.downgrades.some((step) => runsFor(version, step));
+  const isDowngraded = target.fields.downgrades.some((step) => runsFor(version, step));
   if (by.length !== 1 || isAlsoNested || isDowngraded) return undefined;
 
   const field = required.find(({ kind, name, source = name }) => kind === 'field' && source === by[0]);

@@ -1,4 +1,4 @@
-import { invalidRequest } from '../../errors/invalid-request.js';
+import { createInvalidRequestError } from '../../errors/invalid-request.js';
 import { SourceLocation } from '../../errors/source-location.js';
 import { isRecord, remember, toArray } from '../../json/values.js';
 import { SHAPE_KEY, QUERY_TRACER, READER } from '../../symbols.js';
@@ -36,14 +36,14 @@ export function defineRequest<
   name: string,
   versions: Versions & WithUpgrades<Entries, Value>,
 ): VersionedRequest<[Value] extends [never] ? RequestOutput<Versions> : NoInfer<Value>> {
-  const place = new SourceLocation(defineRequest);
-  const history = place.blame(() => {
+  const location = new SourceLocation(defineRequest);
+  const history = location.blame(() => {
     if (typeof name !== 'string' || !isRecord(versions) || Object.keys(versions).length === 0) {
       throw new TypeError(
         "defineRequest() needs a name and at least one version, as in defineRequest('Post', { 1: { schema } }).",
       );
     }
-    return new RequestHistory(name, versions, place);
+    return new RequestHistory(name, versions, location);
   });
   return toRequest(name, history.shapeAt, history);
 }
@@ -69,7 +69,7 @@ function toRequest<Value>(name: string, shapeAt: ShapeAt, history: RequestHistor
     },
     async process(input, version, options) {
       const result = await request.safeProcess(input, version, options);
-      if (!result.success) throw invalidRequest(result.errors, result.count);
+      if (!result.success) throw createInvalidRequestError(result.errors, result.count);
       return result.data;
     },
     externalPath: (path, version, input) => formatValuePath(findSource(path, version, input)),
@@ -84,7 +84,8 @@ function toRequest<Value>(name: string, shapeAt: ShapeAt, history: RequestHistor
         detail,
       }));
     },
-    invalid: (errors, version, input) => invalidRequest(request.externalErrors(errors, version, input)),
+    invalid: (errors, version, input) =>
+      createInvalidRequestError(request.externalErrors(errors, version, input)),
     jsonSchema: (version) => shapeAt(toVersion(version)).jsonSchema(toVersion(version), name),
     property(key) {
       const shapes = new WeakMap<object, RequestShape>();

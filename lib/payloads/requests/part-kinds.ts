@@ -2,7 +2,7 @@
 
 import { getOwn } from '../../json/value-path.js';
 import {
-  getMemberType,
+  getPropertyType,
   listFinalShapes,
   type InputShape,
   type InputType,
@@ -34,4 +34,4 @@ export function findPartKind(type: InputType, name: string): PartKind | undefine
 }
 
 const findChild = (shape: InputShape, key: string): unknown =>
-  shape.type === 'array' ? shape.items : getMemberType(shape, key);
+  shape.type === 'array' ? shape.items : getPropertyType(shape, key);

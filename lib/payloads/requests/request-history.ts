@@ -49,7 +49,7 @@ export class RequestHistory {
   constructor(
     readonly name: string,
     versions: Readonly<Record<string, RequestVersion>>,
-    readonly place: SourceLocation,
+    readonly location: SourceLocation,
   ) {
     const sorted = Object.entries(versions)
       .map(([label, given]) => ({ version: toVersion(label), given }))
@@ -80,7 +80,7 @@ export class RequestHistory {
   }
 
   /** The closest entry at or before a version, or else the first. */
-  entryAt(wanted: ParsedVersion): RequestEntry {
+  getEntryAt(wanted: ParsedVersion): RequestEntry {
     return this.entries.findLast(({ version }) => wanted.atLeast(version)) ?? this.entries[0]!;
   }
 
@@ -88,9 +88,9 @@ export class RequestHistory {
 
   #addShape(version: ParsedVersion): RequestShape {
     // Checked on first use, because at definition a recursive schema may refer to something that does not exist yet.
-    if (!this.#isChecked) this.place.blame(() => checkRenames(this.name, this.entries));
+    if (!this.#isChecked) this.location.blame(() => checkRenames(this.name, this.entries));
     this.#isChecked = true;
-    const own = this.#compiled.get(this.entryAt(version))!;
+    const own = this.#compiled.get(this.getEntryAt(version))!;
     const steps = [...this.#compiled.values()].flatMap(({ step }) => {
       if (!step || !runsFor(version, step)) return [];
       // A client from before the first entry is validated by that entry's schema, so it already sends the new names.
@@ -116,7 +116,7 @@ export class RequestHistory {
       version: parseStepVersion(version),
       description,
       owner: this.name,
-      place: this.place,
+      location: this.location,
       renamed: renamed ? PayloadMap.compile(renamed) : undefined,
       upgrade: upgrade as RequestStep['upgrade'],
     };

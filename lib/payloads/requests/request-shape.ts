@@ -3,14 +3,9 @@ import type { Context } from 'koa';
 import { getErrorMessage } from '../../errors/wording.js';
 import { isRecord, remember, toArray } from '../../json/values.js';
 import type { ParsedVersion } from '../../versions/version.js';
-import {
-  Definitions,
-  orNull,
-  withDefinitions,
-  type JsonSchema,
-} from '../../json-schema/definitions.js';
-import { schemasAt } from '../../json-schema/find-schemas.js';
-import { ITEM, getOwn, setOwn, valueAt, type MapPath, type ValuePath } from '../../json/value-path.js';
+import { Definitions, orNull, withDefinitions, type JsonSchema } from '../../json-schema/definitions.js';
+import { findSchemasAt } from '../../json-schema/find-schemas.js';
+import { ITEM, getOwn, setOwn, getValueAt, type MapPath, type ValuePath } from '../../json/value-path.js';
 import { replaceAt, startsWith } from '../map-path.js';
 import { getObjectId } from '../step.js';
 import type { ValidationIssues } from './validation-issues.js';
@@ -85,7 +80,7 @@ export class RequestShape {
     let value = result.issues ? own : result.value;
     for (const embed of this.embeds) {
       value = await replaceAt(restoreParents(value, input, embed.at), embed.at, (_, path) =>
-        processEmbed(embed, valueAt(input, path), version, [...at, ...path], issues, ctx),
+        processEmbed(embed, getValueAt(input, path), version, [...at, ...path], issues, ctx),
       );
     }
     if (issues.count > countBefore) return undefined;
@@ -107,14 +102,14 @@ export class RequestShape {
       const embedPath: MapPath = list ? [...at, ITEM] : at;
       if (!startsWith(path, embedPath)) continue;
       const outer = path.slice(0, embedPath.length);
-      return [...outer, ...shape.findSource(path.slice(embedPath.length), version, valueAt(input, outer))];
+      return [...outer, ...shape.findSource(path.slice(embedPath.length), version, getValueAt(input, outer))];
     }
     return this.#truncateToSendable(path, input);
   }
 
   /** Truncates a path to the part that this version's clients can send. */
   #truncateToSendable(path: ValuePath, input: unknown): ValuePath {
-    const isSent = path.length === 0 || valueAt(input, path) !== undefined;
+    const isSent = path.length === 0 || getValueAt(input, path) !== undefined;
     const leadsToEmbed = this.embeds.some(({ at }) => startsWith(path, at.slice(0, path.length)));
     if (isSent || leadsToEmbed) return path;
     try {
@@ -149,7 +144,7 @@ export class RequestShape {
       const embedded = definitions.add(name, shapeAt(version).jsonSchema(version, name));
       const schema = list ? { type: 'array', items: embedded } : embedded;
       const key = at.at(-1) as string;
-      for (const parent of schemasAt(root, at.slice(0, -1), own)) {
+      for (const parent of findSchemasAt(root, at.slice(0, -1), own)) {
         parent.properties ??= {};
         setOwn(parent.properties as object, key, nullable ? orNull(schema) : schema);
         if (!optional) parent.required = [...new Set([...toArray(parent.required), key])];

@@ -2,8 +2,8 @@
 
 import { isRecord, toArray } from '../../json/values.js';
 import type { JsonSchema } from '../../json-schema/definitions.js';
-import { schemasAt } from '../../json-schema/find-schemas.js';
-import { ITEM, valueAt, type ValuePath } from '../../json/value-path.js';
+import { findSchemasAt } from '../../json-schema/find-schemas.js';
+import { ITEM, getValueAt, type ValuePath } from '../../json/value-path.js';
 import { matchesSegment } from '../map-path.js';
 
 const SCALARS = new Set<unknown>(['string', 'number', 'integer', 'boolean', 'null']);
@@ -32,14 +32,14 @@ export function truncateToSchema(path: ValuePath, sent: unknown, root: Readonly<
   const $defs = isRecord(root.$defs) ? root.$defs : {};
   const pattern = path.map((segment) => (matchesSegment(segment, ITEM) ? ITEM : String(segment)));
   const end = pattern.findIndex((_, i) => {
-    if (valueAt(sent, path.slice(0, i + 1)) !== undefined) return false;
-    const isLeftOut = isRecord(valueAt(sent, path.slice(0, i)));
+    if (getValueAt(sent, path.slice(0, i + 1)) !== undefined) return false;
+    const isLeftOut = isRecord(getValueAt(sent, path.slice(0, i)));
     const lacksSegment = ({ type, properties, additionalProperties, allOf }: JsonSchema): boolean => {
       if (type !== 'object') return type !== undefined && toArray(type).every((each) => SCALARS.has(each));
       const declaresAll = isRecord(properties) && !isRecord(additionalProperties) && !allOf;
       return isLeftOut && declaresAll && !Object.hasOwn(properties, String(path[i]));
     };
-    const parents = schemasAt(root, pattern.slice(0, i), $defs);
+    const parents = findSchemasAt(root, pattern.slice(0, i), $defs);
     return parents.length > 0 && parents.every(lacksSegment);
   });
   return end < 0 ? path : path.slice(0, end);

@@ -42,11 +42,11 @@ export class ValidationIssues {
   explain(hints: readonly Hint[]): void {
     for (const hint of hints) {
       const { detail } = hint;
-      const pointer = toPointer(hint.place);
+      const pointer = toPointer(hint.path);
       const issue = this.listed.find((each) => each.pointer === pointer);
       if (issue) issue.detail = detail;
       else if (this.listed.some((each) => pointer.startsWith(`${each.pointer}/`)))
-        this.add(hint.place, detail);
+        this.add(hint.path, detail);
     }
   }
 

@@ -1,11 +1,11 @@
 import { RESOURCE_ACTIONS } from '../../dsl/resources.js';
-import { shortPath } from '../../errors/source-location.js';
-import { distance, nearest } from '../../errors/wording.js';
+import { shortenPath } from '../../errors/source-location.js';
+import { countEdits, findNearest } from '../../errors/wording.js';
 import { remember, toArray } from '../../json/values.js';
 import { listRegistrations } from '../../controllers/callbacks.js';
 import { listContracts, looksLikeContracts } from '../../controllers/resolve-contract.js';
 import type { LoadedController } from '../../controllers/loading/load-controllers.js';
-import { actionKey, getClass, hasAction, listMethods } from '../../controllers/members.js';
+import { toActionKey, getClass, hasAction, listMethods } from '../../controllers/methods.js';
 
 /** A `fatal` one leaves an action unguarded, and stops the boot. Any other is a warning. */
 export interface IneffectiveCallback {
@@ -26,7 +26,7 @@ export function findIneffectiveCallbacks(
 ): IneffectiveCallback[] {
   const all = [...controllers].map(([name, each]) => ({
     ...each,
-    label: `The controller ${each.file ? shortPath(each.file) : name}`,
+    label: `The controller ${each.file ? shortenPath(each.file) : name}`,
   }));
   return [
     ...all.flatMap(findSharedInstance),
@@ -54,7 +54,9 @@ function findMisnamedProperties({ value, label }: LabelledController): Ineffecti
         `${label} has a member "${name}", which is never called. Extend Controller, and call this.${name.replace(/s$/, '')}() in a static block.`,
       );
     const misnamed =
-      name !== 'contracts' && nearest(name, ['contracts']) && looksLikeContracts(Reflect.get(value, name));
+      name !== 'contracts' &&
+      findNearest(name, ['contracts']) &&
+      looksLikeContracts(Reflect.get(value, name));
     return misnamed
       ? warn(`${label} has its contracts under "${name}", where they do not apply. Name it "contracts".`)
       : [];
@@ -73,12 +75,12 @@ function findUnknownFilterActions(all: readonly LabelledController[]): Ineffecti
         const leavesUnguarded = kind === 'skip' ? option === 'except' : option === 'only' && kind !== 'after';
         return listed.flatMap((name) => {
           if (isAction(name, owners)) return [];
-          const suggestion = nearest(
+          const suggestion = findNearest(
             name,
             listActions(owners).filter((each) => !listed.includes(each)),
           );
           const isTypo =
-            suggestion !== undefined && distance(name.toLowerCase(), suggestion.toLowerCase()) <= 1;
+            suggestion !== undefined && countEdits(name.toLowerCase(), suggestion.toLowerCase()) <= 1;
           const message = `${owners[0]!.label} has a callback with ${option}: "${name}", but no such action. ${formatAdvice(suggestion)}`;
           return [{ fatal: leavesUnguarded && isTypo, message }];
         });
@@ -101,7 +103,7 @@ function findUnknownContractActions(all: readonly LabelledController[]): Ineffec
       .filter((name) => looksLikeContracts(contracts) && !isAction(name, owners))
       .flatMap((name) =>
         warn(
-          `${owners[0]!.label} has a contract for "${name}", but no such action. ${formatAdvice(nearest(name, listActions(owners)))}`,
+          `${owners[0]!.label} has a contract for "${name}", but no such action. ${formatAdvice(findNearest(name, listActions(owners)))}`,
         ),
       ),
   );
@@ -122,7 +124,7 @@ const listActions = (owners: readonly LabelledController[]): string[] =>
 
 /** A resource's standard actions always count, and so does a name that a method has with a suffix, as in `showV2`. */
 function isAction(name: string, owners: readonly LabelledController[]): boolean {
-  const key = actionKey(name);
+  const key = toActionKey(name);
   const isSuffixed = (method: string): boolean =>
     method.startsWith(key) && /^[A-Z]/.test(method.slice(key.length));
   return (

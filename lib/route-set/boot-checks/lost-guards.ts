@@ -7,7 +7,7 @@ import type { BootProblem } from '../../table/boot-problem.js';
 import { resolveMiddleware } from '../../table/handling.js';
 import { buildLossTest, hasWaiver } from '../../table/lost-middleware.js';
 import { formatRoute, isNoStricter, verbsOverlap, type Route } from '../../table/route.js';
-import { nameOfFunction } from '../../table/rows.js';
+import { getFunctionName } from '../../table/rows.js';
 import { isVersioned, type ServedRoute, type Table, type VersionTable } from '../../table/tables.js';
 import { compareVersions } from '../../versions/version.js';
 
@@ -64,7 +64,7 @@ function findLostGuard(
     if (lost.length > 0) {
       const message =
         `${route.source.toString()}: ${formatRoute(route, verbs)} in version ${version.label} would reach ${action.controller}#${action.action} ` +
-        `without the middleware that it has at ${older.source.toString()}: ${formatList(lost.map(nameOfFunction), 'and')}. ` +
+        `without the middleware that it has at ${older.source.toString()}: ${formatList(lost.map(getFunctionName), 'and')}. ` +
         'Add it here, or write middleware: [] if that is meant.';
       return { kind: 'lost-middleware', message, route, version };
     }
@@ -77,8 +77,8 @@ function findLostGuard(
 }
 
 /** The middleware that a route has from its scopes and itself, and not from its version. */
-const listScopedMiddleware = ({ around }: Route): readonly Middleware[] =>
-  around.handling.length ? resolveMiddleware(around, []) : [];
+const listScopedMiddleware = ({ scoped }: Route): readonly Middleware[] =>
+  scoped.handling.length ? resolveMiddleware(scoped, []) : [];
 
 /** A subclass, or a module that re-exports an older one's functions, runs the older code too. */
 const isSameCode = (action: Action, older: Action | undefined): boolean =>

@@ -1,6 +1,6 @@
 import { resolveContract } from '../../controllers/resolve-contract.js';
 import { getShapeKey } from '../../dsl/check-contract.js';
-import type { MadeChange } from '../../payloads/changes/change.js';
+import type { DefinedChange } from '../../payloads/changes/change.js';
 import type { Contract } from '../../payloads/contract.js';
 import type { Api } from '../../table/api.js';
 import { formatRoute } from '../../table/route.js';
@@ -22,7 +22,7 @@ interface ShapeConflict {
 
 /** Warns of changes that receive several shapes of one payload. Each was written for one, and silently misreads the others. */
 export function warnOfMixedShapes(engine: Engine): string[] {
-  const warnings = new Map<MadeChange, string>();
+  const warnings = new Map<DefinedChange, string>();
   for (const conflict of engine.plan.apis.flatMap((api) => findShapeConflicts(engine, api))) {
     for (const change of conflict.served.changes) {
       if (expectsOneShape(change, conflict.part) && !warnings.has(change))
@@ -32,12 +32,14 @@ export function warnOfMixedShapes(engine: Engine): string[] {
   return [...warnings.values()];
 }
 
-const expectsOneShape = (change: MadeChange, part: ContractPart): boolean =>
+const expectsOneShape = (change: DefinedChange, part: ContractPart): boolean =>
   Boolean(change[part]) && !change.anyShape;
 
 /** Finds the first conflict for each part of each route that has changes. */
 function findShapeConflicts(engine: Engine, api: Api): ShapeConflict[] {
-  const changes = api.declaration.versions.flatMap(({ options }) => toArray(options.changes) as MadeChange[]);
+  const changes = api.declaration.versions.flatMap(
+    ({ options }) => toArray(options.changes) as DefinedChange[],
+  );
   const parts = CONTRACT_PARTS.filter((part) => changes.some((change) => expectsOneShape(change, part)));
   if (parts.length === 0) return [];
 
@@ -92,11 +94,11 @@ function ignoreErrors<T>(work: () => T): T | undefined {
   }
 }
 
-function formatWarning(change: MadeChange, { part, served, versions }: ShapeConflict): string {
+function formatWarning(change: DefinedChange, { part, served, versions }: ShapeConflict): string {
   const steps =
     part === 'response' ? 'downgrade() in the presenter' : '"renamed" or "upgrade" in the request';
   return (
-    `${change[CHANGE].place.toString()}: The change "${change.description}" meets more than one shape: the ${part} of ${formatRoute(served.route, served.verbs)} differs between versions ${versions.join(' and ')}. ` +
+    `${change[CHANGE].location.toString()}: The change "${change.description}" meets more than one shape: the ${part} of ${formatRoute(served.route, served.verbs)} differs between versions ${versions.join(' and ')}. ` +
     `Write it as a step, with ${steps}, or add anyShape: true if it suits them all.`
   );
 }

@@ -1,7 +1,7 @@
 // A scenario's requests name no version, so that one scenario serves every version. This adds the one being
 // recorded.
-import { acceptFor } from '../../negotiation/negotiator.js';
-import { versionInHost } from '../../negotiation/strategies.js';
+import { formatAcceptHeader } from '../../negotiation/negotiator.js';
+import { findVersionInHost } from '../../negotiation/strategies.js';
 import { normalizeRequestPath } from '../../paths/path-syntax.js';
 import type { Engine } from '../../route-set/engine.js';
 import type { Api } from '../../table/api.js';
@@ -54,7 +54,7 @@ export function addVersion(request: ScenarioRequest, engine: Engine, table: Vers
     (header && header.toLowerCase() in headers) ||
     (query && new URLSearchParams(search).has(query)) ||
     (accept && /\bv(?:ersion)?\s*=|vnd\.[^,;]*[.-]v\d/i.test(headers.accept ?? '')) ||
-    (subdomain && versionInHost(host.replace(/:\d+$/, ''), api.versions));
+    (subdomain && findVersionInHost(host.replace(/:\d+$/, ''), api.versions));
   if (hasVersion) return request;
 
   const withHeader = (name: string, value: string): ScenarioRequest => ({
@@ -72,7 +72,7 @@ export function addVersion(request: ScenarioRequest, engine: Engine, table: Vers
 }
 
 function addVersionToAccept(accept: string | undefined, { api, version }: VersionTable): string {
-  if (accept === undefined) return acceptFor(api, version);
+  if (accept === undefined) return formatAcceptHeader(api, version);
   const types = accept.split(',').map((type) => `${type.trim()}; version=${version.label}`);
   // Negotiation reads the version only from a media type that the routes know.
   if (!types.some((type) => /^(?:application\/json|\*\/\*);/i.test(type)))

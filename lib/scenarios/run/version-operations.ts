@@ -5,7 +5,7 @@ import { unescapeKey } from '../../json/value-path.js';
 import { remember } from '../../json/values.js';
 import { buildOperations, type Operation } from '../../operations/operations.js';
 import type { Engine } from '../../route-set/engine.js';
-import { toLayerPath } from '../../serving/routers.js';
+import { toLayerPath } from '../../serving/layer-builder.js';
 import type { VersionTable } from '../../table/tables.js';
 import { formatDottedPath } from '../recording-format.js';
 import type { LoopbackResponse } from './loopback-server.js';
@@ -27,7 +27,7 @@ export class VersionOperations {
     readonly engine: Engine,
     readonly table: VersionTable,
   ) {
-    this.#operations = buildOperations(engine, table, engine.drawn.openapi, this.#definitions);
+    this.#operations = buildOperations(engine, table, engine.config.openapi, this.#definitions);
   }
 
   /**
@@ -43,7 +43,7 @@ export class VersionOperations {
         ([name, { whole }]) => typeof params[name] !== 'string' || whole.test(params[name]),
       );
       return (
-        meetsConstraints && ctx._matchedRoute === toLayerPath(api.displayPath(route.pattern.path, version))
+        meetsConstraints && ctx._matchedRoute === toLayerPath(api.formatPath(route.pattern.path, version))
       );
     });
     const withMethod = (wanted: string): Operation[] => onPath.filter((each) => each.method === wanted);
@@ -73,7 +73,7 @@ export class VersionOperations {
     // Whatever schema its status has, an error may instead be a problem document or the result of
     // `renderError`.
     const mayBeProblem =
-      this.engine.drawn.settings.renderError ?? headers['content-type']?.includes('problem+');
+      this.engine.config.settings.renderError ?? headers['content-type']?.includes('problem+');
     if (content.kind !== 'json' || (status >= 400 && mayBeProblem)) return undefined;
 
     let violation: string | undefined;

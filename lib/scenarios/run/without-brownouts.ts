@@ -11,10 +11,13 @@ export async function withoutBrownouts<Value>(
   work: () => Promise<Value>,
 ): Promise<Value> {
   // The latest first, so that stepping out of one brownout and into the one before it is handled too.
-  const brownouts = [table.api.declared(table.version), ...table.routes.map(({ route }) => route.around)]
+  const brownouts = [
+    table.api.getVersionDeclaration(table.version),
+    ...table.routes.map(({ route }) => route.scoped),
+  ]
     .flatMap(({ lifecycle }) => lifecycle?.brownouts ?? [])
     .sort((a, b) => b.from.getTime() - a.from.getTime());
-  const { clock } = engine.drawn;
+  const { clock } = engine.config;
   const { now } = clock;
   clock.now = () => {
     let time = now();

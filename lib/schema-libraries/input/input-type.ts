@@ -87,7 +87,7 @@ export function withTypeAt(outer: unknown, [step, ...rest]: MapPath, inner: Inpu
 }
 
 /** The type of a property, or undefined for a key that the schema ignores. */
-export function getMemberType(shape: InputShape, key: string): unknown {
+export function getPropertyType(shape: InputShape, key: string): unknown {
   if (shape.passesOtherKeys && !takesKey(shape, key)) return ANY;
   return getOwn(shape.properties, key) ?? shape.additionalProperties;
 }

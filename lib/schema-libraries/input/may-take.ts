@@ -2,7 +2,7 @@
 
 import { isRecord } from '../../json/values.js';
 import { getOwn } from '../../json/value-path.js';
-import { getItemType, getMemberType, listShapes, takesAsIs, type InputShape } from './input-type.js';
+import { getItemType, getPropertyType, listShapes, takesAsIs, type InputShape } from './input-type.js';
 
 /** How deep into a value to look for something that tells the options apart. */
 const MAX_DEPTH = 4;
@@ -38,9 +38,9 @@ export function mayTake(shape: InputShape, value: unknown, isText: boolean, dept
   if (isRecord(value) && shape.type === 'object') {
     const isMissing = (key: string): boolean =>
       getOwn(value, key) === undefined &&
-      listShapes(getMemberType(shape, key)).every(({ type, hasFallback }) => type && !hasFallback);
+      listShapes(getPropertyType(shape, key)).every(({ type, hasFallback }) => type && !hasFallback);
     if (shape.required?.some(isMissing)) return false;
-    return Object.keys(value).every((key) => mayTakeInner(getMemberType(shape, key), value[key]));
+    return Object.keys(value).every((key) => mayTakeInner(getPropertyType(shape, key), value[key]));
   }
   if (Array.isArray(value) && shape.type === 'array')
     return value.every((item, i) => mayTakeInner(getItemType(shape, i), item));

@@ -12,7 +12,7 @@ import {
 } from './exact-values.js';
 import {
   getItemType,
-  getMemberType,
+  getPropertyType,
   listFinalShapes,
   listShapes,
   takesAsIs,
@@ -28,7 +28,7 @@ type Shapes = readonly InputShape[];
  * It replaces the schema's own message, which would name a type that JSON lacks.
  */
 export interface Hint {
-  readonly place: ValuePath;
+  readonly path: ValuePath;
   readonly detail: string;
 }
 
@@ -106,7 +106,7 @@ class InputReader {
     const options = narrowOptions(objects, object, isText);
     let result = object;
     for (const [key, property] of Object.entries(object)) {
-      const shapes = this.#listInner(options, (shape) => getMemberType(shape, key) ?? false);
+      const shapes = this.#listInner(options, (shape) => getPropertyType(shape, key) ?? false);
       const read = this.#readAt(key, property, shapes, isText);
       if (Object.is(read, property)) continue;
       if (result === object) result = { ...object };
@@ -161,7 +161,7 @@ class InputReader {
   /** Returns the value unconverted, and records a hint if one applies. */
   #keepWithHint(value: unknown, shapes: Shapes): unknown {
     const detail = this.hints.length < MAX_ISSUES ? findHint(value, shapes) : undefined;
-    if (detail) this.hints.push({ place: [...this.#path], detail });
+    if (detail) this.hints.push({ path: [...this.#path], detail });
     return value;
   }
 }

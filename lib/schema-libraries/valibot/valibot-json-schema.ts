@@ -1,6 +1,6 @@
 import type { JsonSchema } from '../../json-schema/definitions.js';
 import { applyStandIn } from '../../json-schema/stand-ins.js';
-import { defuse } from '../../json/promises.js';
+import { markHandled } from '../../json/promises.js';
 
 interface OverrideContext {
   valibotSchema: { type: string; class?: unknown; default?: unknown };
@@ -15,7 +15,7 @@ export const VALIBOT_JSON_SCHEMA_OPTIONS = {
   overrideSchema({ valibotSchema, jsonSchema }: OverrideContext): void {
     applyStandIn(jsonSchema, valibotSchema.class ?? valibotSchema.type);
     if (typeof valibotSchema.default !== 'function') return;
-    defuse(jsonSchema.default);
+    markHandled(jsonSchema.default);
     delete jsonSchema.default;
   },
   /** Valibot's limits also apply to dates and strings, but JSON Schema's must be numbers. */

@@ -1,7 +1,7 @@
 // Patches the app's Valibot schemas in place. See docs/schema-libraries.md.
 
 import { types } from 'node:util';
-import { defuse } from '../../json/promises.js';
+import { markHandled } from '../../json/promises.js';
 import { isRecord, isThenable } from '../../json/values.js';
 import { isValibotPart, type ValibotPart } from './valibot-parts.js';
 
@@ -34,14 +34,14 @@ export function patchPart(part: unknown): void {
   // A part reads its callbacks from `this`. The originals stay on the part, because snapshots fingerprint them.
   part['~run'] = function (this: ValibotPart, dataset, config) {
     const self = callbacks.length > 0 || part.type === 'lazy' ? { ...this, ...wrappedCallbacks } : this;
-    return defuse(run.call(self, dataset, config));
+    return markHandled(run.call(self, dataset, config));
   };
 }
 
 const defuseResults =
   (callback: Callback): Callback =>
   (...args) =>
-    defuse(callback(...args));
+    markHandled(callback(...args));
 
 /** Patches each schema that a lazy schema's getter returns. */
 function patchResults(getter: Callback): Callback {

@@ -1,7 +1,7 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import { isRecord, toArray } from '../../json/values.js';
 import type { JsonSchema } from '../../json-schema/definitions.js';
-import { defuse } from '../../json/promises.js';
+import { markHandled } from '../../json/promises.js';
 import { ANY, defer, FILE, fromJsonSchema, type InputType } from '../input/input-type.js';
 import type { SchemaAdapter } from '../schema-adapter.js';
 import { isValibotPart, type ValibotPart } from './valibot-parts.js';
@@ -37,7 +37,7 @@ function describeWithConverter(schema: StandardSchemaV1): { type: InputType; par
     if (type) Object.assign(jsonSchema, { type, hasMessage: part.message !== undefined });
     if ([part.class, part.type].some((kind) => FILE_TYPES.has(kind))) Object.assign(jsonSchema, FILE);
     if ('fallback' in part) jsonSchema.hasFallback = true;
-    defuse(jsonSchema.default);
+    markHandled(jsonSchema.default);
     delete jsonSchema.default;
   }
   try {

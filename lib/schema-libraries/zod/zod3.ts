@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { remember, toArray } from '../../json/values.js';
-import { defuse } from '../../json/promises.js';
+import { markHandled } from '../../json/promises.js';
 import { checkCoercion } from '../input/exact-values.js';
 import { ANY, defer, type InputType } from '../input/input-type.js';
 import {
@@ -113,7 +113,7 @@ const mapValues = (object: Definition, map: (value: unknown, key: string) => unk
 
 const defuseResults = (value: unknown): unknown =>
   typeof value === 'function'
-    ? (...args: unknown[]): unknown => defuse((value as (...args: unknown[]) => unknown)(...args))
+    ? (...args: unknown[]): unknown => markHandled((value as (...args: unknown[]) => unknown)(...args))
     : value;
 
 const getCoercedType = ({ coerce, typeName }: Definition): 'bigint' | 'date' | undefined =>
@@ -134,11 +134,11 @@ function wrapParse(schema: Zod3Schema): Zod3Schema['_parse'] {
     const recordOutcome = (outcome: ParseOutcome): ParseOutcome => {
       if (caseSchemas.has(schema)) validation?.record(schema, data, outcome.status === 'valid');
       // `z.promise()` returns a promise as its value, which is dropped if another property is invalid.
-      defuse(outcome.value);
+      markHandled(outcome.value);
       return outcome;
     };
     if (!(result instanceof Promise)) return recordOutcome(result);
-    return defuse(caseSchemas.has(schema) ? result.then(recordOutcome) : result);
+    return markHandled(caseSchemas.has(schema) ? result.then(recordOutcome) : result);
   };
 }
 

@@ -2,7 +2,7 @@
 // Only a constant may go into a snapshot, since a function's result may differ in the next process.
 
 import { isDeepStrictEqual } from 'node:util';
-import { defuse } from '../../json/promises.js';
+import { markHandled } from '../../json/promises.js';
 import type { ZodInternals } from './zod-parts.js';
 
 /** Zod wraps a constant in a function. Newer releases tag that function, and in older ones its source is fixed. */
@@ -16,7 +16,7 @@ export const isConstantCatch = (catchValue: object): boolean =>
  * passing it to `Array.isArray`.
  */
 export function isConstantDefault(def: ZodInternals['def']): boolean {
-  const readDefault = (): unknown => defuse(def.defaultValue);
+  const readDefault = (): unknown => markHandled(def.defaultValue);
   const { result: value, calls } = spyOnIsArray(readDefault);
   const mayBeCopy = calls === undefined || (calls.length > 0 && isDeepStrictEqual(calls[0], value));
   return mayBeCopy && isDeepStrictEqual(value, readDefault());

@@ -1,6 +1,6 @@
 // Patches the app's Zod 4 schemas in place. See docs/schema-libraries.md.
 
-import { defuse } from '../../json/promises.js';
+import { markHandled } from '../../json/promises.js';
 import { checkCoercion } from '../input/exact-values.js';
 import { caseSchemas } from '../schema-adapter.js';
 import {
@@ -111,11 +111,11 @@ const wrapCheck =
     try {
       const result = check(payload);
       if (result instanceof Promise) pending.add(payload);
-      return defuse(result);
+      return markHandled(result);
     } catch (error) {
       if (pending.has(payload)) return createRejection(error);
       throw error;
     }
   };
 
-const createRejection = (error: unknown): Promise<never> => defuse(Promise.reject(error as Error));
+const createRejection = (error: unknown): Promise<never> => markHandled(Promise.reject(error as Error));

@@ -32,8 +32,8 @@ export const wrapPipe =
     const step = { schema, hints: [] as readonly Hint[] };
     preprocessing.set(payload, step);
     return tapPayload(run(payload, context), ({ issues }) => {
-      for (const { place, detail } of step.hints) {
-        const issue = issues.find(({ path = [] }) => formatValuePath(path) === formatValuePath(place));
+      for (const { path: hinted, detail } of step.hints) {
+        const issue = issues.find(({ path = [] }) => formatValuePath(path) === formatValuePath(hinted));
         if (issue) issue.message = detail;
       }
     });

@@ -37,8 +37,8 @@ export class AdoptedDispatch implements DispatchHooks {
     readonly next: Next,
   ) {
     this.#adopted = match.adopted!;
-    this.#finalizer = ResponseFinalizer.ahead(ctx);
-    this.#urls = new RequestUrls(ctx, this.#adopted.path);
+    this.#finalizer = ResponseFinalizer.getPending(ctx);
+    this.#urls = new RequestUrls(ctx, this.#adopted.routerPath);
     this.#alreadyRun = new Set(this.#adopted.slot.outer);
     this.#respondingRoute = match;
   }
@@ -46,7 +46,7 @@ export class AdoptedDispatch implements DispatchHooks {
   /** Runs the router with `ctx` as the router alone would have had it, and restores our values afterwards. */
   async run(dispatch: Dispatch): Promise<void> {
     const { ctx } = this;
-    const { path } = this.#adopted;
+    const { routerPath: path } = this.#adopted;
     const { pattern, served } = this.match.endpoint;
     // The router sets the path's parameters itself. Only the defaults stay.
     const params = { ...(ctx.params as Params) };
@@ -135,7 +135,7 @@ export class AdoptedDispatch implements DispatchHooks {
   /** A replacement gets the very values that the guards saw, under its own parameter names. */
   #renameParams(layer: RouterLayer, { endpoint, params }: RouteMatch): Params {
     const guarded = this.ctx.params as Params;
-    const captures = layer.captures(this.#adopted.path);
+    const captures = layer.captures(this.#adopted.routerPath);
     const routerNames = layer.paramNames.filter((_, i) => captures[i]).map(({ name }) => name);
     const ownNames = endpoint.pattern.names.filter(
       (name) => name !== 'format' && params?.[name] !== undefined,

@@ -13,7 +13,7 @@ import { buildDispatch, type Dispatch } from './router-view.js';
 import { AdoptedDispatch, slotPipelines } from './adopted-dispatch.js';
 
 /** The key on `ctx` under which `serving/dispatch.ts` leaves the match of a request that goes through an adopted router. */
-export const ENTERING = Symbol('entering');
+export const ADOPTED_ROUTE_MATCH = Symbol('entering');
 
 const dispatchers = new WeakMap<Adoption, Dispatch>();
 
@@ -40,11 +40,11 @@ export function buildAdoptedPipeline(
   slotPipelines.set(served, pipeline);
   const stackWithoutRouter = [...own, ...pipeline];
 
-  function adopted(ctx: Context & { [ENTERING]?: RouteMatch }, next: Next): unknown {
-    const match = ctx[ENTERING];
+  function adopted(ctx: Context & { [ADOPTED_ROUTE_MATCH]?: RouteMatch }, next: Next): unknown {
+    const match = ctx[ADOPTED_ROUTE_MATCH];
     // The request has one of this route's methods that the router does not serve.
     if (match?.endpoint.served !== served) return runStack(stackWithoutRouter, ctx, next);
-    const { slot, path } = match.adopted!;
+    const { slot, routerPath: path } = match.adopted!;
     const { router } = slot.route.target.adoption;
     const outer = slot.outer.map((each) => (isInRouter(each, router) ? wrapInRouterUrl(each, path) : each));
     const dispatch = dispatchers.get(slot.route.target.adoption)!;

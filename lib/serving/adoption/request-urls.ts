@@ -1,5 +1,5 @@
 import type { Context, Next } from 'koa';
-import { mountPrefix } from '../locations.js';
+import { getMountPrefix } from '../locations.js';
 
 /** The properties in which Koa keeps a request's original URL. `ctx.href` and `ctx.URL` derive from it, and `ctx.URL` is cached. */
 interface OriginalUrl {
@@ -95,6 +95,6 @@ const URL_PARTS = /^(\w+:\/\/[^/?#]*)?([^?#]*)(.*)$/s;
 /** The original URL with `path` instead of `ctx.path`. It keeps the query, and any prefix that the app removed. */
 function replacePath(ctx: Context, path: string): string {
   const [, origin = '', sentPath = '', query = ''] = URL_PARTS.exec(ctx.originalUrl)!;
-  const prefix = sentPath.endsWith(ctx.path) ? sentPath.slice(0, -ctx.path.length) : mountPrefix(ctx);
+  const prefix = sentPath.endsWith(ctx.path) ? sentPath.slice(0, -ctx.path.length) : getMountPrefix(ctx);
   return origin + prefix + path + query;
 }

@@ -1,7 +1,7 @@
 import type { Context, Middleware } from 'koa';
 import type * as KoaBody from 'koa-body';
 import type { KoaBodyOptions } from '../../dsl/options.js';
-import { ApiError, isApiError, internalError } from '../../errors/api-error.js';
+import { ApiError, isApiError, createInternalError } from '../../errors/api-error.js';
 import { getErrorMessage } from '../../errors/wording.js';
 import type { FindPartKind } from '../../payloads/requests/part-kinds.js';
 import { remember } from '../../json/values.js';
@@ -119,7 +119,7 @@ function toApiError(cause: unknown, coding: string): ApiError {
   // The parsers give each of their own errors a status. One from zlib or from a closed connection has none.
   const isClientError = (status ?? httpCode) !== undefined || coding !== '' || code === 'ECONNRESET';
   if (!isClientError || SERVER_ERROR_CODES.includes(code) || Number(status) >= 500)
-    return internalError(cause);
+    return createInternalError(cause);
   if ((status ?? httpCode) === 413) {
     const advice = limit ? ` Send at most ${limit} bytes.` : '';
     return new ApiError(413, `The body is too large.${advice}`, { code: 'body_too_large', cause });

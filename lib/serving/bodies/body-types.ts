@@ -25,7 +25,7 @@ const MAX_CACHED_TYPES = 100;
 export const getBodySettings = (options: BodyOptions): KoaBodyOptions =>
   typeof options === 'object' ? options : NO_SETTINGS;
 
-export const isOn = (kind: BodyKind, options: BodyOptions): boolean =>
+export const isKindEnabled = (kind: BodyKind, options: BodyOptions): boolean =>
   getBodySettings(options)[kind] ?? kind !== 'multipart';
 
 const getMediaType = (ctx: Context): string | undefined => parseMediaRanges(ctx.get('content-type'))[0]?.type;
@@ -44,7 +44,7 @@ export function detectBodyKind(ctx: Context, options: BodyOptions): BodyKind | u
   const matching = KINDS.filter((kind) =>
     ctx.request.is.call(normalized, settings[`${kind}Types`] ?? DEFAULT_TYPES[kind]),
   );
-  const kind = matching.find((each) => isOn(each, options)) ?? matching[0];
+  const kind = matching.find((each) => isKindEnabled(each, options)) ?? matching[0];
   if (!kinds || kinds.size >= MAX_CACHED_TYPES) {
     kinds = new Map();
     kindCaches.set(settings, kinds);
@@ -90,9 +90,9 @@ export function listDataTypes(options: BodyOptions): string[] {
   const { jsonTypes = DEFAULT_TYPES.json } = getBodySettings(options);
   const json = jsonTypes.find((type) => /^(?:application\/)?json$/.test(type)) ? undefined : jsonTypes[0];
   return [
-    isOn('json', options) && (json?.includes('/') ? json : 'application/json'),
-    isOn('urlencoded', options) && 'application/x-www-form-urlencoded',
-    isOn('multipart', options) && 'multipart/form-data',
+    isKindEnabled('json', options) && (json?.includes('/') ? json : 'application/json'),
+    isKindEnabled('urlencoded', options) && 'application/x-www-form-urlencoded',
+    isKindEnabled('multipart', options) && 'multipart/form-data',
   ].filter((type) => typeof type === 'string');
 }
 

@@ -49,7 +49,7 @@ export function checkBodyOptions(settings: KoaBodyOptions): void {
 const WELL_FORMED_SIZE = /^(?:\+?\d+(?:\.\d+)? *[kmgtp]b|\s*\d+\s*b?\s*|Infinity|)$/i;
 
 /** A warning for each limit that the parser would misread. */
-export function misreadLimits(tables: readonly Table[]): string[] {
+export function findMisreadLimits(tables: readonly Table[]): string[] {
   const inUse = new Set<KoaBodyOptions>();
   for (const { routes } of tables)
     for (const { handling } of routes) inUse.add(getBodySettings(handling.body));

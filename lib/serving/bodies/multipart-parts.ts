@@ -1,6 +1,6 @@
 // Takes over how formidable reads each part of a multipart body: whether it is a file or a field, and its charset.
 import { EventEmitter } from 'node:events';
-import { isApiError, internalError } from '../../errors/api-error.js';
+import { isApiError, createInternalError } from '../../errors/api-error.js';
 import { quote } from '../../negotiation/claim.js';
 import { parseMediaRanges } from '../../negotiation/media-ranges.js';
 import { toArray } from '../../json/values.js';
@@ -64,7 +64,7 @@ async function runDefaultPlugins(form: FormidableForm): Promise<void> {
 
 /** Formidable catches nothing that a part's handlers throw, so an error left to it would end the process. */
 function failForm(form: FormidableForm, error: unknown): void {
-  form._error(isApiError(error) ? error : internalError(error));
+  form._error(isApiError(error) ? error : createInternalError(error));
 }
 
 async function receivePart(

@@ -9,7 +9,7 @@ import {
   announcesBody,
   detectBodyKind,
   getBodySettings,
-  isOn,
+  isKindEnabled,
   isUnread,
   PARSED_METHODS,
 } from './body-types.js';
@@ -32,7 +32,7 @@ export const readBody: PipelineStep = (rest, { served: { verbs, handling }, hand
   return (ctx, next) => {
     const hasUnreadBody = methods.includes(ctx.method) && announcesBody(ctx) && isUnread(ctx);
     const kind = hasUnreadBody ? detectBodyKind(ctx, settings) : undefined;
-    if (!kind || !isOn(kind, settings)) return rest(ctx, next);
+    if (!kind || !isKindEnabled(kind, settings)) return rest(ctx, next);
     if (kind !== 'multipart') return parser.parseText(ctx, kind).then(() => rest(ctx, next));
     return parser
       .parseMultipart(ctx, findKind)

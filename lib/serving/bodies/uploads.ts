@@ -3,10 +3,10 @@ import { openAsBlob, type WriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import type { Context } from 'koa';
 import type { KoaBodyOptions } from '../../dsl/options.js';
-import { internalError } from '../../errors/api-error.js';
+import { createInternalError } from '../../errors/api-error.js';
 import { toArray } from '../../json/values.js';
 import type { PipelineStep } from '../pipeline/step.js';
-import { isOn } from './body-types.js';
+import { isKindEnabled } from './body-types.js';
 import { buildPartOptions, type PartOptions } from './multipart-parts.js';
 import type { FindPartKind } from '../../payloads/requests/part-kinds.js';
 
@@ -52,12 +52,12 @@ export function buildUploadOptions(
 /** Throws if a file could not be written. Formidable ignores a write that fails after the last byte has arrived, as a small file's does. */
 export function checkUploads(ctx: Context): void {
   for (const { _writeStream } of unclaimedUploads.get(ctx) ?? [])
-    if (_writeStream?.errored) throw internalError(_writeStream.errored);
+    if (_writeStream?.errored) throw createInternalError(_writeStream.errored);
 }
 
 /** Hands the files over to the action, which must keep or delete them. */
 export const keepUploads: PipelineStep = (rest, { served: { handling, route } }) => {
-  if (!isOn('multipart', handling.body) || route.target.kind === 'redirect') return rest;
+  if (!isKindEnabled('multipart', handling.body) || route.target.kind === 'redirect') return rest;
   return (ctx, next, controller, input) => {
     unclaimedUploads.delete(ctx);
     return rest(ctx, next, controller, input);

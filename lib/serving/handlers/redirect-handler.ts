@@ -2,7 +2,7 @@ import type { Context, Middleware } from 'koa';
 import { PLACEHOLDER, type Redirect } from '../../dsl/redirect.js';
 import { show } from '../../errors/wording.js';
 import { encodeSegment, wellFormed } from '../../paths/build-path.js';
-import { escapeUrl, localPath, mountPrefix, rawQuery } from '../locations.js';
+import { escapeUrl, toLocalPath, getMountPrefix, getRawQuery } from '../locations.js';
 
 const ABSOLUTE_URL = /^[a-z][a-z\d+.-]*:/i;
 
@@ -17,9 +17,9 @@ export function createRedirectHandler({ target, status }: Redirect): Middleware 
     const [, address = '', query = '', fragment = ''] = /^([^?#]*)(\?[^#]*)?(#.*)?$/s.exec(url) ?? [];
 
     // The template, not the filled URL, decides whether the target is absolute, so no parameter can redirect off the site.
-    const prefix = /^[/\\]/.test(template) ? '' : `${mountPrefix(ctx)}/`;
-    const base = ABSOLUTE_URL.test(template) ? escapeUrl(address) : localPath(prefix + address);
-    sendRedirect(ctx, status, base + joinQueries(escapeUrl(query), rawQuery(ctx)) + escapeUrl(fragment));
+    const prefix = /^[/\\]/.test(template) ? '' : `${getMountPrefix(ctx)}/`;
+    const base = ABSOLUTE_URL.test(template) ? escapeUrl(address) : toLocalPath(prefix + address);
+    sendRedirect(ctx, status, base + joinQueries(escapeUrl(query), getRawQuery(ctx)) + escapeUrl(fragment));
   };
 }
 

@@ -2,7 +2,7 @@ import type { Action } from '../../controllers/action-lookup.js';
 import { blameController } from '../../controllers/blame-controller.js';
 import { resolveContract } from '../../controllers/resolve-contract.js';
 import type { ControllerDependencies } from '../../controllers/instantiate.js';
-import { controllerRunner, type Handler } from '../../controllers/run-action.js';
+import { createControllerRunner, type Handler } from '../../controllers/run-action.js';
 import { prepareContract } from '../../dsl/check-contract.js';
 import type { Contract } from '../../payloads/contract.js';
 import type { Route } from '../../table/route.js';
@@ -28,7 +28,7 @@ export function createHandlerResolver(
 ): (route: Route, version: ParsedVersion | undefined) => RouteHandler {
   const handlers = new Map<Action, RouteHandler>();
   const createActionHandler = (action: Action): RouteHandler => ({
-    around: controllerRunner(action, dependencies),
+    around: createControllerRunner(action, dependencies),
     act: (ctx, _, controller, input) =>
       input === undefined
         ? action.method.call(controller!, ctx)

@@ -16,7 +16,7 @@ export const listRequestChanges = ({ changes }: ServedRoute): ServedRoute['chang
 /** Converts an older client's body and query to the newest version's form. */
 const upgradeRequest: PipelineStep = (rest, { served }) => {
   const changes = listRequestChanges(served);
-  const upgrade = changes[0]?.[CHANGE].upgrade;
+  const upgrade = changes[0]?.[CHANGE].runOnRequest;
   return upgrade ? (ctx, next) => upgrade(ctx, changes).then(() => rest(ctx, next)) : rest;
 };
 

@@ -1,5 +1,5 @@
 import type { Context } from 'koa';
-import { invalidRequest, type ValidationIssue } from '../../errors/invalid-request.js';
+import { createInvalidRequestError, type ValidationIssue } from '../../errors/invalid-request.js';
 import type { ProcessResult, VersionedRequest } from '../../payloads/requests/request-types.js';
 import { isRecord } from '../../json/values.js';
 import {
@@ -37,7 +37,7 @@ export const validate: PipelineStep = (rest, binding) => {
     const bodyIssues = getIssues(body);
     const queryIssues = getIssues(query);
     const marked = queryIssues.errors.map((issue): ValidationIssue => ({ ...issue, in: 'query' }));
-    throw invalidRequest([...bodyIssues.errors, ...marked], bodyIssues.count + queryIssues.count);
+    throw createInvalidRequestError([...bodyIssues.errors, ...marked], bodyIssues.count + queryIssues.count);
   };
 };
 

@@ -1,7 +1,7 @@
 import type { Context } from 'koa';
 import type { Negotiated } from '../../matching/outcome.js';
 import { isEnding, type Lifecycle } from '../../versions/lifecycle.js';
-import { escapeUrl, localPath, mountPrefix } from '../locations.js';
+import { escapeUrl, toLocalPath, getMountPrefix } from '../locations.js';
 
 export type LifecycleHeaders = Record<'Deprecation' | 'Sunset' | 'Link', string | undefined>;
 
@@ -12,7 +12,7 @@ export function buildLifecycleHeaders(
   routeLifecycle: Lifecycle | undefined,
 ): LifecycleHeaders | undefined {
   const version = negotiated?.choice?.version;
-  const versionLifecycle = version && negotiated.section.api.declared(version).lifecycle;
+  const versionLifecycle = version && negotiated.section.api.getVersionDeclaration(version).lifecycle;
   if (!isEnding(versionLifecycle) && !isEnding(routeLifecycle)) return undefined;
 
   const sunset = pickEarliest(versionLifecycle?.sunset, routeLifecycle?.sunset);
@@ -23,7 +23,7 @@ export function buildLifecycleHeaders(
     link ? `<${escapeUrl(link)}>; rel="deprecation"` : [],
   );
   const successor = version && negotiated.section.findSuccessorPath(ctx, negotiated.rest, version);
-  if (successor) links.push(`<${localPath(mountPrefix(ctx) + successor)}>; rel="successor-version"`);
+  if (successor) links.push(`<${toLocalPath(getMountPrefix(ctx) + successor)}>; rel="successor-version"`);
   return {
     Deprecation: deprecated && `@${Math.floor(deprecated.getTime() / 1000)}`,
     Sunset: sunset?.toUTCString(),

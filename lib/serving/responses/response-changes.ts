@@ -1,6 +1,6 @@
 import type { Context } from 'koa';
 import { PLAIN_JSON } from '../../controllers/json-body.js';
-import type { MadeChange } from '../../payloads/changes/change.js';
+import type { DefinedChange } from '../../payloads/changes/change.js';
 import type { Route } from '../../table/route.js';
 import { CHANGE } from '../../symbols.js';
 import { replaceBody } from './replace-body.js';
@@ -13,12 +13,12 @@ import {
 import { hasWarned, isSerializedJson, warnUnconverted } from './unconverted-json.js';
 
 /** Whether a change may edit a response's body. A new status is also written into a problem document. */
-export const editsBody = (change: MadeChange): boolean => change.response != null || change.status != null;
+export const editsBody = (change: DefinedChange): boolean => change.response != null || change.status != null;
 
 /** Downgrades a response to an older client's version. `vendorType` is the JSON type that the client asked for. */
 export async function applyResponseChanges(
   ctx: Context,
-  changes: readonly MadeChange[],
+  changes: readonly DefinedChange[],
   route: Route | undefined,
   vendorType: string | undefined,
 ): Promise<void> {
@@ -35,7 +35,7 @@ export async function applyResponseChanges(
     else if (isSerializedJson(ctx, findUncompressedBody(ctx))) warnUnconverted(route, 'changes');
   }
 
-  await changes[0]![CHANGE].downgrade(ctx, changes, replaceBody);
+  await changes[0]![CHANGE].runOnResponse(ctx, changes, replaceBody);
   if (wasError && ctx.status < 400 && ctx.type === 'application/problem+json')
     ctx.set('Content-Type', vendorType ?? PLAIN_JSON);
   if (reserialize) await reserialize();

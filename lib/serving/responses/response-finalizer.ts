@@ -3,8 +3,8 @@ import { PLAIN_JSON } from '../../controllers/json-body.js';
 import { isApiError, type ApiError } from '../../errors/api-error.js';
 import { getErrorMessage } from '../../errors/wording.js';
 import type { Negotiated } from '../../matching/outcome.js';
-import type { MadeChange } from '../../payloads/changes/change.js';
-import { changesAfter } from '../../table/changes.js';
+import type { DefinedChange } from '../../payloads/changes/change.js';
+import { listChangesAfter } from '../../table/changes.js';
 import type { ServedRoute } from '../../table/tables.js';
 import { finalizeAfterKoaError } from './koa-errors.js';
 import { buildLifecycleHeaders, type LifecycleHeaders } from './lifecycle-headers.js';
@@ -36,7 +36,7 @@ export class ResponseFinalizer {
     this.#negotiated = negotiated;
     if (served) this.setRoute(served);
     if (negotiated?.choice) ctx.state.apiVersion = negotiated.choice.version;
-    this.#lifecycleHeaders = buildLifecycleHeaders(ctx, negotiated, served?.route.around.lifecycle);
+    this.#lifecycleHeaders = buildLifecycleHeaders(ctx, negotiated, served?.route.scoped.lifecycle);
     this.#setHeaders();
     (ctx as { [FINALIZER]?: ResponseFinalizer })[FINALIZER] = this;
   }
@@ -48,7 +48,7 @@ export class ResponseFinalizer {
   }
 
   /** The finalizer of a request that is still inside a route's pipeline. */
-  static ahead(ctx: Context): ResponseFinalizer {
+  static getPending(ctx: Context): ResponseFinalizer {
     return (ctx as { [FINALIZER]?: ResponseFinalizer })[FINALIZER]!;
   }
 
@@ -143,8 +143,8 @@ export class ResponseFinalizer {
 }
 
 /** A refusal belongs to no route, so only the changes that cover every route apply to it. */
-function listApiWideChanges(negotiated: Negotiated | undefined): MadeChange[] {
-  const later = negotiated?.choice ? changesAfter(negotiated.section.api, negotiated.choice.version) : [];
+function listApiWideChanges(negotiated: Negotiated | undefined): DefinedChange[] {
+  const later = negotiated?.choice ? listChangesAfter(negotiated.section.api, negotiated.choice.version) : [];
   return later.filter(({ routes }) => routes == null);
 }
 

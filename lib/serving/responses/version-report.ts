@@ -34,7 +34,7 @@ function buildReport({ api }: Negotiator, time: number): VersionReport {
   const deprecated: string[] = [];
   const transitions: number[] = [];
   for (const version of api.versions.plain) {
-    const { lifecycle } = api.declared(version);
+    const { lifecycle } = api.getVersionDeclaration(version);
     for (const date of [lifecycle?.deprecated, lifecycle?.sunset]) if (date) transitions.push(date.getTime());
     if (isRetired(lifecycle, () => at)) continue;
     if (isDeprecated(lifecycle, at)) deprecated.push(version.label);

@@ -35,9 +35,9 @@ export function checkAdopted(api: Api): string[] {
 function checkVersion(api: Api, version: ParsedVersion | undefined): string[] {
   const adopted = listAdoptedRoutes(api, version);
   const onePerAdoption = [...new Map(adopted.map((route) => [route.target.adoption, route])).values()];
-  const options = version ? api.optionsUpTo(version) : [];
+  const options = version ? api.listOptionsUpTo(version) : [];
   const listAllMiddleware = (route: Route): Middleware[] => [
-    ...resolveMiddleware(route.around, options),
+    ...resolveMiddleware(route.scoped, options),
     ...(isAdopted(route) ? route.target.guards : []),
   ];
 

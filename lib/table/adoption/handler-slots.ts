@@ -112,13 +112,13 @@ export function findHandlerSlots(
 ): { adopted: AdoptedHandling; handling: Handling } | undefined {
   const slotRoutes = isAdopted(route) ? [route] : findReplacedRoutes(route, adoptedRoutes);
   if (slotRoutes.length === 0) return undefined;
-  const skipped = [...versionOptions, ...route.around.handling].flatMap(({ skipMiddleware }) =>
+  const skipped = [...versionOptions, ...route.scoped.handling].flatMap(({ skipMiddleware }) =>
     toArray(skipMiddleware),
   );
   const isKept = (each: Middleware): boolean => !skipped.includes(each) || handling.middleware.includes(each);
   const slots = slotRoutes.map((slotRoute) => ({
     route: slotRoute,
-    outer: resolveMiddleware(slotRoute.around, versionOptions).filter(isKept),
+    outer: resolveMiddleware(slotRoute.scoped, versionOptions).filter(isKept),
     skipped,
   }));
   const newestAdoption = slotRoutes[0]!.target.adoption;

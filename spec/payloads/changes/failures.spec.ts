@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { ApiError } from '../../../lib/index.js';
 import { change } from '../../../lib/payloads/index.js';
 import { cli, projectWith } from '../../support/folder.js';
-import { serve, warningsOf } from '../../support/serve.js';
+import { serve, collectWarnings } from '../../support/serve.js';
 
 const serveChange = (definition, to = (ctx) => void (ctx.body = {})) =>
   serve(({ api, version, post }) =>
@@ -43,7 +43,7 @@ describe('a request change that throws', () => {
     it(`is a 422, with one warning, when it ${what}`, async () => {
       const send = await serveChange({ request });
       const statuses = [];
-      const warnings = await warningsOf(async () => {
+      const warnings = await collectWarnings(async () => {
         for (let i = 0; i < 2; i++) statuses.push((await send('POST /api/charges', {}, sent)).status);
       });
       expect(statuses).to.eql([422, 422]);

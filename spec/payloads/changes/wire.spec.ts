@@ -6,7 +6,7 @@ import { z } from 'zod';
 import { ApiError, problemDetails } from '../../../lib/index.js';
 import { change, definePresenter, defineRequest } from '../../../lib/payloads/index.js';
 import { echo, serveVersions } from '../../support/history.js';
-import { warningsOf } from '../../support/serve.js';
+import { collectWarnings } from '../../support/serve.js';
 
 describe("a change's after", () => {
   const RESPONSES = {
@@ -96,7 +96,7 @@ describe('a change that meets several shapes', () => {
     response: definePresenter('Charge', ({ field }) => field('total', { since: 2 })),
   };
   const warningsFor = (version, definition) =>
-    warningsOf(() =>
+    collectWarnings(() =>
       serveVersions(
         { 1: {}, 2: {}, 3: {}, [version]: { changes: change({ description: 'Cents.', ...definition }) } },
         ({ post }) => post('charges', { to: echo, contract }),

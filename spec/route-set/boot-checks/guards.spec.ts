@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { Controller, draw } from '../../../lib/index.js';
 import { definePresenter, defineRequest } from '../../../lib/payloads/index.js';
 import { cli, projectWith } from '../../support/folder.js';
-import { failure, listen, says, serve, warningsOf } from '../../support/serve.js';
+import { failure, listen, says, serve, collectWarnings } from '../../support/serve.js';
 import Koa from 'koa';
 
 const User = definePresenter('User', ({ field }) => field('id'));
@@ -137,7 +137,7 @@ describe('a guard', () => {
     ],
   ]) {
     it(`warns ${title}`, async () =>
-      expect((await warningsOf(() => start(users))).join()).to.contain(message));
+      expect((await collectWarnings(() => start(users))).join()).to.contain(message));
   }
 
   it('may name, in a base class, an action that only one subclass has', async () => {
@@ -146,7 +146,7 @@ describe('a guard', () => {
       publish() {}
       previewV2() {}
     };
-    expect(await warningsOf(() => start(class extends Base {}, { posts }))).to.deep.equal([]);
+    expect(await collectWarnings(() => start(class extends Base {}, { posts }))).to.deep.equal([]);
   });
 
   it('warns, at boot and in check, of each line of a removed block that removes nothing', async () => {
@@ -169,7 +169,7 @@ describe('a guard', () => {
       version(1, () => get('a', { to() {} }));
       version(2, () => removed(() => get(['a', 'b'])));
     };
-    expect((await warningsOf(() => serve(block))).join()).to.contain('has no GET /b');
+    expect((await collectWarnings(() => serve(block))).join()).to.contain('has no GET /b');
   });
 
   for (const early of [false, true]) {

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import Koa from 'koa';
-import { recorderOf } from '../../support/shop.js';
+import { createRecorder } from '../../support/shop.js';
 import { catchMessage, getIt, recordScenario, routesWith } from '../record-scenario.js';
 
 describe("starting and stopping a scenario's app", () => {
@@ -20,7 +20,7 @@ describe("starting and stopping a scenario's app", () => {
   };
   for (const [name, [start, message]] of Object.entries(starts)) {
     it(`fails on a start that ${name}`, async () => {
-      const { replay, record } = await recorderOf(routes, { start, scenarios: getIt, timeout: 200 });
+      const { replay, record } = await createRecorder(routes, { start, scenarios: getIt, timeout: 200 });
       expect((await replay(stored)).failure).to.include(message);
       expect(await catchMessage(record())).to.include(message);
     });
@@ -34,7 +34,7 @@ describe("starting and stopping a scenario's app", () => {
       return never();
     });
     const start = () => ({ app, stop: () => (wasListening = server.listening) });
-    const [line] = await (await recorderOf(routes, { start, timeout: 500 })).lines(stored);
+    const [line] = await (await createRecorder(routes, { start, timeout: 500 })).lines(stored);
     expect(line).to.include('request 1 (GET /api/it): It got no response. It did not finish in 500 ms.');
     expect(wasListening).to.equal(false);
   });

@@ -5,7 +5,7 @@ import koaMount from 'koa-mount';
 import Koa2 from 'koa2';
 import { draw } from '../../../lib/index.js';
 import { ROUTERS } from '../../support/routers.js';
-import { accept, failure, listen, serve, warningsOf } from '../../support/serve.js';
+import { accept, failure, listen, serve, collectWarnings } from '../../support/serve.js';
 import {
   LOGGED_IN,
   V2,
@@ -155,7 +155,7 @@ describe('adopt', () => {
         .use('/api', inner.routes(), inner.allowedMethods())
         .get('/api/b', respondWith('b'));
       const routes = draw(adoptInVersion1(router, ({ get }) => get('c', { to: respondWith('c') })));
-      expect(await warningsOf(() => routes.ready())).to.eql([]);
+      expect(await collectWarnings(() => routes.ready())).to.eql([]);
       expect(routes.table().flatMap(({ middleware }) => middleware)).to.eql([]);
     });
   }

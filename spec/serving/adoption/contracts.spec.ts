@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { draw } from '../../../lib/index.js';
 import { change, definePresenter, defineRequest } from '../../../lib/payloads/index.js';
 import { ROUTERS } from '../../support/routers.js';
-import { accept, serve, warningsOf } from '../../support/serve.js';
+import { accept, serve, collectWarnings } from '../../support/serve.js';
 import { LOGGED_IN, V2, respondWith, buildBlog, adoptInVersion1 } from './blog-router.js';
 
 describe('adopt, with contracts and changes', () => {
@@ -40,10 +40,10 @@ describe('adopt, with contracts and changes', () => {
     const response = definePresenter('User', ({ field }) => field('slug'));
     const adopting = (more) =>
       adoptInVersion1(router, undefined, { contracts: { 'GET /api/user': { response }, ...more } });
-    expect((await warningsOf(() => draw(adopting()).ready())).join()).to.contain(
+    expect((await collectWarnings(() => draw(adopting()).ready())).join()).to.contain(
       '"GET /api/me" has the handler of "GET /api/user", but not its contract',
     );
-    expect(await warningsOf(() => draw(adopting({ 'GET /api/me': {} })).ready())).to.eql([]);
+    expect(await collectWarnings(() => draw(adopting({ 'GET /api/me': {} })).ready())).to.eql([]);
     expect((await (await serve(adopting({ 'GET /api/me': {} })))('GET /api/me')).json.secret).to.equal('x');
   });
 

@@ -4,7 +4,7 @@ import Koa from 'koa';
 import { draw } from '../../../lib/index.js';
 import { holds } from '../../support/property.js';
 import { ROUTERS } from '../../support/routers.js';
-import { listen, warningsOf } from '../../support/serve.js';
+import { listen, collectWarnings } from '../../support/serve.js';
 
 const WORDS = ['/a', '/b', '/Cd'];
 const start = fc.array(fc.constantFrom(...WORDS, '/a', '/:id'), { maxLength: 2 });
@@ -141,7 +141,7 @@ async function stage() {
 
 async function drawn(block) {
   const routes = draw(block);
-  await warningsOf(() => routes.ready());
+  await collectWarnings(() => routes.ready());
   return routes;
 }
 

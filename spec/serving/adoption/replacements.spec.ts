@@ -2,7 +2,7 @@ import Router from '@koa/router';
 import { expect } from 'chai';
 import { draw } from '../../../lib/index.js';
 import { ROUTERS } from '../../support/routers.js';
-import { accept, failure, serve, warningsOf } from '../../support/serve.js';
+import { accept, failure, serve, collectWarnings } from '../../support/serve.js';
 import {
   LOGGED_IN,
   V2,
@@ -158,7 +158,7 @@ describe('adopt, with a later version', () => {
     };
     const findProblem = async (second) => {
       let error;
-      await warningsOf(async () => (error = await failure(boot(second))));
+      await collectWarnings(async () => (error = await failure(boot(second))));
       return error.message;
     };
     expect(await findProblem(({ resources }) => resources('posts', { only: 'update' }))).to.match(
@@ -177,7 +177,7 @@ describe('adopt, with a later version', () => {
     const show = respondWith('mine');
     const router = new Router().get('/api/me', login, show);
     const warningsFor = (options) =>
-      warningsOf(() =>
+      collectWarnings(() =>
         draw(adoptInVersion1(router, ({ get }) => get('profile', { to: show, ...options }))).ready(),
       );
     expect((await warningsFor()).join()).to.match(/handler of the adopted GET \/api\/me.*: login\./);
@@ -186,7 +186,7 @@ describe('adopt, with a later version', () => {
 
   it('warns of a new route under a use() that does not run for it', async () => {
     const warningsFor = (options) =>
-      warningsOf(() =>
+      collectWarnings(() =>
         draw(
           adoptInVersion1(buildBlog(), ({ post }) => post('posts', { to: respondWith(''), ...options })),
         ).ready(),

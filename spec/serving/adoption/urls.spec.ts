@@ -7,7 +7,7 @@ import koaMount from 'koa-mount';
 import Koa2 from 'koa2';
 import { draw } from '../../../lib/index.js';
 import { ROUTERS } from '../../support/routers.js';
-import { listen, serve, warningsOf } from '../../support/serve.js';
+import { listen, serve, collectWarnings } from '../../support/serve.js';
 
 const ok = (ctx) => void (ctx.body = 'ok');
 const adminOnly = () => jwt({ secret: 'test-only' }).unless({ path: /^(?!\/api\/admin)/ });
@@ -148,7 +148,7 @@ describe("the URL that an adopted router's code sees", () => {
 
 describe('the warning about new URLs', () => {
   const warningsFor = (prefix, apiOptions, adoptOptions) =>
-    warningsOf(() =>
+    collectWarnings(() =>
       draw(({ api, version, adopt, cache, inherit }) =>
         api(apiOptions, () => {
           const router = new Router({ prefix }).get('/users', ok).get('/posts', ok);
@@ -202,7 +202,7 @@ describe('the warning about new URLs', () => {
   it("says how to keep the router's URLs, and the advice works", async () => {
     expect((await warningsFor('', {}, {}))[0]).to.contain("api({ path: '/' }, block)");
     const router = new Router().get('/users', ok);
-    const warnings = await warningsOf(async () => {
+    const warnings = await collectWarnings(async () => {
       const send = await serve(({ api, version, adopt }) =>
         api({ path: '/' }, () => version(1, () => adopt(router))),
       );

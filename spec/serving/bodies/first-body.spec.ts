@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import { koaBody, KoaBodyMiddlewareOptionsSchema } from 'koa-body';
 import { draw } from '../../../lib/index.js';
 import { projectWith } from '../../support/folder.js';
-import { warningsOf } from '../../support/serve.js';
+import { collectWarnings } from '../../support/serve.js';
 
 // In a process of its own, which has parsed no body yet.
 const FIRST_BODIES = `
@@ -63,12 +63,12 @@ describe('the first body', () => {
 
   it('is not needed to warn of a limit that it would misread', async () => {
     const advice = "Use a number of bytes, or a size such as '5mb'.";
-    expect(await warningsOf(() => boot({ jsonLimit: 'lots', textLimit: '5m' }))).to.deep.equal([
+    expect(await collectWarnings(() => boot({ jsonLimit: 'lots', textLimit: '5m' }))).to.deep.equal([
       `The body option has jsonLimit: 'lots', which sets no limit. ${advice}`,
       `The body option has textLimit: '5m', which is read as 5 bytes. ${advice}`,
     ]);
     for (const formLimit of [100, '100', '100b', '1.5 MB', '', 'Infinity'])
-      expect(await warningsOf(() => boot({ formLimit }))).to.deep.equal([]);
+      expect(await collectWarnings(() => boot({ formLimit }))).to.deep.equal([]);
   });
 
   it('finds no option that koa-body refuses and the boot did not, nor the reverse', async () => {

@@ -7,7 +7,7 @@ import json from 'koa-json';
 import Koa2 from 'koa2';
 import { ApiError, Controller, problemDetails } from '../../../lib/index.js';
 import { change, definePresenter } from '../../../lib/payloads/index.js';
-import { accept, serve, warningsOf } from '../../support/serve.js';
+import { accept, serve, collectWarnings } from '../../support/serve.js';
 
 const rows = Array.from({ length: 200 }, (_, id) => ({ id, name: 'é' }));
 const list = (ctx) => void (ctx.body = rows);
@@ -102,7 +102,9 @@ describe('response changes beside middleware that serializes the body', () => {
       const rewrite = (ctx, next) =>
         next().then(() => Object.assign(ctx, { body: Readable.from([text]), type }));
       const send = await serveThings(withMiddleware(rewrite));
-      const warnings = await warningsOf(async () => expect((await send('GET /things')).text).to.equal(text));
+      const warnings = await collectWarnings(async () =>
+        expect((await send('GET /things')).text).to.equal(text),
+      );
       expect(warnings.join()).to.match(/GET \/things.* Move that middleware above the routes/);
     });
   }
@@ -133,7 +135,7 @@ describe('JSON that an action has serialized itself', () => {
     })) {
       it(`is sent as it is, as ${form}, with one warning that names the route and its ${skipped}`, async () => {
         const send = await serveAction(show);
-        const warnings = await warningsOf(async () => {
+        const warnings = await collectWarnings(async () => {
           for (let i = 0; i < 2; i++) expect((await send('GET /things/1')).text).to.equal(text);
         });
         expect(warnings).to.have.length(1);
@@ -144,7 +146,7 @@ describe('JSON that an action has serialized itself', () => {
     it(`gives no warning about the ${skipped} for a file or for other text`, async () => {
       for (const show of [() => Readable.from(['a,b']), () => '[not JSON', () => Buffer.alloc(0)]) {
         const send = await serveAction(show);
-        expect(await warningsOf(() => send('GET /things/1'))).to.eql([]);
+        expect(await collectWarnings(() => send('GET /things/1'))).to.eql([]);
       }
     });
   }
@@ -152,7 +154,9 @@ describe('JSON that an action has serialized itself', () => {
   it('warns though the text has no JSON type and is compressed', async () => {
     const to = (ctx) => void (ctx.body = JSON.stringify(rows));
     const server = await serveThings(withMiddleware(compress(), to));
-    expect((await warningsOf(() => fetchThings(server, 'gzip'))).join()).to.contain('changes did not run');
+    expect((await collectWarnings(() => fetchThings(server, 'gzip'))).join()).to.contain(
+      'changes did not run',
+    );
   });
 
   it("warns when an adopted router's middleware serializes a body that went round the contract", async () => {
@@ -164,6 +168,6 @@ describe('JSON that an action has serialized itself', () => {
     const send = await serve(({ adopt }) =>
       adopt(router, { contracts: { 'GET /things': { response: Thing } } }),
     );
-    expect((await warningsOf(() => send('GET /things'))).join()).to.contain('presenter did not run');
+    expect((await collectWarnings(() => send('GET /things'))).join()).to.contain('presenter did not run');
   });
 });

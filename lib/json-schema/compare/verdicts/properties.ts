@@ -28,7 +28,7 @@ export function diffDefaults(
 ): Difference[] {
   if (!isInput || isExact) return [];
   const [was, is] = [older, newer].map((reader, i) =>
-    schemas[i]!.flatMap((each) => reader.defaultsOf(each)),
+    schemas[i]!.flatMap((each) => reader.listDefaults(each)),
   ) as [unknown[], unknown[]];
   const [lost, gained] = [missingFrom(was, is), missingFrom(is, was)];
   if (lost.length === 0 && gained.length === 0) return [];

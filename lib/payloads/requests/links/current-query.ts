@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { valueAt, type ValuePath } from '../../../json/value-path.js';
+import { getValueAt, type ValuePath } from '../../../json/value-path.js';
 import type { Leaf } from './trace-leaves.js';
 
 /** A path as a query names it, such as `filter[state]`. The items of an array share one name. */
@@ -20,7 +20,7 @@ export class CurrentQuery {
   }
 
   wasReceived({ path, value }: Leaf): boolean {
-    return isDeepStrictEqual(value, valueAt(this.received, path));
+    return isDeepStrictEqual(value, getValueAt(this.received, path));
   }
 
   wasSent({ path, value }: Leaf): boolean {
@@ -42,6 +42,6 @@ export class CurrentQuery {
    */
   mayBeConverted({ path, value }: Leaf, source: ValuePath): boolean {
     const isSent = (each: unknown): boolean => this.wasSent({ path: source, value: each });
-    return this.getSent(source).length > 0 && !isSent(valueAt(this.received, path)) && !isSent(value);
+    return this.getSent(source).length > 0 && !isSent(getValueAt(this.received, path)) && !isSent(value);
   }
 }

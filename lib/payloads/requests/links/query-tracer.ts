@@ -1,5 +1,5 @@
 import type { ParsedVersion } from '../../../versions/version.js';
-import { isSamePath, ITEM, valueAt, type MapPath, type ValuePath } from '../../../json/value-path.js';
+import { isSamePath, ITEM, getValueAt, type MapPath, type ValuePath } from '../../../json/value-path.js';
 import { startsWith, toMapPath } from '../../map-path.js';
 import { CurrentQuery, toQueryName } from './current-query.js';
 import { findAppKeys, findSentKeys } from '../mapping/history-keys.js';
@@ -73,7 +73,7 @@ export class QueryTracer {
         leaves.push(...(asSent ?? [{ path: owner === 'shared' ? written : source, value }]));
       } else if (value !== null) {
         // A key that the app lacks too is meant for something other than the contract, such as a middleware.
-        if (hasKeys(this.#appKeys, toMapPath(path)) || valueAt(received, path) !== undefined)
+        if (hasKeys(this.#appKeys, toMapPath(path)) || getValueAt(received, path) !== undefined)
           report('dropped');
         // A name that the version uses for something else must not carry the app's value.
         if (owner !== 'either') leaves.push({ path: written, value });
@@ -136,7 +136,7 @@ export class QueryTracer {
     // The items of an array share one name, so it is written whole or not at all.
     const name = truncateAtIndex(sendable);
     const whole = truncateAtIndex(path.slice(0, Math.max(1, path.length - parsedLevels)));
-    const isUnchanged = current.wasReceived({ path: whole, value: valueAt(given, whole) });
+    const isUnchanged = current.wasReceived({ path: whole, value: getValueAt(given, whole) });
     if (!current.sent || !isUnchanged || name.length < sendable.length - 1) return undefined;
 
     const sentValues = current.getSent(name);

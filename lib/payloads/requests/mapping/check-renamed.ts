@@ -1,11 +1,11 @@
 // Checks each `renamed` against the schemas around it. A wrong one would silently deliver a stale key or drop a good one.
 
-import { nearest } from '../../../errors/wording.js';
+import { findNearest } from '../../../errors/wording.js';
 import { formatValuePath, type MapPath } from '../../../json/value-path.js';
 import { isRecord } from '../../../json/values.js';
 import { startsWith } from '../../map-path.js';
 import type { RequestEntry } from '../request-entry.js';
-import { hasPath, listKeysAt, mapOutline, mayMakeKeys, sentOutline } from './check-renames.js';
+import { hasPath, listKeysAt, mapOutline, mayAddKeys, buildSentOutline } from './outlines.js';
 import type { Move } from './path-tree.js';
 
 /** What the input of one entry's clients has become so far. */
@@ -23,8 +23,8 @@ export function checkRenames(name: string, entries: readonly RequestEntry[]): vo
     const { version, shape, step } = entry;
     const own: MappedInput = {
       label: version.label,
-      outline: mapOutline(sentOutline(shape), shape.map),
-      isComplete: !mayMakeKeys(shape),
+      outline: mapOutline(buildSentOutline(shape), shape.map),
+      isComplete: !mayAddKeys(shape),
     };
     const renamed = step?.renamed;
     if (renamed && older.length > 0) {
@@ -58,7 +58,8 @@ function findOlderProblem(
 
   if (!allLack(older, from)) return undefined;
   const { outline, label } = older.at(-1)!;
-  const suggestion = from.length === 1 && isRecord(outline) && nearest(String(from[0]), Object.keys(outline));
+  const suggestion =
+    from.length === 1 && isRecord(outline) && findNearest(String(from[0]), Object.keys(outline));
   if (suggestion) return `no older input has that path. Did you mean '${suggestion}'?`;
   if (older.every(({ isComplete }) => isComplete))
     return `no older input has that path. Name it as it stands after the map of version ${label}.`;
@@ -87,7 +88,7 @@ function findOwnProblem(
   const unfilledNewKeys = listKeysAt(outline, parent).filter(
     (key) => allLack(older, [...parent, key]) && !isFilled([...parent, key]),
   );
-  const suggestion = nearest(String(to.at(-1)), unfilledNewKeys);
+  const suggestion = findNearest(String(to.at(-1)), unfilledNewKeys);
   if (!suggestion) return undefined;
   return `its own input has no such path. Did you mean '${formatValuePath([...parent, suggestion])}'?`;
 }

@@ -1,5 +1,5 @@
 import { isRecord } from '../../../json/values.js';
-import { formatValuePath, ITEM, valueAt, type MapPath, type ValuePath } from '../../../json/value-path.js';
+import { formatValuePath, ITEM, getValueAt, type MapPath, type ValuePath } from '../../../json/value-path.js';
 import { startsWith, toMapPath, writeAt } from '../../map-path.js';
 import type { MapKeys } from './known-keys.js';
 import type { NullTarget } from './null-targets.js';
@@ -152,7 +152,7 @@ export class Mover {
   }
 
   #read(to: ResultPath): unknown {
-    return valueAt(this.#result.root, to);
+    return getValueAt(this.#result.root, to);
   }
 
   #write(to: ResultPath, value: unknown): void {

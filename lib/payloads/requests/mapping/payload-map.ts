@@ -1,6 +1,6 @@
 import { show } from '../../../errors/wording.js';
 import { isRecord } from '../../../json/values.js';
-import { formatValuePath, valueAt, type MapPath, type ValuePath } from '../../../json/value-path.js';
+import { formatValuePath, getValueAt, type MapPath, type ValuePath } from '../../../json/value-path.js';
 import { parseMapPath, replaceAt, startsWith } from '../../map-path.js';
 import type { ValidationIssues } from '../validation-issues.js';
 import { cacheKeys, mergeKeys, narrowKeys, type KeysAt, type MapKeys } from './known-keys.js';
@@ -76,7 +76,7 @@ export class PayloadMap {
         if (unionValue == null) return unionValue;
         // The case is chosen from the value as it was before any inner union mapped it. A `when` schema describes what
         // was sent.
-        const [original, validated] = [valueAt(sent, valuePath), valueAt(input, valuePath)];
+        const [original, validated] = [getValueAt(sent, valuePath), getValueAt(input, valuePath)];
         const selection = await variants.select(
           variants.bySchema ? (original ?? validated) : validated,
           issues.validation,
@@ -99,13 +99,13 @@ export class PayloadMap {
     for (const { at, variants, maps } of this.unions) {
       if (!startsWith(valuePath, at)) continue;
       const [outer, inner] = [valuePath.slice(0, at.length), valuePath.slice(at.length)];
-      const sent = valueAt(input, outer);
+      const sent = getValueAt(input, outer);
       const selection = sent == null ? undefined : variants.select(sent);
       const sources = (typeof selection === 'number' ? [maps[selection]!] : maps).map((map) =>
         map.findSource(inner, sent),
       );
       // An async case cannot be selected here, but the keys that were sent still tell the cases apart.
-      const present = sources.filter((source) => valueAt(sent, source) !== undefined);
+      const present = sources.filter((source) => getValueAt(sent, source) !== undefined);
       const renamed = (present.length > 0 ? present : sources).find(
         (source) => formatValuePath(source) !== formatValuePath(inner),
       );

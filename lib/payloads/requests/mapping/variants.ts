@@ -2,9 +2,9 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { checkOptions, RECORD, STRING } from '../../../errors/check-options.js';
 import { formatList } from '../../../errors/wording.js';
 import { hasBrand, isRecord } from '../../../json/values.js';
-import { valueAt, type MapPath } from '../../../json/value-path.js';
+import { getValueAt, type MapPath } from '../../../json/value-path.js';
 import { parseMapPath } from '../../map-path.js';
-import { defuse } from '../../../json/promises.js';
+import { markHandled } from '../../../json/promises.js';
 import { isStandardSchema } from '../../../schema-libraries/object-schemas.js';
 import { defer } from '../../../schema-libraries/input/input-type.js';
 import { readInput } from '../../../schema-libraries/input/read-input.js';
@@ -71,7 +71,7 @@ function createDiscriminatedVariants(options: ByDiscriminator): Omit<Variants, '
     bySchema: false,
     maps: Object.values(cases ?? {}),
     select(value) {
-      const tag = valueAt(value, at);
+      const tag = getValueAt(value, at);
       const isScalar = typeof tag === 'string' || typeof tag === 'number' || typeof tag === 'boolean';
       const index = isScalar ? names.indexOf(String(tag)) : -1;
       return index < 0 ? { at, detail } : index;
@@ -111,7 +111,7 @@ function createSchemaVariants(cases: readonly BySchema[]): Omit<Variants, 'to'> 
       const results = checked.map(({ when }) => accepts(when, value, validation));
       const isAsync = results.some((result) => result instanceof Promise);
       return isAsync
-        ? defuse(Promise.all(results.map(async (result) => result)).then(choose))
+        ? markHandled(Promise.all(results.map(async (result) => result)).then(choose))
         : choose(results as boolean[]);
     },
   };

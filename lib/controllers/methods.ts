@@ -5,7 +5,7 @@ export type Method = (this: object, ...args: unknown[]) => unknown;
 export const BASE = Symbol.for('koa-versioned-routes.Controller');
 
 /** Normalizes an action's name, so that `verify_credentials` and `verifyCredentials` have the same key. */
-export const actionKey = (name: string): string =>
+export const toActionKey = (name: string): string =>
   name.includes('_') ? name.replace(/(?<=.)_([a-z\d])/g, (_, next: string) => next.toUpperCase()) : name;
 
 /** A controller's methods by name. Class fields, and the methods of `Object` and `Controller`, are left out. */
@@ -39,7 +39,7 @@ export const hasMethod = (controller: object, name: string): boolean =>
 
 /** Whether a controller has an action, as it is written or in camel case. */
 export const hasAction = (controller: object, name: string): boolean =>
-  hasMethod(controller, name) || hasMethod(controller, actionKey(name));
+  hasMethod(controller, name) || hasMethod(controller, toActionKey(name));
 
 /** Returns a function that calls the instance's method or field of that name. */
 export const createMethodCaller = (name: string): Method =>

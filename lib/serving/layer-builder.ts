@@ -28,7 +28,7 @@ export function createLayerBuilder(
     served.route.source.blame(() => {
       const { route, verbs, names } = served;
       const { api, version } = table;
-      const path = api?.displayPath(route.pattern.path, version) ?? route.pattern.path;
+      const path = api?.formatPath(route.pattern.path, version) ?? route.pattern.path;
       const template = remember(templates, path, createTemplate);
       const layer = Object.assign(
         Object.create(Object.getPrototypeOf(template) as object) as Layer,
@@ -38,7 +38,7 @@ export function createLayerBuilder(
       layer.methods = listLayerMethods(verbs);
       const build = served.adopted ? buildAdoptedPipeline : buildPipeline;
       layer.stack = build(served, table, resolveHandler(route, version));
-      addLayer(routers.get(version && api?.declared(version))!, layer);
+      addLayer(routers.get(version && api?.getVersionDeclaration(version))!, layer);
       return layer;
     });
 }

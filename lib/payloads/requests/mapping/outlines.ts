@@ -36,7 +36,7 @@ function buildOutline(schemas: readonly unknown[], root: unknown, depth = 0): un
 }
 
 /** The outline of what a version's clients send, with its embeds left open. */
-export function sentOutline({ schema, embeds }: RequestShape): unknown {
+export function buildSentOutline({ schema, embeds }: RequestShape): unknown {
   let outline: unknown;
   try {
     const jsonSchema = getInputJsonSchema(schema);
@@ -78,4 +78,4 @@ export function mapOutline(outline: unknown, { moves, unions }: PayloadMap): unk
 }
 
 /** Whether a transform may add keys that the outline lacks. */
-export const mayMakeKeys = ({ schema }: RequestShape): boolean => mayAddProperties(schema);
+export const mayAddKeys = ({ schema }: RequestShape): boolean => mayAddProperties(schema);
