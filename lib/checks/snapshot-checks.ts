@@ -68,9 +68,12 @@ export async function checkSnapshots(
   );
   const formatVersion = ({ api, version }: VersionTable): string =>
     engine.plan.apis.length > 1 ? `${version.label} of "${api.name}"` : version.label;
-  // The newest version may still be in development, as may a named one.
-  const mayBeUnreleased = ({ api, version }: VersionTable): boolean =>
-    !version.plain || (files.length > 0 && version === api.versions.plain.at(-1));
+  // A named or flavoured version may still be in development, and so may the newest numbered or dated one.
+  // With no snapshot at all the newest is not excused, since the project has probably never run `snapshot`.
+  const mayBeUnreleased = ({ api, version }: VersionTable): boolean => {
+    const isNewest = version === api.versions.plain.at(-1);
+    return !version.plain || (isNewest && files.length > 0);
+  };
   const unguarded = missing.filter((table) => !mayBeUnreleased(table));
   if (unguarded.length > 0)
     report.warnings.push(
@@ -114,7 +117,7 @@ function reportDifferences(
   differences: readonly Difference[],
   { findings, warnings }: CheckReport,
 ): void {
-  for (const entry of groupDifferences(differences, { alike: true })) {
+  for (const entry of groupDifferences(differences, { mergeRoutes: true })) {
     const line = formatLine(entry);
     const unsure = `${subject} may break its snapshot. ${line} If that is harmless, record it with: snapshot ${version}`;
     if (entry.verdict === 'breaking')

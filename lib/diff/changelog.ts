@@ -17,16 +17,16 @@ export interface ChangelogEntry {
 type Groupable = Omit<Difference, 'path'>;
 
 /**
- * Merges the repeats of a difference in a shared payload. With `alike`, it also merges routes that have the
+ * Merges the repeats of a difference in a shared payload. With `mergeRoutes`, it also merges routes that have the
  * same message.
  */
 export function groupDifferences(
   differences: readonly Groupable[],
-  { alike = false } = {},
+  { mergeRoutes = false } = {},
 ): ChangelogEntry[] {
   const groups = new Map<unknown, Groupable[]>();
   for (const each of differences) {
-    const key = each.payload ?? (alike && each.route ? each.message : undefined);
+    const key = each.payload ?? (mergeRoutes && each.route ? each.message : undefined);
     remember(groups, key === undefined ? each : JSON.stringify([each.verdict, key]), () => []).push(each);
   }
   return [...groups.values()].map((group) => {

@@ -1,5 +1,13 @@
 // Verdicts for hidden rules: what a Zod or Valibot schema does that its JSON Schema cannot say, such as a refinement.
 // A snapshot stores each rule as a string, called a mark: an optional scope, a kind, and a detail, as in `min 5`.
+// schema-libraries/rules/ writes them. These kinds are less plain than `min`, `refine` or `default`:
+//
+//   above 0, below 9   an exclusive bound
+//   key "name"         an object has this key (for a schema with no JSON Schema, as are the next three)
+//   requires "name"    that key is required
+//   value "open"       one of an enum's values
+//   check min_length   one of the library's own checks
+//   keeps unknown keys  an object passes unknown keys on
 import {
   additive,
   breaking,
@@ -18,6 +26,8 @@ const REFUSING = new Set(['refine', 'check', 'requires', ...BOUNDS]);
 const ADMITTING = new Set(['coerce', 'catch', 'key', 'value', 'keeps']);
 /** These change the value, so their order among the others matters. */
 const REWRITING = new Set(['transform', 'overwrite', 'default', 'prefault', 'catch']);
+/** A value has many of these, one for each key or enum value, so a different one is no edit of another. */
+const REPEATED = new Set(['key', 'requires', 'value']);
 const NOUNS = new Map([
   ['refine', 'a refinement'],
   ['transform', 'a transform'],
@@ -35,21 +45,25 @@ export function diffHiddenRules(
   older: Record<string, string[]>,
   newer: Record<string, string[]>,
 ): Difference[] {
-  const [had, has] = [older, newer].map(listKeyPaths) as [string[], string[]];
-  const oneSided = [...had, ...has].filter((key) => had.includes(key) !== has.includes(key));
+  const olderKeys = listKeyPaths(older);
+  const newerKeys = listKeyPaths(newer);
+  const oneSided = [...olderKeys, ...newerKeys].filter(
+    (key) => olderKeys.includes(key) !== newerKeys.includes(key),
+  );
   // An added or removed key is reported on its object, so its own rules are skipped.
   const isShared = (path: string): boolean =>
     !oneSided.some((key) => path === key || path.startsWith(`${key}/`) || path.startsWith(`${key}[`));
   return Object.keys({ ...older, ...newer })
     .filter(isShared)
     .flatMap((path) => {
-      const [was, is] = [older, newer].map((rules) =>
-        ((getOwn(rules, path) ?? []) as string[]).map(parseRule),
-      );
-      const differences = diffRules(was!, is!);
-      return prefixPaths(path, [...new Map(differences.map((each) => [each.message, each])).values()]);
+      const differences = diffRules(parseRulesAt(older, path), parseRulesAt(newer, path));
+      const withoutRepeats = new Map(differences.map((each) => [each.message, each]));
+      return prefixPaths(path, [...withoutRepeats.values()]);
     });
 }
+
+const parseRulesAt = (rules: Record<string, string[]>, path: string): Rule[] =>
+  ((getOwn(rules, path) ?? []) as string[]).map(parseRule);
 
 /** The paths of the `key` marks, which list the keys of an object that has no JSON Schema. */
 const listKeyPaths = (rules: Record<string, string[]>): string[] =>
@@ -60,9 +74,12 @@ const listKeyPaths = (rules: Record<string, string[]>): string[] =>
       .map(({ detail }) => (path && `${path}/`) + escapeKey(JSON.parse(detail) as string)),
   );
 
+/** A negated class or lookaround in a RegExp's source. */
+const NEGATION = /\[\^|\(\?<?!/;
+
 /** Whether gaining a rule is safe. The `i` flag only accepts more, unless the pattern has a negation. */
 const onlyAcceptsMore = ({ kind, detail }: Rule): boolean =>
-  ADMITTING.has(kind) || (kind === 'flags' && detail.endsWith('/i') && !/\[\^|\(\?<?!/.test(detail));
+  ADMITTING.has(kind) || (kind === 'flags' && detail.endsWith('/i') && !NEGATION.test(detail));
 
 function parseRule(mark: string): Rule {
   const scope = SCOPE.exec(mark)![0];
@@ -71,18 +88,30 @@ function parseRule(mark: string): Rule {
 }
 
 function diffRules(older: readonly Rule[], newer: readonly Rule[]): Difference[] {
-  const [lost, gained] = [without(older, newer), without(newer, older)];
-  const differences = lost.map((rule) => {
-    const isEdit = ({ scope, kind }: Rule): boolean => scope === rule.scope && kind === rule.kind;
-    const at = ['key', 'requires', 'value'].includes(rule.kind) ? -1 : gained.findIndex(isEdit);
-    return at < 0 ? judgeRemoval(rule, newer) : judgeEdit(rule, gained.splice(at, 1)[0]!);
-  });
-  differences.push(
-    ...gained.map((rule) => (onlyAcceptsMore(rule) ? additive : changed)(`gains ${formatRule(rule)}`)),
-  );
+  const lost = without(older, newer);
+  const gained = without(newer, older);
+  const { pairs, added } = pairEdits(lost, gained);
+  const differences = [
+    ...pairs.map(([rule, edited]) => (edited ? judgeEdit(rule, edited) : judgeRemoval(rule, newer))),
+    ...added.map(judgeAddition),
+  ];
+  const isReordered = buildOrderKey(without(older, lost)) !== buildOrderKey(without(newer, gained));
+  return isReordered ? [...differences, changed('applies its rules in another order')] : differences;
+}
 
-  const [before, after] = [without(older, lost), without(newer, without(newer, older))].map(buildOrderKey);
-  return before === after ? differences : [...differences, changed('applies its rules in another order')];
+/** Pairs each lost rule with the gained one that it became, if any. The gained rules that are left over are `added`. */
+function pairEdits(
+  lost: readonly Rule[],
+  gained: readonly Rule[],
+): { pairs: [older: Rule, newer?: Rule][]; added: Rule[] } {
+  const added = [...gained];
+  const pairs: [Rule, Rule?][] = [];
+  for (const rule of lost) {
+    const index = added.findIndex(({ scope, kind }) => scope === rule.scope && kind === rule.kind);
+    const isEdit = index >= 0 && !REPEATED.has(rule.kind);
+    pairs.push(isEdit ? [rule, added.splice(index, 1)[0]] : [rule]);
+  }
+  return { pairs, added };
 }
 
 /** A key that is equal for equivalent orders. Order counts only across a rule that rewrites the value. */
@@ -105,7 +134,13 @@ function without(rules: readonly Rule[], others: readonly Rule[]): Rule[] {
   });
 }
 
+function judgeAddition(rule: Rule): Difference {
+  const message = `gains ${formatRule(rule)}`;
+  return onlyAcceptsMore(rule) ? additive(message) : changed(message);
+}
+
 function judgeRemoval(rule: Rule, newer: readonly Rule[]): Difference {
+  // A value's first mark is its type.
   const needsCoercion = rule.mark === 'coerce' && /^type (?:date|bigint)$/.test(newer[0]?.mark ?? '');
   if (needsCoercion)
     return breaking(
@@ -119,21 +154,30 @@ function judgeEdit(older: Rule, newer: Rule): Difference {
   if (NOUNS.has(older.kind)) return changed(`has ${formatRule(older)} whose code is different`);
   const message = `has ${formatRule(newer)} instead of ${formatRule(older)}`;
   if (loosensCheck(older, newer)) return additive(message);
-  const [a, b] = [older, newer].map(({ detail }) => parseBound(detail));
-  if (!BOUNDS.includes(older.kind) || a === undefined || b === undefined) return changed(message);
-  const isLooser = older.kind === 'min' || older.kind === 'above' ? b <= a : b >= a;
+  const olderBound = parseBound(older.detail);
+  const newerBound = parseBound(newer.detail);
+  if (!BOUNDS.includes(older.kind) || olderBound === undefined || newerBound === undefined)
+    return changed(message);
+  const isLowerBound = older.kind === 'min' || older.kind === 'above';
+  const isLooser = isLowerBound ? newerBound <= olderBound : newerBound >= olderBound;
   if (isLooser) return additive(message);
   // In a union, another case may accept what this one no longer does.
   return older.scope ? changed(message) : breaking(message, 'Keep within it.');
 }
 
 /** A limit of a schema that has no JSON Schema, such as `min_length {requirement:4}`. */
-const LIMIT = /^((min|max)_\w+) \{\w+:(-?[\d.]+)\}$/;
+const LIMIT = /^(?<name>(?<end>min|max)_\w+) \{\w+:(?<limit>-?[\d.]+)\}$/;
 
-function loosensCheck(older: Rule, newer: Rule): boolean {
-  const [was, is] = [older, newer].map(({ kind, detail }) => (kind === 'check' ? LIMIT.exec(detail) : null));
-  if (!was || !is || was[1] !== is[1]) return false;
-  return was[2] === 'min' ? Number(is[3]) <= Number(was[3]) : Number(is[3]) >= Number(was[3]);
+const parseLimit = ({ kind, detail }: Rule): Record<string, string> | undefined =>
+  kind === 'check' ? LIMIT.exec(detail)?.groups : undefined;
+
+function loosensCheck(olderRule: Rule, newerRule: Rule): boolean {
+  const older = parseLimit(olderRule);
+  const newer = parseLimit(newerRule);
+  if (!older || !newer || older.name !== newer.name) return false;
+  return older.end === 'min'
+    ? Number(newer.limit) <= Number(older.limit)
+    : Number(newer.limit) >= Number(older.limit);
 }
 
 function parseBound(limit: string): number | bigint | undefined {

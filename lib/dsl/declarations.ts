@@ -60,12 +60,11 @@ export interface RemovedBlock {
 /** The options of a route, combined with those of its enclosing scopes. */
 export interface ScopedOptions {
   readonly constraints: Readonly<Record<string, OneOrMany<RegExp | string> | null>>;
-  /** The constraints that are functions. */
-  readonly tests: readonly ((ctx: Context) => boolean)[];
-  /** Outermost first. */
+  readonly constraintFunctions: readonly ((ctx: Context) => boolean)[];
+  /** The `middleware`, `skipMiddleware`, `defaults` and `body` of each scope that has any, outermost first. */
   readonly handling: readonly HandlingOptions[];
   /** The index in `handling` at which the versions' own options are inserted. */
-  readonly versionsAt: number;
+  readonly versionOptionsIndex: number;
   readonly ranges: readonly VersionRange[];
   readonly lifecycle?: Lifecycle;
   readonly format?: boolean | string | RegExp | null;

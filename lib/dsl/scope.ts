@@ -22,6 +22,7 @@ export interface Scope extends Pick<
   'controller' | 'action' | 'to' | 'via' | 'only' | 'except'
 > {
   readonly path: string;
+  /** The path that shallow routes start from. With `shallow`, `/posts/:post_id/comments/:id` is just `/comments/:id`. */
   readonly shallowPath: string;
   readonly as?: string;
   readonly shallowPrefix?: string;
@@ -32,6 +33,7 @@ export interface Scope extends Pick<
   readonly underShallow: boolean;
   readonly level?: Level;
   readonly resource?: Resource;
+  /** The constraints, middleware and other options that the enclosing blocks pass down to a route. */
   readonly scoped: ScopedOptions;
 }
 
@@ -56,7 +58,7 @@ export const TOP_SCOPE: Scope = {
   pathNames: {},
   shallow: false,
   underShallow: false,
-  scoped: { constraints: {}, tests: [], handling: [], versionsAt: 0, ranges: [] },
+  scoped: { constraints: {}, constraintFunctions: [], handling: [], versionOptionsIndex: 0, ranges: [] },
 };
 
 export const nestPath = (outer: Scope, path: string | null | undefined): Scope => ({
@@ -114,11 +116,14 @@ export function addOptions(outer: ScopedOptions, options: CommonOptions): Scoped
       constraints && typeof constraints === 'object'
         ? { ...outer.constraints, ...constraints }
         : outer.constraints,
-    tests: typeof constraints === 'function' ? [...outer.tests, constraints] : outer.tests,
+    constraintFunctions:
+      typeof constraints === 'function'
+        ? [...outer.constraintFunctions, constraints]
+        : outer.constraintFunctions,
     handling: hasHandling
       ? [...outer.handling, { middleware, skipMiddleware, defaults, body }]
       : outer.handling,
-    versionsAt: outer.versionsAt,
+    versionOptionsIndex: outer.versionOptionsIndex,
     ranges: range ? [...outer.ranges, range] : outer.ranges,
     lifecycle: parseLifecycle(options, outer.lifecycle),
     format: withDefault(options.format, outer.format),
@@ -128,7 +133,7 @@ export function addOptions(outer: ScopedOptions, options: CommonOptions): Scoped
 /** Records the position in `handling` at which the versions' own middleware and defaults are inserted. */
 export const markVersions = (scope: Scope): Scope => ({
   ...scope,
-  scoped: { ...scope.scoped, versionsAt: scope.scoped.handling.length },
+  scoped: { ...scope.scoped, versionOptionsIndex: scope.scoped.handling.length },
 });
 
 /** Unlike `??`, this keeps `null`, so that an option of `null` can clear an outer scope's value. */

@@ -58,7 +58,7 @@ export class ScenarioRecorder {
     if (exchanges.length === 0 && !isNewest) return { differences: [], covered: [] };
 
     const operations = new VersionOperations(engine, table);
-    const reached = exchanges.flatMap(({ route }) => operations.listForms(route));
+    const reached = exchanges.flatMap(({ route }) => operations.listRouteOperations(route));
     const covered = [...new Set(reached.map(formatOperation))];
     if (isVersionRetired(engine, table)) return { differences: [], covered };
 

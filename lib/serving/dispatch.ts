@@ -4,7 +4,7 @@
 // 2. The route's pipeline (pipeline/build-pipeline.ts) runs: middleware, body parsing, request upgrades,
 //    controller callbacks, validation, the action and its presenter.
 // 3. The response finalizer (responses/response-finalizer.ts) renders any error, sets the version's headers
-//    and downgrades the response.
+//    and applies the response changes. A presenter's `downgrade` has run by then, in step 2.
 //
 // Redirects and refusals skip step 2. A request for none of our paths goes straight to the next middleware.
 import type { Context, Next } from 'koa';

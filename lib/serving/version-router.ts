@@ -1,3 +1,4 @@
+// The @koa/router instances that `routes.routers()` returns. They hold the layers, and take no part in matching.
 import { Router, type Layer } from '@koa/router';
 import type { Context, Middleware, Next } from 'koa';
 import { toArray } from '../json/values.js';
@@ -24,9 +25,15 @@ export function createVersionRouter(): Router {
   });
 }
 
-/** A layer inserts `param` handlers before its first other middleware. Posing as one keeps `use` middleware ahead of them. */
+/** No route's parameter can have this name, and the router ignores an empty one. */
+const NO_PARAM = ' ';
+
+/**
+ * Keeps the order `use` middleware, `param` handlers, the route's own. The router inserts a `param` handler before the
+ * first function that has no `param` property, so `use` middleware needs one to stay in front.
+ */
 const markAsParamHandler = (middleware: Middleware): Middleware =>
-  Object.assign((ctx: Context, next: Next): unknown => middleware(ctx, next), { param: ' ' });
+  Object.assign((ctx: Context, next: Next): unknown => middleware(ctx, next), { param: NO_PARAM });
 
 /** Adds a layer, with the router's earlier `use` and `param` middleware, since layers are rebuilt once the controllers load. */
 export function addLayer(router: Router, layer: Layer): void {

@@ -21,7 +21,7 @@ export const isRequestConstraint = (name: string): boolean => Object.hasOwn(READ
 
 /** A constraint that is named after one of `params` applies to that parameter, and is not a condition. */
 export function buildConditions(
-  { constraints, tests }: ScopedOptions,
+  { constraints, constraintFunctions }: ScopedOptions,
   params: readonly string[],
   source: SourceLocation,
 ): Condition[] {
@@ -36,7 +36,7 @@ export function buildConditions(
       );
     conditions.push({ identity: `${name} ${choices.join()}`, isMet: (ctx) => read(ctx).some(isAccepted) });
   }
-  for (const test of tests) {
+  for (const test of constraintFunctions) {
     const isMet = (ctx: Context): boolean => {
       const result: unknown = test(ctx);
       // A promise is truthy, so this constraint would let every request in.

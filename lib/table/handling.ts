@@ -14,14 +14,14 @@ export interface Handling {
 
 /** `versions` holds the options of the requested version and those that it builds on, oldest first. */
 export function resolveHandling(
-  { handling, versionsAt, format }: ScopedOptions,
+  { handling, versionOptionsIndex, format }: ScopedOptions,
   versions: readonly HandlingOptions[],
   outermost: { formats: readonly string[]; body: BodyOptions },
 ): Handling {
   const middleware = new Set<Middleware>();
   let defaults: Handling['defaults'] = typeof format === 'string' ? { format } : undefined;
   let { body } = outermost;
-  for (const options of handling.toSpliced(versionsAt, 0, ...versions)) {
+  for (const options of handling.toSpliced(versionOptionsIndex, 0, ...versions)) {
     for (const skipped of toArray(options.skipMiddleware)) middleware.delete(skipped);
     for (const added of toArray(options.middleware)) middleware.add(added);
     if (options.defaults) defaults = { ...defaults, ...options.defaults };

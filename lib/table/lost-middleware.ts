@@ -35,7 +35,7 @@ export type IsLost = (middleware: Middleware) => boolean;
 
 export function hasWaiver({ scoped }: Route, waiver: Waiver): boolean {
   if (waiver === 'empty-array-in-any-scope') return scoped.handling.some(hasEmptyArray);
-  const insideVersion = scoped.handling.slice(scoped.versionsAt);
+  const insideVersion = scoped.handling.slice(scoped.versionOptionsIndex);
   if (waiver === 'empty-array') return insideVersion.some(hasEmptyArray);
   return insideVersion.some(({ middleware }) => middleware != null);
 }

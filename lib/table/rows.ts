@@ -143,8 +143,8 @@ function describeConstraints({ scoped, pattern }: Route): Record<string, string>
     ([name, value]) => value != null && (pattern.names.includes(name) || isRequestConstraint(name)),
   );
   const described = Object.fromEntries(used.map(([name, value]) => [name, String(value)]));
-  return scoped.tests.length
-    ? { ...described, function: scoped.tests.map(getFunctionName).join() }
+  return scoped.constraintFunctions.length
+    ? { ...described, function: scoped.constraintFunctions.map(getFunctionName).join() }
     : described;
 }
 

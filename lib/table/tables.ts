@@ -91,7 +91,9 @@ function memoizeHandling(plan: Plan, versionOptions: HandlingOptions[]): (scoped
   return (scoped) => {
     const forScopes = remember(cache, scoped.handling, () => new Map<unknown, Handling>());
     const key =
-      typeof scoped.format === 'string' ? `${scoped.versionsAt} ${scoped.format}` : scoped.versionsAt;
+      typeof scoped.format === 'string'
+        ? `${scoped.versionOptionsIndex} ${scoped.format}`
+        : scoped.versionOptionsIndex;
     return remember(forScopes, key, () => resolveHandling(scoped, versionOptions, plan));
   };
 }

@@ -30,7 +30,7 @@ function edited(shape, { kind, at }, fresh) {
   return { ...shape, fields };
 }
 
-function shapesOf(history) {
+function buildShapes(history) {
   const shapes = [FIRST];
   for (const [i, list] of history.entries())
     shapes.push(list.reduce((shape, edit, j) => edited(shape, edit, `${i}_${j}`), shapes.at(-1)));
@@ -43,15 +43,15 @@ const put = (value, [key, ...rest], leaf) => ({
   [key]: rest.length ? put(value?.[key], rest, leaf) : leaf,
 });
 const tree = ({ fields }, leaf) => fields.reduce((all, field, i) => put(all, field.path, leaf(field, i)), {});
-const rowOf = (shape, amounts) => tree(shape, ({ unit }, i) => amounts[i] * unit);
+const buildRow = (shape, amounts) => tree(shape, ({ unit }, i) => amounts[i] * unit);
 const wrapped = ({ root }, value) => (root ? { [root]: value } : value);
 const mapValues = (object, fn) => Object.fromEntries(Object.entries(object).map(([k, v]) => [k, fn(v)]));
-const schemaOf = (node) => (node === true ? z.number() : z.strictObject(mapValues(node, schemaOf)));
+const buildSchema = (node) => (node === true ? z.number() : z.strictObject(mapValues(node, buildSchema)));
 
-function entryOf(shape, before) {
+function buildEntry(shape, before) {
   const keys = tree(shape, () => true);
   const map = shape.root ? { [shape.root]: '' } : {};
-  const entry = { schema: schemaOf(wrapped(shape, keys)), map };
+  const entry = { schema: buildSchema(wrapped(shape, keys)), map };
   if (!before) return entry;
   const moves = shape.fields
     .map(({ path }, i) => [before.fields[i].path.join('/'), path.join('/')])
@@ -63,7 +63,7 @@ function entryOf(shape, before) {
   return entry;
 }
 
-function presenterOf(shapes) {
+function buildPresenter(shapes) {
   return definePresenter('Thing', ({ field, object, root, downgrade }) => {
     const declare = (node, limits) => {
       for (const [key, inner] of Object.entries(node))
@@ -76,20 +76,20 @@ function presenterOf(shapes) {
       declare(keys, limits);
       if (shape.root) root(shape.root, limits);
       if (i === 0) continue;
-      const amountsOf = (row) => shape.fields.map(({ path, unit }) => read(row, path) / unit);
-      downgrade(i + 1, (row) => rowOf(shapes[i - 1], amountsOf(row)));
+      const listAmounts = (row) => shape.fields.map(({ path, unit }) => read(row, path) / unit);
+      downgrade(i + 1, (row) => buildRow(shapes[i - 1], listAmounts(row)));
     }
   });
 }
 
 async function serveHistory(shapes) {
-  const entries = shapes.map((shape, i) => [i + 1, entryOf(shape, shapes[i - 1])]);
+  const entries = shapes.map((shape, i) => [i + 1, buildEntry(shape, shapes[i - 1])]);
   const request = defineRequest('ThingCreate', Object.fromEntries(entries));
   const seen = [];
   const to = (ctx) => void seen.push((ctx.body = Object.freeze(ctx.state.input.body)));
   const api = await serveVersions(
     entries.map(([version]) => version),
-    ({ post }) => post('things', { to, contract: { request, response: presenterOf(shapes) } }),
+    ({ post }) => post('things', { to, contract: { request, response: buildPresenter(shapes) } }),
   );
   return { ...api, seen };
 }
@@ -148,7 +148,7 @@ describe('a history written with steps', () => {
           fc.boolean(),
         ],
         async (history, choices, whole) => {
-          const shapes = shapesOf(history);
+          const shapes = buildShapes(history);
           const keys = shapes.map((shape) => tree(shape, () => true));
           const entries = shapes.map((shape, i) => [
             i + 1,
@@ -159,7 +159,7 @@ describe('a history written with steps', () => {
           ]);
           const request = defineRequest('ThingUpdate', Object.fromEntries(entries));
           const applyPatch = (shape, patch) => {
-            const patched = mergePatch(rowOf(shape, [1, 2, 3]), patch);
+            const patched = mergePatch(buildRow(shape, [1, 2, 3]), patch);
             return shape.fields.map(({ path }) => read(patched, path));
           };
           for (const [i, shape] of [...shapes.entries(), ...shapes.entries()]) {
@@ -178,11 +178,11 @@ describe('a history written with steps', () => {
       15,
       [fc.array(regroupings, { minLength: 1, maxLength: 5 }), fc.boolean()],
       async (history, whole) => {
-        const shapes = shapesOf(history);
+        const shapes = buildShapes(history);
         const entries = shapes.map((shape, i) => [
           i + 1,
           {
-            schema: schemaOf(tree(shape, () => true)),
+            schema: buildSchema(tree(shape, () => true)),
             renamed: i ? listMoves(shapes[i - 1], shape, whole) : undefined,
           },
         ]);
@@ -200,7 +200,7 @@ describe('a history written with steps', () => {
             ({ path: [first, ...rest] }, j) => `${first}${rest.map((key) => `[${key}]`).join('')}=${j + 1}`,
           );
           const { link } = (await api.ask(i + 1, `GET /things?${pairs.join('&')}`)).json;
-          expect((await api.ask(i + 1, `GET ${link}`)).json.query).to.eql(rowOf(shapes.at(-1), [1, 2, 3]));
+          expect((await api.ask(i + 1, `GET ${link}`)).json.query).to.eql(buildRow(shapes.at(-1), [1, 2, 3]));
         }
       },
     ));
@@ -213,13 +213,13 @@ describe('a history written with steps', () => {
         fc.uniqueArray(fc.integer({ min: 1, max: 999 }), { minLength: 3, maxLength: 3 }),
       ],
       async (history, amounts) => {
-        const shapes = shapesOf(history);
+        const shapes = buildShapes(history);
         const [api, earlier] = [await serveHistory(shapes), await serveHistory(shapes.slice(0, -1))];
         for (const [i, shape] of shapes.entries()) {
-          const sent = wrapped(shape, rowOf(shape, amounts));
+          const sent = wrapped(shape, buildRow(shape, amounts));
           const answer = await api.at(i + 1, 'POST /things', sent);
           expect([answer.status, answer.json]).to.eql([200, sent]);
-          expect(api.seen.at(-1)).to.eql(rowOf(shapes.at(-1), amounts));
+          expect(api.seen.at(-1)).to.eql(buildRow(shapes.at(-1), amounts));
           if (i === history.length) continue;
           for (const body of [sent, wrapped(shape, {})]) {
             const [now, then] = await Promise.all(

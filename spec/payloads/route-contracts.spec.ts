@@ -16,7 +16,7 @@ const row = { name: 'Ann', wait: 2000, secret: 's' };
 
 for (const [name, Host] of Object.entries({ 'Koa 3': Koa, 'Koa 2': Koa2 })) {
   describe(`a contract on a route, in ${name}`, () => {
-    async function answerOf(to, after = []) {
+    async function getResponse(to, after = []) {
       const contract = { response: User, status: 201 };
       const send = await serve(({ get }) => get('user', { to, contract }), { Host, after });
       const { status, json } = await send('GET /user');
@@ -24,8 +24,8 @@ for (const [name, Host] of Object.entries({ 'Koa 3': Koa, 'Koa 2': Koa2 })) {
     }
 
     it("presents a handler's body", async () => {
-      expect(await answerOf((ctx) => void (ctx.body = row))).to.eql([201, { name: 'Ann' }]);
-      expect(await answerOf((ctx) => void (ctx.body = presentWith(row, { root: 'user' })))).to.eql([
+      expect(await getResponse((ctx) => void (ctx.body = row))).to.eql([201, { name: 'Ann' }]);
+      expect(await getResponse((ctx) => void (ctx.body = presentWith(row, { root: 'user' })))).to.eql([
         201,
         { user: { name: 'Ann' } },
       ]);
@@ -33,20 +33,20 @@ for (const [name, Host] of Object.entries({ 'Koa 3': Koa, 'Koa 2': Koa2 })) {
 
     it('leaves alone the response of what a handler passes on to', async () => {
       const pass = (_, next) => next();
-      expect(await answerOf(pass, (ctx) => (ctx.body = { other: 1 }))).to.eql([200, { other: 1 }]);
-      expect(await answerOf(pass)).to.eql([404, {}]);
+      expect(await getResponse(pass, (ctx) => (ctx.body = { other: 1 }))).to.eql([200, { other: 1 }]);
+      expect(await getResponse(pass)).to.eql([404, {}]);
     });
 
     it('presents a body before later middleware sees it, and keeps its status', async () => {
       const to = (ctx, next) => ((ctx.body = row), next());
-      expect(await answerOf(to)).to.eql([201, { name: 'Ann' }]);
+      expect(await getResponse(to)).to.eql([201, { name: 'Ann' }]);
       const wrap = (ctx) => (ctx.body = { data: ctx.body });
-      expect(await answerOf(to, wrap)).to.eql([201, { data: { name: 'Ann' } }]);
+      expect(await getResponse(to, wrap)).to.eql([201, { data: { name: 'Ann' } }]);
     });
 
     it('presents a body that is set after next()', async () => {
       const to = (ctx, next) => next().then(() => (ctx.body = row));
-      expect(await answerOf(to)).to.eql([201, { name: 'Ann' }]);
+      expect(await getResponse(to)).to.eql([201, { name: 'Ann' }]);
     });
 
     it('presents each further status with its own presenter', async () => {

@@ -89,7 +89,7 @@ function saveSnapshot(
   const formatDifferences = (wanted: Verdict): string =>
     groupDifferences(
       differences.filter(({ verdict }) => verdict === wanted),
-      { alike: true },
+      { mergeRoutes: true },
     )
       .map((entry) => `  ${escapeControls(formatLine(entry))}\n`)
       .join('');

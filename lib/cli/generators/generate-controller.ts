@@ -105,7 +105,7 @@ const targetsAction = ({ target }: Route, controller: string, action: string): b
  * lack those.
  */
 const hasOwnGuards = ({ scoped, restrictions }: Route): boolean =>
-  scoped.handling.some(({ middleware }, i) => middleware && i >= scoped.versionsAt) ||
+  scoped.handling.some(({ middleware }, i) => middleware && i >= scoped.versionOptionsIndex) ||
   restrictions.length > 0;
 
 /** A request for the action's route, or for the route that is about to be added. Each parameter is 1. */

@@ -119,9 +119,10 @@ function checkPartition(
         : 'adopt() was given a router with no routes. Add them before draw() runs.',
     );
   }
-  const { handling, tests } = scope.scoped;
+  const { handling, constraintFunctions } = scope.scoped;
   const hasMiddleware = [...handling, version?.options].some((each) => toArray(each?.middleware).length > 0);
-  const isGuarded = hasMiddleware || tests.length > 0 || Object.keys(scope.scoped.constraints).length > 0;
+  const isGuarded =
+    hasMiddleware || constraintFunctions.length > 0 || Object.keys(scope.scoped.constraints).length > 0;
   if (!outside || !isGuarded) return;
   throw new TypeError(
     `adopt() cannot take ${outside.path}: it is not under ${strip}, so the middleware and constraints around the call would not guard it. Move it to another router.`,

@@ -8,22 +8,24 @@ import type { FieldType } from './presenter-types.js';
 interface Conversion {
   readonly schema: JsonSchema;
   /** A JavaScript expression that is true if the value `$` needs no conversion. */
-  readonly isReadyCode: string;
+  readonly typeTestSource: string;
   /** Returns undefined if the value cannot be converted. */
   readonly convert: (value: unknown) => unknown;
 }
 
 const DECIMAL = /^[+-]?(\d*)(?:\.(\d*))?(?:e[+-]?\d+)?$/i;
+const FIRST_TO_LAST_NONZERO = /[1-9](?:\d*[1-9])?/;
 
-/** The significant digits of a decimal string. Returns undefined for another notation, such as hexadecimal. */
+/** The significant digits of a decimal string, such as `15` for `'0.150'`. Returns undefined for another notation, such as hexadecimal. */
 function getSignificantDigits(text: string): string | undefined {
   const [matched, whole = '', fraction = ''] = DECIMAL.exec(text) ?? [];
-  return matched && (/[1-9](?:\d*[1-9])?/.exec(whole + fraction)?.[0] ?? '');
+  if (matched === undefined) return undefined;
+  return FIRST_TO_LAST_NONZERO.exec(whole + fraction)?.[0] ?? '';
 }
 
 /**
- * Returns undefined if JSON would show different digits than the value has. `roundsFractions` allows a long fraction,
- * such as an average, to be rounded.
+ * Returns undefined if JSON would show different digits than the value has: `'1.50'` converts, and
+ * `'9007199254740993'` does not. `roundsFractions` allows a long fraction, such as an average, to be rounded.
  */
 function toNumber(value: unknown, roundsFractions = false): number | undefined {
   const text = toStringValue(value)?.trim();
@@ -58,30 +60,30 @@ const BOOLEANS = new Map<unknown, boolean>([
 ]);
 
 export const FIELD_TYPES: Readonly<Record<FieldType, Conversion>> = {
-  string: { schema: { type: 'string' }, isReadyCode: 'typeof $ === "string"', convert: toStringValue },
+  string: { schema: { type: 'string' }, typeTestSource: 'typeof $ === "string"', convert: toStringValue },
   number: {
     schema: { type: 'number' },
-    isReadyCode: 'Number.isFinite($)',
+    typeTestSource: 'Number.isFinite($)',
     convert: (value) => toNumber(value, true),
   },
   integer: {
     schema: { type: 'integer' },
-    isReadyCode: 'Number.isSafeInteger($)',
+    typeTestSource: 'Number.isSafeInteger($)',
     convert: toInteger,
   },
   boolean: {
     schema: { type: 'boolean' },
-    isReadyCode: 'typeof $ === "boolean"',
+    typeTestSource: 'typeof $ === "boolean"',
     convert: (value) => BOOLEANS.get(value),
   },
   date: {
     schema: { type: 'string', format: 'date' },
-    isReadyCode: 'false',
+    typeTestSource: 'false',
     convert: toDateString,
   },
   'date-time': {
     schema: { type: 'string', format: 'date-time' },
-    isReadyCode: 'false',
+    typeTestSource: 'false',
     convert: toDateTimeString,
   },
 };

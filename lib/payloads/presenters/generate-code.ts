@@ -94,7 +94,7 @@ export class RowFunctionGenerator {
     }
     const [test, convert] =
       typeof field.type === 'string'
-        ? [FIELD_TYPES[field.type].isReadyCode, createConverter(field)]
+        ? [FIELD_TYPES[field.type].typeTestSource, createConverter(field)]
         : [IS_SCALAR_CODE, createUntypedConverter(field)];
     const isReady = test.replaceAll('$', variable);
     return `if (!(${isReady}) && ${variable} != null) ${variable} = ${this.#pass(convert)}(${variable});`;

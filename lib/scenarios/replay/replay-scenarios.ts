@@ -138,6 +138,6 @@ function isRouteRetired(
   route: string | undefined,
 ): boolean {
   if (route === undefined) return false;
-  const lifecycle = operations.listForms(route)[0]?.served.route.scoped.lifecycle;
+  const lifecycle = operations.listRouteOperations(route)[0]?.served.route.scoped.lifecycle;
   return isPastRecordedSunset(route) || isRetired(lifecycle, operations.engine.config.settings.now);
 }

@@ -52,10 +52,10 @@ export class VersionOperations {
   }
 
   /**
-   * Every operation of the route that a snapshot key names. A path with optional parts has one for each of
-   * its forms.
+   * Every operation of the route that a snapshot key names. A path with optional parts has one for each
+   * combination of them.
    */
-  listForms(route: string | undefined): Operation[] {
+  listRouteOperations(route: string | undefined): Operation[] {
     const named = this.#operations.find((each) => formatOperation(each) === route);
     return this.#operations.filter(
       ({ served, method }) => served === named?.served && method === named.method,
@@ -72,8 +72,8 @@ export class VersionOperations {
   ): Promise<string | undefined> {
     // Whatever schema its status has, an error may instead be a problem document or the result of
     // `renderError`.
-    const mayBeProblem =
-      this.engine.config.settings.renderError ?? headers['content-type']?.includes('problem+');
+    const hasRenderError = this.engine.config.settings.renderError != null;
+    const mayBeProblem = hasRenderError || (headers['content-type'] ?? '').includes('problem+');
     if (content.kind !== 'json' || (status >= 400 && mayBeProblem)) return undefined;
 
     let violation: string | undefined;
@@ -107,6 +107,7 @@ async function createAjv(): Promise<Ajv2020> {
     // In draft 2020-12 a format is only an annotation.
     validateFormats: false,
     ownProperties: true,
+    // Ajv requires `code` on the function, though it uses it only to generate standalone validators.
     code: { regExp: Object.assign((source: string) => toRegExp(source), { code: 'toRegExp' }) },
   });
 }

@@ -35,7 +35,7 @@ const STEPS: readonly PipelineStep[] = [
 
 /**
  * Builds the middleware for one route in one version: the route's own middleware, then `STEPS`, then its handler.
- * Steps that the route does not need are left out. Downgrading the response is left to `ResponseFinalizer`,
+ * Steps that the route does not need are left out. The response changes are left to `ResponseFinalizer`,
  * since error responses need it too.
  */
 export function buildPipeline(

@@ -15,7 +15,7 @@ import { hasWarned, isSerializedJson, warnUnconverted } from './unconverted-json
 /** Whether a change may edit a response's body. A new status is also written into a problem document. */
 export const editsBody = (change: DefinedChange): boolean => change.response != null || change.status != null;
 
-/** Downgrades a response to an older client's version. `vendorType` is the JSON type that the client asked for. */
+/** Applies the response changes between an older client's version and the newest. `vendorType` is the JSON type that the client asked for. */
 export async function applyResponseChanges(
   ctx: Context,
   changes: readonly DefinedChange[],

@@ -18,7 +18,7 @@ const FINALIZER = Symbol.for('koa-versioned-routes.exit');
 
 /**
  * The last stage of every response from the routes. It sets the version's headers, and applies the response changes
- * that downgrade the body for an older client.
+ * that convert the body for an older client.
  *
  * Dispatch creates one for each request, and then calls `finish` on success or `sendError` on failure. An error that is
  * not an `ApiError` is thrown on by `passOn`, and is finalized later, when `problemDetails()` or Koa handles it.

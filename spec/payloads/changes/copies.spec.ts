@@ -15,8 +15,8 @@ describe('the copy that a change gets', () => {
   const page = { kind: 'page', rows };
   const pristine = JSON.stringify([constant, page]);
 
-  const listOf = (body) => (Array.isArray(body) ? body : (body.rows ?? []));
-  const each = (work) => (body) => void listOf(body).forEach(work);
+  const getRows = (body) => (Array.isArray(body) ? body : (body.rows ?? []));
+  const each = (work) => (body) => void getRows(body).forEach(work);
   const KINDS = {
     glances: (body) => void (body.kind === 'other' && delete body.rows),
     returnsIt: (body) => body,
@@ -24,7 +24,7 @@ describe('the copy that a change gets', () => {
     deletesNothing: (body) => void delete body.nothing,
     addsConstant: (body) => void (body.meta = constant),
     addsThroughContext: (_, ctx) => void (ctx.body.meta = constant),
-    pushesConstant: (body) => void listOf(body).push(constant),
+    pushesConstant: (body) => void getRows(body).push(constant),
     writesToMeta: (body) => void (body.meta && body.meta.limit++),
     writesToRows: each((row) => row && (row.limit = (row.limit ?? 0) + 1)),
     aliases: each((row) => row && (row.author = row.user)),
@@ -35,8 +35,8 @@ describe('the copy that a change gets', () => {
     readsTypes: each(
       (row) => row && (row.seen = `${typeof row.at} ${'no' in row} ${row.nan} ${'fn' in row}`),
     ),
-    makesHole: (body) => void delete listOf(body)[0],
-    countsRows: (body) => ({ rows: listOf(body), count: listOf(body).filter(() => true).length }),
+    makesHole: (body) => void delete getRows(body)[0],
+    countsRows: (body) => ({ rows: getRows(body), count: getRows(body).filter(() => true).length }),
     wraps: (body) => (Array.isArray(body) ? { rows: body } : body),
     unwraps: (body) => body.rows,
     freezes: (body) => void Object.freeze(body),

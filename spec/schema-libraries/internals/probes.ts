@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { expect } from 'chai';
 
 /** `it`, or `it.skip` if the installed release of a package is older than `oldest`. */
-function itSince(name, oldest) {
+export function itSince(name, oldest) {
   const file = new URL(`../../../node_modules/${name}/package.json`, import.meta.url);
   const { version } = JSON.parse(fs.readFileSync(file, 'utf8'));
   return version.localeCompare(oldest, 'en', { numeric: true }) >= 0 ? it : it.skip;

@@ -4,7 +4,7 @@ import * as mini from 'zod/mini';
 import { z as z3 } from 'zod3';
 import { readHiddenRules } from '../../../lib/schema-libraries/rules/hidden-rules.js';
 import { isConstantCatch, isConstantDefault } from '../../../lib/schema-libraries/zod/zod4-defaults.js';
-import { appFunction, expectProperties, itWithZodJsonSchema, spyOn } from './probes.js';
+import { appFunction, expectProperties, itSince, itWithZodJsonSchema, spyOn } from './probes.js';
 
 describe("Zod 4's internals", () => {
   const [a, b] = [z.string(), z.number()];
