@@ -48,7 +48,7 @@ export function createInstantiator(
     return extendsController ? (ctx) => attachRequest(new Class(ctx), ctx) : (ctx) => new Class(ctx);
 
   const refuse = (what: string): never => {
-    throw new TypeError(`For the controller ${action.controller}, instantiate() returned ${what}`);
+    throw new TypeError(`For the controller ${action.controller}, instantiate() gave ${what}`);
   };
   // Callbacks, contracts and the action were all read from this class at boot, so a subclass's would be ignored.
   const isExact = (instance: unknown): instance is Instance =>

@@ -1,6 +1,5 @@
 import type { Layer } from '@koa/router';
 import type { Context } from 'koa';
-import type { PathPattern } from '../paths/path-pattern.js';
 import { normalizeRequestPath } from '../paths/path-syntax.js';
 import { SegmentIndex } from '../paths/segment-index.js';
 import type { Route } from '../table/route.js';

@@ -52,7 +52,7 @@ export class CodeRecorder {
         typeof hook === 'string' ? listMethods(action!.value).get(hook) : hook,
       );
     return [
-      ...route.scoped.tests.map((test) => recordGuard('constraint', test)),
+      ...route.scoped.constraintFunctions.map((test) => recordGuard('constraint', test)),
       ...handling.middleware.map((each) => recordGuard('middleware', each)),
       ...listPartialGuards(served).map(({ guard, path }) => recordGuard('middleware', guard, ` on ${path}`)),
       ...(callbacks?.chain ?? []).map(({ kind, hook, tests }) =>

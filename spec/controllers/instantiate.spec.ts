@@ -123,7 +123,7 @@ describe('instantiate', () => {
       const send = await served(instantiate);
       expect((await send('GET /api/users/7', accept(1))).status).to.equal(500);
       expect(send.errors[0].message).to.contain(
-        `For the controller api/v1/users, instantiate() returned ${message}`,
+        `For the controller api/v1/users, instantiate() gave ${message}`,
       );
     });
   }

@@ -33,7 +33,7 @@ export function warnOfMixedShapes(engine: Engine): string[] {
 }
 
 const expectsOneShape = (change: DefinedChange, part: ContractPart): boolean =>
-  Boolean(change[part]) && !change.anyShape;
+  change[part] != null && !change.anyShape;
 
 /** Finds the first conflict for each part of each route that has changes. */
 function findShapeConflicts(engine: Engine, api: Api): ShapeConflict[] {

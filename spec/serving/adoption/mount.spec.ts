@@ -1,4 +1,3 @@
-import Router from '@koa/router';
 import { expect } from 'chai';
 import { ROUTERS } from '../../support/routers.js';
 import { serve } from '../../support/serve.js';
