@@ -1,3 +1,4 @@
+import { checkOptions, oneOf } from '../errors/check-options.js';
 import type { SourceLocation } from '../errors/source-location.js';
 import { toVersion, type ParsedVersion, type VersionLike } from '../versions/version.js';
 
@@ -8,10 +9,29 @@ import { toVersion, type ParsedVersion, type VersionLike } from '../versions/ver
 export interface PayloadStep {
   readonly version: ParsedVersion;
   readonly description: string | undefined;
+  /** Whether the diff counts it as breaking. */
+  readonly breaking: boolean;
   /** The name of its request or presenter. */
   readonly owner: string;
   readonly location: SourceLocation;
 }
+
+export type StepOrder = 'version' | 'nested-first';
+
+/** The last argument of `defineRequest` and `definePresenter`. */
+export interface PayloadOptions {
+  /**
+   * When the steps of nested payloads run. With `'version'`, steps run version by version across the whole tree, so a step
+   * to version N sees its nested parts as version N has them. With `'nested-first'`, a nested payload runs all its steps
+   * apart from its parent's.
+   * @default 'nested-first', with a warning at boot if the two orders could differ
+   */
+  stepOrder?: StepOrder;
+}
+
+export const parseStepOrder = (name: string, options: unknown): StepOrder | undefined =>
+  checkOptions<PayloadOptions>(name, options ?? {}, { stepOrder: oneOf('version', 'nested-first') })
+    .stepOrder ?? undefined;
 
 /** Whether a step runs for a client of this version. */
 export const runsFor = (

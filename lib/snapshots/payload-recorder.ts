@@ -18,7 +18,7 @@ import { findTargetPath } from '../payloads/requests/links/trace-leaves.js';
 import { readHiddenRules } from '../schema-libraries/rules/hidden-rules.js';
 import type { PayloadMap } from '../payloads/requests/mapping/payload-map.js';
 import { getRequestShape } from '../payloads/requests/request-history.js';
-import type { RequestShape } from '../payloads/requests/request-shape.js';
+import { listShapes } from '../payloads/requests/request-parts.js';
 import type { VersionedRequest } from '../payloads/requests/request-types.js';
 import { isRecord, remember } from '../json/values.js';
 import type { ParsedVersion } from '../versions/version.js';
@@ -142,7 +142,7 @@ export class PayloadRecorder {
   #recordRequest(request: VersionedRequest): string {
     return this.#recordOnce(this.requests, request, undefined, request.name, () => {
       const shape = getRequestShape(request, this.version);
-      const shapes = this.#listShapes(shape, []);
+      const shapes = listShapes(shape, this.version);
       const moved = shapes
         .flatMap(([at, each]) => listPaths(buildSentOutline(each), at))
         .map(
@@ -163,14 +163,6 @@ export class PayloadRecorder {
         rules: unlessEmpty(Object.fromEntries(rules)),
       };
     });
-  }
-
-  /** A request's shape and those that it embeds, each with its path. */
-  #listShapes(shape: RequestShape, path: MapPath): [MapPath, RequestShape][] {
-    const inner = shape.embeds.flatMap(({ at, list, shapeAt }) =>
-      this.#listShapes(shapeAt(this.version), list ? [...path, ...at, ITEM] : [...path, ...at]),
-    );
-    return [[path, shape], ...inner];
   }
 }
 

@@ -4,7 +4,7 @@ import { formatValuePath } from '../json/value-path.js';
 import { getDeclaration, isWithinLimits } from '../payloads/presenters/declaration.js';
 import { isInView, listPresenterParts } from '../payloads/presenters/presenter-parts.js';
 import { getRequestShape } from '../payloads/requests/request-history.js';
-import type { RequestShape } from '../payloads/requests/request-shape.js';
+import { listRequestSteps } from '../payloads/requests/request-parts.js';
 import { runsFor } from '../payloads/step.js';
 import type { ParsedVersion } from '../versions/version.js';
 import type { StepSnapshot } from './snapshot-format.js';
@@ -17,13 +17,9 @@ export function listSteps(contract: Contract, version: ParsedVersion): StepSnaps
 }
 
 function listUpgrades({ request, query }: Contract, version: ParsedVersion): StepSnapshot[] {
-  const withEmbedded = (shape: RequestShape): RequestShape[] => [
-    shape,
-    ...shape.embeds.flatMap(({ shapeAt }) => withEmbedded(shapeAt(version))),
-  ];
-  const steps = [request, query]
-    .flatMap((each) => (each ? withEmbedded(getRequestShape(each, version)) : []))
-    .flatMap((shape) => shape.steps);
+  const steps = [request, query].flatMap((each) =>
+    each ? listRequestSteps(getRequestShape(each, version), version) : [],
+  );
   return [...new Set(steps)].map((step) => {
     const moves = step.renamed?.moves.all;
     return {

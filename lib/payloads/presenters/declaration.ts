@@ -4,7 +4,7 @@ import { SourceLocation } from '../../errors/source-location.js';
 import type { Version } from '../../versions/version.js';
 import { inRange } from '../../versions/version-range.js';
 import { markHandled } from '../../json/promises.js';
-import type { PayloadStep } from '../step.js';
+import type { PayloadStep, StepOrder } from '../step.js';
 import type { FieldOptions, NestedOptions, PresentOptions, VersionLimits } from './presenter-types.js';
 
 type Row = Record<string, unknown>;
@@ -48,6 +48,7 @@ export interface Declaration {
   readonly roots: Root[];
   readonly views: Set<string>;
   meta?: FieldDeclarations;
+  readonly stepOrder?: StepOrder | undefined;
   /**
    * For `variants`: the path of the discriminator, and a presenter for each of its values. A union has no fields
    * itself.

@@ -18,7 +18,7 @@ import { show } from '../../errors/wording.js';
 import { isRecord, toArray } from '../../json/values.js';
 import { toVersion, type VersionLike } from '../../versions/version.js';
 import { RANGE_RULES, parseRange } from '../../versions/version-range.js';
-import { parseStepVersion } from '../step.js';
+import { parseStepVersion, type StepOrder } from '../step.js';
 import { FIELD_TYPES } from './field-types.js';
 import {
   getDeclaration,
@@ -28,7 +28,7 @@ import {
   type FieldDeclaration,
   type FieldDeclarations,
 } from './declaration.js';
-import type { PresenterBlock, PresenterDsl, VersionLimits } from './presenter-types.js';
+import type { DowngradeOptions, PresenterBlock, PresenterDsl, VersionLimits } from './presenter-types.js';
 
 type Row = Record<string, unknown>;
 
@@ -71,8 +71,18 @@ const RULES = {
 };
 
 /** Runs a presenter's block, and returns what it declared. */
-export function declarePresenter(name: string, block: PresenterBlock<Row>): Declaration {
-  const declaration: Declaration = { name, fields: createEmptyBlock(), roots: [], views: new Set() };
+export function declarePresenter(
+  name: string,
+  block: PresenterBlock<Row>,
+  stepOrder: StepOrder | undefined,
+): Declaration {
+  const declaration: Declaration = {
+    name,
+    fields: createEmptyBlock(),
+    roots: [],
+    views: new Set(),
+    stepOrder,
+  };
   let scope: Scope | undefined;
 
   function runBlock(inner: unknown, fields: FieldDeclarations, views?: readonly string[]): FieldDeclarations {
@@ -161,12 +171,14 @@ export function declarePresenter(name: string, block: PresenterBlock<Row>): Decl
           `${call} needs ${SYNC_FUNCTION[0]} last, which returns the properties that differ.`,
         );
       if (views) throw new TypeError(`${call} is for the row in every view. Move it out of view().`);
-      const { description } = checkOptions<{ description?: string }>(call, rest[0] ?? {}, {
+      const { description, breaking } = checkOptions<DowngradeOptions>(call, rest[0] ?? {}, {
         description: STRING,
+        breaking: BOOLEAN,
       });
       fields.downgrades.push({
         version: parseStepVersion(version as VersionLike),
         description,
+        breaking: breaking ?? true,
         owner: name,
         location,
         getChanges,

@@ -4,6 +4,7 @@ import { isThenable } from '../../json/values.js';
 import { SHAPE_KEY } from '../../symbols.js';
 import { toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
 import { markAllHandled } from '../../json/promises.js';
+import { parseStepOrder, type PayloadOptions } from '../step.js';
 import { selectCase, compileBlock, compilePresenter, presentEach } from './compile-presenter.js';
 import type { PresentRow, Refuse } from './generate-code.js';
 import { declarePresenter } from './declare-presenter.js';
@@ -39,6 +40,7 @@ const NO_OPTIONS: PresentOptions = Object.freeze({});
  *
  * @param name Names the presenter in errors, snapshots and OpenAPI.
  * @param block Declares the fields. It runs once, immediately.
+ * @param options `stepOrder` says when the downgrades of nested presenters run.
  *
  * @example
  * const Post = definePresenter<PostRow>('Post', ({ field }) => {
@@ -50,12 +52,17 @@ const NO_OPTIONS: PresentOptions = Object.freeze({});
 export function definePresenter<Model extends object = Record<string, unknown>>(
   name: string,
   block: PresenterBlock<Model>,
+  options?: PayloadOptions,
 ): Presenter<string extends keyof Model ? object : Model> {
   const location = new SourceLocation(definePresenter);
   const declaration = location.blame(() => {
     if (typeof name !== 'string')
       throw new TypeError("definePresenter() needs a name first, as in definePresenter('Post', block).");
-    return declarePresenter(name, block as unknown as PresenterBlock<Record<string, unknown>>);
+    return declarePresenter(
+      name,
+      block as unknown as PresenterBlock<Record<string, unknown>>,
+      parseStepOrder(name, options),
+    );
   });
   return toPresenter(declaration, location);
 }

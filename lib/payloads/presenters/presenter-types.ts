@@ -105,6 +105,17 @@ type Key<Model> = keyof Model & string;
 type NestedArguments<Options, Inner> =
   [block: PresenterBlock<Inner>] | [options: Options, block?: PresenterBlock<Inner>];
 
+/** The options of `downgrade`. */
+export interface DowngradeOptions {
+  /** One line for the changelog. */
+  description?: string;
+  /**
+   * Whether the diff counts the step as breaking. Set it to false for a step that clients cannot notice.
+   * @default true
+   */
+  breaking?: boolean;
+}
+
 type DowngradeFunction<Model> = (
   row: Model,
   options: PresentOptions,
@@ -193,7 +204,7 @@ export interface PresenterDsl<Model> {
     version: VersionLike,
     ...rest:
       | [getChanges: DowngradeFunction<Model>]
-      | [options: { description?: string }, getChanges: DowngradeFunction<Model>]
+      | [options: DowngradeOptions, getChanges: DowngradeFunction<Model>]
   ) => void;
   /**
    * Wraps the result in a key: `name` for one row, and `plural` for an array.

@@ -5,7 +5,7 @@ import { isRecord, remember } from '../../json/values.js';
 import { compareVersions, toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
 import { ITEM } from '../../json/value-path.js';
 import { parseMapPath } from '../map-path.js';
-import { runsFor, parseStepVersion } from '../step.js';
+import { runsFor, parseStepVersion, type StepOrder } from '../step.js';
 import { checkRenames } from './mapping/check-renamed.js';
 import { isStandardSchema } from '../../schema-libraries/object-schemas.js';
 import { findHistoryKeys } from './mapping/history-keys.js';
@@ -36,6 +36,7 @@ const VERSION_RULES: Rules<RequestVersion> = {
   renamed: RECORD,
   upgrade: FUNCTION,
   description: STRING,
+  breaking: BOOLEAN,
 };
 
 /** The entries of one request, oldest first. */
@@ -49,6 +50,7 @@ export class RequestHistory {
   constructor(
     readonly name: string,
     versions: Readonly<Record<string, RequestVersion>>,
+    readonly stepOrder: StepOrder | undefined,
     readonly location: SourceLocation,
   ) {
     const sorted = Object.entries(versions)
@@ -104,7 +106,7 @@ export class RequestHistory {
 
   #toStep(
     version: ParsedVersion,
-    { renamed, upgrade, description }: RequestVersion,
+    { renamed, upgrade, description, breaking }: RequestVersion,
   ): RequestStep | undefined {
     if (!renamed && !upgrade) {
       if (description == null) return undefined;
@@ -115,6 +117,7 @@ export class RequestHistory {
     return {
       version: parseStepVersion(version),
       description,
+      breaking: breaking ?? true,
       owner: this.name,
       location: this.location,
       renamed: renamed ? PayloadMap.compile(renamed) : undefined,

@@ -28,6 +28,12 @@ export interface RequestVersion {
   upgrade?: unknown;
   /** One line for the changelog, about `renamed` and `upgrade`. */
   description?: string;
+  /**
+   * Whether the diff counts `renamed` and `upgrade` as breaking. Set it to false for a step that clients cannot notice,
+   * such as one that fills in a new field's default.
+   * @default true
+   */
+  breaking?: boolean;
 }
 
 /** An embedded request that may be absent or null. */
