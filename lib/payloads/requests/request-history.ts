@@ -136,12 +136,12 @@ function toShape(given: RequestVersion, previous: RequestShape | undefined): Req
   return new RequestShape(schema, compiledMap, embeds);
 }
 
-function toEmbed(text: string, value: VersionedRequest | EmbedOptions): Embed {
+function toEmbed(text: string, value: unknown): Embed {
   const path = parseMapPath(text);
   const list = path.at(-1) === ITEM;
   const at = list ? path.slice(0, -1) : path;
   const options =
-    isRecord(value) && 'request' in value ? (value as EmbedOptions) : { request: value as VersionedRequest };
+    isRecord(value) && 'request' in value ? (value as unknown as EmbedOptions) : { request: value as VersionedRequest };
   const shapeAt = findShapeAt(options.request);
   if (!shapeAt || typeof at.at(-1) !== 'string')
     throw new TypeError(`The embed ${show(text)} needs a key, and a request from defineRequest().`);
@@ -154,7 +154,7 @@ function toEmbed(text: string, value: VersionedRequest | EmbedOptions): Embed {
     at,
     list,
     shapeAt,
-    request,
+    request: request as VersionedRequest,
     name: request.name,
     optional: optional ?? false,
     nullable: nullable ?? false,

@@ -17,8 +17,11 @@ export interface RequestVersion {
    * 'postcode' }`.
    */
   map?: MapDefinition;
-  /** Other requests to embed, each at a key or at every item of `'key[]'`. Leave those keys out of the schema. */
-  embed?: Readonly<Record<string, VersionedRequest | EmbedOptions>>;
+  /**
+   * Other requests to embed, each at a key, at every item of `'key[]'` or at every value of `'key/*'`. A function that
+   * returns one allows recursion.
+   */
+  embed?: Readonly<Record<string, VersionedRequest | (() => VersionedRequest) | EmbedOptions>>;
   /** What this version renamed, written as a map. Every older client's input is renamed too. It does not carry forward. */
   renamed?: MapDefinition;
   /**
@@ -38,7 +41,8 @@ export interface RequestVersion {
 
 /** An embedded request that may be absent or null. */
 export interface EmbedOptions {
-  request: VersionedRequest;
+  /** The request. A function that returns one allows recursion. */
+  request: VersionedRequest | (() => VersionedRequest);
   /**
    * The key may be absent.
    * @default false
