@@ -3,7 +3,7 @@
 import { checkOptions, BOOLEAN, STRING, type Rule, type Rules } from '../errors/check-options.js';
 import type { Contract } from '../payloads/contract.js';
 import type { Presenter } from '../payloads/presenters/presenter-types.js';
-import { isRecord, remember } from '../json/values.js';
+import { isRecord, remember, toArray } from '../json/values.js';
 import { SHAPE_KEY } from '../symbols.js';
 import { NEWEST, type Version } from '../versions/version.js';
 
@@ -15,10 +15,13 @@ const REQUEST: Rule = ['a request from defineRequest()', hasMethod('safeProcess'
 export const PRESENTER: Rule = ['a presenter from definePresenter()', hasMethod('present')];
 const isResponse = ([status, presenter]: [string, unknown]): boolean =>
   /^[2-5]\d\d$/.test(status) && (presenter === null || (presenter !== undefined && PRESENTER[1](presenter)));
+const MEDIA_TYPE = /^[\w.+-]+\/(?:[\w.+-]+|\*)(?: *; *[\w.-]+=(?:[\w.+-]+|"[ !#-~]*"))*$|^\*\/\*$/;
+export const isMediaType = (value: unknown): boolean => typeof value === 'string' && MEDIA_TYPE.test(value);
 const CONTRACT_RULES: Rules<Contract> = {
   summary: STRING,
   request: REQUEST,
   query: REQUEST,
+  headers: REQUEST,
   response: PRESENTER,
   responses: [
     'a presenter for each status, such as { 202: Job }',
@@ -29,6 +32,11 @@ const CONTRACT_RULES: Rules<Contract> = {
   status: [
     'a status from 200 to 399',
     (status) => Number.isInteger(status) && Number(status) >= 200 && Number(status) < 400,
+  ],
+  responseHeaders: ["the options of each header, such as { 'X-Total': { type: 'integer' } }", isRecord],
+  produces: [
+    "a media type such as 'text/csv', or a list of them",
+    (given) => toArray(given).length > 0 && toArray(given).every(isMediaType),
   ],
 };
 

@@ -1,17 +1,22 @@
 // The schemas and statuses of an operation as one version's clients see them, after every later change is
 // undone.
 import type { Definitions, JsonSchema } from '../json-schema/definitions.js';
+import { toArray } from '../json/values.js';
 import type { Change } from '../payloads/changes/change.js';
 import { toOlderSchema, toOlderStatus } from '../payloads/changes/older-schemas.js';
 import type { Contract } from '../payloads/contract.js';
+import { FIELD_TYPES } from '../payloads/presenters/field-types.js';
 import { formatSchemaName } from '../payloads/presenters/presenter-schema.js';
 import type { Presenter } from '../payloads/presenters/presenter-types.js';
 import type { VersionedRequest } from '../payloads/requests/request-types.js';
 import type { ServedRoute, VersionTable } from '../table/tables.js';
+import { inRange } from '../versions/version-range.js';
 import type { Version } from '../versions/version.js';
 
 export interface OperationSchemas {
   readonly query: JsonSchema | undefined;
+  /** The request's headers, as the properties of an object. */
+  readonly headers: JsonSchema | undefined;
   readonly body: JsonSchema | undefined;
   /** The main status, if it is known. */
   readonly status: number | undefined;
@@ -19,6 +24,10 @@ export interface OperationSchemas {
   readonly response: JsonSchema | undefined;
   /** The schemas of the other statuses. */
   readonly responses: Readonly<Record<number, JsonSchema>>;
+  /** The schema of each header that this version's successes have, with its description, by its declared name. */
+  readonly responseHeaders: Readonly<Record<string, JsonSchema>>;
+  /** The media types of a success that is not JSON. */
+  readonly produces: readonly string[] | undefined;
 }
 
 /** The named schemas that the result refers to are added to `definitions`. */
@@ -38,6 +47,9 @@ export function buildOperationSchemas(
   const query = contract.query
     ? definitions.inline(contract.query.name, buildRequestSchema(contract.query, 'querySchema'))
     : undefined;
+  const headers = contract.headers
+    ? definitions.inline(contract.headers.name, contract.headers.jsonSchema(version))
+    : undefined;
   const body = contract.request
     ? definitions.add(contract.request.name, buildRequestSchema(contract.request, 'requestSchema'))
     : undefined;
@@ -56,7 +68,25 @@ export function buildOperationSchemas(
     if (older === status) response = addAlternative(response, schema);
     else responses[older] = addAlternative(responses[older], schema);
   }
-  return { query, body, status, response, responses };
+  const responseHeaders = buildResponseHeaders(contract, version, definitions);
+  const produces = contract.produces ? [...new Set(toArray(contract.produces))] : undefined;
+  return { query, headers, body, status, response, responses, responseHeaders, produces };
+}
+
+function buildResponseHeaders(
+  { responseHeaders }: Contract,
+  version: Version,
+  definitions: Definitions,
+): Record<string, JsonSchema> {
+  const entries = Object.entries(responseHeaders ?? {}).flatMap(([name, declared]) => {
+    const header = toArray(declared).find((each) => inRange(version, each));
+    if (!header) return [];
+    const type = header.type ?? 'string';
+    const { $schema, ...schema } = typeof type === 'string' ? FIELD_TYPES[type].schema : type;
+    const { description } = header;
+    return [[name, { ...definitions.inline(name, schema), ...(description && { description }) }] as const];
+  });
+  return Object.fromEntries(entries);
 }
 
 const addAlternative = (existing: JsonSchema | undefined, schema: JsonSchema): JsonSchema =>

@@ -1,5 +1,8 @@
+import type { JsonSchema } from '../json-schema/definitions.js';
+import type { OneOrMany } from '../json/values.js';
 import { PRESENT_OPTIONS } from '../symbols.js';
-import type { Presenter, PresentOptions } from './presenters/presenter-types.js';
+import type { VersionRange } from '../versions/version-range.js';
+import type { FieldType, Presenter, PresentOptions } from './presenters/presenter-types.js';
 import type { Output } from './requests/output-type.js';
 import type { VersionedRequest } from './requests/request-types.js';
 
@@ -11,6 +14,11 @@ export interface Contract {
   request?: VersionedRequest | null;
   /** Validates and maps the query string. The action receives the result as `input.query`. */
   query?: VersionedRequest | null;
+  /**
+   * Validates and maps the request's headers. Its schema's keys are header names in lower case, and it is given only
+   * those headers. The action receives the result as `input.headers`.
+   */
+  headers?: VersionedRequest | null;
   /** Presents what the action returns or sets as the body, unless it set a status of 300 or more. */
   response?: Presenter | null;
   /** A presenter for each further status that the action may set, such as `{ 202: Job }`. */
@@ -24,6 +32,27 @@ export interface Contract {
   list?: boolean;
   /** The status of a successful response, unless the action sets one. */
   status?: number;
+  /**
+   * Describes the headers of a successful response, by name. It sets none of them. A header whose type has changed
+   * takes an array, with an item for each range of versions.
+   *
+   * @example
+   * responseHeaders: { 'X-Total': { type: 'integer', description: 'The number of rows.', since: 2 } }
+   */
+  responseHeaders?: Readonly<Record<string, OneOrMany<ResponseHeader> | null>> | null;
+  /** The media type, or types, of a success that is not JSON, such as `'text/csv'`. */
+  produces?: OneOrMany<string> | null;
+}
+
+/** One header in a contract's `responseHeaders`. */
+export interface ResponseHeader extends VersionRange {
+  /**
+   * The type of its value, or a JSON Schema.
+   * @default 'string'
+   */
+  type?: FieldType | JsonSchema;
+  /** Its description in OpenAPI. */
+  description?: string;
 }
 
 /** A controller's contracts, by action. */
