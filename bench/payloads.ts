@@ -1,6 +1,6 @@
 // Compares a presenter with the same mapping written out, and shows how a request's time grows with its size.
 import assert from 'node:assert/strict';
-import { definePresenter, defineRequest, variants } from 'koa-versioned-routes/payloads';
+import { definePresenter, defineRequest, variants, type Presenter } from 'koa-versioned-routes/payloads';
 import { z } from 'zod';
 import { median, printMachine, rounded } from './report.js';
 
@@ -41,6 +41,41 @@ const byHand = (row: Row): object => ({
 });
 assert.deepEqual(Post.present(rows, 2), rows.map(byHand));
 
+interface Invoice {
+  id: number;
+  lines: { id: number; price: number }[];
+  total?: number;
+}
+const invoices = rows.map(({ id }): Invoice => ({
+  id,
+  lines: [1, 2, 3].map((n) => ({ id: n, price: n * 250 })),
+}));
+
+function defineInvoice(stepOrder: 'version' | 'nested-first'): Presenter<Invoice> {
+  const Line = definePresenter<Invoice['lines'][number]>('Line', ({ field, downgrade }) => {
+    field('id');
+    field('price');
+    downgrade(3, (line) => ({ price: line.price / 100 }));
+  });
+  return definePresenter<Invoice>(
+    'Invoice',
+    ({ field, objects, downgrade }) => {
+      field('id');
+      objects('lines', { presenter: Line });
+      field('total', { before: 2 });
+      // In 'nested-first' order it is given cents.
+      const scale = stepOrder === 'version' ? 1 : 100;
+      downgrade(2, ({ lines }) => ({ total: lines.reduce((sum, line) => sum + line.price / scale, 0) }));
+    },
+    { stepOrder },
+  );
+}
+
+function invoiceByHand({ id, lines }: Invoice): object {
+  const shown = lines.map((line) => ({ id: line.id, price: line.price / 100 }));
+  return { id, lines: shown, total: shown.reduce((sum, line) => sum + line.price, 0) };
+}
+
 // Results are kept, so that the engine cannot skip building them.
 const kept: unknown[] = [];
 
@@ -75,6 +110,16 @@ console.table([
     (i) => byHand(rows[i % 100]),
     (i) => Post.present(rows[i % 100], 2),
   ),
+  ...(['nested-first', 'version'] as const).map((stepOrder) => {
+    const presenter = defineInvoice(stepOrder);
+    assert.deepEqual(presenter.present(invoices, 1), invoices.map(invoiceByHand));
+    return compare(
+      `100 rows of 3 lines, downgraded in '${stepOrder}' order`,
+      300,
+      () => invoices.map(invoiceByHand),
+      () => presenter.present(invoices, 1),
+    );
+  }),
 ]);
 
 const Order = defineRequest('Order', {

@@ -1,5 +1,5 @@
 // The `koa-versioned-routes/payloads` entry. Three things convert payloads for older clients:
-// - a presenter's `downgrade` runs in presenters/run-downgrades.ts;
+// - a presenter's `downgrade` runs in presenters/downgrades/;
 // - a request's `renamed` and `upgrade` run in requests/run-upgrades.ts;
 // - a `change` runs in changes/run-request-changes.ts and changes/run-response-changes.ts.
 

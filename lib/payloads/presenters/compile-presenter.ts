@@ -1,6 +1,5 @@
 // Turns a presenter's declaration into a function for one version and view.
 
-import { show } from '../../errors/wording.js';
 import { isThenable, remember } from '../../json/values.js';
 import type { Version } from '../../versions/version.js';
 import { setOwn } from '../../json/value-path.js';
@@ -13,49 +12,56 @@ import {
   type FieldDeclaration,
   type FieldDeclarations,
 } from './declaration.js';
+import { getInnerView } from './downgrades/nested-keys.js';
+import { compileDowngrades, type RunDowngrades } from './downgrades/run-downgrades.js';
+import { VersionOrder } from './downgrades/version-order.js';
+import { findVersionedRow } from './downgrades/versioned-row.js';
 import { RowFunctionGenerator, type PresentNested, type PresentRow, type Refuse } from './generate-code.js';
 import type { PresentOptions } from './presenter-types.js';
 import { AWAIT_ADVICE, describeUnexpected, isCollection } from './rows.js';
-import { compileDowngrades, type RunDowngrades } from './run-downgrades.js';
+import { selectCase } from './select-case.js';
+
+/** What a presenter or a block is compiled for. */
+export interface Target {
+  readonly version: Version;
+  readonly view: string | undefined;
+  /** Set in and below a presenter with `stepOrder: 'version'`. */
+  readonly versionOrder?: VersionOrder | undefined;
+}
 
 /** Compiles a whole presenter. For `variants`, the function picks each row's case. */
-export function compilePresenter(
-  declaration: Declaration,
-  version: Version,
-  view: string | undefined,
-  refuse: Refuse,
-): PresentRow {
-  if (!declaration.union) return compileBlock(declaration.fields, version, view, refuse);
-  const byCase = new Map(
-    listCases(declaration).map((each) => [each, compileBlock(each.fields, version, view, refuse)]),
-  );
+export function compilePresenter(declaration: Declaration, target: Target, refuse: Refuse): PresentRow {
+  const compileCase = (each: Declaration): PresentRow =>
+    compileBlock(each.fields, applyStepOrder(each, target), refuse);
+  if (!declaration.union) return compileCase(declaration);
+  const byCase = new Map(listCases(declaration).map((each) => [each, compileCase(each)]));
   return (row, options) => byCase.get(selectCase(declaration, row, refuse))!(row, options);
 }
 
+/** The target for a presenter's own blocks. */
+export function applyStepOrder({ stepOrder }: Declaration, target: Target): Target {
+  if (stepOrder !== 'version' || target.versionOrder) return target;
+  return { ...target, versionOrder: new VersionOrder(target.version) };
+}
+
 /** Compiles the fields of one block. The function runs the block's downgrades before it reads any field. */
-export function compileBlock(
-  block: FieldDeclarations,
-  version: Version,
-  view: string | undefined,
-  refuse: Refuse,
-): PresentRow {
-  const generator = new RowFunctionGenerator(version, compileDowngrades(block, version), (field) =>
-    compileNested(field, version, view),
-  );
+export function compileBlock(block: FieldDeclarations, target: Target, refuse: Refuse): PresentRow {
+  const { version, view, versionOrder } = target;
+  const generator = new RowFunctionGenerator(version, {
+    runDowngrades: compileBlockDowngrades(block, target),
+    compileSource: (field) => versionOrder?.compileSource(field, view) ?? field.source ?? field.name,
+    compileNested(field) {
+      const presentNested = compileNested(field, target);
+      const convert = versionOrder?.compileRepeatedKey(field, block, view);
+      return convert ? (value, options) => presentNested(convert(value, options), options) : presentNested;
+    },
+  });
   return generator.generate(listVisibleFields(block, version, view), refuse);
 }
 
-/** The case of `variants` that presents a row. Any other presenter is its own only case. */
-export function selectCase(declaration: Declaration, row: unknown, refuse: Refuse): Declaration {
-  const { union } = declaration;
-  if (!union) return declaration;
-  const tag = union.by.reduce((value, key) => (value as Record<string, unknown> | undefined)?.[key], row);
-  const selected = union.cases.get(String(tag));
-  if (selected) return selectCase(selected, row, refuse);
-  if (isThenable(row) || typeof row !== 'object') return refuse(describeUnexpected(row, 'row'));
-  return refuse(
-    `a row whose "${union.by.join('/')}" is ${show(markHandled(tag))}. Add that to the cases of variants(), or filter such rows out.`,
-  );
+function compileBlockDowngrades(block: FieldDeclarations, target: Target): RunDowngrades | undefined {
+  const { version, view, versionOrder } = target;
+  return versionOrder ? versionOrder.compileDowngrades(block, view) : compileDowngrades(block, version);
 }
 
 export function presentEach(
@@ -71,22 +77,23 @@ export function presentEach(
   }
 }
 
-function compileNested(field: FieldDeclaration, version: Version, view: string | undefined): PresentNested {
+function compileNested(field: FieldDeclaration, target: Target): PresentNested {
   const { kind, name, location, owner } = field;
   const refuse: Refuse = (what) => location.fail(`${kind}("${name}") of ${owner} got ${what}`);
-  let compiled = field.fields && compileBlock(field.fields, version, view, refuse);
+  const inner = { ...target, view: getInnerView(field, target.view) };
+  let compiled = field.fields && compileBlock(field.fields, inner, refuse);
   // An association is compiled on first use, because it may lead back to this presenter.
   function getCompiled(): PresentRow {
-    compiled ??= compilePresenter(getAssociatedDeclaration(field), version, field.view, refuse);
+    compiled ??= compilePresenter(getAssociatedDeclaration(field), inner, refuse);
     return compiled;
   }
 
   if (kind === 'objects') {
-    if (field.hashKey !== undefined) return compileHash(field, version, getCompiled, refuse);
+    if (field.hashKey !== undefined) return compileHash(field, inner, getCompiled, refuse);
     return (rows, options) => presentEach(toRows(rows, refuse), getCompiled(), options);
   }
   if (!field.inline) return compiled ?? ((row, options) => getCompiled()(row, options));
-  const nullKeys = field.nullable ? listInlinedKeys(field, version, view) : [];
+  const nullKeys = field.nullable ? listInlinedKeys(field, target.version, target.view) : [];
   const nulls = Object.fromEntries(nullKeys.map((key) => [key, null]));
   return (row, options) => (row == null ? nulls : getCompiled()(row, options));
 }
@@ -94,7 +101,7 @@ function compileNested(field: FieldDeclaration, version: Version, view: string |
 /** Compiles `objects` with a `hashKey`, which presents its rows as the values of an object. */
 function compileHash(
   field: FieldDeclaration,
-  version: Version,
+  target: Target,
   getCompiled: () => PresentRow,
   refuse: Refuse,
 ): PresentNested {
@@ -103,13 +110,18 @@ function compileHash(
 
   /** The key is read from the downgraded row, as the fields are. */
   function downgradeRow(row: unknown, options: PresentOptions): unknown {
-    const block = field.fields ?? selectCase(getAssociatedDeclaration(field), row, refuse).fields;
-    const runDowngrades = remember(downgradesByBlock, block, () => compileDowngrades(block, version) ?? null);
+    const selected = field.fields ? undefined : selectCase(getAssociatedDeclaration(field), row, refuse);
+    const block = field.fields ?? selected!.fields;
+    const runDowngrades = remember(
+      downgradesByBlock,
+      block,
+      () => compileBlockDowngrades(block, selected ? applyStepOrder(selected, target) : target) ?? null,
+    );
     return runDowngrades ? runDowngrades(row, options).proxy : row;
   }
 
   function readKey(row: Record<string, unknown>, options: PresentOptions): string {
-    const key = typeof hashKey === 'function' ? hashKey(row, options, version) : row[hashKey!];
+    const key = typeof hashKey === 'function' ? hashKey(row, options, target.version) : row[hashKey!];
     if (typeof key === 'string') return key;
     if (isThenable(row)) refuse(describeUnexpected(row, 'row'));
     if (key == null) location.fail(`An item of "${name}" has no hashKey. Filter it out in "source".`);
@@ -121,8 +133,11 @@ function compileHash(
   return (rows, options) => {
     const hash = {};
     const addRow: PresentRow = (row) => {
-      const key = readKey(downgradeRow(row, options) as Record<string, unknown>, options);
-      setOwn(hash, key, getCompiled()(row, options));
+      const downgraded = downgradeRow(row, options);
+      const key = readKey(downgraded as Record<string, unknown>, options);
+      // In 'version' order a row knows which downgrades it has had, so they do not run again.
+      const isVersioned = findVersionedRow(downgraded)?.proxy === downgraded;
+      setOwn(hash, key, getCompiled()(isVersioned ? downgraded : row, options));
       return hash;
     };
     presentEach(toRows(rows, refuse), addRow, options);
@@ -137,7 +152,7 @@ function toRows(value: unknown, refuse: Refuse): readonly unknown[] {
 
 /** The keys that an inline object adds to its parent, apart from those that depend on an `if`. */
 function listInlinedKeys(field: FieldDeclaration, version: Version, view: string | undefined): string[] {
-  const innerView = field.fields ? view : field.view;
+  const innerView = getInnerView(field, view);
   const blocks = field.fields
     ? [field.fields]
     : listCases(getAssociatedDeclaration(field)).map((each) => each.fields);

@@ -69,13 +69,14 @@ export function listVisibleFields(
   fields: readonly FieldDeclaration[],
   version: Version,
   view: string | undefined,
+  { allowDuplicates = false } = {},
 ): FieldDeclaration[] {
   const visible = new Map<unknown, FieldDeclaration>();
   for (const field of fields) {
     if (!isWithinLimits(version, field) || (field.views && !field.views.includes(view ?? ''))) continue;
     const key = field.inline ? field : field.name;
     const duplicate = visible.get(key);
-    if (duplicate && !duplicate.views === !field.views) {
+    if (duplicate && !duplicate.views === !field.views && !allowDuplicates) {
       field.location.fail(
         `Version ${String(version)} has "${field.name}" twice; the other is at ${duplicate.location.toString()}. Give one a "before" and the other a "since".`,
       );
@@ -85,9 +86,14 @@ export function listVisibleFields(
   return [...visible.values()];
 }
 
-/** The declaration of the presenter that an `object` or `objects` field refers to. */
-export function getAssociatedDeclaration({ presenter, location, name, view }: FieldDeclaration): Declaration {
-  const declaration = getDeclaration(typeof presenter === 'function' ? markHandled(presenter()) : presenter);
+/** The declaration of the presenter that an `object` or `objects` field refers to, if it refers to one. */
+export const findAssociatedDeclaration = ({ presenter }: FieldDeclaration): Declaration | undefined =>
+  getDeclaration(typeof presenter === 'function' ? markHandled(presenter()) : presenter);
+
+/** The same for a field that must have a presenter. It also checks the field's view. */
+export function getAssociatedDeclaration(field: FieldDeclaration): Declaration {
+  const { location, name, view } = field;
+  const declaration = findAssociatedDeclaration(field);
   if (!declaration)
     return location.fail(
       `The presenter of "${name}" is not a presenter. Return the result of definePresenter().`,

@@ -1,11 +1,12 @@
 import { SourceLocation } from '../../errors/source-location.js';
 import { suggest } from '../../errors/wording.js';
 import { isThenable } from '../../json/values.js';
-import { SHAPE_KEY } from '../../symbols.js';
-import { toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
+import { SHAPE_KEY, STEP_ORDER_WARNINGS } from '../../symbols.js';
+import { toVersion, type ParsedVersion, type Version, type VersionLike } from '../../versions/version.js';
 import { markAllHandled } from '../../json/promises.js';
 import { parseStepOrder, type PayloadOptions } from '../step.js';
-import { selectCase, compileBlock, compilePresenter, presentEach } from './compile-presenter.js';
+import { applyStepOrder, compileBlock, compilePresenter, presentEach } from './compile-presenter.js';
+import { checkStepOrder, listStepOrderWarnings } from './downgrades/check-step-order.js';
 import type { PresentRow, Refuse } from './generate-code.js';
 import { declarePresenter } from './declare-presenter.js';
 import {
@@ -22,6 +23,7 @@ import { buildShapeKeys } from './presenter-parts.js';
 import { buildPresenterSchema } from './presenter-schema.js';
 import type { Presenter, PresenterBlock, PresentOptions } from './presenter-types.js';
 import { describeUnexpected, findRows } from './rows.js';
+import { selectCase } from './select-case.js';
 import { createJsonConverter } from './untyped-values.js';
 
 /** A presenter, compiled for one version and view. */
@@ -71,7 +73,7 @@ export function definePresenter<Model extends object = Record<string, unknown>>(
 export function toPresenter(declaration: Declaration, location: SourceLocation): Presenter<object> {
   const { name } = declaration;
   const cases = listCases(declaration);
-  const metaFields = cases.find(({ meta }) => meta)?.meta;
+  const withMeta = cases.find(({ meta }) => meta);
   const refuse: Refuse = (what) => location.fail(`${name} got ${what}`);
   const refuseMeta: Refuse = (what) => location.fail(`The meta of ${name} got ${what}`);
   const convertUndeclaredMeta = createJsonConverter((problem) =>
@@ -87,10 +89,14 @@ export function toPresenter(declaration: Declaration, location: SourceLocation):
     let compiled = views.get(view);
     if (!compiled) {
       checkView(declaration, view);
+      checkStepOrder(declaration, version, view);
+      const target = { version, view };
       compiled = {
-        presentRow: compilePresenter(declaration, version, view, refuse),
+        presentRow: compilePresenter(declaration, target, refuse),
         fields: cases.flatMap(({ fields }) => listVisibleFields(fields, version, view)),
-        meta: metaFields ? compileBlock(metaFields, version, view, refuseMeta) : convertUndeclaredMeta,
+        meta: withMeta?.meta
+          ? compileBlock(withMeta.meta, applyStepOrder(withMeta, target), refuseMeta)
+          : convertUndeclaredMeta,
         root: findRoot(declaration, version),
         version,
       };
@@ -145,7 +151,8 @@ export function toPresenter(declaration: Declaration, location: SourceLocation):
     jsonSchema(version, { view, list = false, root } = {}) {
       checkView(declaration, view);
       // Only a list's schema includes the meta, so compile it here to report its mistakes at boot too.
-      if (metaFields) compile(version, view);
+      if (withMeta) compile(version, view);
+      else checkStepOrder(declaration, toVersion(version), view);
       return buildPresenterSchema(declaration, toVersion(version), view, list, root);
     },
   };
@@ -153,6 +160,9 @@ export function toPresenter(declaration: Declaration, location: SourceLocation):
     Object.defineProperties(presenter, {
       [DECLARATION]: { value: declaration },
       [SHAPE_KEY]: { value: buildShapeKeys(declaration) },
+      [STEP_ORDER_WARNINGS]: {
+        value: (version: Version, view?: string) => listStepOrderWarnings(declaration, version, view),
+      },
     }),
   );
 }

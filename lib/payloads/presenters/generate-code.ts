@@ -10,7 +10,7 @@ import { FIELD_TYPES } from './field-types.js';
 import { createCondition, createConverter, createUntypedConverter, warnOfMissing } from './field-values.js';
 import type { PresentOptions } from './presenter-types.js';
 import { countKeys, describeUnexpected, listSourceKeys } from './rows.js';
-import type { RunDowngrades } from './run-downgrades.js';
+import type { RunDowngrades } from './downgrades/run-downgrades.js';
 
 /** Presents one row that is not null. */
 export type PresentRow = (row: unknown, options: PresentOptions) => Record<string, unknown>;
@@ -21,21 +21,28 @@ export type PresentNested = (value: unknown, options: PresentOptions) => unknown
 /** Throws, given the end of a sentence that begins "… got". */
 export type Refuse = (what: string) => never;
 
+/** The compiled parts that a block's function calls. */
+export interface BlockParts {
+  readonly runDowngrades: RunDowngrades | undefined;
+  readonly compileNested: (field: FieldDeclaration) => PresentNested;
+  /** Returns the key that a field reads, or the function that it calls. */
+  readonly compileSource: (field: FieldDeclaration) => NonNullable<FieldDeclaration['source']>;
+}
+
 /** Generates one function. In its code, `value0` is the value of the first field and `given0` the first value passed in. */
 export class RowFunctionGenerator {
   readonly #passed: unknown[] = [];
 
   constructor(
     readonly version: Version,
-    readonly runDowngrades: RunDowngrades | undefined,
-    readonly compileNested: (field: FieldDeclaration) => PresentNested,
+    readonly parts: BlockParts,
   ) {}
 
   generate(fields: readonly FieldDeclaration[], refuse: Refuse): PresentRow {
     const hasRequired = fields.some((field) => !field.if && !field.optional);
     const code = `const unusual = typeof row !== "object" || typeof row.then === "function" || row[Symbol.iterator] !== undefined || row[Symbol.asyncIterator] !== undefined;
     if (unusual) ${this.#pass(checkUnusualRow)}(row, ${this.#pass(listSourceKeys(fields))}, ${this.#pass(refuse)});
-    ${this.runDowngrades ? `const { patch, proxy } = ${this.#pass(this.runDowngrades)}(row, options);` : ''}
+    ${this.parts.runDowngrades ? `const { patch, proxy } = ${this.#pass(this.parts.runDowngrades)}(row, options);` : ''}
     ${fields.map((field, i) => this.#emitField(field, `value${i}`)).join('\n')}
     ${this.#emitResult(fields)}
     ${hasRequired ? `if (unusual) ${this.#pass(checkUnusualResult)}(row, out, ${this.#pass(refuse)});` : ''}
@@ -54,7 +61,7 @@ export class RowFunctionGenerator {
 
   /** Statements that declare `variable` and set it to the field's presented value. */
   #emitField(field: FieldDeclaration, variable: string): string {
-    const { source = field.name } = field;
+    const source = this.parts.compileSource(field);
     const statements = [
       `${variable} = ${typeof source === 'function' ? this.#emitCall(source) : this.#emitRead(source)};`,
     ];
@@ -72,7 +79,7 @@ export class RowFunctionGenerator {
 
   /** A call of a `source` or `if` function. */
   #emitCall(fn: unknown): string {
-    return `${this.#pass(fn)}(${this.runDowngrades ? 'proxy' : 'row'}, options, ${this.#pass(this.version)})`;
+    return `${this.#pass(fn)}(${this.parts.runDowngrades ? 'proxy' : 'row'}, options, ${this.#pass(this.version)})`;
   }
 
   /** A read of the row. A model's getters count as data, but what every object inherits does not. */
@@ -82,14 +89,14 @@ export class RowFunctionGenerator {
     const fromRow = isInherited
       ? `Object.hasOwn(row, ${literal}) ? row[${literal}] : undefined`
       : `row[${literal}]`;
-    if (!this.runDowngrades) return fromRow;
+    if (!this.parts.runDowngrades) return fromRow;
     const isPatched = isInherited ? `Object.hasOwn(patch, ${literal})` : `${literal} in patch`;
     return `(${isPatched} ? patch[${literal}] : ${fromRow})`;
   }
 
   #emitConversion(field: FieldDeclaration, variable: string): string {
     if (field.kind !== 'field') {
-      const assignment = `${variable} = ${this.#pass(this.compileNested(field))}(${variable}, options);`;
+      const assignment = `${variable} = ${this.#pass(this.parts.compileNested(field))}(${variable}, options);`;
       return field.inline ? assignment : `if (${variable} != null) ${assignment}`;
     }
     const [test, convert] =

@@ -10,31 +10,79 @@ import {
   type FieldDeclaration,
   type FieldDeclarations,
 } from './declaration.js';
+import {
+  compareSteps,
+  getInnerView,
+  getNestedKey,
+  getSourceKey,
+  listBlocks,
+} from './downgrades/nested-keys.js';
+
+type IsIncluded = (field: FieldDeclaration, view: string | undefined) => boolean;
 
 /** Lists every field and downgrade that a presenter reaches, through nested blocks, cases and other presenters. */
 export function listPresenterParts(
   declaration: Declaration,
   view: string | undefined,
-  isIncluded: (field: FieldDeclaration, view: string | undefined) => boolean,
+  isIncluded: IsIncluded,
 ): { fields: FieldDeclaration[]; downgrades: Downgrade[] } {
   const fields = new Set<FieldDeclaration>();
   const downgrades = new Set<Downgrade>();
-  const seen = new Map<FieldDeclarations, Set<string | undefined>>();
-  function visit(block: FieldDeclarations, blockView: string | undefined): void {
-    const views = remember(seen, block, () => new Set<string | undefined>());
-    if (views.has(blockView)) return;
-    views.add(blockView);
+  const seen = new Map<FieldDeclarations, Set<string>>();
+  function visit(block: FieldDeclarations, blockView: string | undefined, isByVersion: boolean): void {
+    const visits = remember(seen, block, () => new Set<string>());
+    const visitKey = `${blockView} ${isByVersion}`;
+    if (visits.has(visitKey)) return;
+    visits.add(visitKey);
     for (const step of block.downgrades) downgrades.add(step);
+    if (isByVersion) for (const step of listReadableSteps(block, blockView, isIncluded)) downgrades.add(step);
     for (const field of block.filter((each) => isIncluded(each, blockView))) {
       fields.add(field);
-      if (field.fields) visit(field.fields, blockView);
+      if (field.fields) visit(field.fields, blockView, isByVersion);
       else if (field.presenter)
-        for (const each of listCases(getAssociatedDeclaration(field))) visit(each.fields, field.view);
+        for (const each of listCases(getAssociatedDeclaration(field)))
+          visit(each.fields, field.view, isByVersion || each.stepOrder === 'version');
     }
   }
-  for (const { fields: own, meta } of listCases(declaration))
-    for (const block of meta ? [own, meta] : [own]) visit(block, view);
+  for (const { fields: own, meta, stepOrder } of listCases(declaration))
+    for (const block of meta ? [own, meta] : [own]) visit(block, view, stepOrder === 'version');
   return { fields: [...fields], downgrades: [...downgrades] };
+}
+
+/**
+ * In 'version' order, nested rows are converted for whatever reads them, even if no field shows them. This lists the
+ * downgrades that may run because a block's own downgrades or fields read its nested keys.
+ */
+function listReadableSteps(
+  root: FieldDeclarations,
+  rootView: string | undefined,
+  isIncluded: IsIncluded,
+): Downgrade[] {
+  const steps: Downgrade[] = [];
+  const seen = new Set<FieldDeclaration>();
+  function visit(block: FieldDeclarations, view: string | undefined): void {
+    const shownKeys = block.filter((field) => isIncluded(field, view)).map(getNestedKey);
+    for (const field of block) {
+      const key = getNestedKey(field);
+      if (key === undefined || seen.has(field)) continue;
+      if (shownKeys.includes(key) && !isIncluded(field, view)) continue;
+      seen.add(field);
+      for (const inner of listBlocks(field)) {
+        steps.push(...inner.downgrades);
+        visit(inner, getInnerView(field, view));
+      }
+    }
+  }
+  visit(root, rootView);
+
+  const nestedKeys = root.flatMap((field) => getNestedKey(field) ?? []);
+  const mayReadNested = (field: FieldDeclaration): boolean => {
+    const key = getSourceKey(field);
+    if (key === undefined || field.if || typeof field.hashKey === 'function') return true;
+    return field.kind === 'field' && nestedKeys.includes(key);
+  };
+  if (root.some((field) => isIncluded(field, rootView) && mayReadNested(field))) return steps;
+  return steps.filter((step) => root.downgrades.some((own) => compareSteps(own, step) < 0));
 }
 
 export const isInView = ({ views }: FieldDeclaration, view: string | undefined): boolean =>

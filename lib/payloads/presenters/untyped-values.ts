@@ -1,6 +1,7 @@
 import { isThenable } from '../../json/values.js';
 import { setOwn } from '../../json/value-path.js';
 import { markAllHandled } from '../../json/promises.js';
+import { toPlainRow } from './downgrades/versioned-row.js';
 import { isAsyncIterable, isIterable, AWAIT_ADVICE } from './rows.js';
 
 const MAX_DEPTH = 1000;
@@ -15,6 +16,8 @@ export function createJsonConverter(fail: (problem: string) => never): (value: u
     if (typeof value === 'bigint') return 'toJSON' in BigInt.prototype ? value : String(value);
     if (typeof value !== 'object' || value === null) return value;
     if (isThenable(value)) return fail(`holds a promise. ${AWAIT_ADVICE}`);
+    const plain = toPlainRow(value);
+    if (plain !== value) return convert(plain, depth);
     if (typeof (value as { toJSON?: unknown }).toJSON === 'function' || ArrayBuffer.isView(value))
       return value;
     if (depth > MAX_DEPTH) return fail('holds itself. Use object() to pick its fields.');
