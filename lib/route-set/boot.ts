@@ -49,7 +49,7 @@ export async function loadEngine(
   ];
   const warnings = [
     ...plan.warnings,
-    ...warnOfMixedShapes(engine),
+    ...(await warnOfMixedShapes(engine)),
     ...findMisreadLimits(engine.tables),
     ...callbacks.filter(({ fatal }) => !fatal).map(({ message }) => message),
   ];

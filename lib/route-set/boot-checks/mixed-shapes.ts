@@ -1,14 +1,15 @@
-import { resolveContract } from '../../controllers/resolve-contract.js';
 import { getShapeKey } from '../../dsl/check-contract.js';
 import type { DefinedChange } from '../../payloads/changes/change.js';
 import type { Contract } from '../../payloads/contract.js';
 import type { Api } from '../../table/api.js';
 import { formatRoute } from '../../table/route.js';
-import { isVersioned, type ServedRoute, type VersionTable } from '../../table/tables.js';
-import { toArray } from '../../json/values.js';
+import { isVersioned, type ServedRoute } from '../../table/tables.js';
+import { remember, toArray } from '../../json/values.js';
 import { CHANGE } from '../../symbols.js';
 import type { Version } from '../../versions/version.js';
 import type { Engine } from '../engine.js';
+import { convertsOnlyErrors } from './error-changes.js';
+import { findContract, ignoreErrors } from './find-contract.js';
 
 const CONTRACT_PARTS = ['request', 'query', 'response'] as const;
 type ContractPart = (typeof CONTRACT_PARTS)[number];
@@ -21,12 +22,15 @@ interface ShapeConflict {
 }
 
 /** Warns of changes that receive several shapes of one payload. Each was written for one, and silently misreads the others. */
-export function warnOfMixedShapes(engine: Engine): string[] {
+export async function warnOfMixedShapes(engine: Engine): Promise<string[]> {
+  const errorChanges = new Map<DefinedChange, Promise<boolean>>();
   const warnings = new Map<DefinedChange, string>();
   for (const conflict of engine.plan.apis.flatMap((api) => findShapeConflicts(engine, api))) {
     for (const change of conflict.served.changes) {
-      if (expectsOneShape(change, conflict.part) && !warnings.has(change))
-        warnings.set(change, formatWarning(change, conflict));
+      if (!expectsOneShape(change, conflict.part) || warnings.has(change)) continue;
+      if (conflict.part === 'response' && (await remember(errorChanges, change, convertsOnlyErrors)))
+        continue;
+      warnings.set(change, formatWarning(change, conflict));
     }
   }
   return [...warnings.values()];
@@ -49,7 +53,7 @@ function findShapeConflicts(engine: Engine, api: Api): ShapeConflict[] {
     if (table.api !== api) continue;
     const { version } = table;
     for (const served of table.routes) {
-      const contract = served.changes.length > 0 ? findContract(engine, served, table) : undefined;
+      const contract = served.changes.length > 0 ? findContract(engine, served, version) : undefined;
       if (!contract) continue;
       for (const part of parts) {
         const key = `${part} ${served.verbs.join()} ${served.route.pattern.shape}`;
@@ -65,14 +69,6 @@ function findShapeConflicts(engine: Engine, api: Api): ShapeConflict[] {
   return [...conflicts.values()];
 }
 
-function findContract(
-  engine: Engine,
-  { route, removed }: ServedRoute,
-  { version }: VersionTable,
-): Contract | undefined {
-  return removed ? undefined : ignoreErrors(() => resolveContract(route, engine.findAction(route, version)));
-}
-
 function findShapeKey(
   { response, responses, view, ...requests }: Contract,
   part: ContractPart,
@@ -83,15 +79,6 @@ function findShapeKey(
     const otherKeys = Object.values(responses ?? {}).map((each) => (each ? getShapeKey(each, version) : ''));
     return (response ? getShapeKey(response, version, view) : '') + otherKeys.join();
   });
-}
-
-/** A wrong contract is reported later, when the routers are built. */
-function ignoreErrors<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
 }
 
 function formatWarning(change: DefinedChange, { part, served, versions }: ShapeConflict): string {

@@ -113,6 +113,45 @@ describe('a change that meets several shapes', () => {
     }
   });
 
+  for (const [what, definition] of Object.entries({
+    'returns a success as it is': {
+      response: (body, ctx) => (ctx.status < 400 ? body : { error: body.detail }),
+    },
+    'returns nothing for a success': {
+      response(body, ctx) {
+        if (ctx.response.status === 404) delete body.detail;
+      },
+    },
+    'is async and skips a success': {
+      response: async (body, { status }) => (status >= 400 ? { error: body.title } : body),
+    },
+    'describes only the schema of errors': {
+      response: (body) => (body.detail ? { error: body.detail } : body),
+      errorSchema: () => ({}),
+    },
+  })) {
+    it(`gets none if it ${what}`, async () => expect(await warningsFor(3, definition)).to.eql([]));
+  }
+
+  for (const [what, response] of Object.entries({
+    'skips errors': (body, ctx) => (ctx.status >= 400 ? body : { amount: body.total }),
+    'converts only what was created': (body, ctx) => (ctx.status === 201 ? { data: body } : body),
+    'hides that it read a success': (body, ctx) => {
+      try {
+        if (ctx.status < 400) body.total /= 100;
+      } catch {
+        return body;
+      }
+    },
+  })) {
+    it(`gets one if it ${what}`, async () => expect(await warningsFor(3, { response })).to.have.length(1));
+  }
+
+  it('gets one for its request, though its response converts only errors', async () => {
+    const response = (body, ctx) => (ctx.status < 400 ? body : {});
+    expect(await warningsFor(3, { request: (body) => body, response })).to.have.length(1);
+  });
+
   it('gets none with anyShape, with one older shape, or when it converts no payload', async () => {
     expect(await warningsFor(3, { request: (body) => body, anyShape: true })).to.eql([]);
     expect(await warningsFor(2, { request: (body) => body })).to.eql([]);
