@@ -31,7 +31,7 @@ export function collectPayloadUse(engine: Engine): PayloadUse {
     const history = getRequestHistory(request);
     if (!addVersions(use.requests, history, versions)) return;
     for (const { shape } of history.entries)
-      for (const embed of shape.embeds) addRequest(embed.request, versions);
+      for (const embed of shape.embeds) addRequest(embed.getRequest(), versions);
   }
 
   for (const { api, version, routes } of engine.tables) {

@@ -5,11 +5,18 @@ import { isRecord } from './values.js';
 /** The path segment `[]`, which stands for each item of an array. */
 export const ITEM = Symbol('[]');
 
-/** A path pattern, as written in a request's `map`: keys, and `ITEM` for `[]`. */
-export type MapPath = readonly (string | typeof ITEM)[];
+/** The path segment `*`, which stands for each value of a record. */
+export const VALUE = Symbol('*');
 
-/** A path into a value: keys and array indices. `ITEM` is an unknown index. */
-export type ValuePath = readonly (string | number | typeof ITEM)[];
+export type Wildcard = typeof ITEM | typeof VALUE;
+
+export const isWildcard = (segment: unknown): segment is Wildcard => segment === ITEM || segment === VALUE;
+
+/** A path pattern, as written in a request's `map`: keys, `ITEM` for `[]` and `VALUE` for `*`. */
+export type MapPath = readonly (string | Wildcard)[];
+
+/** A path into a value: keys and array indices. `ITEM` is an unknown index, and `VALUE` an unknown key. */
+export type ValuePath = readonly (string | number | Wildcard)[];
 
 /**
  * Parses `phones[0]/number` or `phones[]/number`. As in a JSON Pointer, `~1` is a slash in a key and `~0` is a tilde.
@@ -31,7 +38,7 @@ export function parseValuePath(text: string): ValuePath {
   });
 }
 
-/** The reverse of `parseValuePath`. */
+/** The reverse of `parseValuePath`, which reads `*` as a plain key. */
 export function formatValuePath(path: ValuePath): string {
   return path.map(formatSegment).join('');
 }
@@ -39,7 +46,8 @@ export function formatValuePath(path: ValuePath): string {
 function formatSegment(segment: ValuePath[number], position: number): string {
   if (segment === ITEM) return '[]';
   if (typeof segment === 'number') return `[${segment}]`;
-  return position === 0 ? escapeKey(segment) : `/${escapeKey(segment)}`;
+  const key = segment === VALUE ? '*' : escapeKey(segment);
+  return position === 0 ? key : `/${key}`;
 }
 
 /** Joins two formatted paths. */
@@ -57,7 +65,7 @@ export const isSamePath = (a: ValuePath, b: ValuePath): boolean =>
 /** Reads an own property, so that a key such as `constructor` finds only what the client sent. */
 export function getOwn(value: unknown, segment: ValuePath[number]): unknown {
   const hasProperty =
-    (isRecord(value) || Array.isArray(value)) && segment !== ITEM && Object.hasOwn(value, segment);
+    (isRecord(value) || Array.isArray(value)) && !isWildcard(segment) && Object.hasOwn(value, segment);
   return hasProperty ? (value as Record<string, unknown>)[segment] : undefined;
 }
 

@@ -9,6 +9,7 @@ import type { BootProblem } from '../table/boot-problem.js';
 import { findMisreadLimits } from '../serving/bodies/check-body-options.js';
 import { Engine } from './engine.js';
 import { warnOfMixedShapes } from './boot-checks/mixed-shapes.js';
+import { collectPayloadWarnings } from './boot-checks/payload-warnings.js';
 import { prepareWebhooks } from './webhooks.js';
 
 /** Where a route set keeps its boot. It is a registered symbol because the command may be another copy of the package. */
@@ -50,6 +51,7 @@ export async function loadEngine(
   const warnings = [
     ...plan.warnings,
     ...(await warnOfMixedShapes(engine)),
+    ...collectPayloadWarnings(engine),
     ...findMisreadLimits(engine.tables),
     ...callbacks.filter(({ fatal }) => !fatal).map(({ message }) => message),
   ];

@@ -14,6 +14,11 @@ const listContainers = (schema: StandardSchemaV1): unknown[] =>
 export const isStandardSchema = (value: unknown): value is StandardSchemaV1 =>
   typeof (value as Partial<StandardSchemaV1> | null | undefined)?.['~standard']?.validate === 'function';
 
+/** Accepts everything. It stands in for the outer schema of a list or a record of embedded requests. */
+export const ANY_SCHEMA: StandardSchemaV1 = {
+  '~standard': { version: 1, vendor: 'koa-versioned-routes', validate: (value) => ({ value }) },
+};
+
 const isZod4 = (schema: StandardSchemaV1): boolean => '_zod' in schema;
 
 /** Returns undefined if the schema lacks the property, or does not expose its properties. */

@@ -1,7 +1,7 @@
 import type { ParsedVersion } from '../../versions/version.js';
 import type { RequestShape } from './request-shape.js';
 import type { RequestVersion } from './request-types.js';
-import type { RequestStep } from './run-upgrades.js';
+import type { RequestStep } from './request-steps.js';
 
 /** One version's entry in `defineRequest`. */
 export interface RequestEntry {

@@ -1,25 +1,21 @@
-import { checkOptions, BOOLEAN, FUNCTION, RECORD, STRING, type Rules } from '../../errors/check-options.js';
-import { SourceLocation } from '../../errors/source-location.js';
-import { getErrorMessage, show } from '../../errors/wording.js';
-import { isRecord, remember } from '../../json/values.js';
-import { compareVersions, toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
-import { ITEM } from '../../json/value-path.js';
-import { parseMapPath } from '../map-path.js';
-import { runsFor, parseStepVersion, type StepOrder } from '../step.js';
+import type { SourceLocation } from '../../errors/source-location.js';
+import { remember } from '../../json/values.js';
+import { toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
+import { runsFor, type StepOrder } from '../step.js';
+import { checkRecursionEnds } from './embeds/check-recursion.js';
+import { findShapeAt } from './embeds/parse-embed.js';
 import { checkRenames } from './mapping/check-renamed.js';
-import { isStandardSchema } from '../../schema-libraries/object-schemas.js';
-import { findHistoryKeys } from './mapping/history-keys.js';
-import { PayloadMap } from './mapping/payload-map.js';
+import { withHistoryKeys } from './mapping/history-keys.js';
+import { checkParts, orderByVersion } from './order/order-by-version.js';
+import { describeConflict, findOrderConflict } from './order/order-conflicts.js';
+import { listStages, type Stage } from './order/stages.js';
+import { parseEntries } from './parse-entries.js';
 import type { RequestEntry } from './request-entry.js';
 import { RequestShape, type Embed, type ShapeAt } from './request-shape.js';
-import type { RequestStep } from './run-upgrades.js';
-import type { EmbedOptions, RequestVersion, VersionedRequest } from './request-types.js';
+import type { RequestStep } from './request-steps.js';
+import type { RequestVersion, VersionedRequest } from './request-types.js';
 
-export const SHAPE_AT = Symbol.for('koa-versioned-routes.shapeAt');
 export const HISTORY = Symbol.for('koa-versioned-routes.history');
-
-const findShapeAt = (request: unknown): ShapeAt | undefined =>
-  (request as { [SHAPE_AT]?: ShapeAt } | undefined)?.[SHAPE_AT];
 
 /** A request as one version sees it. */
 export const getRequestShape = (request: VersionedRequest, version: VersionLike): RequestShape =>
@@ -29,23 +25,19 @@ export const getRequestShape = (request: VersionedRequest, version: VersionLike)
 export const getRequestHistory = (request: VersionedRequest): RequestHistory =>
   Reflect.get(request, HISTORY) as RequestHistory;
 
-const VERSION_RULES: Rules<RequestVersion> = {
-  schema: ['a Standard Schema, such as one from Zod', isStandardSchema],
-  map: RECORD,
-  embed: RECORD,
-  renamed: RECORD,
-  upgrade: FUNCTION,
-  description: STRING,
-  breaking: BOOLEAN,
-};
-
-/** The entries of one request, oldest first. */
+/** The entries of one request, and the shape that they give each version. */
 export class RequestHistory {
-  readonly entries: RequestEntry[] = [];
-  readonly #shapes = new WeakMap<ParsedVersion, RequestShape>();
-  /** Each entry's shape and step, with maps that know the keys before and after them. */
-  readonly #compiled = new Map<RequestEntry, Pick<RequestEntry, 'shape' | 'step'>>();
-  #isChecked = false;
+  /** As they were written, oldest first. */
+  readonly entries: readonly RequestEntry[];
+  readonly #hasEmbeds: boolean;
+  /** The entries with maps that know the keys before and after them, for each order. */
+  readonly #compiled = new Map<StepOrder, readonly RequestEntry[]>();
+  readonly #shapes = {
+    version: new WeakMap<ParsedVersion, RequestShape>(),
+    'nested-first': new WeakMap<ParsedVersion, RequestShape>(),
+  };
+  #isCompiling = false;
+  #stepVersions: readonly ParsedVersion[] | undefined;
 
   constructor(
     readonly name: string,
@@ -53,110 +45,132 @@ export class RequestHistory {
     readonly stepOrder: StepOrder | undefined,
     readonly location: SourceLocation,
   ) {
-    const sorted = Object.entries(versions)
-      .map(([label, given]) => ({ version: toVersion(label), given }))
-      .sort((a, b) => compareVersions(a.version, b.version));
-    for (const { version, given } of sorted) {
-      try {
-        if (this.entries.at(-1)?.version.is(version))
-          throw new TypeError('It is given twice. Merge the two.');
-        checkOptions('It', given, VERSION_RULES);
-        const previous = this.entries.findLast((entry) => entry.version.plain);
-        this.entries.push({
-          version,
-          given,
-          shape: toShape(given, previous?.shape),
-          step: this.#toStep(version, given),
-        });
-      } catch (cause) {
-        throw new TypeError(`${name}, version ${version.label}: ${getErrorMessage(cause)}`, { cause });
-      }
-    }
-    for (const [entry, keys] of findHistoryKeys(this.entries)) {
-      const { shape, step } = entry;
-      this.#compiled.set(entry, {
-        shape: new RequestShape(shape.schema, shape.map.withKeys(keys.map), shape.embeds),
-        step: step && { ...step, renamed: step.renamed?.withKeys(keys.renamed) },
-      });
-    }
+    this.entries = parseEntries(name, versions, location);
+    this.#hasEmbeds = this.entries.some(({ shape }) => shape.embeds.length > 0);
   }
 
   /** The closest entry at or before a version, or else the first. */
-  getEntryAt(wanted: ParsedVersion): RequestEntry {
-    return this.entries.findLast(({ version }) => wanted.atLeast(version)) ?? this.entries[0]!;
+  getEntryAt(wanted: ParsedVersion, entries = this.entries): RequestEntry {
+    return entries.findLast(({ version }) => wanted.atLeast(version)) ?? entries[0]!;
   }
 
-  readonly shapeAt: ShapeAt = (version) => this.#shapes.get(version) ?? this.#addShape(version);
+  /** The entries as they run, with their wildcards settled. */
+  get compiledEntries(): readonly RequestEntry[] {
+    return this.#compile('nested-first');
+  }
 
-  #addShape(version: ParsedVersion): RequestShape {
-    // Checked on first use, because at definition a recursive schema may refer to something that does not exist yet.
-    if (!this.#isChecked) this.location.blame(() => checkRenames(this.name, this.entries));
-    this.#isChecked = true;
-    const own = this.#compiled.get(this.getEntryAt(version))!;
-    const steps = [...this.#compiled.values()].flatMap(({ step }) => {
+  readonly shapeAt: ShapeAt = (version, wanted = this.stepOrder) => {
+    const order = wanted === 'version' && this.#hasEmbeds ? wanted : 'nested-first';
+    return this.#shapes[order].get(version) ?? this.#addShape(version, order);
+  };
+
+  #addShape(version: ParsedVersion, order: StepOrder): RequestShape {
+    // While a recursive request settles its wildcards, it may ask for its own keys.
+    if (this.#isCompiling) return this.getEntryAt(version).shape;
+    const entries = this.#compile(order);
+    const own = this.getEntryAt(version, entries);
+    const steps = entries.flatMap(({ step }): RequestStep | RequestStep[] => {
       if (!step || !runsFor(version, step)) return [];
       // A client from before the first entry is validated by that entry's schema, so it already sends the new names.
       return step === own.step ? { ...step, renamed: undefined } : step;
     });
-    const { schema, map, embeds } = own.shape;
-    return remember(this.#shapes, version, () =>
-      steps.length ? new RequestShape(schema, map, embeds, steps) : own.shape,
+    if (!this.#hasEmbeds) return remember(this.#shapes[order], version, () => own.shape.withSteps(steps));
+
+    return this.location.blame(() => {
+      const stages = order === 'version' ? this.#listStages(version) : undefined;
+      const shape = own.shape.withSteps(stages ? orderByVersion(stages, steps, listStepVersions) : steps);
+      // It is stored before the checks, because those of a recursive request lead back to it.
+      this.#shapes[order].set(version, shape);
+      try {
+        if (stages) this.#checkOrder(stages, version);
+        checkRecursionEnds(this.name, shape, version);
+      } catch (error) {
+        this.#shapes[order].delete(version);
+        throw error;
+      }
+      return shape;
+    });
+  }
+
+  /** It waits for the first use, because at definition a recursive schema may refer to something that does not exist yet. */
+  #compile(order: StepOrder): readonly RequestEntry[] {
+    return remember(this.#compiled, order, () => {
+      if (order === 'version') this.#compile('nested-first');
+      this.#isCompiling = true;
+      try {
+        return this.location.blame(() =>
+          order === 'version'
+            ? this.entries.map((_, i) => this.#compileInVersionOrder(i))
+            : this.#compileAndCheck(),
+        );
+      } finally {
+        this.#isCompiling = false;
+      }
+    });
+  }
+
+  #compileAndCheck(): RequestEntry[] {
+    for (const { shape } of this.entries) for (const { getRequest } of shape.embeds) getRequest();
+    const compiled = withHistoryKeys(this.entries);
+    checkRenames(this.name, compiled);
+    return compiled;
+  }
+
+  /** The entry's maps see each embed as its version has it, and the embeds leave their steps to this request. */
+  #compileInVersionOrder(index: number): RequestEntry {
+    const entry = withHistoryKeys(this.entries, this.entries[index]!.version)[index]!;
+    const { schema, map, embeds } = entry.shape;
+    const withoutSteps = embeds.map((embed): Embed => ({
+      ...embed,
+      shapeAt: (version) => embed.shapeAt(version, 'version').withoutSteps,
+    }));
+    return { ...entry, shape: new RequestShape(schema, map, withoutSteps) };
+  }
+
+  #listStages(client: ParsedVersion): Stage[] {
+    return listStages(this.compiledEntries, this.getEntryAt(client, this.compiledEntries), client);
+  }
+
+  /** Says where the two orders could differ for a client, if they could. */
+  describeOrderConflict(client: ParsedVersion): string | undefined {
+    if (!this.#hasEmbeds) return undefined;
+    const conflict = findOrderConflict(
+      this.#listStages(client),
+      this.getEntryAt(client, this.compiledEntries),
+      client,
+    );
+    return conflict && describeConflict(this.name, conflict);
+  }
+
+  #checkOrder(stages: readonly Stage[], client: ParsedVersion): void {
+    checkParts(this.name, stages, listStepVersions);
+    const conflict = this.stepOrder === 'nested-first' && this.describeOrderConflict(client);
+    if (!conflict) return;
+    throw new TypeError(
+      `${this.name} has stepOrder: 'nested-first', but is embedded in a request that has 'version'. ${conflict} Give both requests the same order.`,
     );
   }
 
-  #toStep(
-    version: ParsedVersion,
-    { renamed, upgrade, description, breaking }: RequestVersion,
-  ): RequestStep | undefined {
-    if (!renamed && !upgrade) {
-      if (description == null) return undefined;
-      throw new TypeError(
-        'Its description is for "renamed" or "upgrade", and it has neither. Add one, or describe a change().',
-      );
-    }
-    return {
-      version: parseStepVersion(version),
-      description,
-      breaking: breaking ?? true,
-      owner: this.name,
-      location: this.location,
-      renamed: renamed ? PayloadMap.compile(renamed) : undefined,
-      upgrade: upgrade as RequestStep['upgrade'],
-    };
+  /** The versions that have a step in this request, or in any that it leads to. */
+  get stepVersions(): readonly ParsedVersion[] {
+    if (this.#stepVersions) return this.#stepVersions;
+    const versions = listReachedHistories(this).flatMap(({ entries }) =>
+      entries.flatMap(({ step }) => step?.version ?? []),
+    );
+    this.#stepVersions = [...new Map(versions.map((version) => [version.key, version])).values()];
+    return this.#stepVersions;
   }
 }
 
-function toShape(given: RequestVersion, previous: RequestShape | undefined): RequestShape {
-  const { schema = previous?.schema, map, embed } = given;
-  if (!schema) throw new TypeError('It is the first, so it needs a schema.');
-  const embeds = embed
-    ? Object.entries(embed).map(([path, value]) => toEmbed(path, value))
-    : (previous?.embeds ?? []);
-  const compiledMap = map ? PayloadMap.compile(map) : (previous?.map ?? PayloadMap.compile({}));
-  return new RequestShape(schema, compiledMap, embeds);
-}
+const listStepVersions = ({ getRequest }: Embed): readonly ParsedVersion[] =>
+  getRequestHistory(getRequest()).stepVersions;
 
-function toEmbed(text: string, value: unknown): Embed {
-  const path = parseMapPath(text);
-  const list = path.at(-1) === ITEM;
-  const at = list ? path.slice(0, -1) : path;
-  const options =
-    isRecord(value) && 'request' in value ? (value as unknown as EmbedOptions) : { request: value as VersionedRequest };
-  const shapeAt = findShapeAt(options.request);
-  if (!shapeAt || typeof at.at(-1) !== 'string')
-    throw new TypeError(`The embed ${show(text)} needs a key, and a request from defineRequest().`);
-  const { request, optional, nullable } = checkOptions<EmbedOptions>(`The embed ${show(text)}`, options, {
-    request: RECORD,
-    optional: BOOLEAN,
-    nullable: BOOLEAN,
-  });
-  return {
-    at,
-    list,
-    shapeAt,
-    request: request as VersionedRequest,
-    name: request.name,
-    optional: optional ?? false,
-    nullable: nullable ?? false,
-  };
+/** A history and all that any of its entries embeds, each once. */
+export function listReachedHistories(root: RequestHistory): RequestHistory[] {
+  const reached = new Set([root]);
+  // The set grows during the loop.
+  for (const { entries } of reached)
+    for (const { getRequest } of entries.flatMap(({ shape }) => shape.embeds))
+      reached.add(getRequestHistory(getRequest()));
+  return [...reached];
 }

@@ -1,45 +1,43 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Context } from 'koa';
-import { getErrorMessage } from '../../errors/wording.js';
-import { isRecord, remember, toArray } from '../../json/values.js';
+import { remember } from '../../json/values.js';
 import type { ParsedVersion } from '../../versions/version.js';
-import { Definitions, orNull, withDefinitions, type JsonSchema } from '../../json-schema/definitions.js';
-import { findSchemasAt } from '../../json-schema/find-schemas.js';
-import { ITEM, getOwn, setOwn, getValueAt, type MapPath, type ValuePath } from '../../json/value-path.js';
-import { replaceAt, startsWith } from '../map-path.js';
-import { getObjectId } from '../step.js';
-import type { ValidationIssues } from './validation-issues.js';
+import { formatValuePath, getValueAt, ITEM, type MapPath, type ValuePath } from '../../json/value-path.js';
+import { isAtOrBelow, replaceAt, startsWith } from '../map-path.js';
+import type { StepOrder } from '../step.js';
+import { TracedIssues, type ValidationIssues } from './validation-issues.js';
 import { getInputJsonSchema } from '../../schema-libraries/input-schema.js';
-import { withTypeAt, type InputType } from '../../schema-libraries/input/input-type.js';
+import { defer, withTypeAt, type InputType } from '../../schema-libraries/input/input-type.js';
+import { getWildcards, type EmbedPosition } from './embeds/embed-position.js';
+import { checkLength, processEach, restoreParents } from './embeds/embedded-values.js';
+import { findOuterRules, type OuterRules } from './embeds/outer-rules.js';
 import type { PayloadMap } from './mapping/payload-map.js';
-import { runUpgrades, type RequestStep } from './run-upgrades.js';
-import {
-  declaresOptionality,
-  findPropertySchema,
-  mayHaveProperty,
-} from '../../schema-libraries/object-schemas.js';
+import { traceBack, type Step } from './request-steps.js';
+import { runUpgrades } from './run-upgrades.js';
+import { declaresOptionality, mayHaveProperty } from '../../schema-libraries/object-schemas.js';
 import type { VersionedRequest } from './request-types.js';
 import { truncateToSchema } from './sent-path.js';
 import { getInputType, hasBigintOrDate, isOptional, validate } from '../../schema-libraries/validate.js';
 
-export type ShapeAt = (version: ParsedVersion) => RequestShape;
+/** `order` is `'version'` for a part of a request that has that order. Otherwise the request's own order applies. */
+export type ShapeAt = (version: ParsedVersion, order?: StepOrder) => RequestShape;
 
-/** Another request, embedded at a key or at each item of the array there. */
-export interface Embed {
-  /** The path of the key. */
-  readonly at: MapPath;
-  /** Whether the key holds an array of the request. */
-  readonly list: boolean;
-  readonly optional: boolean;
-  readonly nullable: boolean;
-  readonly name: string;
-  readonly request: VersionedRequest;
+/** Another request, embedded at a key, or at each value of a list or a record. */
+export interface Embed extends EmbedPosition {
+  readonly getRequest: () => VersionedRequest;
   readonly shapeAt: ShapeAt;
 }
 
+/** Sent input is never this deep, so only defaults that fill in each other without end can reach it. */
+const MAX_PATH_LENGTH = 200;
+
 /** A request as one version sees it: its schema, map and embeds, and the steps that bring its input up to date. */
 export class RequestShape {
+  /** The same request, which leaves its input as the client's version has it. */
+  readonly withoutSteps: RequestShape;
   readonly #inputTypes = new WeakMap<ParsedVersion, InputType>();
+  readonly #reached = new WeakMap<ParsedVersion, readonly RequestShape[]>();
+  readonly #outerRules = new Map<Embed, OuterRules>();
   #hasBigintOrDate: boolean | undefined;
   #isOptional: boolean | undefined;
 
@@ -47,15 +45,35 @@ export class RequestShape {
     readonly schema: StandardSchemaV1,
     readonly map: PayloadMap,
     readonly embeds: readonly Embed[],
-    /** The steps of later entries, oldest first. */
-    readonly steps: readonly RequestStep[] = [],
-  ) {}
+    /** The steps of later entries, oldest first. Use `withSteps` to give them. */
+    readonly steps: readonly Step[] = [],
+    withoutSteps?: RequestShape,
+  ) {
+    this.withoutSteps = withoutSteps ?? this;
+  }
 
-  /** The shape key is equal for versions whose clients send the same input with the same meaning. */
-  getShapeKey(version: ParsedVersion): string {
-    const upgrades = this.steps.filter(({ upgrade }) => upgrade).length;
-    const embedKeys = this.embeds.map(({ shapeAt }) => shapeAt(version).getShapeKey(version));
-    return `${getObjectId(this.schema)} ${upgrades} (${embedKeys.join()})`;
+  withSteps(steps: readonly Step[]): RequestShape {
+    const { schema, map, embeds, withoutSteps } = this;
+    return steps.length === 0 ? withoutSteps : new RequestShape(schema, map, embeds, steps, withoutSteps);
+  }
+
+  /** This shape and all that it reaches through embeds, each once. */
+  listReached(version: ParsedVersion): readonly RequestShape[] {
+    if (this.embeds.length === 0) return [this];
+    return remember(this.#reached, version, () => {
+      const reached = new Set<RequestShape>();
+      function visit(shape: RequestShape): void {
+        if (reached.has(shape)) return;
+        reached.add(shape);
+        for (const { shapeAt } of shape.embeds) visit(shapeAt(version));
+      }
+      visit(this);
+      return [...reached];
+    });
+  }
+
+  getOuterRules(embed: Embed): OuterRules {
+    return remember(this.#outerRules, embed, () => findOuterRules(this.schema, embed));
   }
 
   /**
@@ -72,37 +90,72 @@ export class RequestShape {
     const countBefore = issues.count;
     // The embedded values are removed, so that this schema need not declare them.
     let own = input;
-    for (const embed of this.embeds) own = await replaceAt(own, embed.at, () => undefined);
+    for (const embed of this.embeds)
+      if (!this.getOuterRules(embed).isValidated) own = await replaceAt(own, embed.at, () => undefined);
     const result = await validate(this.schema, own, issues.validation);
     if (result.issues)
       issues.addIssues(result.issues, (path) => [...at, ...this.#truncateToSendable(path, input)]);
 
     let value = result.issues ? own : result.value;
     for (const embed of this.embeds) {
-      value = await replaceAt(restoreParents(value, input, embed.at), embed.at, (_, path) =>
-        processEmbed(embed, getValueAt(input, path), version, [...at, ...path], issues, ctx),
+      value = await replaceAt(restoreParents(value, input, embed.at), embed.at, (validated, path) =>
+        this.#processEmbed(
+          embed,
+          { sent: getValueAt(input, path), validated },
+          version,
+          [...at, ...path],
+          issues,
+          ctx,
+        ),
       );
     }
     if (issues.count > countBefore) return undefined;
     value = await this.map.apply(value, input, at, issues);
     if (this.steps.length === 0 || issues.count > countBefore) return value;
-    return runUpgrades(this.steps, value, at, issues, { version, ctx });
+    const traced = new TracedIssues(issues, (path) => [...at, ...this.#findSentPath(path, version, input)]);
+    return runUpgrades(this.steps, value, traced, { version, ctx });
+  }
+
+  /** `validated` is what this schema made of the value, which is a default if nothing was sent. */
+  #processEmbed(
+    embed: Embed,
+    { sent, validated }: { sent: unknown; validated: unknown },
+    version: ParsedVersion,
+    at: ValuePath,
+    issues: ValidationIssues,
+    ctx: Context | undefined,
+  ): unknown {
+    const rules = this.getOuterRules(embed);
+    if (sent === undefined && embed.optional) return rules.isValidated ? validated : undefined;
+    if (sent === null && embed.nullable) return null;
+    const isRefused = rules.isValidated
+      ? issues.count > 0 && issues.has(at)
+      : !checkLength(sent, rules, at, issues);
+    if (isRefused) return undefined;
+    if (at.length > MAX_PATH_LENGTH)
+      throw new TypeError(
+        `The defaults of ${embed.getRequest().name} fill in "${formatValuePath(embed.at)}" without end. Make that embed optional.`,
+      );
+    const shape = embed.shapeAt(version);
+    return processEach(sent, getWildcards(embed), at, issues, (value, path) =>
+      shape.process(value, version, path, issues, ctx),
+    );
   }
 
   /** Traces a path in the result back to its path in the client's payload. */
   findSource(target: ValuePath, version: ParsedVersion, input: unknown): ValuePath {
-    const mapped = this.steps.reduceRight(
-      (later, { renamed }) => renamed?.findSource(later, undefined) ?? later,
-      target,
-    );
+    return this.#findSentPath(traceBack(this.steps, target), version, input);
+  }
+
+  /** The same for a path in the mapped input, before any step. */
+  #findSentPath(mapped: ValuePath, version: ParsedVersion, input: unknown): ValuePath {
     const path = this.map.findSource(mapped, input);
-    for (const { at, list, shapeAt } of this.embeds) {
+    for (const embed of this.embeds) {
       // Resolved before the test below, so that a call at boot reports a `property()` that this version lacks.
-      const shape = shapeAt(version);
-      const embedPath: MapPath = list ? [...at, ITEM] : at;
-      if (!startsWith(path, embedPath)) continue;
-      const outer = path.slice(0, embedPath.length);
-      return [...outer, ...shape.findSource(path.slice(embedPath.length), version, getValueAt(input, outer))];
+      const shape = embed.shapeAt(version);
+      if (!startsWith(path, embed.path)) continue;
+      const outer = path.slice(0, embed.path.length);
+      return [...outer, ...shape.findSource(path.slice(outer.length), version, getValueAt(input, outer))];
     }
     return this.#truncateToSendable(path, input);
   }
@@ -110,7 +163,9 @@ export class RequestShape {
   /** Truncates a path to the part that this version's clients can send. */
   #truncateToSendable(path: ValuePath, input: unknown): ValuePath {
     const isSent = path.length === 0 || getValueAt(input, path) !== undefined;
-    const leadsToEmbed = this.embeds.some(({ at }) => startsWith(path, at.slice(0, path.length)));
+    const leadsToEmbed = this.embeds.some(
+      ({ at }) => isAtOrBelow(at, path) || (at.length > 0 && startsWith(path, at)),
+    );
     if (isSent || leadsToEmbed) return path;
     try {
       return truncateToSchema(path, input, getInputJsonSchema(this.schema));
@@ -120,129 +175,42 @@ export class RequestShape {
     }
   }
 
-  /** `name` is the request's name, for the error message. */
-  jsonSchema(version: ParsedVersion, name: string): JsonSchema {
-    try {
-      return this.#buildJsonSchema(version);
-    } catch (cause) {
-      throw new TypeError(
-        `${name} has no JSON Schema in version ${version.label}: ${getErrorMessage(cause)}`,
-        {
-          cause,
-        },
-      );
-    }
-  }
-
-  #buildJsonSchema(version: ParsedVersion): JsonSchema {
-    const { $defs, ...root } = structuredClone(getInputJsonSchema(this.schema)) as JsonSchema;
-    const own = isRecord($defs) ? $defs : {};
-    const definitions = new Definitions('#/$defs/');
-    Object.keys(own).forEach((name) => definitions.reserve(name));
-
-    for (const { at, list, optional, nullable, name, shapeAt } of this.embeds) {
-      const embedded = definitions.add(name, shapeAt(version).jsonSchema(version, name));
-      const schema = list ? { type: 'array', items: embedded } : embedded;
-      const key = at.at(-1) as string;
-      for (const parent of findSchemasAt(root, at.slice(0, -1), own)) {
-        parent.properties ??= {};
-        setOwn(parent.properties as object, key, nullable ? orNull(schema) : schema);
-        if (!optional) parent.required = [...new Set([...toArray(parent.required), key])];
-      }
-    }
-    return withDefinitions(root, { ...own, ...definitions.schemas });
-  }
-
   /** Whether a client may send nothing at all. */
   get isOptional(): boolean {
     this.#isOptional ??= isOptional(this.schema);
     if (!this.#isOptional) return false;
-    return !declaresOptionality(this.schema) || this.embeds.every(({ optional }) => optional);
+    const relevant = declaresOptionality(this.schema)
+      ? this.embeds
+      : this.embeds.filter(({ at }) => at.length === 0);
+    return relevant.every(({ optional }) => optional);
   }
 
   /** The type that guides how a version's input is read, embeds included. */
   inputType(version: ParsedVersion): InputType {
-    const addEmbed = (outer: InputType, { at, list, shapeAt }: Embed): InputType => {
-      const embedded = shapeAt(version).inputType(version);
-      return withTypeAt(outer, at, {
-        anyOf: [list ? { type: 'array', items: embedded } : embedded, { type: 'null' }],
-      });
-    };
+    function addEmbed(outer: InputType, embed: Embed): InputType {
+      const embedded = defer(() => embed.shapeAt(version).inputType(version));
+      const type = wrapInContainers(embedded, getWildcards(embed));
+      return withTypeAt(outer, embed.at, { anyOf: [type, { type: 'null' }] });
+    }
     return remember(this.#inputTypes, version, () => this.embeds.reduce(addEmbed, getInputType(this.schema)));
   }
 
   hasBigintOrDate(version: ParsedVersion): boolean {
-    this.#hasBigintOrDate ??= hasBigintOrDate(this.schema);
-    return (
-      this.#hasBigintOrDate || this.embeds.some(({ shapeAt }) => shapeAt(version).hasBigintOrDate(version))
-    );
+    return this.listReached(version).some((shape) => {
+      shape.#hasBigintOrDate ??= hasBigintOrDate(shape.schema);
+      return shape.#hasBigintOrDate;
+    });
   }
 
   /** False only for a key that the schema is known to lack. */
   mayHave(key: string): boolean {
     return mayHaveProperty(this.schema, key);
   }
-
-  /** The shape of one top-level key. */
-  property(key: string, version: ParsedVersion, name: string): RequestShape {
-    const embedded = this.embeds.find(({ at, list }) => !list && at.length === 1 && at[0] === key);
-    const upgraded = this.steps.find(({ upgrade }) => upgrade);
-    if (upgraded) {
-      throw new TypeError(
-        `${name} has an upgrade in version ${upgraded.version.label}, which cannot run on "${key}" alone. Give that part a request of its own.`,
-      );
-    }
-    let targetPath = this.map.findTarget([key]);
-    const steps = this.steps.map((step) => {
-      const renamed = step.renamed?.within(targetPath);
-      targetPath = step.renamed?.findTarget(targetPath) ?? targetPath;
-      return { ...step, renamed };
-    });
-    if (embedded) {
-      const inner = embedded.shapeAt(version);
-      return new RequestShape(inner.schema, inner.map, inner.embeds, [...inner.steps, ...steps]);
-    }
-    const schema = findPropertySchema(this.schema, key);
-    if (!schema) {
-      throw new TypeError(
-        `${name} has no schema for "${key}" in version ${version.label}. Check the name, or give that part a request of its own.`,
-      );
-    }
-    const embeds = this.embeds
-      .filter(({ at }) => at.length > 1 && at[0] === key)
-      .map((embed) => ({ ...embed, at: embed.at.slice(1) }));
-    return new RequestShape(schema, this.map.within([key]), embeds, steps);
-  }
 }
 
-/**
- * Restores the parents of an embed that the client sent, and that the schema stripped because it does not declare them.
- */
-function restoreParents(value: unknown, sent: unknown, [segment, ...rest]: MapPath): unknown {
-  if (segment === undefined) return value;
-  if (segment === ITEM) {
-    const items = value ?? (Array.isArray(sent) ? sent.map(() => undefined) : value);
-    return Array.isArray(items) ? items.map((item, i) => restoreParents(item, getOwn(sent, i), rest)) : value;
-  }
-  if (!isRecord(sent) || (value !== undefined && !isRecord(value))) return value;
-  const child = restoreParents(getOwn(value, segment), getOwn(sent, segment), rest);
-  return child === undefined ? (value ?? {}) : { ...value, [segment]: child };
-}
-
-async function processEmbed(
-  embed: Embed,
-  sent: unknown,
-  version: ParsedVersion,
-  at: ValuePath,
-  issues: ValidationIssues,
-  ctx: Context | undefined,
-): Promise<unknown> {
-  if ((sent === undefined && embed.optional) || (sent === null && embed.nullable)) return sent;
-  const shape = embed.shapeAt(version);
-  if (!embed.list) return shape.process(sent, version, at, issues, ctx);
-  if (!Array.isArray(sent)) return issues.add(at, 'Expected a list');
-  const items: unknown[] = [];
-  for (const [i, item] of sent.entries())
-    items.push(await shape.process(item, version, [...at, i], issues, ctx));
-  return items;
-}
+const wrapInContainers = (type: InputType, wildcards: MapPath): InputType =>
+  wildcards.reduceRight<InputType>(
+    (inner, wildcard) =>
+      wildcard === ITEM ? { type: 'array', items: inner } : { type: 'object', additionalProperties: inner },
+    type,
+  );

@@ -1,44 +1,61 @@
 // Runs a request's steps, `renamed` and `upgrade`, which bring an older client's validated input up to date.
 
-import type { Context } from 'koa';
 import { plainCopy } from '../../json/deep-copy.js';
-import type { ValuePath } from '../../json/value-path.js';
-import type { Version } from '../../versions/version.js';
-import type { PayloadStep } from '../step.js';
-import type { PayloadMap } from './mapping/payload-map.js';
-import type { ValidationIssues } from './validation-issues.js';
+import { formatValuePath } from '../../json/value-path.js';
+import { findInstanceOnPath, replaceAt } from '../map-path.js';
+import {
+  flattenSteps,
+  isEmbedded,
+  traceBack,
+  type EmbeddedSteps,
+  type Step,
+  type UpgradeContext,
+} from './request-steps.js';
+import { TracedIssues, type IssueSink } from './validation-issues.js';
 
-/** What a later entry does to an older client's input. */
-export interface RequestStep extends PayloadStep {
-  readonly renamed: PayloadMap | undefined;
-  readonly upgrade: ((value: never, context: UpgradeContext) => unknown) | undefined;
-}
+export type { UpgradeContext };
 
-/** The second argument of `upgrade`. */
-export interface UpgradeContext {
-  /** The client's version. */
-  readonly version: Version;
-  /** The Koa context, when a contract runs the request or `process` was given one. */
-  readonly ctx: Context | undefined;
-}
-
-/** Runs the steps, oldest first, on the value at `at`. It stops as soon as one adds an issue. */
+/** Runs the steps, oldest first. It stops as soon as one adds an issue, which has its path in `input`. */
 export async function runUpgrades(
-  steps: readonly RequestStep[],
+  steps: readonly Step[],
   input: unknown,
-  at: ValuePath,
-  issues: ValidationIssues,
-  { version, ctx }: UpgradeContext,
+  issues: IssueSink,
+  context: UpgradeContext,
 ): Promise<unknown> {
   const countBefore = issues.count;
+  const traceIssues = (done: number): IssueSink =>
+    new TracedIssues(issues, (path) => traceBack(steps.slice(0, done), path));
   let value = input;
-  for (const { renamed, upgrade } of steps) {
-    if (renamed) value = await renamed.apply(value, value, at, issues);
+  for (const [i, step] of steps.entries()) {
+    if (isEmbedded(step)) value = await runEmbedded(step, value, traceIssues(i), context);
+    else if (step.renamed) value = await step.renamed.apply(value, value, [], traceIssues(i));
     if (issues.count > countBefore) break;
-    if (!upgrade || value == null) continue;
+    if (isEmbedded(step) || !step.upgrade || value == null) continue;
     // An upgrade may mutate its argument, and a schema's default value is shared by every request.
     const copy = plainCopy(value);
-    value = (await upgrade(copy as never, { version, ctx })) ?? copy;
+    value = (await step.upgrade(copy as never, { ...context })) ?? copy;
   }
   return value;
+}
+
+function runEmbedded(
+  { path, getSteps }: EmbeddedSteps,
+  value: unknown,
+  issues: IssueSink,
+  context: UpgradeContext,
+): unknown {
+  const steps = getSteps();
+  if (steps.length === 0) return value;
+  const instance = findInstanceOnPath(value, path);
+  if (instance) {
+    for (const { location, owner, version } of flattenSteps(steps))
+      location.fail(
+        `The step of ${owner} to version ${version.label} cannot reach "${formatValuePath(path)}", which an earlier step or a transform put inside a ${instance.constructor.name}. Return plain objects and arrays there.`,
+      );
+  }
+  return replaceAt(value, path, (part, at) =>
+    part == null
+      ? part
+      : runUpgrades(steps, part, new TracedIssues(issues, (inner) => [...at, ...inner]), context),
+  );
 }

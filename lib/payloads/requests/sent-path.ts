@@ -3,8 +3,8 @@
 import { isRecord, toArray } from '../../json/values.js';
 import type { JsonSchema } from '../../json-schema/definitions.js';
 import { findSchemasAt } from '../../json-schema/find-schemas.js';
-import { ITEM, getValueAt, type ValuePath } from '../../json/value-path.js';
-import { matchesSegment } from '../map-path.js';
+import { ITEM, getValueAt, VALUE, type ValuePath } from '../../json/value-path.js';
+import { matchesSegment, toMapPath } from '../map-path.js';
 
 const SCALARS = new Set<unknown>(['string', 'number', 'integer', 'boolean', 'null']);
 
@@ -17,6 +17,7 @@ export function truncateToSent(path: ValuePath, sent: unknown): ValuePath {
     if (value === undefined) return i === 0 ? path : path.slice(0, i);
     if (typeof value !== 'object' || value === null || value instanceof Blob) return path.slice(0, i);
     if (segment === ITEM) return Array.isArray(value) ? path : path.slice(0, i);
+    if (segment === VALUE) return path.slice(0, i);
     if (Array.isArray(value) && !(matchesSegment(segment, ITEM) && Number(segment) < value.length))
       return path.slice(0, i);
     value = isRecord(value) && !Object.hasOwn(value, segment) ? undefined : Reflect.get(value, segment);
@@ -29,17 +30,16 @@ export function truncateToSent(path: ValuePath, sent: unknown): ValuePath {
  * added.
  */
 export function truncateToSchema(path: ValuePath, sent: unknown, root: Readonly<JsonSchema>): ValuePath {
-  const $defs = isRecord(root.$defs) ? root.$defs : {};
-  const pattern = path.map((segment) => (matchesSegment(segment, ITEM) ? ITEM : String(segment)));
+  const pattern = toMapPath(path).map((segment) => (matchesSegment(segment, ITEM) ? ITEM : segment));
   const end = pattern.findIndex((_, i) => {
     if (getValueAt(sent, path.slice(0, i + 1)) !== undefined) return false;
     const isLeftOut = isRecord(getValueAt(sent, path.slice(0, i)));
-    const lacksSegment = ({ type, properties, additionalProperties, allOf }: JsonSchema): boolean => {
+    const lacksSegment = ({ type, properties, additionalProperties }: JsonSchema): boolean => {
       if (type !== 'object') return type !== undefined && toArray(type).every((each) => SCALARS.has(each));
-      const declaresAll = isRecord(properties) && !isRecord(additionalProperties) && !allOf;
+      const declaresAll = isRecord(properties) && !isRecord(additionalProperties);
       return isLeftOut && declaresAll && !Object.hasOwn(properties, String(path[i]));
     };
-    const parents = findSchemasAt(root, pattern.slice(0, i), $defs);
+    const parents = findSchemasAt(root, pattern.slice(0, i));
     return parents.length > 0 && parents.every(lacksSegment);
   });
   return end < 0 ? path : path.slice(0, end);

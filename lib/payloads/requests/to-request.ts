@@ -1,12 +1,17 @@
 import { createInvalidRequestError } from '../../errors/invalid-request.js';
 import { isRecord, remember, toArray } from '../../json/values.js';
-import { SHAPE_KEY, QUERY_TRACER, READER } from '../../symbols.js';
+import { SHAPE_KEY, QUERY_TRACER, READER, STEP_ORDER_WARNINGS } from '../../symbols.js';
 import { toVersion, type Version, type VersionLike } from '../../versions/version.js';
 import { formatValuePath, parseValuePath, type ValuePath } from '../../json/value-path.js';
 import { toPointer } from './validation-issues.js';
 import { QueryTracer } from './links/query-tracer.js';
 import { processInput } from './process-input.js';
-import { HISTORY, SHAPE_AT, type RequestHistory } from './request-history.js';
+import { SHAPE_AT } from './embeds/parse-embed.js';
+import { buildPropertyShape } from './embeds/property-shape.js';
+import { buildRequestSchema } from './embeds/request-schema.js';
+import { HISTORY, type RequestHistory } from './request-history.js';
+import { buildShapeKey } from './request-parts.js';
+import { listRequestWarnings } from './request-warnings.js';
 import { RequestReader } from './request-reader.js';
 import type { RequestShape, ShapeAt } from './request-shape.js';
 import type { ProcessResult, VersionedRequest } from './request-types.js';
@@ -57,19 +62,27 @@ function buildRequest<Value>(
     },
     invalid: (errors, version, input) =>
       createInvalidRequestError(request.externalErrors(errors, version, input)),
-    jsonSchema: (version) => shapeAt(toVersion(version)).jsonSchema(toVersion(version), name),
+    jsonSchema: (version) => buildRequestSchema(name, shapeAt(toVersion(version)), toVersion(version)),
     property(key) {
-      const shapes = new WeakMap<object, RequestShape>();
-      const propertyShapeAt: ShapeAt = (version) =>
-        remember(shapes, version, () => shapeAt(version).property(key, version, name));
+      const shapes = new WeakMap<Version, Map<RequestShape, RequestShape>>();
+      const propertyShapeAt: ShapeAt = (version, order) => {
+        const byWhole = remember(shapes, version, () => new Map<RequestShape, RequestShape>());
+        return remember(byWhole, shapeAt(version, order), (whole) =>
+          buildPropertyShape(name, whole, key, version),
+        );
+      };
       return buildRequest(`${name}.${key}`, propertyShapeAt, history);
     },
   };
   const readers = new WeakMap<Version, RequestReader>();
   const getReader = (version: Version): RequestReader =>
     remember(readers, version, () => new RequestReader(toVersion(version), shapeAt(toVersion(version))));
-  const getShapeKey = (versionLike: Version): string =>
-    shapeAt(toVersion(versionLike)).getShapeKey(toVersion(versionLike));
+  const shapeKeys = new WeakMap<Version, string>();
+  const getShapeKey = (version: Version): string =>
+    remember(shapeKeys, version, () => buildShapeKey(shapeAt(toVersion(version)), toVersion(version)));
+  const warnings = new WeakMap<Version, string[]>();
+  const getWarnings = (version: Version): string[] =>
+    remember(warnings, version, () => listRequestWarnings(history, toVersion(version)));
   // What the rest of the library uses, under symbols and not enumerable.
   const internals = {
     [SHAPE_AT]: { value: shapeAt },
@@ -77,6 +90,7 @@ function buildRequest<Value>(
     [READER]: { value: getReader },
     [QUERY_TRACER]: { value: (version: Version) => new QueryTracer(shapeAt, toVersion(version)) },
     [SHAPE_KEY]: { value: getShapeKey },
+    [STEP_ORDER_WARNINGS]: { value: getWarnings },
   };
   return Object.freeze(Object.defineProperties(request, internals));
 }

@@ -1,19 +1,52 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { MAX_ISSUES, type ValidationIssue } from '../../errors/invalid-request.js';
 import { wellFormed } from '../../paths/build-path.js';
-import { escapeKey, ITEM, type ValuePath } from '../../json/value-path.js';
+import { escapeKey, isSamePath, isWildcard, ITEM, VALUE, type ValuePath } from '../../json/value-path.js';
 import type { Hint } from '../../schema-libraries/input/read-input.js';
 import { Validation } from '../../schema-libraries/schema-adapter.js';
 import { findUnrecognizedKeys } from '../../schema-libraries/object-schemas.js';
 import { truncateToSent } from './sent-path.js';
 
 const MAX_LENGTH = 500;
+const WILDCARD_TOKENS = { [ITEM]: '-', [VALUE]: '*' };
 
 /** Formats a path as a JSON Pointer in a URI fragment, such as `#/phones/0/number`. */
 export function toPointer(path: ValuePath): string {
   const encode = (key: string): string =>
     encodeURI(wellFormed(escapeKey(key.slice(0, MAX_LENGTH)))).replaceAll('#', '%23');
-  return ['#', ...path.map((segment) => (segment === ITEM ? '-' : encode(String(segment))))].join('/');
+  return [
+    '#',
+    ...path.map((segment) => (isWildcard(segment) ? WILDCARD_TOKENS[segment] : encode(String(segment)))),
+  ].join('/');
+}
+
+/** Where maps and steps report their issues. */
+export type IssueSink = Pick<ValidationIssues, 'add' | 'count' | 'validation'>;
+
+/** Reports issues about a value that has been mapped or renamed. `trace` gives the path that a part had before that. */
+export class TracedIssues implements IssueSink {
+  constructor(
+    readonly outer: IssueSink,
+    readonly trace: (path: ValuePath) => ValuePath,
+  ) {}
+
+  get count(): number {
+    return this.outer.count;
+  }
+
+  get validation(): Validation {
+    return this.outer.validation;
+  }
+
+  add(path: ValuePath, detail: string, missingKey: ValuePath = []): void {
+    // An issue past the cap is only counted.
+    if (this.count >= MAX_ISSUES) return this.outer.add(path, detail);
+    const source = this.trace(path);
+    const keySource = this.trace([...path, ...missingKey]);
+    if (isSamePath(keySource.slice(0, source.length), source))
+      this.outer.add(source, detail, keySource.slice(source.length));
+    else this.outer.add(keySource, detail);
+  }
 }
 
 /** Collects a payload's validation issues. Past the cap, it only counts them. */
@@ -33,6 +66,12 @@ export class ValidationIssues {
     const sent = truncateToSent(path, this.sent);
     const pointer = toPointer(sent.length < path.length ? sent : [...path, ...missingKey]);
     this.listed.push({ pointer, detail: detail.slice(0, MAX_LENGTH) });
+  }
+
+  /** Whether an issue is listed for exactly this path. */
+  has(path: ValuePath): boolean {
+    const wanted = toPointer(path);
+    return this.listed.some(({ pointer }) => pointer === wanted);
   }
 
   /**

@@ -1,6 +1,6 @@
 import { isRecord, remember } from '../../json/values.js';
 import type { JsonSchema } from '../../json-schema/definitions.js';
-import { ITEM, getOwn, type MapPath } from '../../json/value-path.js';
+import { ITEM, getOwn, VALUE, type MapPath } from '../../json/value-path.js';
 import { listAlternatives, getJsonType, type SchemaAlternative } from '../../json-schema/alternatives.js';
 import { resolveReference } from '../../json-schema/references.js';
 
@@ -80,6 +80,13 @@ export function withTypeAt(outer: unknown, [step, ...rest]: MapPath, inner: Inpu
       preprocessed: preprocessed && withTypeAt(preprocessed, [step, ...rest], inner),
     };
     if (step === ITEM) return { ...kept, items: withTypeAt(shape.items, rest, inner) };
+    if (step === VALUE) {
+      const properties = Object.entries(shape.properties ?? {}).map(
+        ([key, each]) => [key, withTypeAt(each, rest, inner)] as const,
+      );
+      const additionalProperties = withTypeAt(shape.additionalProperties || ANY, rest, inner);
+      return { ...kept, properties: Object.fromEntries(properties), additionalProperties };
+    }
     const property = withTypeAt(getOwn(shape.properties, step), rest, inner);
     return { ...kept, properties: { ...shape.properties, [step]: property } };
   };

@@ -4,6 +4,7 @@ import { startsWith, toMapPath } from '../../map-path.js';
 import { CurrentQuery, toQueryName } from './current-query.js';
 import { findAppKeys, findSentKeys } from '../mapping/history-keys.js';
 import { hasKeys, type KeysAt } from '../mapping/known-keys.js';
+import { listRequestSteps } from '../request-parts.js';
 import type { RequestShape, ShapeAt } from '../request-shape.js';
 import { findTargetPath, fromLeaves, toLeaves, traceLeaves, type Leaf } from './trace-leaves.js';
 
@@ -42,7 +43,7 @@ export class QueryTracer {
     this.#shape = shapeAt(version);
     this.#sentKeys = findSentKeys(this.#shape, version);
     this.#appKeys = findAppKeys(shapeAt, version);
-    this.#hasUpgrade = hasUpgrade(this.#shape, version);
+    this.#hasUpgrade = listRequestSteps(this.#shape, version).some(({ upgrade }) => upgrade);
   }
 
   /** `received` and `sent` are the query of the current request, after and before its contract processed it. */
@@ -189,6 +190,3 @@ function dropOverridden(
 
 const overlaps = (a: ValuePath, b: ValuePath): boolean =>
   startsWith(a, toMapPath(b)) || startsWith(b, toMapPath(a));
-
-const hasUpgrade = ({ steps, embeds }: RequestShape, version: ParsedVersion): boolean =>
-  steps.some(({ upgrade }) => upgrade) || embeds.some(({ shapeAt }) => hasUpgrade(shapeAt(version), version));

@@ -2,10 +2,11 @@
 
 import { isRecord, remember } from '../../../json/values.js';
 import type { ParsedVersion } from '../../../versions/version.js';
-import { formatValuePath, isSamePath, ITEM, type MapPath, type ValuePath } from '../../../json/value-path.js';
+import { formatValuePath, isSamePath, type MapPath, type ValuePath } from '../../../json/value-path.js';
 import { startsWith, toMapPath, writeAt } from '../../map-path.js';
 import type { PayloadMap } from '../mapping/payload-map.js';
 import type { RequestShape } from '../request-shape.js';
+import { changeInside, isEmbedded, traceForward, type Step } from '../request-steps.js';
 
 /** A value with no children, and its path. */
 export interface Leaf {
@@ -48,30 +49,28 @@ export function findTargetPath(
   version: ParsedVersion,
   sent: MapPath,
 ): MapPath {
-  let embedded = sent;
-  for (const { at, list, shapeAt } of embeds) {
-    const outer: MapPath = list ? [...at, ITEM] : at;
-    if (startsWith(sent, outer))
-      embedded = [...outer, ...findTargetPath(shapeAt(version), version, sent.slice(outer.length))];
-  }
-  return steps.reduce(
-    (targetPath, { renamed }) => renamed?.findTarget(targetPath) ?? targetPath,
-    map.findTarget(embedded),
-  );
+  const embed = embeds.find(({ path }) => startsWith(sent, path));
+  const embedded = embed
+    ? changeInside(sent, embed.path, (inner) => findTargetPath(embed.shapeAt(version), version, inner))
+    : sent;
+  return traceForward(steps, map.findTarget(embedded));
 }
 
 /** Moves each leaf of a result to where a client would send it. A leaf that no input could produce is left out. */
 export function traceLeaves<L extends Leaf>(shape: RequestShape, version: ParsedVersion, leaves: L[]): L[] {
-  const mapped = shape.steps.reduceRight(
-    (later, { renamed }) => (renamed ? reverseMap(renamed, later) : later),
-    leaves,
-  );
   return shape.embeds.reduce(
-    (outer, { at, list, shapeAt }) =>
-      traceInside(outer, list ? [...at, ITEM] : at, (inner) => traceLeaves(shapeAt(version), version, inner)),
-    reverseMap(shape.map, mapped),
+    (outer, { path, shapeAt }) =>
+      traceInside(outer, path, (inner) => traceLeaves(shapeAt(version), version, inner)),
+    reverseMap(shape.map, reverseSteps(shape.steps, leaves)),
   );
 }
+
+const reverseSteps = <L extends Leaf>(steps: readonly Step[], leaves: L[]): L[] =>
+  steps.reduceRight((later, step) => {
+    if (isEmbedded(step))
+      return traceInside(later, step.path, (inner) => reverseSteps(step.getSteps(), inner));
+    return step.renamed ? reverseMap(step.renamed, later) : later;
+  }, leaves);
 
 function reverseMap<L extends Leaf>({ moves, unions }: PayloadMap, leaves: L[]): L[] {
   let traced = leaves.flatMap((leaf) => {

@@ -59,7 +59,7 @@ function findOlderProblem(
   if (!allLack(older, from)) return undefined;
   const { outline, label } = older.at(-1)!;
   const suggestion =
-    from.length === 1 && isRecord(outline) && findNearest(String(from[0]), Object.keys(outline));
+    from.length === 1 && isRecord(outline) && findNearest(formatValuePath(from), Object.keys(outline));
   if (suggestion) return `no older input has that path. Did you mean '${suggestion}'?`;
   if (older.every(({ isComplete }) => isComplete))
     return `no older input has that path. Name it as it stands after the map of version ${label}.`;

@@ -2,26 +2,24 @@
 // them.
 
 import { NEWEST, toVersion, type ParsedVersion } from '../../../versions/version.js';
-import { ITEM, type MapPath } from '../../../json/value-path.js';
+import { VALUE } from '../../../json/value-path.js';
 import { isBelow, startsWith } from '../../map-path.js';
-import {
-  cacheKeys,
-  mergeKeys,
-  NO_KEYS,
-  readSchemaKeys,
-  type KeysAt,
-  type KnownKeys,
-  type MapKeys,
-} from './known-keys.js';
+import { cacheKeys, mergeKeys, NO_KEYS, readSchemaKeys, type KeysAt, type KnownKeys } from './known-keys.js';
 import type { RequestEntry } from '../request-entry.js';
-import type { Embed, RequestShape, ShapeAt } from '../request-shape.js';
+import { RequestShape, type Embed, type ShapeAt } from '../request-shape.js';
+import { isEmbedded } from '../request-steps.js';
+import { trimWildcards } from '../embeds/embed-position.js';
+import { restoreStarKeys } from './parse-moves.js';
 
 /** The keys of a shape's schema, plus those that `readEmbed` returns for each embed. */
 function readKeys({ schema, embeds }: RequestShape, readEmbed: (embed: Embed) => KeysAt): KeysAt {
   return cacheKeys((path) => {
     const embedKeys = embeds.map((embed): KnownKeys => {
-      const at: MapPath = embed.list ? [...embed.at, ITEM] : embed.at;
-      if (isBelow(at, path)) return { ...NO_KEYS, keys: [at[path.length]!] };
+      const at = embed.path;
+      if (isBelow(at, path)) {
+        const key = at[path.length]!;
+        return key === VALUE ? { ...NO_KEYS, isOpen: true } : { ...NO_KEYS, keys: [key] };
+      }
       if (!startsWith(path, at)) return NO_KEYS;
       const isNullable = embed.nullable && path.length === at.length;
       return mergeKeys([readEmbed(embed)(path.slice(at.length)), { ...NO_KEYS, isNullable }]);
@@ -48,40 +46,57 @@ export function findAppKeys(shapeAt: ShapeAt, version: ParsedVersion): KeysAt {
     shape = shapeAt(version);
   }
   return shape.steps.reduce(
-    (keysAt, { renamed }) => renamed?.mapKeys(keysAt) ?? keysAt,
+    (keysAt, step) => (isEmbedded(step) ? keysAt : (step.renamed?.mapKeys(keysAt) ?? keysAt)),
     shape.map.mapKeys(findUnmappedKeys(shape, version)),
   );
 }
 
-/** The keys on each side of an entry's map and of its `renamed`. */
-export interface EntryKeys {
-  readonly map: MapKeys;
-  readonly renamed: MapKeys;
-}
+/** The keys of a version's input after its map, with each embed as that version has it. */
+export const findVersionKeys = (shape: RequestShape, version: ParsedVersion): KeysAt =>
+  shape.map.mapKeys(readKeys(shape, ({ shapeAt }) => findVersionKeys(shapeAt(version), version)));
 
-/** The entries between two steps all map to one set of the app's names, so each of them adds its keys to that set. */
-export function findHistoryKeys(entries: readonly RequestEntry[]): Map<RequestEntry, EntryKeys> {
+/**
+ * Returns the entries with their wildcards settled, and with maps that know the keys before and after them. With
+ * `embedVersion`, each embed has the keys of that version, and otherwise those that the app receives.
+ */
+export function withHistoryKeys(
+  entries: readonly RequestEntry[],
+  embedVersion?: ParsedVersion,
+): RequestEntry[] {
   const merge = (all: readonly KeysAt[]): KeysAt =>
     cacheKeys((path) => mergeKeys(all.map((keysAt) => keysAt(path))));
-  const keysByEntry = new Map<RequestEntry, EntryKeys>();
+  // The entries between two steps all map to one set of the app's names, so each of them adds its keys to that set.
   let sinceStep: KeysAt[] = [];
   let merged = merge(sinceStep);
 
-  for (const entry of entries) {
-    const { version, shape, step } = entry;
+  return entries.map((entry) => {
+    const { version, step } = entry;
     const older = merged;
+    const renamed = step?.renamed?.resolveWildcards(older);
     if (step) {
       // An upgrade returns its own entry's shape, so that shape stands in for the older ones.
-      sinceStep = step.renamed && !step.upgrade ? [step.renamed.mapKeys(older)] : [];
+      sinceStep = renamed && !step.upgrade ? [renamed.mapKeys(older)] : [];
       // `merge` reads the array lazily, so it also sees the entries that are pushed below.
       merged = merge(sinceStep);
     }
-    const own = findUnmappedKeys(shape, version);
-    sinceStep.push(shape.map.mapKeys(own));
-    keysByEntry.set(entry, {
-      map: { before: own, after: merged },
-      renamed: { before: older, after: merged },
-    });
-  }
-  return keysByEntry;
+    const shape = resolveEmbedWildcards(entry.shape);
+    const own = embedVersion
+      ? readKeys(shape, ({ shapeAt }) => findVersionKeys(shapeAt(embedVersion), embedVersion))
+      : findUnmappedKeys(shape, version);
+    const map = shape.map.resolveWildcards(own);
+    sinceStep.push(map.mapKeys(own));
+    return {
+      ...entry,
+      shape: new RequestShape(shape.schema, map.withKeys({ before: own, after: merged }), shape.embeds),
+      step: step && { ...step, renamed: renamed?.withKeys({ before: older, after: merged }) },
+    };
+  });
+}
+
+function resolveEmbedWildcards({ schema, map, embeds }: RequestShape): RequestShape {
+  const resolved = embeds.map((embed) => {
+    const path = restoreStarKeys(embed.path, (parent) => readSchemaKeys(schema, parent));
+    return { ...embed, path, at: trimWildcards(path) };
+  });
+  return new RequestShape(schema, map, resolved);
 }

@@ -3,7 +3,8 @@
 
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { remember, toArray } from '../../../json/values.js';
-import { formatValuePath, ITEM, getOwn, type MapPath } from '../../../json/value-path.js';
+import { ITEM, getOwn, VALUE, type MapPath } from '../../../json/value-path.js';
+import { toCacheKey } from '../../map-path.js';
 import { listFinalShapes } from '../../../schema-libraries/input/input-type.js';
 import { getOwnType } from '../../../schema-libraries/validate.js';
 
@@ -60,7 +61,7 @@ export function cacheKeys(keysAt: KeysAt): KeysAt {
   const cache = new Map<string, KnownKeys>();
   return (path) => {
     if (cache.size > MAX_CACHED) cache.clear();
-    return remember(cache, `${path.length} ${formatValuePath(path)}`, () => keysAt(path));
+    return remember(cache, toCacheKey(path), () => keysAt(path));
   };
 }
 
@@ -80,6 +81,8 @@ function readTypeKeys(inputType: unknown, path: MapPath): KnownKeys {
     if (type !== 'object') return { ...NO_KEYS, isNullable: type === 'null' && segment === undefined };
     const isOpen = others === undefined ? !properties : others !== false;
     if (segment === undefined) return { ...NO_KEYS, keys: Object.keys(properties ?? {}), isOpen };
+    if (segment === VALUE)
+      return [...Object.values(properties ?? {}), others ?? isOpen].map((each) => readTypeKeys(each, rest));
     return segment === ITEM ? [] : readTypeKeys(getOwn(properties, segment) ?? others ?? isOpen, rest);
   });
   return mergeKeys(keysByShape);

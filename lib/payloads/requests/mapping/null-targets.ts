@@ -1,5 +1,5 @@
-import { ITEM, type MapPath } from '../../../json/value-path.js';
-import { isBelow, startsWith } from '../../map-path.js';
+import { isWildcard, ITEM, type MapPath } from '../../../json/value-path.js';
+import { fillWildcards, isBelow, startsWith } from '../../map-path.js';
 import type { KeysAt, MapKeys } from './known-keys.js';
 import type { Move } from './path-tree.js';
 
@@ -28,8 +28,14 @@ export function findNullTargets(
   { before, after }: MapKeys,
   cleared: MapPath,
 ): NullTarget[] {
-  const inner = moves.all.filter(({ from }) => isBelow(from, cleared));
-  const outer = moves.all.filter((move) => !inner.includes(move));
+  // A `*` may have matched a key of the cleared path, and then stands for that key.
+  const inner = moves.all
+    .filter(({ from }) => isBelow(from, cleared))
+    .map(({ from, to }): Move => ({
+      from: fillWildcards(from, cleared, from) as MapPath,
+      to: fillWildcards(to, cleared, from) as MapPath,
+    }));
+  const outer = moves.all.filter(({ from }) => !isBelow(from, cleared));
   const moved = moves.mapKeys(before);
   const isShared = (target: MapPath): boolean => outer.some(({ to }) => isBelow(to, target));
 
@@ -57,7 +63,7 @@ export function findNullTargets(
 
   /** Whether a null for a parent of `to` can stand for the null at `to`. */
   function canClear(parent: MapPath, to: MapPath): boolean {
-    if (parent.at(-1) === ITEM && cleared.at(-1) === ITEM) return true;
+    if (isWildcard(parent.at(-1)) && isWildcard(cleared.at(-1))) return true;
     if (!holdsNothingElse(parent, moved)) return false;
     // If a newer schema allows null at only one of the two paths, the null goes there.
     if (after(parent).isNullable && !after(to).isNullable) return true;

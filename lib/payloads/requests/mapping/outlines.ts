@@ -1,8 +1,8 @@
-// An outline is a sample value with every key that a schema declares, and one item in each array. A map can run on it as
-// on real input, which shows at boot which paths exist afterwards.
+// An outline is a sample value with every key that a schema declares, one item in each array, and the one key `*` in each
+// record. A map can run on it as on real input, which shows at boot which paths exist afterwards.
 
 import { isRecord } from '../../../json/values.js';
-import { getOwn, ITEM, type MapPath } from '../../../json/value-path.js';
+import { getOwn, ITEM, VALUE, type MapPath } from '../../../json/value-path.js';
 import { listAlternatives } from '../../../json-schema/alternatives.js';
 import { getInputJsonSchema } from '../../../schema-libraries/input-schema.js';
 import { mayAddProperties } from '../../../schema-libraries/object-schemas.js';
@@ -22,7 +22,14 @@ function buildOutline(schemas: readonly unknown[], root: unknown, depth = 0): un
   );
   const isUntyped = alternatives.some(({ type }) => type === undefined);
   const isMixed = arrays.length > 0 && objects.length > 0;
-  if (takesAnyKey || isUntyped || isMixed || depth > MAX_DEPTH) return OPEN;
+  if (isUntyped || isMixed || depth > MAX_DEPTH) return OPEN;
+  if (takesAnyKey) {
+    const areRecords = objects.every(
+      ({ properties, additionalProperties }) => !properties && isRecord(additionalProperties),
+    );
+    const valueSchemas = objects.map(({ additionalProperties }) => additionalProperties);
+    return areRecords ? { '*': buildOutline(valueSchemas, root, depth + 1) } : OPEN;
+  }
 
   if (arrays.length > 0) {
     const itemSchemas = arrays.map(({ items }) => items);
@@ -50,24 +57,30 @@ export function buildSentOutline({ schema, embeds }: RequestShape): unknown {
 function markOpen(outline: unknown, [segment, ...rest]: MapPath): unknown {
   if (segment === undefined || outline === OPEN) return OPEN;
   if (segment === ITEM) return [markOpen(getOwn(outline, 0), rest)];
-  return { ...(isRecord(outline) && outline), [segment]: markOpen(getOwn(outline, segment), rest) };
+  const object = isRecord(outline) ? outline : {};
+  const keys = segment === VALUE ? ['*', ...Object.keys(object)] : [segment];
+  return { ...object, ...Object.fromEntries(keys.map((key) => [key, markOpen(getOwn(object, key), rest)])) };
 }
 
-const getChild = (outline: unknown, segment: MapPath[number]): unknown =>
-  getOwn(outline, segment === ITEM ? 0 : segment);
+function listChildren(outline: unknown, segment: MapPath[number]): unknown[] {
+  if (segment === VALUE) return isRecord(outline) ? Object.values(outline) : [];
+  const child = getOwn(outline, segment === ITEM ? 0 : segment);
+  return child === undefined ? [] : [child];
+}
 
 /** Whether an outline has a path. Returns undefined if that is not known. */
-export function hasPath(outline: unknown, path: MapPath): boolean | undefined {
-  let value = outline;
-  for (const segment of path) {
-    if (value === OPEN) return undefined;
-    value = getChild(value, segment);
-  }
-  return value !== undefined;
+export function hasPath(outline: unknown, [segment, ...rest]: MapPath): boolean | undefined {
+  if (segment === undefined) return outline !== undefined;
+  if (outline === OPEN) return undefined;
+  const results = listChildren(outline, segment).map((child) => hasPath(child, rest));
+  if (results.includes(true)) return true;
+  const isKeyOfRecord =
+    typeof segment === 'string' && results.length === 0 && getOwn(outline, '*') !== undefined;
+  return isKeyOfRecord || results.includes(undefined) ? undefined : false;
 }
 
 export function listKeysAt(outline: unknown, path: MapPath): string[] {
-  const value = path.reduce(getChild, outline);
+  const value = path.reduce((parent, segment) => listChildren(parent, segment)[0], outline);
   return isRecord(value) ? Object.keys(value) : [];
 }
 

@@ -1,10 +1,30 @@
 import { show } from '../../../errors/wording.js';
 import { isRecord } from '../../../json/values.js';
-import { formatValuePath, getValueAt, type MapPath, type ValuePath } from '../../../json/value-path.js';
-import { parseMapPath, replaceAt, startsWith } from '../../map-path.js';
-import type { ValidationIssues } from '../validation-issues.js';
+import {
+  formatValuePath,
+  getValueAt,
+  VALUE,
+  type MapPath,
+  type ValuePath,
+} from '../../../json/value-path.js';
+import {
+  isAtOrBelow,
+  isBelow,
+  parseMapPath,
+  replaceAt,
+  startsWith,
+  withRecordWildcards,
+} from '../../map-path.js';
+import type { IssueSink } from '../validation-issues.js';
 import { cacheKeys, mergeKeys, narrowKeys, type KeysAt, type MapKeys } from './known-keys.js';
 import { Moves } from './moves.js';
+import {
+  checkTargets,
+  listKeepingMoves,
+  parseMove,
+  restoreMoveStarKeys,
+  restoreStarKeys,
+} from './parse-moves.js';
 import type { Move } from './path-tree.js';
 import { isVariants, type MapDefinition, type Variants } from './variants.js';
 
@@ -30,16 +50,38 @@ export class PayloadMap {
     const moves: Move[] = [];
     const unions: Union[] = [];
     for (const [text, value] of Object.entries(definition)) {
-      const at = parseMapPath(text);
-      if (isVariants(value))
-        unions.push({ at, variants: value, maps: value.maps.map((map) => PayloadMap.compile(map)) });
-      const to = isVariants(value) ? value.to : value;
-      if (to !== undefined || !isVariants(value)) moves.push({ from: at, to: parseMapPath(to) });
+      if (!isVariants(value)) {
+        moves.push(parseMove(text, value));
+        continue;
+      }
+      const move = value.to === undefined ? undefined : parseMove(text, value.to);
+      const at = move?.from ?? withRecordWildcards(parseMapPath(text));
+      unions.push({ at, variants: value, maps: value.maps.map((map) => PayloadMap.compile(map)) });
+      if (move) moves.push(move);
     }
+    checkTargets(moves);
     return new PayloadMap(
       new Moves(moves),
       unions.sort((a, b) => a.at.length - b.at.length),
     );
+  }
+
+  get #hasRecordWildcard(): boolean {
+    return (
+      this.moves.all.some(({ from }) => from.includes(VALUE)) ||
+      this.unions.some(({ at, maps }) => at.includes(VALUE) || maps.some((map) => map.#hasRecordWildcard))
+    );
+  }
+
+  /** Returns the map with each `*` settled against the keys of its input. A map with none reads no keys. */
+  resolveWildcards(keysAt: KeysAt): PayloadMap {
+    if (!this.#hasRecordWildcard) return this;
+    const unions = this.unions.map((union) => {
+      const at = restoreStarKeys(union.at, keysAt);
+      return { ...union, at, maps: union.maps.map((map) => map.resolveWildcards(narrowKeys(keysAt, at))) };
+    });
+    const moves = new Moves(this.moves.all.map((move) => restoreMoveStarKeys(move, keysAt)));
+    return new PayloadMap(new Moves([...moves.all, ...listKeepingMoves(moves, keysAt)]), unions);
   }
 
   /** Returns the same map, knowing the keys before and after it. It uses them to decide where nulls go. */
@@ -69,7 +111,7 @@ export class PayloadMap {
   }
 
   /** `sent` is what `input` was before its schema transformed it. */
-  async apply(input: unknown, sent: unknown, at: ValuePath, issues: ValidationIssues): Promise<unknown> {
+  async apply(input: unknown, sent: unknown, at: ValuePath, issues: IssueSink): Promise<unknown> {
     let value = input;
     for (const { at: path, variants, maps } of this.unions.toReversed()) {
       value = await replaceAt(value, path, async (unionValue, valuePath) => {
@@ -122,9 +164,7 @@ export class PayloadMap {
   /** The part of this map that stays inside one value. */
   within(path: MapPath): PayloadMap {
     const targetPath = this.findTarget(path);
-    const moves = this.moves.all.filter(
-      ({ from, to }) => from.length > path.length && startsWith(from, path) && startsWith(to, targetPath),
-    );
+    const moves = this.moves.all.filter(({ from, to }) => isBelow(from, path) && isAtOrBelow(to, targetPath));
     const { before, after } = this.moves.keys;
     return new PayloadMap(
       new Moves(
@@ -132,7 +172,7 @@ export class PayloadMap {
         { before: narrowKeys(before, path), after: narrowKeys(after, targetPath) },
       ),
       this.unions
-        .filter(({ at }) => startsWith(at, path))
+        .filter(({ at }) => isAtOrBelow(at, path))
         .map((union) => ({ ...union, at: union.at.slice(path.length) })),
     );
   }

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { z } from 'zod';
-import { defineRequest } from '../../../lib/payloads/index.js';
-import { conforms } from '../../support/json-schema.js';
+import { defineRequest } from '../../../../lib/payloads/index.js';
+import { conforms } from '../../../support/json-schema.js';
 
 const pointers = async (request, input, version = 1) =>
   (await request.safeProcess(input, version)).errors?.map(({ pointer }) => pointer);

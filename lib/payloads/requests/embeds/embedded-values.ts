@@ -1,0 +1,63 @@
+// Finds the embedded values in what a client sent, and puts their results back into the outer value.
+
+import { getOwn, ITEM, setOwn, VALUE, type MapPath, type ValuePath } from '../../../json/value-path.js';
+import { isRecord } from '../../../json/values.js';
+import type { ValidationIssues } from '../validation-issues.js';
+import type { OuterRules } from './outer-rules.js';
+
+/** Restores the parents of an embed that the client sent, and that the schema stripped because it does not declare them. */
+export function restoreParents(value: unknown, sent: unknown, [segment, ...rest]: MapPath): unknown {
+  if (segment === undefined) return value;
+  if (segment === ITEM) {
+    const items = value ?? (Array.isArray(sent) ? sent.map(() => undefined) : value);
+    return Array.isArray(items) ? items.map((item, i) => restoreParents(item, getOwn(sent, i), rest)) : value;
+  }
+  if (!isRecord(sent) || (value !== undefined && !isRecord(value))) return value;
+  // Only a record that the schema does not declare gets its keys back.
+  const keys = segment === VALUE ? Object.keys(value ?? sent) : [segment];
+  const restored = { ...value };
+  for (const key of keys) {
+    const child = restoreParents(getOwn(value, key), getOwn(sent, key), rest);
+    if (child !== undefined) setOwn(restored, key, child);
+  }
+  return restored;
+}
+
+/** Adds an issue and returns false if a list is too short or too long. */
+export function checkLength(
+  sent: unknown,
+  { minItems = 0, maxItems = Infinity }: OuterRules,
+  at: ValuePath,
+  issues: ValidationIssues,
+): boolean {
+  if (!Array.isArray(sent) || (sent.length >= minItems && sent.length <= maxItems)) return true;
+  const [bound, limit] = sent.length < minItems ? ['least', minItems] : ['most', maxItems];
+  issues.add(at, `Expected at ${bound} ${limit} ${limit === 1 ? 'item' : 'items'}`);
+  return false;
+}
+
+/** Processes a value, or else each value that the wildcards reach in a list or a record. */
+export async function processEach(
+  sent: unknown,
+  [wildcard, ...rest]: MapPath,
+  at: ValuePath,
+  issues: ValidationIssues,
+  processValue: (value: unknown, at: ValuePath) => Promise<unknown>,
+): Promise<unknown> {
+  if (wildcard === undefined) return processValue(sent, at);
+  const processChild = (child: unknown, key: string | number): Promise<unknown> =>
+    rest.length
+      ? processEach(child, rest, [...at, key], issues, processValue)
+      : processValue(child, [...at, key]);
+
+  if (wildcard === ITEM) {
+    if (!Array.isArray(sent)) return issues.add(at, 'Expected a list');
+    const items: unknown[] = [];
+    for (const [i, item] of sent.entries()) items.push(await processChild(item, i));
+    return items;
+  }
+  if (!isRecord(sent)) return issues.add(at, 'Expected an object');
+  const record = {};
+  for (const [key, value] of Object.entries(sent)) setOwn(record, key, await processChild(value, key));
+  return record;
+}

@@ -1,0 +1,44 @@
+// The warnings that a request gives at boot.
+
+import { formatValuePath } from '../../json/value-path.js';
+import { remember } from '../../json/values.js';
+import type { ParsedVersion } from '../../versions/version.js';
+import { findUnpairedStars } from './mapping/parse-moves.js';
+import { getRequestHistory, listReachedHistories, type RequestHistory } from './request-history.js';
+
+const starWarnings = new WeakMap<RequestHistory, string[]>();
+
+/** The warnings about a request and its embeds, for one client. No message names the client's version. */
+export function listRequestWarnings(root: RequestHistory, client: ParsedVersion): string[] {
+  const stars = remember(starWarnings, root, () => listReachedHistories(root).flatMap(warnOfUnpairedStars));
+  return [...stars, ...warnOfUnstatedOrder(root, client)];
+}
+
+function warnOfUnstatedOrder(root: RequestHistory, client: ParsedVersion): string[] {
+  const warnings: string[] = [];
+  const reached = new Set([root]);
+  // The set grows during the loop.
+  for (const history of reached) {
+    // That order covers everything below it.
+    if (history.stepOrder === 'version') continue;
+    for (const { getRequest } of history.getEntryAt(client).shape.embeds)
+      reached.add(getRequestHistory(getRequest()));
+    const conflict = history.stepOrder === undefined && history.describeOrderConflict(client);
+    if (!conflict) continue;
+    warnings.push(
+      `${history.location.toString()}: ${conflict} Give ${history.name} the option { stepOrder: 'version' } to run steps version by version, or { stepOrder: 'nested-first' } to keep this order.`,
+    );
+  }
+  return warnings;
+}
+
+function warnOfUnpairedStars({ name, location, compiledEntries }: RequestHistory): string[] {
+  return compiledEntries.flatMap(({ version, given, shape, step }) =>
+    [given.map && shape.map, step?.renamed]
+      .flatMap((map) => (map ? findUnpairedStars(map.moves.all, map.moves.keys.before) : []))
+      .map(
+        ({ from, to }) =>
+          `${location.toString()}: ${name}, version ${version.label}: '${formatValuePath(from)}' cannot move each value of a record to '${formatValuePath(to)}', so it moves only a key that is called "*". Give both paths the same * and [], in the same order.`,
+      ),
+  );
+}
