@@ -42,9 +42,8 @@ export function collectPayloadUse(engine: Engine): PayloadUse {
       ),
       ...Object.values(api?.options.webhooks ?? {}).map(({ payload }): Contract => ({ response: payload })),
     ];
-    for (const { request, query, response, responses } of contracts) {
-      if (request) addRequest(request, versions);
-      if (query) addRequest(query, versions);
+    for (const { request, query, headers, response, responses } of contracts) {
+      for (const each of [request, query, headers]) if (each) addRequest(each, versions);
       for (const declaration of [response, ...Object.values(responses ?? {})].map(getDeclaration))
         if (declaration) addVersions(use.presenters, declaration, versions);
     }

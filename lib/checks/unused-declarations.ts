@@ -1,12 +1,17 @@
+import { resolveContract } from '../controllers/resolve-contract.js';
 import { formatValuePath } from '../json/value-path.js';
+import { remember, toArray } from '../json/values.js';
 import { listCases } from '../payloads/presenters/declaration.js';
 import { hasPath, mayAddKeys, buildSentOutline } from '../payloads/requests/mapping/outlines.js';
 import type { Engine } from '../route-set/engine.js';
+import type { Api } from '../table/api.js';
+import { formatRoute } from '../table/route.js';
+import { isVersioned } from '../table/tables.js';
 import type { ParsedVersion } from '../versions/version.js';
 import { describeRange, inRange, type VersionRange } from '../versions/version-range.js';
 import { collectAllParts, mapPartsToVersions, type PayloadUse } from './unreached-payloads.js';
 
-/** A route, webhook, field or root key, with the range of versions that it is limited to. */
+/** A route, webhook, response header, field or root key, with the range of versions that it is limited to. */
 interface RangedDeclaration {
   readonly location: { toString(): string };
   /** How a message names it. */
@@ -18,7 +23,11 @@ interface RangedDeclaration {
 
 /** Warns of bounds that select no declared version, or all of them. Either is probably a mistake. */
 export function findUnusedBounds(engine: Engine, { presenters }: PayloadUse): string[] {
-  const declarations = [...listRoutesAndWebhooks(engine), ...listPresenterParts(presenters)];
+  const declarations = [
+    ...listRoutesAndWebhooks(engine),
+    ...listResponseHeaders(engine),
+    ...listPresenterParts(presenters),
+  ];
   return [...new Set(declarations.flatMap(checkBounds))];
 }
 
@@ -34,6 +43,30 @@ function listRoutesAndWebhooks({ plan }: Engine): RangedDeclaration[] {
       versions,
     })),
   ]);
+}
+
+/** A contract has no location of its own, so a header is reported at the first route that has it. */
+function listResponseHeaders(engine: Engine): RangedDeclaration[] {
+  const found = new Map<VersionRange, Omit<RangedDeclaration, 'versions'> & { apis: Set<Api> }>();
+  for (const { api, version, routes } of engine.tables.filter(isVersioned)) {
+    for (const { route, removed } of routes) {
+      const contract = removed ? undefined : resolveContract(route, engine.findAction(route, version));
+      for (const [name, declared] of Object.entries(contract?.responseHeaders ?? {})) {
+        const subject = `The response header "${name}" of ${formatRoute(route)}`;
+        for (const range of toArray(declared))
+          remember(found, range, () => ({
+            location: route.source,
+            subject,
+            range,
+            apis: new Set<Api>(),
+          })).apis.add(api);
+      }
+    }
+  }
+  return [...found.values()].map(({ apis, ...header }) => ({
+    ...header,
+    versions: [...apis].flatMap(({ versions }) => versions.all),
+  }));
 }
 
 function listPresenterParts(presenters: PayloadUse['presenters']): RangedDeclaration[] {

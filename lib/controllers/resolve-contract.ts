@@ -1,8 +1,8 @@
-import { checkContract, mergeContracts } from '../dsl/check-contract.js';
+import { checkContract, isMediaType, mergeContracts } from '../dsl/check-contract.js';
 import { findNearest } from '../errors/wording.js';
 import type { Contract, Contracts } from '../payloads/contract.js';
 import type { Route } from '../table/route.js';
-import { isRecord, remember } from '../json/values.js';
+import { isRecord, remember, toArray } from '../json/values.js';
 import type { Action } from './action-lookup.js';
 import { blameController } from './blame-controller.js';
 import type { LoadedController } from './loading/load-controllers.js';
@@ -55,17 +55,30 @@ function listDeclaredContracts(holder: object | null, controller?: object): Cont
 }
 
 /** An app may have a property called `contracts` that means something else. */
-export function looksLikeContracts(value: unknown): value is Contracts {
-  const isContract = (each: unknown): boolean =>
-    isRecord(each) && ['request', 'query', 'response'].some((property) => isPayload(each[property]));
-  const isPayload = (each: unknown): boolean => isRecord(each) && typeof each.jsonSchema === 'function';
-  return isRecord(value) && Object.values(value).some(isContract);
+export const looksLikeContracts = (value: unknown): value is Contracts =>
+  isRecord(value) && Object.values(value).some(looksLikeContract);
+
+function looksLikeContract(value: unknown): boolean {
+  if (!isRecord(value)) return false;
+  const { request, query, headers, response, responses, responseHeaders, produces } = value;
+  const payloads = [
+    request,
+    query,
+    headers,
+    response,
+    ...(isRecord(responses) ? Object.values(responses) : []),
+  ];
+  return (
+    payloads.some((each) => isRecord(each) && typeof each.jsonSchema === 'function') ||
+    (isRecord(responseHeaders) && Object.values(responseHeaders).flat().some(isRecord)) ||
+    toArray(produces).some(isMediaType)
+  );
 }
 
 const CONTRACTS_FIELD =
   /(?:(?<!static )\bcontracts\s*=(?![=>])|this,\s*["']contracts["'],|(?<!static )get contracts\b)/;
 const CONTRACTS_LITERAL = new RegExp(
-  String.raw`${CONTRACTS_FIELD.source}\s*\{\s*\w+\s*:\s*\{[^}]*\b(?:request|query|response)\b`,
+  String.raw`${CONTRACTS_FIELD.source}\s*\{\s*\w+\s*:\s*\{[^}]*\b(?:request|query|headers|response)\b`,
 );
 const fields = new WeakMap<object, Contracts | undefined>();
 

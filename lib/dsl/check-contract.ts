@@ -6,6 +6,7 @@ import type { Presenter } from '../payloads/presenters/presenter-types.js';
 import { isRecord, remember, toArray } from '../json/values.js';
 import { SHAPE_KEY } from '../symbols.js';
 import { NEWEST, type Version } from '../versions/version.js';
+import { checkResponseHeaders, listResponseHeaders, mergeResponseHeaders } from './response-headers.js';
 
 const hasMethod =
   (method: string): Rule[1] =>
@@ -40,15 +41,23 @@ const CONTRACT_RULES: Rules<Contract> = {
   ],
 };
 
-export const checkContract = (caller: string, contract: unknown): Contract =>
-  checkOptions(caller, contract, CONTRACT_RULES);
+export function checkContract(caller: string, given: unknown): Contract {
+  const contract = checkOptions(caller, given, CONTRACT_RULES);
+  if (contract.responseHeaders) checkResponseHeaders(caller, contract.responseHeaders);
+  return contract;
+}
 
-/** Merges two contracts. `override` wins, property by property and, in `responses`, status by status. */
+/**
+ * Merges two contracts. `override` wins property by property, in `responses` status by status, and in
+ * `responseHeaders` header by header.
+ */
 export function mergeContracts(base: Contract | undefined, override: Contract): Contract {
   const defined = Object.fromEntries(Object.entries(override).filter(([, value]) => value !== undefined));
   const merged: Contract = { ...base, ...defined };
-  if (!base?.responses || !override.responses) return merged;
-  return { ...merged, responses: { ...base.responses, ...override.responses } };
+  if (base?.responses && override.responses) merged.responses = { ...base.responses, ...override.responses };
+  if (base?.responseHeaders && override.responseHeaders)
+    merged.responseHeaders = mergeResponseHeaders(base.responseHeaders, override.responseHeaders);
+  return merged;
 }
 
 /** Returns a key that two versions share only if a request or presenter has the same shape in both. */
@@ -59,10 +68,10 @@ export const getShapeKey = (payload: object, version: Version, view?: string | n
   ) ?? '';
 
 /** Compiles a contract's presenters and embeds for a version, so that a mistake in them throws at boot. */
-export function prepareContract(
-  { request, query, response, responses, view, status }: Contract,
-  version: Version = NEWEST,
-): void {
+export function prepareContract(contract: Contract, version: Version = NEWEST): void {
+  const { request, query, headers, response, responses, view, status, produces } = contract;
+  if (produces && (status === 204 || status === 205))
+    throw new TypeError(`its contract has "produces", but a ${status} has no body. Keep one.`);
   if (response && responses?.[status ?? 200])
     throw new TypeError(
       `its contract has both "response" and responses[${status ?? 200}] for one status. Keep one.`,
@@ -70,7 +79,8 @@ export function prepareContract(
   if (response) preparePresenter(response, version, view);
   for (const presenter of responses ? Object.values(responses) : [])
     if (presenter) preparePresenter(presenter, version);
-  for (const shape of [request, query]) if (shape) getShapeKey(shape, version);
+  for (const shape of [request, query, headers]) if (shape) getShapeKey(shape, version);
+  if (contract.responseHeaders) listResponseHeaders(contract, version);
 }
 
 const prepared = new WeakMap<Presenter, Set<string>>();

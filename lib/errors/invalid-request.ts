@@ -6,8 +6,8 @@ export interface ValidationIssue {
   pointer: string;
   /** What is wrong, for a person to read. */
   detail: string;
-  /** Present when the issue is in the query string rather than the body. */
-  in?: 'query';
+  /** Present when the issue is in the query string or a header, rather than in the body. */
+  in?: 'query' | 'header';
 }
 
 export const MAX_ISSUES = 100;

@@ -91,8 +91,11 @@ window.SwaggerUIBundle?.({
   plugins: [({ React }) => ({ components: { Markdown: ({ source }) => React.createElement('p', { className: 'text' }, source) } })],
   requestInterceptor(request) {
     if (accept && !request.loadSpec) {
+      // The media type that was picked, such as CSV, stays the preferred one.
+      const picked = request.headers.accept;
+      const isOtherType = picked && picked !== accept && picked !== '*/*';
       delete request.headers.accept;
-      request.headers.Accept = accept;
+      request.headers.Accept = isOtherType ? picked + ', ' + accept + '; q=0.1' : accept;
     }
     return request;
   },

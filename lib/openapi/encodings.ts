@@ -23,11 +23,18 @@ export function listBodyMediaTypes(schema: unknown, options: BodyOptions, root: 
  * among the other parameters.
  */
 export function describeQueryEncoding(schema: unknown, root: object): object {
-  const alternatives = listAlternatives(schema, root);
-  const isObject = ({ type }: SchemaAlternative): boolean => type === 'object';
-  if (alternatives.some(isObject)) return { style: 'deepObject', explode: true, schema };
-  const isArrayOfObjects = alternatives.some(
-    ({ items }) => items !== undefined && listAlternatives(items, root).some(isObject),
-  );
-  return isArrayOfObjects ? { content: { 'application/json': { schema } } } : { schema };
+  if (mayBeObject(schema, root)) return { style: 'deepObject', explode: true, schema };
+  return mayBeArrayOfObjects(schema, root) ? asJson(schema) : { schema };
 }
+
+/** The schema of a header, and how it is encoded. OpenAPI's default is right for a list of scalars. */
+export const describeHeaderEncoding = (schema: unknown, root: object): object =>
+  mayBeObject(schema, root) || mayBeArrayOfObjects(schema, root) ? asJson(schema) : { schema };
+
+const asJson = (schema: unknown): object => ({ content: { 'application/json': { schema } } });
+
+const mayBeObject = (schema: unknown, root: object): boolean =>
+  listAlternatives(schema, root).some(({ type }) => type === 'object');
+
+const mayBeArrayOfObjects = (schema: unknown, root: object): boolean =>
+  listAlternatives(schema, root).some(({ items }) => items !== undefined && mayBeObject(items, root));

@@ -1,16 +1,14 @@
 import { camelize } from 'inflected';
-import { formatAcceptHeader } from '../negotiation/negotiator.js';
 import { isUndescribed } from '../payloads/changes/older-schemas.js';
-import type { Definitions, JsonSchema } from '../json-schema/definitions.js';
-import { listAlternatives } from '../json-schema/alternatives.js';
+import type { Definitions } from '../json-schema/definitions.js';
 import type { Operation } from '../operations/operations.js';
 import type { Engine } from '../route-set/engine.js';
 import type { VersionTable } from '../table/tables.js';
 import { describeEnding, isEnding } from '../versions/lifecycle.js';
-import { describeQueryEncoding, listBodyMediaTypes } from './encodings.js';
+import { listBodyMediaTypes } from './encodings.js';
 import { omitUndefined, type JsonObject } from './json-object.js';
+import { buildParameters, needsAuthorization } from './parameters.js';
 import { buildResponses } from './responses.js';
-import { getDocumentedStrategy } from './version-strategy.js';
 
 /** Writes the Operation Objects of one document, each with a unique `operationId`. */
 export class OperationWriter {
@@ -33,12 +31,12 @@ export class OperationWriter {
   write(operation: Operation, paramNames: readonly string[]): JsonObject {
     const { route } = operation.served;
     const { api, version } = this.table;
-    const parameters = this.#buildParameters(operation, paramNames);
+    const parameters = buildParameters(operation, paramNames, this.table, this.#root);
     return omitUndefined({
       operationId: this.#createId(operation),
       tags: route.target.kind === 'action' ? [route.target.controller] : undefined,
       summary: operation.summary,
-      description: buildDescription(operation),
+      description: buildDescription(operation, this.#root),
       deprecated:
         isEnding(route.scoped.lifecycle) ||
         isEnding(api.getVersionDeclaration(version).lifecycle) ||
@@ -63,48 +61,6 @@ export class OperationWriter {
     return id;
   }
 
-  #buildParameters({ params, query }: Operation, paramNames: readonly string[]): JsonObject[] {
-    const pathParameters = Object.values(params).map((schema, i) => ({
-      name: paramNames[i],
-      in: 'path',
-      required: true,
-      schema,
-    }));
-    const versionParameter = this.#buildVersionParameter();
-    const queryParameters = this.#buildQueryParameters(query).filter(
-      ({ name }) => !(versionParameter?.in === 'query' && versionParameter.name === name),
-    );
-    return [...pathParameters, ...queryParameters, ...(versionParameter ? [versionParameter] : [])];
-  }
-
-  #buildQueryParameters(query: JsonSchema | undefined): JsonObject[] {
-    const alternatives = listAlternatives(query, this.#root);
-    const properties = new Map(alternatives.flatMap((each) => Object.entries(each.properties ?? {})));
-    return [...properties].map(([name, schema]) => ({
-      name,
-      in: 'query',
-      required: alternatives.every(({ required }) => required?.includes(name)),
-      ...describeQueryEncoding(schema, this.#root),
-    }));
-  }
-
-  #buildVersionParameter(): JsonObject | undefined {
-    const { api, version } = this.table;
-    const strategy = getDocumentedStrategy(this.table);
-    if (strategy !== 'header' && strategy !== 'query' && strategy !== 'accept') return undefined;
-    // Some tools ignore a parameter called Accept, so `buildResponses` puts the version in the media types
-    // too.
-    const name = strategy === 'accept' ? 'Accept' : api.versionFrom[strategy];
-    const value = strategy === 'accept' ? formatAcceptHeader(api, version) : version.label;
-    return {
-      name,
-      in: strategy === 'query' ? 'query' : 'header',
-      required: true,
-      description: 'Selects this version.',
-      schema: { type: 'string', enum: [value], default: value },
-    };
-  }
-
   #buildRequestBody({
     body,
     needsBody,
@@ -120,13 +76,16 @@ export class OperationWriter {
   }
 }
 
-function buildDescription({ served: { route, changes } }: Operation): string | undefined {
+function buildDescription(operation: Operation, root: object): string | undefined {
+  const { route, changes } = operation.served;
   const changeNotes = changes
     .filter(isUndescribed)
     .map(
       ({ description }) =>
         `In this version the payloads differ from these schemas, because of a later change: ${description}`,
     );
-  const notes = [describeEnding('This route', route.scoped.lifecycle), ...changeNotes];
+  const authorizationNote =
+    !operation.security?.length && needsAuthorization(operation, root) && 'Send an Authorization header.';
+  const notes = [describeEnding('This route', route.scoped.lifecycle), authorizationNote, ...changeNotes];
   return notes.filter(Boolean).join('\n\n') || undefined;
 }

@@ -19,7 +19,7 @@ export const PROBLEM_SCHEMA: JsonSchema = {
       type: 'array',
       items: {
         type: 'object',
-        properties: { pointer: STRING, detail: STRING, in: { const: 'query' } },
+        properties: { pointer: STRING, detail: STRING, in: { enum: ['query', 'header'] } },
         required: ['pointer', 'detail'],
       },
     },

@@ -1,5 +1,6 @@
 // The schemas and statuses of an operation as one version's clients see them, after every later change is
 // undone.
+import { listResponseHeaders } from '../dsl/response-headers.js';
 import type { Definitions, JsonSchema } from '../json-schema/definitions.js';
 import { toArray } from '../json/values.js';
 import type { Change } from '../payloads/changes/change.js';
@@ -10,7 +11,6 @@ import { formatSchemaName } from '../payloads/presenters/presenter-schema.js';
 import type { Presenter } from '../payloads/presenters/presenter-types.js';
 import type { VersionedRequest } from '../payloads/requests/request-types.js';
 import type { ServedRoute, VersionTable } from '../table/tables.js';
-import { inRange } from '../versions/version-range.js';
 import type { Version } from '../versions/version.js';
 
 export interface OperationSchemas {
@@ -39,7 +39,8 @@ export function buildOperationSchemas(
   definitions: Definitions,
 ): OperationSchemas {
   const redirectStatus = route.target.kind === 'redirect' ? route.target.redirect.status : undefined;
-  const newestStatus = contract.status ?? (contract.response ? 200 : redirectStatus);
+  const statusWithoutPresenter = redirectStatus ?? (contract.produces ? 200 : undefined);
+  const newestStatus = contract.status ?? (contract.response ? 200 : statusWithoutPresenter);
   const status = newestStatus && toOlderStatus(newestStatus, changes);
 
   const buildRequestSchema = (request: VersionedRequest, hook: 'querySchema' | 'requestSchema'): JsonSchema =>
@@ -74,17 +75,15 @@ export function buildOperationSchemas(
 }
 
 function buildResponseHeaders(
-  { responseHeaders }: Contract,
+  contract: Contract,
   version: Version,
   definitions: Definitions,
 ): Record<string, JsonSchema> {
-  const entries = Object.entries(responseHeaders ?? {}).flatMap(([name, declared]) => {
-    const header = toArray(declared).find((each) => inRange(version, each));
-    if (!header) return [];
+  const entries = listResponseHeaders(contract, version).map(([name, header]) => {
     const type = header.type ?? 'string';
     const { $schema, ...schema } = typeof type === 'string' ? FIELD_TYPES[type].schema : type;
     const { description } = header;
-    return [[name, { ...definitions.inline(name, schema), ...(description && { description }) }] as const];
+    return [name, { ...definitions.inline(name, schema), ...(description && { description }) }] as const;
   });
   return Object.fromEntries(entries);
 }

@@ -1,4 +1,5 @@
 import type { ParsedUrlQuery } from 'node:querystring';
+import type { Stream } from 'node:stream';
 import type { Context } from 'koa';
 import type { Presenter } from './presenters/presenter-types.js';
 import type { Output } from './requests/output-type.js';
@@ -25,19 +26,33 @@ type AllowedFields<Value, Part extends string> = [Value] extends [never]
   ? Record<string, `The action's contract has no '${Part}'` | undefined>
   : Record<string, AllKeys<Value> | undefined>;
 
-type ActionInput<Body, Query> = {
+type ActionInput<Body, Query, Headers> = {
   body: Body;
   query: Query;
   '~fields'?: (fields: {
     request: AllowedFields<Body, 'request'>;
     query: AllowedFields<Query, 'query'>;
+    headers: AllowedFields<Headers, 'headers'>;
   }) => void;
 };
 
-/** An action's second argument. With neither a request nor a query, it is what the client sent. */
-type ContractInput<Contract> = [Property<Contract, 'request' | 'query'>] extends [never]
+type ValidatedInput<Body, Query, Headers> = [Headers] extends [never]
+  ? ActionInput<Body, Query, never>
+  : ActionInput<Body, Query, Headers> & { headers: Headers };
+
+/** Unlike `Property`, it is `never` where a contract only may have headers, so that a caller need not pass them. */
+type HeaderRequest<Contract> = Contract extends { headers: infer Given } ? NonNullable<Given> : never;
+
+/** An action's second argument. If the contract validates nothing, it is what the client sent. */
+type ContractInput<Contract> = [Property<Contract, 'request' | 'query'> | HeaderRequest<Contract>] extends [
+  never,
+]
   ? { body: unknown; query: ParsedUrlQuery }
-  : ActionInput<Output<Property<Contract, 'request'>>, Output<Property<Contract, 'query'>>>;
+  : ValidatedInput<
+      Output<Property<Contract, 'request'>>,
+      Output<Property<Contract, 'query'>>,
+      Output<HeaderRequest<Contract>>
+    >;
 
 /** Accepts what `presentWith` returns for these rows, and no other object. See `AnyObject` in contract.ts. */
 type PresentedAs<Rows> = { '~rows'?: Rows | null; hasOwnProperty(key: { presented: true }): boolean };
@@ -72,9 +87,14 @@ type ActionResult<
     ? PresentableList<Model>
     : Presentable<Model | OtherModels>;
 
-type Action<Name, Contract> = [Contract] extends [unknown]
+type RawBody = string | Buffer | Stream | ReadableStream | Blob | Response;
+
+/** With `produces`, an action may also return a body that is not JSON. */
+type ProducingResult<Result> = Awaited<Result> | RawBody | PromiseLike<Awaited<Result> | RawBody>;
+
+type Action<Name, Contract> = [Property<Contract, 'produces'>] extends [never]
   ? (ctx: ActionContext, input: ContractInput<Contract>) => ActionResult<Name, Contract>
-  : never;
+  : (ctx: ActionContext, input: ContractInput<Contract>) => ProducingResult<ActionResult<Name, Contract>>;
 
 /** The names in `Plain` that occur in `Names` with a version suffix. */
 type WithSuffixedForm<Names, Plain> = Plain extends unknown

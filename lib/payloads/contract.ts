@@ -69,8 +69,8 @@ type Fields<Value> = [Value] extends [never]
   ? { '~'?: never }
   : { [Key in (string extends keyof Value ? never : keyof Value & string) | '~']?: Exclude<Key, '~'> };
 
-/** The second argument of an action: `Input<typeof PostCreate>`, or `Input<never, typeof Search>`. */
-export interface Input<Body = never, Query = never> {
+/** The whole `Input` where there are no headers, so that one which is built by hand needs none. */
+type BodyAndQuery<Body, Query, Headers> = {
   /** The validated body, in the app's names. */
   body: Output<Body>;
   /** The validated query, in the app's names. */
@@ -78,8 +78,23 @@ export interface Input<Body = never, Query = never> {
   /**
    * Never set at run time. It lets `Actions` reject an input that names a request or a field that the contract lacks.
    */
-  '~fields'?: (fields: { request: Fields<Output<Body>>; query: Fields<Output<Query>> }) => void;
-}
+  '~fields'?: (fields: {
+    request: Fields<Output<Body>>;
+    query: Fields<Output<Query>>;
+    headers: Fields<Output<Headers>>;
+  }) => void;
+};
+
+/**
+ * The second argument of an action: `Input<typeof PostCreate>`, `Input<never, typeof Search>`, or
+ * `Input<never, never, typeof Idempotency>`.
+ */
+export type Input<Body = never, Query = never, Headers = never> = [Headers] extends [never]
+  ? BodyAndQuery<Body, Query, never>
+  : BodyAndQuery<Body, Query, Headers> & {
+      /** The validated headers, in the app's names. */
+      headers: Output<Headers>;
+    };
 
 /**
  * Every object is assignable to this, because method parameters are bivariant. Yet only this matches the

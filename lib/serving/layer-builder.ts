@@ -11,6 +11,7 @@ import { buildAdoptedPipeline } from './adoption/adopted-pipeline.js';
 import { createHandlerResolver, type FindAction } from './handlers/route-handler.js';
 import { addLayer } from './version-router.js';
 import { buildPipeline } from './pipeline/build-pipeline.js';
+import { createFormatChooser } from './pipeline/produces.js';
 
 /** Empties the routers, and returns a function that builds a route's layer and adds it to its version's router. */
 export function createLayerBuilder(
@@ -37,7 +38,11 @@ export function createLayerBuilder(
       layer.name = names[0];
       layer.methods = listLayerMethods(verbs);
       const build = served.adopted ? buildAdoptedPipeline : buildPipeline;
-      layer.stack = build(served, table, resolveHandler(route, version));
+      const handler = resolveHandler(route, version);
+      const stack = build(served, table, handler);
+      layer.stack = handler.contract?.produces
+        ? [createFormatChooser(handler.contract, table), ...stack]
+        : stack;
       addLayer(routers.get(version && api?.getVersionDeclaration(version))!, layer);
       return layer;
     });

@@ -30,6 +30,8 @@ export interface ServedRoute extends TableEntry {
 export interface Table {
   readonly api?: Api;
   readonly version?: ParsedVersion;
+  /** The formats that the app responds in. */
+  readonly formats: readonly string[];
   /** In matching order. Removed routes keep their positions. */
   readonly routes: readonly ServedRoute[];
   /** The route that each name stands for. */
@@ -82,7 +84,8 @@ function buildTable(
   });
 
   const named = indexByName(routes);
-  return Object.freeze({ ...owner, routes: Object.freeze(keepReachable(routes, plan.formats)), named });
+  const { formats } = plan;
+  return Object.freeze({ ...owner, formats, routes: Object.freeze(keepReachable(routes, formats)), named });
 }
 
 /** Most routes share a few scopes, so each combination of scopes and format is resolved once. */

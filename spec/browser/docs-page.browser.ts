@@ -2,7 +2,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
 import { chromium } from 'playwright-core';
+import { z } from 'zod';
+import { apiDocs } from '../../lib/openapi/index.js';
+import { definePresenter, defineRequest } from '../../lib/payloads/index.js';
 import { MARKUP, serveDocumented } from '../support/documented.js';
+import { serveVersions } from '../support/history.js';
 
 const candidates = process.env.PATH.split(path.delimiter).flatMap((folder) =>
   ['chromium', 'google-chrome'].map((name) => path.join(folder, name)),
@@ -63,4 +67,30 @@ describe('the docs page in Chromium', function () {
       expect(troubles).to.deep.equal([]);
     });
   }
+
+  it('sends the headers and the media type that were picked', async () => {
+    const contract = {
+      headers: defineRequest('Sent', { 1: { schema: z.object({ 'x-title': z.string() }) } }),
+      response: definePresenter('Row', ({ field }) => field('id')),
+      responseHeaders: { 'X-Total': { type: 'integer', description: MARKUP } },
+      produces: 'text/csv',
+    };
+    const to = (ctx) => (ctx.body = `${ctx.state.format} ${ctx.state.input.headers['x-title']}`);
+    const api = await serveVersions([1, 2], ({ get }) => get('report', { to, contract }), {
+      api: { versionFrom: { accept: true }, defaultVersion: 1 },
+      after: (ctx, next) => apiDocs(api.routes)(ctx, next),
+    });
+    const page = await browser.newPage();
+    await page.goto(`http://127.0.0.1:${api.port}/docs?version=2`);
+    await page.locator('.opblock-summary-method').click();
+    await page.getByRole('button', { name: 'Try it out' }).click();
+    await page.getByPlaceholder('x-title').fill('Sales');
+    await page.locator('select.content-type').first().selectOption('text/csv; version=2');
+    expect(await page.locator('.headers').first().textContent()).to.contain(`X-Total${MARKUP}`);
+    const [response] = await Promise.all([
+      page.waitForResponse(/\/report/),
+      page.getByRole('button', { name: 'Execute' }).click(),
+    ]);
+    expect([await response.text(), response.headers()['api-version']]).to.deep.equal(['csv Sales', '2']);
+  });
 });

@@ -36,7 +36,7 @@ describe('checked links and actions', function () {
 
   after(() => service?.dispose());
 
-  for (const name of ['links.ts', 'objects.ts', 'classes.ts']) {
+  for (const name of ['links.ts', 'objects.ts', 'classes.ts', 'headers.ts']) {
     it(`fails just where ${name} says, in those words`, () => {
       const file = path.join(folder, name);
       const errors = new Map();

@@ -8,6 +8,7 @@ import {
   SEND_DIGITS,
 } from '../../schema-libraries/input/exact-values.js';
 import { ValidationIssues, toPointer } from './validation-issues.js';
+import { HeaderReader } from './header-reader.js';
 import { findPartKind, type PartKind } from './part-kinds.js';
 import { processInput } from './process-input.js';
 import type { RequestShape } from './request-shape.js';
@@ -21,6 +22,7 @@ type Result = ProcessResult<unknown>;
 export class RequestReader {
   #names: ParameterNames | undefined;
   #nestableNames: ParameterNames | undefined;
+  #headerReader: HeaderReader | undefined;
 
   constructor(
     readonly version: ParsedVersion,
@@ -46,6 +48,11 @@ export class RequestReader {
 
   declares(key: string): boolean {
     return this.#getNames().declares(key) ?? this.shape.mayHave(key);
+  }
+
+  /** Throws if the request cannot describe headers. `requestName` is for that error. */
+  getHeaderReader(requestName: string): HeaderReader {
+    return (this.#headerReader ??= new HeaderReader(this.version, this.shape, requestName));
   }
 
   process(input: unknown, ctx: Context): Promise<Result> {

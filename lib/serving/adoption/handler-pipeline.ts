@@ -4,11 +4,12 @@ import type { Context, Middleware, Next } from 'koa';
 import type { Handler } from '../../controllers/run-action.js';
 import { mayPassOn } from '../../koa-router/router-routes.js';
 import type { AdoptedTarget } from '../../dsl/declarations.js';
-import type { Input } from '../../payloads/contract.js';
+import type { Contract, Input } from '../../payloads/contract.js';
 import type { ServedRoute, Table } from '../../table/tables.js';
 import { isRecord } from '../../json/values.js';
 import type { RouteHandler } from '../handlers/route-handler.js';
 import { listRequestChanges, buildPipeline } from '../pipeline/build-pipeline.js';
+import { isJsonType } from '../responses/unconverted-json.js';
 
 /** A request's input, as a router's handlers read it from `ctx`. */
 interface RequestInput {
@@ -68,7 +69,7 @@ export function buildHandlerPipeline(
     }
     // A router's handler does not return its response, so the contract must not present the return value.
     await handler(ctx, mayPassOn(handler) ? buildNext(ctx, served, original, next) : next);
-    if (contract?.response && hasJsonStringBody(ctx)) {
+    if (contract?.response && hasJsonStringBody(ctx, contract)) {
       throw new TypeError(
         `${ctx.method} ${String(layer.path)} has a contract, but its handler set JSON as text, which cannot be presented. Set ctx.body to the value itself.`,
       );
@@ -83,8 +84,11 @@ export function buildHandlerPipeline(
   return [adoptedHandler];
 }
 
-const hasJsonStringBody = (ctx: Context): boolean =>
-  ctx.status < 300 && typeof ctx.body === 'string' && ctx.type.includes('json');
+function hasJsonStringBody(ctx: Context, { produces }: Contract): boolean {
+  if (ctx.status >= 300 || typeof ctx.body !== 'string') return false;
+  // A contract may produce a type that only has JSON in its name, such as `application/x-ndjson`.
+  return produces ? isJsonType(ctx.type) : ctx.type.includes('json');
+}
 
 /**
  * Returns the `next` for a handler. A later route has its own contract and changes, so it gets the input as it was sent.

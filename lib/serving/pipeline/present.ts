@@ -6,6 +6,7 @@ import type { Route } from '../../table/route.js';
 import { isJsonBody, isThenable } from '../../json/values.js';
 import { PRESENT_OPTIONS } from '../../symbols.js';
 import { NEWEST } from '../../versions/version.js';
+import { setProducedType } from './produces.js';
 import type { PipelineStep } from './step.js';
 import { replaceBody } from '../responses/replace-body.js';
 import { hasWarned, isSerializedJson, warnUnconverted } from '../responses/unconverted-json.js';
@@ -99,6 +100,8 @@ function presentResult(
   const presenter = statusPresenter ?? (isOwnFailure ? undefined : response);
   if (presentOptions && !presenter)
     throw new TypeError('presentWith() needs a "response" in the action\'s contract.');
+
+  if (contract.produces && (wasSet || !isMiddleware)) setProducedType(ctx, contract, result, actualStatus);
 
   if (!presenter || !isJsonBody(result)) {
     if (presenter && !hasWarned(route) && isSerializedJson(ctx, result)) warnUnconverted(route, 'presenter');

@@ -17,34 +17,59 @@ import { setValidatedQuery } from './validated-query.js';
 type ValidationResult = ProcessResult<unknown>;
 type Validator = (ctx: Context) => Promise<ValidationResult>;
 
-/** Validates and maps the body and the query into the action's input, or throws one error with the validation issues of both. */
+/** Caches handle these themselves, so `Vary` need not name them. */
+const CACHE_HEADER =
+  /^(?:if-(?:match|none-match|modified-since|unmodified-since|range)|range|cache-control|host)$/;
+
+/** Validates and maps the body, the query and the headers into the action's input, or throws one error with all their issues. */
 export const validate: PipelineStep = (rest, binding) => {
   const { contract } = binding.handler;
   if (!contract) return rest;
   const validateBody = contract.request ? createBodyValidator(contract.request, binding) : undefined;
   const validateQuery = contract.query ? createQueryValidator(contract.query, binding) : undefined;
-  if (!validateBody && !validateQuery)
+  const validateHeaders = contract.headers ? createHeaderValidator(contract.headers, binding) : undefined;
+  if (!validateBody && !validateQuery && !validateHeaders)
     return (ctx, next, controller) =>
       rest(ctx, next, controller, { body: ctx.request.body, query: ctx.query });
 
   return async (ctx, next, controller) => {
     const body = validateBody ? await validateBody(ctx) : acceptAsIs(ctx.request.body);
     const query = validateQuery ? await validateQuery(ctx) : acceptAsIs(ctx.query);
+    const headers = validateHeaders && (await validateHeaders(ctx));
     if (contract.query && query.success)
       setValidatedQuery(ctx, { request: contract.query, value: query.data });
-    if (body.success && query.success)
-      return rest(ctx, next, controller, { body: body.data, query: query.data });
-    const bodyIssues = getIssues(body);
-    const queryIssues = getIssues(query);
-    const marked = queryIssues.errors.map((issue): ValidationIssue => ({ ...issue, in: 'query' }));
-    throw createInvalidRequestError([...bodyIssues.errors, ...marked], bodyIssues.count + queryIssues.count);
+    if (body.success && query.success && (!headers || headers.success)) {
+      const input = { body: body.data, query: query.data };
+      return rest(ctx, next, controller, headers ? { ...input, headers: headers.data } : input);
+    }
+    const parts = [getIssues(body), getIssues(query, 'query'), getIssues(headers, 'header')];
+    const count = parts.reduce((sum, part) => sum + part.count, 0);
+    throw createInvalidRequestError(
+      parts.flatMap(({ errors }) => errors),
+      count,
+    );
   };
 };
 
 const acceptAsIs = (data: unknown): ValidationResult => ({ success: true, data });
 
-const getIssues = (result: ValidationResult): { errors: ValidationIssue[]; count: number } =>
-  result.success ? { errors: [], count: 0 } : result;
+function getIssues(
+  result: ValidationResult | undefined,
+  part?: ValidationIssue['in'],
+): { errors: ValidationIssue[]; count: number } {
+  if (!result || result.success) return { errors: [], count: 0 };
+  return part ? { ...result, errors: result.errors.map((issue) => ({ ...issue, in: part })) } : result;
+}
+
+function createHeaderValidator(request: VersionedRequest, { table }: RouteBinding): Validator {
+  const reader = getReader(request, table.version).getHeaderReader(request.name);
+  const vary = reader.names.filter((name) => !CACHE_HEADER.test(name)).join(', ');
+  return (ctx) => {
+    // Otherwise a cache would give one client the response to another's headers.
+    if (vary && (ctx.method === 'GET' || ctx.method === 'HEAD')) ctx.vary(vary);
+    return reader.process(ctx);
+  };
+}
 
 function createQueryValidator(request: VersionedRequest, { table }: RouteBinding): Validator {
   const reader = getReader(request, table.version);

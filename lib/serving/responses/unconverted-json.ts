@@ -5,9 +5,16 @@ import { isJsonBody, parseJson } from '../../json/values.js';
 
 export const isJsonType = (type: string): boolean => /[/+]json\s*(?:;|$)/i.test(type);
 
+const notJson = new WeakSet<Context>();
+
+/** Notes that a response has a type that its contract produces. One line of NDJSON, for example, only looks like JSON. */
+export function markNotJson(ctx: Context): void {
+  notJson.add(ctx);
+}
+
 /** Whether a body is a JSON object or array in a form that presenters and changes cannot work on. */
 export function isSerializedJson(ctx: Context, body: unknown): boolean {
-  if (body == null || isJsonBody(body)) return false;
+  if (body == null || isJsonBody(body) || notJson.has(ctx)) return false;
   if (typeof body === 'string') return /^\s*[[{]/.test(body) && parseJson(body) !== undefined;
   if (Buffer.isBuffer(body) && '[{'.includes(body.toString('latin1', 0, 1)))
     return isSerializedJson(ctx, body.toString());
