@@ -2,12 +2,13 @@ import type { Context } from 'koa';
 import type { Actions, Contracts, Input, Presented } from 'koa-versioned-routes/payloads';
 import { hashPassword } from '../../access/passwords.js';
 import type { AuthorRow } from '../../db/rows.js';
+import { pageLinks } from '../../payloads/headers.js';
 import { Author } from '../../payloads/presenters.js';
 import { Page, SignUp } from '../../payloads/requests.js';
 import { ApplicationController } from '../application-controller.js';
 
 const contracts = {
-  index: { summary: 'List authors', query: Page, response: Author },
+  index: { summary: 'List authors', query: Page, response: Author, responseHeaders: pageLinks },
   show: { summary: 'Read an author', response: Author },
   create: { summary: 'Sign up', request: SignUp, response: Author, status: 201 },
 } satisfies Contracts;

@@ -2,13 +2,20 @@ import type { Context } from 'koa';
 import type { Actions, Contracts, Input, Presented } from 'koa-versioned-routes/payloads';
 import { comments } from '../../db/queries.js';
 import type { CommentRow, WithAuthor } from '../../db/rows.js';
+import { pageLinks } from '../../payloads/headers.js';
 import { Comment } from '../../payloads/presenters.js';
 import { CommentCreate, Page } from '../../payloads/requests.js';
 import { ApplicationController } from '../application-controller.js';
 
 const contracts = {
-  recent: { summary: 'List the comments on all posts', query: Page, response: Comment, list: true },
-  index: { summary: "List a post's comments", query: Page, response: Comment },
+  recent: {
+    summary: 'List the comments on all posts',
+    query: Page,
+    response: Comment,
+    list: true,
+    responseHeaders: pageLinks,
+  },
+  index: { summary: "List a post's comments", query: Page, response: Comment, responseHeaders: pageLinks },
   create: { summary: 'Comment on a post', request: CommentCreate, response: Comment, status: 201 },
 } satisfies Contracts;
 

@@ -3,14 +3,21 @@ import { ApiError } from 'koa-versioned-routes';
 import type { Actions, Contracts, Input, Presented } from 'koa-versioned-routes/payloads';
 import { posts } from '../../db/queries.js';
 import type { PostRow, WithAuthor } from '../../db/rows.js';
+import { pageLinks } from '../../payloads/headers.js';
 import { Post } from '../../payloads/presenters.js';
 import { Page, PostCreate, PostUpdate } from '../../payloads/requests.js';
 import { ApplicationController } from '../application-controller.js';
 
 const contracts = {
-  index: { summary: 'List posts', query: Page, response: Post },
+  index: { summary: 'List posts', query: Page, response: Post, responseHeaders: pageLinks },
   show: { summary: 'Read a post', response: Post },
-  create: { summary: 'Write a post', request: PostCreate, response: Post, status: 201 },
+  create: {
+    summary: 'Write a post',
+    request: PostCreate,
+    response: Post,
+    status: 201,
+    responseHeaders: { Location: { description: 'The path of the new post.' } },
+  },
   update: { summary: 'Change your post', request: PostUpdate, response: Post },
   destroy: { summary: 'Delete your post', status: 204 },
 } satisfies Contracts;
