@@ -104,18 +104,22 @@ describe("a contract's headers", () => {
       1: { schema: z.number() },
       3: { upgrade: (tens) => tens * 10 },
     });
-    const headers = defineRequest('Sent', {
-      1: {
-        schema: z.strictObject({ 'x-wait': z.number() }),
-        map: { 'x-wait': 'wait' },
-        embed: { 'x-limit': { request: Limit, optional: true } },
+    const headers = defineRequest(
+      'Sent',
+      {
+        1: {
+          schema: z.strictObject({ 'x-wait': z.number() }),
+          map: { 'x-wait': 'wait' },
+          embed: { 'x-limit': { request: Limit, optional: true } },
+        },
+        2: {
+          schema: z.strictObject({ 'wait-ms': z.number() }),
+          map: { 'wait-ms': 'wait' },
+          upgrade: ({ wait, ...others }) => ({ ...others, wait: wait * 1000 }),
+        },
       },
-      2: {
-        schema: z.strictObject({ 'wait-ms': z.number() }),
-        map: { 'wait-ms': 'wait' },
-        upgrade: ({ wait, ...others }) => ({ ...others, wait: wait * 1000 }),
-      },
-    });
+      { stepOrder: 'version' },
+    );
     const start = () =>
       serveVersions([1, 2, 3], ({ get }) => get('things', { to: echoInput, contract: { headers } }));
     const sent = { 'X-Wait': '2', 'Wait-Ms': '7', 'X-Limit': '3' };
