@@ -2,11 +2,11 @@ import { SourceLocation } from '../../errors/source-location.js';
 import { suggest } from '../../errors/wording.js';
 import { isThenable } from '../../json/values.js';
 import { SHAPE_KEY, STEP_ORDER_WARNINGS } from '../../symbols.js';
-import { toVersion, type ParsedVersion, type Version, type VersionLike } from '../../versions/version.js';
+import { toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
 import { markAllHandled } from '../../json/promises.js';
 import { parseStepOrder, type PayloadOptions } from '../step.js';
 import { applyStepOrder, compileBlock, compilePresenter, presentEach } from './compile-presenter.js';
-import { checkStepOrder, listStepOrderWarnings } from './downgrades/check-step-order.js';
+import { buildStepOrderWarnings, checkStepOrder } from './downgrades/check-step-order.js';
 import type { PresentRow, Refuse } from './generate-code.js';
 import { declarePresenter } from './declare-presenter.js';
 import {
@@ -156,13 +156,12 @@ export function toPresenter(declaration: Declaration, location: SourceLocation):
       return buildPresenterSchema(declaration, toVersion(version), view, list, root);
     },
   };
+  const getShapeKey = buildShapeKeys(declaration);
   return Object.freeze(
     Object.defineProperties(presenter, {
       [DECLARATION]: { value: declaration },
-      [SHAPE_KEY]: { value: buildShapeKeys(declaration) },
-      [STEP_ORDER_WARNINGS]: {
-        value: (version: Version, view?: string) => listStepOrderWarnings(declaration, version, view),
-      },
+      [SHAPE_KEY]: { value: getShapeKey },
+      [STEP_ORDER_WARNINGS]: { value: buildStepOrderWarnings(declaration, getShapeKey) },
     }),
   );
 }

@@ -32,37 +32,47 @@ export function checkStepOrder(declaration: Declaration, version: Version, view:
   }
 }
 
-/** A warning for each presenter with no `stepOrder` to which the order may make a difference. */
-export function listStepOrderWarnings(
+/**
+ * Returns a function that lists a warning for each presenter with no `stepOrder` to which the order may matter. Versions
+ * share the result if they have the same shape and the same downgrades, counting those of keys that are not shown.
+ */
+export function buildStepOrderWarnings(
   declaration: Declaration,
-  version: Version,
-  view: string | undefined,
-): string[] {
+  getShapeKey: (version: Version, view?: string) => string,
+): (version: Version, view?: string) => string[] {
+  const results = new Map<string, string[]>();
+  let steps: Downgrade[] | undefined;
+  return (version, view) => {
+    steps ??= listCases(declaration)
+      .flatMap(({ fields, meta }) => (meta ? [fields, meta] : [fields]))
+      .flatMap(listStepsFrom);
+    const count = steps.filter((step) => runsFor(version, step)).length;
+    if (count === 0) return [];
+    return remember(results, `${count} ${getShapeKey(version, view)}`, () =>
+      listWarnings(declaration, version, view),
+    );
+  };
+}
+
+function listWarnings(declaration: Declaration, version: Version, view: string | undefined): string[] {
   const warnings = new Map<Declaration, string>();
   for (const outer of listOuterBlocks(declaration, version, view)) {
     const { presenter } = outer;
     if (presenter.stepOrder !== undefined || warnings.has(presenter)) continue;
-    const warning = getWarning(outer, version);
+    const warning = findWarning(outer, version);
     if (warning) warnings.set(presenter, warning);
   }
   return [...warnings.values()];
 }
 
-/** By block, and then by version and view. Many presenters show the same nested ones. */
-const warningsByBlock = new WeakMap<FieldDeclarations, Map<string, string>>();
-
-/** Returns an empty string if there is nothing to warn of. */
-function getWarning({ presenter, block, view }: OuterBlock, version: Version): string {
-  const warnings = remember(warningsByBlock, block, () => new Map<string, string>());
-  return remember(warnings, `${String(version)} ${view}`, () => {
-    const conflict = findConflict(block, version, view);
-    if (!conflict) return '';
-    const refusal = findRefusal(block, version, view);
-    const advice = refusal
-      ? `Give ${presenter.name} { stepOrder: 'nested-first' } to keep that. { stepOrder: 'version' } runs downgrades version by version, but needs a change first. ${describeRefusal(refusal)}`
-      : `Give ${presenter.name} { stepOrder: 'version' } to run downgrades version by version, or { stepOrder: 'nested-first' } to keep this order.`;
-    return `${conflict.reader.location.toString()}: In ${presenter.name}, ${describeConflict(conflict)}. ${advice}`;
-  });
+function findWarning({ presenter, block, view }: OuterBlock, version: Version): string | undefined {
+  const conflict = findConflict(block, version, view);
+  if (!conflict) return undefined;
+  const refusal = findRefusal(block, version, view);
+  const advice = refusal
+    ? `Give ${presenter.name} { stepOrder: 'nested-first' } to keep that. { stepOrder: 'version' } runs downgrades version by version, but needs a change first. ${describeRefusal(refusal)}`
+    : `Give ${presenter.name} { stepOrder: 'version' } to run downgrades version by version, or { stepOrder: 'nested-first' } to keep this order.`;
+  return `${conflict.reader.location.toString()}: In ${presenter.name}, ${describeConflict(conflict)}. ${advice}`;
 }
 
 /** Lists only the blocks with a downgrade for this version, in them or below them. */

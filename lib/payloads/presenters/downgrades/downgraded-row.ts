@@ -30,6 +30,16 @@ export class DowngradedRow {
     this.patch = { ...this.patch, ...changes };
   }
 
+  listKeys(): (string | symbol)[] {
+    return [...Reflect.ownKeys(this.row), ...Reflect.ownKeys(this.patch)];
+  }
+
+  describe(key: PropertyKey): PropertyDescriptor | undefined {
+    const descriptor =
+      Reflect.getOwnPropertyDescriptor(this.patch, key) ?? Reflect.getOwnPropertyDescriptor(this.row, key);
+    return descriptor && { ...descriptor, configurable: true };
+  }
+
   run({ getChanges, location, owner }: Downgrade, options: PresentOptions): void {
     const changes = getChanges(this.proxy, options);
     if (changes == null || changes === this.proxy) return;
@@ -53,11 +63,7 @@ const OVERLAY: ProxyHandler<DowngradedRow> = {
     return true;
   },
   has: ({ row, patch }, key) => key in patch || key in row,
-  ownKeys: ({ row, patch }) => [...new Set([...Reflect.ownKeys(row), ...Reflect.ownKeys(patch)])],
-  getOwnPropertyDescriptor({ row, patch }, key) {
-    const descriptor =
-      Reflect.getOwnPropertyDescriptor(patch, key) ?? Reflect.getOwnPropertyDescriptor(row, key);
-    return descriptor && { ...descriptor, configurable: true };
-  },
+  ownKeys: (older) => [...new Set(older.listKeys())],
+  getOwnPropertyDescriptor: (older, key) => older.describe(key),
   getPrototypeOf: ({ row }) => Reflect.getPrototypeOf(row),
 };

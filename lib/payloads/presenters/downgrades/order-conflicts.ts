@@ -42,6 +42,7 @@ export function findConflict(
   version: Version,
   view: string | undefined,
 ): OrderConflict | undefined {
+  if (!block.some((field) => listNestedSteps(field, version).length > 0)) return undefined;
   const visible = listShownFields(block, version, view);
   return (
     findStepConflict(block, version, view) ??

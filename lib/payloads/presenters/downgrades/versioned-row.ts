@@ -46,13 +46,15 @@ interface NestedValue {
 const VERSIONED_ROW = Symbol('versionedRow');
 
 let observer: SourceObserver | undefined;
+/** Spares an app that has no such rows the look-up of the symbol. */
+let isInUse = false;
 
 export const isOlder = (a: Version, b: Version): boolean => compareVersions(toVersion(a), toVersion(b)) < 0;
 
 export class VersionedRow extends DowngradedRow {
   /** The version that `proxy` shows. */
   version: Version;
-  #nested = new Map<PropertyKey, NestedValue>();
+  #nested: Map<PropertyKey, NestedValue> | undefined;
 
   /** `origin` says which version `row` is in, and what returned it. */
   constructor(
@@ -62,7 +64,7 @@ export class VersionedRow extends DowngradedRow {
   ) {
     super(row);
     this.version = origin.from;
-    this.patch = { [VERSIONED_ROW]: this };
+    isInUse = true;
   }
 
   /** Runs the downgrades between its version and an older one. Each sees the nested rows in its own version. */
@@ -82,22 +84,33 @@ export class VersionedRow extends DowngradedRow {
   clone(plan: RowPlan): VersionedRow {
     const copy = new VersionedRow(this.row, plan, this.origin);
     copy.version = this.version;
-    copy.patch = { ...this.patch, [VERSIONED_ROW]: copy };
-    copy.#nested = new Map(this.#nested);
+    copy.patch = this.patch;
+    copy.#nested = this.#nested && new Map(this.#nested);
     return copy;
   }
 
   override read(key: PropertyKey): unknown {
+    if (key === VERSIONED_ROW) return this;
     const value = this.plan.nestedKeys.has(key) ? this.#readNested(key) : super.read(key);
-    if (key !== VERSIONED_ROW) observer?.noteRead(this, key, value);
+    observer?.noteRead(this, key, value);
     return value;
   }
 
   override write(changes: Patch): void {
-    this.patch = { ...this.patch, ...changes, [VERSIONED_ROW]: this };
+    super.write(changes);
     for (const key of this.plan.nestedKeys.keys())
       if (Object.hasOwn(changes, key))
-        this.#nested.set(key, { value: changes[key], version: this.version, isConverted: false });
+        this.#setNested(key, { value: changes[key], version: this.version, isConverted: false });
+  }
+
+  override listKeys(): (string | symbol)[] {
+    return [...super.listKeys(), VERSIONED_ROW];
+  }
+
+  override describe(key: PropertyKey): PropertyDescriptor | undefined {
+    return key === VERSIONED_ROW
+      ? { value: this, enumerable: true, configurable: true }
+      : super.describe(key);
   }
 
   /** Whether a key's value may differ from the newest version's. A downgrade that returns `{ ...row }` changes none. */
@@ -111,7 +124,7 @@ export class VersionedRow extends DowngradedRow {
 
   #readNested(key: PropertyKey): unknown {
     const { version, origin } = this;
-    const known = this.#nested.get(key);
+    const known = this.#nested?.get(key);
     if (known?.isConverted && known.version === version) return known.value;
     const convert = this.plan.nestedKeys.get(key)!;
     const value = observe(undefined, () =>
@@ -119,8 +132,13 @@ export class VersionedRow extends DowngradedRow {
         ? convert(known.value, { from: known.version, to: version, options: origin.options })
         : convert(super.read(key), { ...origin, to: version }),
     );
-    this.#nested.set(key, { value, version, isConverted: true });
+    this.#setNested(key, { value, version, isConverted: true });
     return value;
+  }
+
+  #setNested(key: PropertyKey, nested: NestedValue): void {
+    this.#nested ??= new Map();
+    this.#nested.set(key, nested);
   }
 }
 
@@ -137,6 +155,7 @@ export function observe<T>(next: SourceObserver | undefined, work: () => T): T {
 
 /** The `VersionedRow` that a value is the proxy of, or a spread copy of. */
 export function findVersionedRow(value: unknown): VersionedRow | undefined {
+  if (!isInUse) return undefined;
   const found = (value as Patch | null | undefined)?.[VERSIONED_ROW];
   return found instanceof VersionedRow ? found : undefined;
 }
