@@ -12,6 +12,7 @@ import {
   type FieldDeclaration,
   type FieldDeclarations,
 } from './declaration.js';
+import { checkVersionOrder } from './downgrades/check-step-order.js';
 import { getInnerView } from './downgrades/nested-keys.js';
 import { compileDowngrades, type RunDowngrades } from './downgrades/run-downgrades.js';
 import { VersionOrder } from './downgrades/version-order.js';
@@ -38,10 +39,12 @@ export function compilePresenter(declaration: Declaration, target: Target, refus
   return (row, options) => byCase.get(selectCase(declaration, row, refuse))!(row, options);
 }
 
-/** The target for a presenter's own blocks. */
-export function applyStepOrder({ stepOrder }: Declaration, target: Target): Target {
-  if (stepOrder !== 'version' || target.versionOrder) return target;
-  return { ...target, versionOrder: new VersionOrder(target.version) };
+/** The target for a presenter's fields, or for its meta. */
+export function applyStepOrder(presenter: Declaration, target: Target, block = presenter.fields): Target {
+  const { version, view } = target;
+  if (presenter.stepOrder !== 'version' || target.versionOrder) return target;
+  checkVersionOrder({ presenter, block, view }, version);
+  return { version, view, versionOrder: new VersionOrder(version) };
 }
 
 /** Compiles the fields of one block. The function runs the block's downgrades before it reads any field. */

@@ -3,6 +3,7 @@
 import { SourceLocation } from '../../errors/source-location.js';
 import type { Version } from '../../versions/version.js';
 import { inRange } from '../../versions/version-range.js';
+import { remember } from '../../json/values.js';
 import { markHandled } from '../../json/promises.js';
 import type { PayloadStep, StepOrder } from '../step.js';
 import type { FieldOptions, NestedOptions, PresentOptions, VersionLimits } from './presenter-types.js';
@@ -86,9 +87,15 @@ export function listVisibleFields(
   return [...visible.values()];
 }
 
+/** A `presenter` function may define a new presenter on each call, and a field must keep to one. */
+const associations = new WeakMap<FieldDeclaration, Declaration | undefined>();
+
 /** The declaration of the presenter that an `object` or `objects` field refers to, if it refers to one. */
-export const findAssociatedDeclaration = ({ presenter }: FieldDeclaration): Declaration | undefined =>
-  getDeclaration(typeof presenter === 'function' ? markHandled(presenter()) : presenter);
+export function findAssociatedDeclaration(field: FieldDeclaration): Declaration | undefined {
+  const { presenter } = field;
+  if (typeof presenter !== 'function') return getDeclaration(presenter);
+  return remember(associations, field, () => getDeclaration(markHandled(presenter())));
+}
 
 /** The same for a field that must have a presenter. It also checks the field's view. */
 export function getAssociatedDeclaration(field: FieldDeclaration): Declaration {

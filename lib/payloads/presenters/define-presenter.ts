@@ -89,13 +89,12 @@ export function toPresenter(declaration: Declaration, location: SourceLocation):
     let compiled = views.get(view);
     if (!compiled) {
       checkView(declaration, view);
-      checkStepOrder(declaration, version, view);
       const target = { version, view };
       compiled = {
         presentRow: compilePresenter(declaration, target, refuse),
         fields: cases.flatMap(({ fields }) => listVisibleFields(fields, version, view)),
         meta: withMeta?.meta
-          ? compileBlock(withMeta.meta, applyStepOrder(withMeta, target), refuseMeta)
+          ? compileBlock(withMeta.meta, applyStepOrder(withMeta, target, withMeta.meta), refuseMeta)
           : convertUndeclaredMeta,
         root: findRoot(declaration, version),
         version,
@@ -152,7 +151,7 @@ export function toPresenter(declaration: Declaration, location: SourceLocation):
       checkView(declaration, view);
       // Only a list's schema includes the meta, so compile it here to report its mistakes at boot too.
       if (withMeta) compile(version, view);
-      else checkStepOrder(declaration, toVersion(version), view);
+      checkStepOrder(declaration, toVersion(version), view);
       return buildPresenterSchema(declaration, toVersion(version), view, list, root);
     },
   };

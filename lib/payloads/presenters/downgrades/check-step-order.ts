@@ -23,13 +23,16 @@ interface OuterBlock {
 
 /** Throws if a presenter in 'version' order, this one or one that it shows, cannot run in that order. */
 export function checkStepOrder(declaration: Declaration, version: Version, view: string | undefined): void {
-  for (const outer of listOuterBlocks(declaration, version, view)) {
-    if (outer.presenter.stepOrder !== 'version') continue;
-    const refusal = findRefusal(outer.block, version, outer.view);
-    refusal?.field.location.fail(
-      `${outer.presenter.name} cannot have stepOrder: 'version'. ${describeRefusal(refusal)}`,
-    );
-  }
+  for (const outer of listOuterBlocks(declaration, version, view))
+    if (outer.presenter.stepOrder === 'version') checkVersionOrder(outer, version);
+}
+
+/** The same for one block of a presenter in 'version' order. */
+export function checkVersionOrder({ presenter, block, view }: OuterBlock, version: Version): void {
+  const refusal = findRefusal(block, version, view);
+  refusal?.field.location.fail(
+    `${presenter.name} cannot have stepOrder: 'version'. ${describeRefusal(refusal)}`,
+  );
 }
 
 /**

@@ -125,7 +125,7 @@ describe("stepOrder: 'version' at boot", () => {
   for (const [what, [presenter, advice]] of Object.entries(REFUSED)) {
     it(`refuses ${what}`, async () => {
       expect((await failure(boot(presenter))).message).to.include(advice);
-      expect(() => presenter.present({}, 1)).to.throw(HERE);
+      expect(() => presenter.present({ order: {} }, 1)).to.throw(HERE);
     });
   }
 
