@@ -10,7 +10,7 @@ import { eraseParamNames } from '../operations/operations.js';
 import { isPast } from '../diff/settings-diff.js';
 import { buildSnapshot } from '../snapshots/build-snapshot.js';
 import { isSnapshotForVersion, createIsReleased, type SnapshotFile } from '../snapshots/snapshot-files.js';
-import { SNAPSHOT_FORMAT, type Snapshot } from '../snapshots/snapshot-format.js';
+import type { Snapshot } from '../snapshots/snapshot-format.js';
 import type { CheckReport } from './finding.js';
 
 /** Sends a snapshot's recorded requests again. */
@@ -93,7 +93,8 @@ function findUnguardedRoutes({ routes }: Snapshot, covered: Iterable<string>): s
   const replayed = new Set([...covered].map(eraseParamNames));
   return Object.entries(routes)
     .filter(
-      ([key, { takes, shows, status }]) => !takes && !shows && !status && !replayed.has(eraseParamNames(key)),
+      ([key, { takes, shows, status, produces }]) =>
+        !takes && !shows && !status && !produces && !replayed.has(eraseParamNames(key)),
     )
     .map(([key]) => key);
 }
@@ -108,8 +109,8 @@ function findOpaqueSchemas({ requests = {} }: Snapshot): string[] {
 }
 
 /**
- * `breaking` fails the check, and `additive` warns. `changed` fails it too, unless the snapshot is in an
- * older format.
+ * `breaking` fails the check, and `additive` warns. `changed` fails it too, unless the snapshot is in format 1.
+ * Format 2 gets no warning, since a strict check that passed must go on passing.
  */
 function reportDifferences(
   subject: string,
@@ -127,10 +128,10 @@ function reportDifferences(
       });
     else if (entry.verdict === 'additive')
       warnings.push(`${subject} has more than its snapshot. ${line} Guard that with: snapshot ${version}`);
-    else if (format < SNAPSHOT_FORMAT) warnings.push(unsure);
+    else if (format === 1) warnings.push(unsure);
     else findings.push({ kind: 'snapshot', message: unsure });
   }
-  if (format < SNAPSHOT_FORMAT)
+  if (format === 1)
     warnings.push(
       `${subject} is recorded in format ${format}, which guards less. Record it again with: snapshot ${version}`,
     );

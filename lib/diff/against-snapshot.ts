@@ -3,26 +3,29 @@ import type { RouteSnapshot, Snapshot } from '../snapshots/snapshot-format.js';
 import { without } from './collections.js';
 import { diffDeclared, type SnapshotPair } from './declared-diff.js';
 import { additive, breaking, onRoute, soften, type Difference } from './difference.js';
-import { PayloadDiff } from './payload-diff.js';
+import { alignFormats } from './older-formats.js';
+import { PayloadDiff } from './payloads/payload-diff.js';
 import { findRenamedCode } from './renamed-code.js';
-import { diffOperation, diffSunsets } from './route-diff.js';
+import { diffSunsets } from './access-diff.js';
+import { diffOperation } from './route-diff.js';
 import { pairRoutes, type RoutePair } from './route-pairs.js';
 import { diffRetirement, diffSettings, isRetiredAt } from './settings-diff.js';
 import { diffChanges } from './step-diff.js';
 
 /** How a version now differs from its snapshot. A version or route whose recorded sunset has passed is not compared. */
 export function diffAgainstSnapshot(
-  older: Snapshot,
-  newer: Snapshot,
+  recorded: Snapshot,
+  current: Snapshot,
   now: Date,
   isReleased: SnapshotPair['isReleased'],
 ): Difference[] {
-  if (isRetiredAt(older, now) && isRetiredAt(newer, now)) return [];
+  if (isRetiredAt(recorded, now) && isRetiredAt(current, now)) return [];
+  const [older, newer] = alignFormats(recorded, current);
   const snapshots = { older, newer, isReleased, renamed: findRenamedCode(older, newer) };
-  const payloads = new PayloadDiff(older, newer);
+  const payloads = new PayloadDiff(older, newer, 'release');
   return [
     ...diffVersion(snapshots, now),
-    ...pairRoutes(older, newer).flatMap((pair) =>
+    ...pairRoutes(older, newer, (removed) => !isRetiredAt(removed, now)).flatMap((pair) =>
       onRoute(pair.label, diffRoutePair(pair, snapshots, payloads, now)),
     ),
   ];

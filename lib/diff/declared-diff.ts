@@ -2,14 +2,18 @@
 // Only a version and its own snapshot are compared like this. Between two versions all of it may differ
 // unseen by clients.
 import { formatList } from '../errors/wording.js';
-import type { PresenterSnapshot, RouteSnapshot, Snapshot } from '../snapshots/snapshot-format.js';
+import {
+  INPUT_PARTS,
+  type PresenterSnapshot,
+  type RouteSnapshot,
+  type Snapshot,
+} from '../snapshots/snapshot-format.js';
 import { isSame, pairByKey, without } from './collections.js';
 import { additive, breaking, changed, createDifference, inPayload, type Difference } from './difference.js';
-import { diffHiddenRules } from './hidden-rules-diff.js';
+import { admitsSameClients, diffMatching } from './access-diff.js';
+import { hasOlderRules } from './older-formats.js';
 import { diffParsing } from './parsing-diff.js';
-import { addSubject } from './payload-diff.js';
-import { findSchemaAt } from './payload-paths.js';
-import { admitsSameClients, diffMatching } from './route-diff.js';
+import { FINGERPRINT, resolveSource } from './payloads/field-origins.js';
 import { diffLists } from './settings-diff.js';
 import { diffChanges, diffSteps } from './step-diff.js';
 
@@ -32,19 +36,15 @@ export function diffDeclared(
   const rename = (name: string): string => snapshots.renamed.get(name) ?? name;
   const differences = [
     ...diffTargets(older.to?.map(rename), newer.to),
-    ...diffGuards({ ...older, guards: older.guards?.map(rename) }, newer),
+    ...diffGuards({ ...older, guards: older.guards?.map(rename) }, newer, snapshots),
     ...diffMatching(older, newer),
     ...diffPaths(older, newer, snapshots),
     ...diffParsing(older.parsing, newer.parsing),
     ...diffParamDefaults(older.defaults, newer.defaults),
   ];
-  for (const part of ['query', 'body'] as const) {
+  for (const part of INPUT_PARTS) {
     const [was, is] = [older.takes?.[part], newer.takes?.[part]];
-    if (was && is)
-      differences.push(
-        ...diffMaps(was, is, snapshots),
-        ...diffRules([was, is], [older[part], newer[part]], snapshots),
-      );
+    if (was && is) differences.push(...diffMaps(was, is, snapshots));
   }
   for (const [, was, is] of pairByKey(older.shows, newer.shows))
     if (was && is) differences.push(...diffSources(was.presenter, is.presenter, snapshots));
@@ -77,14 +77,15 @@ function diffTargets(older: readonly string[] = [], newer: readonly string[] = [
   ];
 }
 
-function diffGuards(older: RouteSnapshot, newer: RouteSnapshot): Difference[] {
+function diffGuards(older: RouteSnapshot, newer: RouteSnapshot, snapshots: SnapshotPair): Difference[] {
   const differences = [
     ...without(older.guards, newer.guards).map((guard) => changed(`It has lost the ${guard}.`)),
     ...without(newer.guards, older.guards).map((guard) => changed(`It has gained the ${guard}.`)),
   ];
   if (differences.length === 0 && !isSame(older.guards, newer.guards))
     differences.push(changed('Its middleware and callbacks run in another order.'));
-  if (!admitsSameClients(newer, older)) differences.push(changed('It needs fewer credentials.'));
+  if (!admitsSameClients(newer, older, hasOlderRules(snapshots)))
+    differences.push(changed('It needs fewer credentials.'));
   const lifted = without(older.restricted, newer.restricted).filter((limit) => limit !== 'function');
   return [...differences, ...lifted.map((limit) => changed(`It is no longer limited to the ${limit}.`))];
 }
@@ -101,27 +102,6 @@ function diffPaths(older: RouteSnapshot, newer: RouteSnapshot, snapshots: Snapsh
   for (const i of without(newer.globs, older.globs))
     differences.push(additive(`${formatParam(i)} may now hold slashes.`));
   return differences;
-}
-
-/** Compares a request's hidden rules. A field that only one side has is skipped, since the schemas report it. */
-function diffRules(
-  [was, is]: readonly [string, string],
-  schemas: readonly unknown[],
-  { older, newer }: SnapshotPair,
-): Difference[] {
-  const [a, b] = [older.requests?.[was]?.rules ?? {}, newer.requests?.[is]?.rules ?? {}];
-  const isShared = (path: string): boolean =>
-    (findSchemaAt(schemas[0], path, older) === undefined) ===
-    (findSchemaAt(schemas[1], path, newer) === undefined);
-  const keepShared = (rules: Record<string, string[]>): Record<string, string[]> =>
-    Object.fromEntries(
-      Object.keys({ ...a, ...b })
-        .filter(isShared)
-        .map((path) => [path, rules[path] ?? []]),
-    );
-  return diffHiddenRules(keepShared(a), keepShared(b)).map((each) =>
-    inPayload(is, addSubject({ whole: 'The input', field: 'Field' }, each)),
-  );
 }
 
 function diffMaps(was: string, is: string, { older, newer }: SnapshotPair): Difference[] {
@@ -146,7 +126,7 @@ function diffSources(
   const differences: Difference[] = [];
   for (const [path, older, newer] of fields) {
     if (older === undefined || newer === undefined) continue;
-    const [was, is] = [formatSource(older), formatSource(newer)];
+    const [was, is] = formatSources(older, newer, snapshots);
     if (was !== is)
       differences.push(
         inPayload(newerName, changed(`Field "${path}" comes from "${is}", and not from "${was}".`)),
@@ -157,6 +137,18 @@ function diffSources(
   return differences;
 }
 
-/** A function's fingerprint is dropped: like an action's code, that is behaviour, which scenarios guard. */
-const formatSource = (field: PresenterSnapshot[string]): string =>
-  (typeof field === 'string' ? field : field.source).replace(/\bfunction [\da-f]{8}/g, 'a function');
+/**
+ * A function that only reads a property counts as that property. Any other function's fingerprint is dropped: like an
+ * action's code, that is behaviour, which scenarios guard.
+ */
+function formatSources(
+  older: PresenterSnapshot[string],
+  newer: PresenterSnapshot[string],
+  snapshots: SnapshotPair,
+): string[] {
+  const resolved = [resolveSource(snapshots.older, older), resolveSource(snapshots.newer, newer)];
+  if (resolved.every((source) => source.search(FINGERPRINT) < 0)) return resolved;
+  return [older, newer].map((field) =>
+    (typeof field === 'string' ? field : field.source).replace(FINGERPRINT, 'a function'),
+  );
+}

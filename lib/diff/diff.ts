@@ -8,18 +8,19 @@ import { listChangesAfter } from '../table/changes.js';
 import type { VersionTable } from '../table/tables.js';
 import { toVersion, type VersionLike } from '../versions/version.js';
 import {
-  breaking,
   createDifference,
   onRoute,
   toPublicDifference,
   type Difference,
   type PublicDifference,
 } from './difference.js';
-import { PayloadDiff } from './payload-diff.js';
-import { describeStep } from '../snapshots/payload-steps.js';
+import { describeCrossedSteps } from './crossed-steps.js';
+import { alignFormats } from './older-formats.js';
+import { PayloadDiff, type DiffMode } from './payloads/payload-diff.js';
 import { diffOperation } from './route-diff.js';
 import { pairRoutes } from './route-pairs.js';
 import { buildSnapshot } from '../snapshots/build-snapshot.js';
+import { createIdentify } from '../snapshots/identify.js';
 import type { Snapshot } from '../snapshots/snapshot-format.js';
 
 /**
@@ -75,28 +76,30 @@ export async function diff(
 }
 
 export function diffTables(engine: Engine, from: VersionTable, to: VersionTable): Diff {
-  return diffSnapshots(buildSnapshot(engine, from), buildSnapshot(engine, to), describeChanges(from, to));
+  const identify = createIdentify();
+  const [older, newer] = [buildSnapshot(engine, from, identify), buildSnapshot(engine, to, identify)];
+  return buildDiff(older, newer, [...describeChanges(from, to), ...diffVersions(older, newer, 'live')]);
 }
 
+/** For two versions of which at least one comes from a file. */
+export const diffSnapshots = (older: Snapshot, newer: Snapshot): Diff =>
+  buildDiff(older, newer, diffVersions(...alignFormats(older, newer), 'stored'));
+
 /** A difference for each `change()` between two versions, whose message is the change's description. */
-export function describeChanges(from: VersionTable, to: VersionTable): Difference[] {
+function describeChanges(from: VersionTable, to: VersionTable): Difference[] {
   const ahead = listChangesAfter(to.api, to.version);
   return listChangesAfter(from.api, from.version)
     .filter((change) => !ahead.includes(change))
     .map((change) => createDifference(isBreaking(change) ? 'breaking' : 'additive', change.description));
 }
 
-export function diffSnapshots(older: Snapshot, newer: Snapshot, described: readonly Difference[] = []): Diff {
-  const payloads = new PayloadDiff(older, newer);
-  const routes = pairRoutes(older, newer).flatMap((pair) =>
-    onRoute(pair.label, diffOperation(pair, payloads)),
-  );
-  return buildDiff(older, newer, [
-    ...described,
-    ...describeCrossedSteps(older, newer),
-    ...describeCrossedSteps(newer, older),
-    ...routes,
-  ]);
+function diffVersions(older: Snapshot, newer: Snapshot, mode: DiffMode): Difference[] {
+  const payloads = new PayloadDiff(older, newer, mode);
+  const pairs = pairRoutes(older, newer);
+  return [
+    ...describeCrossedSteps(pairs, older.version, newer.version),
+    ...pairs.flatMap((pair) => onRoute(pair.label, diffOperation(pair, payloads))),
+  ];
 }
 
 export function buildDiff(older: Snapshot, newer: Snapshot, differences: readonly Difference[]): Diff {
@@ -116,21 +119,4 @@ export function buildDiff(older: Snapshot, newer: Snapshot, differences: readonl
 function chooseBump(differences: readonly Difference[]): Diff['bump'] {
   if (differences.length === 0) return 'none';
   return differences.every(({ verdict }) => verdict === 'additive') ? 'minor' : 'major';
-}
-
-/** A difference for each upgrade or downgrade that clients of `from` go through and clients of `to` do not. */
-function describeCrossedSteps(from: Snapshot, to: Snapshot): Difference[] {
-  return pairRoutes(from, to).flatMap(({ label, older, newer }) => {
-    if (!older?.steps || !newer) return [];
-    return (
-      older.steps
-        .filter((step) => toVersion(to.version).atLeast(step.version))
-        // A step that only renames is already reported by the schemas.
-        .filter(({ description, upgrade, downgrade }) => description ?? upgrade ?? downgrade)
-        .map((step) => {
-          const message = describeStep(step);
-          return { ...breaking(message), route: label, payload: { name: step.payload, message } };
-        })
-    );
-  });
 }

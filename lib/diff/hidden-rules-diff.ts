@@ -33,6 +33,15 @@ const NOUNS = new Map([
   ['transform', 'a transform'],
 ]);
 
+/** The end of a rule that cannot be read, which tells it from others. See snapshots/identify.ts. */
+const IDENTIFIED = /(?:^| )#\S+$/;
+const UNREAD_NOUNS = new Map([
+  ['refine', 'refinement'],
+  ['transform', 'transform'],
+  ['default', 'default'],
+  ['prefault', 'default'],
+]);
+
 interface Rule {
   readonly mark: string;
   readonly scope: string;
@@ -151,6 +160,8 @@ function judgeRemoval(rule: Rule, newer: readonly Rule[]): Difference {
 }
 
 function judgeEdit(older: Rule, newer: Rule): Difference {
+  if (IDENTIFIED.test(older.detail) || IDENTIFIED.test(newer.detail))
+    return changed(`has another ${UNREAD_NOUNS.get(older.kind) ?? 'schema'}, which cannot be compared`);
   if (NOUNS.has(older.kind)) return changed(`has ${formatRule(older)} whose code is different`);
   const message = `has ${formatRule(newer)} instead of ${formatRule(older)}`;
   if (loosensCheck(older, newer)) return additive(message);
@@ -186,8 +197,15 @@ function parseBound(limit: string): number | bigint | undefined {
   return Number.isNaN(position) ? undefined : position;
 }
 
+function nameRule(kind: string, detail: string): string {
+  if (kind === 'coerce') return 'coercion';
+  if (kind === 'opaque') return 'a schema that cannot be read';
+  if (kind === 'check') return `the check "${detail}"`;
+  if (kind === 'overwrite') return `the conversion "${detail}"`;
+  return `the rule "${`${kind} ${detail}`.trim()}"`;
+}
+
 function formatRule({ scope, kind, detail }: Rule): string {
-  const name =
-    NOUNS.get(kind) ?? (kind === 'coerce' ? 'coercion' : `the rule "${`${kind} ${detail}`.trim()}"`);
+  const name = NOUNS.get(kind) ?? nameRule(kind, detail.replace(IDENTIFIED, ''));
   return scope.includes('pipe "') ? `${name} in a pipe` : name;
 }

@@ -1,12 +1,13 @@
 // Compares what converts a version's payloads with its snapshot: upgrade and downgrade steps, and changes.
 import { formatList } from '../errors/wording.js';
 import type { ChangeSnapshot, Snapshot, StepSnapshot } from '../snapshots/snapshot-format.js';
-import { isSame, without } from './collections.js';
+import { isSame, pairByKey, without } from './collections.js';
 import {
   additive,
   breaking,
   changed,
   createDifference,
+  inPayload,
   type Difference,
   type Verdict,
 } from './difference.js';
@@ -18,8 +19,8 @@ export function diffSteps(
   version: string,
   isReleased: (version: string) => boolean,
 ): Difference[] {
-  const { removed, edited, added } = classifyEdits(older, newer, {
-    getCode: (step) => [step.version, step.renamed, step.upgrade, step.downgrade],
+  const { removed, edited, added, kept } = classifyEdits(older, newer, {
+    getCode: (step) => [step.version, step.renamed, step.renamedInCases, step.upgrade, step.downgrade],
     getName: (step) => [step.payload, step.version, !step.downgrade],
   });
   const describeEffect = ({ downgrade }: StepSnapshot, verb: string): string =>
@@ -35,7 +36,30 @@ export function diffSteps(
         ? reportStep('changed', step, `was added, ${describeEffect(step, 'may change')}`)
         : reportStep('additive', step, 'was added'),
     ),
+    ...findSwitchedOrders(kept).map(({ payload, step }) =>
+      inPayload(
+        payload,
+        changed(
+          `Its stepOrder was switched, and it has nested steps, ${describeEffect(step, 'may change')}.`,
+        ),
+      ),
+    ),
   ];
+}
+
+/** Each payload that turned `stepOrder: 'version'` on or off, with one of the steps that are nested in it. */
+function findSwitchedOrders(
+  kept: readonly [StepSnapshot, StepSnapshot][],
+): { payload: string; step: StepSnapshot }[] {
+  const switched = new Map<string, StepSnapshot>();
+  for (const [{ orderedBy: was = {} }, step] of kept) {
+    const { orderedBy: is = {} } = step;
+    // The depths are compared, and not the names, since a payload may be renamed.
+    if (isSame(Object.values(was).sort(), Object.values(is).sort())) continue;
+    for (const [payload, before, after] of pairByKey(was, is))
+      if (before === undefined || after === undefined) switched.set(payload, step);
+  }
+  return [...switched].map(([payload, step]) => ({ payload, step }));
 }
 
 function reportStep(verdict: Verdict, step: StepSnapshot, predicate: string): Difference {
@@ -88,7 +112,7 @@ function classifyEdits<T>(
   older: readonly T[],
   newer: readonly T[],
   { getCode, getName }: Record<'getCode' | 'getName', (item: T) => unknown>,
-): Record<'removed' | 'edited' | 'added', T[]> {
+): Record<'removed' | 'edited' | 'added', T[]> & { kept: [older: T, newer: T][] } {
   const unmatched = [...newer];
   const takeMatch = (item: T, getKey: (item: T) => unknown): T | undefined => {
     const index = unmatched.findIndex((other) => isSame(getKey(item), getKey(other)));
@@ -96,10 +120,17 @@ function classifyEdits<T>(
   };
   const removed: T[] = [];
   const edited: T[] = [];
-  for (const item of older.filter((each) => !takeMatch(each, getCode))) {
+  const kept: [T, T][] = [];
+  const others: T[] = [];
+  for (const item of older) {
+    const match = takeMatch(item, getCode);
+    if (match) kept.push([item, match]);
+    else others.push(item);
+  }
+  for (const item of others) {
     const namesake = takeMatch(item, getName);
     if (namesake) edited.push(namesake);
     else removed.push(item);
   }
-  return { removed, edited, added: unmatched };
+  return { removed, edited, added: unmatched, kept };
 }

@@ -7,8 +7,9 @@ import { listChangesAfter } from '../table/changes.js';
 import type { VersionTable } from '../table/tables.js';
 import { CodeRecorder } from './code-recorder.js';
 import { computeFingerprint } from './fingerprint.js';
-import { PayloadRecorder } from './payload-recorder.js';
-import { listSteps } from './payload-steps.js';
+import type { Identify } from './identify.js';
+import { PayloadRecorder } from './payloads/payload-recorder.js';
+import { listSteps } from './payloads/payload-steps.js';
 import {
   mergeFallback,
   recordChanges,
@@ -26,14 +27,14 @@ import { unlessEmpty } from './unless-empty.js';
 
 /**
  * Records everything that is declared for a version and can affect a client. The order of the keys is that of
- * the file.
+ * the file. A snapshot that is built with `identify` is only for comparing within this process.
  */
-export function buildSnapshot(engine: Engine, table: VersionTable): Snapshot {
+export function buildSnapshot(engine: Engine, table: VersionTable, identify?: Identify): Snapshot {
   const { api, version } = table;
   // These three fill up as the routes and webhooks are recorded.
   const definitions = new Definitions('#/schemas/');
-  const payloads = new PayloadRecorder(version);
-  const code = new CodeRecorder(engine, table);
+  const payloads = new PayloadRecorder(version, definitions, identify);
+  const code = new CodeRecorder(engine, table, identify);
 
   const routes = recordRoutes(
     buildOperations(engine, table, engine.config.openapi, definitions),
@@ -62,6 +63,8 @@ export function buildSnapshot(engine: Engine, table: VersionTable): Snapshot {
     changes: recordChanges(listChangesAfter(api, version).filter((change) => change.routes == null)),
     requests: toSortedObject(payloads.requests),
     presenters: toSortedObject(payloads.presenters),
+    variants: toSortedObject(payloads.variants),
+    accessors: toSortedObject(payloads.accessors),
     code: toSortedObject(code.listFingerprints()),
     schemas: toSortedObject(Object.entries(definitions.schemas)) ?? {},
   };

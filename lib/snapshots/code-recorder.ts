@@ -6,6 +6,7 @@ import type { ServedRoute, VersionTable } from '../table/tables.js';
 import { remember } from '../json/values.js';
 import { listPartialGuards } from './adopted-routes.js';
 import { computeFingerprint } from './fingerprint.js';
+import type { Identify } from './identify.js';
 
 type AnyFunction = (...args: never[]) => unknown;
 
@@ -19,6 +20,7 @@ export class CodeRecorder {
   constructor(
     readonly engine: Engine,
     readonly table: VersionTable,
+    readonly identify: Identify | undefined,
   ) {}
 
   /** Each recorded name, with the fingerprints of all the functions that have it. */
@@ -39,6 +41,16 @@ export class CodeRecorder {
     // it wraps.
     const isWrapped = action?.method.name !== action?.action;
     return this.#record(to, isWrapped ? undefined : action?.method);
+  }
+
+  /** A string that is equal for routes with the same handler, in any version. A redirect or a mount has none. */
+  identifyAction({ route: { target } }: ServedRoute): string | undefined {
+    const identifyFunction = (fn: AnyFunction): string =>
+      `function ${computeFingerprint(fn)}${this.identify?.(fn) ?? ''}`;
+    if (target.kind === 'middleware') return identifyFunction(target.middleware);
+    if (target.kind === 'adopted') return identifyFunction(target.handler);
+    if (target.kind !== 'action') return undefined;
+    return `${target.absolute ? '/' : ''}${target.controller}#${target.action}`;
   }
 
   /** Names everything that runs before the route's handler, in order, and then its error handlers. */

@@ -15,7 +15,7 @@ const cache = new WeakMap<AnyFunction, string>();
  */
 export function computeFingerprint(fn: AnyFunction): string {
   return remember(cache, fn, () => {
-    const tree = parseFunction(getSource(fn));
+    const tree = parseFunction(fn);
     const text = tree ? JSON.stringify(canonicalize(tree)) : `${fn.name} ${getSource(fn)}`;
     return createHash('sha256').update(text).digest('hex').slice(0, 8);
   });
@@ -24,7 +24,8 @@ export function computeFingerprint(fn: AnyFunction): string {
 const getSource = (fn: AnyFunction): string => Function.prototype.toString.call(fn);
 
 /** Returns undefined for a built-in or bound function, which has no code to parse. */
-function parseFunction(source: string): Node | undefined {
+export function parseFunction(fn: AnyFunction): Node | undefined {
+  const source = getSource(fn);
   const { parseExpression } = requireParser() as typeof Parser;
   // Outside its class or module, `super`, a private name or `import.meta` is an error, but the parser can
   // recover from it.

@@ -21,17 +21,21 @@ const MAX_DATA_DEPTH = 8;
 /** What a client sees of a route: its schemas, status, security, conditions and dates. */
 export function recordInterface(operation: Operation): RouteSnapshot {
   const { params, query, body, needsBody, status, response, responses, security, served } = operation;
+  const { headers, responseHeaders, produces } = operation;
   const conditions = served.route.conditions.map(({ identity }) =>
     typeof identity === 'string' ? identity : 'function',
   );
   return {
     params: unlessEmpty({ ...params }),
     query,
+    headers,
     body,
     optionalBody: body && !needsBody ? true : undefined,
     status,
     response,
     responses: unlessEmpty(responses),
+    responseHeaders: unlessEmpty(responseHeaders),
+    produces: produces && [...produces],
     security,
     restricted: unlessEmpty(conditions),
     ...recordDates(served.route.scoped.lifecycle),
@@ -45,6 +49,7 @@ export function recordHandling({ served, method, params }: Operation, code: Code
   const parsesBody = (getBodySettings(handling.body).parsedMethods ?? PARSED_METHODS).includes(method);
   return {
     to: [code.recordTarget(served)],
+    action: code.identifyAction(served),
     guards: unlessEmpty(code.recordGuards(served)),
     matching: recordMatching(served),
     changes: recordChanges(changes.filter(({ routes }) => routes != null)),

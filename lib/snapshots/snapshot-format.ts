@@ -4,7 +4,7 @@ import { isRecord } from '../json/values.js';
 import { parseVersion } from '../versions/version.js';
 
 /** Raise this when the shape changes, and keep reading the older formats. */
-export const SNAPSHOT_FORMAT = 2;
+export const SNAPSHOT_FORMAT = 3;
 
 /** Everything about a version that a client can depend on. */
 export interface Snapshot extends LifecycleSnapshot {
@@ -22,6 +22,10 @@ export interface Snapshot extends LifecycleSnapshot {
   changes?: ChangeSnapshot[];
   requests?: Record<string, RequestSnapshot>;
   presenters?: Record<string, PresenterSnapshot>;
+  /** Since format 3: for each presenter that is a `variants`, the key in `presenters` of each of its cases. */
+  variants?: Record<string, Record<string, string>>;
+  /** Since format 3: for each `source` function that only reads a property, that property's path, by fingerprint. */
+  accessors?: Record<string, string>;
   /** The fingerprints of what `to` and `guards` name. They serve only to recognise code that was renamed. */
   code?: Record<string, string>;
   schemas: Record<string, JsonSchema>;
@@ -67,7 +71,7 @@ export interface RouteSnapshot extends LifecycleSnapshot {
   responses?: Record<string, JsonSchema>;
   optionalBody?: true;
   /** The route's requests, as keys of the snapshot's `requests`. */
-  takes?: { body?: string; query?: string };
+  takes?: Partial<Record<InputPart, string>>;
   /** The route's presenters. The key is `response` for the main one, and otherwise a status. */
   shows?: Record<string, PresenterUseSnapshot>;
   steps?: StepSnapshot[];
@@ -91,7 +95,18 @@ export interface RouteSnapshot extends LifecycleSnapshot {
   defaults?: Record<string, unknown>;
   /** The body parser's options, or `false` if the body is not parsed. */
   parsing?: Record<string, unknown> | false;
+
+  /** The request's headers, as the properties of an object. It came with format 3, as did every property below. */
+  headers?: JsonSchema;
+  /** By the name that the contract gives them. */
+  responseHeaders?: Record<string, JsonSchema>;
+  produces?: string[];
+  /** The route handler, without its version. It serves only to recognise a route that moved. */
+  action?: string;
 }
+
+export const INPUT_PARTS = ['query', 'headers', 'body'] as const;
+export type InputPart = (typeof INPUT_PARTS)[number];
 
 /** How a response uses a presenter. */
 export interface PresenterUseSnapshot {
@@ -114,8 +129,15 @@ export interface RequestSnapshot {
   map?: Record<string, string>;
   /** For each path that the map and the steps rename, the path at which the app receives it. */
   arrivesAs?: Record<string, string>;
+  /** Since format 3: the paths whose values never arrive, because another moves to their place. */
+  overwritten?: string[];
   /** For each path, the validation rules that JSON Schema cannot express. */
   rules?: Record<string, string[]>;
+  /**
+   * Since format 3, where a library offers no JSON Schema: one that is inferred from its internals, and the rules that
+   * this leaves over.
+   */
+  inferred?: { schema: JsonSchema; rules?: Record<string, string[]> };
 }
 
 /** An upgrade or a downgrade that runs for this version's clients. */
@@ -127,6 +149,14 @@ export interface StepSnapshot {
   /** This and `downgrade` are the fingerprints of those functions. */
   upgrade?: string;
   downgrade?: string;
+
+  /** What `renamed` moves within the cases of a union. It came with format 3, as did every property below. */
+  renamedInCases?: Record<string, string>;
+  /** Set if `renamed` moves a key that the schema accepts without listing it. */
+  renamesUnlisted?: true;
+  breaking?: false;
+  /** Each payload with `stepOrder: 'version'` that the step is nested in, and how many levels down it is there. */
+  orderedBy?: Record<string, number>;
 }
 
 export interface ChangeSnapshot {
@@ -146,7 +176,7 @@ export function parseSnapshot(text: string): Snapshot {
   if (typeof format === 'number' && format > SNAPSHOT_FORMAT)
     throw new Error(`it has format ${format}, from a newer koa-versioned-routes`);
   const hasRequiredProperties =
-    (format === 1 || format === 2) &&
+    [1, 2, SNAPSHOT_FORMAT].includes(format!) &&
     typeof api === 'string' &&
     parseVersion(String(version)) &&
     isRecord(routes) &&

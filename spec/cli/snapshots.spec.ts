@@ -76,7 +76,7 @@ describe('snapshot', () => {
       lines(...[1, 2, 3].map((number) => `Recorded api-snapshots/api-v${number}.json`)),
     );
     expect(read(project, 'api-snapshots/api-v1.json')).to.equal(
-      read(ROOT, 'spec/fixtures/snapshot-format-2.json'),
+      read(ROOT, 'spec/fixtures/snapshot-format-3.json'),
     );
     expect((await cli(project, 'snapshot 1')).out).to.equal('Unchanged api-snapshots/api-v1.json\n');
     expect((await cli(project, 'check')).out).to.equal('No problems in 3 versions and 3 snapshots.\n');
@@ -139,7 +139,7 @@ describe('snapshot', () => {
   for (const [problem, text, message] of [
     ['is not JSON', '{', 'cannot be read'],
     ['is JSON of another kind', '{}', 'not a snapshot'],
-    ['has a newer format', '{"format":3}', 'from a newer koa-versioned-routes'],
+    ['has a newer format', '{"format":4}', 'from a newer koa-versioned-routes'],
   ]) {
     it(`exits with 2 when a snapshot ${problem}`, async () => {
       const { code, err } = await cli(projectWith({ ...BLOG, 'api-snapshots/a.json': text }), 'check');

@@ -345,6 +345,17 @@ describe('diff', () => {
     ]).to.deep.equal(['! The route needs other credentials.', '']);
   });
 
+  it('counts a scope only for its own scheme', async () => {
+    const scheme = { type: 'oauth2', flows: {} };
+    const openapi = {
+      securitySchemes: { user: scheme, shop: scheme },
+      security: ({ version }) => [
+        version === '1' ? { user: ['read'], shop: [] } : { user: [], shop: ['read'] },
+      ],
+    };
+    expect(summary(await compare({}, {}, [1, 2], openapi))).to.equal('! The route needs other credentials.');
+  });
+
   it('recommends the next semantic version, which a date does not have', async () => {
     const results = await Promise.all(
       [

@@ -8,7 +8,8 @@ import {
   formatSubject,
   formatMarkdown,
 } from '../../diff/changelog.js';
-import { describeChanges, diffSnapshots, buildDiff, type Diff } from '../../diff/diff.js';
+import { diffSnapshots, diffTables, buildDiff, type Diff } from '../../diff/diff.js';
+import type { Engine } from '../../route-set/engine.js';
 import { buildSnapshot } from '../../snapshots/build-snapshot.js';
 import { readSnapshot, readSnapshots } from '../../snapshots/snapshot-files.js';
 import type { Snapshot } from '../../snapshots/snapshot-format.js';
@@ -28,10 +29,10 @@ interface DiffOptions extends SnapshotFolderOptions {
   failOn?: 'breaking' | 'changed';
 }
 
-/** One side of a comparison. It has no table when it comes from a snapshot's file. */
+/** One side of a comparison. It is not `live` when it comes from a snapshot's file. */
 interface DiffSide {
   snapshot: Snapshot;
-  table?: VersionTable;
+  live?: { engine: Engine; table: VersionTable };
 }
 
 const COLOURS = { breaking: 'red', changed: 'yellow', additive: 'green' } as const;
@@ -68,11 +69,11 @@ export function defineDiffCommand(command: Command, session: Session): void {
 }
 
 function compareSides(older: DiffSide, newer: DiffSide): Diff {
-  const described = older.table && newer.table ? describeChanges(older.table, newer.table) : [];
+  if (older.live && newer.live) return diffTables(older.live.engine, older.live.table, newer.live.table);
   const before = older.snapshot;
   const after = newer.snapshot;
   const isSameVersion = before.api === after.api && toVersion(before.version).is(after.version);
-  if (!isSameVersion) return diffSnapshots(before, after, described);
+  if (!isSameVersion) return diffSnapshots(before, after);
   const differences = diffAgainstSnapshot(before, after, new Date(), () => false);
   return buildDiff(before, after, differences);
 }
@@ -91,7 +92,7 @@ async function loadSide(name: string, session: Session, options: DiffOptions): P
     if (recorded) return recorded;
   }
   const table = engine.getTable({ version, api: options.api });
-  return { table, snapshot: buildSnapshot(engine, table) };
+  return { live: { engine, table }, snapshot: buildSnapshot(engine, table) };
 }
 
 function formatDiff(session: Session, diff: Diff): string {

@@ -3,19 +3,23 @@
 
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import { compareStrings, sortEntries } from '../../json/ordering.js';
+import { escapeKey } from '../../json/value-path.js';
 import { remember } from '../../json/values.js';
 import { formatRule, type Fingerprinter } from './format-rule.js';
-import { rule, type PartReader, type RuleItem } from './rule-items.js';
-import { readValibot, unwrapValibot } from './valibot-rules.js';
-import { readZod3 } from './zod3-rules.js';
-import { readZod4 } from './zod4-rules.js';
+import { inferKeywords } from './infer-keywords.js';
+import { findReader, MAX_DEPTH, MAX_PARTS } from './part-readers.js';
+import { rule, type PartReader, type Property, type RuleItem } from './rule-items.js';
+import { unwrapValibot } from './valibot-rules.js';
 
 /** A path and one rule there. With no rule, it says only that the path exists. */
 type RuleAtPath = readonly [path: string, rule?: string];
 
-// A lazy schema may create new schemas without end.
-const MAX_PARTS = 20_000;
-const MAX_DEPTH = 64;
+export interface ReadOptions {
+  /** Returns what to append to a rule that cannot be read, so that it differs from others of its kind. */
+  readonly identify?: (identity: unknown) => string;
+  /** Leaves out what `inferJsonSchema` expresses. */
+  readonly isInferred?: boolean;
+}
 
 /**
  * The rules at each path of a schema, in the order in which they apply. Most paths have none.
@@ -24,29 +28,31 @@ const MAX_DEPTH = 64;
 export function readHiddenRules(
   schema: StandardSchemaV1,
   fingerprint: Fingerprinter,
+  { identify = () => '', isInferred = false }: ReadOptions = {},
 ): Record<string, string[]> {
   const standard = schema['~standard'];
   const isDescribed = 'jsonSchema' in standard;
   const isWrapped = standard.vendor === 'valibot' && isDescribed && !('kind' in schema);
   const root = isWrapped ? unwrapValibot(standard as unknown as StandardJSONSchemaV1.Props) : schema;
   const readPart = findReader(schema);
-  if (!readPart || !root) return { '': isDescribed ? [] : ['opaque'] };
+  if (!readPart || !root) return { '': isDescribed ? [] : [`opaque${identify(schema)}`] };
 
+  const reader = isInferred && !isDescribed ? withoutInferred(readPart) : readPart;
+  const collector = new RuleCollector(reader, fingerprint, identify);
   const rulesByPath = new Map<string, string[]>();
-  for (const [path, found] of new RuleCollector(readPart, fingerprint).collect(root, isDescribed)) {
+  for (const [path, found] of collector.collect(root, isDescribed || isInferred)) {
     const rules = remember(rulesByPath, trimLeadingSlash(path), () => []);
     if (found !== undefined) rules.push(found);
   }
   return Object.fromEntries(sortEntries(rulesByPath));
 }
 
-function findReader(schema: StandardSchemaV1): PartReader | undefined {
-  const { vendor } = schema['~standard'];
-  if (vendor === 'valibot') return readValibot;
-  if (vendor !== 'zod') return undefined;
-  if ('_zod' in schema) return readZod4;
-  return '_def' in schema ? readZod3 : undefined;
-}
+const withoutInferred =
+  (readPart: PartReader): PartReader =>
+  (part, isDescribed) => {
+    const items = readPart(part, false);
+    return isDescribed ? inferKeywords(items).remaining : items;
+  };
 
 const trimLeadingSlash = (path: string): string => path.replace(/^\//, '');
 
@@ -57,13 +63,15 @@ class RuleCollector {
   constructor(
     readonly readPart: PartReader,
     readonly fingerprint: Fingerprinter,
+    readonly identify: (identity: unknown) => string,
   ) {}
 
   /** The rules of a part and of everything inside it, with paths relative to that part. */
   collect(part: unknown, isDescribed: boolean): RuleAtPath[] {
     if (this.#ancestors.has(part)) return [['']];
     this.#partCount++;
-    if (this.#partCount > MAX_PARTS || this.#ancestors.size > MAX_DEPTH) return [['', 'opaque']];
+    if (this.#partCount > MAX_PARTS || this.#ancestors.size > MAX_DEPTH)
+      return [['', `opaque${this.identify(part)}`]];
     this.#ancestors.add(part);
     const items = this.readPart(part as never, isDescribed);
     const rules = items.flatMap((item) => this.#collectItem(item, isDescribed));
@@ -74,6 +82,8 @@ class RuleCollector {
   #collectItem(item: RuleItem, isDescribed: boolean): RuleAtPath[] {
     if (typeof item === 'string') return [['', item]];
     if ('kind' in item) return [['', formatRule(item, this.fingerprint)]];
+    if ('unread' in item) return [['', item.unread + this.identify(item.identity)]];
+    if ('key' in item) return this.#collectProperty(item, isDescribed);
     if ('values' in item) return this.#collectValues(item.values);
     if ('pipe' in item) return this.#collectPipe(item.pipe);
     if ('step' in item)
@@ -81,6 +91,14 @@ class RuleCollector {
     // Sorted, so that reordering a union's options changes nothing.
     const cases = item.cases.map(({ tag, part }) => this.#collectCase(tag, part, isDescribed));
     return cases.sort((a, b) => compareStrings(JSON.stringify(a), JSON.stringify(b))).flat();
+  }
+
+  /** With no JSON Schema, each key is also a rule of its object, so that adding or removing one shows there. */
+  #collectProperty({ key, part, isRequired }: Property, isDescribed: boolean): RuleAtPath[] {
+    const inner = this.#collectItem({ step: `/${escapeKey(key)}`, part }, isDescribed);
+    if (isDescribed) return inner;
+    const kinds = isRequired ? ['key', 'requires'] : ['key'];
+    return [...kinds.map((kind): RuleAtPath => ['', `${kind} ${JSON.stringify(key)}`]), ...inner];
   }
 
   #collectValues(values: readonly unknown[]): RuleAtPath[] {

@@ -1,12 +1,21 @@
 // What each library's reader returns for one part of a schema. The words in these rules are stored in snapshots.
 
 import { sortEntries } from '../../json/ordering.js';
-import { escapeKey } from '../../json/value-path.js';
 
 /** A rule whose details, which may be functions, have yet to be formatted. */
 export interface Rule {
   readonly kind: string;
   readonly details: readonly unknown[];
+}
+
+/** One property of an object. */
+export interface Property {
+  readonly key: string;
+  readonly part: unknown;
+  /** Whether it gets the rule `requires`. */
+  readonly isRequired: boolean;
+  /** Whether a client may leave it out. In Zod 3 that holds for some that get the rule, too. */
+  readonly mayBeAbsent: boolean;
 }
 
 export type RuleItem =
@@ -15,6 +24,9 @@ export type RuleItem =
   | Rule
   /** The values of an enum or a literal. Each becomes a rule, in sorted order. */
   | { readonly values: readonly unknown[] }
+  /** A rule whose content cannot be read. Two with the same `identity` are the same rule. */
+  | { readonly unread: string; readonly identity: unknown }
+  | Property
   /** An inner schema, and what it adds to the path. */
   | { readonly step: string; readonly part: unknown }
   /** The options of a union. */
@@ -27,25 +39,22 @@ export type PartReader = (part: never, isDescribed: boolean) => RuleItem[];
 
 export const rule = (kind: string, ...details: unknown[]): Rule => ({ kind, details });
 
+export const unread = (name: string, identity: unknown): RuleItem => ({ unread: name, identity });
+
 /** Goes on into an inner schema, if there is one. */
 export const descend = (part: unknown, step = ''): RuleItem[] => (part ? [{ step, part }] : []);
 
-/** With no JSON Schema, each key is also a rule of its object, so that adding or removing one shows there. */
-export function readProperties(
+export const readProperties = (
   shape: object,
-  isDescribed: boolean,
   isOptional: (part: never) => boolean,
-): RuleItem[] {
-  const items: RuleItem[] = [];
-  for (const [key, part] of sortEntries(Object.entries(shape))) {
-    if (!isDescribed) {
-      items.push(`key ${JSON.stringify(key)}`);
-      if (!isOptional(part as never)) items.push(`requires ${JSON.stringify(key)}`);
-    }
-    items.push(...descend(part, `/${escapeKey(key)}`));
-  }
-  return items;
-}
+  mayBeAbsent = isOptional,
+): Property[] =>
+  sortEntries(Object.entries(shape)).map(([key, part]: [string, unknown]) => ({
+    key,
+    part,
+    isRequired: !isOptional(part as never),
+    mayBeAbsent: mayBeAbsent(part as never),
+  }));
 
 /** JSON Schema's `pattern` has no flags, so they are a rule. `g` and `d` do not change what matches. */
 export function readPatternFlags(pattern: unknown): string[] {

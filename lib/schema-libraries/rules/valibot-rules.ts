@@ -8,6 +8,7 @@ import {
   readPatternFlags,
   readProperties,
   rule,
+  unread,
   type RuleItem,
 } from './rule-items.js';
 
@@ -79,7 +80,7 @@ const toDefaultDetail = (value: unknown): unknown => (typeof value === 'function
 function readSchema(schema: ValibotPart, isDescribed: boolean): RuleItem[] {
   const { type, entries, options } = schema;
   if (type === 'lazy') return readLazy(schema);
-  if (type === 'custom') return ['opaque', rule('refine', schema.check)];
+  if (type === 'custom') return [unread('opaque', schema.check), rule('refine', schema.check)];
   const isDefaultDescribed =
     schema.default === undefined || (isDescribed && typeof schema.default !== 'function');
   const className = (schema.class as { name?: string } | undefined)?.name;
@@ -93,7 +94,7 @@ function readSchema(schema: ValibotPart, isDescribed: boolean): RuleItem[] {
     ...(type === 'loose_object' ? ['keeps unknown keys'] : []),
     ...(hasValues && !isDescribed ? [{ values }] : []),
     ...(!hasValues && options ? [{ cases }] : []),
-    ...readProperties(entries ?? {}, isDescribed, isOptional),
+    ...readProperties(entries ?? {}, isOptional),
     ...toArray(schema.items).flatMap((item, i) => descend(item, `[${i}]`)),
     ...descend(schema.wrapped),
     ...descend(type === 'variant' ? undefined : schema.key),
@@ -126,8 +127,8 @@ function readAction(action: ValibotPart, isDescribed: boolean): RuleItem[] {
   const { kind, type, requirement, operation } = action;
   if (kind === 'schema') return [{ pipe: action }];
   // These two keep the app's function in a closure, where nothing can read it.
-  if (type === 'raw_check') return ['refine unread'];
-  if (type === 'raw_transform') return ['transform unread'];
+  if (type === 'raw_check') return [unread('refine unread', action)];
+  if (type === 'raw_transform') return [unread('transform unread', action)];
   if (type === 'transform') return [rule('transform', operation)];
   if (kind !== 'validation') return [rule('overwrite', type, pickSettings(action, IGNORED_KEYS))];
   if (/check|_item$/.test(type)) return [rule('refine', requirement)];

@@ -1,6 +1,14 @@
 import { toArray } from '../../json/values.js';
 import type { ZodDefinition, ZodPart } from '../zod/zod-parts.js';
-import { descend, getSource, pickSettings, readProperties, rule, type RuleItem } from './rule-items.js';
+import {
+  descend,
+  getSource,
+  pickSettings,
+  readProperties,
+  rule,
+  unread,
+  type RuleItem,
+} from './rule-items.js';
 
 /** Reads a schema of Zod 3. It has no JSON Schema, so even its types and limits are rules. */
 export function readZod3({ _def: def = {} }: ZodPart): RuleItem[] {
@@ -10,7 +18,7 @@ export function readZod3({ _def: def = {} }: ZodPart): RuleItem[] {
     case 'object':
       return [
         rule('type object', def.unknownKeys),
-        ...readProperties((def.shape as () => object)(), false, isOptional),
+        ...readProperties((def.shape as () => object)(), isOptional, mayBeAbsent),
         ...descend(def.catchall, '/*'),
       ];
     case 'array':
@@ -52,6 +60,14 @@ export function readZod3({ _def: def = {} }: ZodPart): RuleItem[] {
 
 const isOptional = ({ _def }: ZodPart): boolean => /Optional|Default|Catch/.test(String(_def?.typeName));
 
+/** Unlike `isOptional`, whose results are stored in snapshots, this sees through wrappers, as in `nullish()`. */
+function mayBeAbsent(part: ZodPart): boolean {
+  const { typeName, innerType, schema, in: input, type, options } = part._def ?? {};
+  if (isOptional(part) || /^Zod(?:Any|Unknown|Undefined|Void)$/.test(String(typeName))) return true;
+  const inner = typeName === 'ZodBranded' ? type : (innerType ?? schema ?? input ?? options);
+  return toArray(inner as ZodPart[] | undefined).some(mayBeAbsent);
+}
+
 const readLengths = (def: ZodDefinition): RuleItem[] =>
   ['minLength', 'maxLength', 'exactLength']
     .filter((name) => def[name])
@@ -63,7 +79,7 @@ function readEffect({ effect, schema }: ZodDefinition): RuleItem[] {
   if (type === 'transform') return [...descend(schema), rule('transform', transform)];
   // `refine` keeps the app's function in a closure, where nothing can read it.
   const isWrapped = getSource(refinement).includes('check(val)');
-  return [...descend(schema), isWrapped ? 'refine unread' : rule('refine', refinement)];
+  return [...descend(schema), isWrapped ? unread('refine unread', effect) : rule('refine', refinement)];
 }
 
 function readCheck(check: ZodDefinition): RuleItem {

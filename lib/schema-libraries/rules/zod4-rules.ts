@@ -1,3 +1,5 @@
+import { inspect } from 'node:util';
+import { markHandled } from '../../json/promises.js';
 import { toArray } from '../../json/values.js';
 import {
   getOriginalCheck,
@@ -16,6 +18,7 @@ import {
   readPatternFlags,
   readProperties,
   rule,
+  unread,
   type RuleItem,
 } from './rule-items.js';
 
@@ -69,11 +72,7 @@ function readContents({ _zod }: Zod4Part, isDescribed: boolean): RuleItem[] {
       const catchallType = (def.catchall as Zod4Part | undefined)?._zod.def.type;
       return [
         ...(catchallType === undefined || catchallType === 'never' ? [] : ['keeps unknown keys']),
-        ...readProperties(
-          def.shape as object,
-          isDescribed,
-          (property: Zod4Part) => property._zod.optin !== undefined,
-        ),
+        ...readProperties(def.shape as object, (property: Zod4Part) => property._zod.optin !== undefined),
         ...descend(def.catchall, '/*'),
       ];
     }
@@ -119,10 +118,10 @@ function readContents({ _zod }: Zod4Part, isDescribed: boolean): RuleItem[] {
     case 'template_literal':
       return isDescribed ? [] : [rule('check pattern', Reflect.get(_zod, 'pattern'))];
     case 'custom':
-      return STAND_IN_CLASSES.has(_zod.bag?.Class) ? [] : ['opaque'];
+      return STAND_IN_CLASSES.has(_zod.bag?.Class) ? [] : [unread('opaque', def.fn)];
     case 'function':
     case 'promise':
-      return ['opaque'];
+      return [unread('opaque', def)];
     default:
       return descend(def.innerType);
   }
@@ -141,9 +140,18 @@ function readPipe(def: ZodDefinition): RuleItem[] {
 
 function readDefault(def: ZodDefinition, isDescribed: boolean): RuleItem[] {
   const type = String(def.type);
-  if (!isConstantDefault(def)) return [`${type} computed`];
+  // Zod 4.0 shows no default to be constant, so its value is all that tells one from another.
+  if (!isConstantDefault(def))
+    return [isDescribed ? `${type} computed` : unread(`${type} computed`, identifyDefault(def))];
   const isInJsonSchema = isDescribed && type === 'default' && !hidesDefault(def.innerType);
   return isInJsonSchema ? [] : [rule(type, [def.defaultValue])];
+}
+
+/** A default's value as a string, if that is the same on two readings, and otherwise its definition. */
+function identifyDefault(def: ZodDefinition): unknown {
+  const read = (): string => inspect(markHandled(def.defaultValue), { depth: null });
+  const value = read();
+  return value === read() ? value : def;
 }
 
 /** Zod leaves a default out of the JSON Schema if it is the output of a transform, or if it may be a bigint. */
@@ -186,7 +194,9 @@ function readCustomCheck(internals: ZodInternals): RuleItem {
   if (def.fn) return rule('refine', def.fn);
   const check = getOriginalCheck(internals);
   // `superRefine` keeps the app's function in a closure, where nothing can read it.
-  return getSource(check).includes('payload.addIssue =') ? 'refine unread' : rule('refine', check);
+  return getSource(check).includes('payload.addIssue =')
+    ? unread('refine unread', internals)
+    : rule('refine', check);
 }
 
 function readOverwrite(overwrite: (value: string) => string): RuleItem {

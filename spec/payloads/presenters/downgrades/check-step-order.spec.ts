@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { definePresenter, variants } from '../../../../lib/payloads/index.js';
-import { listSteps } from '../../../../lib/snapshots/payload-steps.js';
+import { listSteps } from '../../../../lib/snapshots/payloads/payload-steps.js';
 import { STEP_ORDER_WARNINGS } from '../../../../lib/symbols.js';
 import { toVersion } from '../../../../lib/versions/version.js';
 import { serveVersions } from '../../../support/history.js';

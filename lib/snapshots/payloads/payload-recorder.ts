@@ -1,6 +1,6 @@
-import type { Contract } from '../payloads/contract.js';
-import { computeFingerprint } from './fingerprint.js';
-import { escapeKey, formatValuePath, ITEM, joinValuePaths, type MapPath } from '../json/value-path.js';
+import type { Contract } from '../../payloads/contract.js';
+import { computeFingerprint } from '../fingerprint.js';
+import { escapeKey } from '../../json/value-path.js';
 import {
   getAssociatedDeclaration,
   listCases,
@@ -10,25 +10,23 @@ import {
   listVisibleFields,
   type Declaration,
   type FieldDeclaration,
-} from '../payloads/presenters/declaration.js';
-import { formatSchemaName } from '../payloads/presenters/presenter-schema.js';
-import type { Presenter } from '../payloads/presenters/presenter-types.js';
-import { buildSentOutline } from '../payloads/requests/mapping/outlines.js';
-import { findTargetPath } from '../payloads/requests/links/trace-leaves.js';
-import { readHiddenRules } from '../schema-libraries/rules/hidden-rules.js';
-import type { PayloadMap } from '../payloads/requests/mapping/payload-map.js';
-import { getRequestShape } from '../payloads/requests/request-history.js';
-import { listShapes } from '../payloads/requests/request-parts.js';
-import type { VersionedRequest } from '../payloads/requests/request-types.js';
-import { isRecord, remember } from '../json/values.js';
-import type { ParsedVersion } from '../versions/version.js';
+} from '../../payloads/presenters/declaration.js';
+import { formatSchemaName } from '../../payloads/presenters/presenter-schema.js';
+import type { Presenter } from '../../payloads/presenters/presenter-types.js';
+import type { VersionedRequest } from '../../payloads/requests/request-types.js';
+import { remember } from '../../json/values.js';
+import type { Definitions } from '../../json-schema/definitions.js';
+import { findAccessedPath } from './accessors.js';
+import type { Identify } from '../identify.js';
+import { buildRequestSnapshot } from './request-snapshot.js';
+import type { ParsedVersion } from '../../versions/version.js';
 import type {
   PresenterSnapshot,
   RequestSnapshot,
   RouteSnapshot,
   PresenterUseSnapshot,
-} from './snapshot-format.js';
-import { unlessEmpty } from './unless-empty.js';
+} from '../snapshot-format.js';
+import { unlessEmpty } from '../unless-empty.js';
 
 type AddField = (path: string, field: PresenterSnapshot[string]) => void;
 
@@ -39,17 +37,24 @@ type AddField = (path: string, field: PresenterSnapshot[string]) => void;
 export class PayloadRecorder {
   readonly requests = new Map<string, RequestSnapshot>();
   readonly presenters = new Map<string, PresenterSnapshot>();
+  readonly variants = new Map<string, Record<string, string>>();
+  readonly accessors = new Map<string, string>();
   /** The name that each payload is recorded under, by its view. */
   readonly #names = new Map<object, Map<string | undefined, string>>();
 
-  constructor(readonly version: ParsedVersion) {}
+  constructor(
+    readonly version: ParsedVersion,
+    readonly definitions: Definitions,
+    readonly identify: Identify | undefined,
+  ) {}
 
   /** Records a contract's payloads, and returns the names by which a route refers to them. */
   record({ contract, list }: { contract: Contract; list: boolean }): Pick<RouteSnapshot, 'takes' | 'shows'> {
-    const { request, query, response, responses, view } = contract;
+    const { request, query, headers, response, responses, view } = contract;
     const takes = {
       ...(request && { body: this.#recordRequest(request) }),
       ...(query && { query: this.#recordRequest(query) }),
+      ...(headers && { headers: this.#recordRequest(headers) }),
     };
     const shows: Record<string, PresenterUseSnapshot> = {};
     if (response) shows.response = this.#recordResponse(response, view ?? undefined, list);
@@ -76,7 +81,7 @@ export class PayloadRecorder {
     payload: object,
     view: string | undefined,
     preferredName: string,
-    build: () => T,
+    build: (name: string) => T,
   ): string {
     const names = remember(this.#names, payload, () => new Map<string | undefined, string>());
     if (names.has(view)) return names.get(view)!;
@@ -85,7 +90,7 @@ export class PayloadRecorder {
     // The name is reserved before building, since a presenter may refer back to itself.
     names.set(view, name);
     recorded.set(name, {} as T);
-    recorded.set(name, build());
+    recorded.set(name, build(name));
     return name;
   }
 
@@ -95,7 +100,7 @@ export class PayloadRecorder {
       declaration,
       view,
       formatSchemaName(declaration.name, view),
-      () => {
+      (name) => {
         const fields = new Map<string, PresenterSnapshot[string]>();
         // The cases of a union may fill one field from different sources.
         const add: AddField = (path, field) => {
@@ -104,6 +109,10 @@ export class PayloadRecorder {
           fields.set(path, differs ? `${other} or ${field}` : field);
         };
         for (const { fields } of listCases(declaration)) this.#recordFields(fields, view, '', '', add);
+        const cases = [...(declaration.union?.cases ?? [])].map(
+          ([key, each]) => [key, this.#recordPresenter(each, view)] as const,
+        );
+        if (cases.length > 0) this.variants.set(name, Object.fromEntries(cases));
         return Object.fromEntries(fields);
       },
     );
@@ -117,6 +126,7 @@ export class PayloadRecorder {
     add: AddField,
   ): void {
     for (const field of listVisibleFields(fields, this.version, view)) {
+      this.#recordAccessors(field);
       const source = sourcePrefix + describeSource(field);
       if (field.inline) {
         const blocks = field.fields
@@ -139,30 +149,18 @@ export class PayloadRecorder {
     }
   }
 
+  #recordAccessors({ source, hashKey }: FieldDeclaration): void {
+    for (const reader of [source, hashKey]) {
+      if (typeof reader !== 'function') continue;
+      const path = findAccessedPath(reader);
+      if (path !== undefined) this.accessors.set(computeFingerprint(reader), path);
+    }
+  }
+
   #recordRequest(request: VersionedRequest): string {
-    return this.#recordOnce(this.requests, request, undefined, request.name, () => {
-      const shape = getRequestShape(request, this.version);
-      const shapes = listShapes(shape, this.version);
-      const moved = shapes
-        .flatMap(([at, each]) => listPaths(buildSentOutline(each), at))
-        .map(
-          (path) =>
-            [formatValuePath(path), formatValuePath(findTargetPath(shape, this.version, path))] as const,
-        )
-        .filter(([sent, target]) => sent !== target);
-      const rules = shapes.flatMap(([at, { schema }]) =>
-        Object.entries(readHiddenRules(schema, computeFingerprint))
-          .filter(([, marks]) => marks.length > 0)
-          .map(([path, marks]) => [joinValuePaths(formatValuePath(at), path), marks] as const),
-      );
-      return {
-        map: unlessEmpty(
-          Object.fromEntries(shapes.flatMap(([at, { map }]) => listMoves(map, formatValuePath(at)))),
-        ),
-        arrivesAs: unlessEmpty(Object.fromEntries(moved)),
-        rules: unlessEmpty(Object.fromEntries(rules)),
-      };
-    });
+    return this.#recordOnce(this.requests, request, undefined, request.name, () =>
+      buildRequestSnapshot(request, this.version, this.definitions, this.identify),
+    );
   }
 }
 
@@ -184,22 +182,4 @@ function describeSource({ name, source = name, hashKey, if: condition }: FieldDe
     (hashKey === undefined ? '' : `, by ${describeReader(hashKey)}`) +
     (condition ? ', if' : '')
   );
-}
-
-function listPaths(outline: unknown, at: MapPath): MapPath[] {
-  if (Array.isArray(outline)) return listPaths(outline[0], [...at, ITEM]);
-  return isRecord(outline)
-    ? Object.entries(outline).flatMap(([key, inner]) => [[...at, key], ...listPaths(inner, [...at, key])])
-    : [];
-}
-
-/** A map's moves as `[from, to]`, with those of its unions' cases. Each path is prefixed with `at`. */
-function listMoves({ moves, unions }: PayloadMap, at: string): [string, string][] {
-  const withPrefix = (path: MapPath): string => joinValuePaths(at, formatValuePath(path));
-  return [
-    ...moves.all.map(({ from, to }): [string, string] => [withPrefix(from), withPrefix(to)]),
-    ...unions.flatMap((union) =>
-      union.maps.flatMap((map, i) => listMoves(map, `${withPrefix(union.at)}(case ${i + 1})`)),
-    ),
-  ];
 }

@@ -1,0 +1,53 @@
+// Follows a path such as `author/name` through a snapshot: to its schema, or to the presenter that declares it.
+import { listAlternatives } from '../../json-schema/alternatives.js';
+import { getOwn, ITEM, parseValuePath } from '../../json/value-path.js';
+import type { PresenterSnapshot, PresenterUseSnapshot, Snapshot } from '../../snapshots/snapshot-format.js';
+
+/** A field of a request or presenter. */
+export interface PayloadField {
+  /** The name of the request or presenter. */
+  readonly name: string;
+  /** The field's path within that. */
+  readonly path: string;
+}
+
+export function findSchemaAt(schema: unknown, path: string | undefined, root: Snapshot): unknown {
+  return parseValuePath(path ?? '').reduce<unknown>((outer, segment) => {
+    if (outer === undefined) return undefined;
+    const anyOf = listAlternatives(outer, root).flatMap((alternative): unknown => {
+      if (segment === ITEM) return alternative.items ?? [];
+      if (segment === '*') return alternative.additionalProperties ?? [];
+      return getOwn(alternative.properties, segment) ?? [];
+    });
+    return anyOf.length > 1 ? { anyOf } : anyOf[0];
+  }, schema);
+}
+
+/** The rest of a response's path after its root key and list, or undefined if the path is not inside a row. */
+export function findPathInRow({ root = '', list }: PresenterUseSnapshot, path: string): string | undefined {
+  const rowPath = root + (list ? '[]' : '');
+  const prefix = rowPath && `${rowPath}/`;
+  return path.startsWith(prefix) ? path.slice(prefix.length) : undefined;
+}
+
+/** Where a path goes on in a nested presenter, if it does. */
+export function findNestedField(fields: PresenterSnapshot, path: string): PayloadField | undefined {
+  for (const [key, field] of Object.entries(fields))
+    if (typeof field === 'object' && path.startsWith(`${key}${field.at}/`))
+      return { name: field.presenter, path: path.slice(key.length + field.at.length + 1) };
+  return undefined;
+}
+
+/** The innermost presenter that declares a path of a response. */
+export function findResponseField(
+  { presenters }: Snapshot,
+  showing: PresenterUseSnapshot | undefined,
+  responsePath: string,
+): PayloadField | undefined {
+  function descend(field: PayloadField): PayloadField {
+    const nested = findNestedField(presenters?.[field.name] ?? {}, field.path);
+    return nested ? descend(nested) : field;
+  }
+  const path = showing && findPathInRow(showing, responsePath);
+  return path === undefined ? undefined : descend({ name: showing!.presenter, path });
+}

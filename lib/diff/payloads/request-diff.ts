@@ -1,0 +1,103 @@
+// Compares one part of two routes' input: the query, the headers or the body.
+import type { InputPart, RequestSnapshot, RouteSnapshot, Snapshot } from '../../snapshots/snapshot-format.js';
+import { toVersion } from '../../versions/version.js';
+import { isSame } from '../collections.js';
+import { inPayload, soften, type Difference } from '../difference.js';
+import { assignSide, FieldDiff } from './field-diff.js';
+import { traceRequest } from './field-origins.js';
+import type { FieldPairs } from './field-pairs.js';
+import type { PayloadDiff } from './payload-diff.js';
+import { diffRequestRules, type RequestWithRules } from './request-rules-diff.js';
+import { addSubject, type Subjects } from './subjects.js';
+
+const SUBJECTS: Record<InputPart, Subjects> = {
+  query: { whole: 'The query', field: 'Query parameter' },
+  headers: { whole: 'The set of request headers', field: 'Request header' },
+  body: { whole: 'The request body', field: 'Request field' },
+};
+
+interface Side extends RequestWithRules {
+  readonly route: RouteSnapshot;
+  readonly name: string | undefined;
+  readonly request: RequestSnapshot | undefined;
+}
+
+export function diffRequests(
+  part: InputPart,
+  olderRoute: RouteSnapshot,
+  newerRoute: RouteSnapshot,
+  payloads: PayloadDiff,
+): Difference[] {
+  const older = readSide(part, olderRoute, payloads.older, payloads);
+  const newer = readSide(part, newerRoute, payloads.newer, payloads);
+  const pairs = pairFields(older, newer, payloads);
+  const differences = pairs
+    ? new FieldDiff(payloads.input, true, pairs).compare()
+    : payloads.input.compare(older.schema, newer.schema).map((each) => assignSide(each));
+  const report = ({ name }: Side, each: Difference): Difference =>
+    addSubject(SUBJECTS[part], each, name === undefined ? undefined : { name, path: each.path });
+  const inSchemas = differences
+    .map((each) => (mayBeUndone(older, newer, payloads) ? { ...each, ...soften(each) } : each))
+    .map((each) => report(each.side === 'older' ? older : newer, each));
+  if (!older.request || !newer.request) return inSchemas;
+
+  const inRules = diffRequestRules(older, newer, pairs);
+  if (payloads.mode !== 'release') return [...inSchemas, ...inRules.map((each) => report(newer, each))];
+  const subjects = { whole: 'The input', field: 'Field' };
+  return [...inSchemas, ...inRules.map((each) => inPayload(newer.name!, addSubject(subjects, each)))];
+}
+
+function readSide(part: InputPart, route: RouteSnapshot, snapshot: Snapshot, { mode }: PayloadDiff): Side {
+  const name = route.takes?.[part];
+  const request = name === undefined ? undefined : snapshot.requests?.[name];
+  // A route with no contract accepted any object, as far as anyone can tell.
+  const schema = request?.inferred?.schema ?? route[part] ?? { type: 'object' };
+  const { rules = {} } = request?.inferred ?? request ?? {};
+  return {
+    snapshot,
+    route,
+    name,
+    request,
+    schema,
+    rules: mode === 'stored' ? tellApart(rules, snapshot) : rules,
+  };
+}
+
+/** A file cannot show that two schemas which cannot be read are the same one. */
+const tellApart = (rules: Side['rules'], { version }: Snapshot): Side['rules'] =>
+  Object.fromEntries(
+    Object.entries(rules).map(([path, marks]) => [
+      path,
+      marks.map((mark) => (mark.endsWith('opaque') ? `${mark} #${version}` : mark)),
+    ]),
+  );
+
+/** Returns undefined if no field can have moved. */
+function pairFields(older: Side, newer: Side, payloads: PayloadDiff): FieldPairs | undefined {
+  if (!older.request || !newer.request || isSame(older.request.arrivesAs, newer.request.arrivesAs))
+    return undefined;
+  // A file knows nothing of the steps that were added after it, and so has older names for the app's values.
+  const versions = [older, newer].map(({ snapshot }) => toVersion(snapshot.version));
+  const listLaterRenames = ({ route }: Side): unknown[] =>
+    (route.steps ?? [])
+      .filter((step) => step.renamed && !versions.some((version) => version.atLeast(step.version)))
+      .map(({ version, renamed }) => [version, renamed]);
+  return payloads.pairFields(
+    traceRequest(older.snapshot, older.schema, older.request),
+    traceRequest(newer.snapshot, newer.schema, newer.request),
+    {
+      areOriginsComparable:
+        payloads.mode === 'live' || isSame(listLaterRenames(older), listLaterRenames(newer)),
+    },
+  );
+}
+
+/** A change's schema function does not see an inferred schema, so a new change may undo that schema's differences. */
+function mayBeUndone(older: Side, newer: Side, { mode }: PayloadDiff): boolean {
+  const listConversions = ({ snapshot, route }: Side): unknown[] =>
+    [...(snapshot.changes ?? []), ...(route.changes ?? [])].flatMap(({ converts }) =>
+      [converts.request, converts.query].filter(Boolean),
+    );
+  const isInferred = newer.request?.inferred !== undefined;
+  return mode === 'release' && isInferred && !isSame(listConversions(older), listConversions(newer));
+}

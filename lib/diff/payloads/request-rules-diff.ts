@@ -1,0 +1,49 @@
+// Compares the hidden rules of two requests, field by field.
+import { formatValuePath, joinValuePaths } from '../../json/value-path.js';
+import type { Snapshot } from '../../snapshots/snapshot-format.js';
+import type { Difference } from '../difference.js';
+import { diffHiddenRules } from '../hidden-rules-diff.js';
+import { isAtOrBelow } from './field-diff.js';
+import type { FieldPairs } from './field-pairs.js';
+import { findSchemaAt } from './payload-paths.js';
+
+type Rules = Record<string, string[]>;
+
+export interface RequestWithRules {
+  readonly snapshot: Snapshot;
+  readonly schema: unknown;
+  readonly rules: Rules;
+}
+
+/** The paths are those of the newer request. A field that only one side has is skipped, since the schemas report it. */
+export function diffRequestRules(
+  older: RequestWithRules,
+  newer: RequestWithRules,
+  pairs: FieldPairs | undefined,
+): Difference[] {
+  const olderRules = pairs ? moveRules(older.rules, pairs) : older.rules;
+  const isShared = (path: string): boolean => {
+    const field = pairs?.newer.fields.find(({ segments }) => formatValuePath(segments) === path);
+    if (field) return pairs!.get(field) !== undefined;
+    const [wasListed, isListed] = [older, newer].map(
+      ({ schema, snapshot }) => findSchemaAt(schema, path, snapshot) !== undefined,
+    );
+    return wasListed === isListed;
+  };
+  const paths = Object.keys({ ...olderRules, ...newer.rules }).filter(isShared);
+  const keepShared = (rules: Rules): Rules =>
+    Object.fromEntries(paths.map((path) => [path, rules[path] ?? []]));
+  return diffHiddenRules(keepShared(olderRules), keepShared(newer.rules));
+}
+
+/** Each rule goes with the innermost field that holds it. */
+function moveRules(rules: Rules, pairs: FieldPairs): Rules {
+  const fields = pairs.older.fields.map((field) => ({ field, path: formatValuePath(field.segments) }));
+  const entries = Object.entries(rules).flatMap(([path, marks]) => {
+    const holder = fields.findLast((each) => isAtOrBelow(path, each.path))!;
+    const counterpart = pairs.get(holder.field);
+    const rest = path.slice(holder.path.length).replace(/^\//, '');
+    return counterpart ? [[joinValuePaths(formatValuePath(counterpart.segments), rest), marks] as const] : [];
+  });
+  return Object.fromEntries(entries);
+}
