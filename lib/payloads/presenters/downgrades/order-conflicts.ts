@@ -22,6 +22,7 @@ import {
   listOwnSteps,
   listShownFields,
 } from './nested-keys.js';
+import { listInheritedSteps } from './successors.js';
 
 /** A downgrade or a field that is given nested rows before a downgrade of theirs in one order, and after it in the other. */
 export interface OrderConflict {
@@ -79,6 +80,7 @@ function findFieldConflict(
   const { kind, name, source = name, hashKey } = field;
   const readers = [field.if, kind === 'field' || typeof source === 'function' ? source : undefined];
   const steps = [
+    ...listInheritedSteps(block, field, version),
     ...readers.flatMap((reader) => listStepsReadBy(reader, block, version, view)),
     ...listBlocks(field).flatMap((inner) =>
       listStepsReadBy(hashKey, inner, version, getInnerView(field, view)),

@@ -2,14 +2,20 @@
 // whenever they are read. So at one version a parent's downgrade runs before those of its nested rows.
 
 import { isThenable, remember } from '../../../json/values.js';
-import { NEWEST, type Version } from '../../../versions/version.js';
-import { runsFor } from '../../step.js';
-import { getAssociatedDeclaration, type FieldDeclaration, type FieldDeclarations } from '../declaration.js';
+import { NEWEST, type ParsedVersion, type Version } from '../../../versions/version.js';
+import { getObjectId, runsFor } from '../../step.js';
+import {
+  createEmptyBlock,
+  getAssociatedDeclaration,
+  type FieldDeclaration,
+  type FieldDeclarations,
+} from '../declaration.js';
 import type { PresentNested } from '../generate-code.js';
 import type { PresentOptions } from '../presenter-types.js';
 import { countKeys, isCollection, isIterable, listSourceKeys } from '../rows.js';
 import { findCase } from '../select-case.js';
 import {
+  compareSteps,
   findNestedKeys,
   getInnerView,
   getNestedKey,
@@ -19,6 +25,7 @@ import {
 } from './nested-keys.js';
 import type { RunDowngrades } from './run-downgrades.js';
 import { SourceCall } from './source-call.js';
+import { listInheritedSteps, listSuccessors, mergeSteps, type Successor } from './successors.js';
 import {
   findVersionedRow,
   isOlder,
@@ -30,6 +37,12 @@ import {
 
 type Convert = (value: unknown, conversion: Conversion) => unknown;
 type Source = (row: Record<string, unknown>, options: PresentOptions, version: Version) => unknown;
+
+/** The block of a successor, for one row. */
+interface LaterBlock {
+  readonly block: FieldDeclarations;
+  readonly since: ParsedVersion;
+}
 
 /** The rows of each iterator that has been read, since it yields them only once. */
 const iteratorRows = new WeakMap<object, readonly unknown[]>();
@@ -80,36 +93,71 @@ export class VersionOrder {
     const { version } = this;
     const key = getNestedKey(field);
     const other = key === undefined ? field : findNestedKeys(block, version, view).get(key)!;
-    if (other === field || listNestedSteps(other, version).length === 0) return undefined;
-    const convert = this.#compileConversion(field, view);
+    if (other === field) return undefined;
+    const inherits = (each: FieldDeclaration): boolean => listInheritedSteps(block, each, version).length > 0;
+    if (listNestedSteps(other, version).length === 0 && !inherits(other) && !inherits(field))
+      return undefined;
+    const convert = this.#compileConversion(field, view, this.#listSuccessors(block, field));
     return (value, options) => convert(value, { from: NEWEST, to: version, options });
   }
 
   #getPlan(block: FieldDeclarations, view: string | undefined): RowPlan {
     const plans = remember(this.#plans, block, () => new Map<string | undefined, RowPlan>());
-    return remember(plans, view, () => {
-      const fields = [...findNestedKeys(block, this.version, view)];
-      const compile = (field: FieldDeclaration): Convert =>
-        listNestedSteps(field, this.version).length > 0
-          ? this.#compileConversion(field, view)
-          : keepRows(field);
-      return {
-        block,
-        steps: listOwnSteps(block, this.version),
-        nestedKeys: new Map(fields.map(([key, field]) => [key, compile(field)])),
+    return remember(plans, view, () => this.#buildPlan(block, view, []));
+  }
+
+  #buildPlan(block: FieldDeclarations, view: string | undefined, later: readonly LaterBlock[]): RowPlan {
+    const ownKeys = findNestedKeys(block, this.version, view);
+    const laterKeys = later.flatMap(({ block: each, since }) =>
+      [...findNestedKeys(each, since, undefined)].map(([key, field]) => ({ key, field, since, each })),
+    );
+    const nestedKeys = new Map<string, Convert>();
+    for (const key of new Set([...ownKeys.keys(), ...laterKeys.map((each) => each.key)])) {
+      const inherited = laterKeys
+        .filter((each) => each.key === key)
+        .flatMap(({ field, since, each }) => [
+          { field, since },
+          ...listSuccessors(each, field).filter((next) => !since.atLeast(next.since)),
+        ]);
+      // A key that only a successor reads as rows has no downgrades of its own.
+      const field = ownKeys.get(key) ?? {
+        ...inherited[0]!.field,
+        presenter: undefined,
+        fields: createEmptyBlock(),
       };
-    });
+      const successors = [...(ownKeys.has(key) ? this.#listSuccessors(block, field) : []), ...inherited];
+      const hasSteps = [field, ...successors.map((each) => each.field)].some(
+        (each) => listNestedSteps(each, this.version).length > 0,
+      );
+      nestedKeys.set(key, hasSteps ? this.#compileConversion(field, view, successors) : keepRows(field));
+    }
+    const groups = [
+      listOwnSteps(block, this.version),
+      ...later.map((each) => listOwnSteps(each.block, each.since)),
+    ];
+    return { block, steps: mergeSteps(groups).sort((a, b) => compareSteps(b, a)), nestedKeys };
+  }
+
+  #listSuccessors(block: FieldDeclarations, field: FieldDeclaration): Successor[] {
+    return listSuccessors(block, field).filter(({ since }) => !this.version.atLeast(since));
   }
 
   /** Converts a field's value. Anything that is not a row is left as it is, for the presenter to refuse. */
-  #compileConversion(field: FieldDeclaration, view: string | undefined): Convert {
-    const declaration = field.fields ? undefined : getAssociatedDeclaration(field);
-    const innerView = getInnerView(field, view);
+  #compileConversion(
+    field: FieldDeclaration,
+    view: string | undefined,
+    successors: readonly Successor[] = [],
+  ): Convert {
+    const findBlock = compileBlockFinder(field);
+    const findPlan = this.#compilePlanFinder(
+      getInnerView(field, view),
+      successors.filter((each) => each.field.kind === field.kind),
+    );
     const convertOne: Convert = (row, conversion) => {
       if (typeof row !== 'object' || row === null || isThenable(row)) return row;
-      const block = declaration ? findCase(declaration, row)?.fields : field.fields;
+      const block = findBlock(row);
       if (!block || (isIterable(row) && !isReadBy(block, row))) return row;
-      return convertRow(row, this.#getPlan(block, innerView), conversion).proxy;
+      return convertRow(row, findPlan(block, row), conversion).proxy;
     };
     if (field.kind === 'object') return convertOne;
     return (value, conversion) => {
@@ -118,6 +166,30 @@ export class VersionOrder {
       return value instanceof Set ? new Set(rows) : rows;
     };
   }
+
+  /** A successor may be a `variants`, so the plan depends on the row. */
+  #compilePlanFinder(
+    view: string | undefined,
+    successors: readonly Successor[],
+  ): (block: FieldDeclarations, row: object) => RowPlan {
+    if (successors.length === 0) return (block) => this.#getPlan(block, view);
+    const finders = successors.map(({ field, since }) => ({ findBlock: compileBlockFinder(field), since }));
+    const plans = new Map<string, RowPlan>();
+    return (block, row) => {
+      const later = finders.flatMap(({ findBlock, since }): LaterBlock[] => {
+        const found = findBlock(row);
+        return found ? [{ block: found, since }] : [];
+      });
+      const key = [block, ...later.map((each) => each.block)].map(getObjectId).join();
+      return remember(plans, key, () => this.#buildPlan(block, view, later));
+    };
+  }
+}
+
+function compileBlockFinder(field: FieldDeclaration): (row: object) => FieldDeclarations | undefined {
+  if (field.fields) return () => field.fields;
+  const declaration = getAssociatedDeclaration(field);
+  return (row) => findCase(declaration, row)?.fields;
 }
 
 /** Runs those of a plan's downgrades that a row has not had. */

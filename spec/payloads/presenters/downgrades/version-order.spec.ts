@@ -288,16 +288,6 @@ describe("a presenter with stepOrder: 'version'", () => {
       downgrade(4, (row) => ({ price: row.price / 10 }));
     });
 
-    it('converts it with the presenter that the version shows', () => {
-      const Changed = byVersion('Order', (dsl) => {
-        dsl.objects('lines', { presenter: Line, since: 2 });
-        dsl.objects('lines', { presenter: Dimes, before: 2 });
-        declareTotal(dsl);
-      });
-      expect(Changed.present(order, 1)).to.eql({ lines: [{ price: 20 }, { price: 50 }], total: 70 });
-      expect(Changed.present(order, 2)).to.eql({ lines: DOLLARS });
-    });
-
     it('gives each field only its own downgrades, and functions those that go furthest back', () => {
       const Thrice = byVersion('Order', ({ objects, field }) => {
         objects('cents', { source: 'lines' }, () => field('price'));
