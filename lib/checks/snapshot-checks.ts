@@ -47,7 +47,7 @@ export async function checkSnapshots(
       if (!isPast(recorded.sunset, now)) report.findings.push({ kind: 'snapshot', message });
       continue;
     }
-    const current = buildSnapshot(engine, table);
+    const current = buildSnapshot(engine, table, { against: recorded });
     const replayed = await replay?.(engine, table, recorded, current);
     if (replayed?.failure)
       report.findings.push({

@@ -77,7 +77,7 @@ export async function diff(
 
 export function diffTables(engine: Engine, from: VersionTable, to: VersionTable): Diff {
   const identify = createIdentify();
-  const [older, newer] = [buildSnapshot(engine, from, identify), buildSnapshot(engine, to, identify)];
+  const [older, newer] = [buildSnapshot(engine, from, { identify }), buildSnapshot(engine, to, { identify })];
   return buildDiff(older, newer, [...describeChanges(from, to), ...diffVersions(older, newer, 'live')]);
 }
 

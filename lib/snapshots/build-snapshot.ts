@@ -1,6 +1,7 @@
 import { Definitions } from '../json-schema/definitions.js';
 import { sortEntries } from '../json/ordering.js';
 import { listVersionExamples } from '../negotiation/negotiator.js';
+import { buildOperationSchemas } from '../operations/operation-schemas.js';
 import { buildOperations, buildWebhooks, eraseParamNames, type Operation } from '../operations/operations.js';
 import type { Engine } from '../route-set/engine.js';
 import { listChangesAfter } from '../table/changes.js';
@@ -8,6 +9,7 @@ import type { VersionTable } from '../table/tables.js';
 import { CodeRecorder } from './code-recorder.js';
 import { computeFingerprint } from './fingerprint.js';
 import type { Identify } from './identify.js';
+import { withFormat2Schemas } from './payloads/format-2-schema.js';
 import { PayloadRecorder } from './payloads/payload-recorder.js';
 import { listSteps } from './payloads/payload-steps.js';
 import {
@@ -25,22 +27,38 @@ import {
 } from './snapshot-format.js';
 import { unlessEmpty } from './unless-empty.js';
 
+interface BuildOptions {
+  /** Tells apart code that has no fingerprint. The snapshot is then only for comparing within this process. */
+  readonly identify?: Identify;
+  /** The file that it will be compared with. Requests are described as they were in that file's format. */
+  readonly against?: Snapshot;
+}
+
 /**
  * Records everything that is declared for a version and can affect a client. The order of the keys is that of
- * the file. A snapshot that is built with `identify` is only for comparing within this process.
+ * the file.
  */
-export function buildSnapshot(engine: Engine, table: VersionTable, identify?: Identify): Snapshot {
+export function buildSnapshot(
+  engine: Engine,
+  table: VersionTable,
+  { identify, against }: BuildOptions = {},
+): Snapshot {
   const { api, version } = table;
   // These three fill up as the routes and webhooks are recorded.
   const definitions = new Definitions('#/schemas/');
   const payloads = new PayloadRecorder(version, definitions, identify);
   const code = new CodeRecorder(engine, table, identify);
 
-  const routes = recordRoutes(
-    buildOperations(engine, table, engine.config.openapi, definitions),
-    payloads,
-    code,
-  );
+  const toFormat2 = (operation: Operation): Operation => {
+    const { contract, list, served } = operation;
+    const older = withFormat2Schemas(contract, version);
+    return { ...operation, ...buildOperationSchemas(older, list, served, table, definitions) };
+  };
+  const operations =
+    against && against.format < 3
+      ? buildOperations(engine, table, engine.config.openapi, new Definitions('#/schemas/')).map(toFormat2)
+      : buildOperations(engine, table, engine.config.openapi, definitions);
+  const routes = recordRoutes(operations, payloads, code);
   const webhooks = buildWebhooks(table, definitions).map(
     ({ name, payload, contract }): [string, RouteSnapshot] => [
       name,

@@ -2,6 +2,12 @@ import { expect } from 'chai';
 import { cli } from '../support/folder.js';
 import { checkVersion, projectAfter, record } from './shop-release.js';
 
+/** These two routes share payloads with the others, and would repeat each finding. */
+const FEWER_ROUTES = {
+  "post('shipments', { to: 'payments#ship' });": '',
+  "get('refund', { to: 'payments#refund' });": '',
+};
+
 const BY_VERSION = ", { stepOrder: 'version' }";
 const NESTED_FIRST = ", { stepOrder: 'nested-first' }";
 const switched = (route, payload, effect) =>
@@ -148,13 +154,19 @@ describe('check, after an edit to what a released version declares', () => {
       reporting("produces: 'text/csv', responseHeaders: { Link: {} }"),
       {},
       [
+        'breaks: GET /api/report: The success status changes from 200 to an unstated one.',
         'breaks: GET /api/report: The response is no longer available as text/csv.',
         'breaks: GET /api/report: Response header "Link" is removed.',
       ],
     ],
   ]) {
     it(title, async () => {
-      expect(await checkVersion(1, projectAfter(edits, await record(released)))).to.deep.equal(expected);
+      expect(
+        await checkVersion(
+          1,
+          projectAfter({ ...FEWER_ROUTES, ...edits }, await record({ ...FEWER_ROUTES, ...released })),
+        ),
+      ).to.deep.equal(expected);
     });
   }
 

@@ -53,6 +53,17 @@ describe('a snapshot that an earlier release wrote', () => {
       { "['read'], shop: ['write']": "['write'], shop: ['read']" },
       [],
     ],
+    ["passes a new name for a case's presenter", { "'Bank'": "'Giro'" }, []],
+    [
+      'sees an edit to an embedded request',
+      { 'amount: z.number()': 'amount: z.number().max(9)' },
+      [
+        'breaks: POST /api/payments: Request field "price/amount" has maximum 9.',
+        'breaks: POST /api/shipments: Request field "home/fee/amount" has maximum 9.',
+        // Format 2 wrote an embed into a shared definition.
+        'breaks: POST /api/shipments: Request field "work/fee/amount" has maximum 9.',
+      ],
+    ],
     [
       'sees a switch of stepOrder',
       { '/* Pay */': ", { stepOrder: 'version' }" },

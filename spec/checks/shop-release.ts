@@ -21,6 +21,13 @@ const Pay = defineRequest('Pay', {
     embed: { price: Money },
   },
 } /* Pay */);
+const Address = z.object({ city: z.string() }).meta({ id: 'Address' });
+const Ship = defineRequest('Ship', {
+  1: {
+    schema: z.object({ home: Address, work: Address }),
+    embed: { 'home/fee': Money, 'extra/tip': { request: Money, optional: true } },
+  },
+});
 const Search = defineRequest('Search', {
   1: { schema: z3.object({ term: z3.string().min(1).refine(Boolean), shop: z3.string().nullish() }) },
   2: { schema: z3.object({ q: z3.string() }), renamed: { term: 'q' } },
@@ -40,10 +47,20 @@ const Payment = definePresenter('Payment', ({ object }) => {
   object('method', { presenter: variants({ by: 'kind', cases: { card: Card, bank: Bank, wire: Wire } }) });
 } /* Payment */);
 
+const Refund = variants({ by: 'kind', cases: { credit: Card, giro: Bank, swift: Wire } });
+
 const payments = {
-  contracts: { index: { query: Search, response: Payment }, create: { request: Pay }, report: {} },
+  contracts: {
+    index: { query: Search, response: Payment },
+    create: { request: Pay },
+    ship: { request: Ship },
+    refund: { response: Refund },
+    report: {},
+  },
   index() {},
   create() {},
+  ship() {},
+  refund() {},
   report() {},
 };
 const openapi = {
@@ -51,16 +68,19 @@ const openapi = {
   security: [{ user: ['read'], shop: ['write'] }],
 };
 
-export default draw({ controllers: { 'api/payments': payments }, openapi }, ({ api, version, resources, get }) => {
+export default draw({ controllers: { 'api/payments': payments }, openapi }, ({ api, version, resources, get, post }) => {
   api(() => {
     version(1);
     version(2);
+    post('shipments', { to: 'payments#ship' });
     resources('payments', { only: ['index', 'create'] });
+    get('refund', { to: 'payments#refund' });
     get('report', { to: 'payments#report' });
   });
 });`;
 
 export const WITHOUT_VARIANTS = {
+  "variants({ by: 'kind', cases: { credit: Card, giro: Bank, swift: Wire } })": 'Card',
   "variants({ by: 'kind', cases: { card: Card, bank: Bank, wire: Wire } })": 'Card',
 };
 

@@ -29,11 +29,8 @@ interface DiffOptions extends SnapshotFolderOptions {
   failOn?: 'breaking' | 'changed';
 }
 
-/** One side of a comparison. It is not `live` when it comes from a snapshot's file. */
-interface DiffSide {
-  snapshot: Snapshot;
-  live?: { engine: Engine; table: VersionTable };
-}
+/** One side of a comparison: a version of the routes, or a snapshot's file. */
+type DiffSide = { engine: Engine; table: VersionTable } | { snapshot: Snapshot };
 
 const COLOURS = { breaking: 'red', changed: 'yellow', additive: 'green' } as const;
 
@@ -69,13 +66,19 @@ export function defineDiffCommand(command: Command, session: Session): void {
 }
 
 function compareSides(older: DiffSide, newer: DiffSide): Diff {
-  if (older.live && newer.live) return diffTables(older.live.engine, older.live.table, newer.live.table);
-  const before = older.snapshot;
-  const after = newer.snapshot;
+  if ('table' in older && 'table' in newer) return diffTables(older.engine, older.table, newer.table);
+  const [before, after] = [toSnapshot(older, newer), toSnapshot(newer, older)];
   const isSameVersion = before.api === after.api && toVersion(before.version).is(after.version);
   if (!isSameVersion) return diffSnapshots(before, after);
   const differences = diffAgainstSnapshot(before, after, new Date(), () => false);
   return buildDiff(before, after, differences);
+}
+
+function toSnapshot(side: DiffSide, other: DiffSide): Snapshot {
+  if ('snapshot' in side) return side.snapshot;
+  return buildSnapshot(side.engine, side.table, {
+    against: 'snapshot' in other ? other.snapshot : undefined,
+  });
 }
 
 async function loadSide(name: string, session: Session, options: DiffOptions): Promise<DiffSide> {
@@ -91,8 +94,7 @@ async function loadSide(name: string, session: Session, options: DiffOptions): P
     );
     if (recorded) return recorded;
   }
-  const table = engine.getTable({ version, api: options.api });
-  return { live: { engine, table }, snapshot: buildSnapshot(engine, table) };
+  return { engine, table: engine.getTable({ version, api: options.api }) };
 }
 
 function formatDiff(session: Session, diff: Diff): string {

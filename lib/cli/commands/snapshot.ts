@@ -51,7 +51,12 @@ export function defineSnapshotCommand(command: Command, session: Session): void 
         const snapshot = { ...buildSnapshot(engine, table), scenarios: before?.snapshot.scenarios };
         const now = engine.config.settings.now();
         const differences = before
-          ? diffAgainstSnapshot(before.snapshot, snapshot, now, createIsReleased(existing, table))
+          ? diffAgainstSnapshot(
+              before.snapshot,
+              buildSnapshot(engine, table, { against: before.snapshot }),
+              now,
+              createIsReleased(existing, table),
+            )
           : [];
         if (options.force || !hasBreaking(differences)) {
           const recording = await recorder.record(engine, table, before?.snapshot, options);
