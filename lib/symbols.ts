@@ -13,5 +13,5 @@ export const PRESENT_OPTIONS = Symbol.for('koa-versioned-routes.presentWith');
 export const NUMBERED = Symbol.for('koa-versioned-routes.numbered');
 /** On a request or a presenter: a function of a version and a view. Two versions share its result only if they share a shape. */
 export const SHAPE_KEY = Symbol.for('koa-versioned-routes.epoch');
-/** On a request or a presenter: a function of a version and a view, which lists warnings about an unstated `stepOrder`. */
-export const STEP_ORDER_WARNINGS = Symbol.for('koa-versioned-routes.stepOrderWarnings');
+/** On a request or a presenter: a function of a version and a view, which lists its warnings for the boot. */
+export const WARNINGS = Symbol.for('koa-versioned-routes.warnings');

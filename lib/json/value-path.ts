@@ -2,11 +2,13 @@
 
 import { isRecord } from './values.js';
 
+// The symbols are registered, because the command may be another copy of the package than the app's.
+
 /** The path segment `[]`, which stands for each item of an array. */
-export const ITEM = Symbol('[]');
+export const ITEM = Symbol.for('koa-versioned-routes.item');
 
 /** The path segment `*`, which stands for each value of a record. */
-export const VALUE = Symbol('*');
+export const VALUE = Symbol.for('koa-versioned-routes.value');
 
 export type Wildcard = typeof ITEM | typeof VALUE;
 

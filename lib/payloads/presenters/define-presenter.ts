@@ -1,7 +1,7 @@
 import { SourceLocation } from '../../errors/source-location.js';
 import { suggest } from '../../errors/wording.js';
 import { isThenable } from '../../json/values.js';
-import { SHAPE_KEY, STEP_ORDER_WARNINGS } from '../../symbols.js';
+import { SHAPE_KEY, WARNINGS } from '../../symbols.js';
 import { toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
 import { markAllHandled } from '../../json/promises.js';
 import { parseStepOrder, type PayloadOptions } from '../step.js';
@@ -160,7 +160,7 @@ export function toPresenter(declaration: Declaration, location: SourceLocation):
     Object.defineProperties(presenter, {
       [DECLARATION]: { value: declaration },
       [SHAPE_KEY]: { value: getShapeKey },
-      [STEP_ORDER_WARNINGS]: { value: buildStepOrderWarnings(declaration, getShapeKey) },
+      [WARNINGS]: { value: buildStepOrderWarnings(declaration, getShapeKey) },
     }),
   );
 }

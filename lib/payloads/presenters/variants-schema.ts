@@ -4,13 +4,7 @@ import type { JsonSchema } from '../../json-schema/definitions.js';
 import { mayChangeKey } from './downgrades/may-change-key.js';
 import { listOwnSteps } from './downgrades/nested-keys.js';
 import { FIELD_TYPES } from './field-types.js';
-import {
-  listCases,
-  listVisibleFields,
-  type Declaration,
-  type Downgrade,
-  type FieldDeclaration,
-} from './declaration.js';
+import { listCases, listVisibleFields, type Declaration, type FieldDeclaration } from './declaration.js';
 
 /** One case of `variants`, as a version and view present it. */
 interface PresentedCase {
@@ -19,19 +13,6 @@ interface PresentedCase {
   readonly required: readonly FieldDeclaration[];
   /** The field that shows the discriminator, if there is one, and the values that it has in this case. */
   readonly tag: { readonly name: string; readonly values: readonly unknown[] } | undefined;
-}
-
-let opensTag: (step: Downgrade) => boolean = () => false;
-
-/** Runs synchronous code in which some downgrades count as changing the discriminator, whatever they do. */
-export function withOpenTags<T>(isOpening: (step: Downgrade) => boolean, work: () => T): T {
-  const outer = opensTag;
-  opensTag = isOpening;
-  try {
-    return work();
-  } finally {
-    opensTag = outer;
-  }
 }
 
 /** Builds the `oneOf` of `variants`. A response must match exactly one case, so a case excludes earlier ones that overlap it. */
@@ -68,8 +49,8 @@ function findTag(
   if (by.length !== 1 || isAlsoNested) return undefined;
 
   const field = required.find(({ kind, name, source = name }) => kind === 'field' && source === by[0]);
-  const mayChangeTag = (step: Downgrade): boolean => opensTag(step) || mayChangeKey(step, by[0]!);
-  if (!field || listOwnSteps(target.fields, version).some(mayChangeTag)) return undefined;
+  if (!field || listOwnSteps(target.fields, version).some((step) => mayChangeKey(step, by[0]!)))
+    return undefined;
   const keys = [...cases.keys()].filter((key) => cases.get(key) === target);
   const values = [...new Set(keys.flatMap((key) => listPresentedValues(key, field.type)))];
   return values.length > 0 ? { name: field.name, values } : undefined;

@@ -1,6 +1,6 @@
 import { createInvalidRequestError } from '../../errors/invalid-request.js';
 import { isRecord, remember, toArray } from '../../json/values.js';
-import { SHAPE_KEY, QUERY_TRACER, READER, STEP_ORDER_WARNINGS } from '../../symbols.js';
+import { SHAPE_KEY, QUERY_TRACER, READER, WARNINGS } from '../../symbols.js';
 import { toVersion, type Version, type VersionLike } from '../../versions/version.js';
 import { formatValuePath, parseValuePath, type ValuePath } from '../../json/value-path.js';
 import { toPointer } from './validation-issues.js';
@@ -90,7 +90,7 @@ function buildRequest<Value>(
     [READER]: { value: getReader },
     [QUERY_TRACER]: { value: (version: Version) => new QueryTracer(shapeAt, toVersion(version)) },
     [SHAPE_KEY]: { value: getShapeKey },
-    [STEP_ORDER_WARNINGS]: { value: getWarnings },
+    [WARNINGS]: { value: getWarnings },
   };
   return Object.freeze(Object.defineProperties(request, internals));
 }

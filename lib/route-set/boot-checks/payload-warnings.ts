@@ -1,18 +1,18 @@
 import type { Contract } from '../../payloads/contract.js';
-import { STEP_ORDER_WARNINGS } from '../../symbols.js';
+import { WARNINGS } from '../../symbols.js';
 import { NEWEST, type Version } from '../../versions/version.js';
 import type { Engine } from '../engine.js';
 import { findContract, ignoreErrors } from './find-contract.js';
 
 interface Payload {
-  readonly [STEP_ORDER_WARNINGS]?: (version: Version, view?: string) => readonly string[];
+  readonly [WARNINGS]?: (version: Version, view?: string) => readonly string[];
 }
 
 /** Collects what the requests and presenters of every served route and webhook warn of, such as an unstated `stepOrder`. */
 export function collectPayloadWarnings(engine: Engine): string[] {
   const warnings = new Set<string>();
   function add(payload: object | null | undefined, version: Version, view?: string | null): void {
-    const listWarnings = (payload as Payload | null | undefined)?.[STEP_ORDER_WARNINGS];
+    const listWarnings = (payload as Payload | null | undefined)?.[WARNINGS];
     if (!listWarnings) return;
     for (const warning of ignoreErrors(() => listWarnings(version, view ?? undefined)) ?? [])
       warnings.add(warning);

@@ -1,6 +1,6 @@
 // Recognises a function that only reads a property, so that `(row) => row.name` counts as the source `name`.
 import type { Function as FunctionNode, Node } from '@babel/types';
-import { parseFunction } from '../fingerprint.js';
+import { parseFunction } from '../../payloads/parse-function.js';
 
 const cache = new WeakMap<object, string | undefined>();
 

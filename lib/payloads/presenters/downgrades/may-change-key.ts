@@ -1,10 +1,9 @@
 // Tells from a downgrade's syntax whether it may change a key. Calling it would need a made-up row, and would try only
 // one of its branches.
 
-import type { parseExpression } from '@babel/parser';
 import type { Function as FunctionNode, Node, ObjectExpression } from '@babel/types';
 import { remember } from '../../../json/values.js';
-import requireParser from '../../require-parser.cjs';
+import { parseFunction } from '../../parse-function.js';
 import type { Downgrade } from '../declaration.js';
 
 const results = new WeakMap<Downgrade, Map<string, boolean>>();
@@ -13,25 +12,9 @@ const results = new WeakMap<Downgrade, Map<string, boolean>>();
 export function mayChangeKey(step: Downgrade, key: string): boolean {
   const byKey = remember(results, step, () => new Map<string, boolean>());
   return remember(byKey, key, () => {
-    const fn = parseFunction(Function.prototype.toString.call(step.getChanges));
-    return !fn || !keepsKey(fn, key);
+    const fn = parseFunction(step.getChanges);
+    return !fn || !isFunction(fn) || !keepsKey(fn, key);
   });
-}
-
-/** Returns undefined for a bound or native function, whose text is not its code. */
-function parseFunction(text: string): FunctionNode | undefined {
-  const parser = requireParser() as { parseExpression: typeof parseExpression };
-  // A method's text parses only inside an object.
-  for (const source of [text, `{ ${text} }`]) {
-    try {
-      const tree = parser.parseExpression(source, { errorRecovery: true, attachComment: false }) as Node;
-      const node = tree.type === 'ObjectExpression' ? tree.properties[0] : tree;
-      if (node && isFunction(node)) return node;
-    } catch {
-      continue;
-    }
-  }
-  return undefined;
 }
 
 function keepsKey({ params: [parameter], body }: FunctionNode, key: string): boolean {

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { definePresenter, variants } from '../../../../lib/payloads/index.js';
 import { listSteps } from '../../../../lib/snapshots/payloads/payload-steps.js';
-import { STEP_ORDER_WARNINGS } from '../../../../lib/symbols.js';
+import { WARNINGS } from '../../../../lib/symbols.js';
 import { toVersion } from '../../../../lib/versions/version.js';
 import { serveVersions } from '../../../support/history.js';
 import { failure } from '../../../support/serve.js';
@@ -20,8 +20,7 @@ const declareFee = ({ object }, options) =>
   object('fee', { presenter: lineWith(3, 'Money'), source: (row) => ({ price: row.fee }), ...options });
 
 describe('a presenter with no stepOrder', () => {
-  const warn = (presenter, version = 1, view = undefined) =>
-    presenter[STEP_ORDER_WARNINGS](toVersion(version), view);
+  const warn = (presenter, version = 1, view = undefined) => presenter[WARNINGS](toVersion(version), view);
 
   it('warns of a downgrade that is older than a nested one, naming both and the option', () => {
     const [warning, ...others] = warn(orderWith(olderStep));
