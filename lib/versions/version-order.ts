@@ -33,50 +33,59 @@ type Compare<A extends string, B extends string, SoFar = 'same'> = [A, B] extend
         ? SoFar
         : [A, B] extends [`${'.' | '-'}${infer RestA}`, `${'.' | '-'}${infer RestB}`]
           ? Compare<RestA, RestB>
-          : A extends B
-            ? 'same'
-            : A extends ''
-              ? 'less'
-              : 'more';
+          : [A, B] extends ['', `.0${infer Rest}`]
+            ? Compare<A, Rest>
+            : [A, B] extends [`.0${infer Rest}`, '']
+              ? Compare<Rest, B>
+              : A extends B
+                ? 'same'
+                : A extends ''
+                  ? 'less'
+                  : 'more';
 
-/** Whether a label is a number or a date with no flavour. */
+/** Like `Compare`, for any two versions. Named versions are later than the others, and equal to each other. */
+type Order<A, B> =
+  Label<A> extends `${Digit}${string}`
+    ? Label<B> extends `${Digit}${string}`
+      ? Compare<Label<A>, Label<B>>
+      : 'less'
+    : Label<B> extends `${Digit}${string}`
+      ? 'more'
+      : 'same';
+
 type IsPlain<Source> = Source extends `${Digit | '.' | '-'}${infer Rest}`
   ? IsPlain<Rest>
   : Source extends ''
     ? true
     : false;
 
-/** Those of `All` that are plain and come before `V`. */
-type Before<All, V> = All extends unknown
-  ? IsPlain<Label<All>> extends false
-    ? never
-    : Label<V> extends `${Digit}${string}`
-      ? Compare<Label<All>, Label<V>> extends 'less'
-        ? All
-        : never
-      : All
-  : never;
+/** Those of `All` that are a number or a date with no flavour. */
+export type Plain<All> = All extends unknown ? (IsPlain<Label<All>> extends true ? All : never) : never;
 
-/** Those of `All` that come before some other one. */
-type Older<All, Each = All> = Each extends unknown ? Before<All, Each> : never;
+/** Those of `All` that come before `V`. A flavour comes right after its plain version. */
+export type Earlier<All, V> = All extends unknown ? ('less' extends Order<All, V> ? All : never) : never;
+
+/** Those of `All` that are `V`, however they are spelt: `3`, `'v3'` or `'3.0'`. */
+export type Equal<All, V> = All extends unknown ? ('same' extends Order<All, V> ? All : never) : never;
+
+/** Each of `All`, with those that come before it. */
+type Ranked<All, V = All> = V extends unknown ? [version: V, earlier: Earlier<All, V>] : never;
+type Rank = [version: unknown, earlier: unknown];
+
+export type Oldest<All> = Extract<Ranked<All>, [unknown, never]>[0];
+
+/** `All` as a tuple, oldest first. Versions that have no order between them share an element. */
+export type Sorted<All> = SortRanked<Ranked<All>>;
+type SortRanked<Pending extends Rank, Done extends unknown[] = []> =
+  Extract<Pending, [unknown, Done[number]]> extends infer Next extends Rank
+    ? [Next] extends [never]
+      ? Done
+      : SortRanked<Exclude<Pending, Next>, [...Done, Next[0]]>
+    : never;
+
+/** The newest of `All` that comes before `V`. */
+export type Previous<All, V> = Exclude<Earlier<All, V>, OlderThanAny<Ranked<All>, Earlier<All, V>>>;
+type OlderThanAny<Ranks extends Rank, Versions> = Extract<Ranks, [Versions, unknown]>[1];
 
 /** `V` if it is among `All`, or else the newest of them before it. */
-export type Closest<All, V> = V extends All ? V : Exclude<Before<All, V>, Older<Before<All, V>>>;
-
-export type Newest<All> = Exclude<All, Older<All>>;
-
-/** Those of `All` that come before the plain version `V`, flavours included. */
-export type Earlier<All, V> = All extends unknown
-  ? Label<All> extends `${Digit}${string}`
-    ? Compare<Base<Label<All>>, Label<V>> extends 'less'
-      ? All
-      : never
-    : never
-  : never;
-
-/** A label without its flavour: `3.0` for `3.0-internal`. */
-type Base<Source extends string> = Source extends `${infer Start}-${infer Rest}`
-  ? Rest extends `${Digit}${string}`
-    ? `${Start}-${Base<Rest>}`
-    : Start
-  : Source;
+export type Closest<All, V> = [Equal<All, V>] extends [never] ? Previous<All, V> : Equal<All, V>;

@@ -84,7 +84,8 @@ interface ObjectOptions<Model, Inner> extends NestedOptions<Model, Inner> {
   inline?: boolean;
 }
 
-interface ListOptions<Model, Inner> extends NestedOptions<Model, Inner> {
+/** `Presented` is the model that a presenter must take. See `OnceKnown`. */
+interface ListOptions<Model, Inner, Presented = Inner> extends NestedOptions<Model, Presented> {
   /** Presents an object instead of an array, keyed by this property of each item, or by what this function returns. */
   hashKey?: (keyof Inner & string) | RowReader<Inner, string | number>;
 }
@@ -102,6 +103,12 @@ type ItemModel<T> = unknown extends T
     ? NonNullable<Item>
     : never;
 type Key<Model> = keyof Model & string;
+
+// TypeScript checks a call once before it has read a `source` function, when the `Source` that it returns is still
+// unknown. Any presenter or block has to pass that first check.
+type OnceKnown<Source, Inner> = unknown extends Source ? never : NoInfer<Inner>;
+type SourceBlock<Source, Inner> = PresenterBlock<Inner> | (unknown extends Source ? CallableFunction : never);
+
 type NestedArguments<Options, Inner> =
   [block: PresenterBlock<Inner>] | [options: Options, block?: PresenterBlock<Inner>];
 
@@ -157,8 +164,8 @@ export interface PresenterDsl<Model> {
     ): void;
     <V>(
       name: string,
-      options: ObjectOptions<Model, NestedModel<V>> & { source: RowReader<Model, V> },
-      block?: PresenterBlock<NestedModel<V>>,
+      options: ObjectOptions<Model, OnceKnown<V, NestedModel<V>>> & { source: RowReader<Model, V> },
+      block?: SourceBlock<V, NestedModel<V>>,
     ): void;
   };
   /**
@@ -182,8 +189,8 @@ export interface PresenterDsl<Model> {
     ): void;
     <V>(
       name: string,
-      options: ListOptions<Model, ItemModel<V>> & { source: RowReader<Model, V> },
-      block?: PresenterBlock<ItemModel<V>>,
+      options: ListOptions<Model, ItemModel<V>, OnceKnown<V, ItemModel<V>>> & { source: RowReader<Model, V> },
+      block?: SourceBlock<V, ItemModel<V>>,
     ): void;
   };
   /**

@@ -1,10 +1,19 @@
 import { SourceLocation } from '../../errors/source-location.js';
 import { isRecord } from '../../json/values.js';
-import { parseStepOrder, type PayloadOptions } from '../step.js';
-import type { RequestOutput, WithUpgrades } from './output-type.js';
+import { parseStepOrder, type PayloadOptions, type StepOrder } from '../step.js';
+import type { Output } from './output-type.js';
 import { RequestHistory } from './request-history.js';
 import type { RequestVersion, VersionedRequest } from './request-types.js';
 import { toRequest } from './to-request.js';
+import type { WithUpgrades } from './types/upgrades.js';
+
+type AnyVersions = Readonly<Record<string, RequestVersion>>;
+
+/**
+ * Infers `Versions`, and then stands for any. If it stayed, each upgrade's own type would be part of its context, and
+ * TypeScript would use none of that context for the result.
+ */
+type InferOnly<Versions> = string extends keyof Versions ? Versions : AnyVersions;
 
 /**
  * Defines a request body or query, with an entry for each version that changed it. A client's input is validated by the
@@ -23,13 +32,18 @@ import { toRequest } from './to-request.js';
  */
 export function defineRequest<
   Value = never,
-  const Versions extends Readonly<Record<string, RequestVersion>> = Record<string, RequestVersion>,
+  const Versions extends AnyVersions = AnyVersions,
   const Entries = Versions,
+  Order extends StepOrder = 'version' | 'nested-first',
 >(
   name: string,
-  versions: Versions & WithUpgrades<Entries, Value>,
-  options?: PayloadOptions,
-): VersionedRequest<[Value] extends [never] ? RequestOutput<Versions> : NoInfer<Value>> {
+  versions: InferOnly<Versions> & WithUpgrades<Entries, Value, Order>,
+  options?: PayloadOptions & { stepOrder?: Order },
+): VersionedRequest<
+  [Value] extends [never] ? Output.Inferred<Versions, Order, 'value'> : NoInfer<Value>,
+  [Value] extends [never] ? Output.Inferred<Versions, Order, 'shapes'> : unknown,
+  [Value] extends [never] ? Output.Inferred<Versions, Order, 'upgraded'> : unknown
+> {
   const location = new SourceLocation(defineRequest);
   const history = location.blame(() => {
     if (typeof name !== 'string' || !isRecord(versions) || Object.keys(versions).length === 0) {

@@ -64,8 +64,15 @@ export type ModelErrors =
 export type ProcessResult<Value> =
   { success: true; data: Value } | { success: false; errors: ValidationIssue[]; count: number };
 
-/** What `defineRequest` returns. */
-export interface VersionedRequest<Value = unknown> {
+/**
+ * What `defineRequest` returns. `Value` is what it gives the app. The other two are inferred, and only type the upgrades
+ * of a request that embeds this one with `stepOrder: 'version'`.
+ *
+ * @typeParam Shapes By version, what it would give if that version were the newest.
+ * @typeParam Upgraded By version that has a step, what older clients' input is after that step.
+ */
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- unused, so that requests of one Value are interchangeable
+export interface VersionedRequest<Value = unknown, Shapes = unknown, Upgraded = Shapes> {
   /** The name that it was defined with. */
   readonly name: string;
   /**

@@ -1,0 +1,53 @@
+// Small operations on object types and unions, which the other files of this folder share.
+
+export type Nullish<T> = Extract<T, null | undefined>;
+export type OrElse<T, Fallback> = [T] extends [never] ? Fallback : T;
+
+/** `T[Key]`, where TypeScript cannot prove that `T` has the key. Testing `T` with `extends` would cost far more. */
+export type Get<T, Key> = T[Key & keyof T];
+/** An entry's member, or `Fallback` if the entry may lack it. */
+export type Member<Entry, Key, Fallback = never> = Entry extends unknown
+  ? Key extends keyof Entry
+    ? undefined extends Entry[Key]
+      ? Fallback
+      : Entry[Key]
+    : Fallback
+  : never;
+
+export type Flat<T> = { [K in keyof T]: T[K] } & {};
+
+/** Drops properties that are `never`, and makes those that may be undefined optional. */
+export type Normalize<T> = Flat<
+  { [K in keyof T as [T[K]] extends [never] ? never : undefined extends T[K] ? never : K]: T[K] } & {
+    [K in keyof T as undefined extends T[K] ? K : never]?: T[K];
+  }
+>;
+
+/** Whether a key, such as `string`, is that of an index signature. */
+export type IsIndex<Key extends PropertyKey> = Record<never, never> extends Record<Key, true> ? true : false;
+
+/** The keys that `T` names. `keyof` loses them if `T` also has an index signature. */
+export type NamedKeys<T> = string extends keyof T
+  ? keyof { [K in keyof T as IsIndex<K> extends true ? never : K]: true }
+  : keyof T;
+
+export type AllKeys<T> = T extends unknown ? keyof T : never;
+
+export type IsSame<A, B> = [A, B, AllKeys<A>, AllKeys<B>] extends [B, A, AllKeys<B>, AllKeys<A>]
+  ? true
+  : false;
+
+/** The union of two shapes, or just one if they are the same. A duplicate would slow each later step. */
+export type Joined<Older, Newer> = IsSame<Older, Newer> extends true ? Newer : Older | Newer;
+
+/** Stands in a request's type for a value that cannot be right. The compiler quotes it wherever the value is used. */
+export type Mistake = { '~error': string };
+
+type Aligned<T, Keys extends PropertyKey> = T extends readonly unknown[] | Mistake
+  ? T
+  : T extends object
+    ? Flat<T & { [K in Exclude<Keys, keyof T | keyof Mistake>]?: undefined }>
+    : T;
+
+/** Gives every object in a union the keys of the others, as optional and undefined, so that any of them can be read. */
+export type Align<T> = Aligned<T, AllKeys<T>>;

@@ -1,0 +1,115 @@
+// Does to a request's types, one version at a time, what its entries do to a client's input.
+
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { Plain } from '../../../versions/version-order.js';
+import type { AfterUpgrade, IsCheckedAfter } from './converted.js';
+import type { AfterEmbedSteps, OlderParts, OwnParts, Part } from './embed-steps.js';
+import type { Latest, WithEmbeds } from './embeds.js';
+import type { Mapped, Renamed } from './mapped.js';
+import type { Joined, Member } from './objects.js';
+
+/** The members that carry forward from one entry to the next. */
+type Carried<Value = unknown, Map = unknown, Embeds = unknown> = {
+  /** What the schema gives. */
+  validated: Value;
+  map: Map;
+  embed: Embeds;
+};
+type Carry<Before extends Carried, Entry> = Entry extends unknown
+  ? Carried<
+      [Member<Entry, 'schema'>] extends [never] ? Before['validated'] : Validated<Member<Entry, 'schema'>>,
+      Member<Entry, 'map', Before['map']>,
+      Member<Entry, 'embed', Before['embed']>
+    >
+  : never;
+
+type Validated<Schema> = Schema extends StandardSchemaV1 ? StandardSchemaV1.InferOutput<Schema> : never;
+/** The result of an entry's own schema, embeds and map. Flavours of one version come as a union of entries. */
+type EntryShape<Own extends Carried, PartsAt> = Own extends unknown
+  ? Mapped<WithEmbeds<Own['validated'], Own['embed'], PartsAt>, Own['map']>
+  : never;
+
+/**
+ * What is known after one version. Each property is a type argument because TypeScript works those out at once. Left
+ * until the end, a long history would be too deep for it.
+ */
+type Stage<
+  V = unknown,
+  Own = Carried,
+  Parts = Part,
+  Input = unknown,
+  Upgraded = unknown,
+  Shape = unknown,
+  All = unknown,
+  IsChecked = unknown,
+> = {
+  version: V;
+  carried: Own;
+  /** The embedded parts that get their embeds' later steps. */
+  parts: Parts;
+  /** What this version's `upgrade` is given. */
+  input: Input;
+  /** Older clients' input after this version's steps. */
+  upgraded: Upgraded;
+  /** The input of this version's own clients. */
+  shape: Shape;
+  /** Either of those two. */
+  all: All;
+  /** False if an upgrade may have mutated its argument in a way that the types do not show. */
+  isChecked: IsChecked;
+};
+type Start = Stage<never, Carried<never, never, never>, never, never, never, never, never, true>;
+
+export interface Rules<ByVersion = unknown, KnowsResults = unknown> {
+  /** Whether the steps of embeds run version by version. */
+  byVersion: ByVersion;
+  /** While one upgrade is being typed, what the others return is not known. Their entries' shapes stand in for it. */
+  knowsResults: KnowsResults;
+}
+
+type PartsAfter<Last extends Stage, Own extends Carried, Entry, Shape> =
+  | OwnParts<Own['validated'], Own['embed'], Own['map']>
+  | OlderParts<Last['parts'], Member<Entry, 'renamed'>, Shape>;
+
+/** The parameters after `R` are local names. Nothing carries forward from a flavour. */
+type NextStage<
+  Last extends Stage,
+  Entry,
+  V,
+  R extends Rules,
+  Own extends Carried = Carry<Last['carried'], Entry>,
+  Shape = EntryShape<Own, R['byVersion'] extends true ? V : Latest>,
+  Input = Renamed<
+    AfterEmbedSteps<Last['all'], Last['parts'], V, Last['isChecked']>,
+    Member<Entry, 'renamed'>
+  >,
+  Upgrade = R['knowsResults'] extends true ? Member<Entry, 'upgrade'> : never,
+  Upgraded = [R['knowsResults'], 'upgrade'] extends [false, keyof Entry]
+    ? never
+    : AfterUpgrade<Input, Upgrade, V, Last['isChecked']>,
+> = [Plain<V>] extends [never]
+  ? Stage<V, Last['carried'], Last['parts'], Input, Input, Shape, Joined<Input, Shape>, Last['isChecked']>
+  : Stage<
+      V,
+      Own,
+      R['byVersion'] extends true ? PartsAfter<Last, Own, Entry, Shape> : never,
+      Input,
+      Upgraded,
+      Shape,
+      Joined<Upgraded, Shape>,
+      IsCheckedAfter<Input, Upgrade, Shape, Last['isChecked']>
+    >;
+
+/** A version that only an embed has is like an entry that changes nothing. */
+type EntryAt<Versions, V> = [V & keyof Versions] extends [never] ? unknown : Versions[V & keyof Versions];
+
+/** The stages of the versions `Pending`. It is tail-recursive, because TypeScript allows a long history only that way. */
+export type Replay<
+  Versions,
+  R extends Rules,
+  Pending,
+  Last extends Stage = Start,
+  Stages = never,
+> = Pending extends [infer V, ...infer Rest]
+  ? Replay<Versions, R, Rest, NextStage<Last, EntryAt<Versions, V>, V, R>, Stages | Last>
+  : [output: Last['all'], stages: Stages | Last];

@@ -1,0 +1,35 @@
+// Gives each `upgrade` the type of its argument, and the context for what it returns.
+
+import type { Output } from '../output-type.js';
+import type { UpgradeContext } from '../run-upgrades.js';
+import type { UpgradeResult } from './history.js';
+
+/** A method, so that a narrower annotation of the argument is accepted too. */
+type Method<Argument, Result> = { upgrade(value: Argument, context: UpgradeContext): Result }['upgrade'];
+
+/**
+ * The first form accepts any result, since the action may expect it. The second keeps an enum's value or a tuple from
+ * being widened. With `& object`, a function whose second parameter is an object of options is accepted too.
+ */
+type Upgrade<Argument, Shape> =
+  (Method<Argument, void> & object) | Method<Argument, Shape | PromiseLike<Shape>>;
+
+/**
+ * Until TypeScript has inferred the entries, this must be no function type. It would otherwise settle the result of an
+ * upgrade with no parameter to infer, such as `() => ({ mode: 'a' })`, before its entry's shape is known.
+ */
+type UpgradeAt<Entries, Value, Order, V> = string extends keyof Entries
+  ? [Value] extends [never]
+    ? object
+    : Upgrade<Value, Value>
+  : Upgrade<
+      [Value] extends [never] ? Output.Argument<Entries, Order, V> : Value,
+      UpgradeResult<Entries, Order, V>
+    >;
+
+/** The inner mapping lets TypeScript read an entry before it types the function in it. */
+export type WithUpgrades<Entries, Value, Order> = {
+  [V in keyof Entries]: { [K in keyof Entries[V]]: K extends 'upgrade' ? unknown : Entries[V][K] } & {
+    upgrade?: NoInfer<UpgradeAt<Entries, Value, Order, V>>;
+  };
+};
