@@ -5,13 +5,16 @@ import type { EmbedSteps, EmbedVersions } from './embeds.js';
 import type { Align, Get, Member, OrElse } from './objects.js';
 import type { Replay, Rules } from './stages.js';
 
-type EmbedsOf<Versions> = Member<Versions[keyof Versions], 'embed'>;
+type EmbedsOf<Versions> = { [V in keyof Versions]: Member<Versions[V], 'embed'> }[keyof Versions];
 
 /** The versions of a request and of its embeds, from the request's first entry on. */
 type TreeVersions<Versions, Nested = EmbedVersions<EmbedsOf<Versions>>> =
   keyof Versions | Exclude<Nested, Earlier<Nested, Oldest<keyof Versions>>>;
 
-type History<Versions, Order, KnowsResults> = [Order] extends ['version']
+type HasNestedHistory<Versions> = [EmbedVersions<EmbedsOf<Versions>>] extends [never] ? false : true;
+
+/** The orders differ only if an embed has a history. Otherwise both share one replay, which TypeScript caches. */
+type History<Versions, Order, KnowsResults> = [Order, HasNestedHistory<Versions>] extends ['version', true]
   ? Replay<Versions, Rules<true, KnowsResults>, Sorted<TreeVersions<Versions>>>
   : Replay<Versions, Rules<false, KnowsResults>, Sorted<keyof Versions>>;
 
@@ -44,13 +47,23 @@ type OwnSteps<Versions> = {
 }[keyof Versions];
 type StepVersions<Versions> = LaterVersions<Versions> & (OwnSteps<Versions> | EmbedSteps<EmbedsOf<Versions>>);
 
+/**
+ * Whether the request or an embed ever changed. Asking replays the history by version at once, which TypeScript caches.
+ * Left until an outer request needs it, the replays of a deep tree would nest past TypeScript's limit.
+ */
+type HasHistory<Versions> = [LaterVersions<Versions>] extends [never]
+  ? false
+  : RequestOutput<Versions, 'version'> extends unknown
+    ? true
+    : never;
+
 /** The type arguments of a `VersionedRequest`. One that never changed needs only the first. */
 export interface RequestTypes<Versions, Order> {
   value: RequestOutput<Versions, Order>;
-  shapes: [LaterVersions<Versions>] extends [never]
+  shapes: HasHistory<Versions> extends false
     ? unknown
     : { [V in PlainVersions<Versions>]: Align<Get<StageAt<Versions, 'version', true, V>, 'all'>> };
-  upgraded: [LaterVersions<Versions>] extends [never]
+  upgraded: HasHistory<Versions> extends false
     ? unknown
     : { [V in StepVersions<Versions>]: Align<Get<StageAt<Versions, 'version', true, V>, 'upgraded'>> };
 }

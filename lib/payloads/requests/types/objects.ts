@@ -16,10 +16,15 @@ export type Member<Entry, Key, Fallback = never> = Entry extends unknown
 
 export type Flat<T> = { [K in keyof T]: T[K] } & {};
 
-/** Drops properties that are `never`, and makes those that may be undefined optional. */
-export type Normalize<T> = Flat<
-  { [K in keyof T as [T[K]] extends [never] ? never : undefined extends T[K] ? never : K]: T[K] } & {
-    [K in keyof T as undefined extends T[K] ? K : never]?: T[K];
+/**
+ * Drops properties that are `never`, and makes those that may be undefined optional. It goes through pairs so that the
+ * result does not refer to `T`: TypeScript's depth limit would count each type that it was made from.
+ */
+export type Normalize<T> = FromPairs<ToPairs<T>>;
+type ToPairs<T, K = keyof T> = K extends keyof T ? ([T[K]] extends [never] ? never : [K, T[K]]) : never;
+type FromPairs<Pairs extends [PropertyKey, unknown]> = Flat<
+  { [Pair in Pairs as undefined extends Pair[1] ? never : Pair[0]]: Pair[1] } & {
+    [Pair in Pairs as undefined extends Pair[1] ? Pair[0] : never]?: Pair[1];
   }
 >;
 
