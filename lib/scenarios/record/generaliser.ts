@@ -22,10 +22,8 @@ const CREDENTIAL_HEADER = /^(?!idempotency)(?:.*(?:authorization|cookie|key|toke
  * type.
  */
 export class Generaliser {
-  /**
-   * Names the arrays and objects whose contents are not recorded, because the runs disagree on their shape.
-   */
-  readonly unstableShapes: string[] = [];
+  /** Sentences that follow `In "name", `. They are complete once `buildExchanges` has run. */
+  readonly warnings: string[] = [];
   readonly #targets: ReferenceTargets;
 
   constructor(
@@ -136,7 +134,9 @@ export class Generaliser {
     this.#targets.add(values, path, source);
     const type = findCommonType(...values);
     if ((type === 'array' || type === 'object') && !this.isIgnored(path))
-      this.unstableShapes.push(`${formatDottedPath(path)} of request ${number}`);
+      this.warnings.push(
+        `${formatDottedPath(path)} of request ${number} has another shape in each run, so only its type is guarded. Make start give the same data each time.`,
+      );
     return { $any: type };
   }
 

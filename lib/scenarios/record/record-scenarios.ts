@@ -81,7 +81,7 @@ async function finishRecording(
   assertNoCredentials(exchanges, firstRun);
   assertNoSchemaViolation(firstRun);
   await assertReplays(context, name, exchanges);
-  return { exchanges, warnings: stored ? [] : listWarnings(name, firstRun, generaliser.unstableShapes) };
+  return { exchanges, warnings: stored ? [] : listWarnings(name, firstRun, generaliser.warnings) };
 }
 
 /** A credential in a value has become a reference by now, so any that is left is in a property's name. */
@@ -117,15 +117,11 @@ async function assertReplays(
     );
 }
 
-function listWarnings(name: string, run: ScenarioRun, unstableShapes: readonly string[]): string[] {
-  const shapeWarnings = unstableShapes.map(
-    (value) =>
-      `${value} has another shape in each run, so only its type is guarded. Make start give the same data each time.`,
-  );
+function listWarnings(name: string, run: ScenarioRun, valueWarnings: readonly string[]): string[] {
   const statusWarnings = run.responses.flatMap(({ status }, i) =>
     status === 500 ? [`request ${i + 1} got 500, and that is now what is expected.`] : [],
   );
-  return [...shapeWarnings, ...statusWarnings].map((warning) => `In "${name}", ${warning}`);
+  return [...valueWarnings, ...statusWarnings].map((warning) => `In "${name}", ${warning}`);
 }
 
 /** Adds the scenario's name and the version to any error that `work` throws. */

@@ -10,14 +10,9 @@ import {
 } from '../recording-format.js';
 import { MissingReferenceError, redact, resolveMarkers, type ReferenceScope } from '../references.js';
 import { getJsonType, hasType, looksSecret } from '../volatile-values.js';
+import type { Mismatch } from './mismatch.js';
 
-/** One value of a response that differs from its recording. */
-export interface Mismatch {
-  readonly path: ValuePath;
-  readonly isAddition: boolean;
-  /** A sentence that starts with the path. */
-  readonly message: string;
-}
+export type { Mismatch };
 
 const TYPE_NAMES: Record<ValueType, string> = {
   string: 'a string',
@@ -43,24 +38,26 @@ export function compareResponse(
   scope: ReferenceScope,
   path: ValuePath = [],
 ): Mismatch[] {
-  const mismatch = (description: string): Mismatch[] => [
-    { path, isAddition: false, message: `${formatDottedPath(path)} ${description}.` },
-  ];
-  if (actual === undefined) return mismatch('is gone');
+  const mismatch = (kind: Mismatch['kind'], description: string): Mismatch[] => [{ path, kind, description }];
+  if (actual === undefined) return mismatch('lost', 'is gone');
   if (isMarker(stored)) {
     const description = describeMarkerMismatch(stored, actual, scope);
-    return description ? mismatch(description) : [];
+    return description ? mismatch('type', description) : [];
   }
-  if (getJsonType(stored) !== getJsonType(actual) || typeof stored !== 'object' || stored === null)
-    return stored === actual ? [] : mismatch(describeValueChange(stored, actual, scope, path));
+  if (getJsonType(stored) !== getJsonType(actual))
+    return mismatch('type', describeValueChange(stored, actual, scope, path));
+  if (typeof stored !== 'object' || stored === null)
+    return stored === actual ? [] : mismatch('value', describeValueChange(stored, actual, scope, path));
 
   if (Array.isArray(stored)) {
     const items = actual as unknown[];
-    if (items.length !== stored.length)
-      return mismatch(
-        `had ${stored.length} ${stored.length === 1 ? 'item' : 'items'}, and now has ${items.length}`,
-      );
-    return stored.flatMap((item, i) => compareResponse(item, items[i], scope, [...path, i]));
+    if (items.length === stored.length)
+      return stored.flatMap((item, i) => compareResponse(item, items[i], scope, [...path, i]));
+    const count = `${stored.length} ${stored.length === 1 ? 'item' : 'items'}`;
+    return [
+      ...mismatch('length', `had ${count}, and now has ${items.length}`),
+      ...items.flatMap((item, i) => compareShape(stored, item, [...path, i])),
+    ];
   }
 
   const properties = new Map(Object.entries(actual as object));
@@ -70,9 +67,34 @@ export function compareResponse(
   });
   const added = [...properties.keys()]
     .filter((key) => !Object.hasOwn(stored, toStoredKey(key)))
-    .map((key) => [...path, key])
-    .map((newPath) => ({ path: newPath, isAddition: true, message: `${formatDottedPath(newPath)} is new.` }));
+    .map((key): Mismatch => ({ path: [...path, key], kind: 'added', description: 'is new' }));
   return [...changed, ...added];
+}
+
+/** Compares a value with what the recorded values at its place in a list's items have in common. */
+function compareShape(samples: readonly unknown[], actual: unknown, path: ValuePath): Mismatch[] {
+  if (actual === undefined) return [{ path, kind: 'lost', description: 'is gone' }];
+  const types = samples.map((sample) => {
+    if (!isMarker(sample)) return getJsonType(sample);
+    return '$any' in sample ? sample.$any : 'anything';
+  });
+  if (types.length > 0 && !types.some((type) => hasType(actual, type))) {
+    const description = `was ${TYPE_NAMES[types[0]!]}, and is now ${TYPE_NAMES[getJsonType(actual)]}`;
+    return [{ path, kind: 'type', description }];
+  }
+  if (Array.isArray(actual)) {
+    const items = samples.filter(Array.isArray).flat();
+    return actual.flatMap((item, i) => compareShape(items, item, [...path, i]));
+  }
+  if (!isRecord(actual)) return [];
+  const objects = samples.filter(isRecord).filter((sample) => !isMarker(sample));
+  return Object.keys(objects[0] ?? {})
+    .filter((key) => objects.every((object) => Object.hasOwn(object, key)))
+    .flatMap((storedKey) => {
+      const key = fromStoredKey(storedKey);
+      const values = objects.map((object) => object[storedKey]);
+      return compareShape(values, actual[key], [...path, key]);
+    });
 }
 
 /**

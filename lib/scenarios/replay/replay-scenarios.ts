@@ -95,20 +95,20 @@ async function replayExchange(
 
   // The 404 of an unknown path is recorded by its status alone.
   const mismatches = response.headers ? compareResponse(response, observed, run) : [];
-  const breaking = mismatches.filter(({ isAddition }) => !isAddition);
+  const breaking = mismatches.filter(({ kind }) => kind !== 'added');
   const omitted = breaking.length - MAX_MISMATCHES_PER_REQUEST;
-  for (const [i, { message }] of breaking.slice(0, MAX_MISMATCHES_PER_REQUEST).entries()) {
+  for (const [i, { path, description }] of breaking.slice(0, MAX_MISMATCHES_PER_REQUEST).entries()) {
     const isLastShown = i === MAX_MISMATCHES_PER_REQUEST - 1;
     const suffix = omitted > 0 && isLastShown ? ` ${omitted} more of its values differ.` : '';
-    report(redact(message, run.actors) + suffix);
+    report(redact(`${formatDottedPath(path)} ${description}.`, run.actors) + suffix);
   }
   if (schemaViolation && breaking.length === 0) report(schemaViolation);
 
-  for (const { path, message } of mismatches.filter(({ isAddition }) => isAddition)) {
+  for (const { path, description } of mismatches.filter(({ kind }) => kind === 'added')) {
     const withoutIndices = formatDottedPath(path.filter((key) => typeof key === 'string'));
     // A new header is reported once for the version, and a new property once for its route.
     report(
-      redact(message, run.actors),
+      redact(`${formatDottedPath(path)} ${description}.`, run.actors),
       path[0] === 'headers' ? withoutIndices : `${route} ${withoutIndices}`,
     );
   }
