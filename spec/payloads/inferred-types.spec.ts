@@ -62,6 +62,9 @@ describe('the inferred types of payloads', function () {
     'step-order.ts': 'give an upgrade each part as its version has it',
     'generic.ts': 'can be declared by a generic function',
     'presenters.ts': "check a nested presenter against its source function's result",
+    'histories/payments.ts': 'accept a whole history of nested money and addresses',
+    'histories/pages.ts': 'accept a whole history of records and recursive blocks',
+    'histories/workloads.ts': 'accept a whole history of a root list and headers',
   };
   let folder, program;
 
