@@ -1,6 +1,6 @@
 import { checkOptions, oneOf } from '../errors/check-options.js';
 import type { SourceLocation } from '../errors/source-location.js';
-import { toVersion, type ParsedVersion, type VersionLike } from '../versions/version.js';
+import { toVersion, type ParsedVersion, type Version, type VersionLike } from '../versions/version.js';
 
 /**
  * One step in a payload's history: a presenter's `downgrade`, or a request's `renamed` and `upgrade`. It runs for every
@@ -33,11 +33,11 @@ export const parseStepOrder = (name: string, options: unknown): StepOrder | unde
   checkOptions<PayloadOptions>(name, options ?? {}, { stepOrder: oneOf('version', 'nested-first') })
     .stepOrder ?? undefined;
 
+/** A point in a payload's history, such as a client's version. */
+export type HistoryPoint = Pick<Version, 'atLeast'>;
+
 /** Whether a step runs for a client of this version. */
-export const runsFor = (
-  client: { atLeast(other: VersionLike): boolean },
-  { version }: PayloadStep,
-): boolean => !client.atLeast(version);
+export const runsFor = (client: HistoryPoint, { version }: PayloadStep): boolean => !client.atLeast(version);
 
 /** Parses a step's version, which must be numbered or dated. */
 export function parseStepVersion(like: VersionLike): ParsedVersion {

@@ -40,8 +40,8 @@ export function listPresenterParts(
     if (isByVersion) for (const step of listReadableSteps(block, blockView, isIncluded)) downgrades.add(step);
     for (const field of block.filter((each) => isIncluded(each, blockView))) {
       fields.add(field);
-      for (const { field: successor, since } of isByVersion ? listSuccessors(block, field) : [])
-        for (const step of listNestedSteps(successor, since)) downgrades.add(step);
+      for (const { field: successor, after } of isByVersion ? listSuccessors(block, field) : [])
+        for (const step of listNestedSteps(successor, after)) downgrades.add(step);
       if (field.fields) visit(field.fields, blockView, isByVersion);
       else if (field.presenter)
         for (const each of listCases(getAssociatedDeclaration(field)))

@@ -3,11 +3,12 @@ import { remember } from '../../json/values.js';
 import { toVersion, type ParsedVersion, type VersionLike } from '../../versions/version.js';
 import { runsFor, type StepOrder } from '../step.js';
 import { checkRecursionEnds } from './embeds/check-recursion.js';
+import { checkDeclaredValues } from './embeds/outer-rules.js';
 import { findShapeAt } from './embeds/parse-embed.js';
 import { checkRenames } from './mapping/check-renamed.js';
 import { withHistoryKeys } from './mapping/history-keys.js';
 import { checkParts, orderByVersion } from './order/order-by-version.js';
-import { describeConflict, findOrderConflict } from './order/order-conflicts.js';
+import { describeConflict, describeSkippedStep, findOrderConflict } from './order/order-conflicts.js';
 import { listStages, type Stage } from './order/stages.js';
 import { parseEntries } from './parse-entries.js';
 import type { RequestEntry } from './request-entry.js';
@@ -84,6 +85,7 @@ export class RequestHistory {
       try {
         if (stages) this.#checkOrder(stages, version);
         checkRecursionEnds(this.name, shape, version);
+        for (const embed of shape.embeds) checkDeclaredValues(this.name, shape.schema, embed);
       } catch (error) {
         this.#shapes[order].delete(version);
         throw error;
@@ -140,6 +142,17 @@ export class RequestHistory {
       client,
     );
     return conflict && describeConflict(this.name, conflict);
+  }
+
+  /** Says which step of an embed never runs for a client, if one does not. */
+  describeSkippedStep(client: ParsedVersion): string | undefined {
+    if (!this.#hasEmbeds) return undefined;
+    return describeSkippedStep(
+      this.name,
+      this.#listStages(client),
+      this.getEntryAt(client, this.compiledEntries),
+      client,
+    );
   }
 
   #checkOrder(stages: readonly Stage[], client: ParsedVersion): void {

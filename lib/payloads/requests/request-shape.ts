@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Context } from 'koa';
-import { remember } from '../../json/values.js';
+import { isRecord, remember } from '../../json/values.js';
 import type { ParsedVersion } from '../../versions/version.js';
 import { formatValuePath, getValueAt, ITEM, type MapPath, type ValuePath } from '../../json/value-path.js';
 import { isAtOrBelow, replaceAt, startsWith } from '../map-path.js';
@@ -9,7 +9,7 @@ import { TracedIssues, type ValidationIssues } from './validation-issues.js';
 import { getInputJsonSchema } from '../../schema-libraries/input-schema.js';
 import { defer, withTypeAt, type InputType } from '../../schema-libraries/input/input-type.js';
 import { getWildcards, type EmbedPosition } from './embeds/embed-position.js';
-import { checkLength, processEach, restoreParents } from './embeds/embedded-values.js';
+import { checkLength, findKeptKeys, processEach, restoreParents } from './embeds/embedded-values.js';
 import { findOuterRules, type OuterRules } from './embeds/outer-rules.js';
 import type { PayloadMap } from './mapping/payload-map.js';
 import { traceBack, type Step } from './request-steps.js';
@@ -136,10 +136,18 @@ export class RequestShape {
       throw new TypeError(
         `The defaults of ${embed.getRequest().name} fill in "${formatValuePath(embed.at)}" without end. Make that embed optional.`,
       );
+    // A transform of the outer object may leave the key out, since it is not given any other embed's.
+    const isContainer =
+      rules.isValidated && validated !== undefined && (Array.isArray(sent) || isRecord(sent));
+    const kept = isContainer ? findKeptKeys(sent, validated, rules) : undefined;
+    if (isContainer && !kept)
+      throw new TypeError(
+        `The outer schema transformed the values at '${formatValuePath(embed.path)}', which ${embed.getRequest().name} validates as they were sent. It may only filter or reorder them. Do the rest in an upgrade or the action.`,
+      );
     const shape = embed.shapeAt(version);
-    return processEach(sent, getWildcards(embed), at, issues, (value, path) =>
-      shape.process(value, version, path, issues, ctx),
-    );
+    const processValue = (value: unknown, path: ValuePath): Promise<unknown> =>
+      shape.process(value, version, path, issues, ctx);
+    return processEach(sent, getWildcards(embed), at, issues, processValue, kept);
   }
 
   /** Traces a path in the result back to its path in the client's payload. */

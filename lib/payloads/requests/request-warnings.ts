@@ -11,7 +11,11 @@ const starWarnings = new WeakMap<RequestHistory, string[]>();
 /** The warnings about a request and its embeds, for one client. No message names the client's version. */
 export function listRequestWarnings(root: RequestHistory, client: ParsedVersion): string[] {
   const stars = remember(starWarnings, root, () => listReachedHistories(root).flatMap(warnOfUnpairedStars));
-  return [...stars, ...warnOfUnstatedOrder(root, client)];
+  const skipped = listReachedHistories(root).flatMap((history) => {
+    const message = history.describeSkippedStep(client);
+    return message ? `${history.location.toString()}: ${message}` : [];
+  });
+  return [...stars, ...warnOfUnstatedOrder(root, client), ...skipped];
 }
 
 function warnOfUnstatedOrder(root: RequestHistory, client: ParsedVersion): string[] {

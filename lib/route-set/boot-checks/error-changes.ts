@@ -12,7 +12,10 @@ export async function convertsOnlyErrors(change: Change): Promise<boolean> {
   return true;
 }
 
-/** Whether `response` reads this status, and then returns without using the body or anything else of the context. */
+/**
+ * Whether `response` tests this status, or the media type, and then returns without using the body. After that test it must
+ * use nothing else of the context either, since it might then convert the successes of some other request.
+ */
 async function skipsStatus(change: Change, status: number): Promise<boolean> {
   let hasReadStatus = false;
   let hasUsedMore = false;
@@ -20,27 +23,35 @@ async function skipsStatus(change: Change, status: number): Promise<boolean> {
     hasUsedMore = true;
     throw new Error('The change uses more than the status.');
   }
-  const createStandIn = (read: (key: string | symbol) => unknown): object =>
-    new Proxy(
-      {},
-      {
-        get: (_, key) => read(key),
-        set: refuse,
-        has: refuse,
-        ownKeys: refuse,
-        deleteProperty: refuse,
-        defineProperty: refuse,
-        getOwnPropertyDescriptor: refuse,
-      },
-    );
-
+  const refusingTraps = {
+    set: refuse,
+    has: refuse,
+    ownKeys: refuse,
+    deleteProperty: refuse,
+    defineProperty: refuse,
+  };
   // Resolving a promise with the body reads its `then`.
-  const body = createStandIn((key) => (key === 'then' ? undefined : refuse()));
-  const ctx: object = createStandIn((key) => {
-    if (key === 'response' || key === 'res') return ctx;
-    if (key !== 'status' && key !== 'statusCode') return refuse();
-    hasReadStatus = true;
-    return status;
+  const body = new Proxy({}, { ...refusingTraps, get: (_, key) => (key === 'then' ? undefined : refuse()) });
+
+  const known = new Map<unknown, unknown>([
+    ['status', status],
+    ['statusCode', status],
+    ['type', 'application/json'],
+  ]);
+  // Stands for the context and for everything in it, so that `ctx.state.user` and `ctx.get('x')` do not throw.
+  const ctx: unknown = new Proxy(() => undefined, {
+    get(_, key) {
+      if (key === 'response' || key === 'res') return ctx;
+      if (known.has(key)) {
+        hasReadStatus = true;
+        return known.get(key);
+      }
+      if (hasReadStatus || key === 'body') return refuse();
+      if (key === 'then') return undefined;
+      return key === Symbol.toPrimitive ? (): string => '' : ctx;
+    },
+    set: (_, key) => (hasReadStatus || key === 'body' ? refuse() : true),
+    apply: () => ctx,
   });
   try {
     // An async function that returned at once has settled by now, and wins the race.

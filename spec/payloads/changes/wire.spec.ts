@@ -122,6 +122,15 @@ describe('a change that meets several shapes', () => {
         if (ctx.response.status === 404) delete body.detail;
       },
     },
+    'uses the context before it skips a success': {
+      response(body, ctx) {
+        ctx.set('X-Trace', `${ctx.get('x-request-id')} ${ctx.state.user?.id}`);
+        return ctx.status < 400 ? body : { error: body.detail };
+      },
+    },
+    'tests for a problem document': {
+      response: (body, ctx) => (ctx.type.includes('problem') ? { error: body.detail } : body),
+    },
     'is async and skips a success': {
       response: async (body, { status }) => (status >= 400 ? { error: body.title } : body),
     },
@@ -136,6 +145,8 @@ describe('a change that meets several shapes', () => {
   for (const [what, response] of Object.entries({
     'skips errors': (body, ctx) => (ctx.status >= 400 ? body : { amount: body.total }),
     'converts only what was created': (body, ctx) => (ctx.status === 201 ? { data: body } : body),
+    'converts only the successes of a POST': (body, ctx) =>
+      ctx.status < 400 && ctx.method === 'POST' ? { data: body } : body,
     'hides that it read a success': (body, ctx) => {
       try {
         if (ctx.status < 400) body.total /= 100;

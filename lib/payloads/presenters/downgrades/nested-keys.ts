@@ -2,7 +2,7 @@
 
 import { remember } from '../../../json/values.js';
 import { compareVersions, type Version } from '../../../versions/version.js';
-import { runsFor } from '../../step.js';
+import { runsFor, type HistoryPoint } from '../../step.js';
 import {
   findAssociatedDeclaration,
   listCases,
@@ -41,7 +41,7 @@ export const listShownFields = (
 export const compareSteps = (a: Downgrade, b: Downgrade): number => compareVersions(a.version, b.version);
 
 /** A block's own downgrades that run for a client, newest first. */
-export const listOwnSteps = ({ downgrades }: FieldDeclarations, version: Version): Downgrade[] =>
+export const listOwnSteps = ({ downgrades }: FieldDeclarations, version: HistoryPoint): Downgrade[] =>
   downgrades
     .filter((step) => runsFor(version, step))
     .sort(compareSteps)
@@ -58,7 +58,7 @@ export const listStepsFrom = (root: FieldDeclarations): Downgrade[] =>
   });
 
 /** The downgrades at any depth of a field's rows that run for a client, oldest first. */
-export const listNestedSteps = (field: FieldDeclaration, version: Version): Downgrade[] =>
+export const listNestedSteps = (field: FieldDeclaration, version: HistoryPoint): Downgrade[] =>
   listBlocks(field)
     .flatMap(listStepsFrom)
     .filter((step) => runsFor(version, step))

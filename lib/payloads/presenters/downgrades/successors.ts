@@ -1,32 +1,82 @@
-// A key may be shown by one block up to some version, and by another block or presenter from then on. In 'version' order,
-// older clients get the later downgrades of that successor too, since the app's rows change for them as well.
+// From some version on, a key may be shown by a new field, with another block or presenter. In 'version' order, older
+// clients get that successor's downgrades from then on, since the app's rows change for them as well. They get none of its
+// earlier ones, since adding the field must change nothing for them.
 
 import { compareVersions, toVersion, type ParsedVersion, type Version } from '../../../versions/version.js';
+import type { HistoryPoint } from '../../step.js';
 import {
   isWithinLimits,
   type Downgrade,
   type FieldDeclaration,
   type FieldDeclarations,
 } from '../declaration.js';
-import { getNestedKey, listNestedSteps } from './nested-keys.js';
+import { findNestedKeys, getNestedKey, listNestedSteps } from './nested-keys.js';
 
 export interface Successor {
   readonly field: FieldDeclaration;
-  /** Only its downgrades after this version are passed on. */
   readonly since: ParsedVersion;
+  /** Only its downgrades after this point are passed on. */
+  readonly after: HistoryPoint;
 }
 
-/** The fields that take over a field's key in later versions, oldest first. */
-export function listSuccessors(block: FieldDeclarations, field: FieldDeclaration): Successor[] {
+/** The block of a successor, for one row. */
+export interface LaterBlock extends Omit<Successor, 'field'> {
+  readonly block: FieldDeclarations;
+}
+
+const justBefore = (version: ParsedVersion): HistoryPoint => ({
+  atLeast: (other) => compareVersions(version, toVersion(other)) > 0,
+});
+
+/** The fields of a field's key that start in some version, oldest first. */
+function listStartingFields(block: FieldDeclarations, field: FieldDeclaration): Successor[] {
   const key = getNestedKey(field);
   if (key === undefined) return [];
   return block
     .filter((other) => other.since != null && other.kind === field.kind && getNestedKey(other) === key)
-    .map((other) => ({ field: other, since: toVersion(other.since!) }))
+    .map(toSuccessor)
+    .sort((a, b) => compareVersions(a.since, b.since));
+}
+
+function toSuccessor(field: FieldDeclaration): Successor {
+  const since = toVersion(field.since!);
+  return { field, since, after: justBefore(since) };
+}
+
+/** The fields that take over a field's key in later versions. */
+export const listSuccessors = (block: FieldDeclarations, field: FieldDeclaration): Successor[] =>
+  listStartingFields(block, field)
     .filter(
       ({ since }) => !isWithinLimits(since, field) && (field.since == null || since.atLeast(field.since)),
     )
-    .sort((a, b) => compareVersions(a.since, b.since));
+    // The parent's own downgrade to that version may be what converts the rows for the older field.
+    .map((each) =>
+      block.downgrades.some(({ version }) => version.is(each.since)) ? { ...each, after: each.since } : each,
+    );
+
+/** The fields that show the nested keys of a successor's rows, from its first version on. */
+export const listNestedSuccessors = ({ block, since, after }: LaterBlock): Successor[] =>
+  [...findNestedKeys(block, since, undefined).values()].flatMap((field) => [
+    { field, since, after },
+    ...listSuccessors(block, field).filter((next) => !since.atLeast(next.since)),
+  ]);
+
+/**
+ * For a client from before any field showed a key: the fields that show it later. Returns undefined if the key's usual field
+ * will do, because it is shown by then, or has no downgrade from before it.
+ */
+export function findLaterFields(
+  block: FieldDeclarations,
+  field: FieldDeclaration,
+  client: Version,
+): Successor[] | undefined {
+  const later = listStartingFields(block, field).filter(({ since }) => !client.atLeast(since));
+  const isAlwaysLater = block.every(
+    (other) => getNestedKey(other) !== getNestedKey(field) || later.some((each) => each.field === other),
+  );
+  const hasEarlierSteps = ({ field: each, after }: Successor): boolean =>
+    listNestedSteps(each, client).length > listNestedSteps(each, after).length;
+  return isAlwaysLater && later.some(hasEarlierSteps) ? later : undefined;
 }
 
 /** Keeps each version's downgrades from the first group that has any, so that no value is converted twice. */
@@ -48,7 +98,7 @@ export function listInheritedSteps(
 ): Downgrade[] {
   const inherited = listSuccessors(block, field)
     .filter(({ since }) => !client.atLeast(since))
-    .map((successor) => listNestedSteps(successor.field, successor.since));
+    .map((successor) => listNestedSteps(successor.field, successor.after));
   const own = listNestedSteps(field, client);
   return mergeSteps([own, ...inherited]).slice(own.length);
 }

@@ -2,7 +2,7 @@
 // whenever they are read. So at one version a parent's downgrade runs before those of its nested rows.
 
 import { isThenable, remember } from '../../../json/values.js';
-import { NEWEST, type ParsedVersion, type Version } from '../../../versions/version.js';
+import { NEWEST, type Version } from '../../../versions/version.js';
 import { getObjectId, runsFor } from '../../step.js';
 import {
   createEmptyBlock,
@@ -25,7 +25,15 @@ import {
 } from './nested-keys.js';
 import type { RunDowngrades } from './run-downgrades.js';
 import { SourceCall } from './source-call.js';
-import { listInheritedSteps, listSuccessors, mergeSteps, type Successor } from './successors.js';
+import {
+  findLaterFields,
+  listInheritedSteps,
+  listNestedSuccessors,
+  listSuccessors,
+  mergeSteps,
+  type LaterBlock,
+  type Successor,
+} from './successors.js';
 import {
   findVersionedRow,
   isOlder,
@@ -37,12 +45,6 @@ import {
 
 type Convert = (value: unknown, conversion: Conversion) => unknown;
 type Source = (row: Record<string, unknown>, options: PresentOptions, version: Version) => unknown;
-
-/** The block of a successor, for one row. */
-interface LaterBlock {
-  readonly block: FieldDeclarations;
-  readonly since: ParsedVersion;
-}
 
 /** The rows of each iterator that has been read, since it yields them only once. */
 const iteratorRows = new WeakMap<object, readonly unknown[]>();
@@ -108,24 +110,22 @@ export class VersionOrder {
 
   #buildPlan(block: FieldDeclarations, view: string | undefined, later: readonly LaterBlock[]): RowPlan {
     const ownKeys = findNestedKeys(block, this.version, view);
-    const laterKeys = later.flatMap(({ block: each, since }) =>
-      [...findNestedKeys(each, since, undefined)].map(([key, field]) => ({ key, field, since, each })),
-    );
+    const inheritedKeys = later.flatMap(listNestedSuccessors);
     const nestedKeys = new Map<string, Convert>();
-    for (const key of new Set([...ownKeys.keys(), ...laterKeys.map((each) => each.key)])) {
-      const inherited = laterKeys
-        .filter((each) => each.key === key)
-        .flatMap(({ field, since, each }) => [
-          { field, since },
-          ...listSuccessors(each, field).filter((next) => !since.atLeast(next.since)),
-        ]);
-      // A key that only a successor reads as rows has no downgrades of its own.
-      const field = ownKeys.get(key) ?? {
-        ...inherited[0]!.field,
-        presenter: undefined,
-        fields: createEmptyBlock(),
-      };
-      const successors = [...(ownKeys.has(key) ? this.#listSuccessors(block, field) : []), ...inherited];
+    for (const key of new Set([
+      ...ownKeys.keys(),
+      ...inheritedKeys.map(({ field }) => getNestedKey(field)!),
+    ])) {
+      const own = ownKeys.get(key);
+      const laterFields = own ? findLaterFields(block, own, this.version) : [];
+      const successors = [
+        ...(laterFields ?? this.#listSuccessors(block, own!)),
+        ...inheritedKeys.filter(({ field }) => getNestedKey(field) === key),
+      ];
+      // A key that only successors read as rows has no downgrades of its own.
+      const field = laterFields
+        ? { ...successors[0]!.field, presenter: undefined, fields: createEmptyBlock() }
+        : own!;
       const hasSteps = [field, ...successors.map((each) => each.field)].some(
         (each) => listNestedSteps(each, this.version).length > 0,
       );
@@ -133,7 +133,7 @@ export class VersionOrder {
     }
     const groups = [
       listOwnSteps(block, this.version),
-      ...later.map((each) => listOwnSteps(each.block, each.since)),
+      ...later.map((each) => listOwnSteps(each.block, each.after)),
     ];
     return { block, steps: mergeSteps(groups).sort((a, b) => compareSteps(b, a)), nestedKeys };
   }
@@ -173,12 +173,15 @@ export class VersionOrder {
     successors: readonly Successor[],
   ): (block: FieldDeclarations, row: object) => RowPlan {
     if (successors.length === 0) return (block) => this.#getPlan(block, view);
-    const finders = successors.map(({ field, since }) => ({ findBlock: compileBlockFinder(field), since }));
+    const finders = successors.map(({ field, ...range }) => ({
+      findBlock: compileBlockFinder(field),
+      range,
+    }));
     const plans = new Map<string, RowPlan>();
     return (block, row) => {
-      const later = finders.flatMap(({ findBlock, since }): LaterBlock[] => {
+      const later = finders.flatMap(({ findBlock, range }): LaterBlock[] => {
         const found = findBlock(row);
-        return found ? [{ block: found, since }] : [];
+        return found ? [{ block: found, ...range }] : [];
       });
       const key = [block, ...later.map((each) => each.block)].map(getObjectId).join();
       return remember(plans, key, () => this.#buildPlan(block, view, later));

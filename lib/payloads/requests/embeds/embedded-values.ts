@@ -36,13 +36,35 @@ export function checkLength(
   return false;
 }
 
-/** Processes a value, or else each value that the wildcards reach in a list or a record. */
+/**
+ * The indices or keys of the sent values that an outer schema kept, in its order. Returns undefined if it has made something
+ * of them that cannot be traced back.
+ */
+export function findKeptKeys(
+  sent: unknown,
+  validated: unknown,
+  { selectsKeys }: OuterRules,
+): (string | number)[] | undefined {
+  if (isRecord(sent) && isRecord(validated)) {
+    const keys = Object.keys(selectsKeys ? validated : sent);
+    return keys.every((key) => Object.hasOwn(sent, key)) ? keys : undefined;
+  }
+  if (!Array.isArray(sent) || !Array.isArray(validated)) return undefined;
+  const indices = new Map<unknown, number>(sent.map((item, i) => [item, i]));
+  const kept = validated.map((item, i) => (item === sent[i] ? i : indices.get(item)));
+  if (kept.every((index) => index !== undefined)) return kept;
+  // A schema that describes the items returns a copy of each.
+  return validated.length === sent.length ? [...sent.keys()] : undefined;
+}
+
+/** Processes a value, or else each value that the wildcards reach in a list or a record. `kept` limits it to some of them. */
 export async function processEach(
   sent: unknown,
   [wildcard, ...rest]: MapPath,
   at: ValuePath,
   issues: ValidationIssues,
   processValue: (value: unknown, at: ValuePath) => Promise<unknown>,
+  kept?: readonly (string | number)[],
 ): Promise<unknown> {
   if (wildcard === undefined) return processValue(sent, at);
   const processChild = (child: unknown, key: string | number): Promise<unknown> =>
@@ -53,11 +75,11 @@ export async function processEach(
   if (wildcard === ITEM) {
     if (!Array.isArray(sent)) return issues.add(at, 'Expected a list');
     const items: unknown[] = [];
-    for (const [i, item] of sent.entries()) items.push(await processChild(item, i));
+    for (const i of kept ?? sent.keys()) items.push(await processChild(getOwn(sent, i), i));
     return items;
   }
   if (!isRecord(sent)) return issues.add(at, 'Expected an object');
   const record = {};
-  for (const [key, value] of Object.entries(sent)) setOwn(record, key, await processChild(value, key));
+  for (const key of kept ?? Object.keys(sent)) setOwn(record, key, await processChild(sent[key], key));
   return record;
 }

@@ -1,7 +1,7 @@
 // What an outer schema says about a list or a record of embedded values.
 
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { getOwn, ITEM, VALUE, type MapPath } from '../../../json/value-path.js';
+import { formatValuePath, getOwn, ITEM, VALUE, type MapPath } from '../../../json/value-path.js';
 import { findSchemasAt } from '../../../json-schema/find-schemas.js';
 import { getInputJsonSchema } from '../../../schema-libraries/input-schema.js';
 import { listFinalShapes, type InputShape } from '../../../schema-libraries/input/input-type.js';
@@ -11,6 +11,8 @@ import { getWildcards, type EmbedPosition } from './embed-position.js';
 export interface OuterRules {
   /** The outer schema is given the list or record as it was sent. Otherwise its key is removed first. */
   readonly isValidated: boolean;
+  /** The outer schema declares a record's keys or values, and so a key that it leaves out is dropped. */
+  readonly selectsKeys?: boolean;
   /** The limits of a list that the outer schema declares but is not given. */
   readonly minItems?: number | undefined;
   readonly maxItems?: number | undefined;
@@ -19,14 +21,20 @@ export interface OuterRules {
 export function findOuterRules(schema: StandardSchemaV1, embed: EmbedPosition): OuterRules {
   const key = embed.at.at(-1);
   const [wildcard] = getWildcards(embed);
-  if (key === undefined || wildcard === undefined) return { isValidated: key === undefined };
+  if (wildcard === undefined) return { isValidated: false };
 
-  const type = wildcard === ITEM ? 'array' : 'object';
-  const declared = findShapesAt(getOwnType(schema), embed.at).filter((shape) => shape.type === type);
+  const declared = findDeclaredContainers(schema, embed);
+  if (wildcard === VALUE) {
+    const selectsKeys = declared.some(
+      (shape) => Boolean(shape.additionalProperties) || Object.keys(shape.properties ?? {}).length > 0,
+    );
+    return { isValidated: key === undefined || declared.length > 0, selectsKeys };
+  }
+  if (key === undefined) return { isValidated: true };
   if (declared.length === 0) return { isValidated: false };
   const parents = findShapesAt(getOwnType(schema), embed.at.slice(0, -1));
   const isRequired = parents.some(({ required }) => required?.includes(key as string));
-  if (wildcard === VALUE || isRequired || declared.every(takesAnyItem)) return { isValidated: true };
+  if (isRequired || declared.every(takesAnyItem)) return { isValidated: true };
 
   // A schema that is shared with other code may describe the items in one version's shape, and so refuse another's.
   const [list, ...others] = findSchemasAt(getInputJsonSchema(schema), embed.at);
@@ -36,6 +44,26 @@ export function findOuterRules(schema: StandardSchemaV1, embed: EmbedPosition): 
     minItems: minItems as number | undefined,
     maxItems: maxItems as number | undefined,
   };
+}
+
+/** Throws if the outer schema gives a type of its own to a value that `*` embeds, since the two would contradict each other. */
+export function checkDeclaredValues(name: string, schema: StandardSchemaV1, embed: EmbedPosition): void {
+  if (getWildcards(embed)[0] !== VALUE) return;
+  const properties = findDeclaredContainers(schema, embed).flatMap((shape) =>
+    Object.entries(shape.properties ?? {}),
+  );
+  const typed = properties.find(([, type]) =>
+    listFinalShapes(type).some((shape) => shape.type !== undefined),
+  );
+  if (!typed) return;
+  throw new TypeError(
+    `${name} embeds every value at '${formatValuePath(embed.path)}', but its schema gives "${formatValuePath([...embed.at, typed[0]])}" a type of its own. Put the embedded values in a record of their own, or embed each key by name.`,
+  );
+}
+
+function findDeclaredContainers(schema: StandardSchemaV1, embed: EmbedPosition): InputShape[] {
+  const type = getWildcards(embed)[0] === ITEM ? 'array' : 'object';
+  return findShapesAt(getOwnType(schema), embed.at).filter((shape) => shape.type === type);
 }
 
 const takesAnyItem = ({ items }: InputShape): boolean =>

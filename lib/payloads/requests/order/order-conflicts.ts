@@ -1,13 +1,16 @@
 // Finds where `stepOrder: 'version'` and `'nested-first'` could give different results.
 
-import { formatValuePath } from '../../../json/value-path.js';
+import { formatValuePath, type MapPath } from '../../../json/value-path.js';
 import { compareVersions, type ParsedVersion } from '../../../versions/version.js';
+import { isBelow } from '../../map-path.js';
 import { trimWildcards } from '../embeds/embed-position.js';
 import { findVersionKeys } from '../mapping/history-keys.js';
 import { hasKeys, type KeysAt } from '../mapping/known-keys.js';
+import type { PayloadMap } from '../mapping/payload-map.js';
 import { splits } from '../mapping/splits.js';
 import type { RequestEntry } from '../request-entry.js';
 import { listRequestSteps } from '../request-parts.js';
+import type { Embed } from '../request-shape.js';
 import type { RequestStep } from '../request-steps.js';
 import type { Part, Stage } from './stages.js';
 
@@ -26,21 +29,12 @@ export function findOrderConflict(
   own: RequestEntry,
   client: ParsedVersion,
 ): OrderConflict | undefined {
-  let keys: KeysAt = findVersionKeys(own.shape, client);
-  for (const { parts, next: entry, ended, started } of stages) {
-    if (!entry) break;
+  for (const { parts, entry, ended, started } of listPassedEntries(stages, own, client)) {
     const { renamed, upgrade } = entry.step ?? {};
-    if (upgrade) keys = findVersionKeys(entry.shape, entry.version);
-    else if (renamed && entry !== own) keys = renamed.mapKeys(keys);
-
     const candidates = [
       { kind: 'step', affected: parts.filter(({ path }) => upgrade ?? (renamed && splits(renamed, path))) },
       { kind: 'ended', affected: ended },
-      // A part that this client cannot have is no conflict.
-      {
-        kind: 'started',
-        affected: started.filter(({ path }) => hasKeys(keys, trimWildcards(path)) !== false),
-      },
+      { kind: 'started', affected: started },
     ] as const;
     for (const { kind, affected } of candidates) {
       for (const part of affected) {
@@ -50,6 +44,66 @@ export function findOrderConflict(
     }
   }
   return undefined;
+}
+
+/**
+ * A part that becomes an embed in the very version of the embed's step does not get that step, in either order. Returns a
+ * warning if no upgrade of the parent converts it instead.
+ */
+export function describeSkippedStep(
+  name: string,
+  stages: readonly Stage[],
+  own: RequestEntry,
+  client: ParsedVersion,
+): string | undefined {
+  for (const { entry, started } of listPassedEntries(stages, own, client)) {
+    for (const { embed, path } of entry.step?.upgrade ? [] : started) {
+      const step = findStepTo(entry.version, embed, client);
+      // The parent's own rename inside the part may stand in for the embed's.
+      const isRenamedInside = entry.step?.renamed && movesInto(entry.step.renamed, path);
+      if (!step || (isRenamedInside && !step.upgrade)) continue;
+      const version = entry.version.label;
+      return `${name} embeds "${formatValuePath(path)}" only from version ${version} on, so older clients do not get the step of ${step.owner} to that version. Embed it in the older entries too, or give ${name} an upgrade in version ${version} that converts it.`;
+    }
+  }
+  return undefined;
+}
+
+const movesInto = ({ moves }: PayloadMap, path: MapPath): boolean =>
+  moves.all.some(({ to }) => isBelow(to, path));
+
+function findStepTo(
+  version: ParsedVersion,
+  { shapeAt }: Embed,
+  client: ParsedVersion,
+): RequestStep | undefined {
+  try {
+    return listRequestSteps(shapeAt(client), client).find((step) => step.version.is(version));
+  } catch {
+    // The client's version may lack this `property()`.
+    return undefined;
+  }
+}
+
+/** The stages that end in an entry. Their `started` leaves out the parts that this client cannot have. */
+function* listPassedEntries(
+  stages: readonly Stage[],
+  own: RequestEntry,
+  client: ParsedVersion,
+): Generator<Stage & { entry: RequestEntry }> {
+  let keys: KeysAt = findVersionKeys(own.shape, client);
+  for (const stage of stages) {
+    const entry = stage.next;
+    if (!entry) return;
+    const { renamed, upgrade } = entry.step ?? {};
+    if (upgrade) keys = findVersionKeys(entry.shape, entry.version);
+    else if (renamed && entry !== own) keys = renamed.mapKeys(keys);
+    yield {
+      ...stage,
+      entry,
+      started: stage.started.filter(({ path }) => hasKeys(keys, trimWildcards(path)) !== false),
+    };
+  }
 }
 
 const findLaterStep = ({ embed, since }: Part, version: ParsedVersion): RequestStep | undefined =>

@@ -64,7 +64,7 @@ function listParts({ version, shape: { embeds, map } }: RequestEntry, since: Par
     path: map.findTarget(embed.path),
     obstacle: splits(map, embed.path)
       ? {
-          reason: `The map of version ${version.label} moves parts of "${formatValuePath(embed.path)}"`,
+          reason: `The map of version ${version.label} moves parts of "${formatValuePath(embed.path)}", or moves it only in some cases of a union`,
           fix: `Move that line into the map of ${embed.getRequest().name}, or write it as "renamed" in a later entry.`,
         }
       : undefined,

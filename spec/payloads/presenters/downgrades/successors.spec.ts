@@ -34,9 +34,9 @@ describe('a key that another field takes over in a later version', () => {
     ['runs only its own downgrade where both have one', orderWith(dividing('Dimes', 3, 10)), 50],
     ['runs its own older downgrade after the later one', orderWith(dividing('Halves', 2, 2)), 2.5],
     [
-      'gets no downgrade of the version that took it over',
+      'gets the downgrade of the version that took it over',
       orderWith(showPrice, dividing('Line', 2, 100)),
-      500,
+      5,
     ],
     ["gets none in the order 'nested-first'", orderWith(showPrice, Line, 'nested-first'), 500],
   ]) {
@@ -54,6 +54,42 @@ describe('a key that another field takes over in a later version', () => {
     const shown = Order.present({ lines: [{ net: { price: 500 }, gross: { price: 600 } }] }, 1);
     expect(shown).to.eql({ lines: [{ net: { price: 5 }, gross: { price: 6 } }] });
   });
+
+  it("leaves that version's conversion to the parent if it has a downgrade there", () => {
+    const Order = definePresenter(
+      'Order',
+      ({ objects, downgrade }) => {
+        objects('lines', { before: 3 }, showPrice);
+        objects('lines', { since: 3, presenter: Line });
+        downgrade(3, ({ lines }) => ({ lines: lines.map(({ price }) => ({ price: price / 100 })) }));
+      },
+      { stepOrder: 'version' },
+    );
+    expect(Order.present(order, 1)).to.eql({ lines: [{ price: 5 }] });
+  });
+
+  for (const [since, seen, what] of [
+    [4, 500, 'none of the downgrades from before it'],
+    [3, 5, 'the downgrades from its own version on'],
+  ]) {
+    it(`gives the functions of older versions ${what}, if it is the first to show the key`, () => {
+      const Order = definePresenter(
+        'Order',
+        ({ field, objects }) => {
+          field('first', { source: (row) => row.lines[0].price });
+          field('raw', { source: 'lines', before: since });
+          objects('top', { source: (row) => row.lines.slice(0, 1), presenter: Line });
+          objects('lines', { since, presenter: Line });
+        },
+        { stepOrder: 'version' },
+      );
+      expect(Order.present(order, 1)).to.eql({
+        first: seen,
+        raw: [{ kind: 'goods', price: seen }],
+        top: [{ price: 5 }],
+      });
+    });
+  }
 
   it('warns if no order is stated', async () => {
     const response = orderWith(showPrice, Line, null);

@@ -189,6 +189,18 @@ function present(tree, client, stepOrder, hasAddedVersion = false) {
   );
 }
 
+/** Drops the downgrades from before a part was first shown, which its parent's functions never get. */
+function withoutEarlierSteps(tree, since = 1) {
+  const [steps, otherSteps] = [tree.steps, tree.otherSteps].map((each) =>
+    each.filter(({ version }) => version >= since),
+  );
+  const parts = tree.parts.map((part) => ({
+    ...part,
+    tree: withoutEarlierSteps(part.tree, Math.max(since, part.since)),
+  }));
+  return { ...tree, steps, otherSteps, parts };
+}
+
 /** Turns a generator into an array if its rows have no downgrade, since `sum` may then be handed the generator itself. */
 function forClient(tree, client) {
   const hasStep = (each) =>
@@ -201,7 +213,7 @@ function forClient(tree, client) {
       tree: adapt(part.tree),
     })),
   });
-  return adapt(tree);
+  return adapt(withoutEarlierSteps(tree));
 }
 
 describe("random trees of presenters with stepOrder: 'version'", () => {

@@ -99,6 +99,23 @@ describe('an embedded list that the outer schema declares', () => {
     });
   }
 
+  it('loses the items that the schema filters out, and points at the index that was sent', async () => {
+    const Order = withLines(
+      z.object({ lines: z.array(z.unknown()).transform((all) => all.filter(Boolean).reverse()) }),
+    );
+    expect(await Order.process({ lines: [{ qty: 1 }, null, { qty: 2 }] }, 1)).to.eql({
+      lines: [{ count: 2 }, { count: 1 }],
+    });
+    expect(await pointers(Order, { lines: [null, {}] })).to.eql(['#/lines/1/qty']);
+  });
+
+  it('fails clearly if the schema turns it into something else', async () => {
+    const Order = withLines(z.object({ lines: z.array(z.unknown()).transform((all) => new Set(all)) }));
+    expect((await failure(Order.process({ lines: items(1) }, 1))).message).to.include(
+      'It may only filter or reorder them.',
+    );
+  });
+
   it('gets its default when it is optional', async () => {
     const Order = withLines(z.object({ lines: z.array(z.unknown()).default([]) }), {
       request: Item,
@@ -152,6 +169,22 @@ describe('an embed in a record', () => {
       [{ shops: { ab: { qty: 1 } } }],
       [{ shops: { abc: { qty: 1 } } }, { shops: { ab: {} } }],
     );
+  });
+
+  it('loses the keys that the outer schema drops', async () => {
+    const shops = z.record(z.string(), z.unknown()).transform(({ admin, ...others }) => others);
+    const Keyed = defineRequest('Keyed', { 1: { schema: z.object({ shops }), embed: { 'shops/*': Item } } });
+    expect(await Keyed.process({ shops: { admin: { qty: 1 }, a: { qty: 2 } } }, 1)).to.eql({
+      shops: { a: { count: 2 } },
+    });
+  });
+
+  it('is refused at boot beside a key that has another type', async () => {
+    const schema = z.object({ shops: z.looseObject({ main: z.string() }) });
+    const error = await failure(
+      serveRequest(defineRequest('Mixed', { 1: { schema, embed: { 'shops/*': Item } } })),
+    );
+    expect(error.message).to.include('its schema gives "shops/main" a type of its own');
   });
 
   it('may be one property of each value', async () => {

@@ -180,7 +180,7 @@ describe("a request with stepOrder: 'version'", () => {
     [
       'a map that takes a part apart before its step',
       { 1: { schema: z.object({}), embed: { price: Money }, map: { 'price/amount': 'amount' } } },
-      'The map of version 1 moves parts of "price", so the step of Money to version 3 cannot run on it.',
+      'The map of version 1 moves parts of "price", or moves it only in some cases of a union, so the step of Money to version 3 cannot run on it.',
     ],
     [
       'a map that moves a part in only one case of a union',
@@ -223,6 +223,17 @@ describe("a request with stepOrder: 'version'", () => {
     };
     const api = await servePay(defineRequest('Pay', entries, BY_VERSION), [3]);
     expect((await api.at(3, 'POST /pay', { price: { amount: 5 } })).json).to.eql({ amount: 5 });
+  });
+
+  it("warns if a part becomes an embed in the version of the embed's step, and nothing converts it", async () => {
+    const entries = { 1: BECOMES_EMBED[1], 3: BECOMES_EMBED[2] };
+    const [warning] = await collectWarnings(() => servePay(defineRequest('Pay', entries, BY_VERSION)));
+    expect(warning).to.include('older clients do not get the step of Money to that version');
+
+    const upgrade = ({ price }) => ({ price: { amount: price.amount * 100 } });
+    const Pay = defineRequest('Pay', { ...entries, 3: { ...entries[3], upgrade } }, BY_VERSION);
+    expect(await collectWarnings(() => servePay(Pay))).to.eql([]);
+    expect(await Pay.process({ price: { amount: 5 } }, 1)).to.eql({ price: { amount: 500 } });
   });
 
   it('rejects an order that does not exist', () =>
