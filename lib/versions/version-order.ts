@@ -43,15 +43,14 @@ type Compare<A extends string, B extends string, SoFar = 'same'> = [A, B] extend
                   ? 'less'
                   : 'more';
 
-/** Like `Compare`, for any two versions. Named versions are later than the others, and equal to each other. */
-type Order<A, B> =
-  Label<A> extends `${Digit}${string}`
-    ? Label<B> extends `${Digit}${string}`
-      ? Compare<Label<A>, Label<B>>
-      : 'less'
-    : Label<B> extends `${Digit}${string}`
-      ? 'more'
-      : 'same';
+/** Like `Compare`, for any two labels. Named versions are later than the others, and equal to each other. */
+type Order<A extends string, B extends string> = A extends `${Digit}${string}`
+  ? B extends `${Digit}${string}`
+    ? Compare<A, B>
+    : 'less'
+  : B extends `${Digit}${string}`
+    ? 'more'
+    : 'same';
 
 type IsPlain<Source> = Source extends `${Digit | '.' | '-'}${infer Rest}`
   ? IsPlain<Rest>
@@ -63,10 +62,18 @@ type IsPlain<Source> = Source extends `${Digit | '.' | '-'}${infer Rest}`
 export type Plain<All> = All extends unknown ? (IsPlain<Label<All>> extends true ? All : never) : never;
 
 /** Those of `All` that come before `V`. A flavour comes right after its plain version. */
-export type Earlier<All, V> = All extends unknown ? ('less' extends Order<All, V> ? All : never) : never;
+export type Earlier<All, V> = All extends unknown
+  ? 'less' extends Order<Label<All>, Label<V>>
+    ? All
+    : never
+  : never;
 
 /** Those of `All` that are `V`, however they are spelt: `3`, `'v3'` or `'3.0'`. */
-export type Equal<All, V> = All extends unknown ? ('same' extends Order<All, V> ? All : never) : never;
+export type Equal<All, V> = All extends unknown
+  ? 'same' extends Order<Label<All>, Label<V>>
+    ? All
+    : never
+  : never;
 
 /** Each of `All`, with those that come before it. */
 type Ranked<All, V = All> = V extends unknown ? [version: V, earlier: Earlier<All, V>] : never;

@@ -1,7 +1,7 @@
 // A step is typed for the shape that the entry before it has. If an earlier step returned something else, the step's own
 // result would hide that, so the types here carry the difference past it.
 
-import type { AllKeys, IsSame, Mistake, NamedKeys, Normalize, Nullish, OrElse } from './objects.js';
+import type { AllKeys, IsNever, IsSame, Mistake, NamedKeys, Normalize, Nullish, OrElse } from './objects.js';
 import type { Property } from './paths.js';
 
 /**
@@ -82,35 +82,37 @@ type Returned<Result> = Exclude<Awaited<Result>, void | null>;
 type UpgradeFunction<Argument, Result> = (value: Argument, ...rest: never[]) => Result;
 
 /** `T` after the upgrade to version `V`, if there is one. It is not called for null or absent input. */
-export type AfterUpgrade<T, Upgrade, V, IsChecked> = [Upgrade] extends [never]
-  ? T
-  : Upgrade extends UpgradeFunction<infer Argument, infer Result>
-    ? true extends IsNever<T> | IsNever<Returned<Result>>
-      ? T
-      : | Converted<
-            Present<T>,
-            IsChecked extends true ? Argument : unknown,
-            Returned<Result>,
-            `The upgrade to version ${V & (string | number)}`
-          >
-        | (unknown extends T ? never : Nullish<T>)
-    : T;
-type IsNever<T> = [T] extends [never] ? true : false;
+export type AfterUpgrade<T, Upgrade, V, IsChecked> =
+  IsNever<Upgrade> extends true
+    ? T
+    : Upgrade extends UpgradeFunction<infer Argument, infer Result>
+      ? true extends IsNever<T> | IsNever<Returned<Result>>
+        ? T
+        : | Converted<
+              Present<T>,
+              IsChecked extends true ? Argument : unknown,
+              Returned<Result>,
+              `The upgrade to version ${V & (string | number)}`
+            >
+          | (unknown extends T ? never : Nullish<T>)
+      : T;
 
 /** Whether the next step can check what it is given. It cannot if right input may have been mutated. */
-export type IsCheckedAfter<T, Upgrade, Shape, IsChecked> = [Upgrade] extends [never]
-  ? IsChecked
-  : Upgrade extends UpgradeFunction<infer Argument, infer Result>
-    ? MayMutate<Argument, Returned<Result>, Shape> extends true
-      ? Fits<Present<T>, IsChecked extends true ? Argument : unknown> extends true
-        ? false
+export type IsCheckedAfter<T, Upgrade, Shape, IsChecked> =
+  IsNever<Upgrade> extends true
+    ? IsChecked
+    : Upgrade extends UpgradeFunction<infer Argument, infer Result>
+      ? MayMutate<Argument, Returned<Result>, Shape> extends true
+        ? Fits<Present<T>, IsChecked extends true ? Argument : unknown> extends true
+          ? false
+          : true
         : true
-      : true
-    : IsChecked;
+      : IsChecked;
 
 /** Whether an upgrade returns nothing, or what may be its argument after a mutation into its entry's shape. */
-type MayMutate<Argument, Result, Shape> = [Result] extends [never]
-  ? true
-  : [IsSame<Argument, Result>, Shape, AllKeys<Shape>] extends [true, Partial<Argument>, AllKeys<Argument>]
+type MayMutate<Argument, Result, Shape> =
+  IsNever<Result> extends true
     ? true
-    : false;
+    : [Shape, AllKeys<Shape>] extends [Partial<Argument>, AllKeys<Argument>]
+      ? IsSame<Argument, Result>
+      : false;

@@ -4,7 +4,7 @@ import type { Equal, Previous } from '../../../versions/version-order.js';
 import type { Converted } from './converted.js';
 import type { ShapesOf, UpgradedOf } from './embeds.js';
 import type { MappedPath } from './mapped.js';
-import type { Get, OrElse } from './objects.js';
+import type { Get, IsNever, OrElse } from './objects.js';
 import type { Each, Head, ParsePath, PathsUnder, ValueAt } from './paths.js';
 
 /** An embed, its key in `embed`, and the path that its values are now at. */
@@ -39,15 +39,16 @@ export type AfterEmbedSteps<T, Parts extends Part, V, IsChecked> = RunAt<
 >;
 
 /** Follows each part's path. A value that is absent or null stays so. */
-type RunAt<T, Parts extends Part, V, IsChecked> = [Parts] extends [never]
-  ? T
-  : T extends null | undefined
+type RunAt<T, Parts extends Part, V, IsChecked> =
+  IsNever<Parts> extends true
     ? T
-    : '' extends Parts['path']
-      ? RunStep<T, Parts, V, IsChecked>
-      : T extends readonly (infer Item)[]
-        ? RunAt<Item, PartsUnder<Parts, '[]'>, V, IsChecked>[]
-        : { [K in keyof T]: RunAt<T[K], PartsUnder<Parts, K | Each>, V, IsChecked> };
+    : T extends null | undefined
+      ? T
+      : '' extends Parts['path']
+        ? RunStep<T, Parts, V, IsChecked>
+        : T extends readonly (infer Item)[]
+          ? RunAt<Item, PartsUnder<Parts, '[]'>, V, IsChecked>[]
+          : { [K in keyof T]: RunAt<T[K], PartsUnder<Parts, K | Each>, V, IsChecked> };
 
 type PartsUnder<Parts extends Part, Keys> = Parts extends unknown
   ? Head<Parts['path']> extends Keys

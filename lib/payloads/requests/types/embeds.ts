@@ -2,7 +2,7 @@
 
 import type { Closest, Oldest } from '../../../versions/version-order.js';
 import type { VersionedRequest } from '../request-types.js';
-import type { Get, Member, Nullish, OrElse } from './objects.js';
+import type { Get, IsNever, Member, Nullish, OrElse } from './objects.js';
 import type { Each, Insertion, ParsePath, Rebuild, ValueAt } from './paths.js';
 
 /** Stands for the version in which an embedded part has its newest shape. */
@@ -12,9 +12,11 @@ export type Latest = 'latest';
 type RequestOf<Embed, Given = Member<Embed, 'request', Embed>> = Given extends () => infer Request
   ? Request
   : Given;
-type Absent<Embed> =
-  | (Member<Embed, 'optional', false> extends true ? undefined : never)
-  | (Member<Embed, 'nullable', false> extends true ? null : never);
+/** The condition keeps this name out of compiler errors. */
+type Absent<Embed> = Embed extends unknown
+  ? | (Member<Embed, 'optional', false> extends true ? undefined : never)
+    | (Member<Embed, 'nullable', false> extends true ? null : never)
+  : never;
 
 type ResultOf<Request> = Request extends { process(...args: never[]): Promise<infer Value> } ? Value : never;
 export type ShapesOf<Embed> =
@@ -67,7 +69,8 @@ type EmbedInsertions<T, Embeds, V> = Extract<
 >;
 
 /** `T` with its embedded parts, as version `V` has them. */
-export type WithEmbeds<T, Embeds, V> = [Embeds] extends [never] ? T : Inserted<OrElse<T, unknown>, Embeds, V>;
+export type WithEmbeds<T, Embeds, V> =
+  IsNever<Embeds> extends true ? T : Inserted<OrElse<T, unknown>, Embeds, V>;
 type Inserted<T, Embeds, V> = T extends unknown
   ? OrElse<
       Extract<EmbedInsertions<T, Embeds, V>, ['', unknown]>[1],

@@ -2,33 +2,37 @@
 
 import type { Earlier, Oldest, Plain, Sorted } from '../../../versions/version-order.js';
 import type { EmbedSteps, EmbedVersions } from './embeds.js';
-import type { Align, Get, Member, OrElse } from './objects.js';
-import type { Replay, Rules } from './stages.js';
+import type { Align, Get, IsNever, Member, OrElse } from './objects.js';
+import type { Replay } from './stages.js';
 
 type EmbedsOf<Versions> = { [V in keyof Versions]: Member<Versions[V], 'embed'> }[keyof Versions];
+type NestedVersions<Versions> = EmbedVersions<EmbedsOf<Versions>>;
+type HasNestedHistory<Versions> = IsNever<NestedVersions<Versions>> extends true ? false : true;
 
 /** The versions of a request and of its embeds, from the request's first entry on. */
-type TreeVersions<Versions, Nested = EmbedVersions<EmbedsOf<Versions>>> =
-  keyof Versions | Exclude<Nested, Earlier<Nested, Oldest<keyof Versions>>>;
-
-type HasNestedHistory<Versions> = [EmbedVersions<EmbedsOf<Versions>>] extends [never] ? false : true;
+type TreeVersions<Versions> = WithNested<keyof Versions, NestedVersions<Versions>>;
+type WithNested<Own, Nested> =
+  IsNever<Nested> extends true ? Own : Own | Exclude<Nested, Earlier<Nested, Oldest<Own>>>;
 
 /** The orders differ only if an embed has a history. Otherwise both share one replay, which TypeScript caches. */
-type History<Versions, Order, KnowsResults> = [Order, HasNestedHistory<Versions>] extends ['version', true]
-  ? Replay<Versions, Rules<true, KnowsResults>, Sorted<TreeVersions<Versions>>>
-  : Replay<Versions, Rules<false, KnowsResults>, Sorted<keyof Versions>>;
+type IsByVersion<Versions, Order> = 'nested-first' extends Order ? false : HasNestedHistory<Versions>;
 
-type Stages<Versions, Order, KnowsResults> =
-  History<Versions, Order, KnowsResults> extends [unknown, infer All] ? All : never;
+type History<Versions, ByVersion, KnowsResults> = ByVersion extends true
+  ? Replay<Versions, true, KnowsResults, Sorted<TreeVersions<Versions>>>
+  : Replay<Versions, false, KnowsResults, Sorted<keyof Versions>>;
 
 /** What is known after version `V`. */
-type StageAt<Versions, Order, KnowsResults, V> = Matching<Stages<Versions, Order, KnowsResults>, V>;
+type StageAt<Versions, Order, KnowsResults, V> = Matching<
+  Get<History<Versions, IsByVersion<Versions, Order>, KnowsResults>, 'stages'>,
+  V
+>;
 type Matching<Stage, V> = Stage extends unknown ? (V extends Get<Stage, 'version'> ? Stage : never) : never;
 
 /** What the upgrade to version `V` is given. That of the first entry is for older clients, whom its schema validates. */
-export type UpgradeArgument<Entries, Order, V, At = StageAt<Entries, Order, false, V>> = Align<
-  Exclude<OrElse<Get<At, 'input'>, Get<At, 'shape'>>, null | undefined>
->;
+export type UpgradeArgument<Entries, Order, V> = ArgumentOf<StageAt<Entries, Order, false, V>>;
+type ArgumentOf<Stage> = Stage extends unknown
+  ? Align<Exclude<OrElse<Get<Stage, 'input'>, Get<Stage, 'shape'>>, null | undefined>>
+  : never;
 
 /** The input of version `V`'s own clients, which is what its upgrade should return. */
 export type UpgradeResult<Entries, Order, V> = Get<StageAt<Entries, Order, false, V>, 'shape'>;
@@ -36,33 +40,39 @@ export type UpgradeResult<Entries, Order, V> = Get<StageAt<Entries, Order, false
 /** What a request returns for any version. A key that only some versions have is optional. */
 export type RequestOutput<Versions, Order> = unknown extends Versions
   ? Record<string, unknown>
-  : History<Versions, Order, true> extends [infer All, unknown]
+  : Get<History<Versions, IsByVersion<Versions, Order>, true>, 'output'> extends infer All
     ? Align<All>
     : never;
 
-type PlainVersions<Versions> = Plain<TreeVersions<Versions>> & PropertyKey;
-type LaterVersions<Versions> = Exclude<PlainVersions<Versions>, Oldest<PlainVersions<Versions>>>;
+type LaterVersions<All> =
+  Plain<All> extends never ? never : Exclude<Plain<All>, Oldest<Plain<All>>> & PropertyKey;
 type OwnSteps<Versions> = {
-  [V in keyof Versions]: [keyof Versions[V] & ('renamed' | 'upgrade')] extends [never] ? never : V;
+  [V in keyof Versions]: keyof Versions[V] & ('renamed' | 'upgrade') extends never ? never : V;
 }[keyof Versions];
-type StepVersions<Versions> = LaterVersions<Versions> & (OwnSteps<Versions> | EmbedSteps<EmbedsOf<Versions>>);
+type StepVersions<Versions> = LaterVersions<TreeVersions<Versions>> &
+  (OwnSteps<Versions> | EmbedSteps<EmbedsOf<Versions>>);
 
 /**
  * Whether the request or an embed ever changed. Asking replays the history by version at once, which TypeScript caches.
  * Left until an outer request needs it, the replays of a deep tree would nest past TypeScript's limit.
  */
-type HasHistory<Versions> = [LaterVersions<Versions>] extends [never]
-  ? false
-  : RequestOutput<Versions, 'version'> extends unknown
-    ? true
-    : never;
+type HasHistory<Versions> =
+  IsNever<LaterVersions<TreeVersions<Versions>>> extends true
+    ? false
+    : History<Versions, HasNestedHistory<Versions>, true> extends unknown
+      ? true
+      : never;
 
 /** The type arguments of a `VersionedRequest`. One that never changed needs only the first. */
 export interface RequestTypes<Versions, Order> {
   value: RequestOutput<Versions, Order>;
   shapes: HasHistory<Versions> extends false
     ? unknown
-    : { [V in PlainVersions<Versions>]: Align<Get<StageAt<Versions, 'version', true, V>, 'all'>> };
+    : {
+        [V in Plain<TreeVersions<Versions>> & PropertyKey]: Align<
+          Get<StageAt<Versions, 'version', true, V>, 'all'>
+        >;
+      };
   upgraded: HasHistory<Versions> extends false
     ? unknown
     : { [V in StepVersions<Versions>]: Align<Get<StageAt<Versions, 'version', true, V>, 'upgraded'>> };

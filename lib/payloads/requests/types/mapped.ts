@@ -1,8 +1,9 @@
 // What a `map` or a `renamed` makes of a type.
 
-import type { Mistake, Nullish, OrElse } from './objects.js';
+import type { IsNever, Mistake, Nullish, OrElse } from './objects.js';
 import type {
   Each,
+  Filled,
   Head,
   IfEmpty,
   Insertion,
@@ -60,22 +61,29 @@ type Moved<
   Moves extends Move,
   One extends Move,
   Value = SourceValue<T, One['from'], TargetParents<Moves, One>>,
-> = [NonNullable<Value>] extends [never]
-  ? never
-  : Rebuild<Value, PathsUnder<Drops<Moves>, One['from']>, never>;
+> =
+  IsNever<NonNullable<Value>> extends true
+    ? never
+    : Rebuild<Value, PathsUnder<Drops<Moves>, One['from']>, never>;
 
 /** What the moves insert. The cases of a union are not followed, so a union becomes an object of unknown properties. */
 type Insertions<T, Moves extends Move, One extends Move = Moves> = One extends unknown
-  ? [Moved<T, Moves, One>] extends [never]
+  ? MoveInsertions<One, Moved<T, Moves, One>>
+  : never;
+type MoveInsertions<One extends Move, Value> =
+  IsNever<Value> extends true
     ? never
-    : One['isUnion'] extends true
-      ? [One['to'], Record<string, unknown> | Nullish<Moved<T, Moves, One>>]
-      : [One['to'], Moved<T, Moves, One>]
+    : | [One['to'], One['isUnion'] extends true ? Record<string, unknown> | Nullish<Value> : Value]
+      | FilledParents<Parents<One['to']>, Value>;
+type FilledParents<Path, Value> = Path extends string
+  ? Extract<null | undefined, Value> extends never
+    ? [`${Path}/${Filled}`, never]
+    : never
   : never;
 
 /** The targets that nothing moves to, because `T` lacks their sources. */
 type UnfilledTargets<T, One extends Move> = One extends unknown
-  ? [ValueAt<T, One['from']>] extends [never]
+  ? IsNever<ValueAt<T, One['from']>> extends true
     ? One['to']
     : never
   : never;
@@ -86,11 +94,12 @@ type EnteredObjects<Moves extends Move, One extends Move = Moves> = One extends 
   : never;
 
 /** A null for one of those objects becomes a null for each of its own properties. */
-type WithNullProperties<T, Paths> = [Paths] extends [never]
-  ? T
-  : T extends readonly (infer Item)[]
-    ? WithNullProperties<Item, PathsUnder<Paths, '[]'>>[]
-    : { [K in keyof T]: WithNullChild<T[K], Paths, Extract<Head<Paths>, K | Each> & string> };
+type WithNullProperties<T, Paths> =
+  IsNever<Paths> extends true
+    ? T
+    : T extends readonly (infer Item)[]
+      ? WithNullProperties<Item, PathsUnder<Paths, '[]'>>[]
+      : { [K in keyof T]: WithNullChild<T[K], Paths, Extract<Head<Paths>, K | Each> & string> };
 type WithNullChild<T, Paths, Keys extends string> = WithNullProperties<
   [Keys & Paths] extends [never] ? T : null extends T ? NullableProperties<T> : T,
   PathsUnder<Paths, Keys>
@@ -108,27 +117,28 @@ type ApplyMoves<
 >;
 
 /** `T` after a `map`. */
-export type Mapped<T, Map> = [Map] extends [never]
-  ? T
-  : '' extends keyof Map | Map[keyof Map]
-    ? Record<string, unknown>
-    : T extends unknown
-      ? ApplyMoves<T, MovesOf<T, Map>, never>
-      : never;
-
-/** `T` after a `renamed`. A value that already has a new name is lost, as it is at run time. */
-export type Renamed<T, Map> = [Map] extends [never]
-  ? T
-  : T extends Mistake
+export type Mapped<T, Map> =
+  IsNever<Map> extends true
     ? T
     : '' extends keyof Map | Map[keyof Map]
       ? Record<string, unknown>
-      : ApplyMoves<T, MovesOf<T, Map>, UnfilledTargets<T, MovesOf<T, Map>>>;
+      : T extends unknown
+        ? ApplyMoves<T, MovesOf<T, Map>, never>
+        : never;
+
+/** `T` after a `renamed`. A value that already has a new name is lost, as it is at run time. */
+export type Renamed<T, Map> =
+  IsNever<Map> extends true
+    ? T
+    : T extends Mistake
+      ? T
+      : '' extends keyof Map | Map[keyof Map]
+        ? Record<string, unknown>
+        : ApplyMoves<T, MovesOf<T, Map>, UnfilledTargets<T, MovesOf<T, Map>>>;
 
 /** Where a map leaves the value at a parsed path. */
-export type MappedPath<Path, Map> = [Map] extends [never]
-  ? Path
-  : OrElse<MovedPath<Path, MovesOf<unknown, Map>>, Path>;
+export type MappedPath<Path, Map> =
+  IsNever<Map> extends true ? Path : OrElse<MovedPath<Path, MovesOf<unknown, Map>>, Path>;
 type MovedPath<Path, One extends Move> = One extends unknown
   ? `${Path & string}/` extends `${One['from']}/${infer Rest}`
     ? Rest extends `${infer Below}/`

@@ -1,6 +1,8 @@
 // Small operations on object types and unions, which the other files of this folder share.
 
 export type Nullish<T> = Extract<T, null | undefined>;
+/** TypeScript caches this by `T` alone. Written in place, the same test also depends on the type parameters around it. */
+export type IsNever<T> = [T] extends [never] ? true : false;
 export type OrElse<T, Fallback> = [T] extends [never] ? Fallback : T;
 
 /** `T[Key]`, where TypeScript cannot prove that `T` has the key. Testing `T` with `extends` would cost far more. */
@@ -21,7 +23,7 @@ export type Flat<T> = { [K in keyof T]: T[K] } & {};
  * result does not refer to `T`: TypeScript's depth limit would count each type that it was made from.
  */
 export type Normalize<T> = FromPairs<ToPairs<T>>;
-type ToPairs<T, K = keyof T> = K extends keyof T ? ([T[K]] extends [never] ? never : [K, T[K]]) : never;
+type ToPairs<T, K = keyof T> = K extends keyof T ? (T[K] extends never ? never : [K, T[K]]) : never;
 type FromPairs<Pairs extends [PropertyKey, unknown]> = Flat<
   { [Pair in Pairs as undefined extends Pair[1] ? never : Pair[0]]: Pair[1] } & {
     [Pair in Pairs as undefined extends Pair[1] ? Pair[0] : never]?: Pair[1];
@@ -38,12 +40,27 @@ export type NamedKeys<T> = string extends keyof T
 
 export type AllKeys<T> = T extends unknown ? keyof T : never;
 
-export type IsSame<A, B> = [A, B, AllKeys<A>, AllKeys<B>] extends [B, A, AllKeys<B>, AllKeys<A>]
-  ? true
-  : false;
+export type IsSame<A, B> = AreMutual<AllKeys<A>, AllKeys<B>> extends true ? AreMutual<A, B> : false;
+type AreMutual<A, B> = [A, B] extends [B, A] ? true : false;
 
 /** The union of two shapes, or just one if they are the same. A duplicate would slow each later step. */
-export type Joined<Older, Newer> = IsSame<Older, Newer> extends true ? Newer : Older | Newer;
+export type Joined<Older, Newer> =
+  IsNever<Older> extends true
+    ? Newer
+    : IsSame<Older, Newer> extends true
+      ? Newer
+      : Distinct<Older, Newer> | Newer;
+
+/** The members of `Older` that say something that `Newer` does not. A record covers an object that names its keys. */
+type Distinct<Older, Newer> = Older extends Mistake
+  ? Older
+  : Older extends Newer
+    ? string extends Exclude<keyof Newer, keyof Older>
+      ? never
+      : IsSame<Older, Newer> extends true
+        ? never
+        : Older
+    : Older;
 
 /** Stands in a request's type for a value that cannot be right. The compiler quotes it wherever the value is used. */
 export type Mistake = { '~error': string };

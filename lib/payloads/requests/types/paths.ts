@@ -1,6 +1,6 @@
 // Reads the paths of `map`, `renamed` and `embed`, and edits a type at them.
 
-import type { Flat, IsIndex, NamedKeys, Normalize, Nullish, OrElse } from './objects.js';
+import type { Flat, IsIndex, IsNever, NamedKeys, Normalize, Nullish, OrElse } from './objects.js';
 
 /** The segment for each value of a record. No key has brackets, so it cannot be taken for a property named `*`. */
 export type Each = '[*]';
@@ -67,20 +67,24 @@ type InsertionsUnder<Insert, Key extends string> = Insert extends [`${Key}/${inf
 /** A last segment in `Drop`. It says that something moves out of that object, which is dropped if that empties it. */
 export type IfEmpty = '[if empty]';
 
+/** A last segment in `Insert`. It says that a value which is never absent or null moves into that object. */
+export type Filled = '[filled]';
+
 /** `T` without the paths in `Drop` and with those in `Insert`. It is `never` when nothing is left. */
-export type Rebuild<T, Drop, Insert extends Insertion> = [DropsIn<T, Drop> | Insert] extends [never]
-  ? T
-  : '[]' extends Head<Drop | Insert[0]>
-    ? RebuildChild<Property<NonNullable<T>, '[]'>, '[]', Drop, Insert> extends infer Item
-      ? [Item] extends [never]
-        ? never
-        : Exclude<Item, undefined>[] | Absent<T, Insert>
-      : never
-    : RebuildObject<OrElse<NonNullable<T>, unknown>, Drop, Insert> extends infer Result
-      ? IfEmpty extends Drop | ([T] extends [never] ? IfEmpty : never)
-        ? UnlessEmpty<Result, Absent<T, Insert>>
-        : Result | Absent<T, Insert>
-      : never;
+export type Rebuild<T, Drop, Insert extends Insertion> =
+  IsNever<DropsIn<T, Drop> | Insert> extends true
+    ? T
+    : '[]' extends Head<Drop | Insert[0]>
+      ? RebuildChild<Property<NonNullable<T>, '[]'>, '[]', Drop, Insert> extends infer Item
+        ? [Item] extends [never]
+          ? never
+          : Exclude<Item, undefined>[] | Absent<T, Insert>
+        : never
+      : RebuildObject<OrElse<NonNullable<T>, unknown>, Drop, Insert> extends infer Result
+        ? IfEmpty extends Drop | ([T] extends [never] ? IfEmpty : never)
+          ? UnlessEmpty<Result, Absent<T, Insert>>
+          : Result | Absent<T, Insert>
+        : never;
 
 /** Nothing can be dropped from a primitive, or from a value of unknown type. */
 type DropsIn<T, Drop> = T extends object ? Drop : never;
@@ -88,19 +92,20 @@ type UnlessEmpty<T, Missing> = [keyof T] extends [never]
   ? never
   : T | Missing | (object extends T ? undefined : never);
 
-/** A parent that only the map creates is absent or null when the value that moves into it is. */
-type Absent<T, Insert extends Insertion> = Nullish<OrElse<T, Insert[1]>>;
+/** A parent that only the map creates may be absent or null, if all that moves into it may. */
+type Absent<T, Insert extends Insertion> = Nullish<OrElse<T, Filled extends Insert[0] ? never : Insert[1]>>;
 
 /** Rebuilds the value of a property or an item, which the paths know by any of the segments `Keys`. */
-type RebuildChild<Value, Keys extends string, Drop, Insert extends Insertion> = [
-  Keys & (Drop | Insert[0]),
-] extends [never]
-  ? Rebuild<Value, PathsUnder<Drop, Keys>, InsertionsUnder<Insert, Keys>>
-  : Rebuild<Extract<Insert, [Keys, unknown]>[1], never, InsertionsUnder<Insert, Keys>>;
+type RebuildChild<Value, Keys extends string, Drop, Insert extends Insertion> = Keys &
+  Head<Drop | Insert[0]> extends never
+  ? Value
+  : Keys & (Drop | Insert[0]) extends never
+    ? Rebuild<Value, PathsUnder<Drop, Keys>, InsertionsUnder<Insert, Keys>>
+    : Rebuild<Extract<Insert, [Keys, unknown]>[1], never, InsertionsUnder<Insert, Keys>>;
 
 type RebuildObject<T, Drop, Insert extends Insertion> = WithIndex<
   Normalize<{
-    [K in Exclude<NamedKeys<T> | Head<Insert[0]>, Each> & string]: RebuildChild<
+    [K in Exclude<NamedKeys<T> | Head<Insert[0]>, Each | Filled> & string]: RebuildChild<
       Property<T, K>,
       K | Each,
       Drop,

@@ -6,7 +6,7 @@ import type { AfterUpgrade, IsCheckedAfter } from './converted.js';
 import type { AfterEmbedSteps, OlderParts, OwnParts, Part } from './embed-steps.js';
 import type { Latest, WithEmbeds } from './embeds.js';
 import type { Mapped, Renamed } from './mapped.js';
-import type { Joined, Member } from './objects.js';
+import type { Get, Joined, Member, OrElse } from './objects.js';
 
 /** The members that carry forward from one entry to the next. */
 type Carried<Value = unknown, Map = unknown, Embeds = unknown> = {
@@ -17,7 +17,7 @@ type Carried<Value = unknown, Map = unknown, Embeds = unknown> = {
 };
 type Carry<Before extends Carried, Entry> = Entry extends unknown
   ? Carried<
-      [Member<Entry, 'schema'>] extends [never] ? Before['validated'] : Validated<Member<Entry, 'schema'>>,
+      OrElse<Validated<Member<Entry, 'schema'>>, Before['validated']>,
       Member<Entry, 'map', Before['map']>,
       Member<Entry, 'embed', Before['embed']>
     >
@@ -60,56 +60,95 @@ type Stage<
 };
 type Start = Stage<never, Carried<never, never, never>, never, never, never, never, never, true>;
 
-export interface Rules<ByVersion = unknown, KnowsResults = unknown> {
-  /** Whether the steps of embeds run version by version. */
-  byVersion: ByVersion;
-  /** While one upgrade is being typed, what the others return is not known. Their entries' shapes stand in for it. */
-  knowsResults: KnowsResults;
-}
-
 type PartsAfter<Last extends Stage, Own extends Carried, Entry, Shape> =
   | OwnParts<Own['validated'], Own['embed'], Own['map']>
   | OlderParts<Last['parts'], Member<Entry, 'renamed'>, Shape>;
 
-/** The parameters after `R` are local names. Nothing carries forward from a flavour. */
-type NextStage<
+/**
+ * A stage is built in three conditional types, each of which hands its results to the next. TypeScript works out the
+ * arguments of those once, but a parameter's default again wherever it is used.
+ */
+type NextStage<Last extends Stage, Entry, V, ByVersion, KnowsResults> = Last extends unknown
+  ? RunUpgrade<
+      Last,
+      Entry,
+      V,
+      KnowsResults,
+      Carry<Last['carried'], Entry>,
+      ByVersion extends true ? V : Latest,
+      Renamed<AfterEmbedSteps<Last['all'], Last['parts'], V, Last['isChecked']>, Member<Entry, 'renamed'>>
+    >
+  : never;
+
+/** While one upgrade is being typed, what the others return is not known. Their entries' shapes stand in for it. */
+type RunUpgrade<
   Last extends Stage,
   Entry,
   V,
-  R extends Rules,
-  Own extends Carried = Carry<Last['carried'], Entry>,
-  Shape = EntryShape<Own, R['byVersion'] extends true ? V : Latest>,
-  Input = Renamed<
-    AfterEmbedSteps<Last['all'], Last['parts'], V, Last['isChecked']>,
-    Member<Entry, 'renamed'>
-  >,
-  Upgrade = R['knowsResults'] extends true ? Member<Entry, 'upgrade'> : never,
-  Upgraded = [R['knowsResults'], 'upgrade'] extends [false, keyof Entry]
-    ? never
-    : AfterUpgrade<Input, Upgrade, V, Last['isChecked']>,
-> = [Plain<V>] extends [never]
-  ? Stage<V, Last['carried'], Last['parts'], Input, Input, Shape, Joined<Input, Shape>, Last['isChecked']>
-  : Stage<
-      V,
-      Own,
-      R['byVersion'] extends true ? PartsAfter<Last, Own, Entry, Shape> : never,
-      Input,
-      Upgraded,
-      Shape,
-      Joined<Upgraded, Shape>,
-      IsCheckedAfter<Input, Upgrade, Shape, Last['isChecked']>
-    >;
+  KnowsResults,
+  Own extends Carried,
+  PartsAt,
+  Input,
+  Shape = EntryShape<Own, PartsAt>,
+> = 'upgrade' extends keyof Entry
+  ? KnowsResults extends true
+    ? JoinStage<
+        Last,
+        Entry,
+        V,
+        Own,
+        PartsAt,
+        Input,
+        Shape,
+        AfterUpgrade<Input, Member<Entry, 'upgrade'>, V, Last['isChecked']>,
+        IsCheckedAfter<Input, Member<Entry, 'upgrade'>, Shape, Last['isChecked']>
+      >
+    : JoinStage<Last, Entry, V, Own, PartsAt, Input, Shape, never>
+  : JoinStage<Last, Entry, V, Own, PartsAt, Input, Shape, Input>;
+
+/** Nothing carries forward from a flavour. */
+type JoinStage<
+  Last extends Stage,
+  Entry,
+  V,
+  Own extends Carried,
+  PartsAt,
+  Input,
+  Shape,
+  Upgraded,
+  IsChecked = Last['isChecked'],
+> =
+  Plain<V> extends never
+    ? Stage<V, Last['carried'], Last['parts'], Input, Input, Shape, Joined<Input, Shape>, Last['isChecked']>
+    : Stage<
+        V,
+        Own,
+        PartsAt extends Latest ? never : PartsAfter<Last, Own, Entry, Shape>,
+        Input,
+        Upgraded,
+        Shape,
+        Joined<Upgraded, Shape>,
+        IsChecked
+      >;
 
 /** A version that only an embed has is like an entry that changes nothing. */
-type EntryAt<Versions, V> = [V & keyof Versions] extends [never] ? unknown : Versions[V & keyof Versions];
+type EntryAt<Versions, V> = V & keyof Versions extends never ? unknown : Get<Versions, V>;
 
 /** The stages of the versions `Pending`. It is tail-recursive, because TypeScript allows a long history only that way. */
 export type Replay<
   Versions,
-  R extends Rules,
+  ByVersion,
+  KnowsResults,
   Pending,
   Last extends Stage = Start,
   Stages = never,
 > = Pending extends [infer V, ...infer Rest]
-  ? Replay<Versions, R, Rest, NextStage<Last, EntryAt<Versions, V>, V, R>, Stages | Last>
-  : [output: Last['all'], stages: Stages | Last];
+  ? Replay<
+      Versions,
+      ByVersion,
+      KnowsResults,
+      Rest,
+      NextStage<Last, EntryAt<Versions, V>, V, ByVersion, KnowsResults>,
+      Stages | Last
+    >
+  : { output: Last['all']; stages: Stages | Last };

@@ -3,6 +3,7 @@
 import type { Output } from '../output-type.js';
 import type { UpgradeContext } from '../run-upgrades.js';
 import type { UpgradeResult } from './history.js';
+import type { IsNever } from './objects.js';
 
 /** A method, so that a narrower annotation of the argument is accepted too. */
 type Method<Argument, Result> = { upgrade(value: Argument, context: UpgradeContext): Result }['upgrade'];
@@ -19,11 +20,11 @@ type Upgrade<Argument, Shape> =
  * upgrade with no parameter to infer, such as `() => ({ mode: 'a' })`, before its entry's shape is known.
  */
 type UpgradeAt<Entries, Value, Order, V> = string extends keyof Entries
-  ? [Value] extends [never]
+  ? IsNever<Value> extends true
     ? object
     : Upgrade<Value, Value>
   : Upgrade<
-      [Value] extends [never] ? Output.Argument<Entries, Order, V> : Value,
+      IsNever<Value> extends true ? Output.Argument<Entries, Order, V> : Value,
       UpgradeResult<Entries, Order, V>
     >;
 
