@@ -100,7 +100,7 @@ export interface Scenarios {
   /** The scenarios by name. The name is what ties a scenario to its recordings. */
   scenarios: Readonly<Record<string, Scenario>>;
   /**
-   * Response properties and headers to record by type alone. A name matches every path that ends with it.
+   * Response properties and headers to record by type alone, with no form or distance to keep. A name matches every path that ends with it.
    *
    * @default []
    * @example

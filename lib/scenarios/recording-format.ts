@@ -8,14 +8,44 @@ export type TimeFormat = 'date-time' | 'date' | 'unix-seconds' | 'unix-milliseco
 export type ValueType =
   'string' | 'number' | 'boolean' | 'array' | 'object' | 'null' | 'anything' | TimeFormat;
 
-/** Points to a value in an earlier response, or in an actor's headers. */
+/** A usual form of a string. */
+export type StringForm =
+  'uuid' | 'ulid' | 'hex-24' | 'hex-32' | 'hex-40' | 'hex-64' | 'http-date' | 'sentence';
+
+/** Any value of a type. The other properties narrow that, and formats 1 and 2 have none of them. */
+export interface AnyValue {
+  readonly $any: ValueType;
+  /** What a string starts with, such as `ord_`. `form` describes the rest. */
+  readonly prefix?: string;
+  readonly form?: StringForm;
+  /** What stands between the date and the time of a `date-time`. */
+  readonly separator?: string;
+  readonly zone?: 'utc' | 'offset' | 'none';
+  /** About how many milliseconds a time is after the request. */
+  readonly after?: number;
+  /** The day of the recording, where `after` may be a count of months or working days. */
+  readonly on?: string;
+  /** A value that passes in any case, since the time may be fixed after all. */
+  readonly or?: string | number;
+}
+
+/** A value with a date in it, which either stays as it is or moves with the calendar. */
+export interface CalendarValue {
+  readonly $calendar: string | number;
+  /** The day of the recording. */
+  readonly on: string;
+}
+
+/** Points to a value in an earlier response, in an actor's headers, or in the environment. */
 export interface Reference {
   /** The number of the response, counted from 1. */
-  readonly $from: number | 'actors';
+  readonly $from: number | 'actors' | 'env';
   /** Such as `['body', 'posts', 0, 'id']`. */
   readonly at: ValuePath;
   /** Selects one word of a string, by its index in `splitWords`. */
   readonly word?: number;
+  /** Selects a query parameter of a URL, as it is written there. */
+  readonly parameter?: string;
   /** The value is percent-encoded. */
   readonly escaped?: true;
 }
@@ -28,11 +58,12 @@ export interface RelativeTime {
   readonly escaped?: true;
 }
 
-export type TemplatePart = string | Reference | RelativeTime;
+/** Only a response's template has an `AnyValue` in it. */
+export type TemplatePart = string | Reference | RelativeTime | AnyValue;
 
 /** Stands in a recording for a value that differs between runs. */
 export type Marker =
-  { readonly $any: ValueType } | { readonly $text: readonly TemplatePart[] } | Reference | RelativeTime;
+  AnyValue | CalendarValue | { readonly $text: readonly TemplatePart[] } | Reference | RelativeTime;
 
 /** A request as it is sent, with its version named. It has at most one of `body`, `text` and `latin1`. */
 export interface ScenarioRequest {
@@ -72,7 +103,7 @@ export const toStoredKey = (key: string): string => (key.startsWith('$') ? `$${k
 export const fromStoredKey = (key: string): string => (key.startsWith('$$') ? key.slice(1) : key);
 
 export const isMarker = (value: unknown): value is Marker =>
-  isRecord(value) && ['$any', '$text', '$from', '$now'].some((key) => Object.hasOwn(value, key));
+  isRecord(value) && ['$any', '$calendar', '$text', '$from', '$now'].some((key) => Object.hasOwn(value, key));
 
 /** Formats a path as JavaScript would write it, such as `body.posts[0].id`. */
 export function formatDottedPath(path: ValuePath): string {

@@ -4,7 +4,9 @@ import { getValueAt } from '../json/value-path.js';
 import { isRecord } from '../json/values.js';
 import type { StartedApp } from './define-scenarios.js';
 import { fromStoredKey, isMarker, type ObservedResponse, type Reference } from './recording-format.js';
-import { fromMilliseconds } from './volatile-values.js';
+import { maskSecrets } from './values/secrets.js';
+import { fromMilliseconds } from './values/times.js';
+import { listParameters } from './values/url-parameters.js';
 
 export type Actors = NonNullable<StartedApp['actors']>;
 
@@ -48,12 +50,12 @@ export function listCredentials(actors: Actors): Credential[] {
   );
 }
 
-/** Removes the actors' credentials from a message. */
+/** Removes the actors' credentials, and whatever else looks secret, from a message. */
 export const redact = (message: string, actors: Actors): string =>
-  listCredentials(actors).reduce((rest, { value }) => rest.replaceAll(value, '…'), message);
+  maskSecrets(listCredentials(actors).reduce((rest, { value }) => rest.replaceAll(value, '…'), message));
 
 /**
- * Returns a stored value with its references and relative times filled in. An `$any` marker stays as it is.
+ * Returns a stored value with its references and relative times filled in. Any other marker stays as it is.
  */
 export function resolveMarkers(stored: unknown, scope: ReferenceScope): unknown {
   if (Array.isArray(stored)) return stored.map((item) => resolveMarkers(item, scope));
@@ -63,7 +65,7 @@ export function resolveMarkers(stored: unknown, scope: ReferenceScope): unknown 
       Object.entries(stored).map(([key, value]) => [fromStoredKey(key), resolveMarkers(value, scope)]),
     );
   }
-  if ('$any' in stored) return stored;
+  if ('$any' in stored || '$calendar' in stored) return stored;
   if ('$text' in stored) return stored.$text.map((part) => String(resolveMarkers(part, scope))).join('');
   const value =
     '$from' in stored
@@ -73,8 +75,12 @@ export function resolveMarkers(stored: unknown, scope: ReferenceScope): unknown 
 }
 
 function followReference(reference: Reference, { actors, responses }: ReferenceScope): string | number {
-  const { $from, at, word } = reference;
-  let value = getValueAt($from === 'actors' ? actors : responses[$from - 1], at);
+  const { $from, at, word, parameter } = reference;
+  let value: unknown;
+  if ($from === 'env') value = process.env[String(at[0])];
+  else value = getValueAt($from === 'actors' ? actors : responses[$from - 1], at);
+  if (parameter !== undefined)
+    value = listParameters(String(value)).find(({ name }) => name === parameter)?.value;
   if (word !== undefined) value = typeof value === 'string' ? splitWords(value)[word] : undefined;
   if (typeof value !== 'string' && typeof value !== 'number') throw new MissingReferenceError(reference);
   return value;

@@ -2,17 +2,17 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ValuePath } from '../../json/value-path.js';
 import { formatDottedPath, type StoredExchange } from '../recording-format.js';
 import type { LiveExchange, ScenarioRun } from '../run/scenario-run.js';
-import {
-  containsCurrentTime,
-  containsJwt,
-  findCommonType,
-  isDistinctive,
-  looksSecret,
-} from '../volatile-values.js';
+import { getName } from '../values/names.js';
+import { containsJwt, isPasswordName } from '../values/secrets.js';
+import { findCommonType, isDistinctive } from '../volatile-values.js';
+import { Cursors } from './cursors.js';
 import { haveSameKeys, mergePair, type Pair } from './pairs.js';
 import { isStringOrNumber, ReferenceTargets, type ResponseSource } from './reference-targets.js';
+import { ResponseValues } from './response-values.js';
+import { RunSecrets } from './run-secrets.js';
 import { buildTemplate, findRelativeTime, toStoredTemplate, type ReferenceTarget } from './templates.js';
-import { isProseOrCountdown } from './type-only-paths.js';
+import { describeProseOrCountdown } from './type-only-paths.js';
+import { ValueWarnings } from './value-warnings.js';
 
 const CREDENTIAL_HEADER = /^(?!idempotency)(?:.*(?:authorization|cookie|key|token|secret|signature))/i;
 
@@ -22,15 +22,27 @@ const CREDENTIAL_HEADER = /^(?!idempotency)(?:.*(?:authorization|cookie|key|toke
  * type.
  */
 export class Generaliser {
-  /** Sentences that follow `In "name", `. They are complete once `buildExchanges` has run. */
-  readonly warnings: string[] = [];
   readonly #targets: ReferenceTargets;
+  readonly #responseValues: ResponseValues;
+  readonly #warnings: ValueWarnings;
+  /** The random values that the scenario made up. A replay sends the first run's. */
+  readonly #madeUp: Pair[] = [];
+  /** The passwords that the stored requests hold, which a response may therefore hold too. */
+  readonly #sentPasswords = new Set<unknown>();
 
   constructor(
     readonly runs: Pair<ScenarioRun>,
     readonly isIgnored: (path: ValuePath) => boolean,
   ) {
-    this.#targets = new ReferenceTargets(runs);
+    const secrets = new RunSecrets(runs[0]);
+    this.#targets = new ReferenceTargets(runs, secrets.variables);
+    this.#responseValues = new ResponseValues(this.#targets, secrets, new Cursors(runs[0]));
+    this.#warnings = new ValueWarnings(runs[0], secrets);
+  }
+
+  /** Sentences that follow `In "name", `. They are complete once `buildExchanges` has run. */
+  get warnings(): string[] {
+    return this.#warnings.list();
   }
 
   buildExchanges(): StoredExchange[] {
@@ -58,7 +70,14 @@ export class Generaliser {
       if (path.length === 1 && (path[0] === 'method' || path[0] === 'as')) return values[0];
       const inUrl = path[0] === 'path' || (path[0] === 'text' && isForm);
       const stored = this.#explainRequestValue(values, path, inUrl, first.sentAt);
-      return stored !== undefined ? stored : this.#keepRandomValue(values[0], path, inUrl, number);
+      if (stored !== undefined) {
+        this.#warnings.checkRequestValue(stored, path, number);
+        if (typeof stored === 'string' && isPasswordName(getName(path))) this.#sentPasswords.add(stored);
+        return stored;
+      }
+      const kept = this.#keepRandomValue(values[0], path, inUrl, number);
+      if (kept === values[0] && isDistinctive(kept)) this.#madeUp.push(values);
+      return kept;
     };
     return mergePair([first.request, second.request], [], mergeLeaf) as StoredExchange['request'];
   }
@@ -101,7 +120,7 @@ export class Generaliser {
     const targets = this.#targets
       .listAll()
       .filter(({ values: [first] }) => isDistinctive(first))
-      .map(({ values: [first], reference }): ReferenceTarget => ({ values: [first, first], reference }));
+      .map((target): ReferenceTarget => ({ ...target, values: [target.values[0], target.values[0]] }));
     return toStoredTemplate(buildTemplate([value, value], { targets, inUrl })!);
   }
 
@@ -113,7 +132,7 @@ export class Generaliser {
         `Request ${number} got another kind of body in each run. Make start give the same data each time.`,
       );
     const mergeLeaf = (values: Pair, path: ValuePath): unknown =>
-      this.#storeResponseValue(values, path, first, number);
+      this.#storeResponseValue(values, path, [first, second], number);
 
     // The body goes first, so that a Location can refer to the id in it.
     const body = mergePair([content, secondContent], [], mergeLeaf, this.isIgnored) as object;
@@ -122,35 +141,33 @@ export class Generaliser {
     return { status, headers: mergePair(sharedHeaders, ['headers'], mergeLeaf, this.isIgnored), ...body };
   }
 
-  #storeResponseValue(values: Pair, path: ValuePath, exchange: LiveExchange, number: number): unknown {
-    const { request, route, observed, sentAt } = exchange;
-    if (isProseOrCountdown(observed, path)) return { $any: findCommonType(...values) };
+  #storeResponseValue(
+    values: Pair,
+    path: ValuePath,
+    [first, second]: Pair<LiveExchange>,
+    number: number,
+  ): unknown {
+    const {
+      request,
+      route,
+      observed: { status },
+    } = first;
+    const prose = describeProseOrCountdown(values, path, status);
+    const isIgnored = this.isIgnored(path);
+    if (prose && !isIgnored) return prose;
 
     const origin = `${request.method} ${route ?? request.path} ${formatDottedPath(path)}`;
-    const source = { number, sentAt, origin };
-    const stored = this.#explainResponseValue(values, path, source);
-    if (stored !== undefined) return stored;
-
-    this.#targets.add(values, path, source);
-    const type = findCommonType(...values);
-    if ((type === 'array' || type === 'object') && !this.isIgnored(path))
-      this.warnings.push(
-        `${formatDottedPath(path)} of request ${number} has another shape in each run, so only its type is guarded. Make start give the same data each time.`,
-      );
-    return { $any: type };
-  }
-
-  /** Returns the stored form of a response's value, or undefined if only its type can be stored. */
-  #explainResponseValue([first, second]: Pair, path: ValuePath, source: ResponseSource): unknown {
-    if (this.isIgnored(path) || containsCurrentTime(first, path, source.sentAt)) return undefined;
-    const targets = this.#targets.listForResponse(first, path, source);
-    if (typeof first !== 'string' || typeof second !== 'string') {
-      if (first === second) return first;
-      return targets.find(({ values }) => isDeepStrictEqual(values, [first, second]))?.reference;
+    const source: ResponseSource = { number, status, sentAt: [first.sentAt, second.sentAt], origin };
+    if (isIgnored) {
+      this.#targets.add(values, path, source);
+      return { $any: findCommonType(...values) };
     }
-    const parts = buildTemplate([first, second], { targets, inUrl: path[1] === 'location' });
-    const containsSecret = parts?.some((part) => typeof part === 'string' && looksSecret(part, path));
-    return parts && !containsSecret ? toStoredTemplate(parts) : undefined;
+    const isSentPassword = values[0] === values[1] && this.#sentPasswords.has(values[0]);
+    if (isSentPassword || this.#madeUp.some((madeUp) => isDeepStrictEqual(madeUp, values))) return values[0];
+
+    const stored = this.#responseValues.store(values, path, source);
+    this.#warnings.checkResponseValue(stored, path, number);
+    return stored;
   }
 }
 

@@ -32,3 +32,10 @@ export function mergePair(
     Object.entries(first).map(([key, value]) => [toStoredKey(key), mergeChild([value, second[key]], key)]),
   );
 }
+
+/** Each primitive inside a value, with its path. */
+export function listLeaves(value: unknown, path: ValuePath = []): { value: unknown; path: ValuePath }[] {
+  if (Array.isArray(value)) return value.flatMap((item, i) => listLeaves(item, [...path, i]));
+  if (!isRecord(value)) return [{ value, path }];
+  return Object.entries(value).flatMap(([key, property]) => listLeaves(property, [...path, key]));
+}

@@ -7,6 +7,7 @@ import type { ScenarioRun } from '../run/scenario-run.js';
 import { toSentence, withApp, type ScenarioContext } from '../run/with-app.js';
 import { addVersion, findPathOwner } from './add-version.js';
 import { buildRequest } from './build-request.js';
+import { RunSecrets } from './run-secrets.js';
 
 /**
  * Runs a scenario's code against a freshly started app. Returns undefined if the scenario is about another
@@ -31,13 +32,15 @@ export async function runScenario(
   }
 
   const finishedRun = await withApp(context, async (run) => {
+    run.source = String(scenario);
     const { send, drain } = createSendQueue((request) => sendVersioned(run, request));
     try {
       await scenario(send, table.version);
       await drain();
     } catch (cause) {
-      if (!isForOtherApi())
-        throw new Error(redact(toSentence(cause), run.actors) + describeLastResponse(run), { cause });
+      if (isForOtherApi()) return;
+      const message = new RunSecrets(run).mask(redact(toSentence(cause), run.actors));
+      throw new Error(message + describeLastResponse(run), { cause });
     }
   });
   return isForOtherApi() ? undefined : finishedRun;

@@ -1,20 +1,19 @@
 // Turns a string that differs between two runs, such as `/orders/17` and `/orders/18`, into literals and
 // references.
 import type { Reference, RelativeTime, TemplatePart } from '../recording-format.js';
-import {
-  DAY_MS,
-  detectTimeFormat,
-  isDistinctive,
-  isNear,
-  MAX_RUN_GAP_MS,
-  toMilliseconds,
-} from '../volatile-values.js';
+import { toSnakeCase } from '../values/names.js';
+import { DAY_MS, detectTimeFormat, isNear, MAX_RUN_GAP_MS, toMilliseconds } from '../values/times.js';
+import { listParameters } from '../values/url-parameters.js';
+import { isDistinctive } from '../volatile-values.js';
+import { mayNameCursor } from './cursors.js';
 import type { Pair } from './pairs.js';
 
 /** A value that cannot be stored, and the reference that finds it again. */
 export interface ReferenceTarget {
   readonly values: Pair<string | number>;
   readonly reference: Reference;
+  /** It is found only as the whole value of a parameter that may name a cursor, since it may equal an id. */
+  readonly isCursor?: boolean;
 }
 
 interface TemplateOptions {
@@ -35,6 +34,7 @@ interface TemplateOptions {
 interface Substitution {
   readonly part: Reference | RelativeTime;
   readonly strings: Pair<string>;
+  readonly isCursor?: boolean;
 }
 
 /** An ISO date, an ISO time that may be percent-encoded, or a Unix time. */
@@ -52,13 +52,16 @@ export function buildTemplate(strings: Pair<string>, options: TemplateOptions): 
   const candidates = listSubstitutions(options).filter(
     (each) => first.includes(each.strings[0]) && second.includes(each.strings[1]),
   );
+  if (candidates.length === 0 && options.sentAt === undefined)
+    return first === second ? [first].filter(Boolean) : undefined;
   const parts: TemplatePart[] = [];
   let firstIndex = 0;
   let secondIndex = 0;
   let literalStart = 0;
 
-  const matchesHere = ({ strings: [inFirst, inSecond] }: Substitution): boolean => {
+  const matchesHere = ({ strings: [inFirst, inSecond], isCursor }: Substitution): boolean => {
     if (!first.startsWith(inFirst, firstIndex) || !second.startsWith(inSecond, secondIndex)) return false;
+    if (isCursor) return inFirst === first || isCursorParameter(first, firstIndex, inFirst);
     // A short value counts only as a whole word, so that the id 1 is not found in "v1".
     const isInsideWord =
       isAlphanumeric(first[firstIndex - 1]) || isAlphanumeric(first[firstIndex + inFirst.length]);
@@ -81,18 +84,26 @@ export function buildTemplate(strings: Pair<string>, options: TemplateOptions): 
   return [...parts, first.slice(literalStart)].filter((part) => part !== '');
 }
 
+const isCursorParameter = (text: string, index: number, cursor: string): boolean =>
+  listParameters(text).some(
+    ({ name, value, start }) => start === index && value === cursor && mayNameCursor(toSnakeCase(name)),
+  );
+
 /** A template with no marker in it is stored as a plain string. */
 export const toStoredTemplate = (parts: readonly TemplatePart[]): unknown =>
   parts.every((part) => typeof part === 'string') ? parts.join('') : { $text: parts };
 
 /** Each target, plain and percent-encoded, with the longest first. */
 function listSubstitutions({ targets, inUrl }: TemplateOptions): Substitution[] {
-  const substitutions = targets.flatMap(({ values, reference }): Substitution[] => {
+  const substitutions = targets.flatMap(({ values, reference, isCursor }): Substitution[] => {
     const [first, second] = [String(values[0]), String(values[1])];
-    const plain: Substitution = { part: reference, strings: [first, second] };
+    const plain: Substitution = { part: reference, strings: [first, second], isCursor };
+    // A parameter is percent-encoded already.
+    if (reference.parameter !== undefined) return [plain];
     const escaped: Substitution = {
       part: { ...reference, escaped: true },
       strings: [percentEncode(first), percentEncode(second)],
+      isCursor,
     };
     return inUrl ? [escaped, plain] : [plain, escaped];
   });

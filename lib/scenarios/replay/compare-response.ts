@@ -1,69 +1,65 @@
 import type { ValuePath } from '../../json/value-path.js';
 import { isRecord } from '../../json/values.js';
-import {
-  formatDottedPath,
-  fromStoredKey,
-  isMarker,
-  toStoredKey,
-  type Marker,
-  type ValueType,
-} from '../recording-format.js';
-import { MissingReferenceError, redact, resolveMarkers, type ReferenceScope } from '../references.js';
-import { getJsonType, hasType, looksSecret } from '../volatile-values.js';
+import { fromStoredKey, isMarker, toStoredKey } from '../recording-format.js';
+import type { ReferenceScope } from '../references.js';
+import { followsCalendar } from '../values/calendar.js';
+import { getName } from '../values/names.js';
+import { getJsonType } from '../volatile-values.js';
+import { compareMarker } from './compare-marker.js';
+import { compareShapes, isAnotherRow } from './compare-shapes.js';
+import { describeValueChange } from './describe-values.js';
 import type { Mismatch } from './mismatch.js';
 
+export { formatStoredValue } from './describe-values.js';
 export type { Mismatch };
 
-const TYPE_NAMES: Record<ValueType, string> = {
-  string: 'a string',
-  number: 'a number',
-  boolean: 'a boolean',
-  array: 'an array',
-  object: 'an object',
-  null: 'null',
-  anything: 'anything',
-  date: 'a date',
-  'date-time': 'an ISO date and time',
-  'unix-seconds': 'a time in seconds',
-  'unix-milliseconds': 'a time in milliseconds',
-};
-const EXCERPT_LENGTH = 80;
-/** How much of a long string is shown before its first difference. */
-const EXCERPT_LEAD = 20;
+/** The names of an error's list of validation issues. `body` is a list that is the whole body. */
+const ISSUES_NAME =
+  /^(?:body|(?:\w+_)?(?:errors?|issues|violations|details?|messages?)|invalid_params|fields)$/;
 
-/** Compares a response, or the value at `path` in it, with its recording. */
+interface Comparison extends ReferenceScope {
+  readonly status: number;
+}
+
+/** Compares a response with its recording. */
 export function compareResponse(
   stored: unknown,
   actual: unknown,
-  scope: ReferenceScope,
-  path: ValuePath = [],
+  { actors, responses }: ReferenceScope,
 ): Mismatch[] {
-  const mismatch = (kind: Mismatch['kind'], description: string): Mismatch[] => [{ path, kind, description }];
-  if (actual === undefined) return mismatch('lost', 'is gone');
+  const status = isRecord(actual) ? Number(actual.status) : 200;
+  return compareValue(stored, actual, [], { actors, responses, status });
+}
+
+function compareValue(stored: unknown, actual: unknown, path: ValuePath, comparison: Comparison): Mismatch[] {
+  if (actual === undefined) return [{ path, kind: 'lost', description: 'is gone' }];
   if (isMarker(stored)) {
-    const description = describeMarkerMismatch(stored, actual, scope);
-    return description ? mismatch('type', description) : [];
+    if (!('$calendar' in stored)) return compareMarker(stored, actual, path, comparison);
+    return followsCalendar(stored, actual, path)
+      ? []
+      : compareValue(stored.$calendar, actual, path, comparison);
   }
-  if (getJsonType(stored) !== getJsonType(actual))
-    return mismatch('type', describeValueChange(stored, actual, scope, path));
-  if (typeof stored !== 'object' || stored === null)
-    return stored === actual ? [] : mismatch('value', describeValueChange(stored, actual, scope, path));
+  if (Array.isArray(stored) && Array.isArray(actual)) return compareArray(stored, actual, path, comparison);
+  if (isRecord(stored) && isRecord(actual)) return compareObject(stored, actual, path, comparison);
+  if (stored === actual) return [];
+  const kind = getJsonType(stored) === getJsonType(actual) ? 'value' : 'type';
+  // Worded on demand, since pairing a list's issues discards most mismatches, and masking secrets is slow.
+  return [
+    {
+      path,
+      kind,
+      get description() {
+        return describeValueChange(stored, actual, path, comparison);
+      },
+    },
+  ];
+}
 
-  if (Array.isArray(stored)) {
-    const items = actual as unknown[];
-    if (items.length === stored.length)
-      return stored.flatMap((item, i) => compareResponse(item, items[i], scope, [...path, i]));
-    const count = `${stored.length} ${stored.length === 1 ? 'item' : 'items'}`;
-    return [
-      ...mismatch('length', `had ${count}, and now has ${items.length}`),
-      ...items.flatMap((item, i) => compareShape(stored, item, [...path, i])),
-    ];
-  }
-
-  const properties = new Map(Object.entries(actual as object));
+function compareObject(stored: object, actual: object, path: ValuePath, comparison: Comparison): Mismatch[] {
+  const properties = new Map(Object.entries(actual));
   const changed = Object.entries(stored).flatMap(([storedKey, value]) => {
     const key = fromStoredKey(storedKey);
-    return compareResponse(value, properties.get(key), scope, [...path, key]);
+    return compareValue(value, properties.get(key), [...path, key], comparison);
   });
   const added = [...properties.keys()]
     .filter((key) => !Object.hasOwn(stored, toStoredKey(key)))
@@ -71,88 +67,61 @@ export function compareResponse(
   return [...changed, ...added];
 }
 
-/** Compares a value with what the recorded values at its place in a list's items have in common. */
-function compareShape(samples: readonly unknown[], actual: unknown, path: ValuePath): Mismatch[] {
-  if (actual === undefined) return [{ path, kind: 'lost', description: 'is gone' }];
-  const types = samples.map((sample) => {
-    if (!isMarker(sample)) return getJsonType(sample);
-    return '$any' in sample ? sample.$any : 'anything';
-  });
-  if (types.length > 0 && !types.some((type) => hasType(actual, type))) {
-    const description = `was ${TYPE_NAMES[types[0]!]}, and is now ${TYPE_NAMES[getJsonType(actual)]}`;
-    return [{ path, kind: 'type', description }];
-  }
-  if (Array.isArray(actual)) {
-    const items = samples.filter(Array.isArray).flat();
-    return actual.flatMap((item, i) => compareShape(items, item, [...path, i]));
-  }
-  if (!isRecord(actual)) return [];
-  const objects = samples.filter(isRecord).filter((sample) => !isMarker(sample));
-  return Object.keys(objects[0] ?? {})
-    .filter((key) => objects.every((object) => Object.hasOwn(object, key)))
-    .flatMap((storedKey) => {
-      const key = fromStoredKey(storedKey);
-      const values = objects.map((object) => object[storedKey]);
-      return compareShape(values, actual[key], [...path, key]);
-    });
-}
-
-/**
- * Formats a stored string for a message, with each reference in braces, as in
- * `/orders/{body.id of response 2}`.
- */
-export function formatStoredValue(stored: unknown): string {
-  if (!isMarker(stored)) return String(stored);
-  if ('$text' in stored) return stored.$text.map(formatStoredValue).join('');
-  if (!('$from' in stored)) return '{a time}';
-  const source = stored.$from === 'actors' ? 'the actors' : `response ${stored.$from}`;
-  return `{${formatDottedPath(stored.at)} of ${source}}`;
-}
-
-/**
- * Returns undefined if the value satisfies the marker. It never shows the value, since a volatile one may be
- * a secret.
- */
-function describeMarkerMismatch(marker: Marker, actual: unknown, scope: ReferenceScope): string | undefined {
-  if ('$any' in marker) {
-    if (hasType(actual, marker.$any)) return undefined;
-    const wasTime = /time|date|unix/.test(marker.$any);
-    const actualType = TYPE_NAMES[getJsonType(actual)];
-    return `was ${TYPE_NAMES[marker.$any]}, and is now ${actualType}${wasTime ? ' of another form' : ''}`;
-  }
-  try {
-    if (resolveMarkers(marker, scope) === actual) return undefined;
-  } catch (error) {
-    if (!(error instanceof MissingReferenceError)) throw error;
-  }
-  return `was ${formatStoredValue(marker)}, and is now something else`;
-}
-
-function describeValueChange(
-  stored: unknown,
-  actual: unknown,
-  scope: ReferenceScope,
+function compareArray(
+  stored: readonly unknown[],
+  actual: readonly unknown[],
   path: ValuePath,
-): string {
-  const redacted = typeof actual === 'string' ? redact(actual, scope.actors) : actual;
-  const start = findExcerptStart(stored, redacted);
-  return `was ${formatValue(stored, path, start)}, and is now ${formatValue(redacted, path, start)}`;
+  comparison: Comparison,
+): Mismatch[] {
+  if (actual.length !== stored.length) {
+    const count = `${stored.length} ${stored.length === 1 ? 'item' : 'items'}`;
+    const items = actual.map((value, i) => ({ value, path: [...path, i] }));
+    return [
+      { path, kind: 'length', description: `had ${count}, and now has ${actual.length}` },
+      ...compareShapes(stored, items),
+    ];
+  }
+  const compareItems = (storedIndex: number, index: number): Mismatch[] =>
+    compareValue(stored[storedIndex], actual[index], [...path, index], comparison);
+  if (comparison.status >= 400 && isIssueList(path)) return compareInAnyOrder(stored.length, compareItems);
+
+  return stored.flatMap((_, i) =>
+    compareItems(i, i).map((mismatch): Mismatch => {
+      const isShapeChange = mismatch.kind === 'type' || mismatch.kind === 'lost';
+      const isShift = isShapeChange && isAnotherRow(stored, actual, i, mismatch.path.slice(path.length + 1));
+      return isShift ? { ...mismatch, kind: 'value' } : mismatch;
+    }),
+  );
 }
 
-/** Long strings are shown from shortly before their first difference. */
-function findExcerptStart(stored: unknown, actual: unknown): number {
-  if (typeof stored !== 'string' || typeof actual !== 'string' || stored.length <= EXCERPT_LENGTH) return 0;
-  let index = 0;
-  while (index < stored.length && stored[index] === actual[index]) index++;
-  return Math.max(0, index - EXCERPT_LEAD);
+/** The list of issues itself, or one field's messages in it. An issue's `path` is a list in a set order. */
+function isIssueList(path: ValuePath): boolean {
+  if (typeof path.at(-1) !== 'string') return false;
+  const isOfField = typeof path.at(-2) === 'string' && /errors$/.test(getName(path.slice(0, -1)));
+  return isOfField || ISSUES_NAME.test(getName(path));
 }
 
-function formatValue(value: unknown, path: ValuePath, excerptStart: number): string {
-  if (isRecord(value) || Array.isArray(value)) return TYPE_NAMES[getJsonType(value)];
-  if (typeof value !== 'string') return String(value);
-  if (looksSecret(value, path)) return 'a token';
-  const end = excerptStart + EXCERPT_LENGTH;
-  const before = excerptStart > 0 ? '…' : '';
-  const after = value.length > end ? '…' : '';
-  return JSON.stringify(before + value.slice(excerptStart, end) + after);
+/** Pairs each recorded item with an actual one that passes for it, and compares the rest in their order. */
+function compareInAnyOrder(
+  length: number,
+  compareItems: (storedIndex: number, index: number) => Mismatch[],
+): Mismatch[] {
+  const indices = Array.from({ length }, (_, i) => i);
+  /** The recorded item that each actual one is paired with. */
+  const partners = new Map<number, number>();
+  // A marker may pass for several items, so an earlier pair gives way if it has another choice.
+  const findPartner = (storedIndex: number, tried: Set<number>): boolean => {
+    const freeFirst = indices.toSorted((a, b) => Number(partners.has(a)) - Number(partners.has(b)));
+    return freeFirst.some((index) => {
+      if (tried.has(index) || compareItems(storedIndex, index).some(({ kind }) => kind !== 'added'))
+        return false;
+      tried.add(index);
+      const rival = partners.get(index);
+      if (rival !== undefined && !findPartner(rival, tried)) return false;
+      partners.set(index, storedIndex);
+      return true;
+    });
+  };
+  const unpaired = indices.filter((storedIndex) => !findPartner(storedIndex, new Set()));
+  return indices.flatMap((index) => compareItems(partners.get(index) ?? unpaired.shift()!, index));
 }

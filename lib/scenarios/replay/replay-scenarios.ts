@@ -127,7 +127,7 @@ function resolveRequest(
     if (!(error instanceof MissingReferenceError)) throw error;
     const { $from } = error.reference;
     // If the earlier request failed, that explains the missing value, and needs no second report.
-    const didSourceFail = $from !== 'actors' && run.responses[$from - 1]!.status >= 400;
+    const didSourceFail = typeof $from === 'number' && run.responses[$from - 1]!.status >= 400;
     if (!didSourceFail) report(`It cannot be sent, because ${formatStoredValue(error.reference)} is gone.`);
     return undefined;
   }

@@ -24,6 +24,8 @@ export interface LiveExchange {
 export class ScenarioRun implements ReferenceScope {
   readonly exchanges: LiveExchange[] = [];
   readonly responses: ObservedResponse[] = [];
+  /** The code of the scenario's function. A replay has none. */
+  source?: string;
 
   constructor(
     readonly actors: Actors,

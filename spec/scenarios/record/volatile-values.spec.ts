@@ -2,6 +2,7 @@ import { randomInt, randomUUID } from 'node:crypto';
 import { expect } from 'chai';
 import { SignJWT } from 'jose';
 import Koa from 'koa';
+import { daysLater } from '../days-later.js';
 import { catchMessage, getIt, itConcurrently, recordScenario, routesWith } from '../record-scenario.js';
 
 describe('recording volatile values', () => {
@@ -124,14 +125,6 @@ describe('recording volatile values', () => {
       return send(`POST /api/it?from=${encodeURIComponent(due.toISOString())}`, { body: { due } });
     });
     expect(exchanges[0].response.body).to.deep.include({ isAhead: [true, true], born: '2001-02-03' });
-    const RealDate = Date;
-    const later = () => RealDate.now() + 1000 * 86_400_000;
-    globalThis.Date = class extends RealDate {
-      static now = later;
-      constructor(...args) {
-        super(...(args.length ? args : [later()]));
-      }
-    };
-    expect(await lines(stored).finally(() => (globalThis.Date = RealDate))).to.deep.equal([]);
+    expect(await daysLater(1000, () => lines(stored))).to.deep.equal([]);
   });
 });

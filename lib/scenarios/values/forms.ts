@@ -1,0 +1,30 @@
+// The forms that a value keeps although it differs in each run.
+import type { StringForm } from '../recording-format.js';
+
+const hex = (length: number): RegExp => new RegExp(`[\\da-f]{${length}}`, 'i');
+
+/** Each matches one value of its form, inside a longer text too. */
+export const FORM_PATTERNS: Readonly<Record<Exclude<StringForm, 'sentence'>, RegExp>> = {
+  uuid: /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/i,
+  'hex-24': hex(24),
+  'hex-32': hex(32),
+  'hex-40': hex(40),
+  'hex-64': hex(64),
+  ulid: /0[\dA-HJKMNP-TV-Z]{25}/,
+  'http-date': /[A-Z][a-z]{2}, \d\d [A-Z][a-z]{2} \d{4} \d\d:\d\d:\d\d GMT/,
+};
+
+export function detectForm(value: string): StringForm | undefined {
+  if (value.length > 64) return undefined;
+  const entry = Object.entries(FORM_PATTERNS).find(([, pattern]) => pattern.exec(value)?.[0] === value);
+  return entry?.[0] as StringForm | undefined;
+}
+
+/** Whether a string is for people, as `Out of stock` is and `out_of_stock` is not. */
+export const isSentence = (value: string): boolean => /\S\s+\S/.test(value) && /[\p{Ll}\p{Lo}]/u.test(value);
+
+/** A sentence may be reworded to one word, such as `Forbidden`, but not to a code. */
+export const hasForm = (value: string, form: StringForm): boolean =>
+  form === 'sentence'
+    ? isSentence(value) || /^\p{Lu}\p{Ll}+[.!]?$|\p{Lo}/u.test(value)
+    : detectForm(value) === form;
