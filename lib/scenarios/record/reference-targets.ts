@@ -219,6 +219,8 @@ function isEqualByDesign(
 ): boolean {
   const isId = ID_NAME.test(getName(reference.at));
   if (isRepeated && isId) return true;
+  // A signed URL, or a text with the time in it, is the same when a route is asked twice in one second.
+  if (isRepeated && !/^[\w-]+$/.test(String(first))) return false;
   if (!/^[\d.]+$/.test(String(first)))
     return String(first).length >= 5 && (isId || isDistinctive(first) || !/^\d/.test(String(first)));
   // Two counters can run in step, but two random numbers are far apart.

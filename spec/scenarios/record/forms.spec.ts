@@ -93,6 +93,23 @@ describe('random values that were equal', () => {
       );
       expect(await check(respond(() => ({ ref: randomUUID() })))).to.include('body.ref was "');
     },
+    async 'does not require a signed URL to repeat'() {
+      let [calls, url] = [0, undefined];
+      const sign = () => `/file?sig=${hex(16)}`;
+      const { check } = await recordHandler(
+        respond(() => ({ url: calls++ % 2 ? url : (url = sign()) })),
+        twice,
+      );
+      expect(await check(respond(() => ({ url: sign() })))).to.equal('');
+    },
+    async 'does not require a text with a time of day to repeat'() {
+      let calls = 0;
+      const { check } = await recordHandler(
+        respond(() => ({ note: `As of 10:00:0${calls++ >> 1}` })),
+        twice,
+      );
+      expect(await check(respond(() => ({ note: `As of 10:01:0${calls++ % 10}` })))).to.equal('');
+    },
     async 'does not tie two counters that run in step'() {
       let count = 0;
       const { check } = await recordHandler(respond(() => ({ order_id: ++count, payment_id: count })));
