@@ -1,9 +1,12 @@
 import type { ImportFile } from '../controllers/loading/import-file.js';
 import { getErrorMessage } from '../errors/wording.js';
+import { remember } from '../json/values.js';
 import { startEngine, type Boot, type LoadResult } from '../route-set/boot.js';
 import type { BootProblem } from '../table/boot-problem.js';
+import { formatRoute } from '../table/route.js';
+import { formatFirst } from './difference-groups.js';
 import { noteChangesWithoutRoutes } from './changes-without-routes.js';
-import type { Finding, CheckReport } from './finding.js';
+import { toWarning, type CheckReport, type Finding } from './finding.js';
 import { findUnusedBounds, findUnusedMapKeys } from './unused-declarations.js';
 import {
   findLostMiddleware,
@@ -15,6 +18,8 @@ import { checkSnapshots, type ReplayScenarios } from './snapshot-checks.js';
 import { findUnreachableActions } from './unreachable-actions.js';
 import { collectPayloadUse, findUnreachedPayloads } from './unreached-payloads.js';
 import type { SnapshotFile } from '../snapshots/snapshot-files.js';
+
+const MAX_SEPARATE_LOSSES = 5;
 
 /** Finds missing, unreachable and shadowed code, lost middleware and broken snapshots. */
 export async function check(
@@ -40,12 +45,11 @@ export async function check(
     ...bootMessages.map((message): Finding => ({ kind: 'boot', message })),
     ...(await findUnreachableActions(engine, importFile)),
     ...findShadowedRoutes(engine),
-    // `check --json` prints a finding whole, so it must not carry the route and the version.
-    ...losses.map(({ message }): Finding => ({ kind: 'middleware', message })),
+    ...reportLosses(losses),
     ...findRetiredDefaults(engine),
   ];
   const canDescribe = engine.lookup && startErrors.length === 0;
-  if (!canDescribe) return { findings, warnings: [...warnings], notes: [] };
+  if (!canDescribe) return { findings, warnings: warnings.map(toWarning), notes: [] };
 
   const payloads = collectPayloadUse(engine);
   const unused = [
@@ -57,9 +61,22 @@ export async function check(
   const recorded = await checkSnapshots(engine, snapshots, problems.length > 0 ? undefined : replay);
   return {
     findings: [...findings, ...recorded.findings],
-    warnings: [...warnings, ...unused, ...recorded.warnings],
+    warnings: [...[...warnings, ...unused].map(toWarning), ...recorded.warnings],
     notes: [...recorded.notes, ...noteChangesWithoutRoutes(engine)],
   };
+}
+
+/** One edit to a scope can cost every route its middleware. The routes of a version are then one finding. */
+function reportLosses(losses: readonly MiddlewareLoss[]): Finding[] {
+  const byVersion = new Map<unknown, MiddlewareLoss[]>();
+  for (const loss of losses)
+    remember(byVersion, losses.length > MAX_SEPARATE_LOSSES ? loss.version : loss, () => []).push(loss);
+  return [...byVersion.values()].map(([first, ...others]) => {
+    const places = others.map(({ route }) => `${formatRoute(route)} at ${route.source.toString()}`);
+    const more =
+      others.length > 0 ? ` More routes lose middleware in that version: ${formatFirst(places)}.` : '';
+    return { kind: 'middleware', message: first!.message + more };
+  });
 }
 
 const isReportedAtBoot = (loss: MiddlewareLoss, problems: readonly BootProblem[]): boolean =>

@@ -1,31 +1,28 @@
 import { shortenPath } from '../errors/source-location.js';
 import { formatList } from '../errors/wording.js';
+import { remember } from '../json/values.js';
 import type { Engine } from '../route-set/engine.js';
 import { isVersioned, type VersionTable } from '../table/tables.js';
 import { isRetired } from '../versions/lifecycle.js';
 import { diffAgainstSnapshot } from '../diff/against-snapshot.js';
-import { groupDifferences, formatLine } from '../diff/changelog.js';
-import type { Difference } from '../diff/difference.js';
 import { eraseParamNames } from '../operations/operations.js';
 import { isPast } from '../diff/settings-diff.js';
+import type { VersionReplayResult } from '../scenarios/recorder.js';
 import { buildSnapshot } from '../snapshots/build-snapshot.js';
 import { isSnapshotForVersion, createIsReleased, type SnapshotFile } from '../snapshots/snapshot-files.js';
 import type { Snapshot } from '../snapshots/snapshot-format.js';
-import type { CheckReport } from './finding.js';
+import { reportDifferences } from './difference-findings.js';
+import { formatOtherVersions, type Release, type VersionDifference } from './difference-groups.js';
+import { toWarning, type CheckReport } from './finding.js';
+import { formatSnapshotCommand } from './snapshot-command.js';
 
-/** Sends a snapshot's recorded requests again. */
+/** Sends a snapshot's recorded requests again. `isNewest` says that no later version of its API has a snapshot. */
 export type ReplayScenarios = (
   engine: Engine,
   table: VersionTable,
   recorded: Snapshot,
-  current: Snapshot,
-) => Promise<{
-  differences: readonly Difference[];
-  /** The keys of the routes that the requests reach. */
-  covered: Iterable<string>;
-  /** Why no request could be sent. */
-  failure?: string;
-}>;
+  isNewest: boolean,
+) => Promise<VersionReplayResult>;
 
 /** Compares each version with its snapshot, and notes what no snapshot guards. */
 export async function checkSnapshots(
@@ -33,32 +30,51 @@ export async function checkSnapshots(
   files: readonly SnapshotFile[],
   replay: ReplayScenarios | undefined,
 ): Promise<CheckReport> {
-  const report: CheckReport = { findings: [], warnings: [], notes: [] };
   const tables = engine.tables.filter(isVersioned);
   const now = engine.config.settings.now();
+  const recordedVersions = tables.flatMap((table) =>
+    files
+      .filter(({ snapshot }) => isSnapshotForVersion(snapshot, table))
+      .map(({ file, snapshot }) => ({ snapshot, release: { file, engine, table, format: snapshot.format } })),
+  );
+  const differences: VersionDifference[] = [];
+  const failures = new Map<string, Release[]>();
   const unguardedRoutes = new Set<string>();
   const opaqueSchemas = new Set<string>();
 
-  for (const { file, snapshot: recorded } of files) {
-    const subject = `${shortenPath(file)}: Version ${recorded.version}`;
-    const table = tables.find((each) => isSnapshotForVersion(recorded, each));
-    if (!table) {
-      const message = `${subject} is no longer declared. Give it a sunset first, or delete its snapshot.`;
-      if (!isPast(recorded.sunset, now)) report.findings.push({ kind: 'snapshot', message });
-      continue;
-    }
+  for (const { snapshot: recorded, release } of recordedVersions) {
+    const { table } = release;
+    const newest = recordedVersions.findLast((each) => each.release.table.api === table.api)!;
     const current = buildSnapshot(engine, table, { against: recorded });
-    const replayed = await replay?.(engine, table, recorded, current);
-    if (replayed?.failure)
-      report.findings.push({
-        kind: 'snapshot',
-        message: `${subject} cannot be replayed. ${replayed.failure}`,
-      });
-    const differences = diffAgainstSnapshot(recorded, current, now, createIsReleased(files, table));
-    reportDifferences(subject, recorded, [...differences, ...(replayed?.differences ?? [])], report);
+    const replayed = await replay?.(engine, table, recorded, newest.release.table === table);
+    if (replayed?.failure) remember(failures, replayed.failure, () => []).push(release);
+    const declared = diffAgainstSnapshot(recorded, current, now, createIsReleased(files, table));
+    for (const each of [...declared, ...(replayed?.differences ?? [])])
+      differences.push({ ...each, release });
 
     for (const key of findUnguardedRoutes(current, replayed?.covered ?? [])) unguardedRoutes.add(key);
     for (const label of findOpaqueSchemas(current)) opaqueSchemas.add(label);
+  }
+
+  const report = reportDifferences(differences);
+  const undeclared = files.filter(
+    ({ snapshot }) =>
+      !tables.some((table) => isSnapshotForVersion(snapshot, table)) && !isPast(snapshot.sunset, now),
+  );
+  for (const { file, snapshot } of undeclared) {
+    const message = `${shortenPath(file)}: Version ${snapshot.version} is no longer declared. Give it a sunset first, or delete its snapshot.`;
+    report.findings.push({ kind: 'snapshot', message });
+  }
+  for (const [failure, releases] of failures)
+    report.findings.push({
+      kind: 'snapshot',
+      message: formatAbout(releases, `cannot be replayed. ${failure}`),
+    });
+  // Format 2 gets no warning, since a strict check that passed must go on passing.
+  const outdated = recordedVersions.map(({ release }) => release).filter(({ format }) => format === 1);
+  if (outdated.length > 0) {
+    const message = formatAbout(outdated, 'is recorded in format 1, which guards less.');
+    report.warnings.push(toWarning(`${message} Record it again with: ${formatSnapshotCommand(outdated)}`));
   }
 
   const missing = tables.filter(
@@ -77,7 +93,9 @@ export async function checkSnapshots(
   const unguarded = missing.filter((table) => !mayBeUnreleased(table));
   if (unguarded.length > 0)
     report.warnings.push(
-      `No snapshot guards version ${formatList(unguarded.map(formatVersion))}. Run snapshot and commit its files, or name their folder with --snapshots.`,
+      toWarning(
+        `No snapshot guards version ${formatList(unguarded.map(formatVersion))}. Run snapshot and commit its files, or name their folder with --snapshots.`,
+      ),
     );
   for (const [what, items] of [
     ['routes with neither a contract nor a recording', [...unguardedRoutes]],
@@ -108,31 +126,9 @@ function findOpaqueSchemas({ requests = {} }: Snapshot): string[] {
   );
 }
 
-/**
- * `breaking` fails the check, and `additive` warns. `changed` fails it too, unless the snapshot is in format 1.
- * Format 2 gets no warning, since a strict check that passed must go on passing.
- */
-function reportDifferences(
-  subject: string,
-  { version, format }: Snapshot,
-  differences: readonly Difference[],
-  { findings, warnings }: CheckReport,
-): void {
-  for (const entry of groupDifferences(differences, { mergeRoutes: true })) {
-    const line = formatLine(entry);
-    const unsure = `${subject} may break its snapshot. ${line} If that is harmless, record it with: snapshot ${version}`;
-    if (entry.verdict === 'breaking')
-      findings.push({
-        kind: 'snapshot',
-        message: `${subject} breaks its snapshot. ${line} Make the change in a new version, or accept it with: snapshot ${version} --force`,
-      });
-    else if (entry.verdict === 'additive')
-      warnings.push(`${subject} has more than its snapshot. ${line} Guard that with: snapshot ${version}`);
-    else if (format === 1) warnings.push(unsure);
-    else findings.push({ kind: 'snapshot', message: unsure });
-  }
-  if (format === 1)
-    warnings.push(
-      `${subject} is recorded in format ${format}, which guards less. Record it again with: snapshot ${version}`,
-    );
+/** A sentence about the first of some versions, and one that names the others. */
+function formatAbout(releases: readonly Release[], predicate: string): string {
+  const { file, table } = releases[0]!;
+  const others = releases.length > 1 ? ` Likewise in ${formatOtherVersions(releases)}.` : '';
+  return `${shortenPath(file)}: Version ${table.version.label} ${predicate}${others}`;
 }

@@ -1,15 +1,16 @@
 // Finds and loads the scenarios file beside the routes file, for `snapshot` to record and `check` to replay.
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import type { Command } from 'commander';
 import { readText } from '../errors/read-text.js';
 import { shortenPath } from '../errors/source-location.js';
-import { getErrorMessage } from '../errors/wording.js';
-import type { ReplayScenarios } from '../checks/snapshot-checks.js';
-import { isSnapshotForVersion, type SnapshotFile } from '../snapshots/snapshot-files.js';
-import { isVersioned } from '../table/tables.js';
+import { getErrorMessage, suggest } from '../errors/wording.js';
+import type { SnapshotFile } from '../snapshots/snapshot-files.js';
 import { isScenarios, type Scenarios } from '../scenarios/define-scenarios.js';
 import { ScenarioRecorder } from '../scenarios/recorder.js';
+import { unpackRecordings } from '../scenarios/shared-headers.js';
 import type { RoutesFile } from './routes-file.js';
+import type { Progress } from './terminal.js';
 
 const NAMES = ['scenarios.ts', 'scenarios.js', 'scenarios.mts', 'scenarios.mjs'];
 
@@ -36,23 +37,34 @@ async function loadScenarios({ file: routesFile, importFile }: RoutesFile): Prom
   );
 }
 
-export function createRecorder(routes: RoutesFile): ScenarioRecorder {
+export function createRecorder(routes: RoutesFile, progress: Progress): ScenarioRecorder {
   let loading: Promise<Scenarios | undefined> | undefined;
-  return new ScenarioRecorder(() => {
-    loading ??= loadScenarios(routes);
-    return loading;
-  });
+  return new ScenarioRecorder(
+    () => (loading ??= loadScenarios(routes)),
+    ({ version }, scenario) => progress.show(`Version ${version.label}: ${scenario}`),
+  );
 }
 
-export function createReplay(routes: RoutesFile, snapshots: readonly SnapshotFile[]): ReplayScenarios {
-  const recorder = createRecorder(routes);
-  return (engine, table, recorded) => {
-    const newestRecorded = engine.tables
-      .filter(isVersioned)
-      .findLast(
-        (each) =>
-          each.api === table.api && snapshots.some(({ snapshot }) => isSnapshotForVersion(snapshot, each)),
-      );
-    return recorder.replay(engine, table, recorded, table === newestRecorded);
-  };
+export interface ScenarioOptions {
+  scenario?: string[];
+}
+
+export const withScenarioOption = (command: Command, description: string): Command =>
+  command.option('--scenario <name>', description, (name, names: string[] = []) => [...names, name]);
+
+/** Throws if `--scenario` names one that neither the scenarios file nor one of the snapshots has. */
+export async function checkScenarioNames(
+  { scenario: names }: ScenarioOptions,
+  recorder: ScenarioRecorder,
+  files: readonly SnapshotFile[],
+): Promise<void> {
+  if (!names) return;
+  const recorded = files.map(({ snapshot }) => unpackRecordings(snapshot.scenarios, snapshot.version));
+  const defined = (await recorder.load())?.scenarios ?? {};
+  const known = [...new Set([defined, ...recorded].flatMap((each) => Object.keys(each)))];
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown === undefined) return;
+  const advice =
+    known.length > 0 ? suggest(unknown, known) : 'This project has none, so leave out --scenario.';
+  throw new Error(`There is no scenario "${unknown}". ${advice}`);
 }

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { Command } from 'commander';
+import { quoteArgument } from '../checks/snapshot-command.js';
 import type { FileOptions } from './routes-file.js';
 import type { Terminal } from './terminal.js';
 
@@ -21,3 +22,11 @@ export const resolveSnapshotFolder = (
   snapshots === undefined
     ? path.join(path.dirname(routesFile), 'api-snapshots')
     : path.resolve(cwd, snapshots);
+
+/** A command for the user to run next, with this run's options for finding the project. */
+export function formatNextCommand(command: string, { file, snapshots }: SnapshotFolderOptions): string {
+  const flags = Object.entries({ file, snapshots }).flatMap(([name, value]) =>
+    value === undefined ? [] : [`--${name}`, quoteArgument(value)],
+  );
+  return ['npx koa-versioned-routes', command, ...flags].join(' ');
+}

@@ -27,6 +27,28 @@ export const escapeControls = (text: string): string =>
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 
+/** The one line that says what a long command is doing. */
+export interface Progress {
+  show(text: string): void;
+  /** Call this before any other output. */
+  clear(): void;
+}
+
+type ProgressStream = Pick<NodeJS.WriteStream, 'isTTY' | 'columns'> & { write(text: string): unknown };
+
+/** It writes nothing unless the stream is a terminal, so a log or a pipe never gets it. */
+export function createProgress({ env }: Terminal, stream: ProgressStream = process.stderr): Progress {
+  const isTerminal = stream.isTTY && env.TERM !== 'dumb';
+  let shown = '';
+  const show = (text: string): void => {
+    if (!isTerminal || text === shown) return;
+    shown = text;
+    // A line that wraps cannot be erased. The cursor goes back, so that the app's own logs overwrite the line.
+    stream.write(`\u001b[2K${escapeControls(text).slice(0, (stream.columns || 80) - 1)}\r`);
+  };
+  return { show, clear: () => show('') };
+}
+
 export interface Column {
   readonly title: string;
   readonly alignRight?: boolean;

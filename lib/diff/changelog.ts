@@ -37,7 +37,7 @@ export function groupDifferences(
   });
 }
 
-const TITLES: Record<Verdict, string> = {
+export const TITLES: Record<Verdict, string> = {
   breaking: 'Breaking changes',
   changed: 'Changes that may break',
   additive: 'Additive changes',

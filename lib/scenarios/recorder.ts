@@ -1,36 +1,63 @@
-import { additive, breaking, type Difference } from '../diff/difference.js';
 import { isPast } from '../diff/settings-diff.js';
+import { sortEntries } from '../json/ordering.js';
 import type { Engine } from '../route-set/engine.js';
 import type { Snapshot } from '../snapshots/snapshot-format.js';
 import { unlessEmpty } from '../snapshots/unless-empty.js';
 import type { VersionTable } from '../table/tables.js';
 import { isRetired } from '../versions/lifecycle.js';
 import type { Scenarios } from './define-scenarios.js';
-import { recordScenarios } from './record/record-scenarios.js';
-import { parseRecordings, type ExchangesByScenario } from './recording-format.js';
-import { replayScenarios, type ScenarioReplayResult } from './replay/replay-scenarios.js';
+import { isBreaking, toDifference, type Deviation, type SnapshotDifference } from './deviation.js';
+import { finishRecordings, startRecording, type RecordingJob } from './record/record-scenarios.js';
+import type { ExchangesByScenario } from './recording-format.js';
 import { formatOperation, VersionOperations } from './run/version-operations.js';
 import { AppLifecycleError, type ScenarioContext } from './run/with-app.js';
+import { unpackRecordings } from './shared-headers.js';
+import { diffRecordings } from './update/diff-recordings.js';
+import { replayOnCurrentData, runAgainstRecording } from './update/inspect-scenario.js';
+import { planRecording } from './update/plan-recording.js';
 
-const NO_FILE =
-  'Its recordings cannot be replayed, because there is no scenarios file beside the routes file. Restore it: a replay needs only its start function.';
+const NO_FILE: Deviation = {
+  kind: 'failed',
+  description:
+    'Its recordings cannot be replayed, because there is no scenarios file beside the routes file. Restore it: a replay needs only its start function.',
+};
 
 /** The parts of a stored snapshot that recording and replaying read. */
 type StoredSnapshot = Pick<Snapshot, 'version' | 'routes' | 'scenarios'>;
 
+export interface ReplayOptions {
+  /** Also reports what the scenarios send that the snapshot lacks. Older versions need not have that. */
+  readonly isNewest?: boolean;
+  /** The only scenarios to replay. */
+  readonly only?: readonly string[];
+}
+
 export interface VersionReplayResult {
-  readonly differences: readonly Difference[];
+  readonly differences: readonly SnapshotDifference[];
   /** The routes that the recordings reach. */
   readonly covered: readonly string[];
   /** Why nothing could be compared. */
   readonly failure?: string;
 }
 
+export interface RecordOptions {
+  /** Accepts new values and list lengths. */
+  readonly values?: boolean;
+  /** Records the scenarios afresh, and drops the recordings of those that are gone. */
+  readonly force?: boolean;
+  /** The only scenarios to which `values` and `force` apply. */
+  readonly only?: readonly string[];
+}
+
 export interface VersionRecordResult {
-  /** What the snapshot should store from now on. */
+  /** What the snapshot should hold from now on. */
   readonly scenarios: ExchangesByScenario | undefined;
-  /** How the app breaks the earlier recordings. If there are any, nothing was added to `scenarios`. */
-  readonly differences: readonly Difference[];
+  /** How that differs from what it held. */
+  readonly changes: readonly SnapshotDifference[];
+  /** How the app breaks the earlier recordings. If it does, only scenarios in `only` are recorded. */
+  readonly refused: readonly SnapshotDifference[];
+  /** The scenarios whose code no longer sends their recorded requests. */
+  readonly edits: readonly SnapshotDifference[];
   readonly warnings: readonly string[];
 }
 
@@ -41,38 +68,38 @@ export class ScenarioRecorder {
   #failure: AppLifecycleError | undefined;
 
   /** `load` returns undefined when the project has no scenarios file. */
-  constructor(readonly load: () => Promise<Scenarios | undefined>) {}
+  constructor(
+    readonly load: () => Promise<Scenarios | undefined>,
+    private readonly onProgress?: (table: VersionTable, scenario: string) => void,
+  ) {}
 
-  /**
-   * With `isNewest`, it also reports the scenarios that the snapshot lacks. Older versions need not have
-   * them.
-   */
   async replay(
     engine: Engine,
     table: VersionTable,
     snapshot: StoredSnapshot,
-    isNewest = false,
+    options: ReplayOptions = {},
   ): Promise<VersionReplayResult> {
-    const stored = parseRecordings(snapshot.scenarios, snapshot.version);
+    const stored = unpackRecordings(snapshot.scenarios, snapshot.version);
     const exchanges = Object.values(stored).flat();
-    if (exchanges.length === 0 && !isNewest) return { differences: [], covered: [] };
+    if (exchanges.length === 0 && !options.isNewest) return { differences: [], covered: [] };
 
     const operations = new VersionOperations(engine, table);
-    const reached = exchanges.flatMap(({ route }) => operations.listRouteOperations(route));
+    const routes = new Set(exchanges.map(({ route }) => route));
+    const reached = [...routes].flatMap((route) => operations.listRouteOperations(route));
     const covered = [...new Set(reached.map(formatOperation))];
     if (isVersionRetired(engine, table)) return { differences: [], covered };
 
     const definition = await this.load();
-    if (!definition) return { differences: reportMissingFile(stored), covered };
-
-    const unrecorded = Object.keys(isNewest ? definition.scenarios : {})
-      .filter((name) => !Object.hasOwn(stored, name))
-      .map((name) => ({ route: null, ...additive(`The scenario "${name}" is not recorded.`) }));
+    if (!definition) return { differences: exchanges.length > 0 ? [toDifference(NO_FILE)] : [], covered };
     try {
       // An app that hangs would do so for every version, so it is not started again.
       if (this.#failure) throw this.#failure;
-      const replays = await replayScenarios(createContext(definition, operations, snapshot), stored);
-      return { differences: [...listDifferences(replays), ...unrecorded], covered };
+      const deviations = await replayAll(
+        this.#createContext(definition, operations, snapshot),
+        stored,
+        options,
+      );
+      return { differences: deviations.map(toDifference), covered };
     } catch (error) {
       if (!(error instanceof AppLifecycleError)) throw error;
       this.#failure = error;
@@ -80,71 +107,115 @@ export class ScenarioRecorder {
     }
   }
 
-  /**
-   * Adds new scenarios, and new properties of recorded responses. With `force` it records every scenario
-   * afresh.
-   */
+  /** With no option it only adds: scenarios, requests at their ends, and properties of recorded responses. */
   async record(
     engine: Engine,
     table: VersionTable,
     snapshot: StoredSnapshot | undefined,
-    { force = false } = {},
+    options: RecordOptions = {},
   ): Promise<VersionRecordResult> {
-    const earlier = parseRecordings(snapshot?.scenarios, table.version.label);
-    const unchanged = { scenarios: unlessEmpty(earlier), differences: [], warnings: [] };
+    const earlier = unpackRecordings(snapshot?.scenarios, table.version.label);
+    const unchanged = { scenarios: unlessEmpty(earlier), changes: [], refused: [], edits: [], warnings: [] };
     if (isVersionRetired(engine, table)) return unchanged;
 
+    const { force, only } = options;
+    const kept = Object.entries(earlier).filter(([name]) => !force || !isSelected(name, only));
     const definition = await this.load();
-    const dropped = Object.keys(force ? earlier : {})
-      .filter((name) => !Object.hasOwn(definition?.scenarios ?? {}, name))
-      .map(
-        (name) => `The scenario "${name}" is gone, so version ${table.version.label} loses its recording.`,
-      );
     if (!definition) {
-      if (force) return { scenarios: undefined, differences: [], warnings: dropped };
-      return { ...unchanged, differences: reportMissingFile(earlier) };
+      if (kept.some(([, exchanges]) => exchanges.length > 0))
+        return { ...unchanged, refused: [toDifference(NO_FILE)] };
+      return { ...unchanged, ...describeUpdate(earlier, kept) };
     }
 
-    const context = createContext(definition, new VersionOperations(engine, table), snapshot);
-    const stored = force ? {} : earlier;
-    const replays = await replayScenarios(context, stored);
-    const differences = listDifferences(replays).filter((difference) => difference.breaking);
-    if (differences.length > 0) return { ...unchanged, differences };
+    const context = this.#createContext(definition, new VersionOperations(engine, table), snapshot);
+    const { jobs, refused, edits } = await planAll(context, new Map(kept), options);
+    const reports = { refused: refused.map(toDifference), edits: edits.map(toDifference) };
+    if (refused.some(({ scenario }) => isSelected(scenario!, only))) return { ...unchanged, ...reports };
 
-    const { scenarios, warnings } = await recordScenarios(context, stored, replays);
-    return { scenarios: unlessEmpty(scenarios), differences: [], warnings: [...dropped, ...warnings] };
+    const allowed = refused.length > 0 ? jobs.filter(({ name }) => isSelected(name, only)) : jobs;
+    const { recordings, warnings } = await finishRecordings(context, allowed);
+    return { ...describeUpdate(earlier, [...kept, ...recordings]), ...reports, warnings };
+  }
+
+  #createContext(
+    definition: Scenarios,
+    operations: VersionOperations,
+    snapshot: StoredSnapshot | undefined,
+  ): ScenarioContext {
+    return {
+      definition,
+      operations,
+      isPastRecordedSunset: (route) =>
+        isPast(snapshot?.routes[route]?.sunset, operations.engine.config.settings.now()),
+      onProgress: (scenario) => this.onProgress?.(operations.table, scenario),
+    };
   }
 }
+
+type Recording = readonly [name: string, exchanges: ExchangesByScenario[string]];
+
+const isSelected = (name: string, only: readonly string[] | undefined): boolean =>
+  only?.includes(name) ?? true;
 
 const isVersionRetired = ({ config }: Engine, { api, version }: VersionTable): boolean =>
   isRetired(api.getVersionDeclaration(version).lifecycle, config.settings.now);
 
-const reportMissingFile = (stored: ExchangesByScenario): Difference[] =>
-  Object.values(stored).flat().length > 0 ? [{ route: null, ...breaking(NO_FILE) }] : [];
-
-const createContext = (
-  definition: Scenarios,
-  operations: VersionOperations,
-  snapshot: StoredSnapshot | undefined,
-): ScenarioContext => ({
-  definition,
-  operations,
-  isPastRecordedSunset: (route) =>
-    isPast(snapshot?.routes[route]?.sunset, operations.engine.config.settings.now()),
-});
-
-/** An addition is listed once, however many responses show it. */
-function listDifferences(replays: ReadonlyMap<string, ScenarioReplayResult>): Difference[] {
-  const differences: Difference[] = [];
-  const seenAdditions = new Set<string>();
-  for (const { deviations } of replays.values()) {
-    for (const { route = null, message, additionKey } of deviations) {
-      if (additionKey !== undefined) {
-        if (seenAdditions.has(additionKey)) continue;
-        seenAdditions.add(additionKey);
-      }
-      differences.push({ route, ...(additionKey ? additive(message) : breaking(message)) });
-    }
+async function replayAll(
+  context: ScenarioContext,
+  stored: ExchangesByScenario,
+  { isNewest, only }: ReplayOptions,
+): Promise<Deviation[]> {
+  const found: Deviation[] = [];
+  for (const [name, exchanges] of Object.entries(stored)) {
+    if (!isSelected(name, only)) continue;
+    context.onProgress?.(name);
+    const { deviations } = await replayOnCurrentData(context, name, exchanges);
+    found.push(...deviations);
+    // A break can make the code throw or send other requests, which says nothing about an edit.
+    if (!isNewest || deviations.some(isBreaking)) continue;
+    const { unrecorded } = await runAgainstRecording(context, name, exchanges);
+    if (unrecorded) found.push(unrecorded);
   }
-  return differences;
+  for (const scenario of Object.keys(isNewest ? context.definition.scenarios : {})) {
+    if (Object.hasOwn(stored, scenario) || !isSelected(scenario, only)) continue;
+    found.push({ kind: 'new', scenario, description: `The scenario "${scenario}" is not recorded.` });
+  }
+  return found;
+}
+
+/** Makes the first run of each scenario that has something to record. */
+async function planAll(
+  context: ScenarioContext,
+  kept: ReadonlyMap<Recording[0], Recording[1]>,
+  { values = false, only }: RecordOptions,
+): Promise<{ jobs: RecordingJob[]; refused: Deviation[]; edits: Deviation[] }> {
+  const jobs: RecordingJob[] = [];
+  const refused: Deviation[] = [];
+  const edits: Deviation[] = [];
+  for (const [name, exchanges] of kept) {
+    if (exchanges.length === 0) continue;
+    context.onProgress?.(name);
+    const options = { acceptsValues: values && isSelected(name, only), isNamed: only !== undefined };
+    const plan = await planRecording(context, name, exchanges, options);
+    refused.push(...(plan.refused ?? []));
+    if (plan.job) jobs.push(plan.job);
+    if (plan.edit) edits.push(plan.edit);
+  }
+  for (const [name, scenario] of Object.entries(context.definition.scenarios)) {
+    const isBlocked = refused.length > 0 && !only?.includes(name);
+    // A scenario that sent no request at this version is tried again, since it guards nothing yet.
+    if (isBlocked || kept.get(name)?.length) continue;
+    context.onProgress?.(name);
+    jobs.push(await startRecording(context, name, scenario));
+  }
+  return { jobs, refused, edits };
+}
+
+/** A later recording of a name replaces an earlier one. */
+function describeUpdate(
+  earlier: ExchangesByScenario,
+  recordings: readonly Recording[],
+): Pick<VersionRecordResult, 'scenarios' | 'changes'> {
+  const scenarios = Object.fromEntries(sortEntries(new Map(recordings)));
+  return { scenarios: unlessEmpty(scenarios), changes: diffRecordings(earlier, scenarios).map(toDifference) };
 }

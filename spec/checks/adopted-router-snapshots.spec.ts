@@ -63,11 +63,9 @@ describe('a released version that adopts a router', () => {
   ]) {
     it(`fails, as does the version that replaces the handler, when ${title}`, async () => {
       const { code, out } = await check(from, to);
-      const files = out
-        .split('\n')
-        .filter((line) => message.test(line))
-        .map((line) => line.split(':')[0]);
-      expect([code, files], out).to.deep.equal([1, Object.keys(recorded)]);
+      const lines = out.split('\n').filter((line) => message.test(line));
+      expect([code, lines.length], out).to.deep.equal([1, 1]);
+      expect(lines[0]).to.match(/Version 1 .* It is also in version 2\./);
     });
   }
 

@@ -21,9 +21,11 @@ describe('a snapshot that an earlier release wrote', () => {
     expect(code, out).to.equal(0);
   });
 
-  it('moves to format 3 with nothing to review', async () => {
+  it('moves to format 3 with nothing else to review', async () => {
     const folder = projectAfter({}, readFixtures(2));
-    expect((await cli(folder, 'snapshot 1')).out).to.equal('Recorded api-snapshots/api-v1.json\n');
+    expect((await cli(folder, 'snapshot 1')).out).to.equal(
+      'Recorded api-snapshots/api-v1.json\n\nReview these before you commit it:\n\nAdditive changes\n  The file moves from format 2 to format 3. (version 1)\n',
+    );
     expect(
       JSON.parse(fs.readFileSync(path.join(folder, 'api-snapshots/api-v1.json'), 'utf8')).format,
     ).to.equal(3);

@@ -113,6 +113,11 @@ export async function record(edits = {}) {
 /** What `check --strict` says of one version's snapshot, without the file's name and the advice. */
 export async function checkVersion(version, folder) {
   const { out } = await cli(folder, 'check --strict --json');
-  const pattern = new RegExp(`Version ${version} (.+?) its snapshot\\. (.*) (?:Make the|If that|Guard that)`);
-  return JSON.parse(out).flatMap(({ message }) => pattern.exec(message)?.slice(1).join(': ') ?? []);
+  const pattern =
+    /Version (\S+) (.+?) its snapshot\. (.*?)(?: It is also in versions? (.*)\.)? (?:Make the|If that|Guard that)/;
+  return JSON.parse(out).flatMap(({ message }) => {
+    const [, first, verdict, difference, others = ''] = pattern.exec(message) ?? [];
+    const versions = [first, ...others.split(/, | and /)];
+    return versions.includes(String(version)) ? [`${verdict}: ${difference}`] : [];
+  });
 }

@@ -1,25 +1,33 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { check } from '../../checks/check.js';
-import type { Finding } from '../../checks/finding.js';
+import { toWarning, type Finding } from '../../checks/finding.js';
+import { formatAcceptCommand } from '../../checks/snapshot-command.js';
+import { TITLES } from '../../diff/changelog.js';
 import { readSnapshots } from '../../snapshots/snapshot-files.js';
 import { checkTypesFile } from '../route-types/types-file.js';
 import { loadRoutes } from '../routes-file.js';
-import { createReplay } from '../scenarios-file.js';
 import {
+  checkScenarioNames,
+  createRecorder,
+  withScenarioOption,
+  type ScenarioOptions,
+} from '../scenarios-file.js';
+import {
+  formatNextCommand,
   resolveSnapshotFolder,
   withSnapshotsOption,
   type SnapshotFolderOptions,
 } from '../snapshot-folder.js';
-import { formatJson, paint, escapeControls, type Session } from '../terminal.js';
+import { createProgress, formatJson, paint, escapeControls, type Session } from '../terminal.js';
 
-interface CheckOptions extends SnapshotFolderOptions {
+interface CheckOptions extends SnapshotFolderOptions, ScenarioOptions {
   json?: boolean;
   strict?: boolean;
 }
 
 export function defineCheckCommand(command: Command, session: Session): void {
-  withSnapshotsOption(command)
+  withScenarioOption(withSnapshotsOption(command), 'replay only this scenario; may be repeated')
     .description('find missing, unreachable and shadowed code, lost middleware and broken snapshots')
     .option('--strict', 'fail on warnings too')
     .option('--json', 'print what fails as JSON')
@@ -33,32 +41,56 @@ export function defineCheckCommand(command: Command, session: Session): void {
       if (options.snapshots !== undefined && !existsSync(folder))
         throw new Error(`There is no folder ${folder}. Check the path after --snapshots.`);
       const snapshots = readSnapshots(folder);
-      const replay = createReplay(routes, snapshots);
-      const { findings, warnings, notes } = await check(routes, routes.importFile, snapshots, replay);
-      warnings.push(...(await checkTypesFile(routes, options.file)));
-      const failing = [
-        ...findings,
-        ...(options.strict ? warnings : []).map((message): Finding => ({ kind: 'warning', message })),
-      ];
+      const progress = createProgress(session);
+      const recorder = createRecorder(routes, progress);
+      await checkScenarioNames(options, recorder, snapshots);
+
+      const { findings, warnings, notes } = await check(
+        routes,
+        routes.importFile,
+        snapshots,
+        (engine, table, recorded, isNewest) =>
+          recorder.replay(engine, table, recorded, { isNewest, only: options.scenario }),
+      ).finally(() => progress.clear());
+      warnings.push(...(await checkTypesFile(routes, options.file)).map(toWarning));
+      const failing = options.strict ? [...findings, ...warnings] : findings;
       session.hasFindings = failing.length > 0;
-      for (const warning of warnings) session.err(`Warning: ${escapeControls(warning)}\n`);
-      if (options.json) session.out(formatJson(failing));
-      else {
-        for (const { message } of findings) session.out(`${escapeControls(message)}\n`);
-        if (session.hasFindings) {
-          const strictNote =
-            failing.length > findings.length ? `, counting ${formatCount(warnings.length, 'warning')}` : '';
-          session.out(
-            `\n${paint(session, 'red', formatCount(failing.length, 'problem'))} found${strictNote}.\n`,
-          );
-        } else {
-          const versions = routes.draft.plan.apis.flatMap((api) => api.versions.all).length;
-          const scope = `${formatCount(versions, 'version')} and ${formatCount(snapshots.length, 'snapshot')}`;
-          session.out(`${paint(session, 'green', 'No problems')} in ${scope}.\n`);
-        }
-      }
+
+      for (const { message } of warnings) session.err(`Warning: ${escapeControls(message)}\n`);
       for (const note of notes) session.err(`${escapeControls(note)}\n`);
+      if (options.json)
+        return session.out(formatJson(failing.map(({ kind, message }) => ({ kind, message }))));
+      if (session.hasFindings)
+        return session.out(formatFindings(session, findings) + formatSummary(session, failing, options));
+      const versions = routes.draft.plan.apis.flatMap((api) => api.versions.all).length;
+      const scope = `${formatCount(versions, 'version')} and ${formatCount(snapshots.length, 'snapshot')}`;
+      session.out(`${paint(session, 'green', 'No problems')} in ${scope}.\n`);
     });
+}
+
+/** One line for each finding. Those with no verdict come first, since `snapshot` cannot mend them. */
+function formatFindings(session: Session, findings: readonly Finding[]): string {
+  const sections = ([undefined, 'breaking', 'changed'] as const).flatMap((verdict) => {
+    const lines = findings
+      .filter((each) => each.verdict === verdict)
+      .map(({ message }) => escapeControls(message));
+    const title = paint(session, 'bold', verdict ? TITLES[verdict] : 'Errors');
+    return lines.length > 0 ? [`${title}\n${lines.join('\n')}\n`] : [];
+  });
+  return sections.join('\n');
+}
+
+function formatSummary(session: Session, failing: readonly Finding[], options: CheckOptions): string {
+  const warnings = failing.filter(({ kind }) => kind === 'warning').length;
+  const strictNote = warnings > 0 ? `, counting ${formatCount(warnings, 'warning')}` : '';
+  const count = `\n${paint(session, 'red', formatCount(failing.length, 'problem'))} found${strictNote}.\n`;
+  const differences = failing.flatMap((each) => each.differences ?? []);
+  if (differences.length === 0) return count;
+  // An edited scenario must not widen the command to a --force that also covers the broken ones.
+  const hasBreak = differences.some(({ breaking }) => breaking);
+  const accepted = differences.filter(({ deviation }) => !hasBreak || deviation?.kind !== 'edited');
+  const next = formatNextCommand(formatAcceptCommand(accepted), options);
+  return `${count}If the differences are meant, run: ${escapeControls(next)}\n`;
 }
 
 const formatCount = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

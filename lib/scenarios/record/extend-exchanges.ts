@@ -1,5 +1,6 @@
 import { isRecord } from '../../json/values.js';
 import { isMarker, type StoredExchange } from '../recording-format.js';
+import { pairItems, scoreItems } from '../update/pair-items.js';
 
 /**
  * Adds to stored responses the properties that only the fresh ones have. Every stored value stays as it was.
@@ -14,17 +15,24 @@ export function extendExchanges(
     if (freshResponse?.status !== exchange.response.status) return exchange;
     return {
       ...exchange,
-      response: extendValue(exchange.response, freshResponse) as StoredExchange['response'],
+      response: extendValue(
+        exchange.response,
+        freshResponse,
+        Number(freshResponse?.status) >= 400,
+      ) as StoredExchange['response'],
     };
   });
 }
 
-function extendValue(stored: unknown, fresh: unknown): unknown {
-  if (Array.isArray(stored) && Array.isArray(fresh))
-    return stored.map((item, i) => extendValue(item, fresh[i]));
+/** An error's validation issues may have come in another order. */
+function extendValue(stored: unknown, fresh: unknown, isError: boolean): unknown {
+  if (Array.isArray(stored) && Array.isArray(fresh)) {
+    const pairs = isError ? pairItems<unknown>(stored, fresh, scoreItems) : [];
+    return stored.map((item, i) => extendValue(item, fresh[pairs[i]?.[1] ?? i], isError));
+  }
   if (!isRecord(stored) || !isRecord(fresh) || isMarker(stored) || isMarker(fresh)) return stored;
   const properties = new Map(Object.entries(fresh));
   for (const [key, value] of Object.entries(stored))
-    properties.set(key, extendValue(value, properties.get(key)));
+    properties.set(key, extendValue(value, properties.get(key), isError));
   return Object.fromEntries(properties);
 }

@@ -1,74 +1,80 @@
 // Recording runs each scenario twice, to learn which values differ between runs, and then replays the result
 // to confirm it.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { sortEntries } from '../../json/ordering.js';
-import type { ExchangesByScenario, StoredExchange } from '../recording-format.js';
+import { getErrorMessage } from '../../errors/wording.js';
+import type { Scenario } from '../define-scenarios.js';
+import { formatDeviation, isBreaking } from '../deviation.js';
+import type { StoredExchange } from '../recording-format.js';
 import { listCredentials } from '../references.js';
-import { replayScenario, type ScenarioReplayResult } from '../replay/replay-scenarios.js';
+import { replayScenario } from '../replay/replay-scenarios.js';
 import type { ScenarioRun } from '../run/scenario-run.js';
 import { AppLifecycleError, toSentence, type ScenarioContext } from '../run/with-app.js';
 import { isDistinctive } from '../volatile-values.js';
-import { extendExchanges } from './extend-exchanges.js';
 import { Generaliser } from './generaliser.js';
 import { runScenario } from './run-scenario.js';
 import { createIgnoreMatcher } from './type-only-paths.js';
 
 /** A scenario that has run once, and awaits its second run. */
-interface PendingScenario {
+export interface RecordingJob {
   readonly name: string;
-  readonly firstRun: ScenarioRun;
+  /** Undefined if the scenario is about another API. */
+  readonly firstRun: ScenarioRun | undefined;
+  /** A time by which the first run had ended. */
+  readonly ranAt: number;
   readonly runAgain: () => Promise<ScenarioRun | undefined>;
-  /** Its earlier recording, which is only added to. */
-  readonly stored?: readonly StoredExchange[];
+  /** Combines the fresh exchanges with the earlier recording. */
+  readonly merge?: (fresh: readonly StoredExchange[]) => readonly StoredExchange[];
+  /** The earlier recording still holds, so a failure is only a warning. */
+  readonly isOptional?: boolean;
 }
 
-/**
- * Returns `stored` with the scenarios that it lacks, and with the additions that `replays` found in the
- * others.
- */
-export async function recordScenarios(
+/** Makes the first run of a scenario that is recorded afresh. */
+export async function startRecording(
   context: ScenarioContext,
-  stored: ExchangesByScenario,
-  replays: ReadonlyMap<string, ScenarioReplayResult>,
-): Promise<{ scenarios: ExchangesByScenario; warnings: string[] }> {
-  const recordings = new Map(Object.entries(stored));
-  const pending: PendingScenario[] = [];
-  for (const [name, { run, deviations }] of replays) {
-    if (!run || deviations.length === 0) continue;
-    const runAgain = async (): Promise<ScenarioRun | undefined> =>
-      (await replayScenario(context, name, stored[name]!)).run;
-    pending.push({ name, firstRun: run, runAgain, stored: stored[name] });
-  }
-  for (const [name, scenario] of Object.entries(context.definition.scenarios)) {
-    // A scenario that sent no request at this version is tried again, since it guards nothing yet.
-    if (recordings.get(name)?.length) continue;
-    const runAgain = (): Promise<ScenarioRun | undefined> => runScenario(context, scenario);
-    const firstRun = await withScenarioName(context, name, runAgain);
-    recordings.set(name, []);
-    if (firstRun?.exchanges.length) pending.push({ name, firstRun, runAgain });
-  }
+  name: string,
+  scenario: Scenario,
+): Promise<RecordingJob> {
+  const runAgain = (): Promise<ScenarioRun | undefined> => runScenario(context, scenario);
+  const firstRun = await withScenarioName(context, name, runAgain);
+  return { name, firstRun, ranAt: Date.now(), runAgain };
+}
 
-  if (pending.length > 0) await waitForNextSecond();
+export async function finishRecordings(
+  context: ScenarioContext,
+  jobs: readonly RecordingJob[],
+): Promise<{ recordings: Map<string, readonly StoredExchange[]>; warnings: string[] }> {
+  const recordings = new Map<string, readonly StoredExchange[]>();
   const warnings: string[] = [];
-  for (const scenario of pending) {
-    const result = await withScenarioName(context, scenario.name, () => finishRecording(context, scenario));
-    recordings.set(scenario.name, result.exchanges);
-    warnings.push(...result.warnings);
+  for (const job of jobs) {
+    context.onProgress?.(job.name);
+    try {
+      const result = await withScenarioName(context, job.name, () => finishRecording(context, job));
+      recordings.set(job.name, result.exchanges);
+      warnings.push(...result.warnings);
+    } catch (error) {
+      if (!job.isOptional || error instanceof AppLifecycleError) throw error;
+      warnings.push(`${getErrorMessage(error)} It keeps its earlier recording.`);
+    }
   }
-  return { scenarios: Object.fromEntries(sortEntries(recordings)), warnings };
+  return { recordings, warnings };
 }
 
 /**
  * A token or a time that counts in seconds has to differ between the two runs, or it would be taken for a
  * constant.
  */
-const waitForNextSecond = (): Promise<void> => sleep(1005 - (Date.now() % 1000));
+async function waitForSecondAfter(time: number): Promise<void> {
+  const remaining = time - (time % 1000) + 1005 - Date.now();
+  if (remaining > 0) await sleep(Math.min(remaining, 1005));
+}
 
 /** Makes the second run, keeps what both runs have in common, and confirms that with a replay. */
 async function finishRecording(
   context: ScenarioContext,
-  { name, firstRun, runAgain, stored }: PendingScenario,
+  { name, firstRun, ranAt, runAgain, merge }: RecordingJob,
 ): Promise<{ exchanges: readonly StoredExchange[]; warnings: string[] }> {
+  if (!firstRun?.exchanges.length) return { exchanges: [], warnings: [] };
+  await waitForSecondAfter(ranAt);
   const secondRun = await runAgain();
   if (!secondRun)
     throw new Error('Its second run did not repeat the first. Make start give the same data each time.');
@@ -76,12 +82,12 @@ async function finishRecording(
   const isIgnored = createIgnoreMatcher(context.definition.ignore ?? []);
   const generaliser = new Generaliser([firstRun, secondRun], isIgnored);
   const fresh = generaliser.buildExchanges();
-  const exchanges = stored ? extendExchanges(stored, fresh) : fresh;
+  const exchanges = merge?.(fresh) ?? fresh;
 
   assertNoCredentials(exchanges, firstRun);
   assertNoSchemaViolation(firstRun);
   await assertReplays(context, name, exchanges);
-  return { exchanges, warnings: stored ? [] : listWarnings(name, firstRun, generaliser.warnings) };
+  return { exchanges, warnings: listWarnings(name, firstRun, generaliser.warnings) };
 }
 
 /** A credential in a value has become a reference by now, so any that is left is in a property's name. */
@@ -110,10 +116,10 @@ async function assertReplays(
   exchanges: readonly StoredExchange[],
 ): Promise<void> {
   const { deviations } = await replayScenario(context, name, exchanges);
-  const breaking = deviations.find(({ additionKey }) => additionKey === undefined);
+  const breaking = deviations.find(isBreaking);
   if (breaking)
     throw new Error(
-      `It does not replay. ${breaking.message} Make start give the same data each time, or add the value to "ignore".`,
+      `It does not replay. ${formatDeviation(breaking)} Make start give the same data each time, or add the value to "ignore".`,
     );
 }
 

@@ -2,27 +2,20 @@
 // its recording.
 import { isRetired } from '../../versions/lifecycle.js';
 import {
-  formatDottedPath,
-  type ExchangesByScenario,
-  type ScenarioRequest,
-  type StoredExchange,
-} from '../recording-format.js';
+  describeRequest,
+  describeStatusChange,
+  isBreaking,
+  needsForce,
+  type Deviation,
+} from '../deviation.js';
+import { formatDottedPath, type ScenarioRequest, type StoredExchange } from '../recording-format.js';
 import { MissingReferenceError, redact, resolveMarkers } from '../references.js';
-import type { ScenarioRun } from '../run/scenario-run.js';
+import type { LiveExchange, ScenarioRun } from '../run/scenario-run.js';
 import { AppLifecycleError, toSentence, withApp, type ScenarioContext } from '../run/with-app.js';
-import { compareResponse, formatStoredValue } from './compare-response.js';
+import { compareResponse, formatStoredValue, type Mismatch } from './compare-response.js';
 
 /** A changed sort order alters every property of every item, and a few examples are enough. */
 const MAX_MISMATCHES_PER_REQUEST = 3;
-
-/** One difference between a response and its recording. */
-export interface Deviation {
-  readonly route: string | undefined;
-  /** Names the scenario, the request and the value. */
-  readonly message: string;
-  /** Set only for a new property or header. It is the same in every response that shows that addition. */
-  readonly additionKey?: string;
-}
 
 export interface ScenarioReplayResult {
   /** Undefined if there was nothing to send, or if a request got no response. */
@@ -30,96 +23,111 @@ export interface ScenarioReplayResult {
   readonly deviations: readonly Deviation[];
 }
 
-type ReportDeviation = (description: string, additionKey?: string) => void;
-
-/** Replays each scenario in turn, and returns the results by its name. */
-export async function replayScenarios(
-  context: ScenarioContext,
-  stored: ExchangesByScenario,
-): Promise<Map<string, ScenarioReplayResult>> {
-  const results = new Map<string, ScenarioReplayResult>();
-  for (const [name, exchanges] of Object.entries(stored))
-    results.set(name, await replayScenario(context, name, exchanges));
-  return results;
-}
-
 /** Sends a scenario's stored requests to a freshly started app, and compares the responses. */
 export async function replayScenario(
   context: ScenarioContext,
-  name: string,
+  scenario: string,
   exchanges: readonly StoredExchange[],
 ): Promise<ScenarioReplayResult> {
   const deviations: Deviation[] = [];
   if (exchanges.length === 0) return { run: undefined, deviations };
-  let currentIndex = 0;
-  const report: ReportDeviation = (description, additionKey) => {
-    const { route, request } = exchanges[currentIndex]!;
-    const requestLine = `${String(request.method)} ${formatStoredValue(request.path)}`;
-    const message = `In "${name}", request ${currentIndex + 1} (${requestLine}): ${description}`;
-    deviations.push({ route, additionKey, message });
+  let index = 0;
+  const report = (found: readonly Deviation[]): void => {
+    deviations.push(...locate(found, scenario, exchanges, index));
   };
 
   try {
     const finishedRun = await withApp(context, async (run) => {
-      for (const [i, exchange] of exchanges.entries()) {
-        currentIndex = i;
-        const canContinue = await replayExchange(context, run, exchange, report);
-        if (!canContinue) break;
+      for (const [i, stored] of exchanges.entries()) {
+        index = i;
+        const request = resolveRequest(stored.request, run, report);
+        if (!request) break;
+        const live = await run.send(request);
+        report(compareExchange(context, stored, live, run));
+        // After a write with another outcome, the later responses would differ for that reason alone.
+        const isRead = request.method === 'GET' || request.method === 'HEAD';
+        if (!isRead && live.observed.status !== stored.response.status) break;
       }
     });
     return { run: finishedRun, deviations };
   } catch (error) {
     if (error instanceof AppLifecycleError) throw error;
-    report(`It got no response. ${toSentence(error)}`);
+    report([{ kind: 'failed', description: `It got no response. ${toSentence(error)}` }]);
     return { run: undefined, deviations };
   }
 }
 
-/** Returns whether the later requests are still worth comparing. */
-async function replayExchange(
+/** Compares the responses of a finished run, which must have sent at least the stored requests. */
+export const compareRun = (
   context: ScenarioContext,
+  scenario: string,
+  exchanges: readonly StoredExchange[],
   run: ScenarioRun,
-  { route, request: storedRequest, response }: StoredExchange,
-  report: ReportDeviation,
-): Promise<boolean> {
-  const request = resolveRequest(storedRequest, run, report);
-  if (!request) return false;
+): Deviation[] =>
+  exchanges.flatMap((stored, i) =>
+    locate(compareExchange(context, stored, run.exchanges[i]!, run), scenario, exchanges, i),
+  );
 
-  const { observed, schemaViolation } = await run.send(request);
-  if (observed.status !== response.status) {
-    if (!isRouteRetired(context, route))
-      report(`status was ${String(response.status)}, and is now ${observed.status}.`);
-    // After a write with another outcome, the later responses would differ for that reason alone.
-    return request.method === 'GET' || request.method === 'HEAD';
-  }
+const locate = (
+  deviations: readonly Deviation[],
+  scenario: string,
+  exchanges: readonly StoredExchange[],
+  index: number,
+): Deviation[] =>
+  deviations.map((each) => ({ ...each, scenario, request: describeRequest(exchanges[index]!, index) }));
+
+function compareExchange(
+  context: ScenarioContext,
+  { route, response }: StoredExchange,
+  { observed, schemaViolation }: LiveExchange,
+  run: ScenarioRun,
+): Deviation[] {
+  if (observed.status !== response.status)
+    return isRouteRetired(context, route)
+      ? []
+      : [describeStatusChange(Number(response.status), observed.status)];
 
   // The 404 of an unknown path is recorded by its status alone.
   const mismatches = response.headers ? compareResponse(response, observed, run) : [];
-  const breaking = mismatches.filter(({ kind }) => kind !== 'added');
+  const describe = ({ kind, path, description }: Mismatch, suffix = ''): Deviation => ({
+    kind,
+    path: path.map((key) => (typeof key === 'string' ? redact(key, run.actors) : key)),
+    description: `${redact(description, run.actors)}.${suffix}`,
+  });
+  const breaking = mismatches.filter(isBreaking);
   const omitted = breaking.length - MAX_MISMATCHES_PER_REQUEST;
-  for (const [i, { path, description }] of breaking.slice(0, MAX_MISMATCHES_PER_REQUEST).entries()) {
-    const isLastShown = i === MAX_MISMATCHES_PER_REQUEST - 1;
-    const suffix = omitted > 0 && isLastShown ? ` ${omitted} more of its values differ.` : '';
-    report(redact(`${formatDottedPath(path)} ${description}.`, run.actors) + suffix);
-  }
-  if (schemaViolation && breaking.length === 0) report(schemaViolation);
+  const deviations = pickExamples(breaking).map((each, i) => {
+    const isLastShown = omitted > 0 && i === MAX_MISMATCHES_PER_REQUEST - 1;
+    return describe(each, isLastShown ? ` ${omitted} more of its values differ.` : '');
+  });
+  if (schemaViolation && !breaking.some(needsForce))
+    deviations.push({ kind: 'failed', description: schemaViolation });
+  const additions = pickFirstOfEachProperty(mismatches.filter((each) => !isBreaking(each)));
+  return [...deviations, ...additions.map((each) => describe(each))];
+}
 
-  for (const { path, description } of mismatches.filter(({ kind }) => kind === 'added')) {
-    const withoutIndices = formatDottedPath(path.filter((key) => typeof key === 'string'));
-    // A new header is reported once for the version, and a new property once for its route.
-    report(
-      redact(`${formatDottedPath(path)} ${description}.`, run.actors),
-      path[0] === 'headers' ? withoutIndices : `${route} ${withoutIndices}`,
-    );
+/** Prefers what only `--force` accepts, so that the examples need the same flag as the whole. */
+function pickExamples(mismatches: readonly Mismatch[]): Mismatch[] {
+  const distinct = pickFirstOfEachProperty(mismatches);
+  const ordered = new Set([...distinct.filter(needsForce), ...distinct, ...mismatches]);
+  return [...ordered].slice(0, MAX_MISMATCHES_PER_REQUEST);
+}
+
+/** Leaves out what repeats in the later items of a list. */
+function pickFirstOfEachProperty(mismatches: readonly Mismatch[]): Mismatch[] {
+  const first = new Map<string, Mismatch>();
+  for (const each of mismatches) {
+    const key = `${each.kind} ${formatDottedPath(each.path.filter((part) => typeof part === 'string'))}`;
+    if (!first.has(key)) first.set(key, each);
   }
-  return true;
+  return [...first.values()];
 }
 
 /** Returns undefined if the request refers to a value that this run lacks. */
 function resolveRequest(
   stored: StoredExchange['request'],
   run: ScenarioRun,
-  report: ReportDeviation,
+  report: (deviations: readonly Deviation[]) => void,
 ): ScenarioRequest | undefined {
   try {
     return resolveMarkers(stored, run) as ScenarioRequest;
@@ -128,7 +136,8 @@ function resolveRequest(
     const { $from } = error.reference;
     // If the earlier request failed, that explains the missing value, and needs no second report.
     const didSourceFail = typeof $from === 'number' && run.responses[$from - 1]!.status >= 400;
-    if (!didSourceFail) report(`It cannot be sent, because ${formatStoredValue(error.reference)} is gone.`);
+    const description = `It cannot be sent, because ${formatStoredValue(error.reference)} is gone.`;
+    if (!didSourceFail) report([{ kind: 'failed', description }]);
     return undefined;
   }
 }

@@ -18,6 +18,8 @@ export interface ScenarioContext {
   readonly operations: VersionOperations;
   /** Whether the sunset that the snapshot records for a route has passed. */
   readonly isPastRecordedSunset: (route: string) => boolean;
+  /** Called as work on a scenario begins. */
+  readonly onProgress?: (scenario: string) => void;
 }
 
 /** The app failed to start or stop. This is not reported against any one scenario. */

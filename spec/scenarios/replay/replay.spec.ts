@@ -105,7 +105,7 @@ describe('replaying scenarios', () => {
     const weak = await shopRecorder({ filter: () => true, code: 'gone' }, rewritten);
     expect(await weak.lines(stored)).to.have.length(2);
     const again = await weak.record(stored);
-    expect(again.differences).to.have.length(2);
+    expect(again.refused).to.have.length(2);
     expect(again.scenarios).to.deep.equal(stored);
     expect((await (await shopRecorder({}, rewritten)).record(stored)).scenarios).to.deep.equal(stored);
   });
@@ -126,9 +126,9 @@ describe('replaying scenarios', () => {
       await shopRecorder({ filter: () => true }, { scenarios })
     ).record(stored, { force: true });
     expect(forced.scenarios.browse[0].response.body).to.have.length(3);
-    expect(forced.warnings).to.deep.equal([
-      'The scenario "refusals" is gone, so version 1 loses its recording.',
-    ]);
+    expect(forced.changes.map(({ message }) => message)).to.include(
+      'The scenario "refusals" is no longer recorded.',
+    );
   });
 
   it('reports an actor that is gone', async () => {

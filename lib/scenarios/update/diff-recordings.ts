@@ -1,0 +1,121 @@
+// Lists everything that differs between the recordings that a snapshot had and those that it gets.
+import { isDeepStrictEqual } from 'node:util';
+import { pairByKey } from '../../diff/collections.js';
+import type { ValuePath } from '../../json/value-path.js';
+import { isRecord } from '../../json/values.js';
+import { describeRequest, describeStatusChange, type Deviation } from '../deviation.js';
+import {
+  formatDottedPath,
+  fromStoredKey,
+  isMarker,
+  type ExchangesByScenario,
+  type StoredExchange,
+} from '../recording-format.js';
+import { describeValueChange } from '../replay/describe-values.js';
+import { isSecretAt, maskSecrets } from '../values/secrets.js';
+import { getJsonType } from '../volatile-values.js';
+import { isReordered, pairItems, scoreItems } from './pair-items.js';
+
+const EXCERPT_LENGTH = 120;
+
+export function diffRecordings(older: ExchangesByScenario, newer: ExchangesByScenario): Deviation[] {
+  return pairByKey(older, newer).flatMap(([scenario, was, is]): Deviation[] => {
+    if (isDeepStrictEqual(was, is)) return [];
+    const subject = `The scenario "${scenario}"`;
+    if (!is) return [{ kind: 'dropped', scenario, description: `${subject} is no longer recorded.` }];
+    if (was?.length) return diffExchanges(scenario, was, is).map((each) => ({ ...each, scenario }));
+    const statuses = is.map(({ response }) => response.status).join(', ');
+    const outcome = is.length > 0 ? `gets ${statuses}` : 'sends no request';
+    return [{ kind: 'new', scenario, description: `${subject} is new, and ${outcome}.` }];
+  });
+}
+
+function diffExchanges(
+  scenario: string,
+  older: readonly StoredExchange[],
+  newer: readonly StoredExchange[],
+): Deviation[] {
+  const pairs = pairItems(older, newer, scoreRequests);
+  const deviations = pairs.flatMap(([from, to]): Deviation[] => {
+    if (to === undefined) {
+      const request = describeRequest(older[from!]!, from!);
+      return [{ kind: 'dropped', request, description: 'It is no longer recorded.' }];
+    }
+    const exchange = newer[to]!;
+    const request = describeRequest(exchange, to);
+    if (from !== undefined) return diffExchange(older[from]!, exchange).map((each) => ({ ...each, request }));
+    const description = `It is new, and gets ${String(exchange.response.status)}.`;
+    return [{ kind: 'extended', request, description }];
+  });
+  if (!isReordered(pairs)) return deviations;
+  const description = `The scenario "${scenario}" sends its requests in another order.`;
+  return [...deviations, { kind: 'rewritten', description }];
+}
+
+function scoreRequests(older: StoredExchange, newer: StoredExchange): number {
+  if (older.request.method !== newer.request.method) return 0;
+  const likenesses = [
+    isDeepStrictEqual(older.request, newer.request),
+    isDeepStrictEqual(older.request.path, newer.request.path),
+    older.route !== undefined && older.route === newer.route,
+  ];
+  return likenesses.filter(Boolean).length;
+}
+
+function diffExchange(older: StoredExchange, newer: StoredExchange): Deviation[] {
+  const inRequest = diffValues(older.request, newer.request, []).map(({ path, description }): Deviation => ({
+    kind: 'rewritten',
+    description: `The request's ${formatDottedPath(path!)} ${description}`,
+  }));
+  const [was, is] = [Number(older.response.status), Number(newer.response.status)];
+  if (was !== is) return [describeStatusChange(was, is), ...inRequest];
+  return [...diffValues(older.response, newer.response, []), ...inRequest];
+}
+
+function diffValues(older: unknown, newer: unknown, path: ValuePath): Deviation[] {
+  if (isDeepStrictEqual(older, newer)) return [];
+  if (newer === undefined) return [{ kind: 'lost', path, description: 'is gone.' }];
+  if (older === undefined) return [{ kind: 'added', path, description: `is new: ${excerpt(newer, path)}.` }];
+  if (isMarker(older) || isMarker(newer)) {
+    const description = `was recorded as ${excerpt(older, path)}, and now as ${excerpt(newer, path)}.`;
+    return [{ kind: 'rewritten', path, description }];
+  }
+  if (Array.isArray(older) && Array.isArray(newer)) return diffLists(older, newer, path);
+  if (isRecord(older) && isRecord(newer))
+    return pairByKey(older, newer).flatMap(([key, was, is]) =>
+      diffValues(was, is, [...path, fromStoredKey(key)]),
+    );
+  const kind = getJsonType(older) === getJsonType(newer) ? 'value' : 'type';
+  return [
+    { kind, path, description: `${describeValueChange(older, newer, path, { actors: {}, status: 200 })}.` },
+  ];
+}
+
+function diffLists(older: readonly unknown[], newer: readonly unknown[], path: ValuePath): Deviation[] {
+  const pairs = pairItems(older, newer, scoreItems);
+  const deviations = pairs.flatMap(([from, to]): Deviation[] => {
+    if (to !== undefined)
+      return diffValues(from === undefined ? undefined : older[from], newer[to], [...path, to]);
+    return [{ kind: 'length', path, description: `has lost the item ${excerpt(older[from!], path)}.` }];
+  });
+  if (isReordered(pairs)) deviations.unshift({ kind: 'value', path, description: 'is in another order.' });
+  if (older.length === newer.length) return deviations;
+  const description = `had ${older.length} ${older.length === 1 ? 'item' : 'items'}, and now has ${newer.length}.`;
+  return [{ kind: 'length', path, description }, ...deviations];
+}
+
+/** The start of a stored value's JSON. */
+function excerpt(value: unknown, path: ValuePath): string {
+  const json = maskSecrets(JSON.stringify(hideSecrets(value, path)));
+  return json.length > EXCERPT_LENGTH ? `${json.slice(0, EXCERPT_LENGTH)}…` : json;
+}
+
+/** An older file may hold a secret, which must not reach a log. */
+function hideSecrets(value: unknown, path: ValuePath): unknown {
+  if (typeof value === 'string') return isSecretAt(value, path) ? '…' : value;
+  if (Array.isArray(value)) return value.map((item, i) => hideSecrets(item, [...path, i]));
+  if (!isRecord(value) || isMarker(value)) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [key, hideSecrets(item, [...path, key])]),
+  );
+}

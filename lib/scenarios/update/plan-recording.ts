@@ -1,0 +1,80 @@
+// Decides what `snapshot` does with one scenario that already has a recording.
+import { isBreaking, needsForce, type Deviation } from '../deviation.js';
+import { extendExchanges } from '../record/extend-exchanges.js';
+import type { RecordingJob } from '../record/record-scenarios.js';
+import { runScenario } from '../record/run-scenario.js';
+import type { StoredExchange } from '../recording-format.js';
+import { replayScenario } from '../replay/replay-scenarios.js';
+import type { ScenarioContext } from '../run/with-app.js';
+import { findScenario, replayOnCurrentData, runAgainstRecording } from './inspect-scenario.js';
+
+export interface RecordingPlan {
+  /** How the app breaks the recording, if the flag does not accept all of that. */
+  readonly refused?: readonly Deviation[];
+  /** Absent if the recording stays as it is. */
+  readonly job?: RecordingJob;
+  /** Set if the scenario's code no longer sends the recorded requests. */
+  readonly edit?: Deviation;
+}
+
+interface PlanOptions {
+  readonly acceptsValues: boolean;
+  /** Takes the values afresh even if none differs, so that a new `ignore` takes effect. */
+  readonly isNamed: boolean;
+}
+
+type Exchanges = readonly StoredExchange[];
+
+export async function planRecording(
+  context: ScenarioContext,
+  name: string,
+  stored: Exchanges,
+  { acceptsValues, isNamed }: PlanOptions,
+): Promise<RecordingPlan> {
+  const code = await runAgainstRecording(context, name, stored);
+  const mustRefresh = acceptsValues && isNamed;
+  // The code has just sent the recorded requests and got the recorded responses, so a replay would add nothing.
+  if (code.run && code.deviations.length === 0 && !code.unrecorded && !mustRefresh) return {};
+
+  const replay = await replayOnCurrentData(context, name, stored, () => Promise.resolve(code));
+  const isRefused = acceptsValues ? needsForce : isBreaking;
+  if (replay.deviations.some(isRefused)) return { refused: replay.deviations.filter(isBreaking) };
+
+  const hasNewValues = replay.deviations.some(isBreaking);
+  const takesValues = hasNewValues || mustRefresh;
+  if (code.run && !code.deviations.some(needsForce) && (hasNewValues || code.unrecorded)) {
+    // If the replay passed, a value that differs for the code alone is the echo of one that it made up.
+    const update = takesValues || code.deviations.some(isBreaking) ? replaceResponses : extendExchanges;
+    const job: RecordingJob = {
+      name,
+      firstRun: code.run,
+      ranAt: Date.now(),
+      runAgain: () => runScenario(context, findScenario(context, name)!),
+      // The fresh requests are taken too, since a later one may repeat a value that an earlier one made up.
+      merge: (fresh) => {
+        const updated = update(stored, fresh);
+        return fresh.map((each, i) => ({ ...each, ...updated[i], request: each.request }));
+      },
+      isOptional: !hasNewValues,
+    };
+    return { job };
+  }
+
+  const edit = code.unrecorded?.kind === 'edited' ? code.unrecorded : undefined;
+  if (!replay.run || (replay.deviations.length === 0 && !mustRefresh)) return { edit };
+  const job: RecordingJob = {
+    name,
+    firstRun: replay.run,
+    ranAt: Date.now(),
+    runAgain: async () => (await replayScenario(context, name, stored)).run,
+    merge: (fresh) => (takesValues ? replaceResponses : extendExchanges)(stored, fresh),
+  };
+  return { job, edit };
+}
+
+/** A route that is past its sunset responds with 410, and keeps its recording. */
+const replaceResponses = (stored: Exchanges, fresh: Exchanges): StoredExchange[] =>
+  stored.map((exchange, i) => {
+    const response = fresh[i]?.response;
+    return response && response.status === exchange.response.status ? { ...exchange, response } : exchange;
+  });
