@@ -3,7 +3,9 @@ import type { RouteSnapshot, Snapshot } from '../snapshots/snapshot-format.js';
 import { without } from './collections.js';
 import { diffDeclared, type SnapshotPair } from './declared-diff.js';
 import { additive, breaking, onRoute, soften, type Difference } from './difference.js';
-import { alignFormats } from './older-formats.js';
+import { diffLenientDates, diffLenientRoute } from './lenient-edits.js';
+import { alignFormats, hasOlderRules } from './older-formats.js';
+import { mergeLibraryDifferences } from './payloads/library-upgrades.js';
 import { PayloadDiff } from './payloads/payload-diff.js';
 import { findRenamedCode } from './renamed-code.js';
 import { diffSunsets } from './access-diff.js';
@@ -23,12 +25,12 @@ export function diffAgainstSnapshot(
   const [older, newer] = alignFormats(recorded, current);
   const snapshots = { older, newer, isReleased, renamed: findRenamedCode(older, newer) };
   const payloads = new PayloadDiff(older, newer, 'release');
-  return [
+  return mergeLibraryDifferences([
     ...diffVersion(snapshots, now),
     ...pairRoutes(older, newer, (removed) => !isRetiredAt(removed, now)).flatMap((pair) =>
       onRoute(pair.label, diffRoutePair(pair, snapshots, payloads, now)),
     ),
-  ];
+  ]);
 }
 
 function diffVersion(snapshots: SnapshotPair, now: Date): Difference[] {
@@ -41,6 +43,7 @@ function diffVersion(snapshots: SnapshotPair, now: Date): Difference[] {
     ...[...renamed].map(([was, is]) => additive(`The same code has a new name: ${was} is now ${is}.`)),
     ...diffSunsets('It', older.sunset, newer.sunset),
     ...softenForFormat1(diffRetirement('It', older, newer, now), snapshots),
+    ...(hasOlderRules(snapshots) ? [] : diffLenientDates('It', older, newer, now)),
   ];
   if (hasFormat1(snapshots)) return differences;
   return [
@@ -64,6 +67,7 @@ function diffRoutePair(
   return [
     ...differences.map((each) => (converted.has(each.part) ? soften(each) : each)),
     ...softenForFormat1(diffRetirement('The route', older, newer, now), snapshots),
+    ...(hasOlderRules(snapshots) ? [] : diffLenientRoute(older, newer, now)),
     ...(hasFormat1(snapshots) ? [] : diffDeclared(older, newer, snapshots)),
   ];
 }

@@ -16,6 +16,7 @@ import {
 } from './difference.js';
 import { describeCrossedSteps } from './crossed-steps.js';
 import { alignFormats } from './older-formats.js';
+import { mergeLibraryDifferences } from './payloads/library-upgrades.js';
 import { PayloadDiff, type DiffMode } from './payloads/payload-diff.js';
 import { diffOperation } from './route-diff.js';
 import { pairRoutes } from './route-pairs.js';
@@ -96,10 +97,10 @@ function describeChanges(from: VersionTable, to: VersionTable): Difference[] {
 function diffVersions(older: Snapshot, newer: Snapshot, mode: DiffMode): Difference[] {
   const payloads = new PayloadDiff(older, newer, mode);
   const pairs = pairRoutes(older, newer);
-  return [
+  return mergeLibraryDifferences([
     ...describeCrossedSteps(pairs, older.version, newer.version),
     ...pairs.flatMap((pair) => onRoute(pair.label, diffOperation(pair, payloads))),
-  ];
+  ]);
 }
 
 export function buildDiff(older: Snapshot, newer: Snapshot, differences: readonly Difference[]): Diff {

@@ -1,11 +1,18 @@
 // The type and its constructors are declared beside the schema comparison, which is the lowest layer that needs them.
 import type { Difference } from '../json-schema/compare/difference.js';
 
-export { additive, breaking, changed, createDifference, soften } from '../json-schema/compare/difference.js';
+export {
+  additive,
+  breaking,
+  changed,
+  createDifference,
+  fromLibrary,
+  soften,
+} from '../json-schema/compare/difference.js';
 export type { Difference, Verdict } from '../json-schema/compare/difference.js';
 
 /** The fields of a {@link Difference} that `diff()` returns and the command prints. */
-export interface PublicDifference extends Omit<Difference, 'part' | 'path' | 'kind'> {
+export interface PublicDifference extends Omit<Difference, 'part' | 'path' | 'kind' | 'isFromLibrary'> {
   /** Such as `GET /api/posts/{id}` or `webhook post.created`. It is `null` when it is not about one route. */
   readonly route: string | null;
 }

@@ -5,6 +5,7 @@ import { mapReferences } from '../json-schema/references.js';
 import { getOwn } from '../json/value-path.js';
 import { isRecord } from '../json/values.js';
 import type { Snapshot } from '../snapshots/snapshot-format.js';
+import { alignImports } from './aligned-imports.js';
 import { isSame } from './collections.js';
 
 /** Whether one of two snapshots was written before format 3, and so is judged by the rules of that time. */
@@ -12,9 +13,9 @@ export const hasOlderRules = ({ older, newer }: Record<'older' | 'newer', Snapsh
   Math.min(older.format, newer.format) < 3;
 
 export function alignFormats(older: Snapshot, newer: Snapshot): [older: Snapshot, newer: Snapshot] {
-  if (older.format < 3 && newer.format >= 3) return [older, toOlderForm(newer, older)];
-  if (newer.format < 3 && older.format >= 3) return [toOlderForm(older, newer), newer];
-  return [older, newer];
+  if (older.format < 3 && newer.format >= 3) return alignImports(older, toOlderForm(newer, older));
+  if (newer.format < 3 && older.format >= 3) return alignImports(toOlderForm(older, newer), newer);
+  return alignImports(older, newer);
 }
 
 /**

@@ -7,7 +7,7 @@ import type { Engine } from '../route-set/engine.js';
 import { listChangesAfter } from '../table/changes.js';
 import type { VersionTable } from '../table/tables.js';
 import { CodeRecorder } from './code-recorder.js';
-import { computeFingerprint } from './fingerprint.js';
+import { Fingerprints } from './fingerprints/fingerprints.js';
 import type { Identify } from './identify.js';
 import { withFormat2Schemas } from './payloads/format-2-schema.js';
 import { PayloadRecorder } from './payloads/payload-recorder.js';
@@ -30,7 +30,7 @@ import { unlessEmpty } from './unless-empty.js';
 interface BuildOptions {
   /** Tells apart code that has no fingerprint. The snapshot is then only for comparing within this process. */
   readonly identify?: Identify;
-  /** The file that it will be compared with. Requests are described as they were in that file's format. */
+  /** The file that it will be compared with. Requests and code are described as they were in that file's format. */
   readonly against?: Snapshot;
 }
 
@@ -44,20 +44,23 @@ export function buildSnapshot(
   { identify, against }: BuildOptions = {},
 ): Snapshot {
   const { api, version } = table;
-  // These three fill up as the routes and webhooks are recorded.
+  const hasOlderRules = against !== undefined && against.format < 3;
+  const isRecordedDate = (date: Date): boolean =>
+    JSON.stringify(against?.requests ?? {}).includes(date.toJSON());
+  // These four fill up as the routes and webhooks are recorded.
+  const fingerprints = new Fingerprints(hasOlderRules);
   const definitions = new Definitions('#/schemas/');
-  const payloads = new PayloadRecorder(version, definitions, identify);
-  const code = new CodeRecorder(engine, table, identify);
+  const payloads = new PayloadRecorder(version, definitions, { fingerprints, identify, isRecordedDate });
+  const code = new CodeRecorder(engine, table, fingerprints, identify);
 
   const toFormat2 = (operation: Operation): Operation => {
     const { contract, list, served } = operation;
     const older = withFormat2Schemas(contract, version);
     return { ...operation, ...buildOperationSchemas(older, list, served, table, definitions) };
   };
-  const operations =
-    against && against.format < 3
-      ? buildOperations(engine, table, engine.config.openapi, new Definitions('#/schemas/')).map(toFormat2)
-      : buildOperations(engine, table, engine.config.openapi, definitions);
+  const operations = hasOlderRules
+    ? buildOperations(engine, table, engine.config.openapi, new Definitions('#/schemas/')).map(toFormat2)
+    : buildOperations(engine, table, engine.config.openapi, definitions);
   const routes = recordRoutes(operations, payloads, code);
   const webhooks = buildWebhooks(table, definitions).map(
     ({ name, payload, contract }): [string, RouteSnapshot] => [
@@ -65,7 +68,7 @@ export function buildSnapshot(
       {
         response: payload,
         ...payloads.record({ contract, list: false }),
-        steps: unlessEmpty(listSteps(contract, version)),
+        steps: unlessEmpty(listSteps(contract, version, fingerprints)),
       },
     ],
   );
@@ -75,15 +78,19 @@ export function buildSnapshot(
     version: version.label,
     ...recordDates(api.getVersionDeclaration(version).lifecycle),
     selectedBy: listVersionExamples(api, version),
-    settings: recordSettings(engine, table),
+    settings: recordSettings(engine, table, fingerprints),
     routes,
     webhooks: toSortedObject(webhooks),
-    changes: recordChanges(listChangesAfter(api, version).filter((change) => change.routes == null)),
+    changes: recordChanges(
+      listChangesAfter(api, version).filter((change) => change.routes == null),
+      fingerprints,
+    ),
     requests: toSortedObject(payloads.requests),
     presenters: toSortedObject(payloads.presenters),
     variants: toSortedObject(payloads.variants),
     accessors: toSortedObject(payloads.accessors),
     code: toSortedObject(code.listFingerprints()),
+    imports: toSortedObject(fingerprints.imports),
     schemas: toSortedObject(Object.entries(definitions.schemas)) ?? {},
   };
   // Through JSON, so that it equals a snapshot that is read from its file.
@@ -112,14 +119,18 @@ function recordRoutes(
     if (first) {
       mergeFallback(first.route, route);
     } else {
-      const steps = unlessEmpty(listSteps(contract, payloads.version));
+      const steps = unlessEmpty(listSteps(contract, payloads.version, code.fingerprints));
       byShape.set(shape, { key: `${method} ${path}`, route: { ...route, steps } });
     }
   }
   return Object.fromEntries(sortEntries(byShape).map(([, { key, route }]) => [key, route]));
 }
 
-function recordSettings(engine: Engine, { api, version }: VersionTable): SettingsSnapshot {
+function recordSettings(
+  engine: Engine,
+  { api, version }: VersionTable,
+  fingerprints: Fingerprints,
+): SettingsSnapshot {
   const { formats, renderError } = engine.config.settings;
   const { options, versions } = api;
   const { defaultVersion, aliases, missingVersion, unknownVersion, redirectStatus } = options;
@@ -138,7 +149,7 @@ function recordSettings(engine: Engine, { api, version }: VersionTable): Setting
     pinnedVersion: options.pinnedVersion != null,
     reportVersions: options.reportVersions === true,
     formats: [...formats],
-    renderError: renderError ? computeFingerprint(renderError) : null,
+    renderError: renderError ? fingerprints.compute(renderError) : null,
   };
 }
 

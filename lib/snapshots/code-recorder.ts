@@ -5,7 +5,7 @@ import { buildServedRow } from '../table/rows.js';
 import type { ServedRoute, VersionTable } from '../table/tables.js';
 import { remember } from '../json/values.js';
 import { listPartialGuards } from './adopted-routes.js';
-import { computeFingerprint } from './fingerprint.js';
+import type { Fingerprints } from './fingerprints/fingerprints.js';
 import type { Identify } from './identify.js';
 
 type AnyFunction = (...args: never[]) => unknown;
@@ -15,17 +15,18 @@ type AnyFunction = (...args: never[]) => unknown;
  * that was renamed. The names are stored in snapshots, so their wording must not change.
  */
 export class CodeRecorder {
-  readonly #fingerprints = new Map<string, Set<string>>();
+  readonly #byName = new Map<string, Set<string>>();
 
   constructor(
     readonly engine: Engine,
     readonly table: VersionTable,
+    readonly fingerprints: Fingerprints,
     readonly identify: Identify | undefined,
   ) {}
 
   /** Each recorded name, with the fingerprints of all the functions that have it. */
   listFingerprints(): [string, string][] {
-    return [...this.#fingerprints].map(([name, fingerprints]) => [name, [...fingerprints].sort().join(' ')]);
+    return [...this.#byName].map(([name, fingerprints]) => [name, [...fingerprints].sort().join(' ')]);
   }
 
   recordTarget(served: ServedRoute): string {
@@ -33,7 +34,7 @@ export class CodeRecorder {
     const { target } = served.route;
     const { to } = buildServedRow(served, table, engine.findAction);
     if (target.kind === 'redirect' && typeof target.redirect.target === 'function')
-      return `${to} ${computeFingerprint(target.redirect.target)}`;
+      return `${to} ${this.fingerprints.compute(target.redirect.target)}`;
     if (target.kind === 'middleware') return this.#record(to, target.middleware);
     if (target.kind === 'adopted') return this.#record(to, target.handler);
     const action = engine.findAction(served.route, table.version);
@@ -46,7 +47,7 @@ export class CodeRecorder {
   /** A string that is equal for routes with the same handler, in any version. A redirect or a mount has none. */
   identifyAction({ route: { target } }: ServedRoute): string | undefined {
     const identifyFunction = (fn: AnyFunction): string =>
-      `function ${computeFingerprint(fn)}${this.identify?.(fn) ?? ''}`;
+      `function ${this.fingerprints.compute(fn)}${this.identify?.(fn) ?? ''}`;
     if (target.kind === 'middleware') return identifyFunction(target.middleware);
     if (target.kind === 'adopted') return identifyFunction(target.handler);
     if (target.kind !== 'action') return undefined;
@@ -60,7 +61,7 @@ export class CodeRecorder {
     const callbacks = action && resolveCallbacks(action.value, [action.name, action.action]);
     const recordGuard = (kind: string, hook: string | AnyFunction, suffix = ''): string =>
       this.#record(
-        `${kind} ${getHookName(hook)}${suffix}`,
+        `${kind} ${getHookName(hook, this.fingerprints)}${suffix}`,
         typeof hook === 'string' ? listMethods(action!.value).get(hook) : hook,
       );
     return [
@@ -77,7 +78,7 @@ export class CodeRecorder {
   /** Returns `name`. The name of an anonymous function already contains its fingerprint. */
   #record(name: string, code: AnyFunction | undefined): string {
     if (code && !/\banonymous\b/.test(name))
-      remember(this.#fingerprints, name, () => new Set<string>()).add(computeFingerprint(code));
+      remember(this.#byName, name, () => new Set<string>()).add(this.fingerprints.compute(code));
     return name;
   }
 }
@@ -86,9 +87,9 @@ export class CodeRecorder {
  * An inline function is named after the option that holds it, or not at all, so only its fingerprint
  * identifies it.
  */
-function getHookName(fn: string | AnyFunction): string {
+function getHookName(fn: string | AnyFunction, fingerprints: Fingerprints): string {
   if (typeof fn === 'string') return fn;
   return ['', 'middleware', 'constraints'].includes(fn.name)
-    ? `anonymous ${computeFingerprint(fn)}`
+    ? `anonymous ${fingerprints.compute(fn)}`
     : fn.name;
 }

@@ -12,7 +12,7 @@ import { formatTime } from '../versions/brownouts.js';
 import type { Lifecycle } from '../versions/lifecycle.js';
 import { recordMatching } from './adopted-routes.js';
 import type { CodeRecorder } from './code-recorder.js';
-import { computeFingerprint } from './fingerprint.js';
+import type { Fingerprints } from './fingerprints/fingerprints.js';
 import type { ChangeSnapshot, LifecycleSnapshot, RouteSnapshot } from './snapshot-format.js';
 import { unlessEmpty } from './unless-empty.js';
 
@@ -52,7 +52,10 @@ export function recordHandling({ served, method, params }: Operation, code: Code
     action: code.identifyAction(served),
     guards: unlessEmpty(code.recordGuards(served)),
     matching: recordMatching(served),
-    changes: recordChanges(changes.filter(({ routes }) => routes != null)),
+    changes: recordChanges(
+      changes.filter(({ routes }) => routes != null),
+      code.fingerprints,
+    ),
     endings: recordFormats(served),
     globs: unlessEmpty(Object.keys(params).flatMap((name, i) => (isGlob(name) ? i : []))),
     defaults: handling.defaults && (toStorable(handling.defaults) as Record<string, unknown>),
@@ -77,16 +80,19 @@ export function mergeFallback(first: RouteSnapshot, later: RouteSnapshot): void 
     first.params![name] = { anyOf: [schema, laterParams[i]] };
 }
 
-export function recordChanges(changes: readonly Change[]): ChangeSnapshot[] | undefined {
+export function recordChanges(
+  changes: readonly Change[],
+  fingerprints: Fingerprints,
+): ChangeSnapshot[] | undefined {
   const recorded = changes.filter(isBreaking).map((change): ChangeSnapshot => {
     const parts = (['request', 'query', 'response', 'after'] as const).filter((part) => change[part] != null);
-    const fingerprints = parts.map(
-      (part) => [part, computeFingerprint(Reflect.get(change, part) as () => unknown)] as const,
+    const hooks = parts.map(
+      (part) => [part, fingerprints.compute(Reflect.get(change, part) as () => unknown)] as const,
     );
     const undescribed = parts.filter((part) => !(`${part}Schema` in change));
     return {
       description: change.description,
-      converts: { ...Object.fromEntries(fingerprints), status: change.status },
+      converts: { ...Object.fromEntries(hooks), status: change.status },
       undescribed: unlessEmpty(undescribed),
     };
   });

@@ -28,6 +28,11 @@ export interface Snapshot extends LifecycleSnapshot {
   accessors?: Record<string, string>;
   /** The fingerprints of what `to` and `guards` name. They serve only to recognise code that was renamed. */
   code?: Record<string, string>;
+  /**
+   * Since format 3: for each fingerprint of code that reads from other modules, the one that it has without them and
+   * then those reads, as in `1a2b3c4d usd.rate`.
+   */
+  imports?: Record<string, string>;
   schemas: Record<string, JsonSchema>;
   /** The recorded exchanges. Their format is in `scenarios/recording-format.ts`. */
   scenarios?: unknown;
@@ -138,6 +143,11 @@ export interface RequestSnapshot {
    * this leaves over.
    */
   inferred?: { schema: JsonSchema; rules?: Record<string, string[]> };
+  /**
+   * Since format 3, for Zod and Valibot: their releases, such as `Zod 4.6.7`, and a hash of the schemas as the app
+   * declares them, which is the same with every release. They serve only to recognise an upgrade.
+   */
+  library?: { releases: string; declaration: string };
 }
 
 /** An upgrade or a downgrade that runs for this version's clients. */

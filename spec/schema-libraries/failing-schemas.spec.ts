@@ -8,7 +8,7 @@ import { z as zodV3 } from 'zod/v3';
 import { z as zod3 } from 'zod3';
 import { defineRequest, variants } from '../../lib/payloads/index.js';
 import { readHiddenRules } from '../../lib/schema-libraries/rules/hidden-rules.js';
-import { computeFingerprint } from '../../lib/snapshots/fingerprint.js';
+import { Fingerprints } from '../../lib/snapshots/fingerprints/fingerprints.js';
 import { unhandledDuring } from '../support/unhandled.js';
 
 const define = (schema, rest = {}) => defineRequest('Any', { 1: { schema, ...rest } });
@@ -92,10 +92,10 @@ for (const [library, zod] of [
         name: text.superRefine(() => {}),
         page: zod.preprocess((page) => page, zod.number()),
       });
-      const rules = readHiddenRules(schema, computeFingerprint);
+      const rules = readHiddenRules(schema, new Fingerprints().compute);
       await define(schema).process({ id: 1, name: 'a', page: 1 }, 1);
       expect(schema.parse({ id: 1e21, name: 'a', page: 1 }).id).to.equal(10n ** 21n);
-      expect(readHiddenRules(schema, computeFingerprint)).to.deep.equal(rules);
+      expect(readHiddenRules(schema, new Fingerprints().compute)).to.deep.equal(rules);
     });
   });
 }
@@ -135,9 +135,9 @@ describe('a schema of Valibot', () => {
       v.checkAsync(async () => true),
     );
     const schema = toStandardJsonSchema(v.objectAsync({ name, next: v.lazy(() => v.date()) }));
-    const rules = readHiddenRules(schema, computeFingerprint);
+    const rules = readHiddenRules(schema, new Fingerprints().compute);
     await define(schema).safeProcess({ name: 'a' }, 1);
-    expect(readHiddenRules(schema, computeFingerprint)).to.deep.equal(rules);
+    expect(readHiddenRules(schema, new Fingerprints().compute)).to.deep.equal(rules);
   });
 });
 

@@ -4,11 +4,11 @@ import * as v from 'valibot';
 import { z } from 'zod';
 import * as mini from 'zod/mini';
 import { z as z3 } from 'zod/v3';
-import { computeFingerprint } from '../../lib/snapshots/fingerprint.js';
+import { Fingerprints } from '../../lib/snapshots/fingerprints/fingerprints.js';
 import { readHiddenRules } from '../../lib/schema-libraries/rules/hidden-rules.js';
 import { diffHiddenRules } from '../../lib/diff/hidden-rules-diff.js';
 
-const readRules = (schema) => readHiddenRules(schema, computeFingerprint);
+const readRules = (schema) => readHiddenRules(schema, new Fingerprints().compute);
 const [short, long] = [(text) => text.length < 3, (text) => text.length > 3];
 const text = z.string();
 const piped = (...actions) => v.pipe(v.string(), ...actions);
@@ -28,7 +28,7 @@ describe('readHiddenRules', () => {
       'address/at': ['coerce', 'type date', 'default computed'],
       'address/a~1b': ['flags /a/i'],
       tags: [],
-      'tags[]': ['overwrite trim', `refine ${computeFingerprint(short)}`],
+      'tags[]': ['overwrite trim', `refine ${new Fingerprints().compute(short)}`],
     });
   });
 
@@ -46,7 +46,23 @@ describe('readHiddenRules', () => {
 
   it('returns the same rules whenever a limit is taken from the clock', () => {
     const rulesAt = (time) => readRules(z.coerce.date().max(new Date(time)));
-    expect(rulesAt(Date.now())).to.deep.equal(rulesAt(1_900_000_000_123));
+    const hour = 3_600_000;
+    // Odd milliseconds, at a moment when this process was running.
+    const now = Math.floor(Date.now() / 10) * 10 - 5;
+    for (const offset of [0, 90_000, -721 * hour, 8766 * hour])
+      expect(rulesAt(now + offset)[''].at(-1)).to.equal('max computed');
+  });
+
+  it('keeps the value of a fixed limit that has milliseconds', () => {
+    // A month ahead, and half an hour from any time of day at which this process ran.
+    const limit = new Date(Math.floor(Date.now() / 1000) * 1000 + 720.5 * 3_600_000 + 456);
+    expect(readRules(z.date().max(limit))['']).to.deep.equal(['type date', `max ${limit.toJSON()}`]);
+  });
+
+  it('keeps the value of a limit that a snapshot holds, however near it is', () => {
+    const limit = new Date();
+    const rules = readHiddenRules(z.date().max(limit), String, { isRecordedDate: () => true });
+    expect(rules['']).to.deep.equal(['type date', `max ${limit.toJSON()}`]);
   });
 });
 

@@ -1,9 +1,9 @@
 import { runInThisContext } from 'node:vm';
 import { expect } from 'chai';
-import { computeFingerprint } from '../../lib/snapshots/fingerprint.js';
+import { Fingerprints } from '../../lib/snapshots/fingerprints/fingerprints.js';
 
 // From text, since the compiler that runs these specs would rewrite a function.
-const fingerprintSource = (code) => computeFingerprint(runInThisContext(`(${code})`));
+const fingerprintSource = (code) => new Fingerprints().compute(runInThisContext(`(${code})`));
 
 describe("a function's fingerprint", () => {
   for (const [what, ...codes] of [
@@ -39,11 +39,10 @@ describe("a function's fingerprint", () => {
     ['line endings in a template', '(a) => `x\n${a}`', '(a) => `x\r\n${a}`', '(a) => `x\\n${a}`'],
     ['layout after a RegExp with a quote', `(a) => /'/.test(a) && a === 'b'`, `(a)=>/'/.test(a)&&a==="b"`],
     [
-      'how an import is compiled',
-      '() => ({ RATE, n: cents(1) })',
+      'which compiler an import went through',
       '() => ({ RATE: _money.RATE, n: (0, _money.cents)(1) })',
       '() => ({ RATE: import_money.RATE, n: (0, import_money.cents)(1) })',
-      '() => ({ RATE: money_js_1.RATE, n: (0, exports.cents)(1) })',
+      '() => ({ RATE: money_js_1.RATE, n: (0, money_js_1.cents)(1) })',
     ],
     [
       'names that a compiler keeps',
@@ -63,6 +62,16 @@ describe("a function's fingerprint", () => {
       '() => { { var b = 1 } return a }',
     ],
     ['which default import is called', '() => (0, _round.default)()', '() => (0, _floor.default)()'],
+    ['whose property is read', '() => _usd.rate', '() => _eur.rate', '() => gbp_1.rate'],
+    ['the order of namesakes', '() => _usd.rate / _eur.rate', '() => _eur.rate / _usd.rate'],
+    ['a backslash that a tag sees', '() => String.raw`\\.`', '() => String.raw`.`'],
+    [
+      'a path that the app wrote',
+      '() => "/tmp"',
+      '() => "/usr"',
+      '() => "file:///a.ts"',
+      '() => "file:///b.ts"',
+    ],
     ['what is called', '(a) => toCents(a)', '(a) => toDollars(a)'],
     ['a key that comes from a variable', '(a) => ({ a })', '(b) => ({ b })', '(a) => ({ [a]: a })'],
     ['which property is read, and how', '(a, b) => a.b', '(a, b) => a[b]', '(a, b) => a?.b', '(a, c) => a.c'],
@@ -91,6 +100,11 @@ describe("a function's fingerprint", () => {
   ]) {
     it(`depends on ${what}`, () => expect(new Set(codes.map(fingerprintSource)).size).to.equal(codes.length));
   }
+
+  it('depends on a private name that a parameter has too', () => {
+    const method = (name) => `(class { #a; #b; go(${name}) { return this.#${name}; } }).prototype.go`;
+    expect(fingerprintSource(method('a'))).not.to.equal(fingerprintSource(method('b')));
+  });
 
   it('reads a method that uses its class', () => {
     const method = (name) =>

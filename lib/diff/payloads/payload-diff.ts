@@ -1,4 +1,5 @@
 import { SchemaDiff } from '../../json-schema/compare/schema-diff.js';
+import { respellZod4 } from '../../schema-libraries/rules/zod4-spellings.js';
 import type { Snapshot } from '../../snapshots/snapshot-format.js';
 import { hasOlderRules } from '../older-formats.js';
 import { FieldPairs, type TracedFields } from './field-pairs.js';
@@ -14,6 +15,8 @@ export type DiffMode = 'live' | 'stored' | 'release';
 /** What the comparisons of two snapshots' payloads share. */
 export class PayloadDiff {
   readonly input: SchemaDiff;
+  /** For a request that two releases of Zod 4 may have described. */
+  readonly zod4Input: SchemaDiff;
   readonly output: SchemaDiff;
 
   constructor(
@@ -22,6 +25,7 @@ export class PayloadDiff {
     readonly mode: DiffMode,
   ) {
     this.input = new SchemaDiff('input', older, newer);
+    this.zod4Input = new SchemaDiff('input', older, newer, respellZod4);
     this.output = new SchemaDiff('output', older, newer);
   }
 

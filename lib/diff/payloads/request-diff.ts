@@ -2,10 +2,12 @@
 import type { InputPart, RequestSnapshot, RouteSnapshot, Snapshot } from '../../snapshots/snapshot-format.js';
 import { toVersion } from '../../versions/version.js';
 import { isSame } from '../collections.js';
-import { inPayload, soften, type Difference } from '../difference.js';
+import { fromLibrary, inPayload, soften, type Difference } from '../difference.js';
 import { assignSide, FieldDiff } from './field-diff.js';
 import { traceRequest } from './field-origins.js';
 import type { FieldPairs } from './field-pairs.js';
+import { isOnlyUpgraded, mayBeOtherZod4, respellRules } from './library-upgrades.js';
+import { judgeNewDefault } from './new-defaults.js';
 import type { PayloadDiff } from './payload-diff.js';
 import { diffRequestRules, type RequestWithRules } from './request-rules-diff.js';
 import { addSubject, type Subjects } from './subjects.js';
@@ -31,17 +33,38 @@ export function diffRequests(
   const older = readSide(part, olderRoute, payloads.older, payloads);
   const newer = readSide(part, newerRoute, payloads.newer, payloads);
   const pairs = pairFields(older, newer, payloads);
+  const differences = diffSides(part, older, newer, pairs, payloads);
+  const isUpgrade =
+    !pairs && isOnlyUpgraded(older.request, newer.request) && haveSameConversions(older, newer);
+  return isUpgrade ? differences.map(fromLibrary) : differences;
+}
+
+function diffSides(
+  part: InputPart,
+  older: Side,
+  newer: Side,
+  pairs: FieldPairs | undefined,
+  payloads: PayloadDiff,
+): Difference[] {
+  const mayBeRespelled = mayBeOtherZod4(older.request, newer.request);
+  const schemas = mayBeRespelled ? payloads.zod4Input : payloads.input;
   const differences = pairs
-    ? new FieldDiff(payloads.input, true, pairs).compare()
-    : payloads.input.compare(older.schema, newer.schema).map((each) => assignSide(each));
+    ? new FieldDiff(schemas, true, pairs).compare()
+    : schemas.compare(older.schema, newer.schema).map((each) => assignSide(each));
   const report = ({ name }: Side, each: Difference): Difference =>
     addSubject(SUBJECTS[part], each, name === undefined ? undefined : { name, path: each.path });
+  const countsNewDefaults = payloads.mode === 'release' && !payloads.hasOlderRules;
   const inSchemas = differences
+    .map((each) => (countsNewDefaults ? judgeNewDefault(each, newer) : each))
     .map((each) => (mayBeUndone(older, newer, payloads) ? { ...each, ...soften(each) } : each))
     .map((each) => report(each.side === 'older' ? older : newer, each));
   if (!older.request || !newer.request) return inSchemas;
 
-  const inRules = diffRequestRules(older, newer, pairs);
+  const respelled = mayBeRespelled ? respellRules(older.rules, newer.rules) : undefined;
+  const inRules = [
+    ...diffRequestRules({ ...older, rules: respelled?.rules ?? older.rules }, newer, pairs),
+    ...(respelled?.differences ?? []),
+  ];
   if (payloads.mode !== 'release') return [...inSchemas, ...inRules.map((each) => report(newer, each))];
   const subjects = { whole: 'The input', field: 'Field' };
   return [...inSchemas, ...inRules.map((each) => inPayload(newer.name!, addSubject(subjects, each)))];
@@ -94,10 +117,13 @@ function pairFields(older: Side, newer: Side, payloads: PayloadDiff): FieldPairs
 
 /** A change's schema function does not see an inferred schema, so a new change may undo that schema's differences. */
 function mayBeUndone(older: Side, newer: Side, { mode }: PayloadDiff): boolean {
+  return mode === 'release' && newer.request?.inferred !== undefined && !haveSameConversions(older, newer);
+}
+
+function haveSameConversions(older: Side, newer: Side): boolean {
   const listConversions = ({ snapshot, route }: Side): unknown[] =>
     [...(snapshot.changes ?? []), ...(route.changes ?? [])].flatMap(({ converts }) =>
       [converts.request, converts.query].filter(Boolean),
     );
-  const isInferred = newer.request?.inferred !== undefined;
-  return mode === 'release' && isInferred && !isSame(listConversions(older), listConversions(newer));
+  return isSame(listConversions(older), listConversions(newer));
 }

@@ -41,6 +41,8 @@ export interface Difference {
   readonly path: string;
   /** Set when the property at `path` was removed or added. */
   readonly kind?: 'removed' | 'added';
+  /** Set when it comes from another release of a schema library, and not from an edit. */
+  readonly isFromLibrary?: true;
 }
 
 export const createDifference = (verdict: Verdict, message: string, advice?: string): Difference => ({
@@ -55,6 +57,8 @@ export const breaking = (message: string, advice?: string): Difference =>
   createDifference('breaking', message, advice);
 export const changed = (message: string): Difference => createDifference('changed', message);
 export const additive = (message: string): Difference => createDifference('additive', message);
+
+export const fromLibrary = (difference: Difference): Difference => ({ ...difference, isFromLibrary: true });
 
 /** Lowers `breaking` to `changed`, for a difference that may never reach a client. */
 export const soften = (difference: Difference): Difference =>

@@ -1,6 +1,16 @@
+import type { JsonSchema } from '../definitions.js';
 import type { Difference } from './difference.js';
 import type { Case, CaseReader, Schemas } from './schema-cases.js';
 import type { SchemaEquality } from './schema-equality.js';
+
+/** A case's keywords, as another release of the library that wrote them would have. */
+export interface Respelling {
+  readonly parts: readonly JsonSchema[];
+  /** Whether they accept the same values as before. */
+  readonly isEqual: boolean;
+}
+
+export type Respell = (parts: readonly JsonSchema[], others: readonly JsonSchema[]) => Respelling;
 
 /** What the rules in verdicts/ can ask of the comparison that calls them. */
 export interface Comparison {

@@ -9,10 +9,10 @@
 // This file splits each schema into cases (schema-cases.ts), pairs the cases up, and hands each pair to those rules.
 import { getOwn } from '../../json/value-path.js';
 import { isStandIn } from '../stand-ins.js';
-import { changed, isSafe, soften, type Difference } from './difference.js';
+import { changed, fromLibrary, isSafe, soften, type Difference } from './difference.js';
 import { isWhole } from './schema-bounds.js';
 import { CaseReader, getPropertySchemas, TooComplexError, type Case, type Schemas } from './schema-cases.js';
-import type { Comparison } from './schema-comparison.js';
+import type { Comparison, Respell } from './schema-comparison.js';
 import { SchemaEquality } from './schema-equality.js';
 import { toCanonicalJson } from './schema-keywords.js';
 import { diffConditions } from './verdicts/conditions.js';
@@ -29,6 +29,7 @@ interface SharedState {
   readonly cache: Map<string, Difference[]>;
   /** For each document, the subset test that starts from it. */
   readonly subsetTests: Map<CaseReader, CaseComparison>;
+  readonly respell: Respell | undefined;
 }
 
 /**
@@ -37,10 +38,12 @@ interface SharedState {
  * `changed` at least. The one exception is a new optional request property.
  */
 export class SchemaDiff {
-  readonly #shared: SharedState = { cache: new Map(), subsetTests: new Map() };
+  readonly #shared: SharedState;
   readonly #comparison: Comparison;
 
-  constructor(direction: 'input' | 'output', olderRoot: unknown, newerRoot: unknown) {
+  /** `respell` is for documents that two releases of one library may have written. */
+  constructor(direction: 'input' | 'output', olderRoot: unknown, newerRoot: unknown, respell?: Respell) {
+    this.#shared = { cache: new Map(), subsetTests: new Map(), respell };
     const older = new CaseReader('a', olderRoot);
     const newer = new CaseReader('b', newerRoot);
     const shared = this.#shared;
@@ -135,7 +138,8 @@ class CaseComparison implements Comparison {
         differences.push(...best.differences);
       } else if (enumerateValues(each)?.length !== 0) refused.push(each);
     }
-    return [...differences, ...diffTypes(this, older, newer, { refused, unused: [...unused] })];
+    differences.push(...diffTypes(this, older, newer, { refused, unused: [...unused] }));
+    return allowForUnknownReferences(differences, older, newer);
   }
 
   /** The candidate whose differences from `sent` are the least severe. */
@@ -165,6 +169,15 @@ class CaseComparison implements Comparison {
   }
 
   #compareCases(sent: Case, accepted: Case): Difference[] {
+    const respelled = this.shared.respell?.(sent.parts, accepted.parts);
+    if (!respelled) return this.#compareKeywords(sent, accepted);
+    const differences = this.#compareKeywords({ ...sent, parts: respelled.parts }, accepted);
+    return respelled.isEqual || this.isExact
+      ? differences
+      : [...differences, fromLibrary(changed('has other limits in this release of its library'))];
+  }
+
+  #compareKeywords(sent: Case, accepted: Case): Difference[] {
     const [older, newer] = this.isInput ? [sent, accepted] : [accepted, sent];
     const onlyFormats = allValuesSatisfyLimits(sent, accepted);
     const limits = diffLimits(older, newer, this.isInput, onlyFormats);
@@ -177,6 +190,19 @@ class CaseComparison implements Comparison {
       ...(sent.type === 'array' ? diffItems(this, older, newer) : []),
     ];
   }
+}
+
+/** A reference that cannot be followed may say anything, so nothing is proved about a value that gains or loses one. */
+function allowForUnknownReferences(
+  differences: Difference[],
+  older: readonly Case[],
+  newer: readonly Case[],
+): Difference[] {
+  const [had, has] = [older, newer].map((cases) =>
+    cases.some(({ unknown }) => unknown.some(([keyword]) => keyword === '$ref' || keyword === '$dynamicRef')),
+  );
+  if (had === has || isSafe(differences)) return differences;
+  return [changed('differs in "$ref", which cannot be compared')];
 }
 
 const acceptsType = (accepted: Case, sent: Case): boolean =>

@@ -1,5 +1,6 @@
 import { getOwn } from '../../json/value-path.js';
-import { isRecord, toArray } from '../../json/values.js';
+import { isRecord, remember, toArray } from '../../json/values.js';
+import { listReferences } from '../references.js';
 import type { SchemaDocument } from '../schema-document.js';
 import {
   ANNOTATIONS,
@@ -70,10 +71,36 @@ export class SchemaEquality {
     const [x, y] = [this.left.resolve(a), this.right.resolve(b)];
     if (x !== undefined && y !== undefined) return this.areEqual(x, y);
     // A reference that cannot be resolved may mean any schema with an `$id` or an anchor, so all of those must match.
+    // So must the definitions that nothing else refers to. A snapshot from before format 3 was not held to that.
+    const hasOlderRules = [this.left, this.right].some(({ root }) => Number(getOwn(root, 'format')) < 3);
+    const listTargets = (document: SchemaDocument): unknown[] => [
+      ...document.named,
+      ...(hasOlderRules ? [] : listUnusedDefinitions(document)),
+    ];
     const isUnchanged = (p: unknown, q: unknown): boolean =>
       toCanonicalJson(p) === toCanonicalJson(q) && this.areEqual(p, q);
-    return a === b && x === y && matchInAnyOrder(this.left.named, this.right.named, isUnchanged);
+    return (
+      a === b && x === y && matchInAnyOrder(listTargets(this.left), listTargets(this.right), isUnchanged)
+    );
   }
+}
+
+const unusedDefinitions = new WeakMap<SchemaDocument, unknown[]>();
+
+function listUnusedDefinitions(document: SchemaDocument): unknown[] {
+  return remember(unusedDefinitions, document, () => {
+    const used = new Set(listReferences(document.root).map((ref) => document.resolve(ref)));
+    const all = [...listValues(document.root, 'schemas'), ...listDefinitions(document.root)];
+    return all.filter((schema) => !used.has(schema));
+  });
+}
+
+const listValues = (parent: unknown, key: string): unknown[] => Object.values(getOwn(parent, key) ?? {});
+
+function listDefinitions(value: unknown): unknown[] {
+  if (typeof value !== 'object' || value === null) return [];
+  const own = ['$defs', 'definitions'].flatMap((keyword) => listValues(value, keyword));
+  return [...own.filter(isRecord), ...Object.values(value).flatMap(listDefinitions)];
 }
 
 /** Whether two arrays have matching items, in any order. */

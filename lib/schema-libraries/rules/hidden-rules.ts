@@ -5,10 +5,12 @@ import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/sp
 import { compareStrings, sortEntries } from '../../json/ordering.js';
 import { escapeKey } from '../../json/value-path.js';
 import { remember } from '../../json/values.js';
+import { unifyPatterns } from './zod4-spellings.js';
+import { seemedFromClock, seemsFromClock } from './clock-dates.js';
 import { formatRule, type Fingerprinter } from './format-rule.js';
 import { inferKeywords } from './infer-keywords.js';
 import { findReader, MAX_DEPTH, MAX_PARTS } from './part-readers.js';
-import { rule, type PartReader, type Property, type RuleItem } from './rule-items.js';
+import { rule, type PartReader, type Property, type Rule, type RuleItem } from './rule-items.js';
 import { unwrapValibot } from './valibot-rules.js';
 
 /** A path and one rule there. With no rule, it says only that the path exists. */
@@ -19,6 +21,10 @@ export interface ReadOptions {
   readonly identify?: (identity: unknown) => string;
   /** Leaves out what `inferJsonSchema` expresses. */
   readonly isInferred?: boolean;
+  /** Gives the rules as snapshots held them before format 3. */
+  readonly hasOlderRules?: boolean;
+  /** Whether a snapshot holds this date as a limit, which proves that it does not come from the clock. */
+  readonly isRecordedDate?: (date: Date) => boolean;
 }
 
 /**
@@ -28,23 +34,35 @@ export interface ReadOptions {
 export function readHiddenRules(
   schema: StandardSchemaV1,
   fingerprint: Fingerprinter,
-  { identify = () => '', isInferred = false }: ReadOptions = {},
+  options: ReadOptions = {},
 ): Record<string, string[]> {
-  const standard = schema['~standard'];
-  const isDescribed = 'jsonSchema' in standard;
-  const isWrapped = standard.vendor === 'valibot' && isDescribed && !('kind' in schema);
-  const root = isWrapped ? unwrapValibot(standard as unknown as StandardJSONSchemaV1.Props) : schema;
-  const readPart = findReader(schema);
-  if (!readPart || !root) return { '': isDescribed ? [] : [`opaque${identify(schema)}`] };
+  const { identify, isInferred = false } = options;
+  const isDescribed = 'jsonSchema' in schema['~standard'];
+  const [root, readPart] = [findRoot(schema), findReader(schema)];
+  if (!readPart || !root) return { '': isDescribed ? [] : [`opaque${identify?.(schema) ?? ''}`] };
 
   const reader = isInferred && !isDescribed ? withoutInferred(readPart) : readPart;
-  const collector = new RuleCollector(reader, fingerprint, identify);
+  const collector = new RuleCollector(reader, fingerprint, options);
   const rulesByPath = new Map<string, string[]>();
   for (const [path, found] of collector.collect(root, isDescribed || isInferred)) {
     const rules = remember(rulesByPath, trimLeadingSlash(path), () => []);
     if (found !== undefined) rules.push(found);
   }
   return Object.fromEntries(sortEntries(rulesByPath));
+}
+
+/** All that the app declares in a schema, as text that does not depend on the library's release. */
+export function readDeclaration(schema: StandardSchemaV1, fingerprint: Fingerprinter): string {
+  const [root, readPart] = [findRoot(schema), findReader(schema)];
+  if (!readPart || !root) return '';
+  const rules = new RuleCollector(readPart, fingerprint, {}).collect(root, false);
+  return rules.map(([path, found]) => (found ? `${path} ${unifyPatterns(found)}\n` : '')).join('');
+}
+
+function findRoot(schema: StandardSchemaV1): object | undefined {
+  const standard = schema['~standard'];
+  const isWrapped = standard.vendor === 'valibot' && 'jsonSchema' in standard && !('kind' in schema);
+  return isWrapped ? unwrapValibot(standard as unknown as StandardJSONSchemaV1.Props) : schema;
 }
 
 const withoutInferred =
@@ -63,7 +81,7 @@ class RuleCollector {
   constructor(
     readonly readPart: PartReader,
     readonly fingerprint: Fingerprinter,
-    readonly identify: (identity: unknown) => string,
+    readonly options: ReadOptions,
   ) {}
 
   /** The rules of a part and of everything inside it, with paths relative to that part. */
@@ -71,9 +89,9 @@ class RuleCollector {
     if (this.#ancestors.has(part)) return [['']];
     this.#partCount++;
     if (this.#partCount > MAX_PARTS || this.#ancestors.size > MAX_DEPTH)
-      return [['', `opaque${this.identify(part)}`]];
+      return [['', `opaque${this.#identify(part)}`]];
     this.#ancestors.add(part);
-    const items = this.readPart(part as never, isDescribed);
+    const items = this.readPart(part as never, isDescribed, this.options.hasOlderRules);
     const rules = items.flatMap((item) => this.#collectItem(item, isDescribed));
     this.#ancestors.delete(part);
     return [[''], ...rules];
@@ -81,8 +99,8 @@ class RuleCollector {
 
   #collectItem(item: RuleItem, isDescribed: boolean): RuleAtPath[] {
     if (typeof item === 'string') return [['', item]];
-    if ('kind' in item) return [['', formatRule(item, this.fingerprint)]];
-    if ('unread' in item) return [['', item.unread + this.identify(item.identity)]];
+    if ('kind' in item) return [['', formatRule(this.#withoutClockDate(item), this.fingerprint)]];
+    if ('unread' in item) return [['', item.unread + this.#identify(item.identity)]];
     if ('key' in item) return this.#collectProperty(item, isDescribed);
     if ('values' in item) return this.#collectValues(item.values);
     if ('pipe' in item) return this.#collectPipe(item.pipe);
@@ -91,6 +109,21 @@ class RuleCollector {
     // Sorted, so that reordering a union's options changes nothing.
     const cases = item.cases.map(({ tag, part }) => this.#collectCase(tag, part, isDescribed));
     return cases.sort((a, b) => compareStrings(JSON.stringify(a), JSON.stringify(b))).flat();
+  }
+
+  #identify(identity: unknown): string {
+    return this.options.identify?.(identity) ?? '';
+  }
+
+  /** Only a limit has a bare date as its detail. */
+  #withoutClockDate(found: Rule): Rule {
+    const [limit] = found.details;
+    if (!(limit instanceof Date)) return found;
+    const { hasOlderRules, isRecordedDate } = this.options;
+    const isComputed = hasOlderRules
+      ? seemedFromClock(limit)
+      : seemsFromClock(limit) && !isRecordedDate?.(limit);
+    return isComputed ? rule(found.kind, 'computed') : found;
   }
 
   /** With no JSON Schema, each key is also a rule of its object, so that adding or removing one shows there. */

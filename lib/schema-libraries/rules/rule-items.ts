@@ -34,8 +34,11 @@ export type RuleItem =
   /** The schema that a pipe passes its output to. */
   | { readonly pipe: unknown };
 
-/** Reads one part. `isDescribed` means that it has a JSON Schema, and whatever that expresses needs no rule. */
-export type PartReader = (part: never, isDescribed: boolean) => RuleItem[];
+/**
+ * Reads one part. `isDescribed` means that it has a JSON Schema, and whatever that expresses needs no rule.
+ * With `hasOlderRules`, the result is what snapshots held before format 3.
+ */
+export type PartReader = (part: never, isDescribed: boolean, hasOlderRules?: boolean) => RuleItem[];
 
 export const rule = (kind: string, ...details: unknown[]): Rule => ({ kind, details });
 
@@ -61,18 +64,6 @@ export function readPatternFlags(pattern: unknown): string[] {
   if (!(pattern instanceof RegExp)) return [];
   const flags = pattern.flags.replace(/[dg]/g, '');
   return flags ? [`flags /${pattern.source}/${flags}`] : [];
-}
-
-/** A limit taken from the clock at boot, as in `max(new Date())`, differs in each process, so its value is left out. */
-export const buildLimitRule = (kind: 'min' | 'max' | 'above' | 'below', limit: unknown): Rule =>
-  rule(kind, limit instanceof Date && seemsFromClock(limit) ? 'computed' : limit);
-
-/** A date that someone typed starts or ends a whole second, and does not fall within the life of this process. */
-function seemsFromClock(date: Date): boolean {
-  const time = date.getTime();
-  const isRound = time % 1000 === 0 || time % 1000 === 999;
-  const isSinceBoot = time >= performance.timeOrigin - 1000 && time <= Date.now();
-  return !isRound || isSinceBoot;
 }
 
 /** The properties of a definition that are set and not ignored, or undefined if there are none. */

@@ -1,7 +1,6 @@
 import type { StandardJSONSchemaV1 } from '@standard-schema/spec';
 import { toArray } from '../../json/values.js';
 import {
-  buildLimitRule,
   descend,
   pickSettings,
   readEarlyCheck,
@@ -133,7 +132,7 @@ function readAction(action: ValibotPart, isDescribed: boolean): RuleItem[] {
   if (kind !== 'validation') return [rule('overwrite', type, pickSettings(action, IGNORED_KEYS))];
   if (/check|_item$/.test(type)) return [rule('refine', requirement)];
   if (Object.hasOwn(BOUNDS, type)) {
-    const bound = buildLimitRule(BOUNDS[type as keyof typeof BOUNDS], requirement);
+    const bound = rule(BOUNDS[type as keyof typeof BOUNDS], requirement);
     return isDescribed && typeof requirement === 'number' ? [] : [bound];
   }
   if (isDescribed && DESCRIBED_ACTIONS.test(type))

@@ -11,7 +11,11 @@ import {
 } from './rule-items.js';
 
 /** Reads a schema of Zod 3. It has no JSON Schema, so even its types and limits are rules. */
-export function readZod3({ _def: def = {} }: ZodPart): RuleItem[] {
+export function readZod3(
+  { _def: def = {} }: ZodPart,
+  _isDescribed: boolean,
+  hasOlderRules = false,
+): RuleItem[] {
   const type = String(def.typeName).slice('Zod'.length).toLowerCase();
   const typeRules = [...(def.coerce ? ['coerce'] : []), rule('type', type)];
   switch (type) {
@@ -38,11 +42,12 @@ export function readZod3({ _def: def = {} }: ZodPart): RuleItem[] {
       return [...descend(def.in), { pipe: def.out }];
     case 'lazy':
       return descend((def.getter as () => unknown)());
-    case 'default': {
-      const getDefault = def.defaultValue as () => unknown;
-      const isConstant = getSource(getDefault) === '() => def';
-      return [...descend(def.innerType), rule('default', isConstant ? [getDefault()] : getDefault)];
-    }
+    case 'default':
+      return [...descend(def.innerType), readFallback('default', def.defaultValue)];
+    case 'catch':
+      return hasOlderRules
+        ? [...typeRules, ...descend(def.innerType)]
+        : [...descend(def.innerType), readFallback('catch', def.catchValue)];
     case 'optional':
     case 'readonly':
     case 'branded':
@@ -56,6 +61,12 @@ export function readZod3({ _def: def = {} }: ZodPart): RuleItem[] {
         ...descend(def.valueType, '/*'),
       ];
   }
+}
+
+/** Zod wraps a constant in a function, whose source is fixed. */
+function readFallback(kind: string, getValue: unknown): RuleItem {
+  const isConstant = getSource(getValue) === '() => def';
+  return rule(kind, isConstant ? [(getValue as () => unknown)()] : getValue);
 }
 
 const isOptional = ({ _def }: ZodPart): boolean => /Optional|Default|Catch/.test(String(_def?.typeName));

@@ -2,30 +2,15 @@ import { inspect } from 'node:util';
 import { markHandled } from '../../json/promises.js';
 import { toArray } from '../../json/values.js';
 import {
-  getOriginalCheck,
   hasTransform,
   listZodParts,
+  type Zod4Part,
   type ZodDefinition,
   type ZodInternals,
 } from '../zod/zod-parts.js';
-import { isConstantCatch, isConstantDefault } from '../zod/zod4-defaults.js';
-import {
-  buildLimitRule,
-  descend,
-  getSource,
-  pickSettings,
-  readEarlyCheck,
-  readPatternFlags,
-  readProperties,
-  rule,
-  unread,
-  type RuleItem,
-} from './rule-items.js';
-
-/** A schema or a check. */
-interface Zod4Part {
-  readonly _zod: ZodInternals;
-}
+import { hasConstantDefault, isConstantCatch, isConstantDefault } from '../zod/zod4-defaults.js';
+import { descend, readEarlyCheck, readProperties, rule, unread, type RuleItem } from './rule-items.js';
+import { readAppPattern, readCheck, readTransform } from './zod4-checks.js';
 
 const NO_JSON_TYPE = new Set(['date', 'bigint', 'file', 'map', 'set', 'symbol', 'nan', 'undefined', 'void']);
 /** These take their type from the schema that they wrap. */
@@ -39,13 +24,10 @@ const WRAPPERS = new Set([
   'pipe',
   'transform',
 ]);
-const IGNORED_KEYS = ['type', 'check', 'checks', 'error', 'abort', 'when', 'params', 'path', 'coerce'];
 const STAND_IN_CLASSES = new Set<unknown>([Date, File, Blob]);
-const BUILT_IN_OVERWRITE =
-  /^\(input\) => (?:input|util)\.(trim|toLowerCase|toUpperCase|normalize|slugify)\(\w*\)$/;
 
 /** Reads a schema of Zod 4. */
-export function readZod4(part: Zod4Part, isDescribed: boolean): RuleItem[] {
+export function readZod4(part: Zod4Part, isDescribed: boolean, hasOlderRules = false): RuleItem[] {
   const { def } = part._zod;
   const type = String(def.type);
   const hasNoJsonType = NO_JSON_TYPE.has(type);
@@ -57,22 +39,23 @@ export function readZod4(part: Zod4Part, isDescribed: boolean): RuleItem[] {
   return [
     ...(def.coerce ? ['coerce'] : []),
     ...(hasNoJsonType || (!isDescribed && !WRAPPERS.has(type)) ? [rule('type', type)] : []),
-    ...readContents(part, isDescribed),
+    ...readContents(part, isDescribed, hasOlderRules),
     ...checks.flatMap((check, i) => [
       ...(areChecksDescribed && i < lastOverwrite ? readEarlyCheck(check._zod.def.check) : []),
       ...readCheck(check, areChecksDescribed),
+      ...(areChecksDescribed || hasOlderRules ? [] : readAppPattern(check)),
     ]),
   ];
 }
 
-function readContents({ _zod }: Zod4Part, isDescribed: boolean): RuleItem[] {
+function readContents({ _zod }: Zod4Part, isDescribed: boolean, hasOlderRules: boolean): RuleItem[] {
   const { def } = _zod;
   switch (def.type) {
     case 'object': {
       const catchallType = (def.catchall as Zod4Part | undefined)?._zod.def.type;
       return [
         ...(catchallType === undefined || catchallType === 'never' ? [] : ['keeps unknown keys']),
-        ...readProperties(def.shape as object, (property: Zod4Part) => property._zod.optin !== undefined),
+        ...readProperties(def.shape as object, hasOlderRules ? takesUndefined : isOptional),
         ...descend(def.catchall, '/*'),
       ];
     }
@@ -86,7 +69,10 @@ function readContents({ _zod }: Zod4Part, isDescribed: boolean): RuleItem[] {
     case 'record':
     case 'map':
     case 'set':
-      return [...descend(def.keyType), ...descend(def.valueType, '/*')];
+      return [
+        ...descend(hasOlderRules ? def.keyType : unwrapPartialKey(def.keyType)),
+        ...descend(def.valueType, '/*'),
+      ];
     case 'union':
       return [
         {
@@ -101,12 +87,12 @@ function readContents({ _zod }: Zod4Part, isDescribed: boolean): RuleItem[] {
     case 'lazy':
       return descend(_zod.innerType);
     case 'transform':
-      return [rule('transform', def.transform)];
+      return [readTransform(def.transform, hasOlderRules)];
     case 'pipe':
-      return readPipe(def);
+      return readPipe(def, hasOlderRules);
     case 'default':
     case 'prefault':
-      return [...descend(def.innerType), ...readDefault(def, isDescribed)];
+      return [...descend(def.innerType), ...readDefault(_zod, isDescribed, hasOlderRules)];
     case 'catch': {
       const getFallback = def.catchValue as () => unknown;
       const fallback = isConstantCatch(getFallback) ? [getFallback()] : getFallback;
@@ -114,9 +100,10 @@ function readContents({ _zod }: Zod4Part, isDescribed: boolean): RuleItem[] {
     }
     case 'enum':
     case 'literal':
-      return isDescribed ? [] : [{ values: [..._zod.values!] }];
+      return isDescribed ? [] : [{ values: listValues(_zod) }];
     case 'template_literal':
-      return isDescribed ? [] : [rule('check pattern', Reflect.get(_zod, 'pattern'))];
+      if (isDescribed) return [];
+      return hasOlderRules ? [rule('check pattern', Reflect.get(_zod, 'pattern'))] : readTemplate(def);
     case 'custom':
       return STAND_IN_CLASSES.has(_zod.bag?.Class) ? [] : [unread('opaque', def.fn)];
     case 'function':
@@ -127,21 +114,52 @@ function readContents({ _zod }: Zod4Part, isDescribed: boolean): RuleItem[] {
   }
 }
 
-function readPipe(def: ZodDefinition): RuleItem[] {
+const takesUndefined = ({ _zod }: Zod4Part): boolean => _zod.optin !== undefined;
+
+/** Zod's releases disagree on `optin` for `catch`, `preprocess` and `undefined`, and this does not. */
+function isOptional(part: Zod4Part): boolean {
+  const { def, innerType } = part._zod;
+  if (def.type === 'catch' || def.type === 'undefined') return true;
+  if (def.type === 'transform') return false;
+  const isWrapper = ['union', 'pipe', 'lazy', 'nullable', 'readonly'].includes(String(def.type));
+  if (!isWrapper) return takesUndefined(part);
+  const inner = toArray((def.options ?? def.in ?? def.innerType ?? innerType) as Zod4Part[]);
+  // A lazy schema may be an option of itself, so it is not followed from a union.
+  return inner.some((each) =>
+    def.options && each._zod.def.type === 'lazy' ? takesUndefined(each) : isOptional(each),
+  );
+}
+
+/** The pattern that Zod builds from the parts changes between its releases. */
+const readTemplate = ({ parts }: ZodDefinition): RuleItem[] =>
+  (parts as unknown[]).map((part) => (part instanceof Object ? { pipe: part } : rule('check text', [part])));
+
+/** The first releases make a partial record's keys a union with `never`. */
+function unwrapPartialKey(key: unknown): unknown {
+  const options = toArray((key as Zod4Part | undefined)?._zod.def.options as Zod4Part[] | undefined);
+  return options.length === 2 && options[1]!._zod.def.type === 'never' ? options[0] : key;
+}
+
+/** Some releases clear the `values` of a partial record's keys. */
+const listValues = ({ values, def }: ZodInternals): unknown[] => [
+  ...(values ?? Object.values((def.entries ?? def.values) as object)),
+];
+
+function readPipe(def: ZodDefinition, hasOlderRules: boolean): RuleItem[] {
   const isTransform = (side: unknown): boolean => (side as Zod4Part)._zod.def.type === 'transform';
   // For `preprocess`, Zod's JSON Schema describes the output side, and a transform has no paths of its own.
   const isOutputInline = isTransform(def.in) || isTransform(def.out);
   return [
     ...descend(def.in),
-    ...(def.transform ? [rule('transform', def.transform)] : []),
+    ...(def.transform ? [readTransform(def.transform, hasOlderRules)] : []),
     ...(isOutputInline ? descend(def.out) : [{ pipe: def.out }]),
   ];
 }
 
-function readDefault(def: ZodDefinition, isDescribed: boolean): RuleItem[] {
+function readDefault(internals: ZodInternals, isDescribed: boolean, hasOlderRules: boolean): RuleItem[] {
+  const { def } = internals;
   const type = String(def.type);
-  // Zod 4.0 shows no default to be constant, so its value is all that tells one from another.
-  if (!isConstantDefault(def))
+  if (!(hasOlderRules ? isConstantDefault(def) : hasConstantDefault(internals)))
     return [isDescribed ? `${type} computed` : unread(`${type} computed`, identifyDefault(def))];
   const isInJsonSchema = isDescribed && type === 'default' && !hidesDefault(def.innerType);
   return isInJsonSchema ? [] : [rule(type, [def.defaultValue])];
@@ -163,66 +181,4 @@ function getCaseTag({ _zod }: Zod4Part, discriminator: unknown): string {
   const shape = _zod.def.shape as Record<string, Zod4Part> | undefined;
   const values = typeof discriminator === 'string' ? shape?.[discriminator]?._zod.values : undefined;
   return values ? [...values].map(String).sort().join() : String(_zod.def.type);
-}
-
-function readCheck({ _zod }: Zod4Part, isDescribed: boolean): RuleItem[] {
-  const { def } = _zod;
-  switch (def.check) {
-    case 'describe':
-    case 'meta':
-      return [];
-    case 'custom':
-      return [readCustomCheck(_zod)];
-    case 'overwrite':
-      return [readOverwrite(def.tx as (text: string) => string)];
-    case 'greater_than':
-      return isDescribed ? [] : [buildLimitRule(def.inclusive ? 'min' : 'above', def.value)];
-    case 'less_than':
-      return isDescribed ? [] : [buildLimitRule(def.inclusive ? 'max' : 'below', def.value)];
-    case 'property':
-      return [rule('check property', def.property), { pipe: def.schema }];
-    case 'string_format':
-      return readFormat(def, isDescribed);
-    default:
-      return isDescribed ? [] : [rule('check', def.check, pickSettings(def, IGNORED_KEYS))];
-  }
-}
-
-function readCustomCheck(internals: ZodInternals): RuleItem {
-  const { def, bag } = internals;
-  if (bag?.Class) return rule('type', (bag.Class as { name: string }).name);
-  if (def.fn) return rule('refine', def.fn);
-  const check = getOriginalCheck(internals);
-  // `superRefine` keeps the app's function in a closure, where nothing can read it.
-  return getSource(check).includes('payload.addIssue =')
-    ? unread('refine unread', internals)
-    : rule('refine', check);
-}
-
-function readOverwrite(overwrite: (value: string) => string): RuleItem {
-  const builtInName = BUILT_IN_OVERWRITE.exec(getSource(overwrite))?.[1];
-  const form = builtInName === 'normalize' ? detectNormalForm(overwrite) : undefined;
-  return rule('overwrite', builtInName ?? overwrite, form);
-}
-
-/** The form is hidden in a closure, but each of the four turns this string into one of another length, from 2 to 5. */
-const detectNormalForm = (normalize: (value: string) => string): string | undefined =>
-  ['NFC', 'NFD', 'NFKC', 'NFKD'][normalize('\u00e9\ufb03').length - 2];
-
-function readFormat(def: ZodDefinition, isDescribed: boolean): RuleItem[] {
-  const { format, pattern, fn, protocol, hostname, alg, normalize } = def;
-  if (fn && !pattern) return [rule('refine', format, fn)];
-  const overwrites = normalize ? ['overwrite normalize'] : [];
-  if (isDescribed) {
-    const settings = pickSettings({ protocol, hostname, alg }, []);
-    return [
-      ...readPatternFlags(pattern),
-      ...(settings ? [rule('check', format, settings)] : []),
-      ...overwrites,
-    ];
-  }
-  // The patterns of Zod's built-in formats change between its releases, so only the app's are kept.
-  const isAppPattern = format === 'regex' || fn !== undefined;
-  const ignored = [...IGNORED_KEYS, 'format', 'fn', 'normalize', ...(isAppPattern ? [] : ['pattern'])];
-  return [rule('check', format, pickSettings(def, ignored)), ...overwrites];
 }

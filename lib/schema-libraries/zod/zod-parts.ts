@@ -17,6 +17,7 @@ export type ZodRun = (payload: ZodPayload, context: object | undefined) => ZodPa
 export interface ZodInternals {
   readonly def: ZodDefinition;
   readonly constr: new (def: ZodDefinition) => { readonly _zod: ZodInternals };
+  readonly version?: Readonly<Record<'major' | 'minor' | 'patch', number>>;
   readonly traits?: ReadonlySet<string>;
   readonly bag?: { readonly Class?: unknown };
   /** The schema that a lazy schema resolves to. */
@@ -31,10 +32,21 @@ export interface ZodInternals {
   check?: (payload: object) => unknown;
 }
 
+/** A schema or a check of Zod 4. */
+export interface Zod4Part {
+  readonly _zod: ZodInternals;
+}
+
 /** A schema or a check of Zod 4, or a schema of Zod 3. */
 export interface ZodPart {
   readonly _zod?: ZodInternals;
   readonly _def?: ZodDefinition;
+}
+
+/** Such as `4.6.7`. It is undefined for a schema of Zod 3. */
+export function getZod4Release(schema: object): string | undefined {
+  const version = (schema as ZodPart)._zod?.version;
+  return version && `${version.major}.${version.minor}.${version.patch}`;
 }
 
 const isPart = (value: unknown): value is ZodPart =>

@@ -3,6 +3,8 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { markHandled } from '../../json/promises.js';
+import { remember } from '../../json/values.js';
+import { findClosureVariableType } from './closure-variables.js';
 import type { ZodInternals } from './zod-parts.js';
 
 /** Zod wraps a constant in a function. Newer releases tag that function, and in older ones its source is fixed. */
@@ -20,6 +22,17 @@ export function isConstantDefault(def: ZodInternals['def']): boolean {
   const { result: value, calls } = spyOnIsArray(readDefault);
   const mayBeCopy = calls === undefined || (calls.length > 0 && isDeepStrictEqual(calls[0], value));
   return mayBeCopy && isDeepStrictEqual(value, readDefault());
+}
+
+const closureTypes = new WeakMap<object, string | undefined>();
+
+/** Like `isConstantDefault`, but also for Zod 4.0 and early 4.1, which make no copy. There the getter's closure tells. */
+export function hasConstantDefault({ def, version }: ZodInternals): boolean {
+  if (isConstantDefault(def)) return true;
+  const getter = Reflect.getOwnPropertyDescriptor(def, 'defaultValue')?.get;
+  if (!getter || version?.major !== 4 || version.minor > 1) return false;
+  const type = remember(closureTypes, getter, () => findClosureVariableType(getter, 'defaultValue'));
+  return type !== undefined && type !== 'function';
 }
 
 /**

@@ -13,7 +13,7 @@ import {
 import { isInView, listPresenterParts } from '../../payloads/presenters/presenter-parts.js';
 import { runsFor } from '../../payloads/step.js';
 import type { ParsedVersion } from '../../versions/version.js';
-import { computeFingerprint } from '../fingerprint.js';
+import type { Fingerprints } from '../fingerprints/fingerprints.js';
 import type { StepSnapshot } from '../snapshot-format.js';
 
 interface Block {
@@ -24,7 +24,11 @@ interface Block {
 type IsShown = (field: FieldDeclaration, view: string | undefined) => boolean;
 
 /** The downgrades that run for a version, in a contract's presenters and in those nested in them. */
-export function listDowngrades(contract: Contract, version: ParsedVersion): StepSnapshot[] {
+export function listDowngrades(
+  contract: Contract,
+  version: ParsedVersion,
+  fingerprints: Fingerprints,
+): StepSnapshot[] {
   const isShown: IsShown = (field, view) => isWithinLimits(version, field) && isInView(field, view);
   const presenters = [
     { presenter: contract.response, view: contract.view ?? undefined },
@@ -45,7 +49,7 @@ export function listDowngrades(contract: Contract, version: ParsedVersion): Step
     payload: step.owner,
     version: step.version.label,
     description: step.description,
-    downgrade: computeFingerprint(step.getChanges),
+    downgrade: fingerprints.compute(step.getChanges),
     breaking: step.breaking ? undefined : false,
     orderedBy: orderedBy.get(step),
   }));

@@ -1,5 +1,5 @@
 import type { Contract } from '../../payloads/contract.js';
-import { computeFingerprint } from '../fingerprint.js';
+import type { Fingerprints } from '../fingerprints/fingerprints.js';
 import { escapeKey } from '../../json/value-path.js';
 import {
   getAssociatedDeclaration,
@@ -17,8 +17,7 @@ import type { VersionedRequest } from '../../payloads/requests/request-types.js'
 import { remember } from '../../json/values.js';
 import type { Definitions } from '../../json-schema/definitions.js';
 import { findAccessedPath } from './accessors.js';
-import type { Identify } from '../identify.js';
-import { buildRequestSnapshot } from './request-snapshot.js';
+import { buildRequestSnapshot, type RecordOptions } from './request-snapshot.js';
 import type { ParsedVersion } from '../../versions/version.js';
 import type {
   PresenterSnapshot,
@@ -45,7 +44,7 @@ export class PayloadRecorder {
   constructor(
     readonly version: ParsedVersion,
     readonly definitions: Definitions,
-    readonly identify: Identify | undefined,
+    readonly options: RecordOptions,
   ) {}
 
   /** Records a contract's payloads, and returns the names by which a route refers to them. */
@@ -127,7 +126,7 @@ export class PayloadRecorder {
   ): void {
     for (const field of listVisibleFields(fields, this.version, view)) {
       this.#recordAccessors(field);
-      const source = sourcePrefix + describeSource(field);
+      const source = sourcePrefix + describeSource(field, this.options.fingerprints);
       if (field.inline) {
         const blocks = field.fields
           ? [field.fields]
@@ -153,13 +152,13 @@ export class PayloadRecorder {
     for (const reader of [source, hashKey]) {
       if (typeof reader !== 'function') continue;
       const path = findAccessedPath(reader);
-      if (path !== undefined) this.accessors.set(computeFingerprint(reader), path);
+      if (path !== undefined) this.accessors.set(this.options.fingerprints.compute(reader), path);
     }
   }
 
   #recordRequest(request: VersionedRequest): string {
     return this.#recordOnce(this.requests, request, undefined, request.name, () =>
-      buildRequestSnapshot(request, this.version, this.definitions, this.identify),
+      buildRequestSnapshot(request, this.version, this.definitions, this.options),
     );
   }
 }
@@ -174,9 +173,12 @@ function getItemSuffix({ kind, hashKey }: FieldDeclaration): '' | '[]' | '/*' {
 }
 
 /** The result is stored in snapshots, so its wording must not change. */
-function describeSource({ name, source = name, hashKey, if: condition }: FieldDeclaration): string {
+function describeSource(
+  { name, source = name, hashKey, if: condition }: FieldDeclaration,
+  fingerprints: Fingerprints,
+): string {
   const describeReader = (reader: NonNullable<FieldDeclaration['source']>): string =>
-    typeof reader === 'string' ? reader : `function ${computeFingerprint(reader)}`;
+    typeof reader === 'string' ? reader : `function ${fingerprints.compute(reader)}`;
   return (
     describeReader(source) +
     (hashKey === undefined ? '' : `, by ${describeReader(hashKey)}`) +

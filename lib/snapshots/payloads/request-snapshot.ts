@@ -10,21 +10,29 @@ import { getRequestShape } from '../../payloads/requests/request-history.js';
 import { listShapes } from '../../payloads/requests/request-parts.js';
 import type { RequestShape } from '../../payloads/requests/request-shape.js';
 import type { VersionedRequest } from '../../payloads/requests/request-types.js';
-import { readHiddenRules, type ReadOptions } from '../../schema-libraries/rules/hidden-rules.js';
+import { readHiddenRules } from '../../schema-libraries/rules/hidden-rules.js';
 import { canInferJsonSchema } from '../../schema-libraries/rules/infer-json-schema.js';
 import type { ParsedVersion } from '../../versions/version.js';
-import { computeFingerprint } from '../fingerprint.js';
+import type { Fingerprints } from '../fingerprints/fingerprints.js';
 import type { Identify } from '../identify.js';
+import { recordLibrary } from './library-record.js';
 import { buildInferredSchema } from './request-schema.js';
 import type { RequestSnapshot } from '../snapshot-format.js';
 import { unlessEmpty } from '../unless-empty.js';
+
+export interface RecordOptions {
+  readonly fingerprints: Fingerprints;
+  readonly identify: Identify | undefined;
+  /** Whether a date is in the rules of the file that the snapshot will be compared with. */
+  readonly isRecordedDate: (date: Date) => boolean;
+}
 
 /** The named schemas that the result refers to are added to `definitions`. */
 export function buildRequestSnapshot(
   request: VersionedRequest,
   version: ParsedVersion,
   definitions: Definitions,
-  identify: Identify | undefined,
+  options: RecordOptions,
 ): RequestSnapshot {
   const shape = getRequestShape(request, version);
   const shapes = listShapes(shape, version);
@@ -34,13 +42,15 @@ export function buildRequestSnapshot(
   return {
     map: unlessEmpty(Object.fromEntries(moves)),
     ...recordArrivals(shape, version, schema),
-    rules: recordRules(shapes, { identify }),
+    rules: recordRules(shapes, options, false),
     inferred: isInferred
       ? {
           schema: definitions.add(`${request.name}.inferred`, schema),
-          rules: recordRules(shapes, { identify, isInferred }),
+          rules: recordRules(shapes, options, true),
         }
       : undefined,
+    // Two versions of the running code have the same libraries.
+    library: options.identify ? undefined : recordLibrary(shapes, options.fingerprints),
   };
 }
 
@@ -68,10 +78,11 @@ function recordArrivals(
 
 function recordRules(
   shapes: readonly [MapPath, RequestShape][],
-  options: ReadOptions,
+  options: RecordOptions,
+  isInferred: boolean,
 ): RequestSnapshot['rules'] {
   const rules = shapes.flatMap(([at, { schema }]) =>
-    Object.entries(readRulesOnce(schema, options))
+    Object.entries(readRulesOnce(schema, options, isInferred))
       .filter(([, marks]) => marks.length > 0)
       .map(([path, marks]) => [joinValuePaths(formatValuePath(at), path), marks] as const),
   );
@@ -81,9 +92,15 @@ function recordRules(
 const identifiedRules = new WeakMap<Identify, Map<string, Record<string, string[]>>>();
 
 /** A lazy schema may create its parts anew on each reading, and they would then seem to differ from themselves. */
-function readRulesOnce(schema: StandardSchemaV1, options: ReadOptions): Record<string, string[]> {
-  const { identify, isInferred } = options;
-  const read = (): Record<string, string[]> => readHiddenRules(schema, computeFingerprint, options);
+function readRulesOnce(
+  schema: StandardSchemaV1,
+  options: RecordOptions,
+  isInferred: boolean,
+): Record<string, string[]> {
+  const { fingerprints, identify, isRecordedDate } = options;
+  const { compute, hasOlderRules } = fingerprints;
+  const read = (): Record<string, string[]> =>
+    readHiddenRules(schema, compute, { identify, isInferred, hasOlderRules, isRecordedDate });
   if (!identify) return read();
   const cache = remember(identifiedRules, identify, () => new Map<string, Record<string, string[]>>());
   return remember(cache, `${identify(schema)} ${isInferred}`, read);

@@ -14,14 +14,18 @@ import {
   type Step,
 } from '../../payloads/requests/request-steps.js';
 import type { ParsedVersion } from '../../versions/version.js';
-import { computeFingerprint } from '../fingerprint.js';
+import type { Fingerprints } from '../fingerprints/fingerprints.js';
 import type { StepSnapshot } from '../snapshot-format.js';
 import { unlessEmpty } from '../unless-empty.js';
 import { buildInferredSchema } from './request-schema.js';
 import { listCaseMoves, listPlainMoves } from './request-snapshot.js';
 
 /** The steps that run for a version, in a contract's requests and in those that they embed. */
-export function listUpgrades({ request, query, headers }: Contract, version: ParsedVersion): StepSnapshot[] {
+export function listUpgrades(
+  { request, query, headers }: Contract,
+  version: ParsedVersion,
+  fingerprints: Fingerprints,
+): StepSnapshot[] {
   const requests = [request, query, headers].filter((each) => each != null);
   const reached = listReachedRequests(requests, version);
   const orderedBy = findOrderingRequests(reached, version);
@@ -34,7 +38,7 @@ export function listUpgrades({ request, query, headers }: Contract, version: Par
     version: step.version.label,
     description: step.description,
     renamed: step.renamed && Object.fromEntries(listPlainMoves(step.renamed)),
-    upgrade: step.upgrade && computeFingerprint(step.upgrade),
+    upgrade: step.upgrade && fingerprints.compute(step.upgrade),
     renamedInCases: step.renamed && unlessEmpty(Object.fromEntries(listCaseMoves(step.renamed))),
     renamesUnlisted: unlisted.includes(getStepKey(step)) || undefined,
     breaking: step.breaking ? undefined : false,

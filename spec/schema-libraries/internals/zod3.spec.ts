@@ -64,6 +64,10 @@ describe("Zod 3's internals", () => {
     expect(rules['']).to.eql(['type string', 'refine unread', 'default ["x"]']);
   });
 
+  it('implement a constant catch with such a function too', () => {
+    expect(readHiddenRules(a.catch('x'), () => 'unrecognized')['']).to.eql(['type string', 'catch ["x"]']);
+  });
+
   it('return a status and a value from `_parseSync` and `_parseAsync`', async () => {
     expect(a._parseSync(createInput('x'))).to.eql({ status: 'valid', value: 'x' });
     expect(await a._parseAsync(createInput(1, { async: true }))).to.eql({ status: 'aborted' });

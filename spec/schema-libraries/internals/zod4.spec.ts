@@ -3,7 +3,12 @@ import { z } from 'zod';
 import * as mini from 'zod/mini';
 import { z as z3 } from 'zod3';
 import { readHiddenRules } from '../../../lib/schema-libraries/rules/hidden-rules.js';
-import { isConstantCatch, isConstantDefault } from '../../../lib/schema-libraries/zod/zod4-defaults.js';
+import { getZod4Release } from '../../../lib/schema-libraries/zod/zod-parts.js';
+import {
+  hasConstantDefault,
+  isConstantCatch,
+  isConstantDefault,
+} from '../../../lib/schema-libraries/zod/zod4-defaults.js';
 import { appFunction, expectProperties, itSince, itWithZodJsonSchema, spyOn } from './probes.js';
 
 describe("Zod 4's internals", () => {
@@ -182,6 +187,38 @@ describe("Zod 4's internals", () => {
       _zod: Object.create(_zod, { run: { value: appFunction } }),
     }));
     expect(new Union({ ...def, options })._zod.run(createPayload(true), { async: false }).issues).to.eql([]);
+  });
+
+  it('state their release in `_zod.version`', () => expect(getZod4Release(a)).to.match(/^4\.\d+\.\d+$/));
+
+  it('show in every release whether a default is constant', () => {
+    for (const value of [false, 1, 'x', null, [], {}]) {
+      expect(hasConstantDefault(z.any().default(value)._zod)).to.equal(true);
+      expect(hasConstantDefault(z.any().default(() => value)._zod)).to.equal(false);
+    }
+  });
+
+  it('list the words of `stringbool` when it refuses a value', () => {
+    const { '': rules } = readHiddenRules(
+      z.stringbool({ truthy: ['y'], falsy: ['n'] }),
+      () => 'unrecognized',
+    );
+    expect(rules).to.contain('transform stringbool {Y:true,n:false,y:true}');
+  });
+
+  it("give an email the built-in pattern only where the app's is missing", () => {
+    const read = (schema) => readHiddenRules(schema, String)[''];
+    expect(read(mini.email())).to.eql(['type string', 'check email']);
+    expect(read(mini.email({ pattern: /a/ }))).to.eql([
+      'type string',
+      'check email',
+      'check regex {pattern:/a/}',
+    ]);
+  });
+
+  it("keep a partial record's keys readable", () => {
+    const rules = readHiddenRules(mini.partialRecord(mini.enum(['k']), mini.any()), String);
+    expect(rules['']).to.eql(['type record', 'type enum', 'value ["k"]']);
   });
 
   itWithZodJsonSchema('pass a constant default, and no computed one, to `Array.isArray`', () => {

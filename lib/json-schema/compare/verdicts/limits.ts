@@ -10,6 +10,7 @@ import {
   type LimitedCase,
 } from '../schema-bounds.js';
 import { getKeywordValues, toJson, missingFrom } from '../schema-keywords.js';
+import { isWiderPattern } from '../wider-pattern.js';
 
 /** With `onlyFormats`, every value that may be sent is already known to satisfy the other limits. */
 export function diffLimits(
@@ -63,7 +64,9 @@ function diffRule(keyword: string, older: LimitedCase, newer: LimitedCase, isInp
   const sent = isInput ? older : newer;
   const steps = [...getRules(sent), ...(isWhole(sent) ? [1] : [])] as number[];
   const isImplied = (rule: unknown): boolean =>
-    keyword === 'multipleOf' && steps.some((step) => isMultiple(step, rule as number));
+    keyword === 'pattern'
+      ? getRules(sent).some((pattern) => isWiderPattern(rule, pattern))
+      : keyword === 'multipleOf' && steps.some((step) => isMultiple(step, rule as number));
   return [judge(describeRuleChange(keyword, was, is), (isInput ? gained : lost).every(isImplied), isInput)];
 }
 

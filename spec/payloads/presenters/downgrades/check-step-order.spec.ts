@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { definePresenter, variants } from '../../../../lib/payloads/index.js';
+import { Fingerprints } from '../../../../lib/snapshots/fingerprints/fingerprints.js';
 import { listSteps } from '../../../../lib/snapshots/payloads/payload-steps.js';
 import { WARNINGS } from '../../../../lib/symbols.js';
 import { toVersion } from '../../../../lib/versions/version.js';
@@ -143,7 +144,7 @@ describe("a snapshot of a presenter in 'version' order", () => {
   function listOwners(block, stepOrder = 'version') {
     const declare = (dsl) => (dsl.objects('lines', { presenter: Line, since: 2 }), block(dsl));
     const response = definePresenter('Order', declare, { stepOrder });
-    return listSteps({ response }, toVersion(1)).map(({ payload }) => payload);
+    return listSteps({ response }, toVersion(1), new Fingerprints()).map(({ payload }) => payload);
   }
 
   it('has the downgrades of rows that are read and not shown', () => {

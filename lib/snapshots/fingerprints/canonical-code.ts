@@ -1,7 +1,8 @@
 // Every stored fingerprint is a hash of this file's output, so any change to that output invalidates users'
 // snapshots.
 import type { Function as FunctionNode, Node } from '@babel/types';
-import { sortEntries } from '../json/ordering.js';
+import { sortEntries } from '../../json/ordering.js';
+import { findImportMetaProperty } from './import-meta.js';
 
 /** The variables in scope that the function itself declares, each with the number that replaces its name. */
 type Scope = ReadonlyMap<string, number>;
@@ -10,14 +11,26 @@ const LAYOUT_KEYS = new Set(['start', 'end', 'loc', 'range', 'extra', 'errors', 
 /** The names that Babel, esbuild and tsc give to the variable that holds an imported module. */
 const MODULE_VARIABLE = /^(?:_[A-Za-z]|import_)|_1$|^exports$/;
 
+export interface CanonicalCode {
+  /** It has `rate` for `_usd.rate`, since that is how an import reads where it is not compiled. */
+  readonly code: unknown;
+  /** What was left out of each such read, in order, as in `usd.rate`. */
+  readonly imports: readonly string[];
+}
+
 /**
  * Turns a function's syntax tree into plain data, without anything that a formatter, a compiler or a renamed
- * variable would alter.
+ * variable would alter. With `hasOlderRules`, its `code` is what was hashed before format 3.
  */
-export const canonicalize = (tree: Node): unknown =>
-  isFunction(tree)
-    ? new Canonicalizer().readFunction(tree, new Map())
-    : new Canonicalizer().read(tree, new Map());
+export function canonicalize(tree: Node, hasOlderRules: boolean): CanonicalCode {
+  const reader = new Canonicalizer(hasOlderRules);
+  const code = isFunction(tree) ? reader.readFunction(tree, new Map()) : reader.read(tree, new Map());
+  return { code, imports: reader.imports };
+}
+
+/** The same for `_taxRates`, `import_tax_rates` and `tax_rates_js_1`. */
+const toModuleName = (variable: string): string =>
+  variable.replace(/^import_|(?:_[cm]?[jt]s)?_1$|_/g, '').toLowerCase();
 
 const isFunction = (node: Node): node is FunctionNode => 'params' in node && 'body' in node;
 
@@ -59,17 +72,6 @@ const mentionsThis = (node: Node): boolean =>
   (node.type === 'Identifier' && node.name === 'arguments') ||
   listChildren(node).some(mentionsThis);
 
-/** The value of a constant string expression such as `'a' + 'b'`, which esbuild folds into one literal. */
-function evaluateString(node: Node): string | undefined {
-  if (node.type === 'StringLiteral') return node.value;
-  if (node.type === 'TemplateLiteral' && node.expressions.length === 0)
-    return node.quasis[0]!.value.cooked ?? undefined;
-  if (node.type !== 'BinaryExpression' || node.operator !== '+') return undefined;
-  const right = evaluateString(node.right);
-  const left = right === undefined ? undefined : evaluateString(node.left);
-  return left === undefined ? undefined : left + right;
-}
-
 /** Removes the wrappers that compilers put around a value: `(0, f)`, and esbuild's `__name(f, 'f')`. */
 function unwrap(node: Node): Node {
   if (node.type === 'SequenceExpression' && node.expressions.length === 2)
@@ -88,7 +90,10 @@ const isNoOp = (node: Node): boolean =>
   (node.type === 'ExpressionStatement' && isNameHelperCall(node.expression));
 
 class Canonicalizer {
+  readonly imports: string[] = [];
   #declaredCount = 0;
+
+  constructor(readonly hasOlderRules: boolean) {}
 
   #extendScope(outer: Scope, names: readonly string[]): Scope {
     const scope = new Map(outer);
@@ -117,7 +122,9 @@ class Canonicalizer {
 
   read(wrapped: Node, scope: Scope): unknown {
     const node = unwrap(wrapped);
-    const text = evaluateString(node);
+    const exact = this.hasOlderRules ? undefined : this.#readSinceFormat3(node, scope);
+    if (exact !== undefined) return exact;
+    const text = this.#evaluateString(node);
     if (text !== undefined) return { text };
     switch (node.type) {
       case 'Identifier':
@@ -140,9 +147,9 @@ class Canonicalizer {
         if (!isModule || computed || property.type !== 'Identifier') break;
         // A default import is usually named after its module. That name keeps it distinct from other modules'
         // defaults.
-        return property.name === 'default'
-          ? object.name.replace(/^(?:_|import_)|(?:_js)?_1$/g, '')
-          : property.name;
+        if (property.name === 'default') return object.name.replace(/^(?:_|import_)|(?:_js)?_1$/g, '');
+        if (object.name !== 'exports') this.imports.push(`${toModuleName(object.name)}.${property.name}`);
+        return property.name;
       }
       case 'ArrowFunctionExpression':
       case 'FunctionExpression':
@@ -165,6 +172,33 @@ class Canonicalizer {
         return this.#readProperties(node, this.#extendScope(scope, listBlockScopedNames(listChildren(node))));
     }
     return this.#readProperties(node, scope);
+  }
+
+  /** Returns undefined for a node that reads the same in every format. */
+  #readSinceFormat3(node: Node, scope: Scope): unknown {
+    const importMeta = findImportMetaProperty(node);
+    if (importMeta) return { importMeta };
+    // A variable of the same name has nothing to do with it.
+    if (node.type === 'PrivateName') return `#${node.id.name}`;
+    if (node.type !== 'TaggedTemplateExpression') return undefined;
+    // A tag such as `String.raw` sees the backslashes.
+    const { quasis, expressions } = node.quasi;
+    return {
+      raw: quasis.map(({ value }) => value.raw),
+      parts: [node.tag, ...expressions].map((each) => this.read(each, scope)),
+    };
+  }
+
+  /** The value of a constant string expression such as `'a' + 'b'`, which esbuild folds into one literal. */
+  #evaluateString(node: Node): string | undefined {
+    if (node.type === 'StringLiteral')
+      return !this.hasOlderRules && findImportMetaProperty(node) ? undefined : node.value;
+    if (node.type === 'TemplateLiteral' && node.expressions.length === 0)
+      return node.quasis[0]!.value.cooked ?? undefined;
+    if (node.type !== 'BinaryExpression' || node.operator !== '+') return undefined;
+    const right = this.#evaluateString(node.right);
+    const left = right === undefined ? undefined : this.#evaluateString(node.left);
+    return left === undefined ? undefined : left + right;
   }
 
   #readKey(key: Node, isComputed: boolean | null | undefined, scope: Scope): unknown {
