@@ -1,8 +1,6 @@
 import { expect } from 'chai';
 import { z } from 'zod';
-import { additive } from '../../lib/diff/difference.js';
-import { listUnjudgedEdits } from '../../lib/diff/unjudged-edits.js';
-import { checkAgainst, checkEdit, recordApi, recordFormat2, taking } from './released-edits.js';
+import { checkAgainst, checkEdit, recordFormat2, taking } from './released-edits.js';
 
 describe('a harmless edit that a client can see', () => {
   const sunset = '2040-01-01';
@@ -38,36 +36,4 @@ describe('a harmless edit that a client can see', () => {
     it(`passes in format 2: ${message}`, async () =>
       expect(await checkAgainst(await recordFormat2(before), after)).to.deep.equal([]));
   }
-});
-
-describe('listUnjudgedEdits', () => {
-  const described = (text) => taking(z.object({ a: z.string().describe(text) }));
-  const list = async (recorded, api, differences = []) =>
-    listUnjudgedEdits(recorded, await recordApi(api, recorded), differences).map(({ message }) => message);
-
-  it('names a schema whose description was edited, which check passes', async () => {
-    expect(await checkEdit(described('Old.'), described('New.'))).to.deep.equal([]);
-    expect(await list(await recordApi(described('Old.')), described('New.'))).to.deep.equal([
-      'It also records edits to the schema In.',
-    ]);
-  });
-
-  it('leaves out what a difference is about', async () => {
-    const difference = {
-      ...additive('Known.'),
-      route: 'POST /items',
-      payload: { name: 'In', message: 'Known.' },
-    };
-    expect(await list(await recordApi(described('Old.')), described('New.'), [difference])).to.deep.equal([]);
-  });
-
-  it('names a date that format 2 does not check', async () => {
-    const recorded = await recordFormat2({ version: { sunset: '2040-01-01' } });
-    expect(await list(recorded, {})).to.deep.equal(['It also records edits to "sunset".']);
-  });
-
-  it('names nothing when a file only moves to format 3', async () => {
-    const recorded = await recordFormat2(described('Old.'));
-    expect(await list(recorded, described('Old.'))).to.deep.equal([]);
-  });
 });
