@@ -1,8 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { once } from 'node:events';
 import http, { type IncomingHttpHeaders, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import { buffer } from 'node:stream/consumers';
+import net, { type AddressInfo } from 'node:net';
 import { brotliDecompressSync, unzipSync } from 'node:zlib';
 import type { Context } from 'koa';
 import { parseJson } from '../../json/values.js';
@@ -54,14 +53,13 @@ export async function listen(app: KoaApp): Promise<LoopbackServer> {
       app.createContext = createContext;
     }
   });
-  await once(server.listen(0, HOST), 'listening');
-  const { port } = server.address() as AddressInfo;
+  const port = await bindPort(server);
 
   return {
     async send(request) {
       ctx = undefined;
       const response = await sendRequest(port, request);
-      const content = decodeBody(await buffer(response), response.headers);
+      const content = decodeBody(await readBody(response), response.headers);
       return { status: response.statusCode!, headers: response.headers, content, ctx };
     },
     async close() {
@@ -72,17 +70,37 @@ export async function listen(app: KoaApp): Promise<LoopbackServer> {
   };
 }
 
+let lastBound = { port: 0, second: 0 };
+
+/**
+ * A closed port stays reserved for a minute, and finding a free one gets slow after some thousands. So the runs
+ * of one second share a port. The two runs of a recording are in different seconds, and still get different ports.
+ */
+async function bindPort(server: http.Server): Promise<number> {
+  const second = Math.floor(Date.now() / 1000);
+  const bind = (port: number): Promise<unknown> => once(server.listen(port, HOST), 'listening');
+  await bind(second === lastBound.second ? lastBound.port : 0).catch(() => bind(0));
+  lastBound = { port: (server.address() as AddressInfo).port, second };
+  return lastBound.port;
+}
+
 function sendRequest(port: number, request: ScenarioRequest): Promise<IncomingMessage> {
   const { method, path } = request;
   const body = encodeBody(request);
   // The port is left out of Host, so that the links in a response are the same in every run.
   const headers = { host: 'localhost', ...request.headers, ...(body && { 'content-length': body.length }) };
+  // With no agent, the connection serves this request alone.
+  const createConnection = (): net.Socket => net.connect({ port, host: HOST, noDelay: true });
   return new Promise((resolve, reject) => {
-    http
-      .request({ host: HOST, port, method, path, headers, agent: false }, resolve)
-      .on('error', reject)
-      .end(body);
+    http.request({ method, path, headers, createConnection }, resolve).on('error', reject).end(body);
   });
+}
+
+async function readBody(response: IncomingMessage): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  response.on('data', (chunk: Buffer) => chunks.push(chunk));
+  await once(response, 'end');
+  return Buffer.concat(chunks);
 }
 
 function encodeBody({ body, text, latin1 }: ScenarioRequest): Buffer | undefined {

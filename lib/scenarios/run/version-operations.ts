@@ -1,4 +1,4 @@
-import type { Ajv2020, ValidateFunction } from 'ajv/dist/2020.js';
+import type { ValidateFunction } from 'ajv/dist/2020.js';
 import type { Context } from 'koa';
 import { Definitions, type JsonSchema } from '../../json-schema/definitions.js';
 import { unescapeKey } from '../../json/value-path.js';
@@ -9,6 +9,9 @@ import { toLayerPath } from '../../serving/layer-builder.js';
 import type { VersionTable } from '../../table/tables.js';
 import { formatDottedPath } from '../recording-format.js';
 import type { LoopbackResponse } from './loopback-server.js';
+import { SchemaValidators } from './schema-validators.js';
+
+const validatorsByEngine = new WeakMap<Engine, SchemaValidators>();
 
 /** The operation's key in a snapshot's `routes`, such as `GET /api/posts/{id}`. */
 export const formatOperation = ({ method, path }: Operation): string => `${method} ${path}`;
@@ -20,14 +23,18 @@ export const formatOperation = ({ method, path }: Operation): string => `${metho
 export class VersionOperations {
   readonly #definitions = new Definitions('#/schemas/');
   readonly #operations: readonly Operation[];
-  readonly #validators = new Map<JsonSchema, ValidateFunction>();
-  #ajv: Ajv2020 | undefined;
+  readonly #validators = new Map<JsonSchema, Promise<ValidateFunction>>();
+  readonly #byLayerPath = new Map<unknown, Operation[]>();
 
   constructor(
     readonly engine: Engine,
     readonly table: VersionTable,
   ) {
     this.#operations = buildOperations(engine, table, engine.config.openapi, this.#definitions);
+    for (const operation of this.#operations) {
+      const path = table.api.formatPath(operation.served.route.pattern.path, table.version);
+      remember(this.#byLayerPath, toLayerPath(path), () => []).push(operation);
+    }
   }
 
   /**
@@ -35,17 +42,13 @@ export class VersionOperations {
    * conditions alone.
    */
   findMatching(ctx: Context | undefined, method: string): Operation[] {
-    const { api, version } = this.table;
-    if (!ctx || String(ctx.state.apiVersion) !== version.label) return [];
+    if (!ctx || String(ctx.state.apiVersion) !== this.table.version.label) return [];
     const params = (ctx.params ?? {}) as Record<string, unknown>;
-    const onPath = this.#operations.filter(({ served: { route } }) => {
-      const meetsConstraints = [...route.pattern.constraints].every(
+    const onPath = (this.#byLayerPath.get(ctx._matchedRoute) ?? []).filter(({ served: { route } }) =>
+      [...route.pattern.constraints].every(
         ([name, { whole }]) => typeof params[name] !== 'string' || whole.test(params[name]),
-      );
-      return (
-        meetsConstraints && ctx._matchedRoute === toLayerPath(api.formatPath(route.pattern.path, version))
-      );
-    });
+      ),
+    );
     const withMethod = (wanted: string): Operation[] => onPath.filter((each) => each.method === wanted);
     const exact = withMethod(method);
     return exact.length === 0 && method === 'HEAD' ? withMethod('GET') : exact;
@@ -90,33 +93,8 @@ export class VersionOperations {
     return violation;
   }
 
-  async #getValidator(schema: JsonSchema): Promise<ValidateFunction> {
-    this.#ajv ??= await createAjv();
-    const ajv = this.#ajv;
-    return remember(this.#validators, schema, () =>
-      ajv.compile({ ...schema, schemas: this.#definitions.schemas }),
-    );
-  }
-}
-
-async function createAjv(): Promise<Ajv2020> {
-  const { Ajv2020 } = await import('ajv/dist/2020.js');
-  return new Ajv2020({
-    strict: false,
-    validateSchema: false,
-    // In draft 2020-12 a format is only an annotation.
-    validateFormats: false,
-    ownProperties: true,
-    // Ajv requires `code` on the function, though it uses it only to generate standalone validators.
-    code: { regExp: Object.assign((source: string) => toRegExp(source), { code: 'toRegExp' }) },
-  });
-}
-
-/** A pattern comes from a RegExp, which may not be valid with the `u` flag that Ajv would add. */
-function toRegExp(source: string): RegExp {
-  try {
-    return new RegExp(source, 'u');
-  } catch {
-    return new RegExp(source);
+  #getValidator(schema: JsonSchema): Promise<ValidateFunction> {
+    const shared = remember(validatorsByEngine, this.engine, () => new SchemaValidators());
+    return remember(this.#validators, schema, () => shared.get(schema, this.#definitions.schemas));
   }
 }
