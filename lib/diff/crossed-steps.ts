@@ -19,6 +19,44 @@ export function describeCrossedSteps(
   return [...describeSide('older', newerVersion), ...describeSide('newer', olderVersion)];
 }
 
+/**
+ * For a route that shows no break: a later step that only one of the two versions goes through, as when a field switches to
+ * another presenter. A new field brings steps with it, so a step that only the newer has counts only if nothing else differs.
+ */
+export function diffLaterSteps(
+  { older, newer }: RoutePair,
+  versions: readonly string[],
+  others: readonly Difference[],
+): Difference[] {
+  if (!older || !newer || others.some(({ verdict }) => verdict !== 'additive')) return [];
+  const isLater = ({ version }: StepSnapshot): boolean =>
+    versions.every((each) => !toVersion(each).atLeast(version));
+  const [olderSteps, newerSteps] = [older, newer].map(({ steps = [] }) =>
+    steps.filter((step) => isLater(step) && step.breaking !== false && (step.upgrade ?? step.downgrade)),
+  ) as [StepSnapshot[], StepSnapshot[]];
+  const listOnlyIn = (own: StepSnapshot[], other: StepSnapshot[]): StepSnapshot[] =>
+    own.filter(
+      (step) =>
+        !other.some(
+          (each) =>
+            each.version === step.version &&
+            each.upgrade === step.upgrade &&
+            each.downgrade === step.downgrade,
+        ),
+    );
+  const unshared = [
+    ...listOnlyIn(olderSteps, newerSteps),
+    ...(others.length === 0 ? listOnlyIn(newerSteps, olderSteps) : []),
+  ];
+  return unshared.map(({ payload, version }) =>
+    createDifference(
+      'changed',
+      `Only one of the two versions has the values of ${payload} from before version ${version}.`,
+      'Check that they still mean what you expect.',
+    ),
+  );
+}
+
 /** A step in its author's words, or else in ours. One that only renames is left to the schemas, if they can show it. */
 function describeStep(step: StepSnapshot): Difference[] {
   const { payload, version, description, renamed, renamedInCases, renamesUnlisted, upgrade, downgrade } =

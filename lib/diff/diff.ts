@@ -14,12 +14,12 @@ import {
   type Difference,
   type PublicDifference,
 } from './difference.js';
-import { describeCrossedSteps } from './crossed-steps.js';
+import { describeCrossedSteps, diffLaterSteps } from './crossed-steps.js';
 import { alignFormats } from './older-formats.js';
 import { mergeLibraryDifferences } from './payloads/library-upgrades.js';
 import { PayloadDiff, type DiffMode } from './payloads/payload-diff.js';
 import { diffOperation } from './route-diff.js';
-import { pairRoutes } from './route-pairs.js';
+import { pairRoutes, type RoutePair } from './route-pairs.js';
 import { buildSnapshot } from '../snapshots/build-snapshot.js';
 import { createIdentify } from '../snapshots/identify.js';
 import type { Snapshot } from '../snapshots/snapshot-format.js';
@@ -97,9 +97,19 @@ function describeChanges(from: VersionTable, to: VersionTable): Difference[] {
 function diffVersions(older: Snapshot, newer: Snapshot, mode: DiffMode): Difference[] {
   const payloads = new PayloadDiff(older, newer, mode);
   const pairs = pairRoutes(older, newer);
+  function diffPair(pair: RoutePair): Difference[] {
+    const differences = diffOperation(pair, payloads);
+    // A file knows nothing of the steps that were added after it.
+    if (
+      mode !== 'live' ||
+      describeCrossedSteps([pair], older.version, newer.version).some(({ breaking }) => breaking)
+    )
+      return differences;
+    return [...differences, ...diffLaterSteps(pair, [older.version, newer.version], differences)];
+  }
   return mergeLibraryDifferences([
     ...describeCrossedSteps(pairs, older.version, newer.version),
-    ...pairs.flatMap((pair) => onRoute(pair.label, diffOperation(pair, payloads))),
+    ...pairs.flatMap((pair) => onRoute(pair.label, diffPair(pair))),
   ]);
 }
 

@@ -1,9 +1,10 @@
 // Compares one part of two routes' input: the query, the headers or the body.
+import type { SchemaField } from '../../json-schema/compare/schema-fields.js';
 import type { InputPart, RequestSnapshot, RouteSnapshot, Snapshot } from '../../snapshots/snapshot-format.js';
 import { toVersion } from '../../versions/version.js';
 import { isSame } from '../collections.js';
-import { fromLibrary, inPayload, soften, type Difference } from '../difference.js';
-import { assignSide, FieldDiff } from './field-diff.js';
+import { createDifference, fromLibrary, inPayload, soften, type Difference } from '../difference.js';
+import { assignSide, FieldDiff, type FieldDifference } from './field-diff.js';
 import { traceRequest } from './field-origins.js';
 import type { FieldPairs } from './field-pairs.js';
 import { isOnlyUpgraded, mayBeOtherZod4, respellRules } from './library-upgrades.js';
@@ -54,7 +55,7 @@ function diffSides(
   const report = ({ name }: Side, each: Difference): Difference =>
     addSubject(SUBJECTS[part], each, name === undefined ? undefined : { name, path: each.path });
   const countsNewDefaults = payloads.mode === 'release' && !payloads.hasOlderRules;
-  const inSchemas = differences
+  const inSchemas = [...differences, ...findOtherTargets(older, newer, pairs, payloads)]
     .map((each) => (countsNewDefaults ? judgeNewDefault(each, newer) : each))
     .map((each) => (mayBeUndone(older, newer, payloads) ? { ...each, ...soften(each) } : each))
     .map((each) => report(each.side === 'older' ? older : newer, each));
@@ -68,6 +69,39 @@ function diffSides(
   if (payloads.mode !== 'release') return [...inSchemas, ...inRules.map((each) => report(newer, each))];
   const subjects = { whole: 'The input', field: 'Field' };
   return [...inSchemas, ...inRules.map((each) => inPayload(newer.name!, addSubject(subjects, each)))];
+}
+
+// The changelog is for clients, so it does not name the targets, which are the app's own.
+const OTHER_TARGET = createDifference(
+  'changed',
+  'is given to the app as another value',
+  'Check that it still means what you expect.',
+);
+
+/** The fields of one request that keep their path between two versions, and that its maps send to another. */
+function findOtherTargets(
+  older: Side,
+  newer: Side,
+  pairs: FieldPairs | undefined,
+  { mode }: PayloadDiff,
+): FieldDifference[] {
+  const listUpgrades = ({ route }: Side): unknown[] =>
+    (route.steps ?? []).flatMap(({ upgrade }) => upgrade ?? []);
+  // An upgrade between the two may move the value on.
+  if (
+    mode !== 'live' ||
+    !pairs ||
+    older.name !== newer.name ||
+    !isSame(listUpgrades(older), listUpgrades(newer))
+  )
+    return [];
+  const hasOtherTarget = (field: SchemaField): boolean => {
+    const before = pairs.get(field);
+    return before?.path === field.path && pairs.older.getOrigin(before) !== pairs.newer.getOrigin(field);
+  };
+  return pairs.newer.fields
+    .filter((field) => field.children.size === 0 && !field.isRepeat && hasOtherTarget(field))
+    .map(({ path }) => assignSide({ ...OTHER_TARGET, path }));
 }
 
 function readSide(part: InputPart, route: RouteSnapshot, snapshot: Snapshot, { mode }: PayloadDiff): Side {

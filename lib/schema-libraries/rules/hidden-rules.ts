@@ -8,7 +8,7 @@ import { remember } from '../../json/values.js';
 import { unifyPatterns } from './zod4-spellings.js';
 import { seemedFromClock, seemsFromClock } from './clock-dates.js';
 import { formatRule, type Fingerprinter } from './format-rule.js';
-import { inferKeywords } from './infer-keywords.js';
+import { inferKeywords, isRule } from './infer-keywords.js';
 import { findReader, MAX_DEPTH, MAX_PARTS } from './part-readers.js';
 import { rule, type PartReader, type Property, type Rule, type RuleItem } from './rule-items.js';
 import { unwrapValibot } from './valibot-rules.js';
@@ -69,7 +69,12 @@ const withoutInferred =
   (readPart: PartReader): PartReader =>
   (part, isDescribed) => {
     const items = readPart(part, false);
-    return isDescribed ? inferKeywords(items).remaining : items;
+    if (!isDescribed) return items;
+    // The inferred keyword shows that Zod 3's `passthrough` takes unknown keys, but not that they reach the app.
+    const passesKeys = items.some(
+      (item) => isRule(item) && item.kind === 'type object' && item.details[0] === 'passthrough',
+    );
+    return [...(passesKeys ? ['keeps unknown keys'] : []), ...inferKeywords(items).remaining];
   };
 
 const trimLeadingSlash = (path: string): string => path.replace(/^\//, '');

@@ -41,7 +41,7 @@ export interface InferredPart {
   readonly remaining: RuleItem[];
 }
 
-const isRule = (item: RuleItem): item is Rule => typeof item === 'object' && 'kind' in item;
+export const isRule = (item: RuleItem): item is Rule => typeof item === 'object' && 'kind' in item;
 
 export function inferKeywords(items: readonly RuleItem[]): InferredPart {
   const typeName = items.filter(isRule).find(({ kind }) => kind === 'type')?.details[0];

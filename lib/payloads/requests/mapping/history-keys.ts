@@ -84,11 +84,19 @@ export function withHistoryKeys(
       ? readKeys(shape, ({ shapeAt }) => findVersionKeys(shapeAt(embedVersion), embedVersion))
       : findUnmappedKeys(shape, version);
     const map = shape.map.resolveWildcards(own);
-    sinceStep.push(map.mapKeys(own));
+    const declared = map.mapKeys(own);
+    sinceStep.push(declared);
     return {
       ...entry,
       shape: new RequestShape(shape.schema, map.withKeys({ before: own, after: merged }), shape.embeds),
-      step: step && { ...step, renamed: renamed?.withKeys({ before: older, after: merged }) },
+      step: step && {
+        ...step,
+        renamed: renamed?.withKeys({
+          before: older,
+          after: merged,
+          declared: step.upgrade ? undefined : declared,
+        }),
+      },
     };
   });
 }

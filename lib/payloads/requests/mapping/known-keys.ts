@@ -27,6 +27,8 @@ export interface MapKeys {
   readonly before: KeysAt;
   /** It includes those that only other versions send. */
   readonly after: KeysAt;
+  /** For a `renamed`: the keys of its own entry alone. */
+  readonly declared?: KeysAt | undefined;
 }
 
 export const NO_KEYS: KnownKeys = { keys: [], isOpen: false, isUnknown: false, isNullable: false };

@@ -17,6 +17,7 @@ interface CompiledMoves {
   readonly targets: PathTree;
   readonly keys: MapKeys;
   findSource(path: ValuePath): ValuePath;
+  findNullDepth(move: Move): number;
   findNullTargets(source: ValuePath): readonly { path: ValuePath; depth: number }[];
 }
 
@@ -57,7 +58,12 @@ export class Mover {
     if (value === undefined) return;
     const carrier = node?.move ?? outer;
     const to = node?.move ? fillTarget(node.move, from) : inherited;
-    if (!node?.children.size) return this.#keep(value, to, carrier);
+    if (!node?.children.size) {
+      const depth = value === null && node?.move ? this.moves.findNullDepth(node.move) : to.length;
+      if (depth < to.length) this.#nulls.push({ to, depth });
+      else this.#keep(value, to, carrier);
+      return;
+    }
     if (isRecord(value)) return this.#walkObject(node, value, to, carrier, from);
     if (Array.isArray(value) && node.children.has(ITEM))
       return this.#walkArray(node, value, to, carrier, from);

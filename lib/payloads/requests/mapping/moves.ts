@@ -9,7 +9,7 @@ import {
 import { fillWildcards, isBelow, replacePrefix, startsWith, toCacheKey, toMapPath } from '../../map-path.js';
 import { cacheKeys, NO_KEYS, UNKNOWN_KEYS, type KeysAt, type MapKeys } from './known-keys.js';
 import { Mover } from './mover.js';
-import { findNullTargets, type NullTarget } from './null-targets.js';
+import { findNullDepth, findNullTargets, type NullTarget } from './null-targets.js';
 import { PathTree, type Move } from './path-tree.js';
 
 const NO_SCHEMAS: MapKeys = { before: () => UNKNOWN_KEYS, after: () => UNKNOWN_KEYS };
@@ -21,6 +21,7 @@ export class Moves {
   readonly sources: PathTree;
   readonly targets: PathTree;
   readonly #nullTargets = new Map<string, readonly NullTarget[]>();
+  readonly #nullDepths = new Map<Move, number>();
 
   constructor(
     readonly all: readonly Move[],
@@ -43,6 +44,10 @@ export class Moves {
       findNullTargets(this, this.keys, pattern),
     );
     return targets.map(({ path, depth }) => ({ path: fillWildcards(path, source, pattern), depth }));
+  }
+
+  findNullDepth(move: Move): number {
+    return remember(this.#nullDepths, move, () => findNullDepth(this, this.keys, move));
   }
 
   #names(segment: MapPath[number]): boolean {

@@ -86,3 +86,20 @@ export function findNullTargets(
     inner.some(({ to }) => targetPath.length > 0 && isBelow(to, targetPath));
   return [...(remains ? clear(cleared) : []), ...inner.flatMap(clearMoved)];
 }
+
+/**
+ * How many segments of a move's target get a null that was sent for its source. It is fewer than all if the move wraps the
+ * value alone in a new object, which the newer schema lets be null when the value may not be.
+ */
+export function findNullDepth(moves: MoveLookup, { before, declared }: MapKeys, { to }: Move): number {
+  if (!declared || !declared(to.slice(0, -1)).keys.includes(to.at(-1)!)) return to.length;
+  const value = declared(to);
+  if (value.isNullable || value.isUnknown) return to.length;
+  const moved = moves.mapKeys(before);
+  for (let depth = to.length - 1; depth > 0 && !isWildcard(to[depth]); depth--) {
+    const parent = to.slice(0, depth);
+    if (moved(parent).keys.length > 1 || moved(parent).isOpen) break;
+    if (declared(parent).isNullable) return depth;
+  }
+  return to.length;
+}

@@ -85,7 +85,7 @@ export class PayloadMap {
   }
 
   /** Returns the same map, knowing the keys before and after it. It uses them to decide where nulls go. */
-  withKeys({ before, after }: MapKeys): PayloadMap {
+  withKeys({ before, after, declared }: MapKeys): PayloadMap {
     const unions = this.unions.map((union) => {
       const keys = {
         before: narrowKeys(before, union.at),
@@ -93,7 +93,10 @@ export class PayloadMap {
       };
       return { ...union, maps: union.maps.map((map) => map.withKeys(keys)) };
     });
-    return new PayloadMap(new Moves(this.moves.all, { before: this.#mapUnionKeys(before), after }), unions);
+    return new PayloadMap(
+      new Moves(this.moves.all, { before: this.#mapUnionKeys(before), after, declared }),
+      unions,
+    );
   }
 
   /** The keys of the result, given those of the input. */

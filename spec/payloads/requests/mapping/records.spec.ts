@@ -162,6 +162,16 @@ describe('* in renamed', () => {
     expect(Page.externalPath('props/*/rich', 1)).to.equal('props/*/text');
   });
 
+  it('puts a null where the newer schema allows one, when it wraps each value', async () => {
+    const wrapping = (value) =>
+      defineRequest('Labels', {
+        1: { schema: z.record(z.string(), z.string().nullable()) },
+        2: { schema: z.record(z.string(), z.object({ value }).nullable()), renamed: { '*': '*/value' } },
+      });
+    expect(await wrapping(z.string()).process({ a: 'x', b: null }, 1)).to.eql({ a: { value: 'x' }, b: null });
+    expect(await wrapping(z.string().nullable()).process({ b: null }, 1)).to.eql({ b: { value: null } });
+  });
+
   it('is checked against the schemas', () => {
     expect(() => renaming({ 'props/*/txet': 'props/*/rich' }).jsonSchema(1)).to.throw(
       'no older input has that path',
