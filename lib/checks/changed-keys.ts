@@ -13,15 +13,18 @@ export function describeOtherChanges(
   newer: Snapshot,
   differences: readonly SnapshotDifference[],
 ): Difference[] {
-  if (older.format !== newer.format)
-    return [additive(`The file moves from format ${older.format} to format ${newer.format}.`)];
-  const declared = differences.filter(({ deviation }) => !deviation);
   const lifecycle = [
     ...describeLifecycle(older, newer, null),
     ...pairByKey(older.routes, newer.routes).flatMap(([route, was, is]) =>
       was && is ? describeLifecycle(was, is, route) : [],
     ),
   ];
+  if (older.format !== newer.format) {
+    const move = additive(`The file moves from format ${older.format} to format ${newer.format}.`);
+    // Format 1 lacks some of the dates, so they would all seem new.
+    return older.format === 1 ? [move] : [...lifecycle, move];
+  }
+  const declared = differences.filter(({ deviation }) => !deviation);
   const explainedRoutes = new Set([...declared, ...lifecycle].map(({ route }) => route));
 
   const changes = pairByKey<unknown>({ ...older }, { ...newer }).flatMap(([key, was, is]): Difference[] => {
