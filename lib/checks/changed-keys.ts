@@ -1,65 +1,48 @@
-// Names what `snapshot` changes in a file although no difference accounts for it, such as a later sunset.
+// Names what `snapshot` changes in a file although no difference accounts for it, such as an edited description.
 import { isSame, pairByKey } from '../diff/collections.js';
-import { additive, type Difference } from '../diff/difference.js';
+import { additive, onRoute, type Difference } from '../diff/difference.js';
+import { diffLenientDates } from '../diff/lenient-edits.js';
 import { getOwn } from '../json/value-path.js';
 import { isRecord } from '../json/values.js';
 import type { SnapshotDifference } from '../scenarios/deviation.js';
-import type { LifecycleSnapshot, Snapshot } from '../snapshots/snapshot-format.js';
-
-const LIFECYCLE_KEYS = ['deprecated', 'sunset', 'afterSunset', 'brownouts'] as const;
+import type { Snapshot } from '../snapshots/snapshot-format.js';
+import { formatFirst } from './difference-groups.js';
 
 export function describeOtherChanges(
   older: Snapshot,
   newer: Snapshot,
   differences: readonly SnapshotDifference[],
+  now: Date,
 ): Difference[] {
-  const lifecycle = [
-    ...describeLifecycle(older, newer, null),
-    ...pairByKey(older.routes, newer.routes).flatMap(([route, was, is]) =>
-      was && is ? describeLifecycle(was, is, route) : [],
-    ),
-  ];
   if (older.format !== newer.format) {
     const move = additive(`The file moves from format ${older.format} to format ${newer.format}.`);
     // Format 1 lacks some of the dates, so they would all seem new.
-    return older.format === 1 ? [move] : [...lifecycle, move];
+    return older.format === 1 ? [move] : [...describeLenientDates(older, newer, now), move];
   }
   const declared = differences.filter(({ deviation }) => !deviation);
-  const explainedRoutes = new Set([...declared, ...lifecycle].map(({ route }) => route));
+  const explainedRoutes = new Set(declared.map(({ route }) => route));
 
-  const changes = pairByKey<unknown>({ ...older }, { ...newer }).flatMap(([key, was, is]): Difference[] => {
-    if (isSame(was, is) || LIFECYCLE_KEYS.some((each) => each === key)) return [];
-    if (key === 'scenarios') return declared.length < differences.length ? [] : [noteKey(key)];
+  return pairByKey<unknown>({ ...older }, { ...newer }).flatMap(([key, was, is]): Difference[] => {
+    if (isSame(was, is)) return [];
+    if (key === 'scenarios') return declared.length < differences.length ? [] : [noteKeys([key])];
     // A difference in a route shows in the schemas, payloads and code that the route refers to.
-    if (key !== 'routes') return declared.length > 0 ? [] : listChangedKeys(key, was, is).map(noteKey);
+    if (key !== 'routes') return declared.length > 0 ? [] : [noteKeys(listChangedKeys(key, was, is))];
     return pairByKey(older.routes, newer.routes).flatMap(([route, before, after]) => {
       // A route that was removed or moved has a difference under its old key.
       const isExplained = explainedRoutes.has(route) || (!before && declared.length > 0);
       if (isExplained || isSame(before, after)) return [];
-      return listChangedKeys('routes.*', before, after).map((each) => ({ ...noteKey(each), route }));
+      return [{ ...noteKeys(listChangedKeys('routes.*', before, after)), route }];
     });
   });
-  return [...lifecycle, ...changes];
 }
 
-/** The diff reports what takes something from a client. This is the rest: a date that is postponed or withdrawn. */
-function describeLifecycle(
-  older: LifecycleSnapshot,
-  newer: LifecycleSnapshot,
-  route: string | null,
-): Difference[] {
-  const isReported = {
-    deprecated: route !== null && !older.deprecated,
-    sunset: newer.sunset !== undefined && (older.sunset === undefined || newer.sunset < older.sunset),
-    afterSunset: newer.sunset !== undefined && !newer.afterSunset,
-    brownouts: (older.brownouts ?? []).every((each) => newer.brownouts?.includes(each)),
-  };
-  const format = (value: unknown): string => JSON.stringify(value) ?? 'not set';
-  return LIFECYCLE_KEYS.filter((key) => !isSame(older[key], newer[key]) && !isReported[key]).map((key) => ({
-    ...additive(`"${key}" was ${format(older[key])}, and is now ${format(newer[key])}.`),
-    route,
-  }));
-}
+/** The diff leaves out a date that is postponed or withdrawn, if the file is from before format 3. */
+const describeLenientDates = (older: Snapshot, newer: Snapshot, now: Date): Difference[] => [
+  ...diffLenientDates('It', older, newer, now),
+  ...pairByKey(older.routes, newer.routes).flatMap(([route, was, is]) =>
+    was && is ? onRoute(route, diffLenientDates('The route', was, is, now)) : [],
+  ),
+];
 
 function listChangedKeys(parent: string, older: unknown, newer: unknown): string[] {
   const names = [older, newer].filter(isRecord).flatMap((each) => Object.keys(each));
@@ -67,5 +50,7 @@ function listChangedKeys(parent: string, older: unknown, newer: unknown): string
   return keys.length > 0 ? keys.map((name) => `${parent}.${name}`) : [parent];
 }
 
-const noteKey = (key: string): Difference =>
-  additive(`The file changes at "${key}", with no difference that check reports.`);
+const noteKeys = (keys: readonly string[]): Difference =>
+  additive(
+    `The file changes at ${formatFirst(keys.map((key) => `"${key}"`))}, with no difference that check reports.`,
+  );

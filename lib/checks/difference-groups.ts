@@ -47,11 +47,10 @@ export function groupAcrossVersions(
   );
 }
 
-function getDeclaredKey({ payload, message, release }: VersionDifference): unknown {
-  // The message about a step names the version whose clients go through it.
-  const version = `version ${release.table.version.label}'s`;
-  return [payload?.name, (payload?.message ?? message).replaceAll(version, '')];
-}
+const getDeclaredKey = ({ payload, message, groupKey }: VersionDifference): unknown => [
+  payload?.name,
+  groupKey ?? payload?.message ?? message,
+];
 
 /** A property counts as the same at any depth, since one presenter may be nested in many responses. */
 function getDeviationKey({ kind, request, path, description }: Deviation, isComplete: boolean): unknown {

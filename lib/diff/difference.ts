@@ -12,7 +12,10 @@ export {
 export type { Difference, Verdict } from '../json-schema/compare/difference.js';
 
 /** The fields of a {@link Difference} that `diff()` returns and the command prints. */
-export interface PublicDifference extends Omit<Difference, 'part' | 'path' | 'kind' | 'isFromLibrary'> {
+export interface PublicDifference extends Omit<
+  Difference,
+  'part' | 'path' | 'kind' | 'isFromLibrary' | 'groupKey'
+> {
   /** Such as `GET /api/posts/{id}` or `webhook post.created`. It is `null` when it is not about one route. */
   readonly route: string | null;
 }

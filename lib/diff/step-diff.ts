@@ -7,7 +7,6 @@ import {
   breaking,
   changed,
   createDifference,
-  inPayload,
   type Difference,
   type Verdict,
 } from './difference.js';
@@ -23,26 +22,31 @@ export function diffSteps(
     getCode: (step) => [step.version, step.renamed, step.renamedInCases, step.upgrade, step.downgrade],
     getName: (step) => [step.payload, step.version, !step.downgrade],
   });
-  const describeEffect = ({ downgrade }: StepSnapshot, verb: string): string =>
-    downgrade
-      ? `so version ${version}'s responses ${verb}`
-      : `so the values that the app gets from version ${version}'s requests ${verb}`;
+  function withEffect(
+    verdict: Verdict,
+    payload: string,
+    what: string,
+    { downgrade }: StepSnapshot,
+  ): Difference {
+    const values = downgrade
+      ? `version ${version}'s responses`
+      : `the values that the app gets from version ${version}'s requests`;
+    const message = `${what}, so ${values} ${verdict === 'breaking' ? 'change' : 'may change'}.`;
+    return { ...reportInPayload(verdict, payload, message), groupKey: what };
+  }
+  const reportStep = (verdict: Verdict, step: StepSnapshot, predicate: string): Difference =>
+    withEffect(verdict, step.payload, `${formatStep(step)} ${predicate}`, step);
   return [
-    ...removed.map((step) => reportStep('breaking', step, `was removed, ${describeEffect(step, 'change')}`)),
-    ...edited.map((step) => reportStep('changed', step, `was edited, ${describeEffect(step, 'may change')}`)),
+    ...removed.map((step) => reportStep('breaking', step, 'was removed')),
+    ...edited.map((step) => reportStep('changed', step, 'was edited')),
     // A version that is not released yet is expected to bring new steps.
     ...added.map((step) =>
       isReleased(step.version)
-        ? reportStep('changed', step, `was added, ${describeEffect(step, 'may change')}`)
-        : reportStep('additive', step, 'was added'),
+        ? reportStep('changed', step, 'was added')
+        : reportInPayload('additive', step.payload, `${formatStep(step)} was added.`),
     ),
     ...findSwitchedOrders(kept).map(({ payload, step }) =>
-      inPayload(
-        payload,
-        changed(
-          `Its stepOrder was switched, and it has nested steps, ${describeEffect(step, 'may change')}.`,
-        ),
-      ),
+      withEffect('changed', payload, 'Its stepOrder was switched, and it has nested steps', step),
     ),
   ];
 }
@@ -62,13 +66,10 @@ function findSwitchedOrders(
   return [...switched].map(([payload, step]) => ({ payload, step }));
 }
 
-function reportStep(verdict: Verdict, step: StepSnapshot, predicate: string): Difference {
-  const message = `${formatStep(step)} ${predicate}.`;
-  return {
-    ...createDifference(verdict, `${step.payload}: ${message}`),
-    payload: { name: step.payload, message },
-  };
-}
+const reportInPayload = (verdict: Verdict, name: string, message: string): Difference => ({
+  ...createDifference(verdict, `${name}: ${message}`),
+  payload: { name, message },
+});
 
 /** Such as `downgrade(3)`, or `The upgrade to version 2 ("In cents.")`. */
 function formatStep({ version, description, renamed = {}, downgrade }: StepSnapshot): string {

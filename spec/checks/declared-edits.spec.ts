@@ -11,7 +11,7 @@ const FEWER_ROUTES = {
 const BY_VERSION = ", { stepOrder: 'version' }";
 const NESTED_FIRST = ", { stepOrder: 'nested-first' }";
 const switched = (route, payload, effect) =>
-  `may break: ${route} /api/payments: In ${payload}: Its stepOrder was switched, and it has nested steps, so ${effect} may change.`;
+  `may break: ${route} /api/payments: ${payload}: Its stepOrder was switched, and it has nested steps, so ${effect} may change.`;
 const PAY_SWITCHED = switched('POST', 'Pay', "the values that the app gets from version 1's requests");
 
 const reporting = (contract) => ({ 'report: {}': `report: { ${contract} }` });

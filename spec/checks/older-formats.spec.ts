@@ -70,7 +70,7 @@ describe('a snapshot that an earlier release wrote', () => {
       'sees a switch of stepOrder',
       { '/* Pay */': ", { stepOrder: 'version' }" },
       [
-        "may break: POST /api/payments: In Pay: Its stepOrder was switched, and it has nested steps, so the values that the app gets from version 1's requests may change.",
+        "may break: POST /api/payments: Pay: Its stepOrder was switched, and it has nested steps, so the values that the app gets from version 1's requests may change.",
       ],
     ],
     [

@@ -41,7 +41,7 @@ describe('snapshot, on an existing file', () => {
       const ending = await recordShop({ 'version(1);': "version(1, { sunset: '2098-01-01' });" });
       const edits = { 'version(1);': "version(1, { sunset: '2099-01-01' });", '[] }, ()': '[logger] }, ()' };
       expect((await cli(shopWith(edits, ending), 'snapshot 1')).out).to.match(
-        /"sunset" was "2098.*now "2099/,
+        /sunset on 2099-01-01, and not on 2098-01-01/,
       );
     });
 

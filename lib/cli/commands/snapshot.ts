@@ -129,11 +129,12 @@ async function recordVersion(
   before: Snapshot | undefined,
   { values, force, scenario: only }: SnapshotOptions,
 ): Promise<Outcome> {
+  const now = engine.config.settings.now();
   const declared = before
     ? diffAgainstSnapshot(
         before,
         buildSnapshot(engine, table, { against: before }),
-        engine.config.settings.now(),
+        now,
         createIsReleased(files, table),
       )
     : [];
@@ -147,7 +148,7 @@ async function recordVersion(
   if (!before) return { snapshot, warnings };
   if (formatJson(before) === formatJson(snapshot)) return { edits, warnings };
   const differences = [...declared, ...recording.changes];
-  const changes = [...differences, ...describeOtherChanges(before, snapshot, differences)];
+  const changes = [...differences, ...describeOtherChanges(before, snapshot, differences, now)];
   return { snapshot, changes, refused, edits, warnings };
 }
 

@@ -43,6 +43,8 @@ export interface Difference {
   readonly kind?: 'removed' | 'added';
   /** Set when it comes from another release of a schema library, and not from an edit. */
   readonly isFromLibrary?: true;
+  /** Set when `message` names the version. It is the same for this difference in every version. */
+  readonly groupKey?: string;
 }
 
 export const createDifference = (verdict: Verdict, message: string, advice?: string): Difference => ({

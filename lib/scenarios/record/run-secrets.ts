@@ -8,6 +8,7 @@ import {
   isRecognisable,
   isSecretAt,
   listEnvironmentSecrets,
+  listSecretSettings,
   looksRandom,
   maskSecrets,
 } from '../values/secrets.js';
@@ -22,9 +23,12 @@ export class RunSecrets {
   /** These are secret under any name. */
   readonly #known: readonly string[];
   readonly #source: string;
+  /** These are secret under the name `value`. */
+  readonly #settings: ReadonlySet<string>;
 
   constructor({ exchanges, source = '' }: ScenarioRun) {
     this.#source = source;
+    this.#settings = new Set(exchanges.flatMap(({ observed }) => listSecretSettings(observed.body)));
     const sent = exchanges.flatMap(({ request }) => listStrings(request));
     const sentSecrets = new Set(sent.flatMap(({ value, path }) => listSentSecrets(value, path)));
     const environmentSecrets = listEnvironmentSecrets();
@@ -51,7 +55,8 @@ export class RunSecrets {
 
   /** Whether a whole value of a response is a secret by where it stands. */
   isSecretAt(value: string, path: ValuePath, status: number): boolean {
-    return isSecretAt(value, path, status) && !this.#isSpelledOut(value);
+    const isSetting = path.at(-1) === 'value' && this.#settings.has(value);
+    return (isSetting || isSecretAt(value, path, status)) && !this.#isSpelledOut(value);
   }
 
   /** The secret parts of a response's string. */

@@ -11,13 +11,13 @@ const WARNINGS = {
   shape:
     'has another shape in each run, so only its type is guarded. Make start give the same data each time.',
   sentSecret:
-    "looks like a credential, and the snapshot stores it. If it is a real one, give it to one of start's actors or read it from an environment variable, and record again with --force.",
+    "looks like a credential, and the snapshot stores it. If it is a real one, give it to one of start's actors or read it from an environment variable, and record this scenario again with --force --scenario.",
   secretKey:
-    'has a property whose name looks like a credential, and the snapshot stores it. Add the object to "ignore", and record again with --force.',
+    'has a property whose name looks like a credential, and the snapshot stores it. Add the object to "ignore", and record this scenario again with --force --scenario.',
   sentDate:
     'has a date that is stored as it is, and will soon be in the past. Send a full time, which is stored as a distance from the request, or a date far ahead.',
   elapsed:
-    'looks as if it depends on today\'s date. If it does, add it to "ignore", and record again with --force.',
+    'looks as if it depends on today\'s date. If it does, add it to "ignore", and record this scenario again with --values --scenario.',
 };
 
 const ELAPSED_NAME =

@@ -17,6 +17,9 @@ export type { Mismatch };
 const ISSUES_NAME =
   /^(?:body|(?:\w+_)?(?:errors?|issues|violations|details?|messages?)|invalid_params|fields)$/;
 
+const PAGE_LINK_NAME =
+  /(?:^|_)cursor$|^(?:next|prev|previous)(?:_(?:page|url|link|token|page_token|page_url))?$/;
+
 interface Comparison extends ReferenceScope {
   readonly status: number;
 }
@@ -33,6 +36,12 @@ export function compareResponse(
 
 function compareValue(stored: unknown, actual: unknown, path: ValuePath, comparison: Comparison): Mismatch[] {
   if (actual === undefined) return [{ path, kind: 'lost', description: 'is gone' }];
+  // More or fewer rows change which page is the last.
+  const isAnything = isMarker(stored) && '$any' in stored && stored.$any === 'anything';
+  if (!isAnything && (stored === null) !== (actual === null) && PAGE_LINK_NAME.test(getName(path)))
+    return [
+      { path, kind: 'value', description: stored === null ? 'was null, and now is not' : 'is now null' },
+    ];
   if (isMarker(stored)) {
     if (!('$calendar' in stored)) return compareMarker(stored, actual, path, comparison);
     return followsCalendar(stored, actual, path)

@@ -8,15 +8,22 @@ import {
   formatDottedPath,
   fromStoredKey,
   isMarker,
+  type CalendarValue,
   type ExchangesByScenario,
   type StoredExchange,
 } from '../recording-format.js';
-import { describeValueChange } from '../replay/describe-values.js';
+import { describeValueChange, formatStoredValue } from '../replay/describe-values.js';
 import { isSecretAt, maskSecrets } from '../values/secrets.js';
 import { getJsonType } from '../volatile-values.js';
+import { findMovedRows } from './moved-rows.js';
 import { isReordered, pairItems, scoreItems } from './pair-items.js';
 
 const EXCERPT_LENGTH = 120;
+
+/** The rows, older and newer, that are compared across responses. */
+type MovedValues = ReadonlySet<unknown>;
+
+const isCalendarValue = (value: unknown): value is CalendarValue => isMarker(value) && '$calendar' in value;
 
 export function diffRecordings(older: ExchangesByScenario, newer: ExchangesByScenario): Deviation[] {
   return pairByKey(older, newer).flatMap(([scenario, was, is]): Deviation[] => {
@@ -36,17 +43,25 @@ function diffExchanges(
   newer: readonly StoredExchange[],
 ): Deviation[] {
   const pairs = pairItems(older, newer, scoreRequests);
-  const deviations = pairs.flatMap(([from, to]): Deviation[] => {
+  const movedRows = findMovedRows(older, newer, new Map(pairs));
+  const moved = new Set<unknown>(movedRows.flatMap((row) => [row.older.value, row.newer.value]));
+  const inMovedRows = movedRows.flatMap(({ older: was, newer: is }) => {
+    const request = describeRequest(newer[is.exchange]!, is.exchange);
+    return diffValues(was.value, is.value, is.path, moved).map((each) => ({ ...each, request }));
+  });
+  const inResponses = pairs.flatMap(([from, to]): Deviation[] => {
     if (to === undefined) {
       const request = describeRequest(older[from!]!, from!);
       return [{ kind: 'dropped', request, description: 'It is no longer recorded.' }];
     }
     const exchange = newer[to]!;
     const request = describeRequest(exchange, to);
-    if (from !== undefined) return diffExchange(older[from]!, exchange).map((each) => ({ ...each, request }));
+    if (from !== undefined)
+      return diffExchange(older[from]!, exchange, moved).map((each) => ({ ...each, request }));
     const description = `It is new, and gets ${String(exchange.response.status)}.`;
     return [{ kind: 'extended', request, description }];
   });
+  const deviations = [...inMovedRows, ...inResponses];
   if (!isReordered(pairs)) return deviations;
   const description = `The scenario "${scenario}" sends its requests in another order.`;
   return [...deviations, { kind: 'rewritten', description }];
@@ -62,28 +77,34 @@ function scoreRequests(older: StoredExchange, newer: StoredExchange): number {
   return likenesses.filter(Boolean).length;
 }
 
-function diffExchange(older: StoredExchange, newer: StoredExchange): Deviation[] {
-  const inRequest = diffValues(older.request, newer.request, []).map(({ path, description }): Deviation => ({
-    kind: 'rewritten',
-    description: `The request's ${formatDottedPath(path!)} ${description}`,
-  }));
+function diffExchange(older: StoredExchange, newer: StoredExchange, moved: MovedValues): Deviation[] {
+  const inRequest = diffValues(older.request, newer.request, [], moved).map(
+    ({ path, description }): Deviation => ({
+      kind: 'rewritten',
+      description: `The request's ${formatDottedPath(path!)} ${description}`,
+    }),
+  );
   const [was, is] = [Number(older.response.status), Number(newer.response.status)];
   if (was !== is) return [describeStatusChange(was, is), ...inRequest];
-  return [...diffValues(older.response, newer.response, []), ...inRequest];
+  return [...diffValues(older.response, newer.response, [], moved), ...inRequest];
 }
 
-function diffValues(older: unknown, newer: unknown, path: ValuePath): Deviation[] {
+function diffValues(older: unknown, newer: unknown, path: ValuePath, moved: MovedValues): Deviation[] {
   if (isDeepStrictEqual(older, newer)) return [];
   if (newer === undefined) return [{ kind: 'lost', path, description: 'is gone.' }];
   if (older === undefined) return [{ kind: 'added', path, description: `is new: ${excerpt(newer, path)}.` }];
+  if (isCalendarValue(older) && isCalendarValue(newer) && older.on === newer.on)
+    return diffValues(older.$calendar, newer.$calendar, path, moved);
+  if (isMarker(older) && '$from' in older && isMarker(newer) && '$any' in newer)
+    return [{ kind: 'type', path, description: `no longer equals ${formatStoredValue(older)}.` }];
   if (isMarker(older) || isMarker(newer)) {
     const description = `was recorded as ${excerpt(older, path)}, and now as ${excerpt(newer, path)}.`;
     return [{ kind: 'rewritten', path, description }];
   }
-  if (Array.isArray(older) && Array.isArray(newer)) return diffLists(older, newer, path);
+  if (Array.isArray(older) && Array.isArray(newer)) return diffLists(older, newer, path, moved);
   if (isRecord(older) && isRecord(newer))
     return pairByKey(older, newer).flatMap(([key, was, is]) =>
-      diffValues(was, is, [...path, fromStoredKey(key)]),
+      diffValues(was, is, [...path, fromStoredKey(key)], moved),
     );
   const kind = getJsonType(older) === getJsonType(newer) ? 'value' : 'type';
   return [
@@ -91,11 +112,21 @@ function diffValues(older: unknown, newer: unknown, path: ValuePath): Deviation[
   ];
 }
 
-function diffLists(older: readonly unknown[], newer: readonly unknown[], path: ValuePath): Deviation[] {
-  const pairs = pairItems(older, newer, scoreItems);
+function diffLists(
+  older: readonly unknown[],
+  newer: readonly unknown[],
+  path: ValuePath,
+  moved: MovedValues,
+): Deviation[] {
+  const pairs = pairItems(older, newer, (was, is) =>
+    moved.has(was) || moved.has(is) ? 0 : scoreItems(was, is),
+  );
   const deviations = pairs.flatMap(([from, to]): Deviation[] => {
+    if (moved.has(to === undefined ? older[from!] : newer[to]))
+      return [{ kind: 'length', path, description: 'has items that moved between responses.' }];
     if (to !== undefined)
-      return diffValues(from === undefined ? undefined : older[from], newer[to], [...path, to]);
+      return diffValues(from === undefined ? undefined : older[from], newer[to], [...path, to], moved);
+
     return [{ kind: 'length', path, description: `has lost the item ${excerpt(older[from!], path)}.` }];
   });
   if (isReordered(pairs)) deviations.unshift({ kind: 'value', path, description: 'is in another order.' });

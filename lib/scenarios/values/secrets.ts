@@ -17,6 +17,8 @@ const SECRET_FORMS = [
   /\b(?:[sr]k_(?:live|test)_|whsec_|gh[pousr]_|github_pat_|glpat-|xox[abprs]-)[\w-]{10,}/,
   /\b(?:A[KS]IA[A-Z\d]{16}\b|AIza[\w-]{35}|sk-(?=[\w-]{0,40}\d)[\w-]{32,})/,
   /(?<=hooks\.slack\.com\/services\/|discord\.com\/api\/webhooks\/)[\w/-]{16,}/,
+  // The token in the path of a one-time link.
+  /(?<=\/(?:[\w-]{0,20}[_-])?(?:reset|verify|confirm|activate|invite|magic)(?:[_-][\w-]{1,20})?\/)(?=[\w-]{0,60}\d)[\w-]{16,}/,
   // The password of a URL, and a token in place of its user.
   /(?<=:\/\/[^\s/:@]{0,200}:)[^\s/?#"'<>]+(?=@)/,
   /(?<=:\/\/)[\w-]{16,}(?=:?@)/,
@@ -28,7 +30,7 @@ const QUOTED_PROPERTY = /"([\w-]{1,100})": ?"([^"]+)"/g;
 
 /** A person may have chosen the value, so it can have any form. */
 const PASSWORD_NAME =
-  /(?:password|passwd|passphrase|passcode|secret|(?:^|_)(?:pwd|(?:db|smtp|user|admin|auth)_pass)|^pass)s?(?:_(?:hash|digest|salt|confirmation|plain|value))?$/;
+  /(?:password|passwd|passphrase|passcode|secret|(?:^|_)(?:pwd|(?:admin|user|card|login|account|security)_pin|pin_?code|(?:db|smtp|user|admin|auth)_pass)|^pass)s?(?:_(?:hash|digest|salt|confirmation|plain|value))?$/;
 const TOKEN_NAMES = [
   /(?:token|jwt|credential|authorization|(?:^|_)(?:auth|bearer|cookie|otp|salt|session_id|sid))s?$/,
   /(?:api|access|secret|private|signing|encryption|master|licen[cs]e|auth|app|account|client|session|service|shared|subscription|hmac|webhook|ssh|admin)_?keys?$/,
@@ -79,6 +81,17 @@ export function isSecretAt(value: string, path: ValuePath, status = 200): boolea
   if (isSecretUnder(name, value)) return true;
   const isInsideSecret = names.slice(0, -1).some(isSecretName) && !DESCRIPTIVE_NAME.test(name);
   return isInsideSecret && isSecretUnder('token', value);
+}
+
+/** The values of settings such as `{ name: 'SMTP_PASSWORD', value: '…' }` whose names are those of secrets. */
+export function listSecretSettings(body: unknown): string[] {
+  if (typeof body !== 'object' || body === null) return [];
+  const { name, key, value } = body as Record<string, unknown>;
+  const isSecret = [name, key].some(
+    (each) =>
+      typeof each === 'string' && typeof value === 'string' && isSecretUnder(toSnakeCase(each), value),
+  );
+  return [...(isSecret ? [value as string] : []), ...Object.values(body).flatMap(listSecretSettings)];
 }
 
 /** The parts of a text that are secret by their form alone. */

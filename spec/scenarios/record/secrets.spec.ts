@@ -34,6 +34,12 @@ describe('secrets in a recording', () => {
         digest: `$2b$10$${secret('d')}`,
         config: `{"token":"${secret('e')}"}`,
         fromEnvironment: secret('env'),
+        settings: [
+          { name: 'MAIL_API_KEY', value: secret('i') },
+          { key: 'smtp_password', value: 'madeUp' },
+        ],
+        admin_pin: 'madeUp',
+        link: `https://example.com/password-reset/${secret('j')}`,
       };
       const { json, check } = await recordHandler((ctx) => {
         ctx.set({

@@ -23,6 +23,11 @@ describe('the kinds of mismatch', () => {
       ],
       'length body',
     ],
+    'a last page that gains a cursor is only a value': [
+      { next_cursor: null },
+      { next_cursor: 'a' },
+      'value body.next_cursor',
+    ],
     'a new row does not hide a lost property': [
       [{ a: 1 }],
       [{}, {}],
