@@ -8,9 +8,9 @@ import { alignFormats, hasOlderRules } from './older-formats.js';
 import { mergeLibraryDifferences } from './payloads/library-upgrades.js';
 import { PayloadDiff } from './payloads/payload-diff.js';
 import { findRenamedCode } from './renamed-code.js';
-import { diffSunsets } from './access-diff.js';
-import { diffOperation } from './route-diff.js';
-import { pairRoutes, type RoutePair } from './route-pairs.js';
+import { diffSunsets } from './routes/access-diff.js';
+import { diffOperation } from './routes/route-diff.js';
+import { pairRoutes, type RoutePair } from './routes/route-pairs.js';
 import { diffRetirement, diffSettings, isRetiredAt } from './settings-diff.js';
 import { diffChanges } from './step-diff.js';
 

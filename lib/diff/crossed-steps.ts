@@ -2,7 +2,7 @@
 import type { StepSnapshot } from '../snapshots/snapshot-format.js';
 import { toVersion } from '../versions/version.js';
 import { createDifference, type Difference } from './difference.js';
-import type { RoutePair } from './route-pairs.js';
+import type { RoutePair } from './routes/route-pairs.js';
 
 export function describeCrossedSteps(
   pairs: readonly RoutePair[],

@@ -10,9 +10,9 @@ import {
 } from '../snapshots/snapshot-format.js';
 import { isSame, pairByKey, without } from './collections.js';
 import { additive, breaking, changed, createDifference, inPayload, type Difference } from './difference.js';
-import { admitsSameClients, diffMatching } from './access-diff.js';
+import { admitsSameClients, diffMatching } from './routes/access-diff.js';
 import { hasOlderRules } from './older-formats.js';
-import { diffParsing } from './parsing-diff.js';
+import { diffParsing } from './routes/parsing-diff.js';
 import { FINGERPRINT, resolveSource } from './payloads/field-origins.js';
 import { diffLists } from './settings-diff.js';
 import { diffChanges, diffSteps } from './step-diff.js';

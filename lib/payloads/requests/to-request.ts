@@ -12,7 +12,7 @@ import { buildRequestSchema } from './embeds/request-schema.js';
 import { HISTORY, type RequestHistory } from './request-history.js';
 import { buildShapeKey } from './request-parts.js';
 import { listRequestWarnings } from './request-warnings.js';
-import { RequestReader } from './request-reader.js';
+import { RequestReader } from './readers/request-reader.js';
 import type { RequestShape, ShapeAt } from './request-shape.js';
 import type { ProcessResult, VersionedRequest } from './request-types.js';
 import { truncateToSent } from './sent-path.js';

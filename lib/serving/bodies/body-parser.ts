@@ -3,7 +3,7 @@ import type * as KoaBody from 'koa-body';
 import type { KoaBodyOptions } from '../../dsl/options.js';
 import { ApiError, isApiError, createInternalError } from '../../errors/api-error.js';
 import { getErrorMessage } from '../../errors/wording.js';
-import type { FindPartKind } from '../../payloads/requests/part-kinds.js';
+import type { FindPartKind } from '../../payloads/requests/readers/part-kinds.js';
 import { remember } from '../../json/values.js';
 import { getCharset, getContentCoding, Utf8Validator } from './body-encoding.js';
 import { PARSED_METHODS, unsupportedMediaType, type BodyKind } from './body-types.js';

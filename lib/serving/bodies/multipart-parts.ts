@@ -5,7 +5,7 @@ import { quote } from '../../negotiation/claim.js';
 import { parseMediaRanges } from '../../negotiation/media-ranges.js';
 import { toArray } from '../../json/values.js';
 import { unsupportedMediaType } from './body-types.js';
-import type { FindPartKind, PartKind } from '../../payloads/requests/part-kinds.js';
+import type { FindPartKind, PartKind } from '../../payloads/requests/readers/part-kinds.js';
 
 /** One part of a multipart body. It emits `data` and `end`. */
 interface MultipartPart extends EventEmitter {

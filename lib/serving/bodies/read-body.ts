@@ -1,6 +1,6 @@
 import type { KoaBodyOptions } from '../../dsl/options.js';
 import { remember } from '../../json/values.js';
-import type { FindPartKind } from '../../payloads/requests/part-kinds.js';
+import type { FindPartKind } from '../../payloads/requests/readers/part-kinds.js';
 import { verbsOverlap } from '../../table/route.js';
 import { getReader } from '../pipeline/get-reader.js';
 import type { PipelineStep } from '../pipeline/step.js';

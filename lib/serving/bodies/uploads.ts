@@ -8,7 +8,7 @@ import { toArray } from '../../json/values.js';
 import type { PipelineStep } from '../pipeline/step.js';
 import { isKindEnabled } from './body-types.js';
 import { buildPartOptions, type PartOptions } from './multipart-parts.js';
-import type { FindPartKind } from '../../payloads/requests/part-kinds.js';
+import type { FindPartKind } from '../../payloads/requests/readers/part-kinds.js';
 
 /** A file as formidable keeps it. One that goes to the app's own stream is not on disk. */
 interface Upload {

@@ -1,4 +1,4 @@
-import type { RequestReader } from '../../payloads/requests/request-reader.js';
+import type { RequestReader } from '../../payloads/requests/readers/request-reader.js';
 import type { VersionedRequest } from '../../payloads/requests/request-types.js';
 import { READER } from '../../symbols.js';
 import { NEWEST, type Version } from '../../versions/version.js';

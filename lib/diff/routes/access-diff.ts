@@ -1,7 +1,7 @@
 // Compares who can reach a route, and until when: its credentials, its hosts and its sunset.
-import type { RouteSnapshot } from '../snapshots/snapshot-format.js';
-import { without } from './collections.js';
-import { additive, breaking, changed, type Difference } from './difference.js';
+import type { RouteSnapshot } from '../../snapshots/snapshot-format.js';
+import { without } from '../collections.js';
+import { additive, breaking, changed, type Difference } from '../difference.js';
 
 /**
  * Whether every client that met the `older` security requirements meets the `newer` ones. By the rules before format 3,

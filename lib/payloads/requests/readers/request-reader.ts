@@ -1,20 +1,20 @@
 import type { Context } from 'koa';
-import { isTooDeep } from '../../errors/invalid-request.js';
-import { isRecord, parseJson } from '../../json/values.js';
-import type { ParsedVersion } from '../../versions/version.js';
+import { isTooDeep } from '../../../errors/invalid-request.js';
+import { isRecord, parseJson } from '../../../json/values.js';
+import type { ParsedVersion } from '../../../versions/version.js';
 import {
   findRoundedBigints,
   mayHoldUnsafeInteger,
   SEND_DIGITS,
-} from '../../schema-libraries/input/exact-values.js';
-import { ValidationIssues, toPointer } from './validation-issues.js';
+} from '../../../schema-libraries/input/exact-values.js';
+import { ValidationIssues, toPointer } from '../validation-issues.js';
 import { HeaderReader } from './header-reader.js';
 import { findPartKind, type PartKind } from './part-kinds.js';
-import { processInput } from './process-input.js';
-import type { RequestShape } from './request-shape.js';
-import type { ProcessResult } from './request-types.js';
+import { processInput } from '../process-input.js';
+import type { RequestShape } from '../request-shape.js';
+import type { ProcessResult } from '../request-types.js';
 import { ParameterNames } from './parameter-names.js';
-import { getOwnType } from '../../schema-libraries/validate.js';
+import { getOwnType } from '../../../schema-libraries/validate.js';
 
 type Result = ProcessResult<unknown>;
 

@@ -1,12 +1,12 @@
 // Compares what a client can see of one route or webhook: its input, responses, access and sunset.
-import { INPUT_PARTS, type RouteSnapshot } from '../snapshots/snapshot-format.js';
+import { INPUT_PARTS, type RouteSnapshot } from '../../snapshots/snapshot-format.js';
 import { diffAccess } from './access-diff.js';
-import { pairByKey } from './collections.js';
-import { additive, breaking, soften, type Difference } from './difference.js';
-import type { PayloadDiff } from './payloads/payload-diff.js';
-import { diffRequests } from './payloads/request-diff.js';
-import { diffResponseBodies } from './payloads/response-diff.js';
-import { addSubject, type Subjects } from './payloads/subjects.js';
+import { pairByKey } from '../collections.js';
+import { additive, breaking, soften, type Difference } from '../difference.js';
+import type { PayloadDiff } from '../payloads/payload-diff.js';
+import { diffRequests } from '../payloads/request-diff.js';
+import { diffResponseBodies } from '../payloads/response-diff.js';
+import { addSubject, type Subjects } from '../payloads/subjects.js';
 import { diffMediaTypes, diffResponseHeaders } from './response-metadata-diff.js';
 import type { RoutePair } from './route-pairs.js';
 

@@ -1,8 +1,8 @@
-import { remember } from '../json/values.js';
-import { eraseParamNames } from '../operations/operations.js';
-import type { RouteSnapshot, Snapshot } from '../snapshots/snapshot-format.js';
-import { pairByKey } from './collections.js';
-import { hasOlderRules } from './older-formats.js';
+import { remember } from '../../json/values.js';
+import { eraseParamNames } from '../../operations/operations.js';
+import type { RouteSnapshot, Snapshot } from '../../snapshots/snapshot-format.js';
+import { pairByKey } from '../collections.js';
+import { hasOlderRules } from '../older-formats.js';
 
 /** A route or webhook in two snapshots. It is missing from at most one. */
 export interface RoutePair {

@@ -1,12 +1,12 @@
 // Tells from a request's schema whether a part of a multipart body should be a file or a field.
 
-import { getOwn } from '../../json/value-path.js';
+import { getOwn } from '../../../json/value-path.js';
 import {
   getPropertyType,
   listFinalShapes,
   type InputShape,
   type InputType,
-} from '../../schema-libraries/input/input-type.js';
+} from '../../../schema-libraries/input/input-type.js';
 
 export type PartKind = 'file' | 'field';
 

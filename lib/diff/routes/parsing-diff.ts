@@ -1,7 +1,7 @@
 // Compares a route's options for body parsing with its snapshot.
-import type { RouteSnapshot } from '../snapshots/snapshot-format.js';
-import { isSame, pairByKey } from './collections.js';
-import { changed, createDifference, type Difference, type Verdict } from './difference.js';
+import type { RouteSnapshot } from '../../snapshots/snapshot-format.js';
+import { isSame, pairByKey } from '../collections.js';
+import { changed, createDifference, type Difference, type Verdict } from '../difference.js';
 
 const DEFAULT_OPTIONS = {
   json: true,

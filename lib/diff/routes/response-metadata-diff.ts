@@ -1,11 +1,11 @@
 // Compares what two routes say of a successful response apart from its JSON body: its headers and its media types.
-import { formatList } from '../errors/wording.js';
-import type { JsonSchema } from '../json-schema/definitions.js';
-import type { RouteSnapshot } from '../snapshots/snapshot-format.js';
-import { pairByKey, without } from './collections.js';
-import { additive, breaking, type Difference } from './difference.js';
-import type { PayloadDiff } from './payloads/payload-diff.js';
-import { addSubject } from './payloads/subjects.js';
+import { formatList } from '../../errors/wording.js';
+import type { JsonSchema } from '../../json-schema/definitions.js';
+import type { RouteSnapshot } from '../../snapshots/snapshot-format.js';
+import { pairByKey, without } from '../collections.js';
+import { additive, breaking, type Difference } from '../difference.js';
+import type { PayloadDiff } from '../payloads/payload-diff.js';
+import { addSubject } from '../payloads/subjects.js';
 
 export function diffResponseHeaders(
   older: RouteSnapshot,

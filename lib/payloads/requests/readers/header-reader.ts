@@ -1,20 +1,20 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Context } from 'koa';
-import { isHeaderName } from '../../errors/header-name.js';
-import type { ValidationIssue } from '../../errors/invalid-request.js';
-import { getOwn } from '../../json/value-path.js';
-import { parseJson, toArray } from '../../json/values.js';
+import { isHeaderName } from '../../../errors/header-name.js';
+import type { ValidationIssue } from '../../../errors/invalid-request.js';
+import { getOwn } from '../../../json/value-path.js';
+import { parseJson, toArray } from '../../../json/values.js';
 import {
   listFinalShapes,
   listShapes,
   takesAsIs,
   type InputShape,
-} from '../../schema-libraries/input/input-type.js';
-import { getOwnType } from '../../schema-libraries/validate.js';
-import type { ParsedVersion } from '../../versions/version.js';
-import { processInput } from './process-input.js';
-import type { RequestShape } from './request-shape.js';
-import type { ProcessResult } from './request-types.js';
+} from '../../../schema-libraries/input/input-type.js';
+import { getOwnType } from '../../../schema-libraries/validate.js';
+import type { ParsedVersion } from '../../../versions/version.js';
+import { processInput } from '../process-input.js';
+import type { RequestShape } from '../request-shape.js';
+import type { ProcessResult } from '../request-types.js';
 
 /** One item of a comma-separated header. A comma inside double quotes does not end it. */
 const LIST_ITEM = /(?:"(?:[^"\\]|\\.?)*"?|[^,"])+/gs;

@@ -1,12 +1,12 @@
-import { isRecord } from '../../json/values.js';
-import { getOwn, setOwn } from '../../json/value-path.js';
+import { isRecord } from '../../../json/values.js';
+import { getOwn, setOwn } from '../../../json/value-path.js';
 import {
   listFinalShapes,
   takesAsIs,
   takesKey,
   type InputShape,
   type InputType,
-} from '../../schema-libraries/input/input-type.js';
+} from '../../../schema-libraries/input/input-type.js';
 
 const MAX_DEPTH = 32;
 
