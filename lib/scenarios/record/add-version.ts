@@ -23,8 +23,11 @@ export function findPathOwner({ tables }: Engine, preferred: Api, url: string): 
   const path = url.split('?')[0]!;
   const { prefix } = preferred.declaration;
   for (const { index: mountLength } of path.matchAll(/\//g)) {
-    const owners = tables.filter((table) => hasRoute(table, path.slice(mountLength))).map(({ api }) => api);
-    if (owners.length > 0) return { api: owners.includes(preferred) ? preferred : owners[0], mountLength };
+    const isOwner = (table: Table): boolean => hasRoute(table, path.slice(mountLength));
+    const owner =
+      tables.find((table) => table.api === preferred && isOwner(table)) ??
+      tables.find((table) => table.api !== preferred && isOwner(table));
+    if (owner) return { api: owner.api, mountLength };
     if (prefix && `${path}/`.startsWith(`${prefix}/`, mountLength)) return { api: preferred, mountLength };
   }
   return undefined;

@@ -213,7 +213,7 @@ function shallowCopy(value: unknown): unknown {
 
 /** A move's target for a path in the input. It ends at the first wildcard that the path has not reached. */
 const fillTarget = ({ from, to }: Move, path: ExactPath): ExactPath =>
-  truncateAtWildcard(fillWildcards(to, path, from));
+  to.some(isWildcard) ? truncateAtWildcard(fillWildcards(to, path, from)) : (to as ExactPath);
 
 function truncateAtWildcard(path: ValuePath): ExactPath {
   const end = path.findIndex(isWildcard);
